@@ -1,0 +1,1 @@
+"""The search: construction, moves, local search, GRASP, VNS and annealing, compiled by numba."""

@@ -1,0 +1,127 @@
+"""The paper's greedy construction, after Gottlieb, Puchta and Solnon."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.compiled import inline, kernel
+from instances.deadline import Deadline
+from instances.problem import Ints, Problem
+
+_FLAGS_PER_SLICE = 5_000_000
+_RATE_AT_P_ZERO = 1e6  # stands in for a division by zero
+
+
+class _Build(NamedTuple):
+    line: Ints  # [previous + position, option] flags of the cars placed
+    sequence: Ints  # [position]
+    left: Ints  # [class] cars still to place
+    left_with: Ints  # [option]
+    load: Ints  # [option] among the last q - 1 cars
+    penalty: Ints  # [option] what one more car with the option adds
+    candidates: Ints  # [class] scratch
+    score: Ints  # [class] scratch, by candidate
+    luck: Ints  # [position] uniform in [0, 1)
+    alpha: float
+
+
+def construct(problem: Problem, alpha: float, rng: np.random.Generator, deadline: Deadline) -> Ints:
+    """Build the reference plan's sequence, and fill the other plans' slots at random.
+
+    Each step picks among the best share `alpha` of the candidates; with 0, it takes the best.
+    """
+    classes, options = problem.has.shape
+    build = _Build(
+        line=np.concatenate([problem.previous, np.zeros((problem.cars, options), np.int8)]),
+        sequence=np.zeros(problem.cars, np.int64),
+        left=problem.demand[0].copy(),
+        left_with=problem.demand[0] @ problem.has,
+        load=np.array(
+            [problem.previous[::-1][: q - 1, at].sum() for at, q in enumerate(problem.q)], np.int64
+        ),
+        penalty=np.zeros(options, np.int64),
+        candidates=np.zeros(classes, np.int64),
+        score=np.zeros(classes),
+        luck=rng.random(problem.cars),
+        alpha=float(alpha),
+    )
+    placed, per_slice = 0, 1 + _FLAGS_PER_SLICE // (classes * (options + classes // 16) + 1)
+    while placed < problem.cars and not (placed and deadline.passed):
+        start, placed = placed, min(placed + per_slice, problem.cars)
+        _place(problem, build, start, placed)
+    build.sequence[placed:] = rng.permutation(np.repeat(np.arange(classes), build.left))
+    return with_random_fills(problem, build.sequence, rng)
+
+
+def with_random_fills(problem: Problem, reference: Ints, rng: np.random.Generator) -> Ints:
+    """Sequences for all plans that share the layout of the reference plan's sequence."""
+    sequences = np.tile(reference, (len(problem.demand), 1))
+    slots, special = problem.special[reference] == 1, np.flatnonzero(problem.special)
+    for sequence, demand in zip(sequences[1:], problem.demand[1:], strict=True):
+        sequence[slots] = rng.permutation(np.repeat(special, demand[special]))
+    return sequences
+
+
+@kernel
+def _place(problem: Problem, build: _Build, start: int, stop: int) -> None:
+    for position in range(start, stop):
+        count = _keep_fewest_violations(problem, build)
+        _score_by_utilisation(problem, build, count, problem.cars - position)
+        shortlist = max(1, math.ceil(build.alpha * count - 1e-9))
+        chosen = _ranked(build, count, int(build.luck[position] * shortlist))
+        _append(problem, build, position, chosen)
+
+
+@inline
+def _keep_fewest_violations(problem: Problem, build: _Build) -> int:
+    for option in range(len(problem.q)):
+        over = build.load[option] - problem.p[option]
+        build.penalty[option] = problem.option_weight[option] * (0 <= over < problem.cap[option])
+    count, fewest = 0, 2**62
+    for kind in range(len(build.left)):
+        if build.left[kind]:
+            added = 0
+            for option in range(len(problem.q)):
+                added += problem.has[kind, option] * build.penalty[option]
+            if added < fewest:
+                count, fewest = 0, added
+            if added == fewest:
+                build.candidates[count] = kind
+                count += 1
+    return count
+
+
+@inline
+def _score_by_utilisation(problem: Problem, build: _Build, count: int, cars_left: int) -> None:
+    for at in range(count):
+        build.score[at] = 0.0
+    for option in range(len(problem.q)):
+        wanted, p = build.left_with[option] * problem.q[option], problem.p[option]
+        rate = wanted / (cars_left * p) if p else _RATE_AT_P_ZERO
+        for at in range(count):
+            build.score[at] += problem.has[build.candidates[at], option] * rate
+
+
+@inline
+def _ranked(build: _Build, count: int, rank: int) -> int:
+    """The candidate with `rank` others ahead of it. Ties go to the earlier class."""
+    best = 0
+    for _ in range(rank + 1):
+        for at in range(count):
+            if at == 0 or build.score[at] > build.score[best]:
+                best = at
+        build.score[best] = -1.0
+    return build.candidates[best]
+
+
+@inline
+def _append(problem: Problem, build: _Build, position: int, kind: int) -> None:
+    index = len(problem.previous) + position
+    build.sequence[position] = kind
+    build.left[kind] -= 1
+    for option in range(len(problem.q)):
+        flag, leaving = problem.has[kind, option], index + 1 - problem.q[option]
+        build.line[index, option] = flag
+        build.left_with[option] -= flag
+        build.load[option] += flag - (build.line[leaving, option] if leaving >= 0 else 0)

@@ -1,0 +1,41 @@
+"""One set of pricing functions for both kinds of line. The kind is resolved when compiling."""
+
+from typing import Any
+
+from numba.extending import overload
+
+from heuristics import bit_line, bit_pricing, count_line, count_pricing
+from instances.compiled import INLINE_OPTIONS
+from instances.problem import Ints, Problem
+
+Line = bit_line.BitLine | count_line.CountLine
+_PRICING = {bit_line.BitLine: bit_pricing, count_line.CountLine: count_pricing}
+
+
+def build_line(problem: Problem, sequences: Ints) -> Line:
+    """The fastest kind of line that can hold the problem."""
+    return (bit_line if bit_line.suits(problem) else count_line).build(problem, sequences)
+
+
+def _by_kind(name: str) -> Any:
+    def function(line: Line, *arguments: Any) -> Any:
+        raise TypeError(f"{name} runs only inside a kernel")
+
+    def resolve(line, *arguments):  # type: ignore[no-untyped-def]  # numba compares annotations
+        chosen = getattr(_PRICING[line.instance_class], name)
+        return lambda line, *arguments: chosen(line, *arguments)
+
+    overload(function, jit_options=INLINE_OPTIONS)(resolve)
+    return function
+
+
+recount = _by_kind("recount")
+partners = _by_kind("partners")
+partner_offsets = _by_kind("partner_offsets")
+price_swaps = _by_kind("price_swaps")
+apply_swap = _by_kind("apply_swap")
+aim_inversions = _by_kind("aim_inversions")
+price_inversions = _by_kind("price_inversions")
+apply_inversion = _by_kind("apply_inversion")
+price_refills = _by_kind("price_refills")
+apply_refills = _by_kind("apply_refills")

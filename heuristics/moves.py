@@ -1,0 +1,170 @@
+"""The kernel of the local search: draw moves, price them, and apply those that the slack allows."""
+
+from typing import NamedTuple
+
+from heuristics import lines
+from heuristics.chance import below, draw
+from heuristics.lines import Line
+from heuristics.rows import reverse
+from heuristics.simd import as_bits, lowest_bit, load, load_like, ramp, store, total, where, widened, width, zeros
+from instances.compiled import inline, kernel
+from instances.problem import Ints
+
+SLACKS = 2048  # a power of two
+COST, BEST, STEP, SAVED_AT, PRICED = range(5)  # entries of `Walk.totals`
+
+
+class Walk(NamedTuple):
+    """A solution on the move, and the best that it has been."""
+
+    layout: Ints  # [1, index] a regular class, or ~n for slot n
+    fills: Ints  # [slot, plan] a special class
+    best_layout: Ints
+    best_fills: Ints
+    slot_index: Ints  # [slots + 1] where the slots stand, during a run of refills
+    change: Ints  # [plan] scratch
+    slack: Ints  # [SLACKS + a vector] how much worse a move may be; drawn from at random
+    fill_slack: Ints
+    totals: Ints
+    chance: Ints
+    start: int  # the index of our first car
+    stop: int
+    plans: int
+    swaps: int  # steps of each kind in one sweep
+    inversions: int
+    refills: int
+    scan: int  # partners tried in one step
+    span: int  # the longest inversion, roughly
+    save_gap: int  # the fewest steps between two copies of the best
+
+
+@inline
+def _draw_pair(walk: Walk, stop: int, span: int) -> tuple[int, int]:
+    """An index, and a later one from which to scan for its partner."""
+    size = stop - walk.start
+    one = below(walk.chance, size)
+    other = one + 1 + below(walk.chance, min(span, size - 1))
+    other = other - size if other >= size else other
+    here = min(one, other)
+    return walk.start + here, walk.start + max(here + 1, max(one, other) - walk.scan // 2)
+
+
+@inline
+def _try_swaps(line: Line, walk: Walk) -> None:
+    """Swap a random car with the first partner in a random stretch that the slack allows."""
+    block = lines.partners(line)
+    here, first = _draw_pair(walk, walk.stop, walk.stop)
+    offset, offsets = draw(walk.chance) - first, lines.partner_offsets(line)
+    for there in range(first, min(first + walk.scan, walk.stop), block):
+        slack = load_like(walk.slack, offsets, (offset + there) & (SLACKS - 1))
+        change = lines.price_swaps(line, here, there, slack)
+        walk.totals[PRICED] += min(block, walk.stop - there)
+        allowed = as_bits((change <= slack) & (offsets < walk.stop - there))
+        if allowed:
+            chosen = lowest_bit(allowed)
+            partner, layout = there + chosen, walk.layout
+            walk.totals[COST] += total(change & (offsets == chosen))
+            lines.apply_swap(line, here, partner)
+            layout[0, here], layout[0, partner] = layout[0, partner], layout[0, here]
+            return
+
+
+@inline
+def _try_inversions(line: Line, walk: Walk) -> None:
+    """Invert from a random car to the first end in a random stretch that the slack allows."""
+    block, stop = lines.partners(line), walk.stop + 1
+    here, first = _draw_pair(walk, stop, walk.span)
+    first = max(first, here + 2)
+    offset, offsets = draw(walk.chance) - first, lines.partner_offsets(line)
+    lines.aim_inversions(line, here)
+    for there in range(first, min(first + walk.scan, stop), block):
+        slack = load_like(walk.slack, offsets, (offset + there) & (SLACKS - 1))
+        change = lines.price_inversions(line, here, there, slack)
+        walk.totals[PRICED] += min(block, stop - there)
+        allowed = as_bits((change <= slack) & (offsets < stop - there))
+        if allowed:
+            chosen = lowest_bit(allowed)
+            walk.totals[COST] += total(change & (offsets == chosen))
+            lines.apply_inversion(line, here, there + chosen)
+            reverse(walk.layout, 0, here, there + chosen)
+            return
+
+
+@inline
+def find_slots(walk: Walk) -> None:
+    """Renew `slot_index`."""
+    found = 0
+    for index in range(walk.start, walk.stop):
+        walk.slot_index[found] = index
+        found += walk.layout[0, index] < 0
+
+
+@inline
+def price_fills(line: Line, walk: Walk, here: int, there: int) -> None:
+    """Set `change[plan]` to what it costs that plan to swap the cars in two slots."""
+    for plan in range(0, walk.plans, width(walk.change)):
+        store(zeros(walk.change), walk.change, plan)
+    lines.price_refills(line, here, there, walk.change)
+
+
+@inline
+def _try_refills(line: Line, walk: Walk) -> None:
+    """Swap the cars of two random slots, in each plan whose own slack allows it."""
+    slots, step = len(walk.fills), width(walk.change)
+    one, other = below(walk.chance, slots), below(walk.chance, slots - 1)
+    other += other >= one
+    here, there = walk.slot_index[min(one, other)], walk.slot_index[max(one, other)]
+    one, other = ~walk.layout[0, here], ~walk.layout[0, there]
+    price_fills(line, walk, here, there)
+    offset, added = draw(walk.chance), zeros(walk.change)
+    for plan in range(0, walk.plans, step):
+        change = load(walk.change, plan)
+        accepted = change <= load(walk.fill_slack, (offset + plan) & (SLACKS - 1))
+        mine, theirs = load(walk.fills, one, plan), load(walk.fills, other, plan)
+        store(where(accepted, theirs, mine), walk.fills, one, plan)
+        store(where(accepted, mine, theirs), walk.fills, other, plan)
+        store(accepted, walk.change, plan)
+        added += change & accepted
+    lines.apply_refills(line, here, there, walk.change)
+    walk.totals[COST] += total(added)
+    walk.totals[PRICED] += 1
+
+
+@kernel
+def save_best(walk: Walk) -> None:
+    """Copy the solution if it is the best so far."""
+    if walk.totals[COST] < walk.totals[BEST]:
+        walk.totals[BEST], walk.totals[SAVED_AT] = walk.totals[COST], walk.totals[STEP]
+        for index in range(walk.start, walk.stop, width(walk.layout)):
+            store(load(walk.layout, 0, index), walk.best_layout, 0, index)
+        for slot in range(len(walk.fills)):
+            for plan in range(0, walk.plans, width(walk.fills)):
+                store(load(walk.fills, slot, plan), walk.best_fills, slot, plan)
+
+
+@kernel
+def recount(line: Line, walk: Walk) -> int:
+    """The objective, counted afresh."""
+    return lines.recount(line, walk.start, walk.stop)
+
+
+@kernel
+def advance(line: Line, walk: Walk, steps: int, goal: int) -> None:
+    """Take `steps` steps, or fewer on reaching `goal`. How they are cut into calls has no effect."""
+    totals, moves = walk.totals, walk.swaps + walk.inversions
+    turn = totals[STEP] % (moves + walk.refills)
+    for _ in range(steps):
+        if totals[BEST] <= goal:
+            return
+        if turn < walk.swaps:
+            _try_swaps(line, walk)
+        elif turn < moves:
+            _try_inversions(line, walk)
+        else:
+            if turn == moves:
+                find_slots(walk)
+            _try_refills(line, walk)
+        turn = turn + 1 if turn + 1 < moves + walk.refills else 0
+        totals[STEP] += 1
+        if totals[COST] < totals[BEST] and totals[STEP] - totals[SAVED_AT] >= walk.save_gap:
+            save_best(walk)

@@ -1,0 +1,47 @@
+"""The threads of one search. They meet after every round, so a run repeats exactly."""
+
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Self, TypeVar
+
+import numpy as np
+
+from heuristics.candidate import Candidate, LocalSearch
+from instances.deadline import Deadline
+from instances.problem import Ints, Problem
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Team:
+    """A problem, a deadline, and one stream of random numbers per thread."""
+
+    def __init__(self, problem: Problem, deadline: Deadline, threads: int, seed: int) -> None:
+        self.problem, self.deadline = problem, deadline
+        self.rngs = np.random.default_rng(seed).spawn(threads)
+        self._pool = ThreadPoolExecutor(threads)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown()
+
+    def each(self, job: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        """Run the job on all items side by side."""
+        return list((self._pool.map if len(self.rngs) > 1 else map)(job, items))
+
+    def improve(
+        self,
+        start: Callable[[np.random.Generator], Ints],
+        local_search: LocalSearch,
+        iteration: int,
+        from_scratch: bool,
+    ) -> Candidate:
+        """Each thread makes a start and improves it. The best result wins."""
+
+        def attempt(rng: np.random.Generator) -> Candidate:
+            return local_search(start(rng), iteration, from_scratch, rng, self.deadline)
+
+        return min(self.each(attempt, self.rngs), key=lambda candidate: candidate.cost)

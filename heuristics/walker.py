@@ -1,0 +1,113 @@
+"""A solution under local search, as Python sees it."""
+
+import numpy as np
+
+from heuristics import moves
+from heuristics.candidate import Candidate
+from heuristics.chance import new_state
+from heuristics.cooling import Heat
+from heuristics.lines import build_line
+from heuristics.moves import BEST, COST, PRICED, SLACKS, STEP, Walk
+from heuristics.pacing import Pacer
+from heuristics.rows import NEVER, WIDEST, margin
+from instances.deadline import Deadline
+from instances.problem import Ints, Problem
+
+_REFILLS_PER_SLOT = 3  # in a sweep, which also tries a swap and an inversion for each car
+_PARTNERS_PER_STEP = 64
+_LONGEST_INVERSION = 400  # applying one takes time in proportion to its length
+_CELLS_COPIED_PER_STEP = 512
+# Quantiles of the exponential distribution: times a temperature, they give Metropolis's rule.
+_UNIT_SLACK = np.random.default_rng(0).permutation(-np.log((np.arange(SLACKS) + 0.5) / SLACKS))
+_UNIT_SLACK = np.resize(_UNIT_SLACK, SLACKS + WIDEST)
+
+
+class Walker:
+    """Moves one solution about, and remembers the best that it has been."""
+
+    def __init__(
+        self, problem: Problem, sequences: Ints, rng: np.random.Generator, keep_layout: bool = False
+    ) -> None:
+        self.line = build_line(problem, sequences) 
+        self.walk = _new_walk(problem, sequences, rng, keep_layout)
+        self.sweep = self.walk.swaps + self.walk.inversions + self.walk.refills
+        self._pacer = Pacer()
+        self.walk.totals[COST] = moves.recount(self.line, self.walk)
+        moves.save_best(self.walk)
+
+    @property
+    def cost(self) -> int:
+        """The running total of the current solution."""
+        return int(self.walk.totals[COST])
+
+    @property
+    def best_cost(self) -> int:
+        """The cost of the best solution saved."""
+        return int(self.walk.totals[BEST])
+
+    @property
+    def moves_priced(self) -> int:
+        """How many moves have been priced."""
+        return int(self.walk.totals[PRICED])
+
+    def current(self) -> Candidate:
+        """The solution as it stands."""
+        return Candidate(self.cost, self._sequences(self.walk.layout, self.walk.fills))
+
+    def best(self) -> Candidate:
+        """The best solution so far."""
+        return Candidate(self.best_cost, self._sequences(self.walk.best_layout, self.walk.best_fills))
+
+    def run(self, heat: Heat, steps: int, goal: int, deadline: Deadline) -> int:
+        """Take `steps` steps, or fewer at the goal or the deadline. Returns how many."""
+        steps_before = self.walk.totals[STEP]
+        self.walk.slack[:] = _UNIT_SLACK * heat.layout
+        self.walk.fill_slack[:] = _UNIT_SLACK * heat.fills
+        moves.recount(self.line, self.walk)  # renews the line's estimate of what a move can gain
+        for size in self._pacer.slices(steps if self.sweep else 0, deadline):
+            moves.advance(self.line, self.walk, size, goal)
+            if self.best_cost <= goal:
+                break
+        moves.save_best(self.walk)
+        return int(self.walk.totals[STEP] - steps_before)
+
+    def _sequences(self, layout: Ints, fills: Ints) -> Ints:
+        cars = layout[0, self.walk.start : self.walk.stop].astype(np.int64)
+        sequences = np.tile(cars, (self.walk.plans, 1))
+        sequences[:, cars < 0] = fills[~cars[cars < 0], : self.walk.plans].T
+        return sequences
+
+
+def _new_walk(problem: Problem, sequences: Ints, rng: np.random.Generator, keep_layout: bool) -> Walk:
+    plans, cars, start = len(sequences), problem.cars, margin(problem)
+    # With one plan, a special car moves like any other.
+    is_slot = (problem.special[sequences[0]] == 1) & (plans > 1 or keep_layout)
+    slots = int(is_slot.sum())
+    layout = np.zeros((1, cars + 2 * start), np.int32)
+    layout[0, start : start + cars] = np.where(is_slot, -np.cumsum(is_slot), sequences[0])
+    fills = np.zeros((slots, -(-plans // 8) * 8), np.int64)
+    fills[:, :plans] = sequences[:, is_slot].T
+    totals = np.zeros(16, np.int64)
+    totals[BEST] = NEVER
+    movable = 0 if keep_layout or cars < 2 else cars
+    return Walk(
+        layout=layout,
+        fills=fills,
+        best_layout=layout.copy(),
+        best_fills=fills.copy(),
+        slot_index=np.zeros(slots + 1, np.int64),
+        change=np.zeros(plans + WIDEST, np.int64),
+        slack=np.zeros(len(_UNIT_SLACK), np.int64),
+        fill_slack=np.zeros(len(_UNIT_SLACK), np.int64),
+        totals=totals,
+        chance=new_state(rng),
+        start=start,
+        stop=start + cars,
+        plans=plans,
+        swaps=movable,
+        inversions=movable,
+        refills=slots * _REFILLS_PER_SLOT if slots > 1 else 0,
+        scan=_PARTNERS_PER_STEP,
+        span=_LONGEST_INVERSION,
+        save_gap=(cars + fills.size) // _CELLS_COPIED_PER_STEP,
+    )

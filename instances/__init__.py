@@ -1,0 +1,1 @@
+"""The problem as data: instances, solutions, file formats, fleet plans and examples."""

@@ -1,0 +1,71 @@
+"""How the search and the bounds compile their kernels, and where the result is cached."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they go without reference counts, which cost more than a move.
+INLINE_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+
+
+@cache
+def _cache_folder(package: Path) -> str:
+    """One folder per state of the sources: numba alone misses an edit to a callee's file."""
+    digest = hashlib.sha256()
+    for source in [*sorted(package.glob("*.py")), Path(__file__).with_name("problem.py")]:
+        digest.update(source.read_bytes())
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("rcsp") / "kernels"
+    return str(Path(root) / digest.hexdigest()[:16])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    compiled = numba.njit(nogil=True, _nrt=False, error_model="numpy")(function)
+    config: Any = numba.config
+    users_folder = config.CACHE_DIR
+    config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
+    try:
+        compiled.enable_caching()
+    except RuntimeError:
+        pass  # nowhere to write, so compile on every run
+    finally:
+        config.CACHE_DIR = users_folder
+    return cast(Function, compiled)
+
+
+def inline(function: Function) -> Function:
+    """Compile a function that only kernels call, into its callers."""
+    return cast(Function, numba.njit(**INLINE_OPTIONS)(function))
+
+
+class _FirstCompile(event.Listener):
+    def __init__(self, callback: Callable[[], None]) -> None:
+        self._pending = [callback]
+
+    def on_start(self, _: Any) -> None:
+        if self._pending:
+            self._pending.pop()()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def on_compiling(callback: Callable[[], None]) -> AbstractContextManager[object]:
+    """Inside this context, call back once if a kernel is missing from the cache."""
+    return event.install_listener("numba:compile", _FirstCompile(callback))

@@ -1,0 +1,64 @@
+"""The one error that bad input raises, and helpers that word it."""
+
+import difflib
+import numbers
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+_LONGEST_QUOTE = 60
+_MOST_LISTED = 8
+
+
+class InputError(ValueError):
+    """Input that rcsp cannot use. The message names the place, the cause and the fix."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place`, such as a file name, in front of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def quoted(value: object) -> str:
+    """Show a user's value in a message, cut short if it is long."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
+
+
+def listed(values: Iterable[object]) -> str:
+    """Show the first few of many values."""
+    shown = [quoted(value) for value in values]
+    more = len(shown) - _MOST_LISTED
+    return ", ".join(shown[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Say what to write in place of an unknown `word`."""
+    choices = list(known)
+    if close := difflib.get_close_matches(word[:_LONGEST_QUOTE], choices, n=1):
+        return f"Did you mean {quoted(close[0])}?"
+    return f"Use one of {listed(choices)}." if choices else "Remove it."
+
+
+def require_within(name: str, value: object, least: float, most: float) -> None:
+    """Refuse a setting out of range. It must be whole if `least` is an int."""
+    whole = isinstance(least, int)
+    is_number = isinstance(value, numbers.Integral if whole else numbers.Real)
+    if not (is_number and least <= value <= most):  # type: ignore[operator]
+        number = "a whole number" if whole else "a number"
+        raise InputError(f"{name} is {quoted(value)}. Give {number} from {least:,} to {most:,}.")
+
+
+def require_one_of(name: str, value: object, choices: Iterable[str]) -> None:
+    """Refuse a setting that is not among the choices."""
+    if value not in list(choices):
+        raise InputError(f"unknown {name} {quoted(value)}. {suggestion(str(value), choices)}")
+
+
+def counted(number: int, noun: str) -> str:
+    """Write '1 car' or '2 classes'."""
+    ending = "" if number == 1 else "es" if noun.endswith("s") else "s"
+    return f"{number:,} {noun}{ending}"

@@ -1,0 +1,37 @@
+"""The built-in instances."""
+
+import csv
+from pathlib import Path
+
+from instances.errors import require_one_of
+from instances.formats import json_format
+from instances.instance import Instance
+
+_DATA = Path(__file__).with_name("data")
+TEMPLATE = "orders"
+EXAMPLES = {
+    "ten-cars": "small enough to work by hand",
+    TEMPLATE: "a planner's order table, and the template for your own",
+    "shift-20": "proven optimal in seconds",
+    "day-200": "a busy day with eleven fleet plans",
+    "day-400": "the size of the largest benchmark instances",
+}
+
+
+def example(name: str) -> Instance:
+    """A built-in instance by name."""
+    require_one_of("example", name, EXAMPLES)
+    return _load(_DATA / "examples" / f"{name}.json")
+
+
+def certified() -> list[tuple[Instance, int, bool]]:
+    """Small instances, each with its best known objective and whether that is proven optimal."""
+    rows = csv.DictReader((_DATA / "certified" / "values.csv").read_text("utf-8").splitlines())
+    return [
+        (_load(_DATA / "certified" / f"{row['instance']}.json"), int(row["objective"]), row["proven"] == "yes")
+        for row in rows
+    ]
+
+
+def _load(path: Path) -> Instance:
+    return json_format.read_instance(path.read_text("utf-8"), path.stem)

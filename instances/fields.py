@@ -1,0 +1,99 @@
+"""Field types for validated records, and plain wording for what pydantic rejects."""
+
+import numbers
+import unicodedata
+from collections.abc import Iterable
+from typing import Annotated, Any, NoReturn
+
+from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, StrictStr, ValidationError
+
+from instances import limits
+from instances.errors import InputError, quoted, suggestion
+
+
+class FrozenDict(dict[str, int]):
+    """A dict that cannot change. Unlike a mapping proxy, it pickles."""
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise TypeError("an instance cannot be changed; use instance.replace(...)")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, int]]]:
+        return FrozenDict, (dict(self),)
+
+
+def _as_int(value: object) -> object:
+    """Let 12.0 and numpy's integers through as 12."""
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    return value
+
+
+def is_printable(character: str) -> bool:
+    """Whether terminals, XML and UTF-8 can all hold this character as text."""
+    return unicodedata.category(character) not in ("Cc", "Cs") and character not in "\ufffe\uffff"
+
+
+def checked_name(name: str) -> str:
+    """Raise `ValueError` unless every format can hold the name."""
+    if not name.strip():
+        raise ValueError("the name is empty. Give it one")
+    if len(name) > limits.NAME_LENGTH:
+        raise ValueError(f"the name is above the limit of {limits.NAME_LENGTH} letters. Shorten it")
+    if not (name.isprintable() or all(map(is_printable, name))):
+        raise ValueError(f"{quoted(name)} holds a control character. Remove it")
+    return name
+
+
+Name = Annotated[StrictStr, AfterValidator(checked_name)]
+Count = Annotated[StrictInt, Field(ge=0, le=limits.CARS), BeforeValidator(_as_int)]
+Length = Annotated[StrictInt, Field(ge=1, le=limits.CARS), BeforeValidator(_as_int)]
+Weight = Annotated[StrictInt, Field(ge=0, le=limits.WEIGHT), BeforeValidator(_as_int)]
+Total = Annotated[StrictInt, Field(ge=0), BeforeValidator(_as_int)]
+Demand = Annotated[dict[Name, Count], AfterValidator(FrozenDict)]
+
+_EXPECTED = {
+    "int_type": "a whole number",
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "tuple_type": "a list",
+    "dict_type": "an object",
+    "model_type": "an object",
+}
+
+
+def explain(error: ValidationError, known_fields: Iterable[str]) -> InputError:
+    """Word the most telling of pydantic's findings."""
+    findings = error.errors(include_url=False)
+    # A misspelt field is also reported as a missing one; the misspelling is the cause.
+    finding = next((each for each in findings if each["type"] == "extra_forbidden"), findings[0])
+    steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in finding["loc"])
+    place = "".join(steps).lstrip(".")
+    cause = _cause(finding, known_fields)
+    return InputError(f"{place}: {cause}" if place else cause)
+
+
+def _cause(finding: Any, known_fields: Iterable[str]) -> str:
+    kind, context = finding["type"], finding.get("ctx", {})
+    if kind == "extra_forbidden":
+        field = str(finding["loc"][-1])
+        return "unknown field. " + suggestion(field, set(known_fields) - {field})
+    if kind == "missing":
+        return "this field is missing. Add it."
+    if kind == "value_error":
+        return str(context["error"]).rstrip(".") + ("" if str(context["error"])[-1] == "?" else ".")
+    value = quoted(finding["input"])
+    if kind == "greater_than_equal":
+        return f"{value} is too small. Write a whole number of {context['ge']} or more."
+    if kind == "less_than_equal":
+        return f"{value} is above the limit of {context['le']:,}. Write a smaller number."
+    if expected := _EXPECTED.get(kind) or context.get("expected"):
+        return f"{value} does not fit here. Write {expected}."
+    return f"{value} does not fit here. {finding['msg']}."

@@ -1,0 +1,1 @@
+"""Readers and writers. `dispatch.py` picks among them."""

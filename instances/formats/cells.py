@@ -1,0 +1,119 @@
+"""A table as sparse cells that know their place, and what people type into such cells."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from instances.errors import InputError, quoted
+
+UNCOMPUTED = "\0formula"  # the text of a formula that was saved without its result
+YES = frozenset({"x", "1", "yes", "true", "y", "✓", "✔"})
+NO = frozenset({"", "0", "no", "false", "n", "-", "–"})
+
+_BLANKS = re.compile(r"[\t\n\r\xa0\u202f]+")
+_INVISIBLE = " \u200b\u2060\ufeff\u3000"
+_NUMERIC = re.compile(r"[-+−(]?[0-9][0-9 .,']*(e[-+]?[0-9]+)?\)?", re.IGNORECASE)
+_WHOLE = re.compile(r"\+?([0-9]{1,12}|[0-9]{1,3}(?:[ '][0-9]{3}){1,3})(?:[.,]0*)?")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_RATIO = re.compile(r"([0-9]{1,9}) ?(?:/|⁄|:|in|of|out of) ?([0-9]{1,9})")
+_DATE = re.compile(r"[0-9]+([-/.:])[0-9]+\1[0-9]+.*|[0-9]+[-/. ]+[^\W\d]{3,}.*|[^\W\d]{3,}[-/. ]+[0-9]+|[0-9]{5}")
+
+Values = list[list[str | int]]  # a table to write
+
+
+class Cell(NamedTuple):
+    """Rows and columns count from 0."""
+
+    text: str
+    row: int
+    column: int
+    sheet: str = ""
+
+    @property
+    def word(self) -> str:
+        """The text as keywords are compared."""
+        return unicodedata.normalize("NFKC", self.text).casefold()
+
+    @property
+    def place(self) -> str:
+        """Such as 'cell C7'."""
+        letters, rest = "", self.column + 1
+        while rest:
+            rest, digit = divmod(rest - 1, 26)
+            letters = chr(ord("A") + digit) + letters
+        sheet = f"sheet {quoted(self.sheet)}, " if self.sheet else ""
+        return f"{sheet}cell {letters}{self.row + 1}"
+
+    def error(self, message: str) -> InputError:
+        """An error about this cell."""
+        if self.text == UNCOMPUTED:
+            message = "this formula has no saved result. Open the file in a spreadsheet and save it."
+        return InputError(f"{self.place}: {message}")
+
+
+Row = dict[int, Cell]  # by column, without the empty ones
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty, by number."""
+
+    name: str
+    rows: dict[int, Row]
+
+    def row_with(self, word: str) -> int | None:
+        """The fullest row in which a cell says `word`, so not a title that happens to."""
+        found = [at for at, row in self.rows.items() if find(row, word)]
+        return max(found, key=lambda at: len(self.rows[at]) > 1, default=None)
+
+    def beside(self, row: Row, column: int) -> Cell:
+        """The row's cell in a column, even if it is empty."""
+        return row.get(column) or next(iter(row.values()))._replace(text="", column=column)
+
+
+def find(row: Row, word: str) -> Cell | None:
+    """The row's first cell that says `word`."""
+    size = len(word)
+    return next((cell for cell in row.values() if len(cell.text) == size and cell.word == word), None)
+
+
+def tidy(text: str) -> str:
+    """Without stray spaces, and with a wrapped cell on one line."""
+    return _BLANKS.sub(" ", text).strip(_INVISIBLE)
+
+
+def looks_numeric(cell: Cell) -> bool:
+    """Whether the cell was meant as a number, if not a valid one."""
+    return bool(_NUMERIC.fullmatch(cell.word)) or cell.text == UNCOMPUTED or cell.text[:1] in ("#", "=")
+
+
+def whole_number(cell: Cell) -> int:
+    """12, 12.0 or 12,0. An empty cell or a dash is 0."""
+    if cell.text in ("", "-", "–"):
+        return 0
+    if _THOUSANDS_OR_DECIMALS.fullmatch(cell.word):
+        raise cell.error(f"{quoted(cell.text)} could hold thousands or decimals. Write digits alone.")
+    if not (match := _WHOLE.fullmatch(cell.word)):
+        raise cell.error(f"{quoted(cell.text)} is no count. Write a whole number from 0 up.")
+    return int(re.sub("[ ']", "", match[1]))
+
+
+def yes_or_no(cell: Cell) -> bool:
+    """Whether the cell says yes."""
+    word = re.sub(r"^([01])[.,]0+$", r"\1", cell.word)
+    if word not in YES and word not in NO:
+        raise cell.error(f"{quoted(cell.text)} is neither yes nor no. Write x, or leave it empty.")
+    return word in YES
+
+
+def ratio(cell: Cell) -> tuple[int, int]:
+    """p and q from '1 in 3', '1 of 3', '1/3' or '1:3'."""
+    if (match := _RATIO.fullmatch(" ".join(cell.word.split()))) and int(match[2]):
+        return int(match[1]), int(match[2])
+    if _DATE.fullmatch(cell.word):
+        raise cell.error(
+            f"the ratio has become a date or time, {quoted(cell.text)}, as spreadsheets do to 1/3. "
+            "Write it like 1 in 3."
+        )
+    raise cell.error(f"{quoted(cell.text)} is no ratio. Write it like 1 in 3.")

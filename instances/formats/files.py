@@ -1,0 +1,130 @@
+"""Bytes in and out: size limits, text encodings and atomic writes."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from instances import limits
+from instances.errors import InputError
+from instances.fields import is_printable
+
+Notify = Callable[[str], None]  # takes what a reader or writer had to assume or leave out
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SNIFFED_BYTES = 400
+
+
+def read_bytes(path: Path) -> bytes:
+    """A whole file, unless it is above the limit."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
+    if len(content) > limits.FILE_BYTES:
+        megabytes = limits.FILE_BYTES // 2**20
+        raise InputError(f"the file is above the limit of {megabytes} MB. Reduce or split it.")
+    return content
+
+
+def decode(content: bytes, notify: Notify) -> str:
+    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
+    marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
+    encoding = marked or _unmarked_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"byte {error.start} is not {encoding} text. Save the file again as UTF-8 or xlsx."
+        ) from None
+    if "\0" in text:
+        raise InputError("this is neither text nor an xlsx workbook. Save it as UTF-8 or xlsx.")
+    if encoding == "cp1252":
+        notify("Read as Windows-1252. If names look wrong, save the file as UTF-8.")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError("the file is empty. Save it again, or start from `rcsp example`.")
+    return text
+
+
+def _unmarked_encoding(content: bytes) -> str:
+    head = content[:_SNIFFED_BYTES]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if head[offset::2].count(0) > len(head) / 4:
+            return encoding
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def name_from(stem: str) -> str:
+    """An instance's name from its file's, which may hold anything."""
+    return "".join(filter(is_printable, stem))[: limits.NAME_LENGTH].strip() or "instance"
+
+
+def require_writable(path: Path, suffixes: Collection[str]) -> None:
+    """Refuse an output that could not be written later. An existing file is left as it is."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: cannot write this kind of file. End it in {', '.join(suffixes)}.")
+    with _scratch_beside(path):
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not a plain file. Choose another name.")
+        if path.exists():
+            path.open("r+b").close()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a scratch file, which takes the place of `path` only if all goes well."""
+    with _scratch_beside(path) as scratch:
+        yield scratch
+        with scratch.open("r+b") as file:
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, scratch)
+        scratch.replace(os.path.realpath(path))
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write a whole file atomically."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def make_folder(path: Path) -> None:
+    """Create an output folder, and make sure that it takes files."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be a folder ({error.strerror}). Choose another.") from None
+    with _scratch_beside(path / "probe"):
+        pass
+
+
+@contextmanager
+def _scratch_beside(path: Path) -> Iterator[Path]:
+    name = f".rcsp-{secrets.token_hex(6)}{path.suffix.lower()}"
+    scratch = Path(os.path.realpath(path)).parent / name
+    try:
+        scratch.touch(exist_ok=False)
+        try:
+            yield scratch
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror or error}). "
+            "Choose a folder that exists and that you may write to, and close the file if it is open."
+        ) from None

@@ -1,0 +1,141 @@
+"""Instances and solutions as JSON."""
+
+import json
+from collections import Counter
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, StrictStr, ValidationError
+
+from instances.errors import InputError, quoted
+from instances.fields import Total, explain
+from instances.instance import Instance
+from instances.solution import Solution
+
+INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
+VERSION = 1
+
+
+class _StoredSolution(BaseModel):
+    """Other programs may add fields of their own."""
+
+    model_config = ConfigDict(extra="allow")
+
+    sequences: dict[StrictStr, list[StrictStr]]
+    objective: Total | None = None
+    lower_bound: Total | None = None
+    status: Literal["optimal", "feasible"] | None = None
+    proof: StrictStr | None = None
+    fitness: float | None = None
+    gap: Any = None
+    violations: Any = None
+    robustness: Any = None
+    vehicles: Any = None
+
+
+def parse(text: str, kind: str) -> dict[str, Any]:
+    """The fields of a document of the given format, less `format` and `version`."""
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        fix = "The file looks cut off; copy it again." if cut_off else "Correct it there."
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). {fix}"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("the JSON nests too deeply or holds a huge number. Correct it.") from None
+    return opened(document, kind)
+
+
+def opened(document: Any, kind: str) -> dict[str, Any]:
+    """Check a parsed document's format and version, and return its other fields."""
+    fields = dict(document) if isinstance(document, dict) else {}
+    found, version = fields.pop("format", None), fields.pop("version", None)
+    if found != kind:
+        seen = "it is missing" if found is None else f"it is {quoted(found)}"
+        raise InputError(f'format: {seen}. Give a file that has "format": "{kind}".')
+    if type(version) is int and version > VERSION:
+        raise InputError(f"version: {version} is newer than this rcsp reads ({VERSION}). Upgrade rcsp.")
+    if version != VERSION or isinstance(version, bool):
+        raise InputError(f'version: {quoted(version)} is no version. Write "version": {VERSION}.')
+    return fields
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
+        raise InputError(f"{quoted(name)} is repeated within one object. Keep one of them.")
+    return fields
+
+
+def dumps(document: dict[str, Any]) -> bytes:
+    """JSON with one option, class, plan or sequence to a line."""
+
+    def compact(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    def spread(value: Any) -> str:
+        if isinstance(value, dict) and value:
+            lines, brackets = [f"{compact(k)}: {compact(v)}" for k, v in value.items()], "{}"
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            lines, brackets = list(map(compact, value)), "[]"
+        else:
+            return compact(value)
+        return f"{brackets[0]}\n    " + ",\n    ".join(lines) + f"\n  {brackets[1]}"
+
+    fields = ",\n".join(f"  {compact(key)}: {spread(value)}" for key, value in document.items())
+    return f"{{\n{fields}\n}}\n".encode(errors="backslashreplace")
+
+
+def read_instance(text: str, name: str) -> Instance:
+    """`name` serves if the document has none."""
+    return Instance(**{"name": name, **parse(text, INSTANCE)})
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
+    """Optional fields appear only where they differ from their defaults."""
+    fields = instance.model_dump(mode="json", exclude_defaults=True)
+    options, classes = fields.pop("options"), fields.pop("classes")
+    plans = fields.pop("plans", [{"name": instance.plans[0].name}])
+    return {
+        "format": INSTANCE,
+        "version": VERSION,
+        "name": instance.name,
+        "options": options,
+        "classes": [{"name": "", "options": [], **each} for each in classes],
+        "plans": [{"name": "", "demand": {}, **each} for each in plans],
+        **fields,
+    }
+
+
+def solution_from(fields: dict[str, Any]) -> Solution:
+    """From the fields that `parse` returns."""
+    try:
+        stored = _StoredSolution.model_validate(fields)
+    except ValidationError as error:
+        raise explain(error, _StoredSolution.model_fields) from None
+    return Solution(
+        sequences=stored.sequences,
+        objective=stored.objective,
+        lower_bound=stored.lower_bound,
+        proof=stored.proof,
+        fitness=stored.fitness,
+        run=dict(stored.model_extra or {}),
+    )
+
+
+def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:
+    """`extras` are figures for the reader, which are counted again on reading."""
+    stated = {
+        "objective": solution.objective,
+        "lower_bound": solution.lower_bound,
+        "status": solution.status,
+        "gap": solution.gap,
+        "proof": solution.proof,
+        "fitness": solution.fitness,
+    }
+    known = {key: value for key, value in (stated | extras).items() if value is not None}
+    return {"format": SOLUTION, "version": VERSION, **known, **solution.run, "sequences": solution.sequences}

@@ -1,0 +1,188 @@
+"""The validated, frozen description of one sequencing problem."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, StrictBool, ValidationError, model_validator
+
+from instances import limits
+from instances.errors import InputError, counted, listed, located, quoted, suggestion
+from instances.fields import Count, Demand, FrozenDict, Length, Name, Weight, explain
+
+REFERENCE = "reference"
+ACTUAL = "actual"  # the plan of a real fleet order
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Option(_Record):
+    """A station that copes with `p` cars in any `q` in a row."""
+
+    name: Name
+    p: Count
+    q: Length
+    weight: Weight = 1
+
+
+class CarClass(_Record):
+    """A set of options. Plans give a special class's demand; `vehicles` names a regular's cars."""
+
+    name: Name
+    options: tuple[Name, ...] = ()
+    demand: Count | None = None
+    special: StrictBool = False
+    vehicles: tuple[Name, ...] = ()
+
+
+class Plan(_Record):
+    """One possible mix of the special classes."""
+
+    name: Name
+    demand: Demand = FrozenDict()
+    weight: Weight = 1
+
+
+class Instance(_Record):
+    """A robust car sequencing problem, built from plain values shaped like the JSON format.
+
+    Raises `InputError` if the values do not describe a problem.
+    """
+
+    name: Name = "instance"
+    options: tuple[Option, ...]
+    classes: tuple[CarClass, ...]
+    plans: tuple[Plan, ...] = (Plan(name=REFERENCE),)
+    measure: Literal["windows", "excess"] = "windows"
+    previous: tuple[tuple[Name, ...], ...] = ()
+    following: tuple[tuple[Name, ...], ...] = ()
+
+    def __init__(self, /, **values: Any) -> None:
+        _check_lengths(values)
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            records = (Instance, Option, CarClass, Plan)
+            raise explain(error, {f for record in records for f in record.model_fields}) from None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_names(self)
+        _check_classes(self)
+        _check_plans(self)
+        _check_size(self)
+        return self
+
+    @property
+    def slots(self) -> int:
+        """The number of positions left for special cars."""
+        return sum(self.plans[0].demand.values())
+
+    @property
+    def cars(self) -> int:
+        """The number of positions, T."""
+        return sum(each.demand or 0 for each in self.classes) + self.slots
+
+    @property
+    def special(self) -> tuple[str, ...]:
+        """The names of the special classes."""
+        return tuple(each.name for each in self.classes if each.special)
+
+    def demands(self, plan: Plan) -> dict[str, int]:
+        """Every class's demand under `plan`, in class order."""
+        return {each.name: each.demand or plan.demand.get(each.name, 0) for each in self.classes}
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A validated copy with some fields changed."""
+        return Instance(**{**dict(self), **changes})
+
+    def describe(self) -> str:
+        """One line that says what the instance holds."""
+        sizes = [
+            counted(self.cars, "car"),
+            counted(len(self.options), "option"),
+            counted(len(self.classes), "class"),
+            f"{counted(len(self.plans), 'plan')} ({listed(plan.name for plan in self.plans)})",
+        ]
+        fleet = f"{counted(self.slots, 'slot')} for the special classes {listed(self.special)}"
+        return f"{self.name}: {', '.join(sizes)}; {fleet if self.special else 'no special class'}"
+
+
+def _check_lengths(values: dict[str, Any]) -> None:
+    """Refuse overlong lists before any time goes into their entries."""
+    most = {"options": limits.OPTIONS, "classes": limits.CLASSES, "plans": limits.PLANS}
+    for field, limit in (most | {"previous": limits.CARS, "following": limits.CARS}).items():
+        if isinstance(entries := values.get(field), Collection):
+            limits.require_at_most(limit, len(entries), field if field in most else f"{field} cars")
+
+
+def _require_distinct(names: Iterable[str], what: str) -> None:
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise InputError(f"{what} {quoted(name)} is named {times} times. Name each once.")
+
+
+def _check_names(instance: Instance) -> None:
+    _require_distinct((each.name for each in instance.options), "the option")
+    _require_distinct((each.name for each in instance.classes), "the class")
+    _require_distinct((each.name for each in instance.plans), "the plan")
+    _require_distinct((car for each in instance.classes for car in each.vehicles), "the vehicle")
+    known = {option.name for option in instance.options}
+    cars = [(f"class {quoted(each.name)}", each.options) for each in instance.classes]
+    cars += [(f"previous[{at}]", car) for at, car in enumerate(instance.previous)]
+    cars += [(f"following[{at}]", car) for at, car in enumerate(instance.following)]
+    for place, options in cars:
+        with located(place):
+            _require_distinct(options, "the option")
+            for name in options:
+                if name not in known:
+                    fix = suggestion(name, sorted(known))
+                    raise InputError(f"unknown option {quoted(name)}. {fix}")
+
+
+def _check_classes(instance: Instance) -> None:
+    for each in instance.classes:
+        with located(f"class {quoted(each.name)}"):
+            if each.special and each.demand is not None:
+                raise InputError("a special class takes its demand from the plans. Move it there.")
+            if not each.special and each.demand is None:
+                raise InputError("it has no demand. Give it one, or mark it special.")
+            if each.vehicles and len(each.vehicles) != each.demand:
+                raise InputError("its vehicles must be as many as its demand. Correct either.")
+
+
+def _check_plans(instance: Instance) -> None:
+    if not instance.plans:
+        raise InputError("plans: the list is empty. Give at least the reference plan.")
+    special, slots = set(instance.special), instance.slots
+    for plan in instance.plans:
+        with located(f"plan {quoted(plan.name)}"):
+            for name in plan.demand:
+                if name not in special:
+                    fix = suggestion(name, instance.special)
+                    raise InputError(f"{quoted(name)} is not a special class. {fix}")
+            if (total := sum(plan.demand.values())) != slots:
+                raise InputError(
+                    f"it has {counted(total, 'special car')}, but plan "
+                    f"{quoted(instance.plans[0].name)} has {slots}. Give all plans the same total."
+                )
+
+
+def _check_size(instance: Instance) -> None:
+    cars, plans = instance.cars, len(instance.plans)
+    if not cars:
+        raise InputError("there are no cars to sequence. Give at least one class a demand.")
+    limits.require_at_most(limits.CARS, cars, "cars")
+    limits.require_at_most(limits.PLAN_POSITIONS, cars * plans, "cars x plans")
+    line = len(instance.previous) + cars + len(instance.following)
+    limits.require_at_most(
+        limits.WINDOWS, line * plans * len(instance.options), "cars x options x plans"
+    )
+    dearest_car = sum(
+        option.weight * (min(option.q, line) if instance.measure == "excess" else 1)
+        for option in instance.options
+    )
+    worst = line * dearest_car * sum(plan.weight for plan in instance.plans)
+    limits.require_at_most(limits.OBJECTIVE, worst, "as the worst case under these weights")

@@ -1,0 +1,43 @@
+"""The settings of the paper's experiment, and its fitness as plan weights."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from instances.errors import require_within
+from instances.instance import Instance
+
+PUBLISHED_ITERATIONS = 400
+_MOST_SAMPLES = 100_000
+_MOST_STEPS = 10**12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Protocol:
+    """The published protocol's parameters. The defaults are the paper's."""
+
+    theta: float = 0.6  # the reference plan's share of the fitness
+    samples: int = 30  # M, the random fills of each other plan
+    alpha: float = 0.15  # the share of the candidates that GRASP picks from
+    steps: int = 5000  # in each of the two phases of a local search
+    fresh_draws: bool = True  # whether every evaluation draws its fills anew
+
+    def __post_init__(self) -> None:
+        require_within("theta", self.theta, 0.0, 1.0)
+        require_within("samples", self.samples, 1, _MOST_SAMPLES)
+        require_within("alpha", self.alpha, 0.0, 1.0)
+        require_within("steps", self.steps, 0, _MOST_STEPS)
+
+
+def weighted_for_fitness(instance: Instance, theta: float = Protocol.theta) -> Instance:
+    """The instance whose objective is a multiple of the paper's fitness.
+
+    With ten other plans and theta 0.6, the reference plan gets weight 15.
+    """
+    reference, *others = instance.plans
+    share, total = Fraction(theta).limit_denominator(1000), sum(plan.weight for plan in others)
+    if not total:
+        return instance
+    ratio = share * total / (1 - share) if share < 1 else None
+    first, factor = (1, 0) if ratio is None else ratio.as_integer_ratio()
+    plans = [dict(reference, weight=first)]
+    return instance.replace(plans=plans + [dict(p, weight=p.weight * factor) for p in others])

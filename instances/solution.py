@@ -1,0 +1,40 @@
+"""A solution: one sequence per plan, and what is known about it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+Sequences = Mapping[str, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Class names by plan and position. A solution read from a file may state nothing more.
+
+    `run` holds what repeats the run: method, seed, threads, iterations done and version.
+    """
+
+    sequences: dict[str, list[str]]
+    objective: int | None = None
+    lower_bound: int | None = None
+    proof: str | None = None
+    fitness: float | None = None
+    run: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def status(self) -> str:
+        """`optimal` when the proven lower bound meets the objective, else `feasible`."""
+        met = self.objective is not None and self.objective == self.lower_bound
+        return "optimal" if met else "feasible"
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the objective that a better solution could save at most."""
+        if self.objective is None or self.lower_bound is None:
+            return None
+        return (self.objective - self.lower_bound) / max(self.objective, 1)
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C ended the run."""
+        return bool(self.run.get("interrupted"))

@@ -1,0 +1,78 @@
+"""Robust car sequencing: one layout for every likely fleet order, with a proven bound."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rcsp._shadowing import refuse_shadowed_packages
+
+refuse_shadowed_packages()
+
+if TYPE_CHECKING:
+    from instances.errors import InputError
+    from instances.examples import example
+    from instances.fleets import extend
+    from instances.generator import generate
+    from instances.instance import Instance
+    from instances.protocol import Protocol
+    from instances.solution import Solution
+    from rcsp._filling import fill
+    from rcsp._modelling import build_model, solve_model
+    from rcsp._robustness import robustness
+    from rcsp._solving import bound, solve
+    from rcsp._storage import read, read_solution, write
+    from validation.catalogue import benchmark
+    from validation.checker import check, fitness
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Instance",
+    "Protocol",
+    "Solution",
+    "benchmark",
+    "bound",
+    "build_model",
+    "check",
+    "example",
+    "extend",
+    "fill",
+    "fitness",
+    "generate",
+    "read",
+    "read_solution",
+    "robustness",
+    "solve",
+    "solve_model",
+    "write",
+]
+
+# Names load on first use: numba, Pyomo and matplotlib each take longer than `rcsp --help` may.
+_HOMES = {
+    "instances.errors": ["InputError"],
+    "instances.examples": ["example"],
+    "instances.fleets": ["extend"],
+    "instances.generator": ["generate"],
+    "instances.instance": ["Instance"],
+    "instances.protocol": ["Protocol"],
+    "instances.solution": ["Solution"],
+    "rcsp._filling": ["fill"],
+    "rcsp._modelling": ["build_model", "solve_model"],
+    "rcsp._robustness": ["robustness"],
+    "rcsp._solving": ["bound", "solve"],
+    "rcsp._storage": ["read", "read_solution", "write"],
+    "validation.catalogue": ["benchmark"],
+    "validation.checker": ["check", "fitness"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("rcsp.plots")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(home), name)
+    raise AttributeError(f"module 'rcsp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "plots"]

@@ -1,0 +1,113 @@
+"""How each method shares its time among search, bounds and the exact solver."""
+
+import math
+from itertools import islice
+
+from heuristics.annealing import SWEEPS_PER_ITERATION, Annealer
+from heuristics.candidate import LocalSearch
+from heuristics.construction import construct
+from heuristics.grasp import grasp
+from heuristics.local_search import ShortAnneal
+from heuristics.published import PublishedDescent
+from heuristics.team import Team
+from heuristics.vns import vns
+from instances.deadline import Deadline
+from instances.problem import Ints
+from instances.protocol import Protocol
+from rcsp._run import Run
+
+# Shares are of the time that is left.
+_PILOT_SHARE, _PILOT_SECONDS = 0.03, 0.3  # a first search, which settles easy instances
+_BOUND_SHARE, _UNTIMED_BOUND_SECONDS = 0.15, 3.0
+_START_SHARE, _START_SECONDS = 0.05, 1.0  # the search that gives the exact method its start
+_PROOF_SHARE = 0.8
+_EXACT_CARS, _EXACT_PLANS = 30, 20  # above these, `auto` does better without the exact solver
+_EXACT_SECONDS = 2.0  # with less, importing the solver takes most of it
+_TRIAL_GROWTH, _TRIAL_SHARE = 8, 0.1  # shorter anneals go first, and may meet the bound early
+
+
+def auto(run: Run, team: Team, initial: Ints | None) -> None:
+    """Anneal briefly, bound, call the exact solver if the instance is small, then anneal long."""
+    annealer = Annealer(team, run.goal)
+
+    def anneal(deadline: Deadline, sweeps: int | None = None, warm: bool = False) -> None:
+        start = run.best.sequences if math.isfinite(run.best.cost) else _greedy(team)
+        for candidate in annealer.anneal(start, deadline, sweeps, warm):
+            run.iterations = math.ceil(annealer.sweeps_done / SWEEPS_PER_ITERATION)
+            run.offer(candidate)
+
+    rounds, warm = run.settings.rounds, initial is not None
+    if rounds:
+        pilot = math.ceil(rounds * SWEEPS_PER_ITERATION * _PILOT_SHARE)
+        anneal(run.deadline, pilot, warm)
+        _bound(run)
+        anneal(run.deadline, rounds * SWEEPS_PER_ITERATION - pilot, warm)
+        run.iterations = run.iterations if run.deadline.passed else rounds
+        return
+    anneal(run.deadline.share(_PILOT_SHARE, _PILOT_SECONDS), warm=warm)
+    _bound(run)
+    is_small = run.problem.cars <= _EXACT_CARS and len(run.problem.demand) <= _EXACT_PLANS
+    if is_small and not run.finished and run.deadline.left >= _EXACT_SECONDS:
+        _prove(run, run.deadline.share(_PROOF_SHARE))
+    trial = _PILOT_SECONDS * _TRIAL_GROWTH
+    while not run.finished and trial < _TRIAL_SHARE * run.deadline.left:
+        anneal(run.deadline.share(at_most=trial), warm=warm)
+        trial *= _TRIAL_GROWTH
+    if not run.finished:
+        anneal(run.deadline, warm=warm)
+
+
+def grasp_or_vns(run: Run, team: Team, initial: Ints | None) -> None:
+    """Iterate until the budget ends, pausing once, early on, to compute the bound."""
+    protocol = run.settings.protocol
+    local_search: LocalSearch = ShortAnneal(run.problem, run.goal)
+    if protocol:
+        local_search = PublishedDescent(run.problem, protocol, run.settings.seed)
+    if run.settings.method == "grasp":
+        candidates = grasp(team, local_search, initial, (protocol or Protocol()).alpha)
+    else:
+        candidates = vns(team, local_search, initial)
+    pilot, bounded = run.deadline.share(_PILOT_SHARE, _PILOT_SECONDS), bool(protocol)
+    for candidate in islice(candidates, run.settings.rounds):
+        run.iterations += not run.deadline.passed
+        run.offer(candidate)
+        if not bounded and (pilot.passed or run.iterations == run.settings.rounds):
+            _bound(run)
+            bounded = True
+        if run.finished:
+            break
+
+
+def exact(run: Run, team: Team, initial: Ints | None) -> None:
+    """Give the solver a start and the bounds, then the rest of the time."""
+    start = _greedy(team) if initial is None else initial
+    deadline = run.deadline.share(_START_SHARE, _START_SECONDS)
+    for candidate in Annealer(team, run.goal).anneal(start, deadline, None, initial is not None):
+        run.offer(candidate)
+    if run.settings.formulation == "strong":
+        _bound(run)
+    if not run.finished:
+        _prove(run, run.deadline)
+
+
+def _greedy(team: Team) -> Ints:
+    return construct(team.problem, 0, team.rngs[0], team.deadline)
+
+
+def _bound(run: Run) -> None:
+    if not run.finished:
+        timed = math.isfinite(run.deadline.seconds)
+        run.tighten_bound(run.deadline.share(_BOUND_SHARE, math.inf if timed else _UNTIMED_BOUND_SECONDS))
+
+
+def _prove(run: Run, deadline: Deadline) -> None:
+    run.report("proving")
+    from rcsp_model import solving  # slow to import
+
+    settings = run.settings
+    model = solving.build_for_proof(run.instance, settings.formulation, run.bound, run.named_best())
+    answer = solving.solve_model(model, settings.solver, deadline, settings.workers, settings.seed)
+    if answer.sequences:
+        run.offer_named(answer.sequences)
+    proof = f"{solving.SOLVERS[settings.solver]} on the {settings.formulation} model"
+    run.offer_bound(answer.bound, proof)

@@ -1,0 +1,82 @@
+"""How a layout holds up across its own plans, and on plans that it was not built for."""
+
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from heuristics.construction import with_random_fills
+from heuristics.refill import refill
+from instances import limits
+from instances.deadline import Deadline
+from instances.errors import require_within
+from instances.fleets import random_mix
+from instances.instance import Instance
+from instances.problem import to_numbers, to_problem
+from instances.solution import Sequences, Solution
+from validation.checker import charges, plan_cost, require_valid
+
+FRESH_PLANS = 50
+_FRESH_WINDOWS = 2_000_000  # cars x options x fresh plans; large instances get fewer plans
+_FRESH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x lanes
+_FRESH_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Violations per plan, under the options' weights but not the plans'."""
+
+    plans: int
+    mean: float
+    worst: int
+    share_without_violation: float
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """`fresh` is None where the slots can be filled in only one mix."""
+
+    own: Spread
+    worst_plan: str
+    slots: int
+    changed_slots: dict[str, int]  # by plan: the slots that differ from the reference plan's
+    fresh: Spread | None
+
+
+def robustness(
+    instance: Instance, solution: Solution | Sequences, *, fresh_plans: int = FRESH_PLANS, seed: int = 0
+) -> Robustness:
+    """Fresh plans are drawn uniformly among all mixes, and filled by a short search."""
+    require_within("fresh_plans", fresh_plans, 0, limits.PLANS)
+    require_within("the seed", seed, 0, limits.SEED)
+    violations = require_valid(instance, solution).violations
+    costs = {plan: plan_cost(instance, counts) for plan, counts in violations.items()}
+    numbers = to_numbers(instance, solution.sequences if isinstance(solution, Solution) else solution)
+    has_choice = instance.slots and len(instance.special) > 1 and fresh_plans
+    return Robustness(
+        own=_spread(list(costs.values())),
+        worst_plan=max(costs, key=lambda plan: costs[plan]),
+        slots=instance.slots,
+        changed_slots=dict(zip(costs, (numbers != numbers[0]).sum(axis=1).tolist(), strict=True)),
+        fresh=_spread(_fresh_costs(instance, numbers[0], fresh_plans, seed)) if has_choice else None,
+    )
+
+
+def _spread(costs: list[int]) -> Spread:
+    return Spread(len(costs), fmean(costs), max(costs), costs.count(0) / len(costs))
+
+
+def _fresh_costs(instance: Instance, reference: np.ndarray, plans: int, seed: int) -> list[int]:
+    problem, rng = to_problem(instance), np.random.default_rng([seed, _FRESH_STREAM])
+    options = max(1, len(instance.options))
+    plans = max(1, min(plans, _FRESH_WINDOWS // (instance.cars * options)))
+    demand = np.tile(problem.demand[0], (1 + plans, 1))
+    for row in demand[1:]:
+        row[problem.special == 1] = random_mix(instance.slots, len(instance.special), rng)
+    problem = problem._replace(demand=demand, plan_weight=np.ones(len(demand), np.int64))
+    sweeps = int(np.clip(_FRESH_WORK // (instance.slots * plans * options), *_SWEEP_RANGE))
+    rows = refill(problem, with_random_fills(problem, reference, rng), sweeps, rng, Deadline()).sequences[1:]
+    costs = np.zeros(plans, object)
+    for option in instance.options:
+        costs += option.weight * charges(instance, option, rows).sum(axis=1).astype(object)
+    return costs.tolist()

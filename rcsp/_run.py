@@ -1,0 +1,120 @@
+"""The state of one solve: the best solution, the best bound, and who is told about them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import rcsp
+from heuristics.candidate import Candidate
+from instances.deadline import Deadline
+from instances.instance import Instance
+from instances.problem import Ints, Problem, to_names, to_numbers
+from instances.solution import Sequences, Solution
+from rcsp._settings import Settings
+from rcsp_model.bounds import Bound, counting_bound, lower_bound
+from validation import checker
+
+
+class Progress(NamedTuple):
+    """What `solve` reports as it goes. `best` is a fitness under the published protocol."""
+
+    stage: str
+    seconds: float
+    done: float  # from 0 to 1
+    best: float | None
+    lower_bound: int
+
+
+@dataclass
+class Run:
+    """Search and bounds hand their findings to this, and ask it whether to go on."""
+
+    instance: Instance
+    problem: Problem
+    settings: Settings
+    deadline: Deadline
+    progress: Callable[[Progress], None] | None
+    best: Candidate = field(default_factory=lambda: Candidate(math.inf, np.zeros(0)))
+    iterations: int = 0
+
+    def __post_init__(self) -> None:
+        self.bound: Bound = counting_bound(self.problem)
+        self.lower_bound, self.proof = self.bound.value, self.bound.proof
+
+    @property
+    def finished(self) -> bool:
+        """Whether the time is up, or the best solution is proven optimal."""
+        proven = self.best.cost <= self.lower_bound and not self.settings.protocol
+        return proven or self.deadline.passed
+
+    def goal(self, problem: Problem) -> int:
+        """A cost below which no solution of the problem, or of a relaxation of it, can go."""
+        return self.lower_bound if problem is self.problem else counting_bound(problem).value
+
+    def report(self, stage: str) -> None:
+        """Tell the caller where things stand."""
+        if self.progress:
+            seconds, rounds = self.deadline.elapsed, self.settings.rounds or math.inf
+            done = max(seconds / max(self.deadline.seconds, 1e-9), self.iterations / rounds)
+            best = self.best.cost if math.isfinite(self.best.cost) else None
+            self.progress(Progress(stage, seconds, min(done, 1.0), best, self.lower_bound))
+
+    def offer(self, candidate: Candidate) -> None:
+        """Keep the candidate if it is the best so far."""
+        if candidate.cost < self.best.cost:
+            self.best = candidate
+        self.report("searching")
+
+    def offer_named(self, sequences: Sequences) -> None:
+        """As `offer`, for sequences that nobody has priced yet."""
+        objective = checker.require_valid(self.instance, sequences).objective or 0
+        self.offer(Candidate(objective, to_numbers(self.instance, sequences)))
+
+    def offer_bound(self, value: int, proof: str) -> None:
+        """Keep the bound if it is the best so far."""
+        if value > self.lower_bound:
+            self.lower_bound, self.proof = value, proof
+
+    def tighten_bound(self, deadline: Deadline) -> None:
+        """Work on the flow bound, skipping the plans in which the best solution meets it."""
+        self.report("bounding")
+        violations = checker.check(self.instance, self.named_best()).violations
+        upper = np.array([checker.plan_cost(self.instance, each) for each in violations.values()])
+        self.bound = lower_bound(self.problem, deadline, upper)
+        self.offer_bound(self.bound.value, self.bound.proof)
+
+    def named_best(self) -> dict[str, list[str]]:
+        """The best solution's class names."""
+        return to_names(self.instance, self.best.sequences)
+
+    def conclude(self, sequences: Ints) -> Solution:
+        """The result, recounted. `sequences` are the best solution's, or no worse."""
+        names, protocol = to_names(self.instance, sequences), self.settings.protocol
+        record = self.settings.record() | {"iterations": self.iterations}
+        solution = recounted(self.instance, names, self.lower_bound, self.proof, record, self.deadline)
+        fitness = checker.fitness(self.instance, names, theta=protocol.theta) if protocol else None
+        recount = (solution.objective if fitness is None else fitness) or 0
+        if recount > self.best.cost and not math.isclose(recount, self.best.cost, abs_tol=1e-6):
+            raise AssertionError(f"the search counted {self.best.cost}, but the checker {recount}")
+        return Solution(**vars(solution) | {"fitness": fitness})
+
+
+def recounted(
+    instance: Instance,
+    sequences: dict[str, list[str]],
+    bound: int,
+    proof: str,
+    record: dict[str, Any],
+    deadline: Deadline,
+) -> Solution:
+    """The one door by which results leave: the checker sets the objective and tests the bound."""
+    verdict = checker.check(instance, Solution(sequences, lower_bound=bound))
+    if not verdict.valid:
+        raise AssertionError(f"rcsp made an invalid solution: {verdict.problems[0]}")
+    run = record | {"seconds": round(deadline.elapsed, 3), "rcsp_version": rcsp.__version__}
+    if deadline.interrupt.is_set():
+        run["interrupted"] = True
+    return Solution(sequences, verdict.objective, bound, proof, run=run)

@@ -1,0 +1,133 @@
+"""`solve` and `bound`."""
+
+import math
+import os
+from collections.abc import Callable
+
+from heuristics.alignment import align_fills
+from heuristics.team import Team
+from heuristics.warm_up import compile_search
+from instances.compiled import on_compiling
+from instances.deadline import Deadline, catching_interrupt
+from instances.errors import InputError, located, require_one_of
+from instances.instance import Instance
+from instances.problem import Ints, to_numbers, to_problem
+from instances.protocol import Protocol
+from instances.solution import Sequences, Solution
+from rcsp import _methods
+from rcsp._run import Progress, Run
+from rcsp._settings import DEFAULT_SECONDS, Settings
+from rcsp._storage import read_solution
+from rcsp_model.bounds import Bound, lower_bound
+from rcsp_model.flow import compile_flow
+from rcsp_model.size import require_buildable
+from validation.checker import require_valid
+
+_MINIATURE_SHARE, _MINIATURE_SECONDS = 0.25, 20.0
+_ALIGNING_SHARE = 0.03  # of the time limit, on top of it
+_LEAST_ALIGNING_SECONDS = 0.05
+_METHODS = {
+    "auto": _methods.auto,
+    "grasp": _methods.grasp_or_vns,
+    "vns": _methods.grasp_or_vns,
+    "exact": _methods.exact,
+}
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: Solution | Sequences | str | os.PathLike[str] | None = None,
+    solver: str = "cpsat",
+    formulation: str = "strong",
+    protocol: str | Protocol | None = None,
+    warm_start: str | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Solution:
+    """Find a good solution and a proven lower bound. The result has passed the checker.
+
+    `method` is "auto", "grasp", "vns" or "exact"; `solver` and `formulation` are for "exact".
+    `time_limit` is 10 seconds unless `iterations` or a protocol sets the budget. `threads` is
+    every core by default. `protocol` is "published" or a `Protocol`, and `warm_start` is "exact".
+    Ctrl-C returns the best solution so far, with `interrupted` set.
+    """
+    if protocol is not None and not isinstance(protocol, Protocol):
+        require_one_of("protocol", protocol, ("published",))
+        protocol = Protocol()
+    settings = Settings(
+        method=method,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        solver=solver,
+        formulation=formulation,
+        protocol=protocol,
+        warm_start=warm_start,
+    )
+    if initial is not None and warm_start:
+        raise InputError("an initial solution and a warm start were both given. Keep one.")
+    if method == "exact":
+        require_buildable(instance, formulation)
+    given = None if initial is None else _checked_initial(instance, initial)
+    with catching_interrupt() as interrupt:
+        run = Run(instance, to_problem(instance), settings, Deadline(settings.seconds, interrupt), progress)
+        with run.deadline.paused(), on_compiling(lambda: run.report("compiling")):
+            compile_search(run.problem, protocol)
+            if not protocol:
+                compile_flow()
+        with Team(run.problem, run.deadline, settings.workers, seed) as team:
+            _METHODS[method](run, team, _start(run, given))
+        return run.conclude(_aligned(run))
+
+
+def bound(instance: Instance, *, time_limit: float = DEFAULT_SECONDS) -> int:
+    """A proven lower bound on the objective: the best found within the time limit."""
+    return find_bound(instance, time_limit, lambda: None)[0].value
+
+
+def find_bound(instance: Instance, seconds: float, compiling: Callable[[], None]) -> tuple[Bound, bool]:
+    """The bound with its parts, and whether Ctrl-C cut it short."""
+    Settings(method="auto", time_limit=seconds, iterations=None, seed=0, threads=1)
+    with catching_interrupt() as interrupt:
+        with on_compiling(compiling):
+            compile_flow()
+        return lower_bound(to_problem(instance), Deadline(seconds, interrupt)), interrupt.is_set()
+
+
+def _checked_initial(instance: Instance, initial: Solution | Sequences | str | os.PathLike[str]) -> Sequences:
+    place = "initial"
+    if isinstance(initial, str | os.PathLike):
+        place, initial = str(initial), read_solution(initial, instance)
+    with located(place):
+        require_valid(instance, initial)
+    return initial.sequences if isinstance(initial, Solution) else initial
+
+
+def _start(run: Run, given: Sequences | None) -> Ints | None:
+    """The user's solution or the warm start, entered as the best so far."""
+    settings = run.settings
+    if settings.warm_start:
+        run.report("solving a miniature")
+        from rcsp_model.miniature import scaled_up_optimum  # slow to import
+
+        deadline = run.deadline.share(_MINIATURE_SHARE, _MINIATURE_SECONDS)
+        given = scaled_up_optimum(run.instance, settings.solver, deadline)
+    if given is None:
+        return None
+    if not settings.protocol:  # which judges by sampled fills alone
+        run.offer_named(given)
+    return to_numbers(run.instance, given)
+
+
+def _aligned(run: Run) -> Ints:
+    if run.settings.protocol:
+        return run.best.sequences
+    seconds = max(_ALIGNING_SHARE * run.deadline.elapsed, _LEAST_ALIGNING_SECONDS)
+    repeatable = run.settings.rounds and not run.deadline.passed
+    return align_fills(run.problem, run.best.sequences, Deadline(math.inf if repeatable else seconds))

@@ -1,0 +1,95 @@
+"""Arguments that several commands share, and the reading of them."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import rcsp
+from instances.errors import InputError, located
+from rcsp.cli.terminal import note
+
+if TYPE_CHECKING:
+    from instances.instance import Instance
+    from instances.protocol import Protocol
+    from instances.solution import Solution
+
+File = Annotated[
+    Path,
+    Argument(
+        metavar="FILE",
+        help="JSON, CSPLib text, an order table (CSV, xlsx), a Renault folder, or a benchmark name.",
+    ),
+]
+SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="JSON, CSV or xlsx.")]
+Problem = Annotated[str | None, Option(metavar="NAME", help="Pick one from a CSPLib collection.")]
+AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
+Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
+Threads = Annotated[int | None, Option(metavar="N", help="Default: every core.")]
+Seconds = Annotated[float, Option(metavar="S", help="Wall-clock seconds.")]
+Iterations = Annotated[
+    int | None, Option(metavar="N", help="Stop after N iterations; the run then repeats exactly.")
+]
+Formulation = Annotated[str, Option(metavar="strong|published", help="Which MILP.")]
+WarmStart = Annotated[
+    str | None, Option(metavar="exact", help="Start from an exactly solved small version.")
+]
+ProtocolName = Annotated[
+    str | None, Option("--protocol", metavar="published", help="GRASP or VNS just as in the paper.")
+]
+Theta = Annotated[float | None, Option(help="Protocol: the reference plan's share. Default: 0.6.")]
+Samples = Annotated[int | None, Option(metavar="M", help="Protocol: fills per plan. Default: 30.")]
+Alpha = Annotated[float | None, Option(help="Protocol: GRASP's shortlist. Default: 0.15.")]
+Steps = Annotated[int | None, Option(metavar="N", help="Protocol: steps per phase. Default: 5000.")]
+FixedDraws = Annotated[bool, Option("--fixed-draws", help="Protocol: draw the fills only once.")]
+
+
+def output(help: str) -> Any:
+    """The `-o` option."""
+    return Option("--output", "-o", metavar="OUT", help=help)
+
+
+def load(file: Path, problem: str | None) -> "Instance":
+    """Read FILE, and say what was understood."""
+    from validation.catalogue import best_known
+
+    is_name = str(file) in best_known() and not file.exists()
+    instance = rcsp.benchmark(str(file)) if is_name else rcsp.read(file, problem)
+    note(instance.describe())
+    return instance
+
+
+def load_solution(instance: "Instance", path: Path) -> tuple["Instance", "Solution"]:
+    """A valid solution and the instance that it solves, which differs for a result of `fill`."""
+    from rcsp._storage import as_filled
+    from validation.checker import require_valid
+
+    solution = rcsp.read_solution(path, instance)
+    with located(path):
+        instance = as_filled(instance, solution)
+        require_valid(instance, solution)
+    return instance, solution
+
+
+def check_output(path: Path | None, suffixes: tuple[str, ...], source: Path | None = None) -> None:
+    """Refuse, before any work, an output that cannot be written or that is the instance."""
+    from instances.formats.files import require_writable
+
+    if path:
+        require_writable(path, suffixes)
+        if source and path.exists() and source.exists() and path.samefile(source):
+            raise InputError(f"{path}: this would overwrite the instance. Choose another name.")
+
+
+def protocol_from(name: str | None, fixed_draws: bool, **parameters: Any) -> "Protocol | None":
+    """The protocol with the parameters that were given."""
+    from instances.errors import require_one_of
+
+    given = {key: value for key, value in parameters.items() if value is not None}
+    if name is not None:
+        require_one_of("protocol", name, ("published",))
+        return rcsp.Protocol(fresh_draws=not fixed_draws, **given)
+    if given or fixed_draws:
+        flag = next(iter(given), "fixed-draws")
+        raise InputError(f"--{flag} belongs to the published protocol. Add --protocol published.")
+    return None

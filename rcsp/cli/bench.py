@@ -1,0 +1,132 @@
+"""The commands for experiments: bench and bench-report."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from rich.progress import MofNCompleteColumn, TimeRemainingColumn
+from typer import Argument, Exit, Option
+
+import rcsp
+from instances import limits
+from instances.errors import counted, require_within
+from rcsp.cli import arguments as arg
+from rcsp.cli import terminal
+
+if TYPE_CHECKING:
+    from validation.bench.records import Record, Store, Task
+
+_MOST_RUNS = 1_000_000
+
+
+def bench(
+    instances: Annotated[
+        list[str], Argument(help="Benchmark names, groups (all, easy, hard, panel), files or folders.")
+    ],
+    output: Annotated[Path, arg.output("The folder for the records.")] = Path("runs"),
+    method: Annotated[
+        list[str] | None, Option(metavar="auto|grasp|vns|cpsat|highs", help="May be repeated.")
+    ] = None,
+    seeds: Annotated[int, Option(metavar="N", help="Run seeds 0 to N - 1.")] = 1,
+    time_limit: Annotated[
+        list[float] | None, Option(metavar="S", help="Seconds per run; may be repeated. Default: 10.")
+    ] = None,
+    iterations: arg.Iterations = None,
+    threads: Annotated[int, Option(metavar="N", help="Threads per run.")] = 1,
+    variant: Annotated[
+        str, Option(metavar="fleets|classic|fitness", help="fitness weighs the plans as the paper does.")
+    ] = "fleets",
+    formulation: arg.Formulation = "strong",
+    warm_start: arg.WarmStart = None,
+    protocol: arg.ProtocolName = None,
+    theta: arg.Theta = None,
+    samples: arg.Samples = None,
+    alpha: arg.Alpha = None,
+    steps: arg.Steps = None,
+    fixed_draws: arg.FixedDraws = False,
+    jobs: Annotated[int | None, Option(metavar="N", help="Runs at once. Default: fill every core.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Run instances x methods x seeds. The same command resumes."""
+    from instances.formats.files import make_folder
+    from rcsp import _experiment
+    from rcsp._settings import available_cores
+    from validation.bench import cluster, local
+    from validation.bench.records import Store, Task
+
+    chosen = arg.protocol_from(protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps)
+    methods = ",".join(method or (["grasp", "vns"] if chosen else ["auto"])).split(",")
+    shared = {"iterations": iterations, "threads": threads, "formulation": formulation, "warm_start": warm_start}
+    configurations = list(_experiment.configurations(methods, time_limit or [None], chosen, **shared))
+    jobs = max(1, available_cores() // threads) if jobs is None else jobs
+    require_within("jobs", jobs, 1, limits.THREADS)
+    found = _experiment.collect(instances, variant)
+    require_within("seeds", seeds, 1, _MOST_RUNS // (len(found) * len(configurations)))
+    make_folder(output)
+    every = (
+        Task(instance, label, settings, seed, rcsp.__version__)
+        for seed in range(seeds)
+        for instance, label in found
+        for settings in configurations
+    )
+    store, tasks = Store(output), {task.file_name: task for task in every}
+    waiting = [task for task in tasks.values() if not store.is_done(task)]
+    terminal.note(f"{counted(len(tasks), 'run')}, of which {len(tasks) - len(waiting):,} are stored already.")
+    if scheduler and waiting:
+        results = cluster.run_on_cluster(_experiment.solve_stored, waiting, scheduler, terminal.note)
+    else:
+        results = local.run_locally(_experiment.solve_stored, waiting, jobs)
+    failed = _store_all(results, store, len(waiting))
+    if as_json:
+        terminal.say_json({"runs": len(tasks), "new": len(waiting) - failed, "failed": failed})
+    else:
+        _show_summary([store.load(task) for task in tasks.values()])
+        terminal.note(f"For tables and plots: rcsp bench-report {output}")
+    raise Exit(terminal.CHECK_FAILED if failed else 0)
+
+
+def bench_report(
+    runs: Annotated[list[Path], Argument(metavar="FOLDER...", help="Folders that rcsp bench wrote.")],
+    output: Annotated[Path | None, arg.output("The folder for the report. Default: FOLDER/report.")] = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Make tables, tests and plots from stored runs."""
+    from validation.bench.records import Store
+    from validation.bench.report import write_report
+
+    records = [record for folder in dict.fromkeys(runs) for record in Store(folder).records()]
+    written = write_report(records, output or runs[0] / "report")
+    if as_json:
+        terminal.say_json({"files": list(map(str, written))})
+    else:
+        _show_summary(records)
+        terminal.note(f"Saved {counted(len(written), 'file')} in {written[0].parent}")
+
+
+def _store_all(results: Iterator[tuple["Task", "Record"]], store: "Store", total: int) -> int:
+    """Store each run as it arrives. Returns how many failed."""
+    failed = 0
+    with terminal.progress_bar(MofNCompleteColumn(), TimeRemainingColumn()) as bar:
+        bar.speed_estimate_period = float("inf")  # runs take minutes, and differ widely
+        progress = bar.add_task("running", total=total, figures="")
+        for done, (task, record) in enumerate(results, start=1):
+            store.save(task, record)
+            failed += record.error is not None
+            outcome = f"failed: {record.error}" if record.error else f"objective {record.objective:,}"
+            line = f"{record.instance} {record.settings['method']} seed {record.seed}: {outcome}"
+            bar.update(progress, advance=1, figures=line[:40])
+            if bar.disable or record.error:
+                terminal.note(f"{done}/{total} {line}")
+    return failed
+
+
+def _show_summary(records: list["Record"]) -> None:
+    from validation.bench.results import Results
+    from validation.bench.tables import summary, wins
+
+    results = Results(records)
+    for table in (summary(results), wins(results)):
+        if table.rows:
+            terminal.say_table(table.header, table.texts(), text_columns=table.text_columns)
+            terminal.say()

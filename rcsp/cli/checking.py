@@ -1,0 +1,108 @@
+"""The commands that judge a solution or the solvers: check, fitness, report and validate."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import rcsp
+from rcsp.cli import arguments as arg
+from rcsp.cli import terminal
+
+_MOST_PROBLEMS_SHOWN = 20
+
+
+def check(
+    file: arg.File, solution: arg.SolutionFile, problem: arg.Problem = None, as_json: arg.AsJson = False
+) -> None:
+    """Recount a solution independently, and name what is wrong with it."""
+    from rcsp._storage import as_filled
+
+    instance = arg.load(file, problem)
+    stated = rcsp.read_solution(solution, instance)
+    instance = as_filled(instance, stated)
+    verdict = rcsp.check(instance, stated)
+    if as_json:
+        terminal.say_json({"valid": verdict.valid, **vars(verdict)})
+    elif verdict.valid:
+        from rcsp.cli.summary import show_violations
+
+        show_violations(instance, verdict)
+        terminal.say(f"\nValid. Objective {verdict.objective:,}", "bold")
+    else:
+        terminal.say("Not valid.", "bold red")
+        for found in verdict.problems[:_MOST_PROBLEMS_SHOWN]:
+            terminal.say(found)
+        if (more := len(verdict.problems) - _MOST_PROBLEMS_SHOWN) > 0:
+            terminal.say(f"--json lists {more} more.")
+    raise Exit(0 if verdict.valid else terminal.CHECK_FAILED)
+
+
+def fitness(
+    file: arg.File,
+    solution: arg.SolutionFile,
+    theta: Annotated[float, Option(help="The reference plan's share.")] = 0.6,
+    samples: Annotated[int, Option(metavar="M", help="Random fills per plan.")] = 30,
+    seed: arg.Seed = 0,
+    problem: arg.Problem = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Give the paper's fitness of a solution, with its own fills and with sampled ones."""
+    instance, stated = arg.load_solution(arg.load(file, problem), solution)
+    own = rcsp.fitness(instance, stated, theta=theta)
+    sampled = rcsp.fitness(instance, stated, theta=theta, samples=samples, seed=seed)
+    if as_json:
+        terminal.say_json({"fitness": own, "sampled_fitness": sampled})
+    else:
+        terminal.say(f"Fitness {own:.2f} with the solution's own fills")
+        terminal.say(f"Fitness {sampled:.2f} with the best of {samples} random fills per plan")
+
+
+def report(
+    file: arg.File,
+    solution: arg.SolutionFile,
+    output: Annotated[Path, arg.output("The page, ending in .html.")],
+    problem: arg.Problem = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Write one self-contained page that shows where a sequence hurts."""
+    arg.check_output(output, (".html",), file)
+    rcsp.write(output, *arg.load_solution(arg.load(file, problem), solution))
+    terminal.note(f"Saved {output}")
+    if as_json:
+        terminal.say_json({"output": str(output)})
+
+
+def validate(
+    files: Annotated[
+        list[Path] | None, Argument(metavar="[FILE]...", help="Default: the certified instances.")
+    ] = None,
+    random: Annotated[int, Option(metavar="N", help="Use N fresh random instances.")] = 0,
+    seed: arg.Seed = 0,
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds for each solver run.")] = 2.0,
+    problem: arg.Problem = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Set brute force, solvers, bounds, heuristics and the checker against each other."""
+    from instances.examples import certified
+    from validation import cross_check
+
+    cases = [cross_check.Case(arg.load(file, problem)) for file in files or ()]
+    cases += cross_check.random_cases(random, seed)
+    cases = cases or [cross_check.Case(*entry) for entry in certified()]
+    rows = []
+    with terminal.progress_bar() as bar:
+        task = bar.add_task("validating", total=len(cases), figures="")
+        for case in cases:
+            bar.update(task, figures=case.instance.name)
+            rows.append(cross_check.compare(case, rcsp.solve, time_limit, seed))
+            bar.advance(task)
+    disagreements = [f"{row.name}: {each}" for row in rows for each in row.disagreements]
+    if as_json:
+        table = [{"instance": row.name, **{k: vars(v) for k, v in row.claims.items()}} for row in rows]
+        terminal.say_json({"valid": not disagreements, "disagreements": disagreements, "instances": table})
+    else:
+        terminal.say_table(["instance", *cross_check.COLUMNS, "agree"], (row.cells() for row in rows))
+        terminal.say(f"\n{cross_check.LEGEND}")
+        terminal.say("\n".join(disagreements) or "Everything agrees.", "bold")
+    raise Exit(terminal.CHECK_FAILED if disagreements else 0)

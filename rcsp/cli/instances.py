@@ -1,0 +1,93 @@
+"""The commands that make instances: example, convert, extend and generate."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import rcsp
+from instances.errors import located
+from rcsp.cli import arguments as arg
+from rcsp.cli import terminal
+
+if TYPE_CHECKING:
+    from instances.instance import Instance
+
+_FORMATS = "Save as .json, .csv or .xlsx."
+Plans = Annotated[int, Option(metavar="N", help="Plans to draw, besides the reference plan.")]
+Special = Annotated[float, Option(metavar="SHARE", help="The share of classes that become special.")]
+
+
+def example(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="Default: the order table.")] = None,
+    output: Annotated[Path | None, arg.output(_FORMATS)] = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """List the built-in instances, or write one."""
+    from instances.examples import EXAMPLES, TEMPLATE
+    from instances.formats.json_format import dumps, instance_document
+
+    if output:
+        instance = rcsp.example(name or TEMPLATE)
+        _save(instance, output, as_json)
+    elif name:
+        terminal.say(dumps(instance_document(rcsp.example(name))).decode().rstrip())
+    elif as_json:
+        terminal.say_json({"examples": EXAMPLES})
+    else:
+        rows = [(n, about, rcsp.example(n).cars, len(rcsp.example(n).plans)) for n, about in EXAMPLES.items()]
+        terminal.say_table(["name", "about", "cars", "plans"], rows, text_columns=2)
+
+
+def convert(
+    file: arg.File,
+    output: Annotated[Path, arg.output("Save as .json, .csv or .xlsx, or the MILP as .lp or .mps.")],
+    formulation: arg.Formulation = "strong",
+    problem: arg.Problem = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Write an instance in another format."""
+    _save(arg.load(file, problem), output, as_json, formulation)
+
+
+def extend(
+    file: arg.File,
+    output: Annotated[Path, arg.output(_FORMATS)],
+    plans: Plans = 10,
+    special: Special = 0.2,
+    seed: arg.Seed = 0,
+    problem: arg.Problem = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Add fleets to a classic instance, as the paper does."""
+    classic = arg.load(file, problem)
+    with located(file):
+        extended = rcsp.extend(classic, plans=plans, special=special, seed=seed)
+    _save(extended, output, as_json)
+
+
+def generate(
+    cars: Annotated[int, Argument(metavar="CARS", help="The length of the line.")],
+    output: Annotated[Path, arg.output(_FORMATS)],
+    options: Annotated[int, Option(metavar="N", help="They take CSPLib's ratios in turn.")] = 5,
+    classes: Annotated[int, Option(metavar="N", help="At most this many.")] = 24,
+    plans: Plans = 10,
+    special: Special = 0.2,
+    utilisation: Annotated[float, Option(metavar="SHARE", help="The stations' load.")] = 0.9,
+    seed: arg.Seed = 0,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Make a random instance."""
+    instance = rcsp.generate(
+        cars, options=options, classes=classes, plans=plans, special=special, utilisation=utilisation, seed=seed
+    )
+    _save(instance, output, as_json)
+
+
+def _save(instance: "Instance", output: Path, as_json: bool, formulation: str = "strong") -> None:
+    from rcsp._storage import write_instance
+
+    write_instance(output, instance, formulation)
+    terminal.note(f"Saved {output}")
+    if as_json:
+        terminal.say_json({"output": str(output), "cars": instance.cars, "plans": len(instance.plans)})

@@ -1,0 +1,174 @@
+"""The commands that search: solve, bound and fill."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+import rcsp
+from instances.errors import InputError, located, quoted
+from rcsp.cli import arguments as arg
+from rcsp.cli import terminal
+
+if TYPE_CHECKING:
+    from instances.instance import Instance
+    from instances.solution import Solution
+    from rcsp._run import Progress
+
+Output = Annotated[Path | None, arg.output("Save as .json, .csv, .xlsx or .html.")]
+_LOG_SECONDS = 2.0  # between lines of progress where there is no terminal
+
+
+def solve(
+    file: arg.File,
+    output: Output = None,
+    method: Annotated[str, Option(metavar="auto|grasp|vns|exact", help="How to search.")] = "auto",
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds for search and bounds. Default: 10.")
+    ] = None,
+    iterations: arg.Iterations = None,
+    seed: arg.Seed = 0,
+    threads: arg.Threads = None,
+    initial: Annotated[Path | None, Option(metavar="SOLUTION", help="Start from this one.")] = None,
+    solver: Annotated[str, Option(metavar="cpsat|highs", help="The exact solver.")] = "cpsat",
+    formulation: arg.Formulation = "strong",
+    warm_start: arg.WarmStart = None,
+    protocol: arg.ProtocolName = None,
+    theta: arg.Theta = None,
+    samples: arg.Samples = None,
+    alpha: arg.Alpha = None,
+    steps: arg.Steps = None,
+    fixed_draws: arg.FixedDraws = False,
+    problem: arg.Problem = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Find the best layout, and prove how good it is."""
+    from rcsp._storage import SOLUTION_SUFFIXES
+
+    arg.check_output(output, SOLUTION_SUFFIXES, file)
+    chosen = arg.protocol_from(protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps)
+    instance = arg.load(file, problem)
+    with _showing_progress() as show:
+        solution = rcsp.solve(
+            instance,
+            method,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            threads=threads,
+            initial=initial,
+            solver=solver,
+            formulation=formulation,
+            protocol=chosen,
+            warm_start=warm_start,
+            progress=show,
+        )
+    _deliver(instance, solution, output, as_json)
+
+
+def bound(
+    file: arg.File, time_limit: arg.Seconds = 10.0, problem: arg.Problem = None, as_json: arg.AsJson = False
+) -> None:
+    """Prove a lower bound on the objective."""
+    instance = arg.load(file, problem)
+    from rcsp._solving import find_bound
+
+    found, interrupted = find_bound(instance, time_limit, lambda: terminal.note(terminal.COMPILING))
+    by_plan = dict(zip((plan.name for plan in instance.plans), found.by_plan.tolist(), strict=True))
+    if as_json:
+        terminal.say_json({"lower_bound": found.value, "proof": found.proof, "by_plan": by_plan})
+    else:
+        terminal.say(f"Lower bound {found.value:,}, by {found.proof}.\n", "bold")
+        terminal.say_table(["plan", "at least"], by_plan.items())
+    raise Exit(terminal.INTERRUPTED if interrupted else 0)
+
+
+def fill(
+    file: arg.File,
+    solution: arg.SolutionFile,
+    demand: Annotated[
+        list[str], Option(metavar="CLASS=N,...", help="The order. Classes left out get 0.")
+    ],
+    output: Output = None,
+    time_limit: arg.Seconds = 10.0,
+    seed: arg.Seed = 0,
+    threads: arg.Threads = None,
+    problem: arg.Problem = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Fill the slots with the real fleet order, and keep the layout."""
+    from instances.fleets import with_actual_order
+    from rcsp._storage import SOLUTION_SUFFIXES
+
+    arg.check_output(output, SOLUTION_SUFFIXES, file)
+    instance, layout = arg.load_solution(arg.load(file, problem), solution)
+    with located("--demand"):
+        order = _parse_order(",".join(demand), instance.special)
+        actual = with_actual_order(instance, order)
+    filled = rcsp.fill(instance, layout, order, time_limit=time_limit, seed=seed, threads=threads)
+    _deliver(actual, filled, output, as_json)
+
+
+def _parse_order(text: str, special: tuple[str, ...]) -> dict[str, int]:
+    """A name may hold commas and equals signs: an entry ends at '=', a number and a comma."""
+    order: dict[str, int] = {}
+    loosely = {name.strip().casefold(): name for name in special}
+    rest = text.strip().rstrip(",")
+    while rest:
+        known = "|".join(map(re.escape, sorted(special, key=len, reverse=True)))
+        entry = re.match(rf"\s*({known}|[^=]+?)\s*=\s*([0-9]{{1,9}})\s*(?:[,;]|$)", rest, re.IGNORECASE)
+        if not entry:
+            raise InputError(f"cannot read {quoted(rest)}. Write CLASS=N with a whole number, like Taxi=8.")
+        name = entry[1] if entry[1] in special else loosely.get(entry[1].casefold(), entry[1])
+        if name in order:
+            raise InputError(f"{quoted(name)} is named twice. Name each class once.")
+        order[name], rest = int(entry[2]), rest[entry.end() :]
+    return order
+
+
+@contextmanager
+def _showing_progress() -> Iterator[Callable[["Progress"], None]]:
+    next_line = 0.0
+    with terminal.progress_bar() as bar:
+        task = bar.add_task("starting", total=1.0, figures="")
+
+        def show(progress: "Progress") -> None:
+            nonlocal next_line
+            if progress.stage == "compiling":
+                terminal.note(terminal.COMPILING)
+            best = "" if progress.best is None else f"best {progress.best:,.10g}, "
+            figures = f"{best}bound {progress.lower_bound:,}"
+            bar.update(task, description=progress.stage, completed=progress.done, figures=figures)
+            if bar.disable and best and progress.seconds >= next_line:
+                terminal.note(f"{progress.seconds:5.1f} s  {progress.stage}: {figures}")
+                next_line = progress.seconds + max(_LOG_SECONDS, progress.seconds / 4)
+
+        yield show
+
+
+def _deliver(instance: "Instance", solution: "Solution", output: Path | None, as_json: bool) -> None:
+    """Save before anything else. If that fails, the result is still shown."""
+    from rcsp._storage import solution_document
+    from rcsp.cli import summary
+
+    try:
+        if output:
+            rcsp.write(output, instance, solution)
+            terminal.note(f"Saved {output}")
+    except InputError:
+        output = None
+        raise
+    finally:
+        figures = rcsp.robustness(instance, solution) if len(instance.plans) > 1 else None
+        if as_json:
+            extras = {"robustness": asdict(figures)} if figures else {}
+            terminal.say_json(solution_document(instance, solution, **extras))
+        else:
+            summary.show(instance, solution, figures, is_saved=output is not None)
+    if solution.interrupted:
+        terminal.note("Interrupted. This is the best solution so far.", "yellow")
+        raise Exit(terminal.INTERRUPTED)

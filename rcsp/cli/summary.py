@@ -1,0 +1,81 @@
+"""A solution in the terminal: the sequence, its violations, and last the verdict."""
+
+from collections.abc import Sequence
+
+from rich.cells import cell_len, set_cell_size
+
+from instances.formats.line_table import vehicles_in_order
+from instances.instance import Instance
+from instances.solution import Solution
+from rcsp._robustness import Robustness
+from rcsp._wording import is_weighted, robustness_lines, unit
+from rcsp.cli.terminal import out, say, say_table
+from validation.checker import Check, check, plan_cost
+
+_SLOT = "[slot]"
+_LONGEST_SHOWN_WHEN_SAVED = 60
+_CARS_PER_LINE = (20, 10, 5, 2, 1)
+
+
+def show(instance: Instance, solution: Solution, figures: Robustness | None, is_saved: bool) -> None:
+    """A long sequence is left to the file, if there is one."""
+    if not is_saved or instance.cars <= _LONGEST_SHOWN_WHEN_SAVED:
+        _show_sequence(instance, solution)
+    show_violations(instance, check(instance, solution))
+    if figures:
+        lines = robustness_lines(figures)
+        width = max(len(label) for label, _ in lines)
+        say("\nRobustness", "bold")
+        for label, text in lines:
+            say(f"{label:<{width}}  {text}")
+    say(
+        f"\nObjective {solution.objective:,}, lower bound {solution.lower_bound:,}, "
+        f"gap {solution.gap:.1%}: {solution.status}",
+        "bold",
+    )
+    if solution.fitness is not None:
+        say(f"Fitness {solution.fitness:.2f}", "bold")
+    say(f"Proof of the bound: {solution.proof}. The checker has recounted the objective.")
+
+
+def show_violations(instance: Instance, verdict: Check) -> None:
+    """By plan and option, with the longer of the two running down."""
+    say(f"{unit(instance).capitalize()}s by plan and option", "bold")
+    weighted = is_weighted(instance)
+    header = ["plan", *(f"{o.name} {o.p}/{o.q}" for o in instance.options), "weighted" if weighted else "total"]
+    rows: list[list[object]] = [
+        [plan.name, *counts.values(), plan.weight * plan_cost(instance, counts)]
+        for plan, counts in zip(instance.plans, verdict.violations.values(), strict=True)
+    ]
+    if sum(cell_len(heading) + 2 for heading in header) > out.width and len(rows) < len(header):
+        turned = list(zip(["option", *header[1:]], *rows, strict=True))
+        say_table(turned[0], turned[1:])
+    else:
+        say_table(header, rows)
+
+
+def _show_sequence(instance: Instance, solution: Solution) -> None:
+    special, first = set(instance.special), solution.sequences[instance.plans[0].name]
+    vehicles = vehicles_in_order(instance, solution.sequences) or [""] * len(first)
+    if len(instance.plans) == 1 or not instance.slots:
+        say("Sequence", "bold")
+        _show_numbered([vehicle or car for vehicle, car in zip(vehicles, first, strict=True)])
+        return
+    say("Layout", "bold")
+    _show_numbered([_SLOT if c in special else v or c for v, c in zip(vehicles, first, strict=True)])
+    say("Fills: each plan's cars, slot by slot", "bold")
+    width = max(cell_len(plan.name) for plan in instance.plans)
+    for plan in instance.plans:
+        cars = [car for car in solution.sequences[plan.name] if car in special]
+        separator = ", " if any(" " in car for car in special) else " "
+        say(f"{set_cell_size(plan.name, width)}  {separator.join(cars)}")
+    say()
+
+
+def _show_numbered(cars: Sequence[str]) -> None:
+    width, digits = max(map(cell_len, cars)) + 1, len(str(len(cars)))
+    per_line = next((n for n in _CARS_PER_LINE if digits + 2 + n * (width + 1) <= out.width), 1)
+    for start in range(0, len(cars), per_line):
+        cells = (set_cell_size(car, width) for car in cars[start : start + per_line])
+        say(f"{start + 1:>{digits}}  {' '.join(cells)}".rstrip())
+    say()

@@ -1,0 +1,65 @@
+"""Results to standard output, notes and progress to standard error. Nothing is read as markup."""
+
+import json
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, ProgressColumn, TextColumn
+from rich.table import Table
+from rich.text import Text
+
+CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+COMPILING = "Compiling the kernels for this kind of instance. It happens once, outside the time limit."
+_UNBOUNDED_WIDTH = 10_000
+
+out = Console(markup=False, highlight=False, emoji=False)
+err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def say(text: str = "", style: str = "") -> None:
+    """A line of the result."""
+    out.print(Text(text, style), soft_wrap=True)
+
+
+def note(text: str, style: str = "dim") -> None:
+    """A line beside the result. Control characters, as in a file's name, are shown escaped."""
+    shown = "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
+    err.print(Text(shown, style), soft_wrap=True)
+
+
+def say_json(document: dict[str, Any]) -> None:
+    """The result as one JSON object."""
+    out.file.write(json.dumps(document) + "\n")
+
+
+def say_table(header: Iterable[str], rows: Iterable[Iterable[object]], text_columns: int = 1) -> None:
+    """A table, as wide as it needs to be, so that no figure is cut."""
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    for at, heading in enumerate(header):
+        table.add_column(Text(heading), justify="left" if at < text_columns else "right")
+    for row in rows:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    Console(width=_UNBOUNDED_WIDTH).print(table)
+
+
+def progress_bar(*more: ProgressColumn) -> Progress:
+    """A bar between a task's description and its field `figures`. It shows only on a terminal."""
+    return Progress(
+        TextColumn("{task.description:<10}", markup=False),
+        BarColumn(),
+        *more,
+        TextColumn("{task.fields[figures]}", markup=False),
+        console=err,
+        transient=True,
+        disable=not err.is_terminal,
+    )
+
+
+class NoteHandler(logging.Handler):
+    """Shows what the library logs as notes."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        """Show one."""
+        note(record.getMessage(), "yellow")

@@ -1,0 +1,115 @@
+"""Automata that read a line car by car and charge each window as it closes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.deadline import Deadline
+from instances.problem import Ints, Problem
+
+_MOST_STATES = 6000  # of one option, before minimising
+_MOST_PARTS = 24
+
+
+class Automaton(NamedTuple):
+    """A walk begins in state 0. A symbol is a flag for one option, a kind of car for several."""
+
+    successor: Ints  # [state, symbol]
+    cost: Ints  # [state, symbol]
+    final: Ints  # [state] what the following cars add
+
+
+def option_automaton(problem: Problem, option: int) -> Automaton | None:
+    """The smallest automaton for one option, unweighted; None if it would be too large.
+
+    If the excess measure needs too many states, it caps the charge, which keeps bounds valid.
+    """
+    for cap in dict.fromkeys([int(problem.cap[option]), 1]):
+        if automaton := _explore(problem, option, cap):
+            return _minimised(automaton)
+    return None
+
+
+def _explore(problem: Problem, option: int, cap: int) -> Automaton | None:
+    """A state is the last q - 1 flags as bits, and the cars still missing from a full window."""
+    p, q = int(problem.p[option]), int(problem.q[option])
+    if q > _MOST_STATES:
+        return None
+
+    def step(state: tuple[int, int], flag: int) -> tuple[tuple[int, int], int]:
+        window, missing = state[0] << 1 | flag, state[1]
+        cost = 0 if missing else min(max(window.bit_count() - p, 0), cap)
+        history = window & ((1 << (q - 1)) - 1)
+        if history.bit_count() > p + cap:  # the oldest car can no longer change a charge
+            history ^= 1 << (history.bit_length() - 1)
+        return (history, max(0, missing - 1)), cost
+
+    def final(state: tuple[int, int]) -> int:
+        total = 0
+        for flag in following:
+            state, cost = step(state, flag)
+            total += cost
+        return total
+
+    start, following = (0, q - 1), problem.following[: q - 1, option].tolist()
+    for flag in problem.previous[:, option].tolist():
+        start = step(start, flag)[0]
+    states, number, arcs = [start], {start: 0}, []
+    for state in states:
+        for flag in (0, 1):
+            successor, cost = step(state, flag)
+            if number.setdefault(successor, len(states)) == len(states):
+                states.append(successor)
+            arcs.append((number[successor], cost))
+        if len(states) > _MOST_STATES:
+            return None
+    table = np.array(arcs).reshape(-1, 2, 2)
+    return Automaton(table[:, :, 0], table[:, :, 1], np.array([final(state) for state in states]))
+
+
+def _minimised(automaton: Automaton) -> Automaton:
+    """Merge states that no run of cars can tell apart (Moore's algorithm)."""
+    successor, cost, final = automaton
+    first, block = _group(np.column_stack([cost, final]))
+    while True:
+        blocks = len(first)
+        first, block = _group(np.column_stack([block, block[successor]]))
+        if len(first) == blocks:
+            return Automaton(block[successor[first]], cost[first], final[first])
+
+
+def _group(rows: Ints) -> tuple[Ints, Ints]:
+    """Number equal rows alike, in order of appearance. Returns first rows, and every row's number."""
+    _, first, inverse = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    return np.sort(first), np.argsort(np.argsort(first))[inverse.ravel()]
+
+
+def product(
+    parts: list[Automaton], weights: Ints, kinds: Ints, most_arcs: int, deadline: Deadline
+) -> Automaton | None:
+    """Run one automaton per option side by side; `kinds[kind, option]` are the cars' flags.
+
+    Only reachable states are built. Gives None as soon as the arcs or the time run out.
+    """
+    sizes = [len(part.final) for part in parts]
+    if len(parts) > _MOST_PARTS or np.prod(sizes, dtype=float) >= 2**62:
+        return None
+
+    def successors(codes: Ints) -> Ints:
+        states = zip(parts, np.unravel_index(codes, sizes), kinds.T, strict=True)
+        moved = [part.successor[state[:, None], flags] for part, state, flags in states]
+        return np.asarray(np.ravel_multi_index(moved, sizes))
+
+    codes = frontier = np.zeros(1, np.int64)
+    while len(frontier):
+        frontier = np.setdiff1d(successors(frontier), codes)
+        codes = np.union1d(codes, frontier)
+        if len(codes) * len(kinds) > most_arcs or deadline.passed:
+            return None
+    cost, final = np.zeros((len(codes), len(kinds)), np.int64), np.zeros(len(codes), np.int64)
+    for part, state, flags, weight in zip(
+        parts, np.unravel_index(codes, sizes), kinds.T, weights, strict=True
+    ):
+        cost += weight * part.cost[state[:, None], flags]
+        final += weight * part.final[state]
+    return Automaton(np.searchsorted(codes, successors(codes)).astype(np.uint32), cost, final)

@@ -1,0 +1,40 @@
+"""How large a model would be. Asking does not import Pyomo."""
+
+from instances.errors import InputError, quoted
+from instances.instance import Instance
+
+MOST_COEFFICIENTS = 3_000_000
+_COEFFICIENTS_PER_ROW = 5  # what Pyomo spends on a row or variable, in coefficients
+
+
+def coefficients(instance: Instance, formulation: str) -> int:
+    """An estimate of the model's size."""
+    cars, plans, options = instance.cars, len(instance.plans), len(instance.options)
+    copies = {each.name: plans if each.special else 1 for each in instance.classes}
+    cells = sum(copies.values())
+    if formulation == "published":
+        uses = plans * sum(len(each.options) for each in instance.classes)
+        terms = cells * cars // 2 + uses + plans * len(instance.classes)
+    else:
+        uses = sum(len(each.options) * copies[each.name] for each in instance.classes)
+        terms = 2 * cells + uses + plans * sum(min(each.q, cars) for each in instance.options)
+    line = cars + min(len(instance.following), max((o.q for o in instance.options), default=0))
+    return cars * terms + _COEFFICIENTS_PER_ROW * (cars * cells + 4 * line * options * plans)
+
+
+def is_buildable(instance: Instance, formulation: str) -> bool:
+    """Whether the model is within the limit."""
+    return coefficients(instance, formulation) <= MOST_COEFFICIENTS
+
+
+def require_buildable(instance: Instance, formulation: str) -> None:
+    """Refuse, before any work, a model that would not fit."""
+    if not is_buildable(instance, formulation):
+        size, strong_fits = coefficients(instance, formulation), is_buildable(instance, "strong")
+        raise InputError(
+            f"the {formulation} model of {quoted(instance.name)} is too large to build: about "
+            f"{size:,} coefficients, and the limit is {MOST_COEFFICIENTS:,}. "
+            + ("Use --formulation strong." if strong_fits else "Use --method auto or rcsp bound.")
+        )
+
+

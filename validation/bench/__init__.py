@@ -1,0 +1,1 @@
+"""Many runs, stored one by one, and the reports made from them."""

@@ -1,0 +1,49 @@
+"""One run, wherever it happens: a task goes in and a record comes out. It touches no file."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from instances.formats.json_format import solution_document
+from instances.solution import Solution
+from validation.bench.records import Record, Task
+from validation.checker import check
+
+Solve = Callable[..., Solution]  # as `rcsp.solve`
+
+
+def execute(solve: Solve, task: Task) -> Record:
+    """A run that fails gives a record too."""
+    trace: list[tuple[float, float]] = []
+    clock = {}
+
+    def follow(progress: Any) -> None:
+        if progress.stage != "compiling":
+            clock.setdefault("began", time.process_time())
+        if progress.best is not None and (not trace or progress.best < trace[-1][1]):
+            trace.append((round(progress.seconds, 4), progress.best))
+
+    try:
+        solution = solve(task.instance, seed=task.seed, progress=follow, **task.settings)
+    except Exception as error:
+        return failure(task, f"{type(error).__name__}: {error}")
+    if solution.interrupted:
+        return failure(task, "interrupted")
+    if problems := check(task.instance, solution).problems:
+        return failure(task, problems[0])
+    now = time.process_time()
+    return Record(
+        **task.identity,
+        objective=solution.objective,
+        lower_bound=solution.lower_bound,
+        fitness=solution.fitness,
+        seconds=solution.run["seconds"],
+        cpu_seconds=round(now - clock.get("began", now), 3),
+        trace=trace,
+        solution=solution_document(solution),
+    )
+
+
+def failure(task: Task, reason: str) -> Record:
+    """The record of a run that gave no result."""
+    return Record(**task.identity, error=reason)

@@ -1,0 +1,115 @@
+"""Runs to do, and the folder that keeps one JSON record for each run done."""
+
+import hashlib
+import json
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from instances.errors import InputError, located
+from instances.fields import explain
+from instances.formats import files, json_format
+from instances.instance import Instance
+
+FORMAT = "rcsp-run"
+
+
+def digest(value: Any) -> str:
+    """A short fingerprint of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def instance_digest(instance: Instance) -> str:
+    """Tells apart instances of one name."""
+    return digest(json_format.instance_document(instance))
+
+
+@dataclass(frozen=True)
+class Task:
+    """One run. `settings` are arguments of the function that solves; `variant` is a label."""
+
+    instance: Instance
+    variant: str
+    settings: dict[str, Any]
+    seed: int
+    rcsp_version: str
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        """All that sets this run apart from others."""
+        return {
+            "instance": self.instance.name,
+            "instance_digest": instance_digest(self.instance),
+            "variant": self.variant,
+            "settings": self.settings,
+            "seed": self.seed,
+            "rcsp_version": self.rcsp_version,
+        }
+
+    @property
+    def file_name(self) -> str:
+        """Readable, and different as soon as anything in the identity is."""
+        label = f"{self.instance.name[:40]}-{self.settings['method']}-{self.seed}"
+        return f"{re.sub('[^A-Za-z0-9_-]', '_', label)}-{digest(self.identity)}.json"
+
+
+class Record(BaseModel):
+    """A finished run has a `solution`, in the solution format; a failed one has an `error`."""
+
+    instance: str
+    instance_digest: str
+    variant: str
+    settings: dict[str, Any]
+    seed: int
+    rcsp_version: str
+    error: str | None = None
+    objective: int | None = None
+    lower_bound: int | None = None
+    fitness: float | None = None
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    trace: list[tuple[float, float]] = []  # seconds, and the best value by then
+    solution: dict[str, Any] | None = None
+
+
+class Store:
+    """Each record is written atomically under its task's name, so none is lost or doubled."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def is_done(self, task: Task) -> bool:
+        """Failed runs and damaged records are not done, so the same command tries them again."""
+        try:
+            return self.load(task).error is None
+        except InputError:
+            return False
+
+    def load(self, task: Task) -> Record:
+        """A stored run."""
+        return _read(self.folder / task.file_name)
+
+    def save(self, task: Task, record: Record) -> None:
+        """Store one run."""
+        document = {"format": FORMAT, "version": json_format.VERSION, **record.model_dump()}
+        files.write_bytes(self.folder / task.file_name, json.dumps(document).encode())
+
+    def records(self) -> list[Record]:
+        """Every run in the folder."""
+        paths = sorted(self.folder.glob("[!.]*-*-*-" + "[0-9a-f]" * 16 + ".json"))
+        if not paths:
+            raise InputError(f"{self.folder}: there are no run records here. Make some with `rcsp bench`.")
+        return [_read(path) for path in paths]
+
+
+def _read(path: Path) -> Record:
+    with located(path):
+        text = files.decode(files.read_bytes(path), lambda _: None)
+        try:
+            return Record.model_validate(json_format.parse(text, FORMAT))
+        except ValidationError as error:
+            raise explain(error, Record.model_fields) from None

@@ -1,0 +1,176 @@
+"""Recounts a solution from the definition. It shares no counting code with what it checks."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances.errors import InputError, counted, listed, quoted
+from instances.instance import Instance, Option
+from instances.protocol import Protocol
+from instances.solution import Sequences, Solution
+
+
+@dataclass(frozen=True)
+class Check:
+    """The verdict on a solution. `objective` is None if the sequences break a constraint.
+
+    `violations[plan][option]` is unweighted: overloaded windows, or their excess cars.
+    """
+
+    problems: tuple[str, ...]
+    objective: int | None = None
+    violations: dict[str, dict[str, int]] = field(default_factory=dict)
+
+    @property
+    def valid(self) -> bool:
+        """Whether nothing is wrong."""
+        return not self.problems
+
+
+def check(instance: Instance, sequences: Sequences | Solution) -> Check:
+    """Verify the demands and the shared layout, and count the objective.
+
+    Given a `Solution`, also verify the objective and the bound that it states.
+    """
+    stated = sequences if isinstance(sequences, Solution) else None
+    by_plan = sequences.sequences if isinstance(sequences, Solution) else sequences
+    problems = tuple(_missed_demands(instance, by_plan)) or tuple(_moved_cars(instance, by_plan))
+    if problems:
+        return Check(problems)
+    rows = class_numbers(instance, [by_plan[plan.name] for plan in instance.plans])
+    counts = [charges(instance, option, rows).sum(axis=1).tolist() for option in instance.options]
+    violations = {
+        plan.name: {option.name: row[at] for option, row in zip(instance.options, counts, strict=True)}
+        for at, plan in enumerate(instance.plans)
+    }
+    objective = sum(plan.weight * plan_cost(instance, violations[plan.name]) for plan in instance.plans)
+    return Check(tuple(_false_claims(stated, objective)) if stated else (), objective, violations)
+
+
+def require_valid(instance: Instance, sequences: Sequences | Solution) -> Check:
+    """Check the sequences of a solution that a user supplied, and refuse it if they do not fit."""
+    verdict = check(instance, sequences.sequences if isinstance(sequences, Solution) else sequences)
+    if not verdict.valid:
+        raise InputError(
+            f"this is no solution of {quoted(instance.name)}: {verdict.problems[0]} "
+            "Use one that was made for this instance."
+        )
+    return verdict
+
+
+def plan_cost(instance: Instance, violations: dict[str, int]) -> int:
+    """One plan's violations under the options' weights."""
+    return sum(option.weight * violations[option.name] for option in instance.options)
+
+
+def class_numbers(instance: Instance, rows: Sequence[Sequence[str]]) -> NDArray[Any]:
+    """Rows of class names as rows of their places in `instance.classes`."""
+    number = {each.name: at for at, each in enumerate(instance.classes)}
+    return np.array([[number[name] for name in row] for row in rows])
+
+
+def loads(instance: Instance, option: Option, rows: NDArray[Any]) -> tuple[range, NDArray[Any]]:
+    """The last position (from 1) of each counted window, and [row, window] its cars with the option."""
+    has = np.array([option.name in each.options for each in instance.classes])
+    before, after = (
+        np.tile(np.array([option.name in car for car in cars], bool), (len(rows), 1))
+        for cars in (instance.previous, instance.following)
+    )
+    so_far = np.pad(np.hstack([before, has[rows], after]).cumsum(axis=1), ((0, 0), (1, 0)))
+    ahead, cars = before.shape[1], rows.shape[1]
+    positions = range(max(option.q - ahead, 1), cars + min(option.q - 1, after.shape[1]) + 1)
+    ends = np.array(positions, int) + ahead
+    return positions, so_far[:, ends] - so_far[:, ends - option.q]
+
+
+def charges(instance: Instance, option: Option, rows: NDArray[Any]) -> NDArray[Any]:
+    """[row, window] what each counted window is charged, before weights."""
+    excess = np.maximum(loads(instance, option, rows)[1] - option.p, 0)
+    return excess if instance.measure == "excess" else np.minimum(excess, 1)
+
+
+def fitness(
+    instance: Instance,
+    sequences: Sequences | Solution,
+    *,
+    theta: float = Protocol.theta,
+    samples: int | None = None,
+    seed: int = 0,
+) -> float:
+    """The paper's fitness (21): theta x the reference plan + (1 - theta) x the others' mean.
+
+    It counts the solution's own fills. With `samples`, each other plan gets the best of that many
+    random fills instead, as in the paper's (20).
+    """
+    Protocol(theta=theta, samples=1 if samples is None else samples)
+    verdict = require_valid(instance, sequences)
+    by_plan = sequences.sequences if isinstance(sequences, Solution) else sequences
+    reference, *others = instance.plans
+    rng = np.random.default_rng(seed)
+    fleets = math.fsum(
+        plan.weight * _best_random_fill(instance, by_plan[plan.name], samples, rng)
+        if samples
+        else plan.weight * plan_cost(instance, verdict.violations[plan.name])
+        for plan in others
+    ) / max(1, sum(plan.weight for plan in others))
+    value = theta * plan_cost(instance, verdict.violations[reference.name]) + (1 - theta) * fleets
+    return round(value, 9)
+
+
+def _best_random_fill(
+    instance: Instance, sequence: Sequence[str], samples: int, rng: np.random.Generator
+) -> int:
+    row = class_numbers(instance, [sequence])
+    slots = np.array([each.special for each in instance.classes])[row]
+    costs = []
+    for _ in range(samples):
+        row[slots] = rng.permutation(row[slots])
+        costs.append(sum(o.weight * int(charges(instance, o, row).sum()) for o in instance.options))
+    return min(costs)
+
+
+def _missed_demands(instance: Instance, sequences: Sequences) -> Iterator[str]:
+    plans, cars = {plan.name for plan in instance.plans}, instance.cars
+    if strangers := [name for name in sequences if name not in plans]:
+        yield f"The instance has no plan {listed(strangers)}."
+    for plan in instance.plans:
+        place = f"Plan {quoted(plan.name)}"
+        if plan.name not in sequences:
+            yield f"{place} has no sequence."
+            continue
+        sequence, wanted = sequences[plan.name], instance.demands(plan)
+        if len(sequence) != cars:
+            yield f"{place} has {counted(len(sequence), 'car')}, not {cars}."
+        built = Counter(sequence)
+        if unknown := [name for name in built if name not in wanted]:
+            first = list(sequence).index(unknown[0]) + 1
+            yield f"{place} has the unknown class {listed(unknown)}, first at position {first}."
+        for name, demand in wanted.items():
+            if built[name] != demand:
+                yield f"{place} builds {built[name]} of {quoted(name)}, but the demand is {demand}."
+
+
+def _moved_cars(instance: Instance, sequences: Sequences) -> Iterator[str]:
+    special, reference = set(instance.special), instance.plans[0].name
+    for plan in instance.plans[1:]:
+        pairs = zip(sequences[reference], sequences[plan.name], strict=True)
+        for position, (expected, found) in enumerate(pairs, start=1):
+            if expected != found and not {expected, found} <= special:
+                yield (
+                    f"A regular car moved between plans: position {position} holds "
+                    f"{quoted(expected)} in {quoted(reference)} but {quoted(found)} in "
+                    f"{quoted(plan.name)}."
+                )
+                break
+
+
+def _false_claims(stated: Solution, objective: int) -> Iterator[str]:
+    if stated.objective not in (None, objective):
+        yield f"The stated objective is {stated.objective}, but the recount gives {objective}."
+    if stated.lower_bound is not None and stated.lower_bound > objective:
+        yield f"The stated lower bound {stated.lower_bound} is above the objective {objective}."
