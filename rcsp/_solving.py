@@ -18,8 +18,7 @@ from rcsp import _methods
 from rcsp._run import Progress, Run
 from rcsp._settings import DEFAULT_SECONDS, Settings
 from rcsp._storage import read_solution
-from rcsp_model.bounds import Bound, lower_bound
-from rcsp_model.flow import compile_flow
+from rcsp_model.bounds import Bound, compile_bounds, lower_bound
 from rcsp_model.size import require_buildable
 from validation.checker import require_valid
 
@@ -80,7 +79,7 @@ def solve(
         with run.deadline.paused(), on_compiling(lambda: run.report("compiling")):
             compile_search(run.problem, protocol)
             if not protocol:
-                compile_flow()
+                compile_bounds()
         with Team(run.problem, run.deadline, settings.workers, seed) as team:
             _METHODS[method](run, team, _start(run, given))
         return run.conclude(_aligned(run))
@@ -96,7 +95,7 @@ def find_bound(instance: Instance, seconds: float, compiling: Callable[[], None]
     Settings(method="auto", time_limit=seconds, iterations=None, seed=0, threads=1)
     with catching_interrupt() as interrupt:
         with on_compiling(compiling):
-            compile_flow()
+            compile_bounds()
         return lower_bound(to_problem(instance), Deadline(seconds, interrupt)), interrupt.is_set()
 
 

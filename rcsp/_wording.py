@@ -15,6 +15,11 @@ def unit(instance: Instance) -> str:
     return "excess car" if instance.measure == "excess" else "overloaded window"
 
 
+def shortened(name: str, letters: int = 22) -> str:
+    """A name cut to fit beside a plot."""
+    return name if len(name) <= letters else name[: letters - 1] + "…"
+
+
 def is_weighted(instance: Instance) -> bool:
     """Whether the objective differs from the plain count of violations."""
     return {each.weight for each in instance.options} | {p.weight for p in instance.plans} != {1}

@@ -108,11 +108,3 @@ class Flow:
             idle = np.flatnonzero(reduced > max(np.median(reduced), _TOLERANCE))
             idle = idle[idle >= self._first_columns].astype(np.int32)
             self._master.deleteCols(len(idle), idle)
-
-
-def compile_flow() -> None:
-    """Compile or load the kernels, on an automaton of one state."""
-    automaton = Automaton(np.zeros((1, 1), np.uint32), np.ones((1, 1), np.int64), np.zeros(1, np.int64))
-    flow, demands = Flow(automaton, 1), np.ones((1, 1), np.int64)
-    flow.prices(demands[0], 0, Deadline())
-    flow.certify(np.zeros(1), demands, Deadline())

@@ -11,10 +11,14 @@ _POLL_SECONDS = 0.05
 
 
 def run_watched(run: Callable[[], Result], stop: Callable[[], object], deadline: Deadline) -> Result:
-    """Call `run`, and call `stop` from the deadline on until it returns."""
+    """Call `run`, and call `stop` from the deadline or an exception on, until it returns."""
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(run)
-        while not wait([running], _POLL_SECONDS).done:
-            if deadline.passed:
+        try:
+            while not (wait([running], _POLL_SECONDS).done or deadline.passed):
+                pass
+        finally:
+            while not running.done():
                 stop()
+                wait([running], _POLL_SECONDS)
         return running.result()

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from rich.progress import MofNCompleteColumn, TimeRemainingColumn
 from typer import Argument, Exit, Option
 
 import rcsp
@@ -107,8 +106,7 @@ def bench_report(
 def _store_all(results: Iterator[tuple["Task", "Record"]], store: "Store", total: int) -> int:
     """Store each run as it arrives. Returns how many failed."""
     failed = 0
-    with terminal.progress_bar(MofNCompleteColumn(), TimeRemainingColumn()) as bar:
-        bar.speed_estimate_period = float("inf")  # runs take minutes, and differ widely
+    with terminal.progress_bar(counting=True) as bar:
         progress = bar.add_task("running", total=total, figures="")
         for done, (task, record) in enumerate(results, start=1):
             store.save(task, record)
@@ -128,5 +126,5 @@ def _show_summary(records: list["Record"]) -> None:
     results = Results(records)
     for table in (summary(results), wins(results)):
         if table.rows:
-            terminal.say_table(table.header, table.texts(), text_columns=table.text_columns)
+            terminal.say_table(table.header, table.rows, text_columns=table.text_columns)
             terminal.say()

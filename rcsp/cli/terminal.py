@@ -2,13 +2,16 @@
 
 import json
 import logging
+import math
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, ProgressColumn, TextColumn
 from rich.table import Table
 from rich.text import Text
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 COMPILING = "Compiling the kernels for this kind of instance. It happens once, outside the time limit."
@@ -44,16 +47,20 @@ def say_table(header: Iterable[str], rows: Iterable[Iterable[object]], text_colu
     Console(width=_UNBOUNDED_WIDTH).print(table)
 
 
-def progress_bar(*more: ProgressColumn) -> Progress:
+def progress_bar(counting: bool = False) -> "Progress":
     """A bar between a task's description and its field `figures`. It shows only on a terminal."""
-    return Progress(
-        TextColumn("{task.description:<10}", markup=False),
-        BarColumn(),
-        *more,
-        TextColumn("{task.fields[figures]}", markup=False),
+    from rich import progress  # slow to import
+
+    count = progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+    return progress.Progress(
+        progress.TextColumn("{task.description:<10}", markup=False),
+        progress.BarColumn(),
+        *(count if counting else ()),
+        progress.TextColumn("{task.fields[figures]}", markup=False),
         console=err,
         transient=True,
         disable=not err.is_terminal,
+        speed_estimate_period=math.inf,  # runs can take minutes, and differ widely
     )
 
 

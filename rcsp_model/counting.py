@@ -1,11 +1,8 @@
-"""What one option must cost in each plan, whatever the other options do."""
+"""What one option must cost in each plan, by counting alone."""
 
 import numpy as np
 
 from instances.problem import Ints, Problem
-from rcsp_model.automaton import Automaton
-
-_MOST_CELLS = 30_000_000  # cars x states x cars with the option
 
 
 def counting_floor(problem: Problem, option: int) -> Ints:
@@ -22,20 +19,3 @@ def counting_floor(problem: Problem, option: int) -> Ints:
     excess = np.maximum(wanted[:, None] + behind + ahead - outside - windows * p, 0)
     cars_per_charge = (q - p) // cap
     return np.asarray((-(-excess // cars_per_charge)).sum(axis=1))
-
-
-def exact_floor(problem: Problem, option: int, automaton: Automaton) -> Ints | None:
-    """[plan] the unweighted minimum, by dynamic programming; None if that would take too long."""
-    wanted = problem.demand @ problem.has[:, option]
-    shape = len(automaton.final), int(wanted.max()) + 1
-    if problem.cars * shape[0] * shape[1] > _MOST_CELLS:
-        return None
-    cheapest = np.full(shape, 2**40)  # [state, cars with the option still to come]
-    cheapest[:, 0] = automaton.final
-    for _ in range(problem.cars):
-        without, having = (
-            automaton.cost[:, flag, None] + cheapest[automaton.successor[:, flag]] for flag in (0, 1)
-        )
-        cheapest = without
-        cheapest[:, 1:] = np.minimum(without[:, 1:], having[:, :-1])
-    return np.asarray(cheapest[0, wanted])

@@ -1,0 +1,115 @@
+"""Stored runs, sorted into cells: one for each instance and configuration."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from instances.protocol import Protocol
+from validation import catalogue
+from validation.bench.records import Record, digest
+
+_NAMES = {"grasp": "GRASP", "vns": "VNS", "cpsat": "CP-SAT", "highs": "HiGHS"}
+_PAPERS_PLAN_SHARE = (1 - Protocol.theta) / 10  # the fitness of one unit of the weighted objective
+
+
+class Configuration(NamedTuple):
+    """Runs that may be averaged: the same settings, variant and version."""
+
+    label: str
+    variant: str
+    is_fitness: bool
+
+
+class Results:
+    """A run's value is its fitness under the published protocol or variant, else its objective."""
+
+    def __init__(self, records: Sequence[Record]) -> None:
+        distinct = {(r.instance_digest, _key(r), r.seed): r for r in sorted(records, key=lambda r: not r.error)}
+        self.records = list(distinct.values())
+        configurations = _configurations(self.records)
+        self.configurations = list(configurations.values())
+        self.failed = Counter(configurations[_key(r)] for r in self.records if r.error)
+        self.groups: dict[str, list[str]] = defaultdict(list)
+        self._cells: dict[tuple[str, Configuration], list[Record]] = defaultdict(list)
+        versions = defaultdict(set)
+        for record in self.records:
+            versions[record.instance, record.variant].add(record.instance_digest)
+        order = {name: at for at, name in enumerate(catalogue.published_fitness())}
+        for record in sorted(self.records, key=lambda r: (order.get(r.instance, len(order)), r.instance)):
+            name, group = record.instance, _group(record)
+            if len(versions[name, record.variant]) > 1:
+                name += f" ({record.instance_digest[:6]})"
+            if name not in self.groups[group]:
+                self.groups[group].append(name)
+            if not record.error:
+                self._cells[name, configurations[_key(record)]].append(record)
+        self.instances = list(dict.fromkeys(name for names in self.groups.values() for name in names))
+        if len(self.groups) > 1:
+            self.groups["all"] = self.instances
+
+    def runs(self, instance: str, configuration: Configuration) -> list[Record]:
+        """The finished runs of one cell."""
+        return self._cells.get((instance, configuration), [])
+
+    def values(self, instance: str, configuration: Configuration) -> list[float]:
+        """One value for each seed."""
+        return [value(run, run.objective if run.fitness is None else run.fitness) for run in self.runs(instance, configuration)]
+
+    def means(self, instances: Sequence[str], configuration: Configuration) -> dict[str, float]:
+        """The mean over seeds, for each of the instances that has runs."""
+        return {name: fmean(found) for name in instances if (found := self.values(name, configuration))}
+
+    def by_variant(self) -> dict[tuple[str, bool], list[Configuration]]:
+        """The configurations whose values can be compared with one another."""
+        comparable = defaultdict(list)
+        for each in self.configurations:
+            comparable[each.variant, each.is_fitness].append(each)
+        return comparable
+
+
+def value(record: Record, number: float | None) -> float:
+    """An objective, bound or fitness of this run, in the unit that the report shows."""
+    is_scaled = record.variant == "fitness" and "protocol" not in record.settings
+    return round((number or 0) * _PAPERS_PLAN_SHARE, 9) if is_scaled else number or 0
+
+
+def _group(record: Record) -> str:
+    if record.variant.startswith("file"):
+        return "files"
+    return "easy" if record.instance in catalogue.groups()["easy"] else "hard"
+
+
+def _key(record: Record) -> str:
+    return digest([record.settings, record.variant, record.rcsp_version])
+
+
+def _configurations(records: Sequence[Record]) -> dict[str, Configuration]:
+    """Each is labelled with its method, and with whatever else differs among the records."""
+    samples = {_key(record): record for record in records}
+    facts = {key: _facts(record) for key, record in samples.items()}
+    names = dict.fromkeys(name for each in facts.values() for name in each)
+    telling = [n for n in names if len({str(each.get(n)) for each in facts.values()}) > 1]
+    configurations = {}
+    for key, record in samples.items():
+        method = record.settings.get("solver", record.settings["method"])
+        details = [_detail(name, facts[key][name]) for name in telling if facts[key].get(name) is not None]
+        is_fitness = "protocol" in record.settings or record.variant == "fitness"
+        label = " ".join([_NAMES.get(method, method), *filter(None, details)])
+        configurations[key] = Configuration(label, record.variant, is_fitness)
+    return dict(sorted(configurations.items(), key=lambda item: item[1].label.casefold()))
+
+
+def _facts(record: Record) -> dict[str, Any]:
+    facts = {k: v for k, v in record.settings.items() if k not in ("method", "solver", "protocol")}
+    if facts.get("formulation") == "strong":
+        del facts["formulation"]
+    if protocol := record.settings.get("protocol"):
+        facts |= {"protocol": "published"} | {k: v for k, v in protocol.items() if v != getattr(Protocol, k, None)}
+    return facts | {"variant": record.variant, "version": record.rcsp_version}
+
+
+def _detail(name: str, setting: Any) -> str:
+    if name == "time_limit":
+        return f"{setting:g} s"
+    return str(setting) if name in ("protocol", "variant") else f"{name}={setting}"

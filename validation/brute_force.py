@@ -1,0 +1,54 @@
+"""The optimum of a tiny instance, by trying every layout and every fill."""
+
+from collections import Counter
+from collections.abc import Iterable
+from math import factorial, prod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances.instance import Instance
+from validation.checker import charges
+
+_MOST_SEQUENCES = 2_000_000
+_MOST_CARS = 20
+_SLOT = -1
+
+
+def optimum(instance: Instance) -> int | None:
+    """None if there are too many sequences to try."""
+    if instance.cars > _MOST_CARS:
+        return None
+    number = {each.name: at for at, each in enumerate(instance.classes)}
+    layout = Counter({number[each.name]: each.demand or 0 for each in instance.classes})
+    layout[_SLOT] = instance.slots
+    mixes = [Counter({number[name]: n for name, n in plan.demand.items()}) for plan in instance.plans]
+    if _count(layout.values()) * sum(_count(mix.values()) for mix in mixes) > _MOST_SEQUENCES:
+        return None
+    layouts = _arrangements(layout)
+    total = np.zeros(len(layouts), np.int64)
+    for plan, mix in zip(instance.plans, mixes, strict=True):
+        fills = _arrangements(mix)
+        rows = np.repeat(layouts, len(fills), axis=0)
+        rows[rows == _SLOT] = np.tile(fills.ravel(), len(layouts))
+        cost = np.zeros(len(rows), np.int64)
+        for option in instance.options:
+            cost += option.weight * charges(instance, option, rows).sum(axis=1)
+        total += plan.weight * cost.reshape(len(layouts), len(fills)).min(axis=1)
+    return int(total.min())
+
+
+def _count(copies: Iterable[int]) -> int:
+    sizes = list(copies)
+    return factorial(sum(sizes)) // prod(map(factorial, sizes))
+
+
+def _arrangements(cars: Counter[int]) -> NDArray[np.int16]:
+    """Every distinct order of the cars, one to a row."""
+    kinds = np.array(list(+cars), np.int16)
+    rows, left = np.zeros((1, 0), np.int16), np.array([list((+cars).values())], np.int8)
+    for _ in range(cars.total()):
+        row, kind = np.nonzero(left)
+        rows, left = np.column_stack([rows[row], kinds[kind]]), left[row]
+        left[np.arange(len(left)), kind] -= 1
+    return rows

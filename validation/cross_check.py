@@ -1,0 +1,151 @@
+"""Sets every way of solving or bounding an instance against the others."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from instances import limits
+from instances.deadline import Deadline
+from instances.errors import require_within
+from instances.generator import generate
+from instances.instance import Instance
+from instances.problem import to_problem
+from instances.solution import Solution
+from rcsp_model import assignment, milp, solving
+from rcsp_model.bounds import compile_bounds, lower_bound
+from rcsp_model.size import is_buildable
+from validation import brute_force
+from validation.checker import check
+
+_PAIRS = list(product(solving.SOLVERS, milp.FORMULATIONS))
+_HEURISTICS = ("grasp", "vns")
+_HEURISTIC_SHARE = 0.15  # of a solver's time
+_PINNING_SECONDS = 60.0
+_MOST_RANDOM = 10_000
+COLUMNS = ("known", "brute", *(f"{s}/{f[:3]}" for s, f in _PAIRS), "bound", *_HEURISTICS, "pinned")
+LEGEND = (
+    "A solver's a..b is its bound and best value at the time limit; str and pub are the strong and\n"
+    "published models. pinned is the models' price of the VNS solution. - was too large to try."
+)
+
+
+class Case(NamedTuple):
+    """An instance, and its best known objective if it has one."""
+
+    instance: Instance
+    known: int | None = None
+    proven: bool = False
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The optimum lies from `lower` to `upper`; None claims nothing."""
+
+    lower: int | None = None
+    upper: int | None = None
+
+    def __str__(self) -> str:
+        values = dict.fromkeys(each for each in (self.lower, self.upper) if each is not None)
+        return "..".join(map(str, values)) or "-"
+
+
+@dataclass
+class Row:
+    """All claims about one instance, by column."""
+
+    name: str
+    claims: dict[str, Claim] = field(default_factory=dict)
+    disagreements: list[str] = field(default_factory=list)
+
+    def cells(self) -> list[str]:
+        """The row of the table."""
+        claims = (str(self.claims.get(column, Claim())) for column in COLUMNS)
+        return [self.name, *claims, "NO" if self.disagreements else "yes"]
+
+
+def random_cases(count: int, seed: int) -> list[Case]:
+    """Tiny instances that use all five optional fields."""
+    require_within("random", count, 0, _MOST_RANDOM)
+    require_within("the seed", seed, 0, limits.SEED)
+    rng = np.random.default_rng(seed)
+
+    def case() -> Case:
+        cars, own_seed = int(rng.integers(6, 11)), int(rng.integers(10**6))
+        plain = generate(cars, classes=6, plans=2, special=0.4, utilisation=1.0, seed=own_seed)
+
+        def neighbours() -> list[list[str]]:
+            return [[o.name for o in plain.options if rng.random() < 0.4] for _ in range(rng.integers(4))]
+
+        return Case(
+            plain.replace(
+                options=[dict(each, weight=rng.integers(1, 4)) for each in plain.options],
+                plans=[dict(each, weight=rng.integers(1, 4)) for each in plain.plans],
+                measure=("windows", "excess")[rng.integers(2)],
+                previous=neighbours(),
+                following=neighbours(),
+            )
+        )
+
+    return [case() for _ in range(count)]
+
+
+def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: int) -> Row:
+    """`solve` is `rcsp.solve`. The exact solvers get no start, so they owe nothing to it."""
+    require_within("the time limit", seconds, 0.0, 1e9)
+    instance, row = case.instance, Row(case.instance.name)
+    row.claims["known"] = Claim(case.known if case.proven else None, case.known)
+    tried = brute_force.optimum(instance)
+    row.claims["brute"] = Claim(tried, tried)
+    compile_bounds()
+    bound = lower_bound(to_problem(instance), Deadline(seconds))
+    row.claims["bound"] = Claim(lower=bound.value)
+    for column, (solver, formulation) in zip(COLUMNS[2:], _PAIRS, strict=False):
+        if is_buildable(instance, formulation):
+            model = solving.build_for_proof(instance, formulation, bound, None)
+            answer = solving.solve_model(model, solver, Deadline(seconds), 1, seed)
+            found = _recount(row, column, instance, Solution(answer.sequences)) if answer.sequences else None
+            row.claims[column] = Claim(answer.bound, found)
+    for method in _HEURISTICS:
+        try:
+            solution = solve(instance, method, time_limit=seconds * _HEURISTIC_SHARE, seed=seed, threads=1)
+        except AssertionError as error:  # its own recount failed
+            row.disagreements.append(f"{method}: {error}")
+            continue
+        if solution.interrupted:
+            raise KeyboardInterrupt
+        row.claims[method] = Claim(upper=_recount(row, method, instance, solution))
+        if row.claims[method].upper is not None:
+            _price_in_models(row, instance, solution)
+    row.disagreements += _contradictions(row.claims)
+    return row
+
+
+def _recount(row: Row, column: str, instance: Instance, solution: Solution) -> int | None:
+    verdict = check(instance, solution)
+    row.disagreements += [f"{column}: {problem}" for problem in verdict.problems]
+    return verdict.objective
+
+
+def _price_in_models(row: Row, instance: Instance, solution: Solution) -> None:
+    counted = check(instance, solution).objective
+    for formulation in milp.FORMULATIONS:
+        if is_buildable(instance, formulation):
+            model = milp.build(instance, formulation)
+            assignment.pin(model, solution.sequences)
+            price = solving.solve_model(model, "cpsat", Deadline(_PINNING_SECONDS), 1, 0).bound
+            row.claims["pinned"] = Claim(upper=price)
+            if price != counted:
+                row.disagreements.append(
+                    f"the {formulation} model prices a solution at {price}, the checker at {counted}."
+                )
+
+
+def _contradictions(claims: dict[str, Claim]) -> list[str]:
+    return [
+        f"{prover} proves at least {proof.lower}, but {finder} has {found.upper}."
+        for (prover, proof), (finder, found) in product(claims.items(), repeat=2)
+        if proof.lower is not None and found.upper is not None and proof.lower > found.upper
+    ]
