@@ -1,7 +1,6 @@
 """The CP-SAT back end. CP-SAT knows only whole numbers, so fractions are scaled away."""
 
 import math
-import os
 from fractions import Fraction
 
 import numpy as np
@@ -17,6 +16,8 @@ _LARGEST_VALUE = 2**40  # stands in for a variable's missing bound
 _LARGEST_SUM = 2**62
 _LARGEST_DENOMINATOR = 10**6
 _ROUNDING = 1e-9
+# Of two threads, CP-SAT gives one to finding solutions. In a small model the proof is the hard part.
+_PROVERS, _SMALL_MODEL = ("core", "default_lp"), 5000
 
 
 def solve(matrix: Matrix, deadline: Deadline, threads: int, seed: int) -> Outcome:
@@ -27,7 +28,9 @@ def solve(matrix: Matrix, deadline: Deadline, threads: int, seed: int) -> Outcom
     solver.parameters.random_seed = seed % 2**31
     solver.parameters.max_time_in_seconds = deadline.left
     solver.parameters.catch_sigint_signal = False
-    solver.parameters.merge_text_format(os.environ.get("PAR", ""))
+    if threads == len(_PROVERS) and len(matrix.variables) <= _SMALL_MODEL:
+        solver.parameters.subsolvers.extend(_PROVERS)
+        solver.parameters.num_full_subsolvers = threads
     status = run_watched(lambda: solver.solve(model), solver.stop_search, deadline)
     if status == cp_model.INFEASIBLE:
         raise InputError(INFEASIBLE)

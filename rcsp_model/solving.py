@@ -11,7 +11,7 @@ from instances.solution import Sequences
 from rcsp_model import cuts, milp
 from rcsp_model.assignment import assign, sequences_of
 from rcsp_model.bounds import Bound
-from rcsp_model.components import Model
+from rcsp_model.components import Model, has_our_objective
 from rcsp_model.matrix import to_matrix
 
 SOLVERS = {"cpsat": "CP-SAT", "highs": "HiGHS"}
@@ -34,7 +34,7 @@ def solve_model(model: Model, solver: str, deadline: Deadline, threads: int, see
     if not matrix.variables:
         return Answer(sequences_of(model), round(matrix.offset))
     outcome = import_module(f"rcsp_model.{solver}").solve(matrix, deadline, threads, seed)
-    bound = max(outcome.bound, 0.0) if model.objective.active else 0.0
+    bound = max(outcome.bound, 0.0) if has_our_objective(model) else 0.0
     whole_bound = math.ceil(bound - _ABSOLUTE_ERROR - _RELATIVE_ERROR * bound)
     if outcome.values is None:
         return Answer(None, whole_bound)

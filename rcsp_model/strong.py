@@ -1,8 +1,5 @@
 """The same optimum as the paper's model, from a smaller and tighter one."""
 
-import os
-from itertools import combinations
-from math import comb
 from typing import Any
 
 import pyomo.environ as pyo
@@ -16,7 +13,6 @@ from rcsp_model.components import (
     regular_demand,
     special_demand,
 )
-V = os.environ.get("V", "")
 
 
 def build(instance: Instance) -> Model:
@@ -36,41 +32,9 @@ def build(instance: Instance) -> Model:
     add_constraint(m, option_in_layout, m.options, m.positions)
     add_constraint(m, option_in_plan, m.options, m.positions, m.plans)
     add_constraint(m, window_load, m.windows, m.plans)
-    if "t" in V:
-        add_constraint(m, option_total, m.options, m.plans)
-        m.st = pyo.Constraint(expr=sum(m.slot.values()) == instance.slots)
-    if "s" in V:
-        m.sub = pyo.ConstraintList()
-        for j, t in m.windows:
-            ours, fixed = m.data_.window(j, t)
-            p = m.data_.option[j].p
-            if len(ours) > p + 1:
-                for e in m.plans:
-                    for c in combinations(ours, p + 1):
-                        m.sub.add(sum(m.y[j, u, e] for u in c) <= p + m.z[j, t, e])
-    if "c" in V:
-        m.zc = pyo.Var(m.windows, within=pyo.Binary)
-        m.cc = pyo.ConstraintList()
-        for j, t in m.windows:
-            ours, fixed = m.data_.window(j, t)
-            p = m.data_.option[j].p
-            m.cc.add(sum(m.y_regular[j, u] for u in ours) <= p + (len(ours) - p) * m.zc[j, t])
-            m.cc.add(sum(m.y_regular[j, u] for u in ours) >= (p + 1) * m.zc[j, t])
-            for e in m.plans:
-                m.cc.add(m.z[j, t, e] >= m.zc[j, t])
-    if "e" in V:
-        m.ee = pyo.ConstraintList()
-        for j, t, e in m.z:
-            ours, fixed = m.data_.window(j, t)
-            m.ee.add(sum(m.y[j, u, e] for u in ours) >= (m.data_.option[j].p + 1) * m.z[j, t, e])
+    add_constraint(m, option_total, m.options, m.plans)
+    add_constraint(m, slot_total)
     return m
-
-
-def option_total(m: Model, data: Data, j: str, e: str) -> Any:
-    """Implied by the demands: how many cars have the option."""
-    special = sum(data.plan[e].demand.get(i, 0) for i in data.special_with[j])
-    regular = sum(data.demand[i] or 0 for i in data.regular_with[j])
-    return sum(m.y[j, t, e] for t in m.positions) == regular + special
 
 
 def regular_car_or_slot(m: Model, _: Data, t: int) -> Any:
@@ -100,3 +64,15 @@ def window_load(m: Model, data: Data, j: str, t: int, e: str) -> Any:
     room = data.option[j].p - fixed
     big_m = 1 if data.instance.measure == "excess" else max(0, len(ours) - room)
     return sum(m.y[j, position, e] for position in ours) <= room + big_m * m.z[j, t, e]
+
+
+def option_total(m: Model, data: Data, j: str, e: str) -> Any:
+    """Implied by (2) and (3), and a help to the solvers: how many cars have the option."""
+    special = sum(data.plan[e].demand.get(i, 0) for i in data.special_with[j])
+    regular = sum(data.demand[i] or 0 for i in data.regular_with[j])
+    return sum(m.y[j, t, e] for t in m.positions) == regular + special
+
+
+def slot_total(m: Model, data: Data) -> Any:
+    """Implied too: how many positions are slots."""
+    return sum(m.slot.values()) == data.instance.slots

@@ -107,6 +107,11 @@ def yes_or_no(cell: Cell) -> bool:
     return word in YES
 
 
+def is_ratio(cell: Cell) -> bool:
+    """Whether the cell has the shape of a ratio."""
+    return bool(_RATIO.fullmatch(" ".join(cell.word.split())))
+
+
 def ratio(cell: Cell) -> tuple[int, int]:
     """p and q from '1 in 3', '1 of 3', '1/3' or '1:3'."""
     if (match := _RATIO.fullmatch(" ".join(cell.word.split()))) and int(match[2]):

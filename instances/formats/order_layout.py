@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from instances import limits
 from instances.errors import InputError, quoted
-from instances.formats.cells import NO, UNCOMPUTED, YES, Cell, Row, Sheet, find, looks_numeric, whole_number
+from instances.formats.cells import NO, UNCOMPUTED, YES, Cell, Row, Sheet, find, is_ratio, looks_numeric, whole_number
 from instances.formats.files import Notify
 
 RATIO, WEIGHT, SPECIAL, CLASS = "ratio", "weight", "special", "class"
@@ -108,14 +108,9 @@ def _sort_columns(layout: Layout, notify: Notify) -> None:
         heading = layout.sheet.beside(layout.header, column)
         if column == layout.name_column or heading == layout.special:
             continue
-        numbers = sum(map(looks_numeric, cells[column]))
-        marks = [cell for cell in cells[column] if cell.word in YES and not looks_numeric(cell)]
-        ratio = layout.sheet.beside(layout.ratios, column)
-        if any(map(str.isdigit, ratio.text)) and ratio.text != "0" and not _NOTES.fullmatch(heading.word):
+        if _is_option(heading, layout.cell(layout.ratios, heading), cells[column]):
             layout.options.append(heading)
-        elif marks and not _NOTES.fullmatch(heading.word):
-            raise ratio.error(f"the option {quoted(heading.text)} has no ratio. Write it like 1 in 3.")
-        elif numbers and 2 * numbers >= len(cells[column]) and not _NOTES.fullmatch(heading.word):
+        elif _is_plan(heading, cells[column]):
             layout.plans.append(heading)
         else:
             notify(f"Left out the column at {heading.place}, {quoted(heading.text)}, as notes.")
@@ -123,6 +118,27 @@ def _sort_columns(layout: Layout, notify: Notify) -> None:
     limits.require_at_most(limits.PLANS + 1, len(layout.plans), "plans")
     if not layout.plans:
         raise InputError("no column holds the numbers of cars. Add one for each plan.")
+
+
+def _is_option(heading: Cell, ratio: Cell, cells: list[Cell]) -> bool:
+    """Whether the column was meant as an option. Its ratio may still turn out to be faulty."""
+    if is_ratio(ratio):
+        return True
+    if _NOTES.fullmatch(heading.word):
+        return False
+    ticked = sum(cell.word in YES and not looks_numeric(cell) for cell in cells)
+    only_flags = all(cell.word in YES | NO for cell in cells)
+    if any(map(str.isdigit, ratio.text)) and ratio.text != "0":
+        return bool(ticked) or (only_flags and bool(cells)) or len(ratio.text.split()) == 1
+    if ticked and only_flags:
+        raise ratio.error(f"the option {quoted(heading.text)} has no ratio. Write it like 1 in 3.")
+    return False
+
+
+def _is_plan(heading: Cell, cells: list[Cell]) -> bool:
+    """Mostly numbers, so that a mistyped one is reported and does not turn a plan into notes."""
+    numbers = sum(map(looks_numeric, cells))
+    return 0 < len(cells) <= 2 * numbers and not _NOTES.fullmatch(heading.word)
 
 
 def _is_unfilled(cells: list[Cell]) -> bool:

@@ -132,19 +132,20 @@ def _parse_order(text: str, special: tuple[str, ...]) -> dict[str, int]:
 
 @contextmanager
 def _showing_progress() -> Iterator[Callable[["Progress"], None]]:
-    next_line = 0.0
+    next_line, stage = 0.0, ""
     with terminal.progress_bar() as bar:
         task = bar.add_task("starting", total=1.0, figures="")
 
         def show(progress: "Progress") -> None:
-            nonlocal next_line
+            nonlocal next_line, stage
             if progress.stage == "compiling":
                 terminal.note(terminal.COMPILING)
             best = "" if progress.best is None else f"best {progress.best:,.10g}, "
             figures = f"{best}bound {progress.lower_bound:,}"
             bar.update(task, description=progress.stage, completed=progress.done, figures=figures)
-            if bar.disable and best and progress.seconds >= next_line:
+            if bar.disable and best and (progress.seconds >= next_line or progress.stage != stage):
                 terminal.note(f"{progress.seconds:5.1f} s  {progress.stage}: {figures}")
+                stage = progress.stage
                 next_line = progress.seconds + max(_LOG_SECONDS, progress.seconds / 4)
 
         yield show

@@ -1,0 +1,71 @@
+"""Keeps the best solution found for each benchmark instance, and recounts them.
+
+    python benchmarks/best_solutions.py                      recount all
+    python benchmarks/best_solutions.py FOLDER...            take in better runs of `rcsp bench`
+    python benchmarks/best_solutions.py --export FOLDER      write instances and solutions as files
+"""
+
+import argparse
+import json
+import lzma
+from pathlib import Path
+from typing import Any
+
+import rcsp
+from instances.formats import files, json_format
+from instances.protocol import weighted_for_fitness
+from validation.bench.records import Store
+
+ARCHIVE = Path(__file__).with_name("best-solutions.jsonl.xz")
+VARIANTS = ("fleets", "classic", "fitness")
+Entry = dict[str, Any]  # a solution document, with its instance's name and variant
+
+
+def opened(entry: Entry) -> tuple[rcsp.Instance, rcsp.Solution]:
+    """The instance and the solution of one entry."""
+    instance = rcsp.benchmark(entry["instance"], classic=entry["variant"] == "classic")
+    if entry["variant"] == "fitness":
+        instance = weighted_for_fitness(instance)
+    return instance, json_format.solution_from(json_format.opened(entry, json_format.SOLUTION))
+
+
+def problems(entry: Entry) -> tuple[str, ...]:
+    """What the checker finds wrong with an entry."""
+    return rcsp.check(*opened(entry)).problems
+
+
+def take_in(entries: list[Entry], folders: list[Path]) -> list[Entry]:
+    """The better of old and new for each instance and variant."""
+    for record in (each for folder in folders for each in Store(folder).records()):
+        if record.solution and record.variant in VARIANTS:
+            solution = {k: v for k, v in record.solution.items() if k != "violations"}
+            entries.append({"instance": record.instance, "variant": record.variant, **solution})
+    worst_first = sorted(entries, key=lambda each: (-each["objective"], each["lower_bound"]))
+    best = {(each["variant"], each["instance"]): each for each in worst_first}
+    return [best[key] for key in sorted(best)]
+
+
+def main() -> None:
+    """See the top of the file."""
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folders", nargs="*", type=Path)
+    parser.add_argument("--export", type=Path)
+    arguments = parser.parse_args()
+    lines = lzma.decompress(ARCHIVE.read_bytes()).splitlines() if ARCHIVE.exists() else []
+    entries = take_in(list(map(json.loads, lines)), arguments.folders)
+    if wrong := [f"{each['instance']}: {found}" for each in entries for found in problems(each)]:
+        raise SystemExit("\n".join(wrong))
+    if arguments.folders:
+        files.write_bytes(ARCHIVE, lzma.compress("\n".join(map(json.dumps, entries)).encode()))
+    for entry in entries if arguments.export else ():
+        files.make_folder(folder := arguments.export / entry["variant"])
+        instance, solution = opened(entry)
+        rcsp.write(folder / f"{instance.name}.json", instance)
+        rcsp.write(folder / f"{instance.name}-solution.json", instance, solution)
+    for variant in VARIANTS:
+        values = [each["objective"] for each in entries if each["variant"] == variant]
+        print(f"{variant}: {len(values)} valid solutions, objectives sum to {sum(values):,}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,32 @@
+"""The time that the kernel spends on one move, for lines of several sizes."""
+
+import numpy as np
+
+import rcsp
+from heuristics.construction import construct
+from heuristics.cooling import heat_at
+from heuristics.walker import Walker
+from heuristics.warm_up import compile_search
+from instances.deadline import Deadline
+from instances.problem import to_problem
+
+CASES = ((200, 11, "windows"), (400, 11, "windows"), (400, 110, "windows"), (4000, 11, "windows"), (200, 11, "excess"))
+LEVELS, LEVEL_SECONDS = 20, 0.1
+
+
+def main() -> None:
+    """Each figure is over a whole anneal, applying the accepted moves included."""
+    print("| cars | plans | measure | ns per move priced |\n| --: | --: | --- | --: |")
+    for cars, plans, measure in CASES:
+        problem = to_problem(rcsp.generate(cars, plans=plans - 1).replace(measure=measure))
+        compile_search(problem, None)
+        rng = np.random.default_rng(0)
+        walker = Walker(problem, construct(problem, 0, rng, Deadline()), rng)
+        clock = Deadline()
+        for progress in np.linspace(0, 1, LEVELS):
+            walker.run(heat_at(problem, progress), 2**62, -1, Deadline(LEVEL_SECONDS))
+        print(f"| {cars} | {plans} | {measure} | {1e9 * clock.elapsed / walker.moves_priced:.1f} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""Random instances, a plain count of the objective, and a way to run the command."""
+
+import json
+import subprocess
+import sys
+from itertools import permutations
+
+from hypothesis import strategies as st
+
+import rcsp
+
+RCSP = [sys.executable, "-m", "rcsp"]
+AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]", "$x$", "Škoda", 'a,b;"c"', "'@x", r"$\no$"]
+
+
+def run(*arguments, status=0, **options):
+    done = subprocess.run([*RCSP, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stderr + done.stdout
+    return done
+
+
+def run_json(*arguments, **options):
+    return json.loads(run(*arguments, "--json", **options).stdout)
+
+
+def plain_cost(instance, sequence):
+    """One plan's cost, window by window, without numpy."""
+    options_of = {each.name: each.options for each in instance.classes}
+    line = [*instance.previous, *(options_of[car] for car in sequence), *instance.following]
+    ours, cost = set(range(len(instance.previous), len(line) - len(instance.following))), 0
+    for option in instance.options:
+        for start in range(len(line) - option.q + 1):
+            window = range(start, start + option.q)
+            over = sum(option.name in line[at] for at in window) - option.p
+            if over > 0 and not ours.isdisjoint(window):
+                cost += option.weight * (over if instance.measure == "excess" else 1)
+    return cost
+
+
+def plain_objective(instance, sequences):
+    return sum(plan.weight * plain_cost(instance, sequences[plan.name]) for plan in instance.plans)
+
+
+def best_fill(instance, sequence):
+    """The least that a plan can cost on the layout of `sequence`, by trying every fill."""
+    special = set(instance.special)
+    fills = map(iter, set(permutations(car for car in sequence if car in special)))
+    return min(plain_cost(instance, [next(f) if c in special else c for c in sequence]) for f in fills)
+
+
+def any_solution(instance, random):
+    special = set(instance.special)
+    layout = [name for name, cars in instance.demands(instance.plans[0]).items() for _ in range(cars)]
+    random.shuffle(layout)
+    sequences = {}
+    for plan in instance.plans:
+        fill = [name for name, cars in plan.demand.items() for _ in range(cars)]
+        random.shuffle(fill)
+        sequences[plan.name] = [fill.pop() if car in special else car for car in layout]
+    return sequences
+
+
+@st.composite
+def instances(draw, cars=8, options=3, plans=3, classes=5, longest=None, most_p=None, plain=False):
+    """Any mix of the five optional fields; `plain` keeps the measure and weights at their defaults."""
+    total = draw(st.integers(1, cars))
+    weights = st.just(1) if plain else st.sampled_from([1, 1, 1, 2, 3, 0, 1000])
+    names = [f"o{at}" for at in range(draw(st.integers(1, options)))]
+    lengths = st.integers(1, longest or total + 3)
+    ratios = [(draw(st.integers(0, min(q, most_p or q))), q) for q in (draw(lengths) for _ in names)]
+    car = st.lists(st.booleans(), min_size=len(names), max_size=len(names)).map(
+        lambda flags: [name for name, flag in zip(names, flags, strict=True) if flag]
+    )
+
+    def split(amount, parts):
+        cuts = sorted(draw(st.integers(0, amount)) for _ in range(parts - 1))
+        return [b - a for a, b in zip([0, *cuts], [*cuts, amount], strict=True)][:parts]
+
+    count = draw(st.integers(1, classes))
+    special = [f"s{at}" for at in range(draw(st.integers(0, count)))]
+    slots = total if len(special) == count else draw(st.integers(0, total)) if special else 0
+    regular = split(total - slots, count - len(special))
+    return rcsp.Instance(
+        options=[
+            {"name": name, "p": p, "q": q, "weight": draw(weights)}
+            for name, (p, q) in zip(names, ratios, strict=True)
+        ],
+        classes=[{"name": f"r{at}", "options": draw(car), "demand": d} for at, d in enumerate(regular)]
+        + [{"name": name, "options": draw(car), "special": True} for name in special],
+        plans=[
+            {
+                "name": f"e{at}",
+                "demand": dict(zip(special, split(slots, len(special)), strict=True)),
+                "weight": draw(weights),
+            }
+            for at in range(draw(st.integers(1, plans)))
+        ],
+        measure="windows" if plain else draw(st.sampled_from(["windows", "excess"])),
+        previous=draw(st.lists(car, max_size=5)),
+        following=draw(st.lists(car, max_size=5)),
+    )
+
+
+def awkward_instance():
+    names = AWKWARD_NAMES
+    return rcsp.Instance(
+        name="awkward",
+        options=[{"name": name, "p": 1, "q": 3} for name in names[:4]],
+        classes=[{"name": name, "options": [names[at % 4]], "demand": 1} for at, name in enumerate(names[2:])]
+        + [{"name": name, "options": names[:2], "special": True} for name in names[:2]],
+        plans=[
+            {"name": name, "demand": {names[0]: at % 4, names[1]: 3 - at % 4}} for at, name in enumerate(names)
+        ],
+    )
