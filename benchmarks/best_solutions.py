@@ -1,8 +1,8 @@
 """Keeps the best solution found for each benchmark instance, and recounts them.
 
-    python benchmarks/best_solutions.py                      recount all
-    python benchmarks/best_solutions.py FOLDER...            take in better runs of `rcsp bench`
-    python benchmarks/best_solutions.py --export FOLDER      write instances and solutions as files
+python benchmarks/best_solutions.py                      recount all
+python benchmarks/best_solutions.py FOLDER...            take in better runs of `rcsp bench`
+python benchmarks/best_solutions.py --export FOLDER      write instances and solutions as files
 """
 
 import argparse
@@ -47,7 +47,9 @@ def take_in(entries: list[Entry], folders: list[Path]) -> list[Entry]:
 
 def main() -> None:
     """See the top of the file."""
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("folders", nargs="*", type=Path)
     parser.add_argument("--export", type=Path)
     arguments = parser.parse_args()

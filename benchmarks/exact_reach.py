@@ -17,7 +17,12 @@ def main() -> None:
         cells = []
         for solver, formulation in PAIRS:
             found = rcsp.solve(
-                instance, "exact", solver=solver, formulation=formulation, threads=1, time_limit=float(sys.argv[1])
+                instance,
+                "exact",
+                solver=solver,
+                formulation=formulation,
+                threads=1,
+                time_limit=float(sys.argv[1]),
             )
             proven = f"{found.run['seconds']:.1f} s" + "*" * ("model" not in found.proof)
             cells.append(proven if found.status == "optimal" else f"≥ {found.lower_bound}")

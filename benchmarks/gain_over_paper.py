@@ -1,6 +1,6 @@
 """Splits the gain over the published protocol into choosing fills and searching better.
 
-    python benchmarks/gain_over_paper.py PUBLISHED_RUNS FITNESS_RUNS
+python benchmarks/gain_over_paper.py PUBLISHED_RUNS FITNESS_RUNS
 """
 
 import sys
@@ -24,10 +24,14 @@ def best_sequences(folder: str) -> dict[str, dict[str, list[str]]]:
     return {record.instance: record.solution["sequences"] for record in records}
 
 
-def with_chosen_fills(instance: rcsp.Instance, sequences: dict[str, list[str]]) -> dict[str, list[str]]:
+def with_chosen_fills(
+    instance: rcsp.Instance, sequences: dict[str, list[str]]
+) -> dict[str, list[str]]:
     """The same layout, with the fills annealed."""
     numbers, rng = to_numbers(instance, sequences), np.random.default_rng(0)
-    return to_names(instance, refill(to_problem(instance), numbers, SWEEPS, rng, Deadline()).sequences)
+    return to_names(
+        instance, refill(to_problem(instance), numbers, SWEEPS, rng, Deadline()).sequences
+    )
 
 
 def main() -> None:
@@ -40,7 +44,9 @@ def main() -> None:
             chosen = fmean(rcsp.fitness(*pair) for pair in pairs)
         else:
             sampled = fmean(rcsp.fitness(*pair) for pair in pairs)
-            chosen = fmean(rcsp.fitness(each, with_chosen_fills(each, found)) for each, found in pairs)
+            chosen = fmean(
+                rcsp.fitness(each, with_chosen_fills(each, found)) for each, found in pairs
+            )
         print(f"| {label} | {sampled:.2f} | {chosen:.2f} |")
 
 

@@ -4,14 +4,19 @@ import numpy as np
 
 import rcsp
 from heuristics.construction import construct
-from heuristics.cooling import heat_at
 from heuristics.walker import Walker
 from heuristics.warm_up import compile_search
 from instances.deadline import Deadline
 from instances.problem import to_problem
 
-CASES = ((200, 11, "windows"), (400, 11, "windows"), (400, 110, "windows"), (4000, 11, "windows"), (200, 11, "excess"))
-LEVELS, LEVEL_SECONDS = 20, 0.1
+CASES = (
+    (200, 11, "windows"),
+    (400, 11, "windows"),
+    (400, 110, "windows"),
+    (4000, 11, "windows"),
+    (200, 11, "excess"),
+)
+SECONDS = 2
 
 
 def main() -> None:
@@ -22,9 +27,8 @@ def main() -> None:
         compile_search(problem, None)
         rng = np.random.default_rng(0)
         walker = Walker(problem, construct(problem, 0, rng, Deadline()), rng)
-        clock = Deadline()
-        for progress in np.linspace(0, 1, LEVELS):
-            walker.run(heat_at(problem, progress), 2**62, -1, Deadline(LEVEL_SECONDS))
+        clock = Deadline(SECONDS)
+        walker.cool((0, 1), None, -1, clock)
         print(f"| {cars} | {plans} | {measure} | {1e9 * clock.elapsed / walker.moves_priced:.1f} |")
 
 

@@ -8,7 +8,10 @@ SECONDS, FRESH_PLANS = 2, 200
 
 def main() -> None:
     """Print a Markdown table. Both layouts meet the same fresh plans."""
-    print("| instance | reference plan: plain | robust | fresh mean: plain | robust | fresh worst: plain | robust |")
+    print(
+        "| instance | reference plan: plain | robust | fresh mean: plain | robust "
+        "| fresh worst: plain | robust |"
+    )
     print("| --- |" + " --: |" * 6)
     totals = [0.0] * 6
     for name in PANEL:
@@ -22,7 +25,9 @@ def main() -> None:
         row = [rcsp.check(alone, each).objective for each in layouts]
         row += [each.mean for each in fresh] + [each.worst for each in fresh]
         totals = [total + value for total, value in zip(totals, row, strict=True)]
-        print(f"| {name} | " + " | ".join(f"{round(value, 1):g}" for value in row) + " |", flush=True)
+        print(
+            f"| {name} | " + " | ".join(f"{round(value, 1):g}" for value in row) + " |", flush=True
+        )
     print("| sum | " + " | ".join(f"{round(value, 1):g}" for value in totals) + " |")
 
 

@@ -1,5 +1,6 @@
-"""One long anneal over the whole budget, by threads that now and then follow their leader."""
+"""One long anneal over the whole budget on each thread."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from heuristics.candidate import Candidate
-from heuristics.cooling import T, heat_at, heavy_tiers
+from heuristics.cooling import HOT, WARM, heavy_tiers
 from heuristics.local_search import Goal
 from heuristics.team import Team
 from heuristics.walker import Walker
@@ -15,10 +16,9 @@ from instances.deadline import Deadline
 from instances.problem import Ints, Problem
 
 SWEEPS_PER_ITERATION = 100
-_MOST_LEVELS = 100
-_LEVEL_SECONDS = 0.005  # a shorter level would be mostly Python
+# Threads report between legs. Waking a thread is slow on virtual machines, so legs are long.
+_LEG_SECONDS, _LEG_SWEEPS, _MOST_LEGS = 0.5, 2000, 60
 _HEAVY_SHARE = 0.2  # of the budget, for all the heavy tiers together
-_ENDLESS = 2**62
 
 
 @dataclass
@@ -32,38 +32,38 @@ class Annealer:
     def anneal(
         self, start: Ints, deadline: Deadline, sweeps: int | None, warm: bool = False
     ) -> Iterator[Candidate]:
-        """Yield the best solution so far after each level. A `warm` run keeps the start's shape."""
+        """Yield the best solution so far after each leg. A `warm` run keeps the start's shape."""
         tiers = [] if warm else heavy_tiers(self.team.problem)
         for tier in tiers:
             share = _HEAVY_SHARE / len(tiers)
-            part = (deadline, int(sweeps * share)) if sweeps else (deadline.share(share), None)
-            *_, (_, start) = self._cool(tier, start, *part, 0.0)
-        yield from self._cool(self.team.problem, start, deadline, sweeps, T["reheat"] * warm)
+            if sweeps is None:
+                *_, best = self._cool(tier, start, deadline.share(share), None, HOT)
+            else:
+                *_, best = self._cool(tier, start, deadline, int(sweeps * share), HOT)
+            start = best.sequences
+        yield from self._cool(self.team.problem, start, deadline, sweeps, WARM if warm else HOT)
 
     def _cool(
         self, problem: Problem, start: Ints, deadline: Deadline, sweeps: int | None, begin: float
     ) -> Iterator[Candidate]:
         walkers = self.team.each(partial(Walker, problem, start), self.team.rngs)
-        best, goal, sweep = walkers[0].best(), self.goal(problem), walkers[0].sweep
-        levels = int(np.clip(deadline.left / _LEVEL_SECONDS if sweeps is None else sweeps, 2, _MOST_LEVELS))
-        steps = _ENDLESS if sweeps is None else min(sweeps * sweep // levels, _ENDLESS)
+        best, goal = walkers[0].best(), self.goal(problem)
         yield best
-        for level, progress in enumerate(np.linspace(begin, 1, levels)):
+        legs = deadline.left / _LEG_SECONDS if sweeps is None else sweeps / _LEG_SWEEPS
+        legs = min(max(math.ceil(legs), 1), _MOST_LEGS)
+        marks = np.linspace(begin, 1, legs + 1)
+        for leg in range(legs):
             if best.cost <= goal or deadline.passed:
                 return
-            if level and level % T["every"] == 0:
-                walkers = self._follow_leader(problem, walkers)
-            until = deadline.share(1 / (levels - level)) if sweeps is None else deadline
-            run = partial(Walker.run, heat=heat_at(problem, progress), steps=steps, goal=goal, deadline=until)
-            self.sweeps_done += max(self.team.each(run, walkers)) / max(sweep, 1)
+            cool = partial(
+                Walker.cool,
+                stretch=(marks[leg], marks[leg + 1]),
+                sweeps=None if sweeps is None else sweeps / legs,
+                goal=goal,
+                deadline=deadline.share(1 / (legs - leg)) if sweeps is None else deadline,
+            )
+            self.sweeps_done += max(self.team.each(cool, walkers))
             leader = min(walkers, key=lambda walker: walker.best_cost)
             if leader.best_cost < best.cost:
                 best = leader.best()
             yield best
-
-    def _follow_leader(self, problem: Problem, walkers: list[Walker]) -> list[Walker]:
-        """The worse half of the walkers start again from where the better half stand."""
-        ranked = sorted(walkers, key=lambda walker: walker.cost)
-        for place in range(len(ranked) // 2):
-            ranked[~place] = Walker(problem, ranked[place].current().sequences, self.team.rngs[place])
-        return ranked

@@ -2,7 +2,19 @@
 
 from heuristics.bit_line import BitLine
 from heuristics.rows import NEVER, reverse
-from heuristics.simd import load, popcount, ramp, repeat, store, total, union, where, widened, width, zeros
+from heuristics.simd import (
+    load,
+    popcount,
+    ramp,
+    repeat,
+    store,
+    total,
+    union,
+    where,
+    widened,
+    width,
+    zeros,
+)
 from heuristics.tally import add_car, empty_tally, reaching
 from heuristics.vectors import Vector
 from instances.compiled import inline
@@ -18,7 +30,9 @@ def _refresh(line: BitLine, word: int, start: int, stop: int) -> None:
     for end in range(start, stop + line.longest - 1, width(line.cars)):
         tally = empty_tally(line.more_levels)
         for back in range(line.longest):
-            tally = add_car(tally, load(line.cars, word, end - back) & repeat(line.longer, word, back))
+            tally = add_car(
+                tally, load(line.cars, word, end - back) & repeat(line.longer, word, back)
+            )
         counted = load(line.counted, word, end)
         at_least_p = reaching(tally, line.with_p, word, p_is_zero, 0) & counted
         over = reaching(tally, line.with_p, word, p_is_zero - 1, 0) & counted

@@ -6,8 +6,12 @@ import numpy as np
 
 from instances.problem import Problem
 
-# Temperatures are in units of one violation: in all plans for HOT, in one plan for the others.
-T = dict(hot=0.25, cold=0.07, coldm=0.25, fill=0.2, reheat=0.5, every=10, pilot=0.03, sweeps=2000)
+HOT, WARM = 0.0, 0.3  # where on the way from 0 to 1 a search begins; a warm one keeps its shape
+
+# Temperatures, in units of the cost of one violation in all plans together.
+_HOT_WITHOUT_FILLS, _HOT_WITH_FILLS, _COLD = 0.17, 0.25, 0.09
+_COLD_IN_ONE_PLAN = 0.25  # with fills, the last gains are single violations of single plans
+_FILL_SHARE = 0.2  # of the layout's temperature
 _TIER_RATIO = 30  # an option this much heavier than the next is never traded against it
 
 
@@ -18,22 +22,21 @@ class Heat(NamedTuple):
     fills: float
 
 
-def heat_at(problem: Problem, progress: float) -> Heat:
+def heats(problem: Problem, progress: np.ndarray) -> list[Heat]:
     """Cool geometrically as `progress` goes from 0 to 1.
 
     Fills stay colder than the layout, so that a layout is judged by good fills.
     """
-    if not (len(problem.q) and problem.plan_weight.any()):
-        return Heat(0.0, 0.0)
-    weights = np.unique(problem.option_weight)
+    plans, weights = problem.plan_weight[problem.plan_weight > 0], np.unique(problem.option_weight)
+    if not (len(plans) and len(weights)):
+        return [Heat(0.0, 0.0)] * len(progress)
+    hot, cold = _HOT_WITHOUT_FILLS * plans.sum(), _COLD * plans.sum()
+    if len(plans) > 1 and problem.demand[0] @ problem.special:
+        hot, cold = _HOT_WITH_FILLS * plans.sum(), min(cold, _COLD_IN_ONE_PLAN * plans.min())
     lightest_tier = weights[weights < min(_tier_starts(problem), default=np.inf)]
-    plans = problem.plan_weight[problem.plan_weight > 0]
-    hot = T["hot"] * plans.sum() * lightest_tier[-1]
-    cold = T["cold"] * plans.sum()
-    if (problem.demand[0] @ problem.special) > 0:
-        cold = min(cold, T["coldm"] * plans.min())
-    layout = hot * (cold * lightest_tier[0] / hot) ** progress
-    return Heat(layout, layout * max(T["fill"], 1 / len(plans)))
+    hot, cold = hot * lightest_tier[-1], cold * lightest_tier[0]
+    fill_share = max(_FILL_SHARE, 1 / len(plans))
+    return [Heat(each, each * fill_share) for each in hot * (cold / hot) ** progress]
 
 
 def heavy_tiers(problem: Problem) -> list[Problem]:

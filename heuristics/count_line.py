@@ -46,5 +46,5 @@ def build(problem: Problem, sequences: Ints) -> CountLine:
     steps, start = flags.astype(dtype), margin(problem)
     steps[:, start - len(problem.previous) - 1] = -q
     steps[:, start + problem.cars + len(problem.following)] = -q
-    before = np.cumsum(steps, axis=1, dtype=dtype) - steps
+    before = np.subtract(np.cumsum(steps, axis=1, dtype=dtype), steps)
     return CountLine(before, p, q, p + cap, weight, plan, np.zeros_like(weight))

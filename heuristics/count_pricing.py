@@ -65,7 +65,9 @@ def price_swaps(line: CountLine, here: int, there: int, slack: Vector) -> Vector
     change, differing = widened(zeros(before)), zeros(before)
     for lane in range(len(line.q)):
         q = line.q[lane]
-        moved = _flag(line, lane, here) - (load(before, lane, there + 1) - load(before, lane, there))
+        moved = _flag(line, lane, here) - (
+            load(before, lane, there + 1) - load(before, lane, there)
+        )
         if not as_bits(moved):
             continue
         differing |= moved
@@ -73,8 +75,12 @@ def price_swaps(line: CountLine, here: int, there: int, slack: Vector) -> Vector
         windows = zeros(before)
         for ahead in range(q):
             # A window that holds both cars does not change.
-            old = repeat(before, lane, here + ahead + 1) - repeat(before, lane, here + ahead + 1 - q)
-            windows += (_charge(line, lane, old - moved) - _charge(line, lane, old)) & (apart > ahead)
+            old = repeat(before, lane, here + ahead + 1) - repeat(
+                before, lane, here + ahead + 1 - q
+            )
+            windows += (_charge(line, lane, old - moved) - _charge(line, lane, old)) & (
+                apart > ahead
+            )
             old = _loads(line, lane, there + ahead)
             added = _charge(line, lane, old + moved) - _charge(line, lane, old)
             windows += added & (apart >= q - ahead)

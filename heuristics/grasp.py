@@ -11,7 +11,9 @@ from heuristics.team import Team
 from instances.problem import Ints
 
 
-def grasp(team: Team, local_search: LocalSearch, initial: Ints | None, alpha: float) -> Iterator[Candidate]:
+def grasp(
+    team: Team, local_search: LocalSearch, initial: Ints | None, alpha: float
+) -> Iterator[Candidate]:
     """Yield each iteration's result. An initial solution takes the first construction's place."""
 
     def randomised_greedy(rng: np.random.Generator) -> Ints:

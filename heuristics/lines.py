@@ -21,7 +21,8 @@ def _by_kind(name: str) -> Any:
     def function(line: Line, *arguments: Any) -> Any:
         raise TypeError(f"{name} runs only inside a kernel")
 
-    def resolve(line, *arguments):  # type: ignore[no-untyped-def]  # numba compares annotations
+    # numba demands the very signature of the lambda, so this cannot be annotated.
+    def resolve(line, *arguments):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN002, ANN202
         chosen = getattr(_PRICING[line.instance_class], name)
         return lambda line, *arguments: chosen(line, *arguments)
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from heuristics.candidate import Candidate
-from heuristics.cooling import T, heat_at, heavy_tiers
+from heuristics.cooling import HOT, WARM, heavy_tiers
 from heuristics.walker import Walker
 from instances.deadline import Deadline
 from instances.problem import Ints, Problem
 
 Goal = Callable[[Problem], int]  # a cost at which to stop: no solution of the problem is cheaper
 
-_LEVELS = 20
-_FIRST_SWEEPS = 20  # they double with each iteration, so that any budget ends on a cold search
+# Sweeps double with each iteration, so that even a short budget completes some anneals.
+_FIRST_SWEEPS, _MOST_SWEEPS = 20, 2000
 
 
 @dataclass(frozen=True)
@@ -33,11 +33,10 @@ class ShortAnneal:
         deadline: Deadline,
     ) -> Candidate:
         """Cool from hot, or only from warm if the start has a shape that is worth keeping."""
-        sweeps = min(_FIRST_SWEEPS << min(iteration, 32), T["sweeps"])
+        sweeps = min(_FIRST_SWEEPS * 2 ** min(iteration, _MOST_SWEEPS), _MOST_SWEEPS)
         tiers = heavy_tiers(self.problem) if from_scratch else []
         for problem in [*tiers, self.problem]:
-            walker, goal = Walker(problem, sequences, rng), self.goal(problem)
-            for progress in np.linspace(0 if from_scratch else T["reheat"], 1, _LEVELS):
-                walker.run(heat_at(problem, progress), sweeps * walker.sweep // _LEVELS, goal, deadline)
+            walker = Walker(problem, sequences, rng)
+            walker.cool((HOT if from_scratch else WARM, 1), sweeps, self.goal(problem), deadline)
             sequences = walker.best().sequences
         return Candidate(walker.best_cost, sequences)

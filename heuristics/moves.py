@@ -6,7 +6,17 @@ from heuristics import lines
 from heuristics.chance import below, draw
 from heuristics.lines import Line
 from heuristics.rows import reverse
-from heuristics.simd import as_bits, lowest_bit, load, load_like, ramp, store, total, where, widened, width, zeros
+from heuristics.simd import (
+    as_bits,
+    load,
+    load_like,
+    lowest_bit,
+    store,
+    total,
+    where,
+    width,
+    zeros,
+)
 from instances.compiled import inline, kernel
 from instances.problem import Ints
 
@@ -150,7 +160,7 @@ def recount(line: Line, walk: Walk) -> int:
 
 @kernel
 def advance(line: Line, walk: Walk, steps: int, goal: int) -> None:
-    """Take `steps` steps, or fewer on reaching `goal`. How they are cut into calls has no effect."""
+    """Take `steps` steps, or fewer on reaching `goal`. Cutting them into calls has no effect."""
     totals, moves = walk.totals, walk.swaps + walk.inversions
     turn = totals[STEP] % (moves + walk.refills)
     for _ in range(steps):

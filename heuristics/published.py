@@ -45,7 +45,9 @@ class PublishedDescent:
         for inverting in (False, True):
             for steps in pacer.slices(self.protocol.steps, deadline):
                 sampled_fitness.descend(problem, descent, sampler, inverting, steps)
-        return Candidate(float(descent.fitness[0]), _with_best_fills(problem, descent, sampler, ours))
+        return Candidate(
+            float(descent.fitness[0]), _with_best_fills(problem, descent, sampler, ours)
+        )
 
 
 def _with_best_fills(problem: Problem, descent: Descent, sampler: Sampler, reference: Ints) -> Ints:

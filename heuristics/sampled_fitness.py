@@ -37,7 +37,9 @@ class Descent(NamedTuple):
 
 
 @inline
-def _count(problem: Problem, descent: Descent, option: int, start: int, stop: int) -> tuple[int, int]:
+def _count(
+    problem: Problem, descent: Descent, option: int, start: int, stop: int
+) -> tuple[int, int]:
     """The reference plan's and the sure cost of the windows that end from `start` to `stop`."""
     line, q = descent.line, problem.q[option]
     p, cap = problem.p[option], problem.cap[option]
@@ -110,7 +112,9 @@ def _list_option(problem: Problem, descent: Descent, sampler: Sampler, option: i
 
 
 @inline
-def _accepts(problem: Problem, descent: Descent, sampler: Sampler, reference: int, sure: int) -> bool:
+def _accepts(
+    problem: Problem, descent: Descent, sampler: Sampler, reference: int, sure: int
+) -> bool:
     """Make the line the current solution if its fitness is lower. Stops once it cannot be."""
     target = descent.fitness[0] * (1 - _ROUNDING)
     fitness = descent.plan_share[0] * reference + descent.sure_share * sure
@@ -150,7 +154,9 @@ def _move(line: Ints, inverting: bool, first: int, last: int) -> None:
 
 
 @kernel
-def descend(problem: Problem, descent: Descent, sampler: Sampler, inverting: bool, steps: int) -> None:
+def descend(
+    problem: Problem, descent: Descent, sampler: Sampler, inverting: bool, steps: int
+) -> None:
     """Draw random neighbours, and keep each one that is strictly better."""
     for _ in range(steps if problem.cars > 1 else 0):
         one, other = below(descent.chance, problem.cars), below(descent.chance, problem.cars - 1)
@@ -160,5 +166,7 @@ def descend(problem: Problem, descent: Descent, sampler: Sampler, inverting: boo
         _move(descent.line, inverting, first, last)
         new = _count_near(problem, descent, first, last)
         reference = descent.totals[REFERENCE] + new[0] - old[0]
-        if not _accepts(problem, descent, sampler, reference, descent.totals[SURE] + new[1] - old[1]):
+        if not _accepts(
+            problem, descent, sampler, reference, descent.totals[SURE] + new[1] - old[1]
+        ):
             _move(descent.line, inverting, first, last)

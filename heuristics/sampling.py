@@ -8,9 +8,9 @@ from heuristics.chance import scrambled
 from heuristics.rows import NEVER, WIDEST
 from heuristics.simd import (
     as_bits,
-    lowest_bit,
     least,
     load,
+    lowest_bit,
     ramp,
     repeat,
     store,
@@ -62,7 +62,7 @@ def new_sampler(problem: Problem, varying: Ints, orders: int) -> Sampler:
     return Sampler(
         windows=np.zeros((len(problem.q), 3, length + 1), dtype),
         tipping=np.zeros((len(problem.q), slots + 1), dtype),
-        varies=varying.any(axis=0),
+        varies=varying.sum(axis=0),
         open_windows=np.zeros(len(problem.q), np.int64),
         boundaries=np.pad(boundaries, padding, constant_values=slots).astype(dtype, order="C"),
         masks=masks,
@@ -125,8 +125,8 @@ def _price_option(sampler: Sampler, option: int, cap: int) -> Vector:
         count += flags
         charged += flags * repeat(sampler.tipping, option, slot)
         store(count, before, (slot + 1) * step)
-    for at in range(sampler.open_windows[option]):
-        at = np.uint64(at)
+    for window in range(sampler.open_windows[option]):
+        at = np.uint64(window)  # unsigned spares the check for a negative index
         cars = load(before, windows[option, END_SLOT, at] * step)
         cars -= load(before, windows[option, FIRST_SLOT, at] * step)
         charged += min(max(cars - repeat(windows, option, ROOM, at), 0), cap)

@@ -1,4 +1,4 @@
-"""Counting in bit lanes. A tally is a tuple of vectors: level k marks lanes with more than k cars."""
+"""Counting in bit lanes. A tally is a tuple of vectors; level k marks lanes above k cars."""
 
 from typing import Any
 
@@ -29,7 +29,7 @@ def add_car(builder: Any, _: Any, tally: Any, car: Any) -> Any:
 def reaching(builder: Any, _: Any, tally: Any, needs: Any, *indices: Any) -> Any:
     """The lanes whose count reaches what they need.
 
-    `needs[..., row + n, column]` marks the lanes that need n cars; the arguments end in row, column.
+    `needs[..., row + n, column]` marks those that need n cars. The indices end in row, column.
     """
     *outer, row, column = indices
 

@@ -22,7 +22,9 @@ def vns(team: Team, local_search: LocalSearch, initial: Ints | None) -> Iterator
     best = team.improve(start, local_search, 0, from_scratch=initial is None)
     for k in count(1):
         yield best
-        result = team.improve(partial(shake, best.sequences, k), local_search, k, from_scratch=False)
+        result = team.improve(
+            partial(shake, best.sequences, k), local_search, k, from_scratch=False
+        )
         if result.cost < best.cost:
             best = result
 

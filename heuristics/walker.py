@@ -1,11 +1,13 @@
 """A solution under local search, as Python sees it."""
 
+import math
+
 import numpy as np
 
 from heuristics import moves
 from heuristics.candidate import Candidate
 from heuristics.chance import new_state
-from heuristics.cooling import Heat
+from heuristics.cooling import Heat, heats
 from heuristics.lines import build_line
 from heuristics.moves import BEST, COST, PRICED, SLACKS, STEP, Walk
 from heuristics.pacing import Pacer
@@ -16,6 +18,8 @@ from instances.problem import Ints, Problem
 _REFILLS_PER_SLOT = 3  # in a sweep, which also tries a swap and an inversion for each car
 _PARTNERS_PER_STEP = 64
 _LONGEST_INVERSION = 400  # applying one takes time in proportion to its length
+_LEVELS = 20  # temperatures in one call of `cool`
+_ENDLESS = 2**62
 _CELLS_COPIED_PER_STEP = 512
 # Quantiles of the exponential distribution: times a temperature, they give Metropolis's rule.
 _UNIT_SLACK = np.random.default_rng(0).permutation(-np.log((np.arange(SLACKS) + 0.5) / SLACKS))
@@ -28,7 +32,8 @@ class Walker:
     def __init__(
         self, problem: Problem, sequences: Ints, rng: np.random.Generator, keep_layout: bool = False
     ) -> None:
-        self.line = build_line(problem, sequences) 
+        self._problem = problem
+        self.line = build_line(problem, sequences)
         self.walk = _new_walk(problem, sequences, rng, keep_layout)
         self.sweep = self.walk.swaps + self.walk.inversions + self.walk.refills
         self._pacer = Pacer()
@@ -56,7 +61,24 @@ class Walker:
 
     def best(self) -> Candidate:
         """The best solution so far."""
-        return Candidate(self.best_cost, self._sequences(self.walk.best_layout, self.walk.best_fills))
+        return Candidate(
+            self.best_cost, self._sequences(self.walk.best_layout, self.walk.best_fills)
+        )
+
+    def cool(
+        self, stretch: tuple[float, float], sweeps: float | None, goal: int, deadline: Deadline
+    ) -> float:
+        """Anneal along a stretch of the way from 0 to 1. Returns the sweeps made.
+
+        Without a number of `sweeps`, the time until the deadline sets the pace.
+        """
+        taken, steps = 0, _ENDLESS if sweeps is None else math.ceil(sweeps * self.sweep / _LEVELS)
+        for level, heat in enumerate(heats(self._problem, np.linspace(*stretch, _LEVELS))):
+            if self.best_cost <= goal or deadline.passed:
+                break
+            until = deadline.share(1 / (_LEVELS - level)) if sweeps is None else deadline
+            taken += self.run(heat, steps, goal, until)
+        return taken / max(self.sweep, 1)
 
     def run(self, heat: Heat, steps: int, goal: int, deadline: Deadline) -> int:
         """Take `steps` steps, or fewer at the goal or the deadline. Returns how many."""
@@ -78,7 +100,9 @@ class Walker:
         return sequences
 
 
-def _new_walk(problem: Problem, sequences: Ints, rng: np.random.Generator, keep_layout: bool) -> Walk:
+def _new_walk(
+    problem: Problem, sequences: Ints, rng: np.random.Generator, keep_layout: bool
+) -> Walk:
     plans, cars, start = len(sequences), problem.cars, margin(problem)
     # With one plan, a special car moves like any other.
     is_slot = (problem.special[sequences[0]] == 1) & (plans > 1 or keep_layout)

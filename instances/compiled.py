@@ -15,9 +15,8 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they go without reference counts, which cost more than a move.
-INLINE_OPTIONS = {
-    "_nrt": False,
-    "error_model": "numpy",
+_OPTIONS: Any = {"_nrt": False, "error_model": "numpy"}
+INLINE_OPTIONS = _OPTIONS | {
     "forceinline": True,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
@@ -36,7 +35,7 @@ def _cache_folder(package: Path) -> str:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, _nrt=False, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     config: Any = numba.config
     users_folder = config.CACHE_DIR
     config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)

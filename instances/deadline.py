@@ -7,6 +7,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_ECHO_SECONDS = 1.0  # a wrapper such as `timeout` passes one Ctrl-C on twice
+
 
 class Deadline:
     """A moment to stop at. Deadlines cut from one another share one interrupt."""
@@ -52,10 +54,14 @@ def catching_interrupt() -> Iterator[threading.Event]:
         yield interrupt
         return
 
+    echoes: list[Deadline] = []
+
     def note(*_: object) -> None:
-        if interrupt.is_set():
+        if not interrupt.is_set():
+            echoes.append(Deadline(_ECHO_SECONDS))
+            interrupt.set()
+        elif echoes[0].passed:
             raise KeyboardInterrupt
-        interrupt.set()
 
     before = signal.signal(signal.SIGINT, note)
     try:

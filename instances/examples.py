@@ -28,7 +28,11 @@ def certified() -> list[tuple[Instance, int, bool]]:
     """Small instances, each with its best known objective and whether that is proven optimal."""
     rows = csv.DictReader((_DATA / "certified" / "values.csv").read_text("utf-8").splitlines())
     return [
-        (_load(_DATA / "certified" / f"{row['instance']}.json"), int(row["objective"]), row["proven"] == "yes")
+        (
+            _load(_DATA / "certified" / f"{row['instance']}.json"),
+            int(row["objective"]),
+            row["proven"] == "yes",
+        )
         for row in rows
     ]
 

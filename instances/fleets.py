@@ -38,7 +38,9 @@ def with_fleets(instance: Instance, count: int, mixes: Sequence[Sequence[int]]) 
     """The last `count` classes become special. Their demand is the reference plan."""
     regular, fleet = instance.classes[:-count], instance.classes[-count:]
     if any(each.vehicles for each in fleet):
-        raise InputError("special classes cannot keep their vehicle identifiers. Remove those first.")
+        raise InputError(
+            "special classes cannot keep their vehicle identifiers. Remove those first."
+        )
     names = [each.name for each in fleet]
     reference = dict(instance.plans[0], demand={each.name: each.demand for each in fleet})
     others = [
@@ -53,12 +55,14 @@ def with_actual_order(instance: Instance, order: Mapping[str, int]) -> Instance:
     """The instance with the real fleet order as its only plan."""
     for name, cars in order.items():
         if name not in instance.special:
-            raise InputError(f"{quoted(name)} is not a special class. {suggestion(str(name), instance.special)}")
+            raise InputError(
+                f"{quoted(name)} is not a special class. {suggestion(str(name), instance.special)}"
+            )
         require_within(f"the order for {quoted(name)}", cars, 0, limits.CARS)
     if (total := sum(order.values())) != instance.slots:
         raise InputError(
-            f"the order has {counted(total, 'car')}, but the layout has {counted(instance.slots, 'slot')}. "
-            "Make the totals equal, or change the plans and solve again."
+            f"the order has {counted(total, 'car')}, but the layout has "
+            f"{counted(instance.slots, 'slot')}. Make the totals equal, or solve for new plans."
         )
     return instance.replace(plans=[{"name": ACTUAL, "demand": dict(order)}])
 

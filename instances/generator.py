@@ -51,10 +51,14 @@ def generate(
     names = [f"o{number}" for number in range(1, options + 1)]
     classic = Instance(
         name=f"random-{cars}-{seed}",
-        options=[{"name": name, "p": p, "q": q} for name, (p, q) in zip(names, ratios, strict=True)],
+        options=[
+            {"name": name, "p": p, "q": q} for name, (p, q) in zip(names, ratios, strict=True)
+        ],
         classes=[
             {"name": str(at), "options": np.compress(flags, names).tolist(), "demand": demand}
-            for at, (flags, demand) in enumerate(zip(has[demands > 0], demands[demands > 0], strict=True))
+            for at, (flags, demand) in enumerate(
+                zip(has[demands > 0], demands[demands > 0], strict=True)
+            )
         ],
     )
     return extend(classic, plans=plans, special=special, seed=seed) if plans else classic

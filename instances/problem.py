@@ -33,7 +33,9 @@ class Problem(NamedTuple):
         fields = ("p", "q", "cap", "option_weight", "has", "previous", "following")
         kept = self._replace(**{f: getattr(self, f).take(places, axis=-1) for f in fields})
         reach = int(kept.q.max(initial=1)) - 1
-        return kept._replace(previous=kept.previous[::-1][:reach][::-1].copy(), following=kept.following[:reach])
+        return kept._replace(
+            previous=kept.previous[::-1][:reach][::-1].copy(), following=kept.following[:reach]
+        )
 
     def window_ends(self, option: int) -> range:
         """Where the option's counted windows end; position 0 is our first car."""
@@ -46,7 +48,9 @@ class Problem(NamedTuple):
 def costly_options(instance: Instance) -> list[int]:
     """The places of the options that can cost anything: p < q, a weight, and a window that fits."""
     line = len(instance.previous) + instance.cars + len(instance.following)
-    return [at for at, each in enumerate(instance.options) if each.p < each.q <= line and each.weight]
+    return [
+        at for at, each in enumerate(instance.options) if each.p < each.q <= line and each.weight
+    ]
 
 
 def to_problem(instance: Instance) -> Problem:

@@ -33,7 +33,10 @@ def collect(targets: Iterable[str], variant: str) -> list[tuple[Instance, str]]:
         else:
             fix = suggestion(target, [*groups, *groups["all"]])
             raise InputError(f"{target}: there is no such file, group or benchmark instance. {fix}")
-    return [(weighted_for_fitness(each) if variant == "fitness" else each, label) for each, label in found]
+    return [
+        (weighted_for_fitness(each) if variant == "fitness" else each, label)
+        for each, label in found
+    ]
 
 
 def _instance_paths(path: Path) -> list[Path]:
@@ -42,7 +45,11 @@ def _instance_paths(path: Path) -> list[Path]:
         return [path]
     entries = sorted(each for each in path.iterdir() if not each.name.startswith((".", "~$")))
     days = [each for each in entries if (each / renault.RATIOS).exists()]
-    files = [each for each in entries if each.is_file() and each.suffix.lower() in (*dispatch.SUFFIXES, ".txt", "")]
+    files = [
+        each
+        for each in entries
+        if each.is_file() and each.suffix.lower() in (*dispatch.SUFFIXES, ".txt", "")
+    ]
     documents = [each for each in files if each.suffix.lower() == ".json"]
     if skipped := [each for each in files if (days or documents) and not _is_instance(each)]:
         files = [each for each in files if each not in skipped]
@@ -64,19 +71,28 @@ def _is_instance(path: Path) -> bool:
 
 
 def configurations(
-    methods: Iterable[str], time_limits: Iterable[float | None], protocol: Protocol | None, **shared: Any
+    methods: Iterable[str],
+    time_limits: Iterable[float | None],
+    protocol: Protocol | None,
+    **shared: Any,
 ) -> Iterator[dict[str, Any]]:
     """Checked settings for each method and time limit, with the defaults spelt out."""
     for name in methods:
         require_one_of("method", name, METHODS)
-        method = {"method": "exact", "solver": name} if name in ("cpsat", "highs") else {"method": name}
+        method: dict[str, Any] = (
+            {"method": "exact", "solver": name} if name in ("cpsat", "highs") else {"method": name}
+        )
         for seconds in time_limits:
             checked = Settings(**method, time_limit=seconds, seed=0, protocol=protocol, **shared)
-            settings = {k: v for k, v in checked.record().items() if k not in ("seed", *asdict(Protocol()))}
+            settings = {
+                k: v for k, v in checked.record().items() if k not in ("seed", *asdict(Protocol()))
+            }
             settings |= {"iterations": checked.rounds, "protocol": protocol and asdict(protocol)}
             yield {key: value for key, value in settings.items() if value is not None}
 
 
-def solve_stored(instance: Instance, protocol: dict[str, Any] | None = None, **settings: Any) -> Solution:
+def solve_stored(
+    instance: Instance, protocol: dict[str, Any] | None = None, **settings: Any
+) -> Solution:
     """`rcsp.solve`, for settings as a record holds them."""
     return rcsp.solve(instance, protocol=Protocol(**protocol) if protocol else None, **settings)

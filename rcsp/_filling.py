@@ -36,28 +36,36 @@ def fill(
 
     The result has one plan, `actual`. Its bound and status are for this layout.
     """
-    settings = Settings(method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads)
+    settings = Settings(
+        method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads
+    )
     require_valid(instance, solution)
     actual = with_actual_order(instance, demand)
     sequences = solution.sequences if isinstance(solution, Solution) else solution
     with catching_interrupt() as interrupt:
         compile_search(to_problem(actual), None)
         deadline = Deadline(settings.seconds, interrupt)
-        best = _search(actual, _nearest_fill(actual, sequences), seed, deadline.share(_SEARCH_SHARE))
+        best = _search(
+            actual, _nearest_fill(actual, sequences), seed, deadline.share(_SEARCH_SHARE)
+        )
         best, bound, proof = _prove(actual, best, settings, deadline)
-        return recounted(actual, best, bound, proof, settings.record() | {"method": "fill"}, deadline)
+        return recounted(
+            actual, best, bound, proof, settings.record() | {"method": "fill"}, deadline
+        )
 
 
 def _nearest_fill(actual: Instance, sequences: Sequences) -> dict[str, list[str]]:
     """The plan most like the order, with the cars that are too many replaced."""
     wanted = Counter(actual.demands(actual.plans[0]))
-    nearest = max(sequences.values(), key=lambda cars: (Counter(cars) & wanted).total())
+    nearest = max(sequences.values(), key=lambda cars: (wanted & Counter[str](cars)).total())
     missing = (wanted - Counter(nearest)).elements()
     seen = {name: count(1) for name in wanted}
     return {ACTUAL: [car if next(seen[car]) <= wanted[car] else next(missing) for car in nearest]}
 
 
-def _search(actual: Instance, start: Sequences, seed: int, deadline: Deadline) -> dict[str, list[str]]:
+def _search(
+    actual: Instance, start: Sequences, seed: int, deadline: Deadline
+) -> dict[str, list[str]]:
     problem, rng, best = to_problem(actual), np.random.default_rng(seed), to_numbers(actual, start)
     for sweeps in _SWEEPS:
         best = refill(problem, best, sweeps, rng, deadline).sequences

@@ -97,7 +97,9 @@ def _greedy(team: Team) -> Ints:
 def _bound(run: Run) -> None:
     if not run.finished:
         timed = math.isfinite(run.deadline.seconds)
-        run.tighten_bound(run.deadline.share(_BOUND_SHARE, math.inf if timed else _UNTIMED_BOUND_SECONDS))
+        run.tighten_bound(
+            run.deadline.share(_BOUND_SHARE, math.inf if timed else _UNTIMED_BOUND_SECONDS)
+        )
 
 
 def _prove(run: Run, deadline: Deadline) -> None:

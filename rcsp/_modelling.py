@@ -36,7 +36,12 @@ def solve_model(
     Raises `InputError` if the model is infeasible, and `TimeoutError` if no solution is found.
     """
     settings = Settings(
-        method="exact", time_limit=time_limit, iterations=None, seed=seed, threads=threads, solver=solver
+        method="exact",
+        time_limit=time_limit,
+        iterations=None,
+        seed=seed,
+        threads=threads,
+        solver=solver,
     )
     if not hasattr(model, "data_"):
         raise InputError("this model is not ours. Start from rcsp.build_model(instance).")
@@ -50,7 +55,9 @@ def solve_model(
     if answer.sequences is None and interrupt.is_set():
         raise KeyboardInterrupt
     if answer.sequences is None:
-        raise TimeoutError("the solver found no solution in time. Give it longer, or an initial one.")
+        raise TimeoutError(
+            "the solver found no solution in time. Give it longer, or an initial one."
+        )
     record = {key: value for key, value in settings.record().items() if key != "formulation"}
     proof = f"{solving.SOLVERS[solver]} on the model as given"
     return recounted(instance, answer.sequences, answer.bound, proof, record, deadline)

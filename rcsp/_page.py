@@ -49,7 +49,9 @@ def render_page(instance: Instance, solution: Solution) -> str:
     verdict = require_valid(instance, solution)
     bound, proof = _bound(instance, solution)
     costs = {plan: plan_cost(instance, counts) for plan, counts in verdict.violations.items()}
-    drawn = sorted(costs, key=lambda plan: -costs[plan])[: max(1, _MOST_PANELS // max(1, len(instance.options)))]
+    drawn = sorted(costs, key=lambda plan: -costs[plan])[
+        : max(1, _MOST_PANELS // max(1, len(instance.options)))
+    ]
     sequence = line_table.values(instance, solution.sequences)
     several = len(instance.plans) > 1
     return _TEMPLATES.get_template("page.html").render(
@@ -65,9 +67,13 @@ def render_page(instance: Instance, solution: Solution) -> str:
         costs=costs,
         robustness=robustness_lines(robustness(instance, solution)) if several else [],
         overbooked=_overbooked(instance),
-        line=_image(plots.line(instance, solution)) if instance.slots or instance.cars <= 40 else None,
+        line=_image(plots.line(instance, solution))
+        if instance.slots or instance.cars <= 40
+        else None,
         overloads=_image(plots.overloads(instance, solution)),
-        loads={plan: _image(plots.load(instance, solution, plan)) for plan in costs if plan in drawn},
+        loads={
+            plan: _image(plots.load(instance, solution, plan)) for plan in costs if plan in drawn
+        },
         sequence=sequence if len(sequence) * len(sequence[0]) <= _MOST_LISTED_CELLS else None,
         version=rcsp.__version__,
     )
@@ -102,7 +108,10 @@ def _overbooked(instance: Instance) -> list[_Overbooking]:
 def _image(figure: Figure) -> str:
     """A data address. As an image, an SVG can run nothing and clash with no other."""
     stream = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "rcsp"}), warnings.catch_warnings():
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "rcsp"}),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph")  # the browser's fonts draw the text, not ours
         figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()

@@ -44,21 +44,29 @@ class Robustness:
 
 
 def robustness(
-    instance: Instance, solution: Solution | Sequences, *, fresh_plans: int = FRESH_PLANS, seed: int = 0
+    instance: Instance,
+    solution: Solution | Sequences,
+    *,
+    fresh_plans: int = FRESH_PLANS,
+    seed: int = 0,
 ) -> Robustness:
     """Fresh plans are drawn uniformly among all mixes, and filled by a short search."""
     require_within("fresh_plans", fresh_plans, 0, limits.PLANS)
     require_within("the seed", seed, 0, limits.SEED)
     violations = require_valid(instance, solution).violations
     costs = {plan: plan_cost(instance, counts) for plan, counts in violations.items()}
-    numbers = to_numbers(instance, solution.sequences if isinstance(solution, Solution) else solution)
+    numbers = to_numbers(
+        instance, solution.sequences if isinstance(solution, Solution) else solution
+    )
     has_choice = instance.slots and len(instance.special) > 1 and fresh_plans
     return Robustness(
         own=_spread(list(costs.values())),
         worst_plan=max(costs, key=lambda plan: costs[plan]),
         slots=instance.slots,
         changed_slots=dict(zip(costs, (numbers != numbers[0]).sum(axis=1).tolist(), strict=True)),
-        fresh=_spread(_fresh_costs(instance, numbers[0], fresh_plans, seed)) if has_choice else None,
+        fresh=_spread(_fresh_costs(instance, numbers[0], fresh_plans, seed))
+        if has_choice
+        else None,
     )
 
 
@@ -75,7 +83,9 @@ def _fresh_costs(instance: Instance, reference: np.ndarray, plans: int, seed: in
         row[problem.special == 1] = random_mix(instance.slots, len(instance.special), rng)
     problem = problem._replace(demand=demand, plan_weight=np.ones(len(demand), np.int64))
     sweeps = int(np.clip(_FRESH_WORK // (instance.slots * plans * options), *_SWEEP_RANGE))
-    rows = refill(problem, with_random_fills(problem, reference, rng), sweeps, rng, Deadline()).sequences[1:]
+    rows = refill(
+        problem, with_random_fills(problem, reference, rng), sweeps, rng, Deadline()
+    ).sequences[1:]
     costs = np.zeros(plans, object)
     for option in instance.options:
         costs += option.weight * charges(instance, option, rows).sum(axis=1).astype(object)

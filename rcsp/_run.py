@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,12 +94,14 @@ class Run:
         """The result, recounted. `sequences` are the best solution's, or no worse."""
         names, protocol = to_names(self.instance, sequences), self.settings.protocol
         record = self.settings.record() | {"iterations": self.iterations}
-        solution = recounted(self.instance, names, self.lower_bound, self.proof, record, self.deadline)
+        solution = recounted(
+            self.instance, names, self.lower_bound, self.proof, record, self.deadline
+        )
         fitness = checker.fitness(self.instance, names, theta=protocol.theta) if protocol else None
         recount = (solution.objective if fitness is None else fitness) or 0
         if recount > self.best.cost and not math.isclose(recount, self.best.cost, abs_tol=1e-6):
             raise AssertionError(f"the search counted {self.best.cost}, but the checker {recount}")
-        return Solution(**vars(solution) | {"fitness": fitness})
+        return replace(solution, fitness=fitness)
 
 
 def recounted(

@@ -42,9 +42,13 @@ class Settings:
         if self.warm_start is not None:
             require_one_of("warm start", self.warm_start, ("exact",))
         if self.protocol and self.method not in ("grasp", "vns"):
-            raise InputError("the published protocol is for GRASP and VNS. Add --method grasp or vns.")
+            raise InputError(
+                "the published protocol is for GRASP and VNS. Add --method grasp or vns."
+            )
         if self.method == "exact" and (self.iterations or self.warm_start):
-            raise InputError("the exact method takes no iterations and no warm start. Leave them out.")
+            raise InputError(
+                "the exact method takes no iterations and no warm start. Leave them out."
+            )
 
     @property
     def rounds(self) -> int | None:

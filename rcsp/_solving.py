@@ -75,7 +75,13 @@ def solve(
         require_buildable(instance, formulation)
     given = None if initial is None else _checked_initial(instance, initial)
     with catching_interrupt() as interrupt:
-        run = Run(instance, to_problem(instance), settings, Deadline(settings.seconds, interrupt), progress)
+        run = Run(
+            instance,
+            to_problem(instance),
+            settings,
+            Deadline(settings.seconds, interrupt),
+            progress,
+        )
         with run.deadline.paused(), on_compiling(lambda: run.report("compiling")):
             compile_search(run.problem, protocol)
             if not protocol:
@@ -90,7 +96,9 @@ def bound(instance: Instance, *, time_limit: float = DEFAULT_SECONDS) -> int:
     return find_bound(instance, time_limit, lambda: None)[0].value
 
 
-def find_bound(instance: Instance, seconds: float, compiling: Callable[[], None]) -> tuple[Bound, bool]:
+def find_bound(
+    instance: Instance, seconds: float, compiling: Callable[[], None]
+) -> tuple[Bound, bool]:
     """The bound with its parts, and whether Ctrl-C cut it short."""
     Settings(method="auto", time_limit=seconds, iterations=None, seed=0, threads=1)
     with catching_interrupt() as interrupt:
@@ -99,7 +107,9 @@ def find_bound(instance: Instance, seconds: float, compiling: Callable[[], None]
         return lower_bound(to_problem(instance), Deadline(seconds, interrupt)), interrupt.is_set()
 
 
-def _checked_initial(instance: Instance, initial: Solution | Sequences | str | os.PathLike[str]) -> Sequences:
+def _checked_initial(
+    instance: Instance, initial: Solution | Sequences | str | os.PathLike[str]
+) -> Sequences:
     place = "initial"
     if isinstance(initial, str | os.PathLike):
         place, initial = str(initial), read_solution(initial, instance)
@@ -129,4 +139,6 @@ def _aligned(run: Run) -> Ints:
         return run.best.sequences
     seconds = max(_ALIGNING_SHARE * run.deadline.elapsed, _LEAST_ALIGNING_SECONDS)
     repeatable = run.settings.rounds and not run.deadline.passed
-    return align_fills(run.problem, run.best.sequences, Deadline(math.inf if repeatable else seconds))
+    return align_fills(
+        run.problem, run.best.sequences, Deadline(math.inf if repeatable else seconds)
+    )

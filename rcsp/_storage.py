@@ -3,18 +3,19 @@
 import logging
 import os
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from instances.errors import located
+from instances.errors import InputError, located
 from instances.fleets import with_actual_order
 from instances.formats import dispatch, files, json_format, line_table
 from instances.instance import ACTUAL, Instance
 from instances.solution import Solution
-from validation.checker import require_valid
+from validation.checker import check, require_valid
 
 SOLUTION_SUFFIXES = (*dispatch.SUFFIXES, ".html")
-MODEL_SUFFIXES = (".lp", ".mps")
+INSTANCE_SUFFIXES = (*dispatch.SUFFIXES, ".lp", ".mps")
 Location = str | os.PathLike[str]
 
 # Python shows warnings on standard error unless the program says otherwise.
@@ -52,14 +53,16 @@ def write(path: Location, instance: Instance, solution: Solution | None = None) 
         content = render_page(instance, solution).encode()
     else:
         require_valid(instance, solution)
-        content = dispatch.table_bytes(path, "line", line_table.values(instance, solution.sequences))
+        content = dispatch.table_bytes(
+            path, "line", line_table.values(instance, solution.sequences)
+        )
     return files.write_bytes(path, content)
 
 
 def write_instance(path: Path, instance: Instance, formulation: str = "strong") -> None:
     """`formulation` is for .lp and .mps."""
-    files.require_writable(path, dispatch.SUFFIXES + MODEL_SUFFIXES)
-    if path.suffix.lower() not in MODEL_SUFFIXES:
+    files.require_writable(path, INSTANCE_SUFFIXES)
+    if path.suffix.lower() in dispatch.SUFFIXES:
         dispatch.write_instance(instance, path, _notify)
         return
     from rcsp_model import highs, matrix, milp  # slow to import
@@ -71,9 +74,11 @@ def write_instance(path: Path, instance: Instance, formulation: str = "strong") 
 
 def solution_document(instance: Instance, solution: Solution, **extras: Any) -> dict[str, Any]:
     """The solution's JSON, with the checker's counts."""
-    verdict = require_valid(instance, solution)
+    verdict = check(instance, solution)
+    if not verdict.valid:
+        raise InputError(f"the solution is not valid: {verdict.problems[0]} Correct it first.")
     return json_format.solution_document(
-        solution,
+        replace(solution, objective=verdict.objective),
         violations=verdict.violations,
         vehicles=line_table.vehicles_in_order(instance, solution.sequences),
         **extras,

@@ -30,7 +30,9 @@ def line(instance: Instance, solution: Solution | Sequences) -> Figure:
     strips = min(-(-len(row) // _CARS_PER_STRIP), _MOST_STRIPS)
     length, is_named = -(-len(row) // strips), len(row) <= _MOST_NAMED_CARS
     figure = _figure(1.9 if is_named else 0.3 + 0.6 * strips, spacing=0.9)
-    for start, axes in zip(range(0, len(row), length), figure.subplots(strips, squeeze=False)[:, 0], strict=False):
+    for start, axes in zip(
+        range(0, len(row), length), figure.subplots(strips, squeeze=False)[:, 0], strict=False
+    ):
         slots = is_slot[start : start + length]
         positions = start + 1 + np.arange(len(slots))
         gap = 0.12 if length <= _CARS_PER_STRIP else 0.0
@@ -40,7 +42,12 @@ def line(instance: Instance, solution: Solution | Sequences) -> Figure:
         axes.set(ylim=(0, 1), yticks=[])
         for position, kind, slot in zip(positions, row, slots, strict=True) if is_named else ():
             name = "slot" if slot else shortened(instance.classes[kind].name, 17)
-            style = {"color": "white" if slot else _INK, "size": 9, "rotation": 90, "parse_math": False}
+            style = {
+                "color": "white" if slot else _INK,
+                "size": 9,
+                "rotation": 90,
+                "parse_math": False,
+            }
             axes.text(position, 0.05, name, ha="center", va="bottom", **style)
     return figure
 
@@ -87,13 +94,31 @@ def overloads(instance: Instance, solution: Solution | Sequences) -> Figure:
 
 def violations(instance: Instance, solution: Solution | Sequences) -> Figure:
     """Violations by plan and option, as a shaded grid of numbers."""
-    counts = np.array([list(row.values()) for row in require_valid(instance, solution).violations.values()])
+    counts = np.array(
+        [list(row.values()) for row in require_valid(instance, solution).violations.values()]
+    )
     plans, options = counts.shape
-    figure = Figure(figsize=(min(2.5 + 0.6 * options, 30), min(1.8 + 0.3 * plans, 30)), layout="constrained")
+    figure = Figure(
+        figsize=(min(2.5 + 0.6 * options, 30), min(1.8 + 0.3 * plans, 30)), layout="constrained"
+    )
     axes, most = figure.subplots(), counts.max(initial=1)
-    axes.pcolormesh(np.arange(options + 1) - 0.5, np.arange(plans + 1) - 0.5, counts, cmap="Reds", vmin=0, vmax=most)
+    axes.pcolormesh(
+        np.arange(options + 1) - 0.5,
+        np.arange(plans + 1) - 0.5,
+        counts,
+        cmap="Reds",
+        vmin=0,
+        vmax=most,
+    )
     for (plan, option), count in np.ndenumerate(counts) if counts.size <= _MOST_STEPS else ():
-        axes.text(option, plan, count, ha="center", va="center", color="white" if count > most / 2 else _INK)
+        axes.text(
+            option,
+            plan,
+            count,
+            ha="center",
+            va="center",
+            color="white" if count > most / 2 else _INK,
+        )
     labels = [shortened(each.name) for each in instance.options]
     axes.set_xticks(range(options), labels, rotation=45, ha="right", parse_math=False)
     _name_plans(axes, instance)
@@ -119,18 +144,30 @@ def _draw_load(axes: Axes, instance: Instance, option: Option, rows: Any) -> Non
     along = np.zeros(instance.cars, int)
     np.maximum.at(along, np.minimum(np.array(ends, int), instance.cars) - 1, cars)
     positions, peaks, width = _thinned(np.arange(1, instance.cars + 1), along)
-    edges, top = np.append(positions - width / 2, positions[-1] + width / 2), max(peaks.max(), option.p, 1)
+    edges, top = (
+        np.append(positions - width / 2, positions[-1] + width / 2),
+        max(peaks.max(), option.p, 1),
+    )
     axes.fill_between(edges, np.append(peaks, 0), step="post", color=_LOAD, linewidth=0)
     over = peaks > option.p
     _bars(axes, positions[over], 0, peaks[over], _OVER, 1 - width)
     begins = over & ~np.append(False, over[:-1])
-    axes.plot(positions[begins], np.full(begins.sum(), 1.25 * top), "v", color=_OVER, markersize=5, clip_on=False)
+    axes.plot(
+        positions[begins],
+        np.full(begins.sum(), 1.25 * top),
+        "v",
+        color=_OVER,
+        markersize=5,
+        clip_on=False,
+    )
     axes.axhline(option.p, color=_INK, linestyle="--", linewidth=0.7)
     axes.set(ylim=(0, 1.45 * top), yticks=[])
-    beside = {"transform": axes.transAxes, "va": "center", "size": 9, "parse_math": False}
-    axes.text(-0.01, 0.4, f"{shortened(option.name)}\n{option.p} in {option.q}", ha="right", **beside)
+    beside: Any = {"transform": axes.transAxes, "va": "center", "size": 9, "parse_math": False}
+    axes.text(
+        -0.01, 0.4, f"{shortened(option.name)}\n{option.p} in {option.q}", ha="right", **beside
+    )
     count = int(charges(instance, option, rows).sum())
-    emphasis = {"color": _OVER, "weight": "bold"} if count else {"color": _INK}
+    emphasis: Any = {"color": _OVER, "weight": "bold"} if count else {"color": _INK}
     axes.text(1.01, 0.4, f"{count:,}" if count else "ok", **beside, **emphasis)
 
 
@@ -144,8 +181,12 @@ def _thinned(positions: Any, values: Any) -> tuple[Any, Any, int]:
 def _bars(axes: Axes, positions: Any, bottom: Any, top: Any, colour: str, gap: float) -> None:
     half = (1 - gap) / 2
     left, right, bottom, top = np.broadcast_arrays(positions - half, positions + half, bottom, top)
-    corners = np.array([(left, bottom), (left, top), (right, top), (right, bottom)]).transpose(2, 0, 1)
-    axes.add_collection(PolyCollection(list(corners), color=colour, linewidth=0 if gap > 0 else 0.4))
+    corners = np.array([(left, bottom), (left, top), (right, top), (right, bottom)]).transpose(
+        2, 0, 1
+    )
+    axes.add_collection(
+        PolyCollection(list(corners), color=colour, linewidth=0 if gap > 0 else 0.4)
+    )
 
 
 def _along_line(axes: Axes, first: int, last: int) -> None:

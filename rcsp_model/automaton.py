@@ -8,7 +8,8 @@ from instances.deadline import Deadline
 from instances.problem import Ints, Problem
 
 _MOST_STATES = 6000  # of one option, before minimising
-_MOST_PARTS = 24
+_LONGEST_WINDOW = 1000
+_MOST_PARTS = 24  # numpy indexes only so many axes
 
 
 class Automaton(NamedTuple):
@@ -19,67 +20,71 @@ class Automaton(NamedTuple):
     final: Ints  # [state] what the following cars add
 
 
-def option_automaton(problem: Problem, option: int) -> Automaton | None:
-    """The smallest automaton for one option, unweighted; None if it would be too large.
-
-    If the excess measure needs too many states, it caps the charge, which keeps bounds valid.
-    """
-    for cap in dict.fromkeys([int(problem.cap[option]), 1]):
-        if automaton := _explore(problem, option, cap):
-            return _minimised(automaton)
-    return None
+_State = tuple[int, int]  # the last q - 1 flags as bits, and the cars missing from a full window
 
 
-def _explore(problem: Problem, option: int, cap: int) -> Automaton | None:
-    """A state is the last q - 1 flags as bits, and the cars still missing from a full window."""
-    p, q = int(problem.p[option]), int(problem.q[option])
-    if q > _MOST_STATES:
-        return None
+class _Ratio(NamedTuple):
+    p: int
+    q: int
+    cap: int
 
-    def step(state: tuple[int, int], flag: int) -> tuple[tuple[int, int], int]:
+    def step(self, state: _State, flag: int) -> tuple[_State, int]:
+        """The state after one more car, and the charge for the window that it closes."""
         window, missing = state[0] << 1 | flag, state[1]
-        cost = 0 if missing else min(max(window.bit_count() - p, 0), cap)
-        history = window & ((1 << (q - 1)) - 1)
-        if history.bit_count() > p + cap:  # the oldest car can no longer change a charge
+        cost = 0 if missing else min(max(window.bit_count() - self.p, 0), self.cap)
+        history = window & ((1 << (self.q - 1)) - 1)
+        if history.bit_count() > self.p + self.cap:  # the oldest can no longer change a charge
             history ^= 1 << (history.bit_length() - 1)
         return (history, max(0, missing - 1)), cost
 
-    def final(state: tuple[int, int]) -> int:
-        total = 0
-        for flag in following:
-            state, cost = step(state, flag)
-            total += cost
-        return total
 
-    start, following = (0, q - 1), problem.following[: q - 1, option].tolist()
-    for flag in problem.previous[:, option].tolist():
-        start = step(start, flag)[0]
+def option_automaton(problem: Problem, option: int, deadline: Deadline) -> Automaton | None:
+    """The smallest automaton for one option, unweighted; None if it is too large for the time.
+
+    If the excess measure needs too many states, it caps the charge, which keeps bounds valid.
+    """
+    p, q = int(problem.p[option]), int(problem.q[option])
+    for cap in dict.fromkeys([int(problem.cap[option]), 1]) if q <= _LONGEST_WINDOW else ():
+        if arcs := _explore(_Ratio(p, q, cap), problem.previous[:, option].tolist()):
+            successor, cost = np.array(arcs).reshape(-1, 2, 2).transpose(2, 0, 1)
+            final = np.zeros(len(cost), np.int64)
+            for flag in problem.following[: q - 1, option][::-1]:
+                final = cost[:, flag] + final[successor[:, flag]]
+            return _minimised(Automaton(successor, cost, final), deadline)
+    return None
+
+
+def _explore(ratio: _Ratio, previous: list[int]) -> list[tuple[int, int]] | None:
+    """Successor and cost for each reachable state and flag; None if there are too many."""
+    start = 0, ratio.q - 1
+    for flag in previous[1 - ratio.q :]:
+        start = ratio.step(start, flag)[0]
     states, number, arcs = [start], {start: 0}, []
     for state in states:
         for flag in (0, 1):
-            successor, cost = step(state, flag)
+            successor, cost = ratio.step(state, flag)
             if number.setdefault(successor, len(states)) == len(states):
                 states.append(successor)
             arcs.append((number[successor], cost))
         if len(states) > _MOST_STATES:
             return None
-    table = np.array(arcs).reshape(-1, 2, 2)
-    return Automaton(table[:, :, 0], table[:, :, 1], np.array([final(state) for state in states]))
+    return arcs
 
 
-def _minimised(automaton: Automaton) -> Automaton:
+def _minimised(automaton: Automaton, deadline: Deadline) -> Automaton | None:
     """Merge states that no run of cars can tell apart (Moore's algorithm)."""
     successor, cost, final = automaton
     first, block = _group(np.column_stack([cost, final]))
-    while True:
+    while not deadline.passed:
         blocks = len(first)
         first, block = _group(np.column_stack([block, block[successor]]))
         if len(first) == blocks:
             return Automaton(block[successor[first]], cost[first], final[first])
+    return None
 
 
 def _group(rows: Ints) -> tuple[Ints, Ints]:
-    """Number equal rows alike, in order of appearance. Returns first rows, and every row's number."""
+    """Number equal rows alike, as they appear. Returns each number's first row, and each row's."""
     _, first, inverse = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     return np.sort(first), np.argsort(np.argsort(first))[inverse.ravel()]
 

@@ -42,7 +42,9 @@ def counting_bound(problem: Problem) -> Bound:
         floors[:, option] = counting_floor(problem, option)
     by_plan = floors @ problem.option_weight
     value = int(by_plan @ problem.plan_weight)
-    return Bound(floors, by_plan, value, "counting cars per option" if value else "no cost is below 0")
+    return Bound(
+        floors, by_plan, value, "counting cars per option" if value else "no cost is below 0"
+    )
 
 
 def option_bound(problem: Problem, deadline: Deadline) -> tuple[Bound, dict[int, Automaton]]:
@@ -50,17 +52,21 @@ def option_bound(problem: Problem, deadline: Deadline) -> tuple[Bound, dict[int,
     counted, automata = counting_bound(problem), {}
     floors, wanted = counted.by_option.copy(), problem.demand @ problem.has
     for option in _by_urgency(problem):
-        if not deadline.passed and (automaton := option_automaton(problem, option)):
+        if not deadline.passed and (automaton := option_automaton(problem, option, deadline)):
             automata[option] = automaton
     for option, automaton in automata.items():
         for cars in np.unique(wanted[:, option])[::-1]:
-            least = exact_minimum(automaton, np.array([problem.cars - cars, cars]), _OPTION_WORK, deadline)
+            least = exact_minimum(
+                automaton, np.array([problem.cars - cars, cars]), _OPTION_WORK, deadline
+            )
             if not least:
                 break  # out of reach, or 0, and then fewer cars cost nothing either
             plans = wanted[:, option] == cars
             floors[plans, option] = np.maximum(floors[plans, option], least)
     best = Bound(floors, counted.by_plan, counted.value, counted.proof)
-    return _raised(problem, best, floors @ problem.option_weight, "each option's own minimum"), automata
+    return _raised(
+        problem, best, floors @ problem.option_weight, "each option's own minimum"
+    ), automata
 
 
 def lower_bound(problem: Problem, deadline: Deadline, upper: Ints | None = None) -> Bound:
@@ -109,7 +115,9 @@ def _by_urgency(problem: Problem) -> list[int]:
     return list(map(int, np.lexsort((-use, -problem.option_weight))))
 
 
-def _groups(problem: Problem, automata: dict[int, Automaton], most_arcs: int, deadline: Deadline) -> Iterator[_Group]:
+def _groups(
+    problem: Problem, automata: dict[int, Automaton], most_arcs: int, deadline: Deadline
+) -> Iterator[_Group]:
     """Split the options greedily into groups whose product automaton is small enough."""
     built, waiting = problem.demand.any(axis=0), list(automata)
     while waiting and not deadline.passed:

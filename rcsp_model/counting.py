@@ -6,7 +6,7 @@ from instances.problem import Ints, Problem
 
 
 def counting_floor(problem: Problem, option: int) -> Ints:
-    """[plan] unweighted. Windows q apart share no car, so each such chain must absorb the demand."""
+    """[plan] unweighted. Windows q apart share no car, so each such chain absorbs the demand."""
     p, q, cap = (int(values[option]) for values in (problem.p, problem.q, problem.cap))
     ends = problem.window_ends(option)
     first = np.array(ends[:q])

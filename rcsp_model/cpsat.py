@@ -16,7 +16,7 @@ _LARGEST_VALUE = 2**40  # stands in for a variable's missing bound
 _LARGEST_SUM = 2**62
 _LARGEST_DENOMINATOR = 10**6
 _ROUNDING = 1e-9
-# Of two threads, CP-SAT gives one to finding solutions. In a small model the proof is the hard part.
+# Of two threads, CP-SAT gives one to finding solutions. In a small model, proving is harder.
 _PROVERS, _SMALL_MODEL = ("core", "default_lp"), 5000
 
 
@@ -45,7 +45,9 @@ def solve(matrix: Matrix, deadline: Deadline, threads: int, seed: int) -> Outcom
 def _translate(matrix: Matrix) -> tuple[cp_model.CpModel, int]:
     if not matrix.integer.all():
         name = quoted(matrix.variables[np.argmin(matrix.integer)].name)
-        raise InputError(f"CP-SAT cannot take the continuous {name}. Make it integer, or use HiGHS.")
+        raise InputError(
+            f"CP-SAT cannot take the continuous {name}. Make it integer, or use HiGHS."
+        )
     model = cp_model.CpModel()
     proto, rows = model.proto, matrix.rows
     for lower, upper in zip(matrix.lower, matrix.upper, strict=True):

@@ -67,7 +67,7 @@ class Flow:
                 self._raise_stopgap_cost()
 
     def certify(self, prices: Ints, demands: Ints, deadline: Deadline) -> Ints:
-        """[plan] a lower bound: the cheapest walk of T cars less their prices, plus the demand's."""
+        """[plan] a bound: the cheapest walk of T cars less their prices, plus the demand's."""
         largest = (self._cars + 1) * (self._dearest + np.abs(prices).max())
         scale = int(min(_FINEST_SCALE, 2**61 // largest))
         whole_prices = np.rint(prices * scale).astype(np.int64)

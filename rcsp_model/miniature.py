@@ -13,10 +13,14 @@ _MOST_PLANS = 12  # the others repeat the reference plan's fill
 _SLOT = ""  # no class has this name
 
 
-def scaled_up_optimum(instance: Instance, solver: str, deadline: Deadline) -> dict[str, list[str]] | None:
-    """A full-size solution; None if the solver finds none in time. One thread keeps it repeatable."""
+def scaled_up_optimum(
+    instance: Instance, solver: str, deadline: Deadline
+) -> dict[str, list[str]] | None:
+    """A full-size solution, if the solver finds one in time. One thread keeps it repeatable."""
     small = miniature(instance)
-    sequences = solve_model(build_for_proof(small, "strong", None, None), solver, deadline, 1, 0).sequences
+    sequences = solve_model(
+        build_for_proof(small, "strong", None, None), solver, deadline, 1, 0
+    ).sequences
     return scale_up(instance, sequences) if sequences else None
 
 
@@ -41,8 +45,11 @@ def miniature(instance: Instance) -> Instance:
 def scale_up(instance: Instance, small: dict[str, list[str]]) -> dict[str, list[str]]:
     """Repeat the miniature's layout and fills, and replace the cars that are too many."""
     special, reference = set(instance.special), small[instance.plans[0].name]
-    options = {each.name: set(each.options) for each in instance.classes} | {_SLOT: set()}
-    layout = _repeat([_SLOT if c in special else c for c in reference], _layout_demand(instance), options)
+    options = {each.name: set(each.options) for each in instance.classes}
+    options[_SLOT] = set()
+    layout = _repeat(
+        [_SLOT if c in special else c for c in reference], _layout_demand(instance), options
+    )
     sequences = {}
     for plan in instance.plans:
         pattern = [car for car in small.get(plan.name, reference) if car in special]
@@ -64,8 +71,10 @@ def _apportion(demand: Mapping[str, int], cars: int) -> Counter[str]:
     return +shares
 
 
-def _repeat(pattern: list[str], demand: Mapping[str, int], options: dict[str, set[str]]) -> list[str]:
-    """The pattern over and over. A car beyond its demand gives way to the most alike one missing."""
+def _repeat(
+    pattern: list[str], demand: Mapping[str, int], options: dict[str, set[str]]
+) -> list[str]:
+    """The pattern over and over. A car beyond its demand yields to the most alike missing one."""
     left = +Counter(demand)
     row = list(islice(cycle(pattern or list(left)), left.total()))
     missing = left - Counter(row)

@@ -13,7 +13,9 @@ _MOST_CELLS = 12_000_000  # held at once
 _ARCS_PER_SLICE = 10_000_000
 
 
-def exact_minimum(automaton: Automaton, demand: Ints, most_arcs: int, deadline: Deadline) -> int | None:
+def exact_minimum(
+    automaton: Automaton, demand: Ints, most_arcs: int, deadline: Deadline
+) -> int | None:
     """The cheapest walk with `demand[kind]` cars of each kind; None if that takes too long.
 
     A multiset of cars is a number in mixed radix, the commonest kind in the highest place.
@@ -24,7 +26,9 @@ def exact_minimum(automaton: Automaton, demand: Ints, most_arcs: int, deadline: 
     remembered = multisets // int(radix[-1]) + 1
     if multisets * arcs > most_arcs or remembered * states > _MOST_CELLS:
         return None
-    by_kind = Automaton(automaton.successor.T[kinds].astype(np.uint32), automaton.cost.T[kinds], automaton.final)
+    by_kind = Automaton(
+        automaton.successor.T[kinds].astype(np.uint32), automaton.cost.T[kinds], automaton.final
+    )
     cheapest = np.empty((remembered, states), np.int64)
     cheapest[0] = automaton.final
     step = 1 + _ARCS_PER_SLICE // arcs

@@ -36,5 +36,3 @@ def require_buildable(instance: Instance, formulation: str) -> None:
             f"{size:,} coefficients, and the limit is {MOST_COEFFICIENTS:,}. "
             + ("Use --formulation strong." if strong_fits else "Use --method auto or rcsp bound.")
         )
-
-

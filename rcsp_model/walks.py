@@ -82,7 +82,9 @@ def _record(automaton: Automaton, labels: Labels, walk: int, origin: int) -> Non
 
 
 @kernel
-def one_car_longer(automaton: Automaton, scale: int, prices: Ints, value: Ints, longer: Ints) -> None:
+def one_car_longer(
+    automaton: Automaton, scale: int, prices: Ints, value: Ints, longer: Ints
+) -> None:
     """From the cheapest walks of n cars to those of n + 1, in whole numbers."""
     states, kinds = automaton.cost.shape
     for state in range(states):

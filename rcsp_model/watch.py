@@ -10,7 +10,9 @@ Result = TypeVar("Result")
 _POLL_SECONDS = 0.05
 
 
-def run_watched(run: Callable[[], Result], stop: Callable[[], object], deadline: Deadline) -> Result:
+def run_watched(
+    run: Callable[[], Result], stop: Callable[[], object], deadline: Deadline
+) -> Result:
     """Call `run`, and call `stop` from the deadline or an exception on, until it returns."""
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(run)

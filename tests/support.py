@@ -10,11 +10,22 @@ from hypothesis import strategies as st
 import rcsp
 
 RCSP = [sys.executable, "-m", "rcsp"]
-AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", "[bold]", "$x$", "Škoda", 'a,b;"c"', "'@x", r"$\no$"]
+AWKWARD_NAMES = [
+    "<script>alert(1)</script>",
+    "=1+1",
+    "[bold]",
+    "$x$",
+    "Škoda",
+    'a,b;"c"',
+    "'@x",
+    r"$\no$",
+]
 
 
 def run(*arguments, status=0, **options):
-    done = subprocess.run([*RCSP, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
+    done = subprocess.run(
+        [*RCSP, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
+    )
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr + done.stdout
     return done
@@ -46,12 +57,16 @@ def best_fill(instance, sequence):
     """The least that a plan can cost on the layout of `sequence`, by trying every fill."""
     special = set(instance.special)
     fills = map(iter, set(permutations(car for car in sequence if car in special)))
-    return min(plain_cost(instance, [next(f) if c in special else c for c in sequence]) for f in fills)
+    return min(
+        plain_cost(instance, [next(f) if c in special else c for c in sequence]) for f in fills
+    )
 
 
 def any_solution(instance, random):
     special = set(instance.special)
-    layout = [name for name, cars in instance.demands(instance.plans[0]).items() for _ in range(cars)]
+    layout = [
+        name for name, cars in instance.demands(instance.plans[0]).items() for _ in range(cars)
+    ]
     random.shuffle(layout)
     sequences = {}
     for plan in instance.plans:
@@ -63,12 +78,14 @@ def any_solution(instance, random):
 
 @st.composite
 def instances(draw, cars=8, options=3, plans=3, classes=5, longest=None, most_p=None, plain=False):
-    """Any mix of the five optional fields; `plain` keeps the measure and weights at their defaults."""
+    """Any mix of the five optional fields; `plain` keeps the default measure and weights."""
     total = draw(st.integers(1, cars))
     weights = st.just(1) if plain else st.sampled_from([1, 1, 1, 2, 3, 0, 1000])
     names = [f"o{at}" for at in range(draw(st.integers(1, options)))]
     lengths = st.integers(1, longest or total + 3)
-    ratios = [(draw(st.integers(0, min(q, most_p or q))), q) for q in (draw(lengths) for _ in names)]
+    ratios = [
+        (draw(st.integers(0, min(q, most_p or q))), q) for q in (draw(lengths) for _ in names)
+    ]
     car = st.lists(st.booleans(), min_size=len(names), max_size=len(names)).map(
         lambda flags: [name for name, flag in zip(names, flags, strict=True) if flag]
     )
@@ -86,7 +103,9 @@ def instances(draw, cars=8, options=3, plans=3, classes=5, longest=None, most_p=
             {"name": name, "p": p, "q": q, "weight": draw(weights)}
             for name, (p, q) in zip(names, ratios, strict=True)
         ],
-        classes=[{"name": f"r{at}", "options": draw(car), "demand": d} for at, d in enumerate(regular)]
+        classes=[
+            {"name": f"r{at}", "options": draw(car), "demand": d} for at, d in enumerate(regular)
+        ]
         + [{"name": name, "options": draw(car), "special": True} for name in special],
         plans=[
             {
@@ -107,9 +126,13 @@ def awkward_instance():
     return rcsp.Instance(
         name="awkward",
         options=[{"name": name, "p": 1, "q": 3} for name in names[:4]],
-        classes=[{"name": name, "options": [names[at % 4]], "demand": 1} for at, name in enumerate(names[2:])]
+        classes=[
+            {"name": name, "options": [names[at % 4]], "demand": 1}
+            for at, name in enumerate(names[2:])
+        ]
         + [{"name": name, "options": names[:2], "special": True} for name in names[:2]],
         plans=[
-            {"name": name, "demand": {names[0]: at % 4, names[1]: 3 - at % 4}} for at, name in enumerate(names)
+            {"name": name, "demand": {names[0]: at % 4, names[1]: 3 - at % 4}}
+            for at, name in enumerate(names)
         ],
     )

@@ -22,7 +22,9 @@ def optimum(instance: Instance) -> int | None:
     number = {each.name: at for at, each in enumerate(instance.classes)}
     layout = Counter({number[each.name]: each.demand or 0 for each in instance.classes})
     layout[_SLOT] = instance.slots
-    mixes = [Counter({number[name]: n for name, n in plan.demand.items()}) for plan in instance.plans]
+    mixes = [
+        Counter({number[name]: n for name, n in plan.demand.items()}) for plan in instance.plans
+    ]
     if _count(layout.values()) * sum(_count(mix.values()) for mix in mixes) > _MOST_SEQUENCES:
         return None
     layouts = _arrangements(layout)

@@ -104,5 +104,6 @@ def _download(name: str) -> Path:
     except ValueError:
         cause = "the download has the wrong checksum, so it was thrown away"
     raise InputError(
-        f"{url}: {cause}. Try again, or save the file as FOLDER/csplib/{name} and set RCSP_DATA=FOLDER."
+        f"{url}: {cause}. Try again, or save the file as FOLDER/csplib/{name} "
+        "and set RCSP_DATA=FOLDER."
     )

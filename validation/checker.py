@@ -45,10 +45,14 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     rows = class_numbers(instance, [by_plan[plan.name] for plan in instance.plans])
     counts = [charges(instance, option, rows).sum(axis=1).tolist() for option in instance.options]
     violations = {
-        plan.name: {option.name: row[at] for option, row in zip(instance.options, counts, strict=True)}
+        plan.name: {
+            option.name: row[at] for option, row in zip(instance.options, counts, strict=True)
+        }
         for at, plan in enumerate(instance.plans)
     }
-    objective = sum(plan.weight * plan_cost(instance, violations[plan.name]) for plan in instance.plans)
+    objective = sum(
+        plan.weight * plan_cost(instance, violations[plan.name]) for plan in instance.plans
+    )
     return Check(tuple(_false_claims(stated, objective)) if stated else (), objective, violations)
 
 
@@ -75,7 +79,7 @@ def class_numbers(instance: Instance, rows: Sequence[Sequence[str]]) -> NDArray[
 
 
 def loads(instance: Instance, option: Option, rows: NDArray[Any]) -> tuple[range, NDArray[Any]]:
-    """The last position (from 1) of each counted window, and [row, window] its cars with the option."""
+    """Each counted window's last position (from 1), and [row, window] its cars with the option."""
     has = np.array([option.name in each.options for each in instance.classes])
     before, after = (
         np.tile(np.array([option.name in car for car in cars], bool), (len(rows), 1))

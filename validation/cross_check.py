@@ -27,7 +27,7 @@ _PINNING_SECONDS = 60.0
 _MOST_RANDOM = 10_000
 COLUMNS = ("known", "brute", *(f"{s}/{f[:3]}" for s, f in _PAIRS), "bound", *_HEURISTICS, "pinned")
 LEGEND = (
-    "A solver's a..b is its bound and best value at the time limit; str and pub are the strong and\n"
+    "A solver's a..b is its bound and best value at the time limit. str and pub: the strong and\n"
     "published models. pinned is the models' price of the VNS solution. - was too large to try."
 )
 
@@ -77,7 +77,10 @@ def random_cases(count: int, seed: int) -> list[Case]:
         plain = generate(cars, classes=6, plans=2, special=0.4, utilisation=1.0, seed=own_seed)
 
         def neighbours() -> list[list[str]]:
-            return [[o.name for o in plain.options if rng.random() < 0.4] for _ in range(rng.integers(4))]
+            return [
+                [o.name for o in plain.options if rng.random() < 0.4]
+                for _ in range(rng.integers(4))
+            ]
 
         return Case(
             plain.replace(
@@ -106,11 +109,17 @@ def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: in
         if is_buildable(instance, formulation):
             model = solving.build_for_proof(instance, formulation, bound, None)
             answer = solving.solve_model(model, solver, Deadline(seconds), 1, seed)
-            found = _recount(row, column, instance, Solution(answer.sequences)) if answer.sequences else None
+            found = (
+                _recount(row, column, instance, Solution(answer.sequences))
+                if answer.sequences
+                else None
+            )
             row.claims[column] = Claim(answer.bound, found)
     for method in _HEURISTICS:
         try:
-            solution = solve(instance, method, time_limit=seconds * _HEURISTIC_SHARE, seed=seed, threads=1)
+            solution = solve(
+                instance, method, time_limit=seconds * _HEURISTIC_SHARE, seed=seed, threads=1
+            )
         except AssertionError as error:  # its own recount failed
             row.disagreements.append(f"{method}: {error}")
             continue
@@ -139,7 +148,7 @@ def _price_in_models(row: Row, instance: Instance, solution: Solution) -> None:
             row.claims["pinned"] = Claim(upper=price)
             if price != counted:
                 row.disagreements.append(
-                    f"the {formulation} model prices a solution at {price}, the checker at {counted}."
+                    f"the {formulation} model prices a solution at {price}, not {counted}."
                 )
 
 

@@ -17,7 +17,9 @@ _NUMERIC = re.compile(r"[-+−(]?[0-9][0-9 .,']*(e[-+]?[0-9]+)?\)?", re.IGNORECA
 _WHOLE = re.compile(r"\+?([0-9]{1,12}|[0-9]{1,3}(?:[ '][0-9]{3}){1,3})(?:[.,]0*)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _RATIO = re.compile(r"([0-9]{1,9}) ?(?:/|⁄|:|in|of|out of) ?([0-9]{1,9})")
-_DATE = re.compile(r"[0-9]+([-/.:])[0-9]+\1[0-9]+.*|[0-9]+[-/. ]+[^\W\d]{3,}.*|[^\W\d]{3,}[-/. ]+[0-9]+|[0-9]{5}")
+_DATE = re.compile(
+    r"[0-9]+([-/.:])[0-9]+\1[0-9]+.*|[0-9]+[-/. ]+[^\W\d]{3,}.*|[^\W\d]{3,}[-/. ]+[0-9]+|[0-9]{5}"
+)
 
 Values = list[list[str | int]]  # a table to write
 
@@ -48,7 +50,9 @@ class Cell(NamedTuple):
     def error(self, message: str) -> InputError:
         """An error about this cell."""
         if self.text == UNCOMPUTED:
-            message = "this formula has no saved result. Open the file in a spreadsheet and save it."
+            message = (
+                "this formula has no saved result. Open the file in a spreadsheet and save it."
+            )
         return InputError(f"{self.place}: {message}")
 
 
@@ -75,7 +79,9 @@ class Sheet:
 def find(row: Row, word: str) -> Cell | None:
     """The row's first cell that says `word`."""
     size = len(word)
-    return next((cell for cell in row.values() if len(cell.text) == size and cell.word == word), None)
+    return next(
+        (cell for cell in row.values() if len(cell.text) == size and cell.word == word), None
+    )
 
 
 def tidy(text: str) -> str:
@@ -85,7 +91,11 @@ def tidy(text: str) -> str:
 
 def looks_numeric(cell: Cell) -> bool:
     """Whether the cell was meant as a number, if not a valid one."""
-    return bool(_NUMERIC.fullmatch(cell.word)) or cell.text == UNCOMPUTED or cell.text[:1] in ("#", "=")
+    return (
+        bool(_NUMERIC.fullmatch(cell.word))
+        or cell.text == UNCOMPUTED
+        or cell.text[:1] in ("#", "=")
+    )
 
 
 def whole_number(cell: Cell) -> int:
@@ -93,7 +103,9 @@ def whole_number(cell: Cell) -> int:
     if cell.text in ("", "-", "–"):
         return 0
     if _THOUSANDS_OR_DECIMALS.fullmatch(cell.word):
-        raise cell.error(f"{quoted(cell.text)} could hold thousands or decimals. Write digits alone.")
+        raise cell.error(
+            f"{quoted(cell.text)} could hold thousands or decimals. Write digits alone."
+        )
     if not (match := _WHOLE.fullmatch(cell.word)):
         raise cell.error(f"{quoted(cell.text)} is no count. Write a whole number from 0 up.")
     return int(re.sub("[ ']", "", match[1]))

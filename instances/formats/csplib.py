@@ -12,7 +12,9 @@ from instances.instance import Instance
 _HEADER = re.compile(r"\s*[#%]+\s*problem\s+([^\s:]+)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]*)?")
 _WHOLE = re.compile(r"[0-9]{1,9}")
-_FIRST_LINE = re.compile(r"^[^\S\n]*[0-9]+([^\S\n]+[-+]?[0-9.]+){2}[^\S\n]*([#%].*)?$", re.MULTILINE)
+_FIRST_LINE = re.compile(
+    r"^[^\S\n]*[0-9]+([^\S\n]+[-+]?[0-9.]+){2}[^\S\n]*([#%].*)?$", re.MULTILINE
+)
 _MOST_LINES = 200_000
 
 # CSPLib's data.txt omits the ratios of nine problems. They are known by a digest of their numbers.
@@ -97,7 +99,9 @@ def _parse(lines: list[_Line], name: str, notify: Notify) -> Instance:
     elif not options:
         p, q = [], []
     elif len(rest) < 2 or len(rest[0].words) == options + 2:
-        raise InputError(f"after line {first.number}: the ratios are missing. Add a line of p and one of q.")
+        raise InputError(
+            f"after line {first.number}: the ratios are missing. Add a line of p and one of q."
+        )
     else:
         p, q = _numbers(rest.pop(0), options, "each p"), _numbers(rest.pop(0), options, "each q")
     if len(rest) != classes:
@@ -129,7 +133,9 @@ def _classes(lines: list[_Line], names: list[str]) -> list[dict[str, object]]:
             raise InputError(f"line {line.number}: {max(flags)} is no flag. Write 0 or 1.")
         chosen = [name for name, flag in zip(names, flags, strict=True) if flag]
         if options.setdefault(index, chosen) != chosen:
-            raise InputError(f"line {line.number}: class {index} is repeated with other options. Renumber it.")
+            raise InputError(
+                f"line {line.number}: class {index} is repeated with other options. Renumber it."
+            )
         demands[index] = demands.get(index, 0) + demand
     return [{"name": str(at), "options": options[at], "demand": demands[at]} for at in options]
 

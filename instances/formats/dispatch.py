@@ -26,7 +26,9 @@ def read_instance(path: Path, problem: str | None, notify: Notify) -> Instance:
             if isinstance(content, str) and _is_csplib(content):
                 return csplib.read(content, name, problem, notify)
             if problem is not None:
-                raise InputError("--problem picks from a CSPLib collection, and this is none. Leave it out.")
+                raise InputError(
+                    "--problem picks from a CSPLib collection, and this is none. Leave it out."
+                )
             if content is None:
                 return renault.read(day or path, notify)
         except OSError as error:
@@ -53,7 +55,7 @@ def write_instance(instance: Instance, path: Path, notify: Notify) -> None:
     with located(path):
         content = _order_table_bytes(instance, path)
     if files.name_from(path.stem) != instance.name:
-        notify(f"A table takes its name from its file, so the name {quoted(instance.name)} is not kept.")
+        notify(f"A table is named after its file, so the name {quoted(instance.name)} is not kept.")
     return files.write_bytes(path, content)
 
 
@@ -78,20 +80,26 @@ def _order_table_bytes(instance: Instance, path: Path) -> bytes:
     values = order_table.values(instance)
     content, notes = table_bytes(path, "orders", values), list[str]()
     try:
-        again = order_table.read(_sheets(_content(content, notes.append), RATIO), "copy", notes.append)
+        again = order_table.read(
+            _sheets(_content(content, notes.append), RATIO), "copy", notes.append
+        )
     except InputError as error:
         notes.insert(0, str(error))
     else:
         if order_table.values(again) == values:
             return content
     why = notes[0] if notes else "A name starts or ends with a space."
-    raise InputError(f"an order table would not read back as this instance. Write .json instead. ({why})")
+    raise InputError(
+        f"an order table would not read back as this instance. Write .json instead. ({why})"
+    )
 
 
 def _content(content: bytes, notify: Notify) -> str | list[Sheet]:
     """A workbook's sheets, or any other file's text."""
     if content.startswith(_OLD_EXCEL):
-        raise InputError("this is an old .xls or a locked workbook. Save it as xlsx, without a password.")
+        raise InputError(
+            "this is an old .xls or a locked workbook. Save it as xlsx, without a password."
+        )
     if not content.startswith(_ZIP):
         return files.decode(content, notify)
     from instances.formats.workbook import read_workbook  # slow to import

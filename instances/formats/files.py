@@ -77,7 +77,9 @@ def name_from(stem: str) -> str:
 def require_writable(path: Path, suffixes: Collection[str]) -> None:
     """Refuse an output that could not be written later. An existing file is left as it is."""
     if path.suffix.lower() not in suffixes:
-        raise InputError(f"{path}: cannot write this kind of file. End it in {', '.join(suffixes)}.")
+        raise InputError(
+            f"{path}: cannot write this kind of file. End it in {', '.join(suffixes)}."
+        )
     with _scratch_beside(path):
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is not a plain file. Choose another name.")
@@ -108,7 +110,9 @@ def make_folder(path: Path) -> None:
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be a folder ({error.strerror}). Choose another.") from None
+        raise InputError(
+            f"{path}: cannot be a folder ({error.strerror}). Choose another."
+        ) from None
     with _scratch_beside(path / "probe"):
         pass
 
@@ -126,5 +130,5 @@ def _scratch_beside(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror or error}). "
-            "Choose a folder that exists and that you may write to, and close the file if it is open."
+            "Choose a folder that exists and that you may write to; close the file if it is open."
         ) from None

@@ -57,7 +57,9 @@ def opened(document: Any, kind: str) -> dict[str, Any]:
         seen = "it is missing" if found is None else f"it is {quoted(found)}"
         raise InputError(f'format: {seen}. Give a file that has "format": "{kind}".')
     if type(version) is int and version > VERSION:
-        raise InputError(f"version: {version} is newer than this rcsp reads ({VERSION}). Upgrade rcsp.")
+        raise InputError(
+            f"version: {version} is newer than this rcsp reads ({VERSION}). Upgrade rcsp."
+        )
     if version != VERSION or isinstance(version, bool):
         raise InputError(f'version: {quoted(version)} is no version. Write "version": {VERSION}.')
     return fields
@@ -138,4 +140,10 @@ def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:
         "fitness": solution.fitness,
     }
     known = {key: value for key, value in (stated | extras).items() if value is not None}
-    return {"format": SOLUTION, "version": VERSION, **known, **solution.run, "sequences": solution.sequences}
+    return {
+        "format": SOLUTION,
+        "version": VERSION,
+        **known,
+        **solution.run,
+        "sequences": solution.sequences,
+    }

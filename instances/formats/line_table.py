@@ -35,7 +35,9 @@ def values(instance: Instance, sequences: Sequences) -> Values:
 
 def read(sheets: list[Sheet], instance: Instance, notify: Notify) -> dict[str, list[str]]:
     """The rows from top to bottom are the order."""
-    sheet, at = next(((s, at) for s in sheets if (at := s.row_with(POSITION)) is not None), (None, 0))
+    sheet, at = next(
+        ((s, at) for s in sheets if (at := s.row_with(POSITION)) is not None), (None, 0)
+    )
     if not sheet or not (class_heading := find(sheet.rows[at], CLASS)):
         raise InputError(
             "no header has the columns 'position' and 'class', so this is no sequence. "
@@ -56,7 +58,9 @@ def read(sheets: list[Sheet], instance: Instance, notify: Notify) -> dict[str, l
         if not fill.text and own.word in (SLOT, "") and own.text not in classes.exact:
             raise fill.error("this slot is not filled. Name a special class.")
         if fill.text and classes(own) in regular and classes(fill) != classes(own):
-            raise fill.error(f"the row is a {quoted(own.text)}, not a slot. Clear the cell, or write 'slot'.")
+            raise fill.error(
+                f"the row is a {quoted(own.text)}, not a slot. Clear the cell, or write 'slot'."
+            )
         return classes(fill if fill.text else own)
 
     return {plan: [car(row, column) for row in rows] for plan, column in plans.items()}
@@ -83,12 +87,16 @@ def _plan_columns(instance: Instance, headings: list[Cell], class_heading: Cell)
         return dict.fromkeys(names, class_heading.column)
     for name in names:
         if name not in columns:
-            raise class_heading.error(f"the header has no column for the plan {quoted(name)}. Add it.")
+            raise class_heading.error(
+                f"the header has no column for the plan {quoted(name)}. Add it."
+            )
     return {name: columns[name] for name in names}
 
 
 def _note_reordering(positions: Iterable[Cell], notify: Notify) -> None:
     for expected, cell in enumerate(positions, start=1):
         if cell.text and cell.text.replace(",", ".").partition(".")[0] != str(expected):
-            notify(f"The positions are out of order from {cell.place}. The rows count as they stand.")
+            notify(
+                f"The positions are out of order from {cell.place}. The rows count as they stand."
+            )
             return

@@ -5,7 +5,18 @@ from dataclasses import dataclass, field
 
 from instances import limits
 from instances.errors import InputError, quoted
-from instances.formats.cells import NO, UNCOMPUTED, YES, Cell, Row, Sheet, find, is_ratio, looks_numeric, whole_number
+from instances.formats.cells import (
+    NO,
+    UNCOMPUTED,
+    YES,
+    Cell,
+    Row,
+    Sheet,
+    find,
+    is_ratio,
+    looks_numeric,
+    whole_number,
+)
 from instances.formats.files import Notify
 
 RATIO, WEIGHT, SPECIAL, CLASS = "ratio", "weight", "special", "class"
@@ -72,11 +83,17 @@ def _header_row(sheet: Sheet, label: Cell) -> int:
     def likelihood(at: int) -> tuple[bool, int, int]:
         row = sheet.rows[at]
         words = sum(not looks_numeric(c) and c.word not in YES | NO for c in row.values())
-        return sheet.beside(row, label.column).word == CLASS and len(row) > 1, words, -abs(at - label.row)
+        return (
+            sheet.beside(row, label.column).word == CLASS and len(row) > 1,
+            words,
+            -abs(at - label.row),
+        )
 
     above = [at for at in sheet.rows if at < label.row]
     if not above:
-        raise label.error("there is no header above this row. Add one that names the options and plans.")
+        raise label.error(
+            "there is no header above this row. Add one that names the options and plans."
+        )
     return max(above, key=likelihood)
 
 
@@ -153,12 +170,18 @@ def _drop_total_columns(layout: Layout, notify: Notify) -> None:
     columns = {each: layout.column(each) for each in layout.plans if each not in named}
     sums = [sum(row) for row in zip(*columns.values(), strict=True)]
     for heading, numbers in list(columns.items()):
-        if any(numbers) and [2 * number for number in numbers] == sums and heading == layout.plans[-1]:
+        if (
+            any(numbers)
+            and [2 * number for number in numbers] == sums
+            and heading == layout.plans[-1]
+        ):
             if len(columns) > 2 or not heading.text:
                 named.append(heading)
                 sums = numbers
             else:
-                notify(f"The plan at {heading.place} repeats the other. If it is a total, name it Total.")
+                notify(
+                    f"The plan at {heading.place} repeats the other. If it is a total, say Total."
+                )
     for heading in named:
         unfilled = _is_unfilled([layout.cell(row, heading) for row in layout.classes])
         if not unfilled and layout.column(heading) != sums:
@@ -194,7 +217,9 @@ def _question_unnamed_total(layout: Layout, row: Row, sums: list[int], notify: N
     ticked = any(layout.cell(row, each).word in YES for each in layout.options)
     if doubled == sums and any(sums) and not ticked and not layout.is_marked(row):
         name = layout.name(row)
-        doubt = f"{quoted(name.text)} is the sum of the other rows. If it is a total, name it Total."
+        doubt = (
+            f"{quoted(name.text)} is the sum of the other rows. If it is a total, name it Total."
+        )
         if row is layout.classes[-1]:
             raise name.error(f"{doubt} If it is a class, move it up.")
         notify(f"Read {name.place} as a class, but {doubt}")

@@ -23,7 +23,9 @@ def read(sheets: list[Sheet], name: str, notify: Notify) -> Instance:
     layouts = [find_layout(*tables[0], notify)] if len(tables) == 1 else _readable(tables, notify)
     if len(layouts) > 1:
         first, second = (quoted(layout.sheet.name) for layout in layouts[:2])
-        raise InputError(f"the sheets {first} and {second} both hold an order table. Delete or hide one.")
+        raise InputError(
+            f"the sheets {first} and {second} both hold an order table. Delete or hide one."
+        )
     return _instance(layouts[0], name)
 
 
@@ -37,16 +39,24 @@ def _instance(layout: Layout, name: str) -> Instance:
     _require_names([layout.name(row) for row in layout.classes], "class")
     _require_names(layout.options, "option")
     _require_names(layout.plans, "plan")
-    demands = [[_at_most(limits.CARS, layout.cell(row, p)) for p in layout.plans] for row in layout.classes]
+    demands = [
+        [_at_most(limits.CARS, layout.cell(row, p)) for p in layout.plans] for row in layout.classes
+    ]
     _require_equal_totals(layout, demands)
     classes = [_class(layout, row, cars) for row, cars in zip(layout.classes, demands, strict=True)]
-    special = [(c["name"], cars) for c, cars in zip(classes, demands, strict=True) if "special" in c]
+    special = [
+        (c["name"], cars) for c, cars in zip(classes, demands, strict=True) if "special" in c
+    ]
     options = []
     for heading in layout.options:
         p, q = ratio(layout.cell(layout.ratios, heading))
         options.append({"name": heading.text, "p": p, "q": q, "weight": _weight(layout, heading)})
     plans = [
-        {"name": each.text, "demand": {c: cars[at] for c, cars in special}, "weight": _weight(layout, each)}
+        {
+            "name": each.text,
+            "demand": {c: cars[at] for c, cars in special},
+            "weight": _weight(layout, each),
+        }
         for at, each in enumerate(layout.plans)
     ]
     return Instance(name=name, options=options, classes=classes, plans=plans)
@@ -60,7 +70,9 @@ def _require_names(cells: list[Cell], what: str) -> None:
         except ValueError as error:
             raise cell.error(f"for this {what}, {error}.") from None
         if (first := seen.setdefault(cell.text, cell)) is not cell:
-            raise cell.error(f"the {what} {quoted(cell.text)} is also in {first.place}. Name each once.")
+            raise cell.error(
+                f"the {what} {quoted(cell.text)} is also in {first.place}. Name each once."
+            )
 
 
 def _at_most(limit: int, cell: Cell) -> int:
@@ -81,9 +93,9 @@ def _require_equal_totals(layout: Layout, demands: list[list[int]]) -> None:
         if total != usual:
             other = layout.plans[totals.index(usual)]
             raise heading.error(
-                f"the plan {quoted(heading.text)} adds up to {total} cars, but {quoted(other.text)} "
-                f"to {usual}. Give all plans the same total. If the column is no plan, delete it "
-                "or give it a ratio."
+                f"the plan {quoted(heading.text)} adds up to {total} cars, "
+                f"but {quoted(other.text)} to {usual}. Give all plans the same total. "
+                "If the column is no plan, delete it or give it a ratio."
             )
 
 

@@ -26,7 +26,9 @@ class _Vehicle(NamedTuple):
 def read(folder: Path, notify: Notify) -> Instance:
     """The day's cars; those of the earlier date are already on the line."""
     with located(RATIOS):
-        options = [_option(row) for row in _table(folder, RATIOS, ["ratio", "prio", "ident"], notify)]
+        options = [
+            _option(row) for row in _table(folder, RATIOS, ["ratio", "prio", "ident"], notify)
+        ]
         limits.require_at_most(limits.OPTIONS, len(options), "options")
     names = [option["name"] for option in options]
     with located(VEHICLES):
@@ -60,7 +62,9 @@ def _table(folder: Path, name: str, columns: list[str], notify: Notify) -> list[
     path = next((each for each in folder.iterdir() if each.name.lower() == name), folder / name)
     sheet = read_csv(files.decode(files.read_bytes(path), notify), columns[0])
     at = sheet.row_with(columns[0])
-    header = {cell.word: column for column, cell in sheet.rows[at].items()} if at is not None else {}
+    header = (
+        {cell.word: column for column, cell in sheet.rows[at].items()} if at is not None else {}
+    )
     for column in columns:
         if at is None or column.casefold() not in header:
             raise InputError(f"the header has no column {quoted(column)}. Add it.")
@@ -72,7 +76,9 @@ def _table(folder: Path, name: str, columns: list[str], notify: Notify) -> list[
     for row in rows:
         for place in places:
             if place not in row:
-                raise sheet.beside(row, place).error("it is empty. Fill it in, or copy the file again.")
+                raise sheet.beside(row, place).error(
+                    "it is empty. Fill it in, or copy the file again."
+                )
     return [dict(enumerate(row[place] for place in places)) for row in rows]
 
 
@@ -82,7 +88,9 @@ def _option(row: Row) -> dict[str, Any]:
     if not match:
         raise ratio.error(f"{quoted(ratio.text)} is no ratio. Write it like 1/3.")
     if priority.text not in _PRIORITY_WEIGHT:
-        raise priority.error(f"{quoted(priority.text)} is no priority. Write 1 for high or 0 for low.")
+        raise priority.error(
+            f"{quoted(priority.text)} is no priority. Write 1 for high or 0 for low."
+        )
     weight = _PRIORITY_WEIGHT[priority.text]
     return {"name": name.text, "p": int(match[1]), "q": int(match[2]), "weight": weight}
 
@@ -90,7 +98,9 @@ def _option(row: Row) -> dict[str, Any]:
 def _vehicle(row: Row, names: list[str]) -> _Vehicle:
     date, rank, name, *flags = row.values()
     if not re.fullmatch(r"[0-9]{4} +[0-9]{1,2} +[0-9]", date.text):
-        raise date.error(f"{quoted(date.text)} is no date. Write year, week and day, like 2003 38 4.")
+        raise date.error(
+            f"{quoted(date.text)} is no date. Write year, week and day, like 2003 38 4."
+        )
     for flag in flags:
         if flag.text not in ("0", "1"):
             raise flag.error(f"{quoted(flag.text)} is no flag. Write 0 or 1.")

@@ -32,7 +32,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
         raise
     except Exception as error:  # a damaged archive can fail in any way inside the library
         raise InputError(
-            f"this is no readable xlsx workbook ({type(error).__name__}). Save it again as xlsx or CSV."
+            f"this is no readable workbook ({type(error).__name__}). Save it again as xlsx or CSV."
         ) from None
 
 
@@ -65,7 +65,9 @@ def _put(sheets: dict[str, dict[int, Row]], cell: Cell) -> None:
 
 def _cells(content: bytes, results: bool) -> Iterator[tuple[Cell, Any]]:
     """The place of each cell that holds something, and openpyxl's cell."""
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
+    book = openpyxl.load_workbook(
+        io.BytesIO(content), read_only=True, data_only=results, keep_links=False
+    )
     seen = 0
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # the stated ones are often wrong
@@ -90,7 +92,9 @@ def workbook_bytes(title: str, values: Values) -> bytes:
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         sheet = book.add_worksheet(title)
-        header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2", "num_format": "@"})
+        header = book.add_format(
+            {"bold": True, "bottom": 1, "bg_color": "#E8EDF2", "num_format": "@"}
+        )
         text = book.add_format({"num_format": "@"})  # so that a typed 1/3 does not become a date
         for number, row in enumerate(values):
             for column, value in enumerate(row):

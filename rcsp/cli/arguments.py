@@ -18,7 +18,7 @@ File = Annotated[
     Path,
     Argument(
         metavar="FILE",
-        help="JSON, CSPLib text, an order table (CSV, xlsx), a Renault folder, or a benchmark name.",
+        help="JSON, CSV, xlsx, CSPLib text, a Renault folder, or a benchmark name.",
     ),
 ]
 SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="JSON, CSV or xlsx.")]
@@ -71,14 +71,14 @@ def load_solution(instance: "Instance", path: Path) -> tuple["Instance", "Soluti
     return instance, solution
 
 
-def check_output(path: Path | None, suffixes: tuple[str, ...], source: Path | None = None) -> None:
-    """Refuse, before any work, an output that cannot be written or that is the instance."""
+def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path) -> None:
+    """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
     from instances.formats.files import require_writable
 
     if path:
         require_writable(path, suffixes)
-        if source and path.exists() and source.exists() and path.samefile(source):
-            raise InputError(f"{path}: this would overwrite the instance. Choose another name.")
+        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+            raise InputError(f"{path}: this would overwrite the input. Choose another name.")
 
 
 def protocol_from(name: str | None, fixed_draws: bool, **parameters: Any) -> "Protocol | None":

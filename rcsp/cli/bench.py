@@ -20,7 +20,8 @@ _MOST_RUNS = 1_000_000
 
 def bench(
     instances: Annotated[
-        list[str], Argument(help="Benchmark names, groups (all, easy, hard, panel), files or folders.")
+        list[str],
+        Argument(help="Benchmark names, groups (all, easy, hard, panel), files or folders."),
     ],
     output: Annotated[Path, arg.output("The folder for the records.")] = Path("runs"),
     method: Annotated[
@@ -28,12 +29,16 @@ def bench(
     ] = None,
     seeds: Annotated[int, Option(metavar="N", help="Run seeds 0 to N - 1.")] = 1,
     time_limit: Annotated[
-        list[float] | None, Option(metavar="S", help="Seconds per run; may be repeated. Default: 10.")
+        list[float] | None,
+        Option(metavar="S", help="Seconds per run; may be repeated. Default: 10."),
     ] = None,
     iterations: arg.Iterations = None,
     threads: Annotated[int, Option(metavar="N", help="Threads per run.")] = 1,
     variant: Annotated[
-        str, Option(metavar="fleets|classic|fitness", help="fitness weighs the plans as the paper does.")
+        str,
+        Option(
+            metavar="fleets|classic|fitness", help="fitness weighs the plans as the paper does."
+        ),
     ] = "fleets",
     formulation: arg.Formulation = "strong",
     warm_start: arg.WarmStart = None,
@@ -43,8 +48,12 @@ def bench(
     alpha: arg.Alpha = None,
     steps: arg.Steps = None,
     fixed_draws: arg.FixedDraws = False,
-    jobs: Annotated[int | None, Option(metavar="N", help="Runs at once. Default: fill every core.")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Runs at once. Default: fill every core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Run instances x methods x seeds. The same command resumes."""
@@ -54,10 +63,19 @@ def bench(
     from validation.bench import cluster, local
     from validation.bench.records import Store, Task
 
-    chosen = arg.protocol_from(protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps)
+    chosen = arg.protocol_from(
+        protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
+    )
     methods = ",".join(method or (["grasp", "vns"] if chosen else ["auto"])).split(",")
-    shared = {"iterations": iterations, "threads": threads, "formulation": formulation, "warm_start": warm_start}
-    configurations = list(_experiment.configurations(methods, time_limit or [None], chosen, **shared))
+    shared = {
+        "iterations": iterations,
+        "threads": threads,
+        "formulation": formulation,
+        "warm_start": warm_start,
+    }
+    configurations = list(
+        _experiment.configurations(methods, time_limit or [None], chosen, **shared)
+    )
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)
     found = _experiment.collect(instances, variant)
@@ -71,9 +89,13 @@ def bench(
     )
     store, tasks = Store(output), {task.file_name: task for task in every}
     waiting = [task for task in tasks.values() if not store.is_done(task)]
-    terminal.note(f"{counted(len(tasks), 'run')}, of which {len(tasks) - len(waiting):,} are stored already.")
+    terminal.note(
+        f"{counted(len(tasks), 'run')}, of which {len(tasks) - len(waiting):,} are stored already."
+    )
     if scheduler and waiting:
-        results = cluster.run_on_cluster(_experiment.solve_stored, waiting, scheduler, terminal.note)
+        results = cluster.run_on_cluster(
+            _experiment.solve_stored, waiting, scheduler, terminal.note
+        )
     else:
         results = local.run_locally(_experiment.solve_stored, waiting, jobs)
     failed = _store_all(results, store, len(waiting))
@@ -86,8 +108,12 @@ def bench(
 
 
 def bench_report(
-    runs: Annotated[list[Path], Argument(metavar="FOLDER...", help="Folders that rcsp bench wrote.")],
-    output: Annotated[Path | None, arg.output("The folder for the report. Default: FOLDER/report.")] = None,
+    runs: Annotated[
+        list[Path], Argument(metavar="FOLDER...", help="Folders that rcsp bench wrote.")
+    ],
+    output: Annotated[
+        Path | None, arg.output("The folder for the report. Default: FOLDER/report.")
+    ] = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Make tables, tests and plots from stored runs."""
@@ -111,7 +137,9 @@ def _store_all(results: Iterator[tuple["Task", "Record"]], store: "Store", total
         for done, (task, record) in enumerate(results, start=1):
             store.save(task, record)
             failed += record.error is not None
-            outcome = f"failed: {record.error}" if record.error else f"objective {record.objective:,}"
+            outcome = (
+                f"failed: {record.error}" if record.error else f"objective {record.objective:,}"
+            )
             line = f"{record.instance} {record.settings['method']} seed {record.seed}: {outcome}"
             bar.update(progress, advance=1, figures=line[:40])
             if bar.disable or record.error:

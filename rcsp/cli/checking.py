@@ -13,7 +13,10 @@ _MOST_PROBLEMS_SHOWN = 20
 
 
 def check(
-    file: arg.File, solution: arg.SolutionFile, problem: arg.Problem = None, as_json: arg.AsJson = False
+    file: arg.File,
+    solution: arg.SolutionFile,
+    problem: arg.Problem = None,
+    as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
     from rcsp._storage import as_filled
@@ -99,10 +102,16 @@ def validate(
             bar.advance(task)
     disagreements = [f"{row.name}: {each}" for row in rows for each in row.disagreements]
     if as_json:
-        table = [{"instance": row.name, **{k: vars(v) for k, v in row.claims.items()}} for row in rows]
-        terminal.say_json({"valid": not disagreements, "disagreements": disagreements, "instances": table})
+        table = [
+            {"instance": row.name, **{k: vars(v) for k, v in row.claims.items()}} for row in rows
+        ]
+        terminal.say_json(
+            {"valid": not disagreements, "disagreements": disagreements, "instances": table}
+        )
     else:
-        terminal.say_table(["instance", *cross_check.COLUMNS, "agree"], (row.cells() for row in rows))
+        terminal.say_table(
+            ["instance", *cross_check.COLUMNS, "agree"], (row.cells() for row in rows)
+        )
         terminal.say(f"\n{cross_check.LEGEND}")
         terminal.say("\n".join(disagreements) or "Everything agrees.", "bold")
     raise Exit(terminal.CHECK_FAILED if disagreements else 0)

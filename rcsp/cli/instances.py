@@ -15,11 +15,15 @@ if TYPE_CHECKING:
 
 _FORMATS = "Save as .json, .csv or .xlsx."
 Plans = Annotated[int, Option(metavar="N", help="Plans to draw, besides the reference plan.")]
-Special = Annotated[float, Option(metavar="SHARE", help="The share of classes that become special.")]
+Special = Annotated[
+    float, Option(metavar="SHARE", help="The share of classes that become special.")
+]
 
 
 def example(
-    name: Annotated[str | None, Argument(metavar="[NAME]", help="Default: the order table.")] = None,
+    name: Annotated[
+        str | None, Argument(metavar="[NAME]", help="Default: the order table.")
+    ] = None,
     output: Annotated[Path | None, arg.output(_FORMATS)] = None,
     as_json: arg.AsJson = False,
 ) -> None:
@@ -35,18 +39,26 @@ def example(
     elif as_json:
         terminal.say_json({"examples": EXAMPLES})
     else:
-        rows = [(n, about, rcsp.example(n).cars, len(rcsp.example(n).plans)) for n, about in EXAMPLES.items()]
+        rows = [
+            (n, about, rcsp.example(n).cars, len(rcsp.example(n).plans))
+            for n, about in EXAMPLES.items()
+        ]
         terminal.say_table(["name", "about", "cars", "plans"], rows, text_columns=2)
 
 
 def convert(
     file: arg.File,
-    output: Annotated[Path, arg.output("Save as .json, .csv or .xlsx, or the MILP as .lp or .mps.")],
+    output: Annotated[
+        Path, arg.output("Save as .json, .csv or .xlsx, or the MILP as .lp or .mps.")
+    ],
     formulation: arg.Formulation = "strong",
     problem: arg.Problem = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write an instance in another format."""
+    from rcsp._storage import INSTANCE_SUFFIXES
+
+    arg.check_output(output, INSTANCE_SUFFIXES, file)
     _save(arg.load(file, problem), output, as_json, formulation)
 
 
@@ -60,6 +72,9 @@ def extend(
     as_json: arg.AsJson = False,
 ) -> None:
     """Add fleets to a classic instance, as the paper does."""
+    from rcsp._storage import INSTANCE_SUFFIXES
+
+    arg.check_output(output, INSTANCE_SUFFIXES, file)
     classic = arg.load(file, problem)
     with located(file):
         extended = rcsp.extend(classic, plans=plans, special=special, seed=seed)
@@ -79,7 +94,13 @@ def generate(
 ) -> None:
     """Make a random instance."""
     instance = rcsp.generate(
-        cars, options=options, classes=classes, plans=plans, special=special, utilisation=utilisation, seed=seed
+        cars,
+        options=options,
+        classes=classes,
+        plans=plans,
+        special=special,
+        utilisation=utilisation,
+        seed=seed,
     )
     _save(instance, output, as_json)
 
@@ -90,4 +111,6 @@ def _save(instance: "Instance", output: Path, as_json: bool, formulation: str = 
     write_instance(output, instance, formulation)
     terminal.note(f"Saved {output}")
     if as_json:
-        terminal.say_json({"output": str(output), "cars": instance.cars, "plans": len(instance.plans)})
+        terminal.say_json(
+            {"output": str(output), "cars": instance.cars, "plans": len(instance.plans)}
+        )

@@ -50,7 +50,9 @@ def solve(
     from rcsp._storage import SOLUTION_SUFFIXES
 
     arg.check_output(output, SOLUTION_SUFFIXES, file)
-    chosen = arg.protocol_from(protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps)
+    chosen = arg.protocol_from(
+        protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
+    )
     instance = arg.load(file, problem)
     with _showing_progress() as show:
         solution = rcsp.solve(
@@ -71,7 +73,10 @@ def solve(
 
 
 def bound(
-    file: arg.File, time_limit: arg.Seconds = 10.0, problem: arg.Problem = None, as_json: arg.AsJson = False
+    file: arg.File,
+    time_limit: arg.Seconds = 10.0,
+    problem: arg.Problem = None,
+    as_json: arg.AsJson = False,
 ) -> None:
     """Prove a lower bound on the objective."""
     instance = arg.load(file, problem)
@@ -104,7 +109,7 @@ def fill(
     from instances.fleets import with_actual_order
     from rcsp._storage import SOLUTION_SUFFIXES
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, solution)
     instance, layout = arg.load_solution(arg.load(file, problem), solution)
     with located("--demand"):
         order = _parse_order(",".join(demand), instance.special)
@@ -120,9 +125,13 @@ def _parse_order(text: str, special: tuple[str, ...]) -> dict[str, int]:
     rest = text.strip().rstrip(",")
     while rest:
         known = "|".join(map(re.escape, sorted(special, key=len, reverse=True)))
-        entry = re.match(rf"\s*({known}|[^=]+?)\s*=\s*([0-9]{{1,9}})\s*(?:[,;]|$)", rest, re.IGNORECASE)
+        entry = re.match(
+            rf"\s*({known}|[^=]+?)\s*=\s*([0-9]{{1,9}})\s*(?:[,;]|$)", rest, re.IGNORECASE
+        )
         if not entry:
-            raise InputError(f"cannot read {quoted(rest)}. Write CLASS=N with a whole number, like Taxi=8.")
+            raise InputError(
+                f"cannot read {quoted(rest)}. Write CLASS=N with a whole number, like Taxi=8."
+            )
         name = entry[1] if entry[1] in special else loosely.get(entry[1].casefold(), entry[1])
         if name in order:
             raise InputError(f"{quoted(name)} is named twice. Name each class once.")
@@ -151,7 +160,9 @@ def _showing_progress() -> Iterator[Callable[["Progress"], None]]:
         yield show
 
 
-def _deliver(instance: "Instance", solution: "Solution", output: Path | None, as_json: bool) -> None:
+def _deliver(
+    instance: "Instance", solution: "Solution", output: Path | None, as_json: bool
+) -> None:
     """Save before anything else. If that fails, the result is still shown."""
     from rcsp._storage import solution_document
     from rcsp.cli import summary

@@ -17,7 +17,9 @@ _LONGEST_SHOWN_WHEN_SAVED = 60
 _CARS_PER_LINE = (20, 10, 5, 2, 1)
 
 
-def show(instance: Instance, solution: Solution, figures: Robustness | None, is_saved: bool) -> None:
+def show(
+    instance: Instance, solution: Solution, figures: Robustness | None, is_saved: bool
+) -> None:
     """A long sequence is left to the file, if there is one."""
     if not is_saved or instance.cars <= _LONGEST_SHOWN_WHEN_SAVED:
         _show_sequence(instance, solution)
@@ -42,7 +44,11 @@ def show_violations(instance: Instance, verdict: Check) -> None:
     """By plan and option, with the longer of the two running down."""
     say(f"{unit(instance).capitalize()}s by plan and option", "bold")
     weighted = is_weighted(instance)
-    header = ["plan", *(f"{o.name} {o.p}/{o.q}" for o in instance.options), "weighted" if weighted else "total"]
+    header = [
+        "plan",
+        *(f"{o.name} {o.p}/{o.q}" for o in instance.options),
+        "weighted" if weighted else "total",
+    ]
     rows: list[list[object]] = [
         [plan.name, *counts.values(), plan.weight * plan_cost(instance, counts)]
         for plan, counts in zip(instance.plans, verdict.violations.values(), strict=True)
@@ -62,7 +68,9 @@ def _show_sequence(instance: Instance, solution: Solution) -> None:
         _show_numbered([vehicle or car for vehicle, car in zip(vehicles, first, strict=True)])
         return
     say("Layout", "bold")
-    _show_numbered([_SLOT if c in special else v or c for v, c in zip(vehicles, first, strict=True)])
+    _show_numbered(
+        [_SLOT if c in special else v or c for v, c in zip(vehicles, first, strict=True)]
+    )
     say("Fills: each plan's cars, slot by slot", "bold")
     width = max(cell_len(plan.name) for plan in instance.plans)
     for plan in instance.plans:

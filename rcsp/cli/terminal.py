@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-COMPILING = "Compiling the kernels for this kind of instance. It happens once, outside the time limit."
+COMPILING = (
+    "Compiling the kernels for this kind of instance. It happens once, outside the time limit."
+)
 _UNBOUNDED_WIDTH = 10_000
 
 out = Console(markup=False, highlight=False, emoji=False)
@@ -37,7 +39,9 @@ def say_json(document: dict[str, Any]) -> None:
     out.file.write(json.dumps(document) + "\n")
 
 
-def say_table(header: Iterable[str], rows: Iterable[Iterable[object]], text_columns: int = 1) -> None:
+def say_table(
+    header: Iterable[str], rows: Iterable[Iterable[object]], text_columns: int = 1
+) -> None:
     """A table, as wide as it needs to be, so that no figure is cut."""
     table = Table(box=None, pad_edge=False, header_style="bold")
     for at, heading in enumerate(header):

@@ -84,7 +84,9 @@ def test_counts_too_large_for_16_bits_use_wider_lanes():
 def test_slicing_does_not_change_the_walk():
     instance = rcsp.example("day-200")
     start = to_numbers(instance, any_solution(instance, Random(0)))
-    whole, sliced = (Walker(to_problem(instance), start, np.random.default_rng(0)) for _ in range(2))
+    whole, sliced = (
+        Walker(to_problem(instance), start, np.random.default_rng(0)) for _ in range(2)
+    )
     moves.advance(whole.line, whole.walk, 2100, -1)
     for _ in range(300):
         moves.advance(sliced.line, sliced.walk, 7, -1)

@@ -18,7 +18,9 @@ from tests.support import any_solution, best_fill, instances, plain_cost
 
 def descend(instance, sequences, seed=0, **parameters):
     search = PublishedDescent(to_problem(instance), rcsp.Protocol(**parameters), fixed_seed=3)
-    found = search(to_numbers(instance, sequences), 0, True, np.random.default_rng(seed), Deadline())
+    found = search(
+        to_numbers(instance, sequences), 0, True, np.random.default_rng(seed), Deadline()
+    )
     return found.cost, to_names(instance, found.sequences)
 
 
@@ -41,7 +43,9 @@ def test_kernel_fitness_holds_with_forty_special_classes():
 def test_many_samples_find_each_plans_best_fill(instance):
     _, sequences = descend(instance, any_solution(instance, Random(2)), steps=0, samples=3000)
     for plan in instance.plans[1:]:
-        assert plain_cost(instance, sequences[plan.name]) == best_fill(instance, sequences[plan.name])
+        assert plain_cost(instance, sequences[plan.name]) == best_fill(
+            instance, sequences[plan.name]
+        )
 
 
 @pytest.mark.parametrize("cars", ["aabc", "afgg"])

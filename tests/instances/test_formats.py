@@ -65,19 +65,30 @@ def test_faulty_csplib_text_is_explained(tmp_path, text, message):
 
 def test_the_nine_problems_get_their_ratios_and_a_note(data, caplog):
     instance = rcsp.read(data / "csplib/data.txt", "4/72")
-    assert [(each.p, each.q) for each in instance.options] == [(1, 2), (2, 3), (1, 3), (2, 5), (1, 5)]
+    assert [(each.p, each.q) for each in instance.options] == [
+        (1, 2),
+        (2, 3),
+        (1, 3),
+        (2, 5),
+        (1, 5),
+    ]
     assert "omits the ratios" in caplog.text
 
 
 def test_a_renault_day_by_hand(tmp_path, caplog):
     day = rcsp.read(write_day(tmp_path))
-    assert [(each.name, each.vehicles) for each in day.classes] == [("0", ("003", "004")), ("1", ("002",))]
+    assert [(each.name, each.vehicles) for each in day.classes] == [
+        ("0", ("003", "004")),
+        ("1", ("002",)),
+    ]
     assert (day.previous, day.following) == ((("HP",),), ((), ()))
     # HP: cars 001 and 002 touch. LP, over 0 1 1 1 0 0: windows of 2, 3, 2 and 1 exceed by 4.
     assert rcsp.check(day, {"reference": ["1", "0", "0"]}).objective == 1000 + 4
     assert "paint" in caplog.text
     rcsp.write(tmp_path / "line.csv", day, rcsp.Solution({"reference": ["0", "1", "0"]}))
-    assert (tmp_path / "line.csv").read_text() == "position,class,vehicle\n1,0,003\n2,1,002\n3,0,004\n"
+    assert (
+        tmp_path / "line.csv"
+    ).read_text() == "position,class,vehicle\n1,0,003\n2,1,002\n3,0,004\n"
 
 
 def test_the_plants_own_orders_score_as_renault_counts_them(data):
@@ -94,7 +105,12 @@ def test_a_line_edited_by_hand_is_recounted(tmp_path, ten_cars, ten_car_sequence
     path = tmp_path / "line.csv"
     rcsp.write(path, ten_cars, rcsp.Solution(ten_car_sequences))
     lines = path.read_text().splitlines()
-    assert lines[:4] == ["position,class,reference,tender won", "1,slot,taxi,patrol", "2,slot,patrol,patrol", "3,hatch,,"]
+    assert lines[:4] == [
+        "position,class,reference,tender won",
+        "1,slot,taxi,patrol",
+        "2,slot,patrol,patrol",
+        "3,hatch,,",
+    ]
     lines[3], lines[4] = lines[4], lines[3]  # the coupe at 3 shares a window with the taxi at 1
     path.write_text("Monday\n\n" + "\n".join(lines).upper().replace(",", ";"))
     assert rcsp.check(ten_cars, rcsp.read_solution(path, ten_cars)).objective == 2
@@ -102,9 +118,28 @@ def test_a_line_edited_by_hand_is_recounted(tmp_path, ten_cars, ten_car_sequence
 
 
 SPLINTERS = st.binary(max_size=3) | st.sampled_from(
-    [b",", b";", b"\n", b'"', b"-", b"0", b"9" * 30, b"ratio", b"weight", b"Total", b"null", b"1e999", b"{}", b"x"]
+    [
+        b",",
+        b";",
+        b"\n",
+        b'"',
+        b"-",
+        b"0",
+        b"9" * 30,
+        b"ratio",
+        b"weight",
+        b"Total",
+        b"null",
+        b"1e999",
+        b"{}",
+        b"x",
+    ]
 )
-DAMAGE = st.lists(st.tuples(st.integers(0, 9999), st.sampled_from([0, 1, 2, 8, 40, 9999]), SPLINTERS), min_size=1, max_size=3)
+DAMAGE = st.lists(
+    st.tuples(st.integers(0, 9999), st.sampled_from([0, 1, 2, 8, 40, 9999]), SPLINTERS),
+    min_size=1,
+    max_size=3,
+)
 
 
 def damaged(content, damage):
@@ -118,15 +153,29 @@ def with_damaged_sheet(content, damage):
     stream = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(stream, "w") as new:
         for name in old.namelist():
-            new.writestr(name, damaged(old.read(name), damage) if "sheet1" in name else old.read(name))
+            new.writestr(
+                name, damaged(old.read(name), damage) if "sheet1" in name else old.read(name)
+            )
     return stream.getvalue()
 
 
 @pytest.mark.parametrize(
     "name",
-    ["day.json", "day.csv", "day.xlsx", "day.txt", "ratios.txt", "vehicles.txt", "line.json", "line.csv", "line.xlsx"],
+    [
+        "day.json",
+        "day.csv",
+        "day.xlsx",
+        "day.txt",
+        "ratios.txt",
+        "vehicles.txt",
+        "line.json",
+        "line.csv",
+        "line.xlsx",
+    ],
 )
-def test_a_damaged_file_gives_a_result_or_our_own_error(tmp_path, ten_cars, ten_car_sequences, name):
+def test_a_damaged_file_gives_a_result_or_our_own_error(
+    tmp_path, ten_cars, ten_car_sequences, name
+):
     write_day(tmp_path)
     (tmp_path / "day.txt").write_text(CSPLIB)
     path, is_solution, refusals = tmp_path / name, name.startswith("line"), []
@@ -137,9 +186,13 @@ def test_a_damaged_file_gives_a_result_or_our_own_error(tmp_path, ten_cars, ten_
     @settings(max_examples=400)
     @given(DAMAGE, st.booleans())
     def survives(damage, inside):
-        path.write_bytes((with_damaged_sheet if inside and name.endswith("xlsx") else damaged)(whole, damage))
+        path.write_bytes(
+            (with_damaged_sheet if inside and name.endswith("xlsx") else damaged)(whole, damage)
+        )
         try:
-            rcsp.check(ten_cars, rcsp.read_solution(path, ten_cars)) if is_solution else rcsp.read(path)
+            rcsp.check(ten_cars, rcsp.read_solution(path, ten_cars)) if is_solution else rcsp.read(
+                path
+            )
         except rcsp.InputError as error:
             assert str(error).startswith(str(path))
             refusals.append(error)

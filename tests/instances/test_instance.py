@@ -108,7 +108,9 @@ def test_examples_run_from_10_cars_to_400():
 
 @pytest.mark.parametrize(("classes", "special"), [(1, 1), (5, 1), (15, 3), (16, 4), (30, 6)])
 def test_extend_makes_the_last_fifth_special(classes, special):
-    classic = rcsp.Instance(options=[], classes=[{"name": str(at), "demand": at + 1} for at in range(classes)])
+    classic = rcsp.Instance(
+        options=[], classes=[{"name": str(at), "demand": at + 1} for at in range(classes)]
+    )
     extended = rcsp.extend(classic)
     assert extended.plans[0].demand == {str(at): at + 1 for at in range(classes - special, classes)}
     assert (len(extended.plans), extended.cars) == (11, classic.cars)

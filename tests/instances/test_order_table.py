@@ -58,19 +58,25 @@ def as_xlsx(folder, rows):
 
 
 @pytest.mark.parametrize("separator", ",;\t")
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
+)
 def test_any_encoding_and_separator(tmp_path, separator, encoding):
     assert rcsp.read(as_csv(tmp_path, ROWS, separator, encoding)) == EXPECTED
 
 
 HARMLESS = {
-    "letter case": with_cells(A1="CLASS", A2="Ratio", B2="1 IN 3", B3="X", C4="Yes", B5="TRUE", C3="No"),
+    "letter case": with_cells(
+        A1="CLASS", A2="Ratio", B2="1 IN 3", B3="X", C4="Yes", B5="TRUE", C3="No"
+    ),
     "ratio spellings": with_cells(B2="1/3", C2="2 : 5"),
     "spaces": [[f" {cell}\xa0" for cell in row] for row in ROWS],
     "title": [["Orders, week 12", "", "draft"], [], *ROWS],
     "title in brackets": [["[draft] orders"], *ROWS],
     "no word for class": [["Week 12"], *with_cells(A1="")],
-    "empty rows and columns": [each for row in ROWS for each in (["", row[0], "", *row[1:], ""], [""] * 3)],
+    "empty rows and columns": [
+        each for row in ROWS for each in (["", row[0], "", *row[1:], ""], [""] * 3)
+    ],
     "decimals": with_cells(D3="12.0", E3="12,0", B3="1.0", E5=""),
     "ratio row last": [ROWS[0], *ROWS[2:], ROWS[1]],
     "totals row": [*ROWS, ["Total", "", "", 15, 15]],
@@ -119,7 +125,10 @@ def test_an_ambiguous_table_names_the_cell(tmp_path, save, message, rows):
 
 def test_what_is_left_out_is_reported(tmp_path, caplog):
     rcsp.read(as_csv(tmp_path, HARMLESS["both totals"]))
-    assert caplog.messages == ["Left out the totals column at cell F1.", "Left out the totals row at cell A6."]
+    assert caplog.messages == [
+        "Left out the totals column at cell F1.",
+        "Left out the totals row at cell A6.",
+    ]
 
 
 def test_weights_and_marked_special_classes(tmp_path):
@@ -170,7 +179,9 @@ def test_awkward_names_survive_a_round_trip(tmp_path, suffix):
 def test_no_name_becomes_a_formula(tmp_path):
     for suffix in (".xlsx", ".csv"):
         rcsp.write(tmp_path / f"awkward{suffix}", awkward_instance())
-    cells = [cell for row in openpyxl.load_workbook(tmp_path / "awkward.xlsx").active for cell in row]
+    cells = [
+        cell for row in openpyxl.load_workbook(tmp_path / "awkward.xlsx").active for cell in row
+    ]
     assert {cell.data_type for cell in cells if cell.value in AWKWARD_NAMES} == {"s"}
     text = (tmp_path / "awkward.csv").read_text("utf-8-sig")
     assert text.count("=1+1") == text.count("'=1+1") == 3

@@ -1,5 +1,5 @@
-import lzma
 import json
+import lzma
 import re
 import signal
 from collections import Counter
@@ -28,6 +28,7 @@ def test_ctrl_c_returns_the_best_so_far():
             seen.append(progress.best)
             if len(seen) == 3:
                 signal.raise_signal(signal.SIGINT)
+                signal.raise_signal(signal.SIGINT)  # as `timeout` repeats it
 
     solution = rcsp.solve(rcsp.example("day-200"), time_limit=3000, progress=interrupt_once)
     assert solution.interrupted
@@ -38,7 +39,12 @@ def test_ctrl_c_returns_the_best_so_far():
 @given(instances(cars=12, longest=6).filter(lambda each: each.slots <= 6))
 def test_fill_keeps_the_layout_and_proves_the_best_fill(instance):
     sequences, order = any_solution(instance, Random(5)), instance.plans[-1]
-    filled = rcsp.fill(instance.replace(plans=instance.plans[:1]), {"e0": sequences["e0"]}, order.demand, time_limit=60)
+    filled = rcsp.fill(
+        instance.replace(plans=instance.plans[:1]),
+        {"e0": sequences["e0"]},
+        order.demand,
+        time_limit=60,
+    )
     cars = filled.sequences["actual"]
     assert [car for car in enumerate(cars) if car[1] not in instance.special] == [
         car for car in enumerate(sequences["e0"]) if car[1] not in instance.special
@@ -49,7 +55,11 @@ def test_fill_keeps_the_layout_and_proves_the_best_fill(instance):
 
 def test_robustness_by_hand(ten_cars, ten_car_sequences):
     figures = rcsp.robustness(ten_cars, ten_car_sequences, fresh_plans=400)
-    assert (figures.own.worst, figures.own.mean, figures.own.share_without_violation) == (1, 0.5, 0.5)
+    assert (figures.own.worst, figures.own.mean, figures.own.share_without_violation) == (
+        1,
+        0.5,
+        0.5,
+    )
     assert (figures.worst_plan, figures.changed_slots["tender won"]) == ("tender won", 2)
     # Of the four mixes, one or two patrol cars fit. None puts taxis at 1 and 2, which costs 2
     # (the coupe at 4 is near), and three cost 1.
@@ -59,7 +69,10 @@ def test_robustness_by_hand(ten_cars, ten_car_sequences):
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     (tmp_path / "out.json").write_text("old")
-    with pytest.raises(rcsp.InputError, match="No space"), files.replacing(tmp_path / "out.json") as scratch:
+    with (
+        pytest.raises(rcsp.InputError, match="No space"),
+        files.replacing(tmp_path / "out.json") as scratch,
+    ):
         scratch.write_text("half")
         raise OSError(28, "No space left on device")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.json", "old")]

@@ -21,22 +21,46 @@ def test_a_planners_day_from_template_to_fill(folder):
     run("example", "-o", "orders.xlsx")
     solved = run("solve", "orders.xlsx", "--iterations", 2, "-o", "line.xlsx")
     assert "120 cars, 5 options, 12 classes, 4 plans" in solved.stderr
-    assert f"Objective {run_json('check', 'orders.xlsx', 'line.xlsx')['objective']}," in solved.stdout
+    assert (
+        f"Objective {run_json('check', 'orders.xlsx', 'line.xlsx')['objective']}," in solved.stdout
+    )
     run("report", "orders.xlsx", "line.xlsx", "-o", "page.html")
     order = ["--demand", "patrol car=9, Taxi=11"]
-    filled = run_json("fill", "orders.xlsx", "line.xlsx", *order, "-o", "final.csv", "--time-limit", 60)
+    filled = run_json(
+        "fill", "orders.xlsx", "line.xlsx", *order, "-o", "final.csv", "--time-limit", 60
+    )
     assert (filled["status"], filled["sequences"]["actual"].count("Patrol car")) == ("optimal", 9)
     assert run_json("check", "orders.xlsx", "final.csv")["objective"] == filled["objective"]
     assert "fresh plans" in (folder / "page.html").read_text()
 
 
 def test_solve_stores_what_repeats_the_run(folder):
-    printed = run_json("solve", "ten.json", "--seed", 7, "--threads", 2, "--method", "vns", "-o", "out.json")
+    printed = run_json(
+        "solve", "ten.json", "--seed", 7, "--threads", 2, "--method", "vns", "-o", "out.json"
+    )
     saved = json.loads((folder / "out.json").read_text())
-    expected = {"objective": 1, "lower_bound": 1, "status": "optimal", "method": "vns", "seed": 7, "threads": 2}
+    expected = {
+        "objective": 1,
+        "lower_bound": 1,
+        "status": "optimal",
+        "method": "vns",
+        "seed": 7,
+        "threads": 2,
+    }
     assert expected.items() <= saved.items() <= printed.items()
     assert saved["rcsp_version"] == rcsp.__version__
-    again = run_json("solve", "ten.json", "--seed", 7, "--threads", 2, "--method", "vns", "--iterations", saved["iterations"])
+    again = run_json(
+        "solve",
+        "ten.json",
+        "--seed",
+        7,
+        "--threads",
+        2,
+        "--method",
+        "vns",
+        "--iterations",
+        saved["iterations"],
+    )
     assert again["sequences"] == saved["sequences"]
 
 
@@ -45,11 +69,15 @@ def test_the_other_commands_answer_in_json():
     assert run_json("fitness", "ten.json", "good.json") == {"fitness": 0.4, "sampled_fitness": 0.4}
     assert run_json("generate", 30, "--plans", 0, "-o", "classic.csv")["plans"] == 1
     assert run_json("extend", "classic.csv", "--plans", 4, "-o", "fleets.json")["plans"] == 5
-    assert "fitness" in run_json("solve", "fleets.json", "--method", "grasp", "--protocol", "published", "--steps", 5)
+    assert "fitness" in run_json(
+        "solve", "fleets.json", "--method", "grasp", "--protocol", "published", "--steps", 5
+    )
 
 
 def test_a_failed_check_exits_1(folder):
-    (folder / "bad.json").write_text(json.dumps(json.loads((folder / "good.json").read_text()) | {"objective": 0}))
+    (folder / "bad.json").write_text(
+        json.dumps(json.loads((folder / "good.json").read_text()) | {"objective": 0})
+    )
     verdict = run_json("check", "ten.json", "bad.json", status=1)
     assert (verdict["valid"], verdict["objective"]) == (False, 1)
 
@@ -62,14 +90,17 @@ def test_a_failed_check_exits_1(folder):
         ("solve other.json --initial good.json -o kept.json", "good.json: this is no solution of"),
         ("solve ten.json -o nowhere/out.json", "cannot be written"),
         ("solve ten.json -o out.pdf", "End it in .json"),
-        ("solve ten.json -o ten.json", "would overwrite the instance"),
+        ("solve ten.json -o ten.json", "would overwrite the input"),
         ("solve ten.json --time-limit nan -o kept.json", "time limit is nan"),
         ("solve ten.json --threads 0 -o kept.json", "threads is 0"),
         ("solve ten.json --seed -1 -o kept.json", "seed is -1"),
         ("solve ten.json --method vsn -o kept.json", "Did you mean 'vns'"),
         ("solve ten.json --protocol published -o kept.json", "Add --method grasp or vns"),
         ("solve ten.json --theta 0.5 -o kept.json", "Add --protocol published"),
-        ("fill ten.json good.json --demand taxi=4 -o kept.json", "has 4 cars, but the layout has 3 slots"),
+        (
+            "fill ten.json good.json --demand taxi=4 -o kept.json",
+            "has 4 cars, but the layout has 3 slots",
+        ),
         ("fill ten.json good.json --demand hatch=3 -o kept.json", "not a special class"),
         ("fill ten.json good.json --demand taxi=2.5 -o kept.json", "Write CLASS=N"),
         ("extend ten.json -o kept.json", "Extend a classic instance"),
@@ -89,12 +120,29 @@ def test_bad_input_exits_2_before_any_search_and_keeps_the_output(folder, argume
 
 @pytest.mark.parametrize(
     ("method", "stage"),
-    [("auto", "searching"), ("vns", "searching"), ("exact", "proving"), ("exact --solver highs", "proving")],
+    [
+        ("auto", "searching"),
+        ("vns", "searching"),
+        ("exact", "proving"),
+        ("exact --solver highs", "proving"),
+    ],
 )
 def test_ctrl_c_saves_the_best_so_far(method, stage):
     rcsp.write("day.json", rcsp.generate(60, utilisation=1.0))
-    command = [*RCSP, "solve", "day.json", "--time-limit", "3000", "-o", "out.json", "--method", *method.split()]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as process:
+    command = [
+        *RCSP,
+        "solve",
+        "day.json",
+        "--time-limit",
+        "3000",
+        "-o",
+        "out.json",
+        "--method",
+        *method.split(),
+    ]
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
+    ) as process:
         next(line for line in process.stderr if stage in line)
         with pytest.raises(subprocess.TimeoutExpired):
             process.wait(3 if stage == "proving" else 0.2)

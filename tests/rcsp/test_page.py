@@ -12,7 +12,9 @@ from tests.support import AWKWARD_NAMES, awkward_instance
 @pytest.fixture(scope="module")
 def browser():
     api = pytest.importorskip("playwright.sync_api", reason="needs the dev extra")
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    program = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
     if not program:
         pytest.skip("needs Chromium on the PATH")
     with api.sync_playwright() as playwright:
@@ -26,7 +28,9 @@ def show(browser, tmp_path):
         page, events = browser.new_page(offline=True, viewport={"width": 900, "height": 700}), []
         for kind in ("dialog", "pageerror", "console"):
             page.on(kind, lambda event: events.append(event))
-        page.on("request", lambda request: request.url.startswith("http") and events.append(request))
+        page.on(
+            "request", lambda request: request.url.startswith("http") and events.append(request)
+        )
         page.goto((tmp_path / "page.html").as_uri())
         assert events == []
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
@@ -41,8 +45,22 @@ def test_the_verdict_comes_first_with_its_bound(show, ten_cars, ten_car_sequence
     verdict = page.locator("section").first.inner_text()
     assert "1 overloaded window across its 2 plans" in verdict
     assert "proven optimal" in verdict
-    assert page.locator("#overbooked tbody tr").inner_text().split() == "siren 1 in 5 tender won 3 2 1".split()
-    assert page.locator("#violations tbody tr").last.locator("td").all_inner_texts() == ["0", "1", "1"]
+    assert page.locator("#overbooked tbody tr").inner_text().split() == [
+        "siren",
+        "1",
+        "in",
+        "5",
+        "tender",
+        "won",
+        "3",
+        "2",
+        "1",
+    ]
+    assert page.locator("#violations tbody tr").last.locator("td").all_inner_texts() == [
+        "0",
+        "1",
+        "1",
+    ]
     assert page.locator("#load img").count() == 2
     assert page.pdf().startswith(b"%PDF")
 
@@ -82,5 +100,7 @@ def test_plots_draw_from_python(plot, options):
     if not options:
         instance = rcsp.Instance(options=[], classes=[{"name": "$", "demand": 1}])
     stream = io.BytesIO()
-    getattr(rcsp.plots, plot)(instance, rcsp.solve(instance, iterations=1)).savefig(stream, format="png")
+    getattr(rcsp.plots, plot)(instance, rcsp.solve(instance, iterations=1)).savefig(
+        stream, format="png"
+    )
     assert stream.getvalue().startswith(b"\x89PNG")

@@ -24,7 +24,11 @@ def test_the_full_bound_is_each_plans_own_optimum(instance):
     if found.proof == "each plan's own minimum" or max(o.q for o in instance.options) <= 4:
         assert found.by_plan.tolist() == optima
     assert np.all(found.by_plan <= optima)
-    assert bounds.counting_bound(to_problem(instance)).value <= found.value <= brute_force.optimum(instance)
+    assert (
+        bounds.counting_bound(to_problem(instance)).value
+        <= found.value
+        <= brute_force.optimum(instance)
+    )
 
 
 @pytest.mark.parametrize("arcs", [(40,), (200_000,)], ids=["groups", "one flow"])
@@ -49,7 +53,10 @@ def test_an_overbooked_option_is_bounded_by_hand():
     # 60 of 100 cars under 1 in 2: 40 others part at most 41 runs, so 60 - 41 pairs touch.
     instance = rcsp.Instance(
         options=[{"name": "a", "p": 1, "q": 2, "weight": 7}],
-        classes=[{"name": "with", "options": ["a"], "demand": 60}, {"name": "without", "demand": 40}],
+        classes=[
+            {"name": "with", "options": ["a"], "demand": 60},
+            {"name": "without", "demand": 40},
+        ],
     )
     assert rcsp.bound(instance) == 7 * 19
 

@@ -28,7 +28,9 @@ def test_milp_optimum_equals_brute_force(solver, formulation, instance):
     bound = lower_bound(to_problem(instance), Deadline())
     model = solving.build_for_proof(instance, formulation, bound, None)
     answer = solving.solve_model(model, solver, Deadline(60), 1, 0)
-    assert answer.bound == plain_objective(instance, answer.sequences) == brute_force.optimum(instance)
+    assert (
+        answer.bound == plain_objective(instance, answer.sequences) == brute_force.optimum(instance)
+    )
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -62,7 +64,9 @@ def test_every_equation_is_a_documented_component(ten_cars):
 def test_an_added_constraint_reaches_both_solvers(ten_cars, solver):
     # Two coupes at 9 and 10 overload the window 8..10 in both plans, and the sirens cost 1 or more.
     model = rcsp.build_model(ten_cars)
-    model.coupes_last = pyo.Constraint(expr=0.5 * model.x["coupe", 9] + 0.5 * model.x["coupe", 10] >= 0.75)
+    model.coupes_last = pyo.Constraint(
+        expr=0.5 * model.x["coupe", 9] + 0.5 * model.x["coupe", 10] >= 0.75
+    )
     solution = rcsp.solve_model(model, solver, time_limit=60)
     assert solution.sequences["reference"][8:] == ["coupe", "coupe"]
     assert solution.status == "optimal"
@@ -104,7 +108,9 @@ def test_a_model_too_large_is_refused_with_advice():
         rcsp.solve(rcsp.generate(20_000), "exact")
 
 
-@pytest.mark.parametrize("order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"])
+@pytest.mark.parametrize(
+    "order", ["highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"]
+)
 def test_solvers_share_a_process_in_either_import_order(order):
     code = f"""import {order}, rcsp
 for solver in 'highs', 'cpsat':
@@ -137,5 +143,7 @@ def test_the_warm_start_repeats_a_perfect_miniature():
         options=[{"name": "a", "p": 1, "q": 2}],
         classes=[{"name": "x", "options": ["a"], "demand": 60}, {"name": "y", "demand": 60}],
     )
-    assert plain_objective(instance, miniature.scaled_up_optimum(instance, "cpsat", Deadline(60))) <= 9
+    assert (
+        plain_objective(instance, miniature.scaled_up_optimum(instance, "cpsat", Deadline(60))) <= 9
+    )
     assert rcsp.solve(instance, "vns", warm_start="exact", iterations=5).objective == 0

@@ -23,14 +23,20 @@ RUNS = 12
 def days(tmp_path_factory):
     folder = tmp_path_factory.mktemp("days")
     for seed in range(2):
-        rcsp.write(folder / f"{seed}.json", rcsp.generate(120, options=3, seed=seed, utilisation=1.02))
+        rcsp.write(
+            folder / f"{seed}.json", rcsp.generate(120, options=3, seed=seed, utilisation=1.02)
+        )
     return folder
 
 
 @pytest.fixture(scope="module")
 def local(days, tmp_path_factory):
     folder = tmp_path_factory.mktemp("runs")
-    assert run_json("bench", days, *SETTINGS, "-o", folder) == {"runs": RUNS, "new": RUNS, "failed": 0}
+    assert run_json("bench", days, *SETTINGS, "-o", folder) == {
+        "runs": RUNS,
+        "new": RUNS,
+        "failed": 0,
+    }
     return folder
 
 
@@ -78,12 +84,17 @@ def test_a_stopped_runner_resumes_with_no_run_lost_or_doubled(days, local, tmp_p
 def test_a_cluster_that_loses_a_worker_gives_the_local_records(days, local, tmp_path):
     distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=2, **options) as cluster, distributed.Client(cluster) as client:
+    with (
+        distributed.LocalCluster(n_workers=2, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
         command = [*RCSP, "bench", str(days), *map(str, SETTINGS), "-o", str(tmp_path)]
         pids = client.run(os.getpid)
         with subprocess.Popen([*command, "--scheduler", cluster.scheduler_address]) as runner:
             wait_until(lambda: stored(tmp_path))
-            busy = wait_until(lambda: [worker for worker, keys in client.processing().items() if keys])
+            busy = wait_until(
+                lambda: [worker for worker, keys in client.processing().items() if keys]
+            )
             os.kill(pids[busy[0]], signal.SIGKILL)
             assert runner.wait(300) == 0
     assert essence(tmp_path) == essence(local)
@@ -98,26 +109,50 @@ def unreliable(instance, seed, **settings):
 
 
 def test_failed_runs_are_recorded_and_do_not_stop_the_rest(ten_cars, tmp_path):
-    tasks = [Task(ten_cars, "file", {"method": "vns", "iterations": 1}, seed, "0") for seed in range(4)]
+    tasks = [
+        Task(ten_cars, "file", {"method": "vns", "iterations": 1}, seed, "0") for seed in range(4)
+    ]
     store = Store(tmp_path)
     for task, record in run_locally(unreliable, tasks, 2):
         store.save(task, record)
-    assert [store.load(task).error for task in tasks] == [None, "RuntimeError: bad luck", "its process died", None]
+    assert [store.load(task).error for task in tasks] == [
+        None,
+        "RuntimeError: bad luck",
+        "its process died",
+        None,
+    ]
     assert [store.is_done(task) for task in tasks] == [True, False, False, True]
 
 
 def test_the_report_has_every_format(local, tmp_path):
     run("bench-report", local, "-o", tmp_path)
     names = {path.name for path in tmp_path.iterdir()}
-    assert {"wins.csv", "summary.md", "file-objective.tex", "file-convergence.png", "file-comparison.png"} <= names
-    best = min(each[3] for each in essence(local) if each[0] == "random-120-0" and each[1]["method"] == "grasp")
+    assert {
+        "wins.csv",
+        "summary.md",
+        "file-objective.tex",
+        "file-convergence.png",
+        "file-comparison.png",
+    } <= names
+    best = min(
+        each[3]
+        for each in essence(local)
+        if each[0] == "random-120-0" and each[1]["method"] == "grasp"
+    )
     assert f"\nrandom-120-0,{best}," in (tmp_path / "file-objective.csv").read_text()
 
 
 def published_record(instance, method, seed, fitness):
     settings = {"method": method, "protocol": {"theta": 0.6}}
-    identity = {"instance": instance, "instance_digest": instance, "variant": "fleets", "rcsp_version": "0"}
-    return Record(**identity, settings=settings, seed=seed, fitness=fitness, objective=9, lower_bound=0)
+    identity = {
+        "instance": instance,
+        "instance_digest": instance,
+        "variant": "fleets",
+        "rcsp_version": "0",
+    }
+    return Record(
+        **identity, settings=settings, seed=seed, fitness=fitness, objective=9, lower_bound=0
+    )
 
 
 def test_tables_set_minimum_and_mean_beside_the_papers():

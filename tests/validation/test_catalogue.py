@@ -43,7 +43,11 @@ def test_a_file_is_downloaded_once(server):
 
 @pytest.mark.parametrize(
     ("reply", "status", "cause"),
-    [(CONTENT[::-1], 200, "wrong checksum"), (CONTENT[:9], 200, "cut off"), (CONTENT, 404, "failed")],
+    [
+        (CONTENT[::-1], 200, "wrong checksum"),
+        (CONTENT[:9], 200, "cut off"),
+        (CONTENT, 404, "failed"),
+    ],
 )
 def test_a_bad_download_says_what_to_do_and_is_not_kept(server, tmp_path, reply, status, cause):
     server.reply, server.status = reply, status

@@ -29,9 +29,15 @@ def test_the_count_equals_a_plain_one(instance):
 @pytest.mark.parametrize(
     ("edit", "problem"),
     [
-        (lambda s: s["reference"].__setitem__(2, "coupe"), "builds 4 of 'hatch', but the demand is 5"),
+        (
+            lambda s: s["reference"].__setitem__(2, "coupe"),
+            "builds 4 of 'hatch', but the demand is 5",
+        ),
         (lambda s: s["tender won"].reverse(), "regular car moved between plans: position 2"),
-        (lambda s: s["reference"].__setitem__(4, "tank"), "unknown class 'tank', first at position 5"),
+        (
+            lambda s: s["reference"].__setitem__(4, "tank"),
+            "unknown class 'tank', first at position 5",
+        ),
         (lambda s: s["reference"].pop(), "has 9 cars, not 10"),
         (lambda s: s.pop("tender won"), "'tender won' has no sequence"),
         (lambda s: s.update(spare=[]), "no plan 'spare'"),
@@ -45,7 +51,9 @@ def test_a_fault_is_named(ten_cars, ten_car_sequences, edit, problem):
 
 
 def test_false_claims_are_named(ten_cars, ten_car_sequences):
-    problems = rcsp.check(ten_cars, rcsp.Solution(ten_car_sequences, objective=0, lower_bound=2)).problems
+    problems = rcsp.check(
+        ten_cars, rcsp.Solution(ten_car_sequences, objective=0, lower_bound=2)
+    ).problems
     assert "stated objective is 0, but the recount gives 1" in problems[0]
     assert "lower bound 2 is above" in problems[1]
 
@@ -55,7 +63,10 @@ def test_false_claims_are_named(ten_cars, ten_car_sequences):
 def test_brute_force_equals_a_plain_enumeration(instance):
     special, start = set(instance.special), any_solution(instance, Random(0))
     costs = [
-        sum(plan.weight * best_fill(instance, [start[plan.name][at] for at in order]) for plan in instance.plans)
+        sum(
+            plan.weight * best_fill(instance, [start[plan.name][at] for at in order])
+            for plan in instance.plans
+        )
         for order in {
             tuple(None if start["e0"][at] in special else start["e0"][at] for at in order): order
             for order in permutations(range(instance.cars))

@@ -17,11 +17,15 @@ def run_on_cluster(
     try:
         from distributed import Client, as_completed
     except ImportError:
-        raise InputError("--scheduler needs Dask. In the clone, run: pip install '.[cluster]'") from None
+        raise InputError(
+            "--scheduler needs Dask. In the clone, run: pip install '.[cluster]'"
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError):
-        raise InputError(f"{address}: no scheduler answers. Check the address, and that it runs.") from None
+        raise InputError(
+            f"{address}: no scheduler answers. Check the address, and that it runs."
+        ) from None
     with client:
         if not client.nthreads():
             notify(f"{address} has no workers yet. The runs wait for some.")

@@ -15,7 +15,7 @@ Solve = Callable[..., Solution]  # as `rcsp.solve`
 def execute(solve: Solve, task: Task) -> Record:
     """A run that fails gives a record too."""
     trace: list[tuple[float, float]] = []
-    clock = {}
+    clock: dict[str, float] = {}
 
     def follow(progress: Any) -> None:
         if progress.stage != "compiling":

@@ -29,8 +29,17 @@ def convergence(results: Results, comparable: Sequence[Configuration]) -> Figure
             for run in runs:
                 seconds, best = zip(*run.trace, strict=True)
                 values = np.array([value(run, number) for number in best])
-                total += values[np.maximum(np.searchsorted(seconds, moments + 1e-9) - 1, 0)] / len(runs)
-        axes.plot(moments, total, line, marker=marker, markevery=[-1], label=f"{each.label}: {total[-1]:,.0f}")
+                total += values[np.maximum(np.searchsorted(seconds, moments + 1e-9) - 1, 0)] / len(
+                    runs
+                )
+        axes.plot(
+            moments,
+            total,
+            line,
+            marker=marker,
+            markevery=[-1],
+            label=f"{each.label}: {total[-1]:,.0f}",
+        )
         finals.append(total[-1])
     if finals and min(finals) > 0:
         axes.set_ylim(0.97 * min(finals), 1.25 * max(finals))
@@ -49,9 +58,13 @@ def comparison(results: Results, comparable: Sequence[Configuration]) -> Figure:
     axes = figure.subplots()
     for each, marker in zip(comparable, cycle(_MARKERS)):
         means = results.means(names, each)
-        axes.plot([means.get(name, np.nan) for name in names], marker, fillstyle="none", label=each.label)
+        axes.plot(
+            [means.get(name, np.nan) for name in names], marker, fillstyle="none", label=each.label
+        )
     if len(names) <= _MOST_LABELS:
-        axes.set_xticks(range(len(names)), [n[:24] for n in names], rotation=90, size=7, parse_math=False)
+        axes.set_xticks(
+            range(len(names)), [n[:24] for n in names], rotation=90, size=7, parse_math=False
+        )
     axes.set_ylabel(f"mean {_unit(comparable)}")
     axes.set_title("Methods side by side; lower is better", loc="left")
     axes.grid(alpha=0.3)

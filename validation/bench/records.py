@@ -102,7 +102,9 @@ class Store:
         """Every run in the folder."""
         paths = sorted(self.folder.glob("[!.]*-*-*-" + "[0-9a-f]" * 16 + ".json"))
         if not paths:
-            raise InputError(f"{self.folder}: there are no run records here. Make some with `rcsp bench`.")
+            raise InputError(
+                f"{self.folder}: there are no run records here. Make some with `rcsp bench`."
+            )
         return [_read(path) for path in paths]
 
 

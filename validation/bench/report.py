@@ -14,14 +14,22 @@ def write_report(records: Sequence[Record], folder: Path) -> list[Path]:
     """Returns the files written."""
     files.make_folder(folder)
     results, written = Results(records), []
-    every = {"summary": tables.summary(results), "wins": tables.wins(results)} | tables.by_instance(results)
+    every = {"summary": tables.summary(results), "wins": tables.wins(results)} | tables.by_instance(
+        results
+    )
     for name, table in every.items():
-        contents = {"csv": table.csv(), "md": table.markdown().encode(), "tex": table.latex().encode()}
+        contents = {
+            "csv": table.csv(),
+            "md": table.markdown().encode(),
+            "tex": table.latex().encode(),
+        }
         for suffix, content in contents.items():
             written.append(folder / f"{name}.{suffix}")
             files.write_bytes(written[-1], content)
     for (variant, is_fitness), comparable in results.by_variant().items():
-        prefix = variant.replace(", ", "-") + ("-fitness" if is_fitness and variant != "fitness" else "")
+        prefix = variant.replace(", ", "-") + (
+            "-fitness" if is_fitness and variant != "fitness" else ""
+        )
         for plot in (plots.convergence, plots.comparison):
             written.append(folder / f"{prefix}-{plot.__name__}.png")
             with files.replacing(written[-1]) as scratch, warnings.catch_warnings():

@@ -25,7 +25,10 @@ class Results:
     """A run's value is its fitness under the published protocol or variant, else its objective."""
 
     def __init__(self, records: Sequence[Record]) -> None:
-        distinct = {(r.instance_digest, _key(r), r.seed): r for r in sorted(records, key=lambda r: not r.error)}
+        distinct = {
+            (r.instance_digest, _key(r), r.seed): r
+            for r in sorted(records, key=lambda r: not r.error)
+        }
         self.records = list(distinct.values())
         configurations = _configurations(self.records)
         self.configurations = list(configurations.values())
@@ -36,7 +39,9 @@ class Results:
         for record in self.records:
             versions[record.instance, record.variant].add(record.instance_digest)
         order = {name: at for at, name in enumerate(catalogue.published_fitness())}
-        for record in sorted(self.records, key=lambda r: (order.get(r.instance, len(order)), r.instance)):
+        for record in sorted(
+            self.records, key=lambda r: (order.get(r.instance, len(order)), r.instance)
+        ):
             name, group = record.instance, _group(record)
             if len(versions[name, record.variant]) > 1:
                 name += f" ({record.instance_digest[:6]})"
@@ -44,7 +49,9 @@ class Results:
                 self.groups[group].append(name)
             if not record.error:
                 self._cells[name, configurations[_key(record)]].append(record)
-        self.instances = list(dict.fromkeys(name for names in self.groups.values() for name in names))
+        self.instances = list(
+            dict.fromkeys(name for names in self.groups.values() for name in names)
+        )
         if len(self.groups) > 1:
             self.groups["all"] = self.instances
 
@@ -54,11 +61,16 @@ class Results:
 
     def values(self, instance: str, configuration: Configuration) -> list[float]:
         """One value for each seed."""
-        return [value(run, run.objective if run.fitness is None else run.fitness) for run in self.runs(instance, configuration)]
+        return [
+            value(run, run.objective if run.fitness is None else run.fitness)
+            for run in self.runs(instance, configuration)
+        ]
 
     def means(self, instances: Sequence[str], configuration: Configuration) -> dict[str, float]:
         """The mean over seeds, for each of the instances that has runs."""
-        return {name: fmean(found) for name in instances if (found := self.values(name, configuration))}
+        return {
+            name: fmean(found) for name in instances if (found := self.values(name, configuration))
+        }
 
     def by_variant(self) -> dict[tuple[str, bool], list[Configuration]]:
         """The configurations whose values can be compared with one another."""
@@ -93,7 +105,9 @@ def _configurations(records: Sequence[Record]) -> dict[str, Configuration]:
     configurations = {}
     for key, record in samples.items():
         method = record.settings.get("solver", record.settings["method"])
-        details = [_detail(name, facts[key][name]) for name in telling if facts[key].get(name) is not None]
+        details = [
+            _detail(name, facts[key][name]) for name in telling if facts[key].get(name) is not None
+        ]
         is_fitness = "protocol" in record.settings or record.variant == "fitness"
         label = " ".join([_NAMES.get(method, method), *filter(None, details)])
         configurations[key] = Configuration(label, record.variant, is_fitness)
@@ -105,7 +119,9 @@ def _facts(record: Record) -> dict[str, Any]:
     if facts.get("formulation") == "strong":
         del facts["formulation"]
     if protocol := record.settings.get("protocol"):
-        facts |= {"protocol": "published"} | {k: v for k, v in protocol.items() if v != getattr(Protocol, k, None)}
+        facts |= {"protocol": "published"} | {
+            k: v for k, v in protocol.items() if v != getattr(Protocol, k, None)
+        }
     return facts | {"variant": record.variant, "version": record.rcsp_version}
 
 

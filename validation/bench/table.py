@@ -25,7 +25,7 @@ class Table:
 
     def csv(self) -> bytes:
         """Without the bold."""
-        return csv_bytes([list(self.header), *map(list, self.rows)])
+        return csv_bytes([[*row] for row in [self.header, *self.rows]])
 
     def markdown(self) -> str:
         """As GitHub reads it."""
@@ -43,11 +43,22 @@ class Table:
 
         def line(row: list[str]) -> str:
             cells = ("".join(_LATEX.get(each, each) for each in text) for text in row)
-            shown = (rf"\textbf{{{c}}}" if isinstance(t, Best) else c for t, c in zip(row, cells, strict=True))
+            shown = (
+                rf"\textbf{{{c}}}" if isinstance(t, Best) else c
+                for t, c in zip(row, cells, strict=True)
+            )
             return " & ".join(shown) + r" \\"
 
         body = [line(self.header), r"\hline", *map(line, self.rows)]
-        return "\n".join([rf"\begin{{tabular}}{{{self._sides()}}}", r"\hline", *body, r"\hline", "\\end{tabular}\n"])
+        return "\n".join(
+            [
+                rf"\begin{{tabular}}{{{self._sides()}}}",
+                r"\hline",
+                *body,
+                r"\hline",
+                "\\end{tabular}\n",
+            ]
+        )
 
     def _sides(self) -> str:
         return ("l" * self.text_columns).ljust(len(self.header), "r")

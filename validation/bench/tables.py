@@ -19,7 +19,18 @@ _PAPER_COLUMNS = {
 
 def summary(results: Results) -> Table:
     """Totals by group. An instance counts with its mean over seeds."""
-    header = ["method", "group", "of", "instances", "runs", "sum", "mean", "optimal", "core-s per run", "failed"]
+    header = [
+        "method",
+        "group",
+        "of",
+        "instances",
+        "runs",
+        "sum",
+        "mean",
+        "optimal",
+        "core-s per run",
+        "failed",
+    ]
     table = Table(header, text_columns=3)
     for each in results.configurations:
         for at, (group, names) in enumerate(reversed(results.groups.items())):
@@ -29,22 +40,35 @@ def summary(results: Results) -> Table:
             if runs or failed:
                 optimal = sum(run.objective == run.lower_bound for run in runs)
                 seconds = fmean([run.cpu_seconds for run in runs] or [0])
-                figures = [len(means), len(runs), _number(sum(means)), f"{fmean(means or [0]):.2f}", optimal]
+                figures = [
+                    len(means),
+                    len(runs),
+                    _number(sum(means)),
+                    f"{fmean(means or [0]):.2f}",
+                    optimal,
+                ]
                 of = "fitness" if each.is_fitness else "objective"
-                table.rows.append([each.label, group, of, *map(str, figures), f"{seconds:.1f}", str(failed or "")])
+                table.rows.append(
+                    [each.label, group, of, *map(str, figures), f"{seconds:.1f}", str(failed or "")]
+                )
     return table
 
 
 def wins(results: Results) -> Table:
     """Which of two methods has the lower mean, by group, with Wilcoxon's signed-rank test."""
-    table = Table(["first", "second", "group", "first wins", "ties", "second wins", "Wilcoxon p"], text_columns=3)
+    table = Table(
+        ["first", "second", "group", "first wins", "ties", "second wins", "Wilcoxon p"],
+        text_columns=3,
+    )
     for comparable in results.by_variant().values():
         for first, second in combinations(comparable, 2):
             for group, names in results.groups.items():
                 ours, theirs = results.means(names, first), results.means(names, second)
                 if gaps := [round(ours[name] - theirs[name], 9) for name in ours if name in theirs]:
                     counts = sum(g < 0 for g in gaps), gaps.count(0), sum(g > 0 for g in gaps)
-                    table.rows.append([first.label, second.label, group, *map(str, counts), _p_value(gaps)])
+                    table.rows.append(
+                        [first.label, second.label, group, *map(str, counts), _p_value(gaps)]
+                    )
     return table
 
 
@@ -55,7 +79,10 @@ def by_instance(results: Results) -> dict[str, Table]:
         names = [n for n in results.instances if any(results.runs(n, each) for each in comparable)]
         prefix = variant.replace(", ", "-")
         if is_fitness and variant in ("fleets", "fitness"):
-            for title, part in (("table1", paper[:_TABLE_ONE_ROWS]), ("table2", paper[_TABLE_ONE_ROWS:])):
+            for title, part in (
+                ("table1", paper[:_TABLE_ONE_ROWS]),
+                ("table2", paper[_TABLE_ONE_ROWS:]),
+            ):
                 chosen = [name for name in part if name in names]
                 tables[f"{prefix}-{title}"] = _beside_paper(results, chosen, comparable)
         elif is_fitness:
@@ -65,18 +92,26 @@ def by_instance(results: Results) -> dict[str, Table]:
     return {name: table for name, table in tables.items() if table.rows}
 
 
-def _min_and_mean(results: Results, names: Sequence[str], comparable: Sequence[Configuration]) -> Table:
-    table = Table(["instance", *(f"{each.label} {of}" for each in comparable for of in ("min", "mean"))])
+def _min_and_mean(
+    results: Results, names: Sequence[str], comparable: Sequence[Configuration]
+) -> Table:
+    table = Table(
+        ["instance", *(f"{each.label} {of}" for each in comparable for of in ("min", "mean"))]
+    )
     for name in names:
         found = [results.values(name, each) for each in comparable]
         is_fitness = comparable[0].is_fitness
         minima = _marked([min(values, default=None) for values in found], is_fitness)
         means = _marked([fmean(values) if values else None for values in found], is_fitness)
-        table.rows.append([name, *(cell for pair in zip(minima, means, strict=True) for cell in pair)])
+        table.rows.append(
+            [name, *(cell for pair in zip(minima, means, strict=True) for cell in pair)]
+        )
     return table
 
 
-def _beside_paper(results: Results, names: Sequence[str], comparable: Sequence[Configuration]) -> Table:
+def _beside_paper(
+    results: Results, names: Sequence[str], comparable: Sequence[Configuration]
+) -> Table:
     table, paper = _min_and_mean(results, names, comparable), catalogue.published_fitness()
     table.header += _PAPER_COLUMNS.values()
     for row in table.rows:
@@ -86,15 +121,23 @@ def _beside_paper(results: Results, names: Sequence[str], comparable: Sequence[C
     return table
 
 
-def _with_bounds(results: Results, names: Sequence[str], comparable: Sequence[Configuration]) -> Table:
+def _with_bounds(
+    results: Results, names: Sequence[str], comparable: Sequence[Configuration]
+) -> Table:
     table = _min_and_mean(results, names, comparable)
     if all(len(results.runs(name, each)) <= 1 for name in names for each in comparable):
-        table = Table(["instance", *(each.label for each in comparable)], [row[:1] + row[1::2] for row in table.rows])
+        table = Table(
+            ["instance", *(each.label for each in comparable)],
+            [row[:1] + row[1::2] for row in table.rows],
+        )
     is_classic = comparable[0].variant == "classic"
     table.header += ["best known"] * is_classic + ["lower bound", "gap"]
     for row in table.rows:
         runs = [run for each in comparable for run in results.runs(row[0], each)]
-        best, bound = min(value(r, r.objective) for r in runs), max(value(r, r.lower_bound) for r in runs)
+        best, bound = (
+            min(value(r, r.objective) for r in runs),
+            max(value(r, r.lower_bound) for r in runs),
+        )
         row += [str(catalogue.best_known()[runs[0].instance])] if is_classic else []
         row += [_number(bound), "optimal" if best == bound else f"{(best - bound) / best:.1%}"]
     return table
@@ -106,7 +149,9 @@ def _marked(numbers: Sequence[float | None], is_fitness: bool) -> list[str]:
     cells = []
     for number in numbers:
         text = "" if number is None else f"{number:.2f}" if is_fitness else _number(number)
-        cells.append(Best(text) if text and len(known) > 1 and round(number or 0, 9) == min(known) else text)
+        cells.append(
+            Best(text) if text and len(known) > 1 and round(number or 0, 9) == min(known) else text
+        )
     return cells
 
 
