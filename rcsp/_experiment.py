@@ -94,5 +94,10 @@ def configurations(
 def solve_stored(
     instance: Instance, protocol: dict[str, Any] | None = None, **settings: Any
 ) -> Solution:
-    """`rcsp.solve`, for settings as a record holds them."""
+    """`rcsp.solve`, for settings as a record holds them. A solver runs as a peer: with no start."""
+    if settings["method"] == "exact":
+        from rcsp._modelling import solve_unaided  # slow to import
+
+        progress = settings.pop("progress")
+        return solve_unaided(instance, Settings(iterations=None, **settings), progress)
     return rcsp.solve(instance, protocol=Protocol(**protocol) if protocol else None, **settings)

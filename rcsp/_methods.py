@@ -18,7 +18,7 @@ from rcsp._run import Run
 
 # Shares are of the time that is left.
 _PILOT_SHARE, _PILOT_SECONDS = 0.03, 0.3  # a first search, which settles easy instances
-_BOUND_SHARE, _UNTIMED_BOUND_SECONDS = 0.15, 3.0
+BOUND_SHARE, _UNTIMED_BOUND_SECONDS = 0.15, 3.0
 _START_SHARE, _START_SECONDS = 0.05, 1.0  # the search that gives the exact method its start
 _PROOF_SHARE = 0.8
 _EXACT_CARS, _EXACT_PLANS = 30, 20  # above these, `auto` does better without the exact solver
@@ -98,7 +98,7 @@ def _bound(run: Run) -> None:
     if not run.finished:
         timed = math.isfinite(run.deadline.seconds)
         run.tighten_bound(
-            run.deadline.share(_BOUND_SHARE, math.inf if timed else _UNTIMED_BOUND_SECONDS)
+            run.deadline.share(BOUND_SHARE, math.inf if timed else _UNTIMED_BOUND_SECONDS)
         )
 
 

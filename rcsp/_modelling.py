@@ -1,15 +1,19 @@
 """The Pyomo model, for researchers who want to add to it."""
 
+from collections.abc import Callable
 from typing import Any
 
 from instances.deadline import Deadline, catching_interrupt
 from instances.errors import InputError
 from instances.instance import Instance
+from instances.problem import to_problem
 from instances.solution import Sequences, Solution
-from rcsp._run import recounted
+from rcsp._methods import BOUND_SHARE
+from rcsp._run import Progress, recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
 from rcsp_model import milp, solving
 from rcsp_model.assignment import assign
+from rcsp_model.bounds import compile_bounds, lower_bound
 from validation.checker import require_valid
 
 
@@ -50,14 +54,31 @@ def solve_model(
         require_valid(instance, initial)
         assign(model, initial.sequences if isinstance(initial, Solution) else initial)
     with catching_interrupt() as interrupt:
-        deadline = Deadline(settings.seconds, interrupt)
-        answer = solving.solve_model(model, solver, deadline, settings.workers, seed)
-    if answer.sequences is None and interrupt.is_set():
+        return _solved(model, settings, Deadline(settings.seconds, interrupt))
+
+
+def solve_unaided(
+    instance: Instance, settings: Settings, progress: Callable[[Progress], None]
+) -> Solution:
+    """The exact method without our search, so that the two can be compared."""
+    compile_bounds()
+    progress(Progress("bounding", 0.0, 0.0, None, 0))
+    deadline = Deadline(settings.seconds)
+    bound = lower_bound(to_problem(instance), deadline.share(BOUND_SHARE))
+    model = solving.build_for_proof(instance, settings.formulation, bound, None)
+    solution = _solved(model, settings, deadline)
+    progress(
+        Progress("proving", deadline.elapsed, 1.0, solution.objective, solution.lower_bound or 0)
+    )
+    return solution
+
+
+def _solved(model: Any, settings: Settings, deadline: Deadline) -> Solution:
+    answer = solving.solve_model(model, settings.solver, deadline, settings.workers, settings.seed)
+    if answer.sequences is None and deadline.interrupt.is_set():
         raise KeyboardInterrupt
     if answer.sequences is None:
-        raise TimeoutError(
-            "the solver found no solution in time. Give it longer, or an initial one."
-        )
+        raise TimeoutError("the solver found no solution in time. Give it longer.")
     record = {key: value for key, value in settings.record().items() if key != "formulation"}
-    proof = f"{solving.SOLVERS[solver]} on the model as given"
-    return recounted(instance, answer.sequences, answer.bound, proof, record, deadline)
+    proof = f"{solving.SOLVERS[settings.solver]} on the model as given"
+    return recounted(model.data_.instance, answer.sequences, answer.bound, proof, record, deadline)

@@ -100,7 +100,7 @@ def add_constraint(model: Model, rule: Callable[..., Any], *sets: Any) -> None:
     """Add `rule(model, data, *index)` under its own name, with its docstring as the `doc`."""
 
     def row(_: Model, *index: Any) -> Any:
-        relation = rule(model, model.data_, *index)
+        relation = rule(model, model.data_, *(index if sets else ()))
         return pyo.Constraint.Skip if relation is None or relation is True else relation
 
     model.add_component(rule.__name__, pyo.Constraint(*sets, rule=row, doc=rule.__doc__))

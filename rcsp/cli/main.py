@@ -1,5 +1,6 @@
 """The list of commands, and the exit status."""
 
+import gc
 import io
 import logging
 import sys
@@ -10,6 +11,8 @@ import typer
 import rcsp
 from instances.errors import InputError
 from rcsp.cli import bench, checking, instances, solving, terminal
+
+_OBJECTS_PER_COLLECTION = 100_000  # numba and Pyomo make many objects that all stay alive
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -57,6 +60,7 @@ def _options(
 
 def main() -> None:
     """Exit with 0 when done, 1 for a failed check, 2 for bad input and 130 on Ctrl-C."""
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -68,3 +72,5 @@ def main() -> None:
         sys.exit(terminal.BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(terminal.INTERRUPTED)
+    finally:
+        gc.freeze()  # spares the collection at exit

@@ -100,6 +100,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_records(days, local, tmp_
     assert essence(tmp_path) == essence(local)
 
 
+def test_solvers_run_as_peers(ten_cars, tmp_path):
+    rcsp.write(tmp_path / "ten.json", ten_cars)
+    run("bench", tmp_path / "ten.json", "--method", "cpsat,highs", "--jobs", 1, "-o", tmp_path)
+    found = {
+        (each.settings["solver"], each.objective, each.lower_bound)
+        for each in Store(tmp_path).records()
+    }
+    assert found == {("cpsat", 1, 1), ("highs", 1, 1)}
+
+
 def unreliable(instance, seed, **settings):
     if seed == 1:
         raise RuntimeError("bad luck")
