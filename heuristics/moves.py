@@ -22,6 +22,8 @@ from instances.problem import Ints
 
 SLACKS = 2048  # a power of two
 COST, BEST, STEP, SAVED_AT, PRICED = range(5)  # entries of `Walk.totals`
+_PARTNERS_PER_STEP = 64
+_LONGEST_INVERSION = 400  # roughly; applying one takes time in proportion to its length
 
 
 class Walk(NamedTuple):
@@ -40,11 +42,8 @@ class Walk(NamedTuple):
     start: int  # the index of our first car
     stop: int
     plans: int
-    swaps: int  # steps of each kind in one sweep
-    inversions: int
+    swaps: int  # steps in one sweep, which has as many inversions
     refills: int
-    scan: int  # partners tried in one step
-    span: int  # the longest inversion, roughly
     save_gap: int  # the fewest steps between two copies of the best
 
 
@@ -56,48 +55,47 @@ def _draw_pair(walk: Walk, stop: int, span: int) -> tuple[int, int]:
     other = one + 1 + below(walk.chance, min(span, size - 1))
     other = other - size if other >= size else other
     here = min(one, other)
-    return walk.start + here, walk.start + max(here + 1, max(one, other) - walk.scan // 2)
+    return walk.start + here, walk.start + max(here + 1, max(one, other) - _PARTNERS_PER_STEP // 2)
+
+
+@inline
+def _choose(line: Line, walk: Walk, inverting: bool, here: int, first: int, stop: int) -> int:
+    """The first partner from `first` on that the slack allows, or -1. Books the move's price."""
+    block, offsets = lines.partners(line), lines.partner_offsets(line)
+    luck = draw(walk.chance) - first
+    for there in range(first, min(first + _PARTNERS_PER_STEP, stop), block):
+        slack = load_like(walk.slack, offsets, (luck + there) & (SLACKS - 1))
+        if inverting:
+            change = lines.price_inversions(line, here, there, slack)
+        else:
+            change = lines.price_swaps(line, here, there, slack)
+        walk.totals[PRICED] += min(block, stop - there)
+        allowed = as_bits((change <= slack) & (offsets < stop - there))
+        if allowed:
+            walk.totals[COST] += total(change & (offsets == lowest_bit(allowed)))
+            return there + lowest_bit(allowed)
+    return -1
 
 
 @inline
 def _try_swaps(line: Line, walk: Walk) -> None:
-    """Swap a random car with the first partner in a random stretch that the slack allows."""
-    block = lines.partners(line)
+    """Swap a random car with one in a random stretch."""
     here, first = _draw_pair(walk, walk.stop, walk.stop)
-    offset, offsets = draw(walk.chance) - first, lines.partner_offsets(line)
-    for there in range(first, min(first + walk.scan, walk.stop), block):
-        slack = load_like(walk.slack, offsets, (offset + there) & (SLACKS - 1))
-        change = lines.price_swaps(line, here, there, slack)
-        walk.totals[PRICED] += min(block, walk.stop - there)
-        allowed = as_bits((change <= slack) & (offsets < walk.stop - there))
-        if allowed:
-            chosen = lowest_bit(allowed)
-            partner, layout = there + chosen, walk.layout
-            walk.totals[COST] += total(change & (offsets == chosen))
-            lines.apply_swap(line, here, partner)
-            layout[0, here], layout[0, partner] = layout[0, partner], layout[0, here]
-            return
+    there, layout = _choose(line, walk, False, here, first, walk.stop), walk.layout
+    if there >= 0:
+        lines.apply_swap(line, here, there)
+        layout[0, here], layout[0, there] = layout[0, there], layout[0, here]
 
 
 @inline
 def _try_inversions(line: Line, walk: Walk) -> None:
-    """Invert from a random car to the first end in a random stretch that the slack allows."""
-    block, stop = lines.partners(line), walk.stop + 1
-    here, first = _draw_pair(walk, stop, walk.span)
-    first = max(first, here + 2)
-    offset, offsets = draw(walk.chance) - first, lines.partner_offsets(line)
+    """Invert from a random car to somewhere in a random stretch."""
+    here, first = _draw_pair(walk, walk.stop + 1, _LONGEST_INVERSION)
     lines.aim_inversions(line, here)
-    for there in range(first, min(first + walk.scan, stop), block):
-        slack = load_like(walk.slack, offsets, (offset + there) & (SLACKS - 1))
-        change = lines.price_inversions(line, here, there, slack)
-        walk.totals[PRICED] += min(block, stop - there)
-        allowed = as_bits((change <= slack) & (offsets < stop - there))
-        if allowed:
-            chosen = lowest_bit(allowed)
-            walk.totals[COST] += total(change & (offsets == chosen))
-            lines.apply_inversion(line, here, there + chosen)
-            reverse(walk.layout, 0, here, there + chosen)
-            return
+    there = _choose(line, walk, True, here, max(first, here + 2), walk.stop + 1)
+    if there >= 0:
+        lines.apply_inversion(line, here, there)
+        reverse(walk.layout, 0, here, there)
 
 
 @inline
@@ -161,7 +159,7 @@ def recount(line: Line, walk: Walk) -> int:
 @kernel
 def advance(line: Line, walk: Walk, steps: int, goal: int) -> None:
     """Take `steps` steps, or fewer on reaching `goal`. Cutting them into calls has no effect."""
-    totals, moves = walk.totals, walk.swaps + walk.inversions
+    totals, moves = walk.totals, 2 * walk.swaps
     turn = totals[STEP] % (moves + walk.refills)
     for _ in range(steps):
         if totals[BEST] <= goal:

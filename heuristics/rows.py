@@ -3,10 +3,12 @@
 import numpy as np
 
 from heuristics.simd import load, mirrored, ramp, store, where, width
+from heuristics.vectors import BITS
 from instances.compiled import inline
 from instances.problem import Ints, Problem
 
-WIDEST = 32  # elements in a vector of the smallest integers used
+WORDS_PER_VECTOR = BITS // 64
+WIDEST = BITS // 16  # elements in a vector of the smallest integers used
 NEVER = 2**60  # the price of a move that is not worth making
 
 

@@ -11,13 +11,11 @@ from heuristics.cooling import Heat, heats
 from heuristics.lines import build_line
 from heuristics.moves import BEST, COST, PRICED, SLACKS, STEP, Walk
 from heuristics.pacing import Pacer
-from heuristics.rows import NEVER, WIDEST, margin
+from heuristics.rows import NEVER, WIDEST, WORDS_PER_VECTOR, margin
 from instances.deadline import Deadline
 from instances.problem import Ints, Problem
 
 _REFILLS_PER_SLOT = 3  # in a sweep, which also tries a swap and an inversion for each car
-_PARTNERS_PER_STEP = 64
-_LONGEST_INVERSION = 400  # applying one takes time in proportion to its length
 _LEVELS = 20  # temperatures in one call of `cool`
 _ENDLESS = 2**62
 _CELLS_COPIED_PER_STEP = 512
@@ -35,7 +33,7 @@ class Walker:
         self._problem = problem
         self.line = build_line(problem, sequences)
         self.walk = _new_walk(problem, sequences, rng, keep_layout)
-        self.sweep = self.walk.swaps + self.walk.inversions + self.walk.refills
+        self.sweep = 2 * self.walk.swaps + self.walk.refills
         self._pacer = Pacer()
         self.walk.totals[COST] = moves.recount(self.line, self.walk)
         moves.save_best(self.walk)
@@ -109,9 +107,9 @@ def _new_walk(
     slots = int(is_slot.sum())
     layout = np.zeros((1, cars + 2 * start), np.int32)
     layout[0, start : start + cars] = np.where(is_slot, -np.cumsum(is_slot), sequences[0])
-    fills = np.zeros((slots, -(-plans // 8) * 8), np.int64)
+    fills = np.zeros((slots, math.ceil(plans / WORDS_PER_VECTOR) * WORDS_PER_VECTOR), np.int64)
     fills[:, :plans] = sequences[:, is_slot].T
-    totals = np.zeros(16, np.int64)
+    totals = np.zeros(2 * WORDS_PER_VECTOR, np.int64)  # spare room keeps threads off one cache line
     totals[BEST] = NEVER
     movable = 0 if keep_layout or cars < 2 else cars
     return Walk(
@@ -129,9 +127,6 @@ def _new_walk(
         stop=start + cars,
         plans=plans,
         swaps=movable,
-        inversions=movable,
         refills=slots * _REFILLS_PER_SLOT if slots > 1 else 0,
-        scan=_PARTNERS_PER_STEP,
-        span=_LONGEST_INVERSION,
         save_gap=(cars + fills.size) // _CELLS_COPIED_PER_STEP,
     )

@@ -12,16 +12,18 @@ from heuristics.published import PublishedDescent
 from heuristics.team import Team
 from heuristics.vns import vns
 from instances.deadline import Deadline
+from instances.instance import Instance
 from instances.problem import Ints
 from instances.protocol import Protocol
 from rcsp._run import Run
+from rcsp_model.size import coefficients
 
 # Shares are of the time that is left.
 _PILOT_SHARE, _PILOT_SECONDS = 0.03, 0.3  # a first search, which settles easy instances
 BOUND_SHARE, _UNTIMED_BOUND_SECONDS = 0.15, 3.0
 _START_SHARE, _START_SECONDS = 0.05, 1.0  # the search that gives the exact method its start
 _PROOF_SHARE = 0.8
-_EXACT_CARS, _EXACT_PLANS = 30, 20  # above these, `auto` does better without the exact solver
+_EXACT_CARS, _EXACT_PLANS, _EXACT_COEFFICIENTS = 30, 20, 200_000
 _EXACT_SECONDS = 2.0  # with less, importing the solver takes most of it
 _TRIAL_GROWTH, _TRIAL_SHARE = 8, 0.1  # shorter anneals go first, and may meet the bound early
 
@@ -46,8 +48,7 @@ def auto(run: Run, team: Team, initial: Ints | None) -> None:
         return
     anneal(run.deadline.share(_PILOT_SHARE, _PILOT_SECONDS), warm=warm)
     _bound(run)
-    is_small = run.problem.cars <= _EXACT_CARS and len(run.problem.demand) <= _EXACT_PLANS
-    if is_small and not run.finished and run.deadline.left >= _EXACT_SECONDS:
+    if _is_small(run.instance) and not run.finished and run.deadline.left >= _EXACT_SECONDS:
         _prove(run, run.deadline.share(_PROOF_SHARE))
     trial = _PILOT_SECONDS * _TRIAL_GROWTH
     while not run.finished and trial < _TRIAL_SHARE * run.deadline.left:
@@ -88,6 +89,15 @@ def exact(run: Run, team: Team, initial: Ints | None) -> None:
         _bound(run)
     if not run.finished:
         _prove(run, run.deadline)
+
+
+def _is_small(instance: Instance) -> bool:
+    """Whether the exact solver has a fair chance. On anything larger, searching pays better."""
+    return (
+        instance.cars <= _EXACT_CARS
+        and len(instance.plans) <= _EXACT_PLANS
+        and coefficients(instance, "strong") <= _EXACT_COEFFICIENTS
+    )
 
 
 def _greedy(team: Team) -> Ints:

@@ -31,6 +31,9 @@ class Check:
         """Whether nothing is wrong."""
         return not self.problems
 
+    def __bool__(self) -> bool:
+        return self.valid
+
 
 def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     """Verify the demands and the shared layout, and count the objective.

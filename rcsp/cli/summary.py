@@ -81,7 +81,7 @@ def _show_sequence(instance: Instance, solution: Solution) -> None:
 
 
 def _show_numbered(cars: Sequence[str]) -> None:
-    width, digits = max(map(cell_len, cars)) + 1, len(str(len(cars)))
+    width, digits = max(map(cell_len, cars)) + any(" " in car for car in cars), len(str(len(cars)))
     per_line = next((n for n in _CARS_PER_LINE if digits + 2 + n * (width + 1) <= out.width), 1)
     for start in range(0, len(cars), per_line):
         cells = (set_cell_size(car, width) for car in cars[start : start + per_line])

@@ -47,6 +47,7 @@ def test_a_fault_is_named(ten_cars, ten_car_sequences, edit, problem):
     edit(ten_car_sequences)
     verdict = rcsp.check(ten_cars, ten_car_sequences)
     assert not verdict.valid
+    assert not verdict
     assert problem in verdict.problems[0]
 
 
