@@ -13,7 +13,7 @@ def main() -> None:
     """The argument is the time limit. A cell is the seconds to a proof, or the bound reached."""
     print("| instance | optimum | " + " | ".join(f"{s}, {f}" for s, f in PAIRS) + " |")
     print("| --- |" + " --: |" * (1 + len(PAIRS)))
-    for instance, value, _ in certified():
+    for instance, value in certified():
         cells = []
         for solver, formulation in PAIRS:
             found = rcsp.solve(

@@ -12,7 +12,7 @@ TEMPLATE = "orders"
 EXAMPLES = {
     "ten-cars": "small enough to work by hand",
     TEMPLATE: "a planner's order table, and the template for your own",
-    "shift-20": "proven optimal in seconds",
+    "shift-20": "small enough for the exact solvers",
     "day-200": "a busy day with eleven fleet plans",
     "day-400": "the size of the largest benchmark instances",
 }
@@ -24,17 +24,11 @@ def example(name: str) -> Instance:
     return _load(_DATA / "examples" / f"{name}.json")
 
 
-def certified() -> list[tuple[Instance, int, bool]]:
-    """Small instances, each with its best known objective and whether that is proven optimal."""
-    rows = csv.DictReader((_DATA / "certified" / "values.csv").read_text("utf-8").splitlines())
-    return [
-        (
-            _load(_DATA / "certified" / f"{row['instance']}.json"),
-            int(row["objective"]),
-            row["proven"] == "yes",
-        )
-        for row in rows
-    ]
+def certified() -> list[tuple[Instance, int]]:
+    """Small instances, each with its proven optimum."""
+    folder = _DATA / "certified"
+    rows = csv.DictReader((folder / "values.csv").read_text("utf-8").splitlines())
+    return [(_load(folder / f"{row['instance']}.json"), int(row["optimum"])) for row in rows]
 
 
 def _load(path: Path) -> Instance:

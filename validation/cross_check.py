@@ -33,11 +33,10 @@ LEGEND = (
 
 
 class Case(NamedTuple):
-    """An instance, and its best known objective if it has one."""
+    """An instance, and its optimum if that is known."""
 
     instance: Instance
     known: int | None = None
-    proven: bool = False
 
 
 @dataclass(frozen=True)
@@ -99,7 +98,7 @@ def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: in
     """`solve` is `rcsp.solve`. The exact solvers get no start, so they owe nothing to it."""
     require_within("the time limit", seconds, 0.0, 1e9)
     instance, row = case.instance, Row(case.instance.name)
-    row.claims["known"] = Claim(case.known if case.proven else None, case.known)
+    row.claims["known"] = Claim(case.known, case.known)
     tried = brute_force.optimum(instance)
     row.claims["brute"] = Claim(tried, tried)
     compile_bounds()

@@ -47,7 +47,7 @@ def test_tiny_instances_reach_the_brute_force_optimum(instance):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_certified_values_are_reached(method):
-    for instance, value, _ in certified():
+    for instance, value in certified():
         assert rcsp.solve(instance, method, iterations=12, threads=2).objective == value, (
             instance.name
         )

@@ -89,7 +89,7 @@ def test_a_maximised_objective_gives_no_bound(ten_cars, solver):
 
 
 def test_exact_method_proves_the_certified_values():
-    for instance, value, _ in certified():
+    for instance, value in certified():
         solution = rcsp.solve(instance, "exact", time_limit=120)
         assert (solution.objective, solution.status) == (value, "optimal"), instance.name
 
