@@ -38,8 +38,9 @@ def listed(values: Iterable[object]) -> str:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Say what to write in place of an unknown `word`."""
     choices = list(known)
-    if close := difflib.get_close_matches(word[:_LONGEST_QUOTE], choices, n=1):
-        return f"Did you mean {quoted(close[0])}?"
+    folded = {each.casefold(): each for each in choices}
+    if close := difflib.get_close_matches(word[:_LONGEST_QUOTE].casefold(), folded, n=1):
+        return f"Did you mean {quoted(folded[close[0]])}?"
     return f"Use one of {listed(choices)}." if choices else "Remove it."
 
 

@@ -2,7 +2,7 @@
 
 import numbers
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, NoReturn
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, StrictStr, ValidationError
@@ -59,6 +59,8 @@ Weight = Annotated[StrictInt, Field(ge=0, le=limits.WEIGHT), BeforeValidator(_as
 Total = Annotated[StrictInt, Field(ge=0), BeforeValidator(_as_int)]
 Demand = Annotated[dict[Name, Count], AfterValidator(FrozenDict)]
 
+KnownFields = Mapping[str, Iterable[str]]  # by the list that holds the record; "" is the top
+
 _EXPECTED = {
     "int_type": "a whole number",
     "string_type": "text in quotes",
@@ -69,22 +71,23 @@ _EXPECTED = {
 }
 
 
-def explain(error: ValidationError, known_fields: Iterable[str]) -> InputError:
+def explain(error: ValidationError, known_fields: KnownFields | None = None) -> InputError:
     """Word the most telling of pydantic's findings."""
     findings = error.errors(include_url=False)
     # A misspelt field is also reported as a missing one; the misspelling is the cause.
     finding = next((each for each in findings if each["type"] == "extra_forbidden"), findings[0])
     steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in finding["loc"])
     place = "".join(steps).lstrip(".")
-    cause = _cause(finding, known_fields)
+    cause = _cause(finding, known_fields or {})
     return InputError(f"{place}: {cause}" if place else cause)
 
 
-def _cause(finding: Any, known_fields: Iterable[str]) -> str:
+def _cause(finding: Any, known_fields: KnownFields) -> str:
     kind, context = finding["type"], finding.get("ctx", {})
     if kind == "extra_forbidden":
         field = str(finding["loc"][-1])
-        return "unknown field. " + suggestion(field, set(known_fields) - {field})
+        records = finding["loc"][0] if len(finding["loc"]) > 1 else ""
+        return "unknown field. " + suggestion(field, known_fields.get(records, ()))
     if kind == "missing":
         return "this field is missing. Add it."
     if kind == "value_error":

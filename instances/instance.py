@@ -64,8 +64,8 @@ class Instance(_Record):
         try:
             super().__init__(**values)
         except ValidationError as error:
-            records = (Instance, Option, CarClass, Plan)
-            raise explain(error, {f for record in records for f in record.model_fields}) from None
+            records: Any = {"": Instance, "options": Option, "classes": CarClass, "plans": Plan}
+            raise explain(error, {at: each.model_fields for at, each in records.items()}) from None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure, SubplotParams
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from instances.errors import require_one_of
@@ -134,8 +134,9 @@ def _rows(instance: Instance, solution: Solution | Sequences) -> Any:
 
 def _figure(height: float, spacing: float = 0.2) -> Figure:
     """All pictures along the line share their margins, so that positions line up on a page."""
-    margins = SubplotParams(0.16, 0.45 / height, 0.94, 1 - 0.08 / height, hspace=spacing)
-    return Figure(figsize=(_WIDTH, height), subplotpars=margins)
+    figure = Figure(figsize=(_WIDTH, height))
+    figure.subplots_adjust(0.16, 0.45 / height, 0.94, 1 - 0.08 / height, hspace=spacing)
+    return figure
 
 
 def _draw_load(axes: Axes, instance: Instance, option: Option, rows: Any) -> None:

@@ -9,13 +9,15 @@ from instances.errors import InputError, quoted
 
 UNCOMPUTED = "\0formula"  # the text of a formula that was saved without its result
 YES = frozenset({"x", "1", "yes", "true", "y", "✓", "✔"})
-NO = frozenset({"", "0", "no", "false", "n", "-", "–"})
+DASHES = frozenset({"-", "–"})
+NO = DASHES | {"", "0", "no", "false", "n"}
 
 _BLANKS = re.compile(r"[\t\n\r\xa0\u202f]+")
 _INVISIBLE = " \u200b\u2060\ufeff\u3000"
 _NUMERIC = re.compile(r"[-+−(]?[0-9][0-9 .,']*(e[-+]?[0-9]+)?\)?", re.IGNORECASE)
 _WHOLE = re.compile(r"\+?([0-9]{1,12}|[0-9]{1,3}(?:[ '][0-9]{3}){1,3})(?:[.,]0*)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_EXPONENT = re.compile(r"[0-9]([.,][0-9]{1,9})?e\+?0?[0-9]")
 _RATIO = re.compile(r"([0-9]{1,9}) ?(?:/|⁄|:|in|of|out of) ?([0-9]{1,9})")
 _DATE = re.compile(
     r"[0-9]+([-/.:])[0-9]+\1[0-9]+.*|[0-9]+[-/. ]+[^\W\d]{3,}.*|[^\W\d]{3,}[-/. ]+[0-9]+|[0-9]{5}"
@@ -100,12 +102,17 @@ def looks_numeric(cell: Cell) -> bool:
 
 def whole_number(cell: Cell) -> int:
     """12, 12.0 or 12,0. An empty cell or a dash is 0."""
-    if cell.text in ("", "-", "–"):
+    if not cell.text or cell.text in DASHES:
         return 0
     if _THOUSANDS_OR_DECIMALS.fullmatch(cell.word):
         raise cell.error(
             f"{quoted(cell.text)} could hold thousands or decimals. Write digits alone."
         )
+    if (
+        _EXPONENT.fullmatch(cell.word)
+        and (number := float(cell.word.replace(",", "."))).is_integer()
+    ):
+        return int(number)
     if not (match := _WHOLE.fullmatch(cell.word)):
         raise cell.error(f"{quoted(cell.text)} is no count. Write a whole number from 0 up.")
     return int(re.sub("[ ']", "", match[1]))

@@ -1,5 +1,6 @@
 """Recognises a file by its content, and writes the format that a file's ending asks for."""
 
+import re
 from pathlib import Path
 
 from instances.errors import InputError, located, quoted
@@ -113,7 +114,9 @@ def _sheets(content: str | list[Sheet], keyword: str) -> list[Sheet]:
 
 def _is_json(text: str) -> bool:
     """A table's title may begin with a bracket too."""
-    start = text.lstrip()[:200]
+    start = text.lstrip()[:500]
+    if re.search(r'"format"\s*:\s*"rcsp-', start):
+        return True  # even behind a comment, which the parser will then name
     return start[0] == "{" or (start[0] == "[" and start[1:].lstrip()[:1] in '{["]0123456789')
 
 

@@ -62,11 +62,10 @@ def _unmarked_encoding(content: bytes) -> str:
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if head[offset::2].count(0) > len(head) / 4:
             return encoding
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # Windows-1252 almost never makes a valid UTF-8 sequence, so a mixture is damaged UTF-8.
+    text = content.decode("utf-8", errors="replace")
+    beyond_ascii, invalid = len(text) - len(text.encode("ascii", "ignore")), text.count("\ufffd")
+    return "cp1252" if 2 * invalid > beyond_ascii and text.encode() != content else "utf-8"
 
 
 def name_from(stem: str) -> str:

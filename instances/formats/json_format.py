@@ -118,7 +118,7 @@ def solution_from(fields: dict[str, Any]) -> Solution:
     try:
         stored = _StoredSolution.model_validate(fields)
     except ValidationError as error:
-        raise explain(error, _StoredSolution.model_fields) from None
+        raise explain(error) from None
     return Solution(
         sequences=stored.sequences,
         objective=stored.objective,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from instances import limits
 from instances.errors import InputError, quoted
 from instances.formats.cells import (
+    DASHES,
     NO,
     UNCOMPUTED,
     YES,
@@ -154,7 +155,7 @@ def _is_option(heading: Cell, ratio: Cell, cells: list[Cell]) -> bool:
 
 def _is_plan(heading: Cell, cells: list[Cell]) -> bool:
     """Mostly numbers, so that a mistyped one is reported and does not turn a plan into notes."""
-    numbers = sum(map(looks_numeric, cells))
+    numbers = sum(looks_numeric(cell) or cell.text in DASHES for cell in cells)
     return 0 < len(cells) <= 2 * numbers and not _NOTES.fullmatch(heading.word)
 
 

@@ -17,7 +17,7 @@ def read(sheets: list[Sheet], name: str, notify: Notify) -> Instance:
     tables = [(sheet, at) for sheet in sheets if (at := sheet.row_with(RATIO)) is not None]
     if not tables:
         raise InputError(
-            "no row is named 'ratio', so this is no order table. Add the row under the header; "
+            "this is not JSON, CSPLib text or an order table with a row named 'ratio'. "
             "`rcsp example -o orders.xlsx` writes a template."
         )
     layouts = [find_layout(*tables[0], notify)] if len(tables) == 1 else _readable(tables, notify)

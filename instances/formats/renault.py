@@ -13,7 +13,7 @@ from instances.formats.files import Notify
 from instances.instance import Instance
 
 RATIOS, VEHICLES = "ratios.txt", "vehicles.txt"
-_PRIORITY_WEIGHT = {"1": 1000, "0": 1}
+_PRIORITY_WEIGHT = {1: 1000, 0: 1}
 
 
 class _Vehicle(NamedTuple):
@@ -87,11 +87,11 @@ def _option(row: Row) -> dict[str, Any]:
     match = re.fullmatch(r"([0-9]{1,9}) ?/ ?([0-9]{1,9})", ratio.text)
     if not match:
         raise ratio.error(f"{quoted(ratio.text)} is no ratio. Write it like 1/3.")
-    if priority.text not in _PRIORITY_WEIGHT:
+    if whole_number(priority) not in _PRIORITY_WEIGHT:
         raise priority.error(
             f"{quoted(priority.text)} is no priority. Write 1 for high or 0 for low."
         )
-    weight = _PRIORITY_WEIGHT[priority.text]
+    weight = _PRIORITY_WEIGHT[whole_number(priority)]
     return {"name": name.text, "p": int(match[1]), "q": int(match[2]), "weight": weight}
 
 
@@ -102,7 +102,7 @@ def _vehicle(row: Row, names: list[str]) -> _Vehicle:
             f"{quoted(date.text)} is no date. Write year, week and day, like 2003 38 4."
         )
     for flag in flags:
-        if flag.text not in ("0", "1"):
+        if whole_number(flag) > 1:
             raise flag.error(f"{quoted(flag.text)} is no flag. Write 0 or 1.")
-    options = tuple(option for option, flag in zip(names, flags, strict=True) if flag.text == "1")
+    options = tuple(option for option, flag in zip(names, flags, strict=True) if whole_number(flag))
     return _Vehicle(tuple(map(int, date.text.split())), whole_number(rank), name.text, options)

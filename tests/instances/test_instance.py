@@ -58,11 +58,12 @@ def test_a_bad_value_is_named_with_its_place(tmp_path, place, value, message):
     [
         ("", "empty"),
         ('{"format": "rcsp-inst', "cut off"),
+        ('// Monday\n{"format": "rcsp-instance"}', "line 1, column 1: not valid JSON"),
         ('{"name": "a", "name": "b"}', "'name' is repeated"),
         ("[" * 100_000, "nests too deeply"),
         ("x" * (2**25 + 1), "above the limit of 32 MB"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_broken_file_is_explained(tmp_path, text, message):
     (tmp_path / "day.json").write_text(text)

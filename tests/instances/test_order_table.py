@@ -78,6 +78,7 @@ HARMLESS = {
         each for row in ROWS for each in (["", row[0], "", *row[1:], ""], [""] * 3)
     ],
     "decimals": with_cells(D3="12.0", E3="12,0", B3="1.0", E5=""),
+    "exponent and dash": with_cells(D3="1.2E+01", E5="-"),
     "ratio row last": [ROWS[0], *ROWS[2:], ROWS[1]],
     "totals row": [*ROWS, ["Total", "", "", 15, 15]],
     "totals row with counts": [*ROWS, ["SUMME", 2, 2, 15, 15]],
@@ -121,6 +122,13 @@ FAULTY = {
 def test_an_ambiguous_table_names_the_cell(tmp_path, save, message, rows):
     with pytest.raises(rcsp.InputError, match=message):
         rcsp.read(save(tmp_path, rows))
+
+
+def test_damaged_utf_8_is_not_taken_for_a_code_page(tmp_path):
+    path = as_csv(tmp_path, with_cells(A4="Škoda"))
+    path.write_bytes(path.read_bytes().replace(b"Taxi", b"Ta\xe9i"))
+    with pytest.raises(rcsp.InputError, match="is not utf-8 text"):
+        rcsp.read(path)
 
 
 def test_what_is_left_out_is_reported(tmp_path, caplog):

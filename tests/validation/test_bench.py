@@ -64,7 +64,7 @@ def test_the_same_command_resumes_and_new_settings_do_not_mix(days, tmp_path):
     command = ["bench", days / "0.json", "-o", tmp_path, "--iterations"]
     assert [run_json(*command, count)["new"] for count in (1, 1, 2)] == [1, 0, 1]
     labels = [each.label for each in Results(Store(tmp_path).records()).configurations]
-    assert labels == ["auto iterations=1", "auto iterations=2"]
+    assert labels == ["auto, 1 iteration", "auto, 2 iterations"]
 
 
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])

@@ -11,6 +11,7 @@ from validation.bench.results import Configuration, Results, value
 _MARKERS = "osD^v<>p"
 _LINES = ("-", "--", "-.", ":")
 _MOMENTS = 120
+_HEADROOM = 1.2
 _MOST_LABELS = 120
 
 
@@ -38,11 +39,13 @@ def convergence(results: Results, comparable: Sequence[Configuration]) -> Figure
             line,
             marker=marker,
             markevery=[-1],
-            label=f"{each.label}: {total[-1]:,.0f}",
+            drawstyle="steps-post",
+            label=f"{each.label}: {total[-1]:,.5g}",
         )
         finals.append(total[-1])
-    if finals and min(finals) > 0:
-        axes.set_ylim(0.97 * min(finals), 1.25 * max(finals))
+    if finals and min(finals) > 0:  # the first moments would dwarf the rest
+        top = _HEADROOM * max(finals)
+        axes.set_ylim(min(finals) - 0.08 * (top - min(finals)), top)
     axes.set(xscale="log", xlabel="seconds", ylabel=f"best {_unit(comparable)} so far, summed")
     axes.set_title(f"Quality against time, on {len(names)} instances", loc="left")
     axes.grid(alpha=0.3)

@@ -114,4 +114,4 @@ def _read(path: Path) -> Record:
         try:
             return Record.model_validate(json_format.parse(text, FORMAT))
         except ValidationError as error:
-            raise explain(error, Record.model_fields) from None
+            raise explain(error) from None

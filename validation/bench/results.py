@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from instances.errors import counted
 from instances.protocol import Protocol
 from validation import catalogue
 from validation.bench.records import Record, digest
@@ -109,7 +110,7 @@ def _configurations(records: Sequence[Record]) -> dict[str, Configuration]:
             _detail(name, facts[key][name]) for name in telling if facts[key].get(name) is not None
         ]
         is_fitness = "protocol" in record.settings or record.variant == "fitness"
-        label = " ".join([_NAMES.get(method, method), *filter(None, details)])
+        label = ", ".join([_NAMES.get(method, method), *filter(None, details)])
         configurations[key] = Configuration(label, record.variant, is_fitness)
     return dict(sorted(configurations.items(), key=lambda item: item[1].label.casefold()))
 
@@ -128,4 +129,6 @@ def _facts(record: Record) -> dict[str, Any]:
 def _detail(name: str, setting: Any) -> str:
     if name == "time_limit":
         return f"{setting:g} s"
+    if name in ("threads", "iterations"):
+        return counted(setting, name.removesuffix("s"))
     return str(setting) if name in ("protocol", "variant") else f"{name}={setting}"
