@@ -3,7 +3,7 @@
 import numbers
 import unicodedata
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any, NoReturn, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, StrictStr, ValidationError
 
@@ -57,6 +57,9 @@ Count = Annotated[StrictInt, Field(ge=0, le=limits.CARS), BeforeValidator(_as_in
 Length = Annotated[StrictInt, Field(ge=1, le=limits.CARS), BeforeValidator(_as_int)]
 Weight = Annotated[StrictInt, Field(ge=0, le=limits.WEIGHT), BeforeValidator(_as_int)]
 Total = Annotated[StrictInt, Field(ge=0), BeforeValidator(_as_int)]
+# Stopping at the first fault keeps a huge faulty list from making a huge list of errors.
+Item = TypeVar("Item")
+Many = Annotated[tuple[Item, ...], Field(fail_fast=True)]
 Demand = Annotated[dict[Name, Count], AfterValidator(FrozenDict)]
 
 KnownFields = Mapping[str, Iterable[str]]  # by the list that holds the record; "" is the top

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, StrictBool, ValidationError, model_v
 
 from instances import limits
 from instances.errors import InputError, counted, listed, located, quoted, suggestion
-from instances.fields import Count, Demand, FrozenDict, Length, Name, Weight, explain
+from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Weight, explain
 
 REFERENCE = "reference"
 ACTUAL = "actual"  # the plan of a real fleet order
@@ -31,10 +31,10 @@ class CarClass(_Record):
     """A set of options. Plans give a special class's demand; `vehicles` names a regular's cars."""
 
     name: Name
-    options: tuple[Name, ...] = ()
+    options: Many[Name] = ()
     demand: Count | None = None
     special: StrictBool = False
-    vehicles: tuple[Name, ...] = ()
+    vehicles: Many[Name] = ()
 
 
 class Plan(_Record):
@@ -52,12 +52,12 @@ class Instance(_Record):
     """
 
     name: Name = "instance"
-    options: tuple[Option, ...]
-    classes: tuple[CarClass, ...]
-    plans: tuple[Plan, ...] = (Plan(name=REFERENCE),)
+    options: Many[Option]
+    classes: Many[CarClass]
+    plans: Many[Plan] = (Plan(name=REFERENCE),)
     measure: Literal["windows", "excess"] = "windows"
-    previous: tuple[tuple[Name, ...], ...] = ()
-    following: tuple[tuple[Name, ...], ...] = ()
+    previous: Many[Many[Name]] = ()
+    following: Many[Many[Name]] = ()
 
     def __init__(self, /, **values: Any) -> None:
         _check_lengths(values)

@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, StrictStr, ValidationError
 
+from instances import limits
 from instances.errors import InputError, quoted
-from instances.fields import Total, explain
+from instances.fields import Many, Total, explain
 from instances.instance import Instance
 from instances.solution import Solution
 
@@ -20,7 +21,7 @@ class _StoredSolution(BaseModel):
 
     model_config = ConfigDict(extra="allow")
 
-    sequences: dict[StrictStr, list[StrictStr]]
+    sequences: dict[StrictStr, Many[StrictStr]]
     objective: Total | None = None
     lower_bound: Total | None = None
     status: Literal["optimal", "feasible"] | None = None
@@ -66,6 +67,7 @@ def opened(document: Any, kind: str) -> dict[str, Any]:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    limits.require_at_most(limits.CLASSES, len(pairs), "entries in one object")
     fields = dict(pairs)
     if len(fields) < len(pairs):
         [(name, _)] = Counter(name for name, _ in pairs).most_common(1)
@@ -120,7 +122,7 @@ def solution_from(fields: dict[str, Any]) -> Solution:
     except ValidationError as error:
         raise explain(error) from None
     return Solution(
-        sequences=stored.sequences,
+        sequences={plan: list(cars) for plan, cars in stored.sequences.items()},
         objective=stored.objective,
         lower_bound=stored.lower_bound,
         proof=stored.proof,
