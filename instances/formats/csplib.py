@@ -64,7 +64,7 @@ def _split(text: str) -> dict[str, list[_Line]]:
     """The lines of numbers under each header. Comments and prose are left out."""
     limits.require_at_most(_MOST_LINES, text.count("\n"), "lines")
     problems: dict[str, list[_Line]] = {}
-    name = ""
+    name, words_seen = "", 0
     for number, line in enumerate(text.split("\n"), start=1):
         if header := _HEADER.match(line):
             heading = plain_name(header[1])
@@ -72,6 +72,8 @@ def _split(text: str) -> dict[str, list[_Line]]:
                 raise InputError(f"line {number}: a second problem {quoted(heading)}. Rename it.")
             name = heading
         words = re.split("[#%]", line, maxsplit=1)[0].split(maxsplit=limits.OPTIONS + 2)
+        words_seen += len(words)
+        limits.require_at_most(limits.TABLE_CELLS, words_seen, "words and numbers")
         if 2 * sum(bool(_NUMBER.fullmatch(word)) for word in words) > len(words):
             problems.setdefault(name, []).append(_Line(number, words))
     return problems

@@ -133,7 +133,7 @@ def _sort_columns(layout: Layout, notify: Notify) -> None:
         else:
             notify(f"Left out the column at {heading.place}, {quoted(heading.text)}, as notes.")
     limits.require_at_most(limits.OPTIONS, len(layout.options), "options")
-    limits.require_at_most(limits.PLANS + 1, len(layout.plans), "plans")
+    limits.require_at_most(limits.PLANS, len(layout.plans) - 1, "plans")  # one may be a total
     if not layout.plans:
         raise InputError("no column holds the numbers of cars. Add one for each plan.")
 

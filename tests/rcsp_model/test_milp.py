@@ -101,6 +101,13 @@ def test_a_run_that_ends_early_is_feasible(solver):
     assert solution.lower_bound < solution.objective
 
 
+def test_highs_stopped_at_its_deadline_keeps_what_it_found():
+    instance = rcsp.generate(60, utilisation=1.0)
+    start = any_solution(instance, Random(0))
+    found = rcsp.solve_model(rcsp.build_model(instance), "highs", time_limit=8, initial=start)
+    assert found.lower_bound < found.objective <= plain_objective(instance, start)
+
+
 def test_a_model_too_large_is_refused_with_advice():
     with pytest.raises(rcsp.InputError, match="Use --formulation strong"):
         rcsp.solve(rcsp.example("day-400"), "exact", formulation="published")

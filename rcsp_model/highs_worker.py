@@ -1,0 +1,69 @@
+"""HiGHS in a process of its own, because it hears no request to stop during its first relaxation.
+
+It reads one pickled job from standard input, and writes pickled findings to standard output.
+It imports nothing of ours, so that it starts quickly.
+"""
+
+import os
+import pickle
+import sys
+import threading
+from typing import Any
+
+import highspy
+import numpy as np
+
+
+def load(program: dict[str, Any]) -> highspy.Highs | None:
+    """`program` has `rows`, `integer` and a `HighsLp`'s attributes. None if it is rejected."""
+    highs, lp, fields = highspy.Highs(), highspy.HighsLp(), dict(program)
+    highs.silent()
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = fields.pop("rows")
+    kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+    lp.integrality_ = [kinds[whole] for whole in fields.pop("integer").tolist()]
+    for name, value in fields.items():
+        setattr(lp, name, value)
+    return None if highs.passModel(lp) == highspy.HighsStatus.kError else highs
+
+
+def main() -> None:
+    """Report each better solution and bound at once, so that being killed loses nothing."""
+    program, options, (columns, values) = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    channel, lock, sent = os.fdopen(os.dup(1), "wb"), threading.Lock(), dict[str, Any]()
+    os.dup2(2, 1)  # whatever HiGHS prints must not land among the findings
+
+    def send(**findings: Any) -> None:
+        with lock:
+            if findings.keys() != {"bound"} or findings["bound"] != sent.get("bound"):
+                sent.update(findings)
+                pickle.dump(findings, channel)
+                channel.flush()
+
+    if (highs := load(program)) is None:
+        return send(ending="rejected")
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    if len(columns):
+        highs.setSolution(len(columns), columns.astype(np.int32), values)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: send(values=np.array(event.data_out.mip_solution))
+    )
+    highs.cbMipInterrupt.subscribe(lambda event: send(bound=event.data_out.mip_dual_bound))
+    highs.run()
+    info = highs.getInfo()
+    if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        send(values=np.array(highs.getSolution().col_value), bound=info.mip_dual_bound)
+    is_infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+    return send(ending="infeasible" if is_infeasible else "done")
+
+
+def _exit_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main()
+    os._exit(0)
