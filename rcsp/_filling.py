@@ -19,6 +19,7 @@ from rcsp_model.bounds import counting_bound
 from rcsp_model.size import is_buildable
 from validation.checker import check, require_valid
 
+_SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
 _SEARCH_SHARE = 0.3
 _SWEEPS = (100, 1_000, 10_000)  # one anneal of each length, while time lasts
 
@@ -85,9 +86,9 @@ def _prove(
 
     model = milp.build(actual, "strong", floor)
     assignment.pin_layout(model, best)
-    answer = solving.solve_model(model, settings.solver, deadline, settings.workers, settings.seed)
+    answer = solving.solve_model(model, _SOLVER, deadline, settings.workers, settings.seed)
     if answer.sequences and (check(actual, answer.sequences).objective or 0) < cost:
         best = answer.sequences
     if answer.bound <= floor.value:
         return best, floor.value, floor.proof
-    return best, answer.bound, "CP-SAT, for this layout"
+    return best, answer.bound, f"{solving.SOLVERS[_SOLVER]}, for this layout"

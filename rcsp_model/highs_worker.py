@@ -50,7 +50,9 @@ def main() -> None:
     highs.cbMipImprovingSolution.subscribe(
         lambda event: send(values=np.array(event.data_out.mip_solution))
     )
-    highs.cbMipInterrupt.subscribe(lambda event: send(bound=event.data_out.mip_dual_bound))
+    # To complete a partial start, HiGHS solves a restricted model whose bounds are not ours.
+    if len(columns) in (0, highs.getNumCol()):
+        highs.cbMipInterrupt.subscribe(lambda event: send(bound=event.data_out.mip_dual_bound))
     highs.run()
     info = highs.getInfo()
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:

@@ -34,7 +34,8 @@ def solve_model(model: Model, solver: str, deadline: Deadline, threads: int, see
     if not matrix.variables:
         return Answer(sequences_of(model), round(matrix.offset))
     outcome = import_module(f"rcsp_model.{solver}").solve(matrix, deadline, threads, seed)
-    bound = max(outcome.bound, 0.0) if has_our_objective(model) else 0.0
+    is_usable = has_our_objective(model) and math.isfinite(outcome.bound)
+    bound = max(outcome.bound, 0.0) if is_usable else 0.0
     whole_bound = math.ceil(bound - _ABSOLUTE_ERROR - _RELATIVE_ERROR * bound)
     if outcome.values is None:
         return Answer(None, whole_bound)

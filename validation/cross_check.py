@@ -27,7 +27,7 @@ _PINNING_SECONDS = 60.0
 _MOST_RANDOM = 10_000
 COLUMNS = ("known", "brute", *(f"{s}/{f[:3]}" for s, f in _PAIRS), "bound", *_HEURISTICS, "pinned")
 LEGEND = (
-    "A solver's a..b is its bound and best value at the time limit. str and pub: the strong and\n"
+    "a..b is a proven bound and the best value found in time. str and pub: the strong and\n"
     "published models. pinned is the models' price of the VNS solution. - was too large to try."
 )
 
@@ -47,6 +47,8 @@ class Claim:
     upper: int | None = None
 
     def __str__(self) -> str:
+        if self.upper is None and self.lower is not None:
+            return f"{self.lower}.."
         values = dict.fromkeys(each for each in (self.lower, self.upper) if each is not None)
         return "..".join(map(str, values)) or "-"
 
