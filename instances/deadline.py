@@ -7,7 +7,15 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from instances.errors import require_within
+
+_MOST_SECONDS = 1e9
 _ECHO_SECONDS = 1.0  # a wrapper such as `timeout` passes one Ctrl-C on twice
+
+
+def require_time_limit(seconds: float) -> None:
+    """Refuse a user's time limit that is out of range."""
+    require_within("the time limit", seconds, 0.0, _MOST_SECONDS)
 
 
 class Deadline:

@@ -38,3 +38,8 @@ class Solution:
     def interrupted(self) -> bool:
         """Whether Ctrl-C ended the run."""
         return bool(self.run.get("interrupted"))
+
+
+def plain_sequences(solution: Solution | Sequences) -> Sequences:
+    """The sequences alone, for functions that take either form."""
+    return solution.sequences if isinstance(solution, Solution) else solution

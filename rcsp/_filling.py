@@ -12,7 +12,7 @@ from instances.deadline import Deadline, catching_interrupt
 from instances.fleets import with_actual_order
 from instances.instance import ACTUAL, Instance
 from instances.problem import to_names, to_numbers, to_problem
-from instances.solution import Sequences, Solution
+from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._run import recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
 from rcsp_model.bounds import counting_bound
@@ -42,7 +42,7 @@ def fill(
     )
     require_valid(instance, solution)
     actual = with_actual_order(instance, demand)
-    sequences = solution.sequences if isinstance(solution, Solution) else solution
+    sequences = plain_sequences(solution)
     with catching_interrupt() as interrupt:
         compile_search(to_problem(actual), None)
         deadline = Deadline(settings.seconds, interrupt)

@@ -7,7 +7,7 @@ from instances.deadline import Deadline, catching_interrupt
 from instances.errors import InputError
 from instances.instance import Instance
 from instances.problem import to_problem
-from instances.solution import Sequences, Solution
+from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._methods import BOUND_SHARE
 from rcsp._run import Progress, recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
@@ -52,7 +52,7 @@ def solve_model(
     instance = model.data_.instance
     if initial is not None:
         require_valid(instance, initial)
-        assign(model, initial.sequences if isinstance(initial, Solution) else initial)
+        assign(model, plain_sequences(initial))
     with catching_interrupt() as interrupt:
         return _solved(model, settings, Deadline(settings.seconds, interrupt))
 

@@ -13,7 +13,7 @@ from instances.errors import require_within
 from instances.fleets import random_mix
 from instances.instance import Instance
 from instances.problem import to_numbers, to_problem
-from instances.solution import Sequences, Solution
+from instances.solution import Sequences, Solution, plain_sequences
 from validation.checker import charges, plan_cost, require_valid
 
 FRESH_PLANS = 50
@@ -55,9 +55,7 @@ def robustness(
     require_within("the seed", seed, 0, limits.SEED)
     violations = require_valid(instance, solution).violations
     costs = {plan: plan_cost(instance, counts) for plan, counts in violations.items()}
-    numbers = to_numbers(
-        instance, solution.sequences if isinstance(solution, Solution) else solution
-    )
+    numbers = to_numbers(instance, plain_sequences(solution))
     has_choice = instance.slots and len(instance.special) > 1 and fresh_plans
     return Robustness(
         own=_spread(list(costs.values())),

@@ -6,12 +6,12 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from instances import limits
+from instances.deadline import require_time_limit
 from instances.errors import InputError, require_one_of, require_within
 from instances.protocol import PUBLISHED_ITERATIONS, Protocol
 
 METHODS = ("auto", "grasp", "vns", "exact")
 DEFAULT_SECONDS = 10.0
-_MOST_SECONDS = 1e9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +34,7 @@ class Settings:
         require_one_of("formulation", self.formulation, ("strong", "published"))
         require_within("the seed", self.seed, 0, limits.SEED)
         if self.time_limit is not None:
-            require_within("the time limit", self.time_limit, 0.0, _MOST_SECONDS)
+            require_time_limit(self.time_limit)
         if self.iterations is not None:
             require_within("iterations", self.iterations, 1, limits.ITERATIONS)
         if self.threads is not None:

@@ -8,12 +8,12 @@ from heuristics.alignment import align_fills
 from heuristics.team import Team
 from heuristics.warm_up import compile_search
 from instances.compiled import on_compiling
-from instances.deadline import Deadline, catching_interrupt
+from instances.deadline import Deadline, catching_interrupt, require_time_limit
 from instances.errors import InputError, located, require_one_of
 from instances.instance import Instance
 from instances.problem import Ints, to_numbers, to_problem
 from instances.protocol import Protocol
-from instances.solution import Sequences, Solution
+from instances.solution import Sequences, Solution, plain_sequences
 from rcsp import _methods
 from rcsp._run import Progress, Run
 from rcsp._settings import DEFAULT_SECONDS, Settings
@@ -100,7 +100,7 @@ def find_bound(
     instance: Instance, seconds: float, compiling: Callable[[], None]
 ) -> tuple[Bound, bool]:
     """The bound with its parts, and whether Ctrl-C cut it short."""
-    Settings(method="auto", time_limit=seconds, iterations=None, seed=0, threads=1)
+    require_time_limit(seconds)
     with catching_interrupt() as interrupt:
         with on_compiling(compiling):
             compile_bounds()
@@ -115,7 +115,7 @@ def _checked_initial(
         place, initial = str(initial), read_solution(initial, instance)
     with located(place):
         require_valid(instance, initial)
-    return initial.sequences if isinstance(initial, Solution) else initial
+    return plain_sequences(initial)
 
 
 def _start(run: Run, given: Sequences | None) -> Ints | None:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from instances.errors import require_one_of
 from instances.instance import Instance, Option
-from instances.solution import Sequences, Solution
+from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._wording import shortened, unit
 from validation.checker import charges, class_numbers, loads, require_valid
 
@@ -128,7 +128,7 @@ def violations(instance: Instance, solution: Solution | Sequences) -> Figure:
 
 def _rows(instance: Instance, solution: Solution | Sequences) -> Any:
     require_valid(instance, solution)
-    sequences = solution.sequences if isinstance(solution, Solution) else solution
+    sequences = plain_sequences(solution)
     return class_numbers(instance, [sequences[plan.name] for plan in instance.plans])
 
 

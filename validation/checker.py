@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from instances.errors import InputError, counted, listed, quoted
 from instances.instance import Instance, Option
 from instances.protocol import Protocol
-from instances.solution import Sequences, Solution
+from instances.solution import Sequences, Solution, plain_sequences
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     Given a `Solution`, also verify the objective and the bound that it states.
     """
     stated = sequences if isinstance(sequences, Solution) else None
-    by_plan = sequences.sequences if isinstance(sequences, Solution) else sequences
+    by_plan = plain_sequences(sequences)
     problems = tuple(_missed_demands(instance, by_plan)) or tuple(_moved_cars(instance, by_plan))
     if problems:
         return Check(problems)
@@ -61,7 +61,7 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
 
 def require_valid(instance: Instance, sequences: Sequences | Solution) -> Check:
     """Check the sequences of a solution that a user supplied, and refuse it if they do not fit."""
-    verdict = check(instance, sequences.sequences if isinstance(sequences, Solution) else sequences)
+    verdict = check(instance, plain_sequences(sequences))
     if not verdict.valid:
         raise InputError(
             f"this is no solution of {quoted(instance.name)}: {verdict.problems[0]} "
@@ -116,7 +116,7 @@ def fitness(
     """
     Protocol(theta=theta, samples=1 if samples is None else samples)
     verdict = require_valid(instance, sequences)
-    by_plan = sequences.sequences if isinstance(sequences, Solution) else sequences
+    by_plan = plain_sequences(sequences)
     reference, *others = instance.plans
     rng = np.random.default_rng(seed)
     fleets = math.fsum(

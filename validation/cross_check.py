@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances import limits
-from instances.deadline import Deadline
+from instances.deadline import Deadline, require_time_limit
 from instances.errors import require_within
 from instances.generator import generate
 from instances.instance import Instance
@@ -98,7 +98,7 @@ def random_cases(count: int, seed: int) -> list[Case]:
 
 def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: int) -> Row:
     """`solve` is `rcsp.solve`. The exact solvers get no start, so they owe nothing to it."""
-    require_within("the time limit", seconds, 0.0, 1e9)
+    require_time_limit(seconds)
     instance, row = case.instance, Row(case.instance.name)
     row.claims["known"] = Claim(case.known, case.known)
     tried = brute_force.optimum(instance)
