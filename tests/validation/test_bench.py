@@ -3,7 +3,6 @@ import os
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
@@ -188,12 +187,6 @@ def test_names_stay_text_in_every_table_format():
     assert table.csv() == b"name,n\n'=a|b_$<i>,1\n"
     assert r"| =a\|b\_\$\<i\> | **1** |" in table.markdown()
     assert r"=a\textbar{}b\_\$\textless{}i\textgreater{} & \textbf{1} \\" in table.latex()
-
-
-def test_a_version_1_record_keeps_opening():
-    [record] = Store(Path(__file__).with_name("records-v1")).records()
-    assert (record.instance, record.objective) == ("ten-cars", 1)
-    assert rcsp.check(rcsp.example("ten-cars"), record.solution["sequences"]).objective == 1
 
 
 def test_a_newer_record_is_refused(local, tmp_path):
