@@ -11,8 +11,8 @@ import numpy as np
 
 import rcsp
 from heuristics.refill import refill
-from instances.deadline import Deadline
 from instances.problem import to_names, to_numbers, to_problem
+from rcsp_runtime.deadline import Deadline
 from validation.bench.records import Store
 
 SWEEPS = 2000

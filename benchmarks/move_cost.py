@@ -4,10 +4,10 @@ import numpy as np
 
 import rcsp
 from heuristics.construction import construct
-from heuristics.walker import Walker
+from heuristics.kernel.walker import Walker
 from heuristics.warm_up import compile_search
-from instances.deadline import Deadline
 from instances.problem import to_problem
+from rcsp_runtime.deadline import Deadline
 
 CASES = (
     (200, 11, "windows"),

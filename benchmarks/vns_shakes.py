@@ -3,11 +3,11 @@
 from functools import partial
 
 import rcsp
-from heuristics.published import PublishedDescent
+from heuristics.published.descent import PublishedDescent
 from heuristics.team import Team
 from heuristics.vns import shake, vns
-from instances.deadline import Deadline
 from instances.problem import to_problem
+from rcsp_runtime.deadline import Deadline
 from validation.catalogue import PANEL, groups
 
 ITERATIONS = 100

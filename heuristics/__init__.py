@@ -1,1 +1,1 @@
-"""The search: construction, moves, local search, GRASP, VNS and annealing, compiled by numba."""
+"""The search: construction, local search, GRASP, VNS and annealing."""

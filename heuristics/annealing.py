@@ -7,13 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from heuristics.candidate import Candidate
-from heuristics.cooling import HOT, WARM, heavy_tiers
+from heuristics.kernel.candidate import Candidate
+from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
+from heuristics.kernel.walker import Walker
 from heuristics.local_search import Goal
 from heuristics.team import Team
-from heuristics.walker import Walker
-from instances.deadline import Deadline
-from instances.problem import Ints, Problem
+from instances.problem import Problem
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
 
 SWEEPS_PER_ITERATION = 100
 # Threads report between legs. Waking a thread is slow on virtual machines, so legs are long.

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.compiled import inline, kernel
-from instances.deadline import Deadline
-from instances.problem import Ints, Problem
+from instances.problem import Problem
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.compiled import inline, kernel
+from rcsp_runtime.deadline import Deadline
 
 _FLAGS_PER_SLICE = 5_000_000
 _RATE_AT_P_ZERO = 1e6  # stands in for a division by zero

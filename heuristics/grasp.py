@@ -5,10 +5,10 @@ from itertools import count
 
 import numpy as np
 
-from heuristics.candidate import Candidate, LocalSearch
 from heuristics.construction import construct
-from heuristics.team import Team
-from instances.problem import Ints
+from heuristics.kernel.candidate import Candidate
+from heuristics.team import LocalSearch, Team
+from rcsp_runtime.arrays import Ints
 
 
 def grasp(

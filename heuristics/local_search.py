@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heuristics.candidate import Candidate
-from heuristics.cooling import HOT, WARM, heavy_tiers
-from heuristics.walker import Walker
-from instances.deadline import Deadline
-from instances.problem import Ints, Problem
+from heuristics.kernel.candidate import Candidate
+from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
+from heuristics.kernel.walker import Walker
+from instances.problem import Problem
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
 
 Goal = Callable[[Problem], int]  # a cost at which to stop: no solution of the problem is cheaper
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from heuristics.candidate import Candidate
-from heuristics.cooling import Heat
-from heuristics.walker import Walker
-from instances.deadline import Deadline
-from instances.problem import Ints, Problem
+from heuristics.kernel.candidate import Candidate
+from heuristics.kernel.cooling import Heat
+from heuristics.kernel.walker import Walker
+from instances.problem import Problem
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
 
 _HOT, _COLD = 0.5, 0.08  # in units of one violation in one plan
 _LEVELS = 20

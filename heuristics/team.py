@@ -2,16 +2,31 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Self, TypeVar
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
-from heuristics.candidate import Candidate, LocalSearch
-from instances.deadline import Deadline
-from instances.problem import Ints, Problem
+from heuristics.kernel.candidate import Candidate
+from instances.problem import Problem
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+
+class LocalSearch(Protocol):
+    """What GRASP and VNS run inside each iteration."""
+
+    def __call__(
+        self,
+        sequences: Ints,
+        iteration: int,
+        from_scratch: bool,
+        rng: np.random.Generator,
+        deadline: Deadline,
+    ) -> Candidate:
+        """The best solution met. `from_scratch` says that no search has seen `sequences` yet."""
 
 
 class Team:

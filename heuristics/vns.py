@@ -6,11 +6,11 @@ from itertools import count
 
 import numpy as np
 
-from heuristics.candidate import Candidate, LocalSearch
 from heuristics.construction import construct
-from heuristics.operators import insert
-from heuristics.team import Team
-from instances.problem import Ints
+from heuristics.kernel.candidate import Candidate
+from heuristics.kernel.operators import insert
+from heuristics.team import LocalSearch, Team
+from rcsp_runtime.arrays import Ints
 
 
 def vns(team: Team, local_search: LocalSearch, initial: Ints | None) -> Iterator[Candidate]:

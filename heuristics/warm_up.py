@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from heuristics.alignment import align_slots
 from heuristics.construction import construct
-from heuristics.cooling import heavy_tiers
-from heuristics.moves import advance
-from heuristics.published import PublishedDescent
+from heuristics.kernel.alignment import align_slots
+from heuristics.kernel.cooling import heavy_tiers
+from heuristics.kernel.moves import advance
+from heuristics.kernel.walker import Walker
+from heuristics.published.descent import PublishedDescent
 from heuristics.vns import shake
-from heuristics.walker import Walker
-from instances.deadline import Deadline
 from instances.problem import Problem
 from instances.protocol import Protocol
+from rcsp_runtime.deadline import Deadline
 
 
 def compile_search(problem: Problem, protocol: Protocol | None) -> None:

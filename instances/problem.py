@@ -4,12 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from instances.instance import Instance
 from instances.solution import Sequences
-
-Ints = NDArray[Any]
+from rcsp_runtime.arrays import Ints
 
 
 class Problem(NamedTuple):

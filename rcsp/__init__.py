@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from rcsp._shadowing import refuse_shadowed_packages
+from rcsp._version import __version__ as __version__
 
 refuse_shadowed_packages()
 
@@ -15,15 +16,15 @@ if TYPE_CHECKING:
     from instances.instance import Instance
     from instances.protocol import Protocol
     from instances.solution import Solution
+    from rcsp._bounding import bound
     from rcsp._filling import fill
     from rcsp._modelling import build_model, solve_model
     from rcsp._robustness import robustness
-    from rcsp._solving import bound, solve
+    from rcsp._solving import solve
     from rcsp._storage import read, read_solution, write
     from validation.catalogue import benchmark
     from validation.checker import check, fitness
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "Instance",
@@ -55,10 +56,11 @@ _HOMES = {
     "instances.instance": ["Instance"],
     "instances.protocol": ["Protocol"],
     "instances.solution": ["Solution"],
+    "rcsp._bounding": ["bound"],
     "rcsp._filling": ["fill"],
     "rcsp._modelling": ["build_model", "solve_model"],
     "rcsp._robustness": ["robustness"],
-    "rcsp._solving": ["bound", "solve"],
+    "rcsp._solving": ["solve"],
     "rcsp._storage": ["read", "read_solution", "write"],
     "validation.catalogue": ["benchmark"],
     "validation.checker": ["check", "fitness"],

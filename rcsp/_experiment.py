@@ -6,13 +6,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import rcsp
 from instances.errors import InputError, require_one_of, suggestion
 from instances.formats import dispatch, renault
 from instances.instance import Instance
 from instances.protocol import Protocol, weighted_for_fitness
 from instances.solution import Solution
 from rcsp._settings import Settings
+from rcsp._storage import read
 from validation import catalogue
 
 METHODS = ("auto", "grasp", "vns", "cpsat", "highs")
@@ -26,10 +26,12 @@ def collect(targets: Iterable[str], variant: str) -> list[tuple[Instance, str]]:
     for target in targets:
         if target in groups or target in groups["all"]:
             names = groups.get(target, [target])
-            found += [(rcsp.benchmark(n, classic=variant == "classic"), variant) for n in names]
+            found += [
+                (catalogue.benchmark(n, classic=variant == "classic"), variant) for n in names
+            ]
         elif Path(target).exists():
             label = "file, fitness" if variant == "fitness" else "file"
-            found += [(rcsp.read(path), label) for path in _instance_paths(Path(target))]
+            found += [(read(path), label) for path in _instance_paths(Path(target))]
         else:
             fix = suggestion(target, [*groups, *groups["all"]])
             raise InputError(f"{target}: there is no such file, group or benchmark instance. {fix}")
@@ -100,4 +102,6 @@ def solve_stored(
 
         progress = settings.pop("progress")
         return solve_unaided(instance, Settings(iterations=None, **settings), progress)
-    return rcsp.solve(instance, protocol=Protocol(**protocol) if protocol else None, **settings)
+    from rcsp._solving import solve  # slow to import
+
+    return solve(instance, protocol=Protocol(**protocol) if protocol else None, **settings)

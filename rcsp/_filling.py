@@ -8,15 +8,15 @@ import numpy as np
 
 from heuristics.refill import refill
 from heuristics.warm_up import compile_search
-from instances.deadline import Deadline, catching_interrupt
 from instances.fleets import with_actual_order
 from instances.instance import ACTUAL, Instance
 from instances.problem import to_names, to_numbers, to_problem
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._run import recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
-from rcsp_model.bounds import counting_bound
-from rcsp_model.size import is_buildable
+from rcsp_model.bounds.by_plan import counting_bound
+from rcsp_model.milp.size import is_buildable
+from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check, require_valid
 
 _SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
@@ -82,9 +82,10 @@ def _prove(
         return best, cost, "this layout has only one fill"
     if cost == floor.value or deadline.passed or not is_buildable(actual, "strong"):
         return best, floor.value, floor.proof
-    from rcsp_model import assignment, milp, solving  # slow to import
+    from rcsp_model import solving  # slow to import
+    from rcsp_model.milp import assignment, formulations
 
-    model = milp.build(actual, "strong", floor)
+    model = formulations.build(actual, "strong", floor)
     assignment.pin_layout(model, best)
     answer = solving.solve_model(model, _SOLVER, deadline, settings.workers, settings.seed)
     if answer.sequences and (check(actual, answer.sequences).objective or 0) < cost:

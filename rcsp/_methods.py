@@ -4,19 +4,18 @@ import math
 from itertools import islice
 
 from heuristics.annealing import SWEEPS_PER_ITERATION, Annealer
-from heuristics.candidate import LocalSearch
 from heuristics.construction import construct
 from heuristics.grasp import grasp
 from heuristics.local_search import ShortAnneal
-from heuristics.published import PublishedDescent
-from heuristics.team import Team
+from heuristics.published.descent import PublishedDescent
+from heuristics.team import LocalSearch, Team
 from heuristics.vns import vns
-from instances.deadline import Deadline
 from instances.instance import Instance
-from instances.problem import Ints
 from instances.protocol import Protocol
 from rcsp._run import Run
-from rcsp_model.size import coefficients
+from rcsp_model.milp.size import coefficients
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
 
 # Shares are of the time that is left.
 _PILOT_SHARE, _PILOT_SECONDS = 0.03, 0.3  # a first search, which settles easy instances

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from instances.deadline import Deadline, catching_interrupt
 from instances.errors import InputError
 from instances.instance import Instance
 from instances.problem import to_problem
@@ -11,9 +10,11 @@ from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._methods import BOUND_SHARE
 from rcsp._run import Progress, recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
-from rcsp_model import milp, solving
-from rcsp_model.assignment import assign
-from rcsp_model.bounds import compile_bounds, lower_bound
+from rcsp_model import solving
+from rcsp_model.bounds.by_plan import compile_bounds, lower_bound
+from rcsp_model.milp import formulations
+from rcsp_model.milp.assignment import assign
+from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import require_valid
 
 
@@ -23,7 +24,7 @@ def build_model(instance: Instance, formulation: str = "strong") -> Any:
     Its variables are `x[class, t]`, `x_special[class, t, plan]` and `z[option, t, plan]`. It rules
     out no solution, not even a mirror image, so any linear constraint may be added.
     """
-    return milp.build(instance, formulation)
+    return formulations.build(instance, formulation)
 
 
 def solve_model(

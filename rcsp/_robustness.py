@@ -1,6 +1,5 @@
 """How a layout holds up across its own plans, and on plans that it was not built for."""
 
-from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
@@ -8,39 +7,19 @@ import numpy as np
 from heuristics.construction import with_random_fills
 from heuristics.refill import refill
 from instances import limits
-from instances.deadline import Deadline
 from instances.errors import require_within
 from instances.fleets import random_mix
 from instances.instance import Instance
 from instances.problem import to_numbers, to_problem
 from instances.solution import Sequences, Solution, plain_sequences
+from rcsp.report.findings import Robustness, Spread
+from rcsp_runtime.deadline import Deadline
 from validation.checker import charges, plan_cost, require_valid
 
 FRESH_PLANS = 50
 _FRESH_WINDOWS = 2_000_000  # cars x options x fresh plans; large instances get fewer plans
 _FRESH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x lanes
 _FRESH_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
-
-
-@dataclass(frozen=True)
-class Spread:
-    """Violations per plan, under the options' weights but not the plans'."""
-
-    plans: int
-    mean: float
-    worst: int
-    share_without_violation: float
-
-
-@dataclass(frozen=True)
-class Robustness:
-    """`fresh` is None where the slots can be filled in only one mix."""
-
-    own: Spread
-    worst_plan: str
-    slots: int
-    changed_slots: dict[str, int]  # by plan: the slots that differ from the reference plan's
-    fresh: Spread | None
 
 
 def robustness(

@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import rcsp
-from heuristics.candidate import Candidate
-from instances.deadline import Deadline
+from heuristics.kernel.candidate import Candidate
 from instances.instance import Instance
-from instances.problem import Ints, Problem, to_names, to_numbers
+from instances.problem import Problem, to_names, to_numbers
 from instances.solution import Sequences, Solution
 from rcsp._settings import Settings
-from rcsp_model.bounds import Bound, counting_bound, lower_bound
+from rcsp._version import __version__
+from rcsp_model.bounds.by_plan import Bound, counting_bound, lower_bound
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
 from validation import checker
 
 
@@ -116,7 +117,7 @@ def recounted(
     verdict = checker.check(instance, Solution(sequences, lower_bound=bound))
     if not verdict.valid:
         raise AssertionError(f"rcsp made an invalid solution: {verdict.problems[0]}")
-    run = record | {"seconds": round(deadline.elapsed, 3), "rcsp_version": rcsp.__version__}
+    run = record | {"seconds": round(deadline.elapsed, 3), "rcsp_version": __version__}
     if deadline.interrupt.is_set():
         run["interrupted"] = True
     return Solution(sequences, verdict.objective, bound, proof, run=run)

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from instances import limits
-from instances.deadline import require_time_limit
 from instances.errors import InputError, require_one_of, require_within
+from instances.limits import require_time_limit
 from instances.protocol import PUBLISHED_ITERATIONS, Protocol
 
 METHODS = ("auto", "grasp", "vns", "exact")

@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-_PACKAGES = ("instances", "heuristics", "validation", "rcsp_model")
+_PACKAGES = ("instances", "heuristics", "validation", "rcsp_model", "rcsp_runtime")
 
 
 def refuse_shadowed_packages() -> None:

@@ -1,25 +1,26 @@
-"""`solve` and `bound`."""
+"""`solve`."""
 
 import math
 import os
 from collections.abc import Callable
 
-from heuristics.alignment import align_fills
+from heuristics.kernel.alignment import align_fills
 from heuristics.team import Team
 from heuristics.warm_up import compile_search
-from instances.compiled import on_compiling
-from instances.deadline import Deadline, catching_interrupt, require_time_limit
 from instances.errors import InputError, located, require_one_of
 from instances.instance import Instance
-from instances.problem import Ints, to_numbers, to_problem
+from instances.problem import to_numbers, to_problem
 from instances.protocol import Protocol
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp import _methods
 from rcsp._run import Progress, Run
-from rcsp._settings import DEFAULT_SECONDS, Settings
+from rcsp._settings import Settings
 from rcsp._storage import read_solution
-from rcsp_model.bounds import Bound, compile_bounds, lower_bound
-from rcsp_model.size import require_buildable
+from rcsp_model.bounds.by_plan import compile_bounds
+from rcsp_model.milp.size import require_buildable
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.compiled import on_compiling
+from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import require_valid
 
 _MINIATURE_SHARE, _MINIATURE_SECONDS = 0.25, 20.0
@@ -89,22 +90,6 @@ def solve(
         with Team(run.problem, run.deadline, settings.workers, seed) as team:
             _METHODS[method](run, team, _start(run, given))
         return run.conclude(_aligned(run))
-
-
-def bound(instance: Instance, *, time_limit: float = DEFAULT_SECONDS) -> int:
-    """A proven lower bound on the objective: the best found within the time limit."""
-    return find_bound(instance, time_limit, lambda: None)[0].value
-
-
-def find_bound(
-    instance: Instance, seconds: float, compiling: Callable[[], None]
-) -> tuple[Bound, bool]:
-    """The bound with its parts, and whether Ctrl-C cut it short."""
-    require_time_limit(seconds)
-    with catching_interrupt() as interrupt:
-        with on_compiling(compiling):
-            compile_bounds()
-        return lower_bound(to_problem(instance), Deadline(seconds, interrupt)), interrupt.is_set()
 
 
 def _checked_initial(

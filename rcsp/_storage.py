@@ -9,7 +9,8 @@ from typing import Any
 
 from instances.errors import InputError, located
 from instances.fleets import with_actual_order
-from instances.formats import dispatch, files, json_format, line_table
+from instances.formats import dispatch, files, json_format
+from instances.formats.tables import line_table
 from instances.instance import ACTUAL, Instance
 from instances.solution import Solution
 from validation.checker import check, require_valid
@@ -48,9 +49,10 @@ def write(path: Location, instance: Instance, solution: Solution | None = None) 
     if path.suffix.lower() == ".json":
         content = json_format.dumps(solution_document(instance, solution))
     elif path.suffix.lower() == ".html":
-        from rcsp._page import render_page  # slow to import
+        from rcsp._findings import gather_findings  # slow to import
+        from rcsp.report.page import render_page
 
-        content = render_page(instance, solution).encode()
+        content = render_page(instance, solution, gather_findings(instance, solution)).encode()
     else:
         require_valid(instance, solution)
         content = dispatch.table_bytes(
@@ -65,9 +67,10 @@ def write_instance(path: Path, instance: Instance, formulation: str = "strong") 
     if path.suffix.lower() in dispatch.SUFFIXES:
         dispatch.write_instance(instance, path, _notify)
         return
-    from rcsp_model import highs, matrix, milp  # slow to import
+    from rcsp_model.milp import formulations  # slow to import
+    from rcsp_model.solvers import highs, matrix
 
-    compiled = matrix.to_matrix(milp.build(instance, formulation))
+    compiled = matrix.to_matrix(formulations.build(instance, formulation))
     with files.replacing(path) as scratch:
         highs.write(compiled, scratch)
 

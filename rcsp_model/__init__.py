@@ -1,1 +1,1 @@
-"""Exact methods: the Pyomo MILP, its HiGHS and CP-SAT back ends, and lower bounds."""
+"""Exact methods: the MILP, its solvers, and lower bounds."""

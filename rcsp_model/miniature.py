@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import cycle, islice
 
-from instances.deadline import Deadline
 from instances.instance import Instance
 from rcsp_model.solving import build_for_proof, solve_model
+from rcsp_runtime.deadline import Deadline
 
 MINIATURE_CARS = 12
 _MOST_PLANS = 12  # the others repeat the reference plan's fill

@@ -8,19 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from instances import limits
-from instances.deadline import Deadline, require_time_limit
 from instances.errors import require_within
 from instances.generator import generate
 from instances.instance import Instance
+from instances.limits import require_time_limit
 from instances.problem import to_problem
 from instances.solution import Solution
-from rcsp_model import assignment, milp, solving
-from rcsp_model.bounds import compile_bounds, lower_bound
-from rcsp_model.size import is_buildable
+from rcsp_model import solving
+from rcsp_model.bounds.by_plan import compile_bounds, lower_bound
+from rcsp_model.milp import assignment, formulations
+from rcsp_model.milp.size import is_buildable
+from rcsp_runtime.deadline import Deadline
 from validation import brute_force
 from validation.checker import check
 
-_PAIRS = list(product(solving.SOLVERS, milp.FORMULATIONS))
+_PAIRS = list(product(solving.SOLVERS, formulations.FORMULATIONS))
 _HEURISTICS = ("grasp", "vns")
 _HEURISTIC_SHARE = 0.15  # of a solver's time
 _PINNING_SECONDS = 60.0
@@ -141,9 +143,9 @@ def _recount(row: Row, column: str, instance: Instance, solution: Solution) -> i
 
 def _price_in_models(row: Row, instance: Instance, solution: Solution) -> None:
     counted = check(instance, solution).objective
-    for formulation in milp.FORMULATIONS:
+    for formulation in formulations.FORMULATIONS:
         if is_buildable(instance, formulation):
-            model = milp.build(instance, formulation)
+            model = formulations.build(instance, formulation)
             assignment.pin(model, solution.sequences)
             price = solving.solve_model(model, "cpsat", Deadline(_PINNING_SECONDS), 1, 0).bound
             row.claims["pinned"] = Claim(upper=price)

@@ -4,11 +4,12 @@ import re
 from pathlib import Path
 
 from instances.errors import InputError, located, quoted
-from instances.formats import csplib, files, json_format, line_table, order_table, renault
-from instances.formats.cells import Sheet, Values
-from instances.formats.csv_table import csv_bytes, read_csv, separator_beside
+from instances.formats import csplib, files, json_format, renault
 from instances.formats.files import Notify
-from instances.formats.order_layout import RATIO
+from instances.formats.tables import line_table, order_table
+from instances.formats.tables.cells import Sheet, Values
+from instances.formats.tables.csv_table import csv_bytes, read_csv, separator_beside
+from instances.formats.tables.order_layout import RATIO
 from instances.instance import Instance
 from instances.solution import Solution
 
@@ -64,7 +65,7 @@ def table_bytes(path: Path, title: str, values: Values) -> bytes:
     """CSV or xlsx, as the ending of `path` says."""
     if path.suffix.lower() == ".csv":
         return csv_bytes(values)
-    from instances.formats.workbook import workbook_bytes  # slow to import
+    from instances.formats.tables.workbook import workbook_bytes  # slow to import
 
     return workbook_bytes(title, values)
 
@@ -103,7 +104,7 @@ def _content(content: bytes, notify: Notify) -> str | list[Sheet]:
         )
     if not content.startswith(_ZIP):
         return files.decode(content, notify)
-    from instances.formats.workbook import read_workbook  # slow to import
+    from instances.formats.tables.workbook import read_workbook  # slow to import
 
     return read_workbook(content)
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from instances import limits
 from instances.errors import InputError, located, quoted
 from instances.formats import files
-from instances.formats.cells import Row, whole_number
-from instances.formats.csv_table import read_csv
 from instances.formats.files import Notify
+from instances.formats.tables.cells import Row, whole_number
+from instances.formats.tables.csv_table import read_csv
 from instances.instance import Instance
 
 RATIOS, VEHICLES = "ratios.txt", "vehicles.txt"

@@ -80,7 +80,7 @@ def bound(
 ) -> None:
     """Prove a lower bound on the objective."""
     instance = arg.load(file, problem)
-    from rcsp._solving import find_bound
+    from rcsp._bounding import find_bound
 
     found, interrupted = find_bound(instance, time_limit, lambda: terminal.note(terminal.COMPILING))
     by_plan = dict(zip((plan.name for plan in instance.plans), found.by_plan.tolist(), strict=True))

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 
-from instances.formats.line_table import vehicles_in_order
+from instances.formats.tables.line_table import vehicles_in_order
 from instances.instance import Instance
 from instances.solution import Solution
-from rcsp._robustness import Robustness
-from rcsp._wording import is_weighted, robustness_lines, unit
 from rcsp.cli.terminal import out, say, say_table
+from rcsp.report.findings import Robustness
+from rcsp.report.wording import is_weighted, robustness_lines, unit
 from validation.checker import Check, check, plan_cost
 
 _SLOT = "[slot]"

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 
 import rcsp
 from heuristics.construction import construct
-from instances.deadline import Deadline
 from instances.examples import certified
 from instances.problem import to_names, to_problem
+from rcsp_runtime.deadline import Deadline
 from tests.support import instances
 from validation import brute_force, catalogue
 

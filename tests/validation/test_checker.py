@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import rcsp
 from instances.examples import certified
-from rcsp_model import components
+from rcsp_model.milp import components
 from tests.support import any_solution, best_fill, instances, plain_objective, run_json
 from validation import brute_force, cross_check
 

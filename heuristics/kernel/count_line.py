@@ -1,0 +1,51 @@
+"""The line as running counts per (option, plan) lane. It serves any ratio, weight and measure."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.kernel.rows import flag_rows, margin
+from instances.problem import Problem
+from rcsp_runtime.arrays import Ints
+
+EVERY_PLAN = -1
+
+
+class CountLine(NamedTuple):
+    """Heavy lanes come first, then short ones, so that pricing can give up early."""
+
+    before: Ints  # [lane, index] cars with the option before the index; may wrap around
+    p: Ints  # [lane]
+    q: Ints  # [lane]
+    ceiling: Ints  # [lane] the load above which a window costs no more
+    weight: Ints  # [lane]
+    plan: Ints  # [lane], or EVERY_PLAN
+    relief: Ints  # [lane] what a move may hope to gain in the later lanes
+
+
+def build(problem: Problem, sequences: Ints) -> CountLine:
+    """Count the sequences up."""
+    in_slots = problem.has[(problem.special == 1) & problem.demand.any(axis=0)]
+    varies = in_slots.any(axis=0) & ~in_slots.all(axis=0) & (len(sequences) > 1)
+    lanes = [
+        (option, plan, problem.option_weight[option] * weight)
+        for option in np.lexsort((problem.q, -problem.option_weight))
+        for plan, weight in (
+            enumerate(problem.plan_weight)
+            if varies[option]
+            else [(EVERY_PLAN, problem.plan_weight.sum())]
+        )
+    ]
+    option, plan, weight = np.array(lanes, np.int64).reshape(-1, 3).T.copy()
+    p, q, cap = problem.p[option], problem.q[option], problem.cap[option]
+    flags = flag_rows(problem, sequences, option, plan)
+    dearest_move = 2 * q * np.minimum(cap, flags.sum(axis=1))
+    fits_16_bits = max(dearest_move.max(initial=0), 4 * q.max(initial=0)) < 2**15
+    dtype = np.int16 if fits_16_bits else np.int32 if dearest_move.max() < 2**31 else np.int64
+
+    # A car that counts as -q at each end of the line keeps incomplete windows from overloading.
+    steps, start = flags.astype(dtype), margin(problem)
+    steps[:, start - len(problem.previous) - 1] = -q
+    steps[:, start + problem.cars + len(problem.following)] = -q
+    before = np.subtract(np.cumsum(steps, axis=1, dtype=dtype), steps)
+    return CountLine(before, p, q, p + cap, weight, plan, np.zeros_like(weight))

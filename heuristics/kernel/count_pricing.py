@@ -1,0 +1,190 @@
+"""Prices and applies moves on a `CountLine`: lane by lane, up to 32 partners to a vector."""
+
+from heuristics.kernel.count_line import EVERY_PLAN, CountLine
+from heuristics.kernel.rows import NEVER, WIDEST, reverse
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.compiled import inline
+from rcsp_runtime.simd import (
+    as_bits,
+    load,
+    ramp,
+    repeat,
+    store,
+    total,
+    where,
+    widened,
+    width,
+    zeros,
+)
+from rcsp_runtime.vectors import Vector
+
+
+@inline
+def _charge(line: CountLine, lane: int, cars: Vector) -> Vector:
+    """What windows with this many cars cost, plus p, which cancels in a difference."""
+    return min(max(cars, line.p[lane]), line.ceiling[lane])
+
+
+@inline
+def _loads(line: CountLine, lane: int, end: int) -> Vector:
+    """The cars with the option in each of the windows that end from `end` on."""
+    return load(line.before, lane, end + 1) - load(line.before, lane, end + 1 - line.q[lane])
+
+
+@inline
+def _flag(line: CountLine, lane: int, index: int) -> int:
+    return (line.before[lane, index + 1] - line.before[lane, index]) & 1
+
+
+@inline
+def _first(line: CountLine, count: int) -> Vector:
+    """A mask of the first `count` elements."""
+    return ramp(zeros(line.before)) < min(count, WIDEST)
+
+
+@inline
+def recount(line: CountLine, start: int, stop: int) -> int:
+    """The objective, counted afresh. Also renews `relief`: one violation of the dearest kind."""
+    cost = dearest = 0
+    for lane in range(len(line.q) - 1, -1, -1):
+        line.relief[lane] = dearest
+        last, violations = stop + line.q[lane] - 1, 0
+        for end in range(start, last, width(line.before)):
+            charges = _charge(line, lane, _loads(line, lane, end)) - line.p[lane]
+            violations += total(widened(charges & _first(line, last - end)))
+        cost += violations * line.weight[lane]
+        dearest = max(dearest, line.weight[lane] * (violations > 0))
+    return cost
+
+
+@inline
+def partners(line: CountLine) -> int:
+    """How many moves one call prices."""
+    return width(line.before)
+
+
+@inline
+def partner_offsets(line: CountLine) -> Vector:
+    """0, 1, 2, ... for the moves that one call prices."""
+    return ramp(widened(zeros(line.before)))
+
+
+@inline
+def price_swaps(line: CountLine, here: int, there: int, slack: Vector) -> Vector:
+    """What it adds to swap the car `here` with each of the cars from `there` on."""
+    before = line.before
+    change, differing = widened(zeros(before)), zeros(before)
+    for lane in range(len(line.q)):
+        q = line.q[lane]
+        moved = _flag(line, lane, here) - (
+            load(before, lane, there + 1) - load(before, lane, there)
+        )
+        if not as_bits(moved):
+            continue
+        differing |= moved
+        apart = ramp(moved) + min(there - here, q)
+        windows = zeros(before)
+        for ahead in range(q):
+            # A window that holds both cars does not change.
+            old = repeat(before, lane, here + ahead + 1) - repeat(
+                before, lane, here + ahead + 1 - q
+            )
+            windows += (_charge(line, lane, old - moved) - _charge(line, lane, old)) & (
+                apart > ahead
+            )
+            old = _loads(line, lane, there + ahead)
+            added = _charge(line, lane, old + moved) - _charge(line, lane, old)
+            windows += added & (apart >= q - ahead)
+        change += widened(windows) * line.weight[lane]
+        if not as_bits(change <= slack + line.relief[lane]):
+            return (change & 0) + NEVER
+    return where(differing, change, NEVER)
+
+
+@inline
+def apply_swap(line: CountLine, here: int, there: int) -> None:
+    """Swap two cars in every plan."""
+    for lane in range(len(line.q)):
+        _exchange(line, lane, here, there)
+
+
+@inline
+def _exchange(line: CountLine, lane: int, here: int, there: int) -> None:
+    gained = _flag(line, lane, there) - _flag(line, lane, here)
+    if gained:
+        for index in range(here + 1, there + 1, width(line.before)):
+            step = _first(line, there + 1 - index) & gained
+            store(load(line.before, lane, index) + step, line.before, lane, index)
+
+
+@inline
+def aim_inversions(line: CountLine, here: int) -> None:
+    """Running counts need no preparing."""
+
+
+@inline
+def price_inversions(line: CountLine, here: int, there: int, slack: Vector) -> Vector:
+    """What it adds to reverse the cars from `here` to just before each index from `there` on."""
+    before = line.before
+    change = widened(zeros(before))
+    for lane in range(len(line.q)):
+        q = line.q[lane]
+        both = repeat(before, lane, here) + load(before, lane, there)
+        length = ramp(both) + min(there - here, q)
+        windows = zeros(before)
+        for past in range(1, q):  # cars of the window that lie past the cut
+            # A window that holds the whole segment does not change.
+            first = repeat(before, lane, here + past - q)
+            old = _charge(line, lane, repeat(before, lane, here + past) - first)
+            new = _charge(line, lane, both - load(before, lane, there - past) - first)
+            windows += (new - old) & (length > past)
+            last = load(before, lane, there + past)
+            old = _charge(line, lane, last - load(before, lane, there + past - q))
+            new = _charge(line, lane, last - both + repeat(before, lane, here + q - past))
+            windows += (new - old) & (length > q - past)
+        change += widened(windows) * line.weight[lane]
+        if not as_bits(change <= slack + line.relief[lane]):
+            return (change & 0) + NEVER
+    return change
+
+
+@inline
+def apply_inversion(line: CountLine, start: int, stop: int) -> None:
+    """Reverse the cars from `start` to just before `stop` in every plan."""
+    for lane in range(len(line.q)):
+        both = repeat(line.before, lane, start) + repeat(line.before, lane, stop)
+        for index in range(start + 1, stop, width(line.before)):
+            old = load(line.before, lane, index)
+            store(where(_first(line, stop - index), both - old, old), line.before, lane, index)
+    for lane in range(len(line.q)):
+        reverse(line.before, lane, start + 1, stop)
+
+
+@inline
+def _price_step(line: CountLine, lane: int, start: int, stop: int, step: int) -> int:
+    """What it adds when the windows that end from `start` to just before `stop` gain `step`."""
+    windows = zeros(line.before)
+    for end in range(start, stop, width(line.before)):
+        old = _loads(line, lane, end)
+        added = _charge(line, lane, old + step) - _charge(line, lane, old)
+        windows += added & _first(line, stop - end)
+    return total(windows)
+
+
+@inline
+def price_refills(line: CountLine, here: int, there: int, change: Ints) -> None:
+    """Add to `change[plan]` what it costs that plan to swap the cars in two slots."""
+    for lane in range(len(line.q)):
+        gained, q = _flag(line, lane, there) - _flag(line, lane, here), line.q[lane]
+        if gained:
+            windows = _price_step(line, lane, here, min(here + q, there), gained)
+            windows += _price_step(line, lane, max(there, here + q), there + q, -gained)
+            change[line.plan[lane]] += windows * line.weight[lane]
+
+
+@inline
+def apply_refills(line: CountLine, here: int, there: int, accepted: Ints) -> None:
+    """Swap the cars in two slots, in the plans where `accepted` is -1."""
+    for lane in range(len(line.q)):
+        if line.plan[lane] != EVERY_PLAN and accepted[line.plan[lane]]:
+            _exchange(line, lane, here, there)

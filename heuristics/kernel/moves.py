@@ -1,0 +1,178 @@
+"""The kernel of the local search: draw moves, price them, and apply those that the slack allows."""
+
+from typing import NamedTuple
+
+from heuristics.kernel import lines
+from heuristics.kernel.lines import Line
+from heuristics.kernel.rows import reverse
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.chance import below, draw
+from rcsp_runtime.compiled import inline, kernel
+from rcsp_runtime.simd import (
+    as_bits,
+    load,
+    load_like,
+    lowest_bit,
+    store,
+    total,
+    where,
+    width,
+    zeros,
+)
+
+SLACKS = 2048  # a power of two
+COST, BEST, STEP, SAVED_AT, PRICED = range(5)  # entries of `Walk.totals`
+_PARTNERS_PER_STEP = 64
+_LONGEST_INVERSION = 400  # roughly; applying one takes time in proportion to its length
+
+
+class Walk(NamedTuple):
+    """A solution on the move, and the best that it has been."""
+
+    layout: Ints  # [1, index] a regular class, or ~n for slot n
+    fills: Ints  # [slot, plan] a special class
+    best_layout: Ints
+    best_fills: Ints
+    slot_index: Ints  # [slots + 1] where the slots stand, during a run of refills
+    change: Ints  # [plan] scratch
+    slack: Ints  # [SLACKS + a vector] how much worse a move may be; drawn from at random
+    fill_slack: Ints
+    totals: Ints
+    chance: Ints
+    start: int  # the index of our first car
+    stop: int
+    plans: int
+    swaps: int  # steps in one sweep, which has as many inversions
+    refills: int
+    save_gap: int  # the fewest steps between two copies of the best
+
+
+@inline
+def _draw_pair(walk: Walk, stop: int, span: int) -> tuple[int, int]:
+    """An index, and a later one from which to scan for its partner."""
+    size = stop - walk.start
+    one = below(walk.chance, size)
+    other = one + 1 + below(walk.chance, min(span, size - 1))
+    other = other - size if other >= size else other
+    here = min(one, other)
+    return walk.start + here, walk.start + max(here + 1, max(one, other) - _PARTNERS_PER_STEP // 2)
+
+
+@inline
+def _choose(line: Line, walk: Walk, inverting: bool, here: int, first: int, stop: int) -> int:
+    """The first partner from `first` on that the slack allows, or -1. Books the move's price."""
+    block, offsets = lines.partners(line), lines.partner_offsets(line)
+    luck = draw(walk.chance) - first
+    for there in range(first, min(first + _PARTNERS_PER_STEP, stop), block):
+        slack = load_like(walk.slack, offsets, (luck + there) & (SLACKS - 1))
+        if inverting:
+            change = lines.price_inversions(line, here, there, slack)
+        else:
+            change = lines.price_swaps(line, here, there, slack)
+        walk.totals[PRICED] += min(block, stop - there)
+        allowed = as_bits((change <= slack) & (offsets < stop - there))
+        if allowed:
+            walk.totals[COST] += total(change & (offsets == lowest_bit(allowed)))
+            return there + lowest_bit(allowed)
+    return -1
+
+
+@inline
+def _try_swaps(line: Line, walk: Walk) -> None:
+    """Swap a random car with one in a random stretch."""
+    here, first = _draw_pair(walk, walk.stop, walk.stop)
+    there, layout = _choose(line, walk, False, here, first, walk.stop), walk.layout
+    if there >= 0:
+        lines.apply_swap(line, here, there)
+        layout[0, here], layout[0, there] = layout[0, there], layout[0, here]
+
+
+@inline
+def _try_inversions(line: Line, walk: Walk) -> None:
+    """Invert from a random car to somewhere in a random stretch."""
+    here, first = _draw_pair(walk, walk.stop + 1, _LONGEST_INVERSION)
+    lines.aim_inversions(line, here)
+    there = _choose(line, walk, True, here, max(first, here + 2), walk.stop + 1)
+    if there >= 0:
+        lines.apply_inversion(line, here, there)
+        reverse(walk.layout, 0, here, there)
+
+
+@inline
+def find_slots(walk: Walk) -> None:
+    """Renew `slot_index`."""
+    found = 0
+    for index in range(walk.start, walk.stop):
+        walk.slot_index[found] = index
+        found += walk.layout[0, index] < 0
+
+
+@inline
+def price_fills(line: Line, walk: Walk, here: int, there: int) -> None:
+    """Set `change[plan]` to what it costs that plan to swap the cars in two slots."""
+    for plan in range(0, walk.plans, width(walk.change)):
+        store(zeros(walk.change), walk.change, plan)
+    lines.price_refills(line, here, there, walk.change)
+
+
+@inline
+def _try_refills(line: Line, walk: Walk) -> None:
+    """Swap the cars of two random slots, in each plan whose own slack allows it."""
+    slots, step = len(walk.fills), width(walk.change)
+    one, other = below(walk.chance, slots), below(walk.chance, slots - 1)
+    other += other >= one
+    here, there = walk.slot_index[min(one, other)], walk.slot_index[max(one, other)]
+    one, other = ~walk.layout[0, here], ~walk.layout[0, there]
+    price_fills(line, walk, here, there)
+    offset, added = draw(walk.chance), zeros(walk.change)
+    for plan in range(0, walk.plans, step):
+        change = load(walk.change, plan)
+        accepted = change <= load(walk.fill_slack, (offset + plan) & (SLACKS - 1))
+        mine, theirs = load(walk.fills, one, plan), load(walk.fills, other, plan)
+        store(where(accepted, theirs, mine), walk.fills, one, plan)
+        store(where(accepted, mine, theirs), walk.fills, other, plan)
+        store(accepted, walk.change, plan)
+        added += change & accepted
+    lines.apply_refills(line, here, there, walk.change)
+    walk.totals[COST] += total(added)
+    walk.totals[PRICED] += 1
+
+
+@kernel
+def save_best(walk: Walk) -> None:
+    """Copy the solution if it is the best so far."""
+    if walk.totals[COST] < walk.totals[BEST]:
+        walk.totals[BEST], walk.totals[SAVED_AT] = walk.totals[COST], walk.totals[STEP]
+        for index in range(walk.start, walk.stop, width(walk.layout)):
+            store(load(walk.layout, 0, index), walk.best_layout, 0, index)
+        for slot in range(len(walk.fills)):
+            for plan in range(0, walk.plans, width(walk.fills)):
+                store(load(walk.fills, slot, plan), walk.best_fills, slot, plan)
+
+
+@kernel
+def recount(line: Line, walk: Walk) -> int:
+    """The objective, counted afresh."""
+    return lines.recount(line, walk.start, walk.stop)
+
+
+@kernel
+def advance(line: Line, walk: Walk, steps: int, goal: int) -> None:
+    """Take `steps` steps, or fewer on reaching `goal`. Cutting them into calls has no effect."""
+    totals, moves = walk.totals, 2 * walk.swaps
+    turn = totals[STEP] % (moves + walk.refills)
+    for _ in range(steps):
+        if totals[BEST] <= goal:
+            return
+        if turn < walk.swaps:
+            _try_swaps(line, walk)
+        elif turn < moves:
+            _try_inversions(line, walk)
+        else:
+            if turn == moves:
+                find_slots(walk)
+            _try_refills(line, walk)
+        turn = turn + 1 if turn + 1 < moves + walk.refills else 0
+        totals[STEP] += 1
+        if totals[COST] < totals[BEST] and totals[STEP] - totals[SAVED_AT] >= walk.save_gap:
+            save_best(walk)

@@ -1,0 +1,46 @@
+"""Works out what the page shows about a solution."""
+
+from instances.instance import Instance
+from instances.problem import costly_options, to_problem
+from instances.solution import Solution
+from rcsp._bounding import find_bound
+from rcsp._robustness import robustness
+from rcsp.report.findings import Findings, Overbooking
+from rcsp_model.bounds.by_plan import compile_bounds, option_bound
+from rcsp_runtime.deadline import Deadline
+from validation.checker import check, require_valid
+
+_BOUND_SECONDS = 3.0
+
+
+def gather_findings(instance: Instance, solution: Solution) -> Findings:
+    """Bound the instance if the solution has no bound, and try the layout on fresh plans."""
+    require_valid(instance, solution)
+    figures = robustness(instance, solution) if len(instance.plans) > 1 else None
+    return Findings(*_bound(instance, solution), _overbooked(instance), figures)
+
+
+def _bound(instance: Instance, solution: Solution) -> tuple[int, str]:
+    """The solution's own bound if its claims pass the checker; otherwise one found now."""
+    if solution.lower_bound is not None and check(instance, solution).valid:
+        return solution.lower_bound, solution.proof or "stated in the solution file"
+    found, _ = find_bound(instance, _BOUND_SECONDS, lambda: None)
+    return found.value, found.proof
+
+
+def _overbooked(instance: Instance) -> list[Overbooking]:
+    problem = to_problem(instance)
+    compile_bounds()
+    floors = option_bound(problem, Deadline(_BOUND_SECONDS))[0].by_option.T.tolist()
+    wanted = (problem.demand @ problem.has).T.tolist()
+    overbooked = []
+    for at, by_plan, least in zip(costly_options(instance), wanted, floors, strict=True):
+        option = instance.options[at]
+        windows, rest = divmod(problem.cars, option.q)
+        room = windows * option.p + min(rest, option.p)
+        overbooked += [
+            Overbooking(option, plan.name, cars, room, floor)
+            for plan, cars, floor in zip(instance.plans, by_plan, least, strict=True)
+            if floor
+        ]
+    return overbooked

@@ -1,0 +1,1 @@
+"""The page and its plots. They show what they are handed, and solve nothing."""

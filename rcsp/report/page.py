@@ -1,0 +1,75 @@
+"""The report: one HTML page that needs nothing else."""
+
+import base64
+import io
+import warnings
+
+import jinja2
+import matplotlib
+from matplotlib.figure import Figure
+
+from instances.errors import counted
+from instances.formats.tables import line_table
+from instances.instance import Instance
+from instances.solution import Solution
+from rcsp._version import __version__
+from rcsp.report import plots
+from rcsp.report.findings import Findings
+from rcsp.report.wording import is_weighted, robustness_lines, unit
+from validation.checker import plan_cost, require_valid
+
+_MOST_PANELS = 200  # options x plans drawn one by one; the worst plans go first
+_MOST_LISTED_CELLS = 100_000
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("rcsp.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= {"counted": counted, "grouped": "{:,}".format}
+
+
+def render_page(instance: Instance, solution: Solution, findings: Findings) -> str:
+    """The violations are counted afresh, whatever the solution states."""
+    verdict = require_valid(instance, solution)
+    costs = {plan: plan_cost(instance, counts) for plan, counts in verdict.violations.items()}
+    drawn = sorted(costs, key=lambda plan: -costs[plan])[
+        : max(1, _MOST_PANELS // max(1, len(instance.options)))
+    ]
+    sequence = line_table.values(instance, solution.sequences)
+    return _TEMPLATES.get_template("page.html").render(
+        instance=instance,
+        objective=verdict.objective,
+        bound=findings.bound,
+        proof=findings.proof,
+        is_fill=solution.run.get("method") == "fill",
+        unit=unit(instance),
+        weighted=is_weighted(instance),
+        violations=verdict.violations,
+        count=sum(sum(counts.values()) for counts in verdict.violations.values()),
+        costs=costs,
+        robustness=robustness_lines(findings.robustness) if findings.robustness else [],
+        overbooked=findings.overbooked,
+        line=_image(plots.line(instance, solution))
+        if instance.slots or instance.cars <= 40
+        else None,
+        overloads=_image(plots.overloads(instance, solution)),
+        loads={
+            plan: _image(plots.load(instance, solution, plan)) for plan in costs if plan in drawn
+        },
+        sequence=sequence if len(sequence) * len(sequence[0]) <= _MOST_LISTED_CELLS else None,
+        version=__version__,
+    )
+
+
+def _image(figure: Figure) -> str:
+    """A data address. As an image, an SVG can run nothing and clash with no other."""
+    stream = io.BytesIO()
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "rcsp"}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph")  # the browser's fonts draw the text, not ours
+        figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()

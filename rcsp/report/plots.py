@@ -1,0 +1,203 @@
+"""Pictures of a solution, as matplotlib figures. None of them relies on colour alone."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from instances.errors import require_one_of
+from instances.instance import Instance, Option
+from instances.solution import Sequences, Solution, plain_sequences
+from rcsp.report.wording import shortened, unit
+from validation.checker import charges, class_numbers, loads, require_valid
+
+_INK, _LIGHT, _SLOT, _LOAD, _OVER = "#1f2933", "#dde3ea", "#1d4f91", "#b9c6d6", "#c0261b"
+_WIDTH = 10.0  # inches
+_MOST_NAMED_CARS = 40
+_MOST_STEPS = 2000  # along a line; longer ones show the peak of each stretch
+_CARS_PER_STRIP, _MOST_STRIPS = 200, 10
+
+
+def line(instance: Instance, solution: Solution | Sequences) -> Figure:
+    """The line as a strip, in which slots stand taller and darker than regular cars."""
+    row = _rows(instance, solution)[0]
+    is_slot = np.array([each.special for each in instance.classes])[row]
+    strips = min(-(-len(row) // _CARS_PER_STRIP), _MOST_STRIPS)
+    length, is_named = -(-len(row) // strips), len(row) <= _MOST_NAMED_CARS
+    figure = _figure(1.9 if is_named else 0.3 + 0.6 * strips, spacing=0.9)
+    for start, axes in zip(
+        range(0, len(row), length), figure.subplots(strips, squeeze=False)[:, 0], strict=False
+    ):
+        slots = is_slot[start : start + length]
+        positions = start + 1 + np.arange(len(slots))
+        gap = 0.12 if length <= _CARS_PER_STRIP else 0.0
+        _bars(axes, positions[~slots], 0, 0.82 if is_named else 0.55, _LIGHT, gap)
+        _bars(axes, positions[slots], 0, 1, _SLOT, gap)
+        _along_line(axes, start + 1, start + length)
+        axes.set(ylim=(0, 1), yticks=[])
+        for position, kind, slot in zip(positions, row, slots, strict=True) if is_named else ():
+            name = "slot" if slot else shortened(instance.classes[kind].name, 17)
+            style = {
+                "color": "white" if slot else _INK,
+                "size": 9,
+                "rotation": 90,
+                "parse_math": False,
+            }
+            axes.text(position, 0.05, name, ha="center", va="bottom", **style)
+    return figure
+
+
+def load(instance: Instance, solution: Solution | Sequences, plan: str | None = None) -> Figure:
+    """Each option's cars per window along the line, in one plan; by default the reference plan.
+
+    A dashed line marks what the station copes with, and a triangle each stretch above it.
+    """
+    names = [each.name for each in instance.plans]
+    require_one_of("plan", plan or names[0], names)
+    rows = _rows(instance, solution)[[names.index(plan or names[0])]]
+    count = max(1, len(instance.options))
+    figure = _figure(0.55 + 0.58 * count)
+    panels = figure.subplots(count, squeeze=False)[:, 0]
+    for option, axes in zip(instance.options, panels, strict=False):
+        _draw_load(axes, instance, option, rows)
+        _along_line(axes, 1, instance.cars)
+        if axes is not panels[-1]:
+            axes.set_xticks([])
+    panels[-1].set_xlabel("position at which the window ends", size=9)
+    return figure
+
+
+def overloads(instance: Instance, solution: Solution | Sequences) -> Figure:
+    """One row per plan, with a mark wherever an overloaded window of any option ends."""
+    rows = _rows(instance, solution)
+    hit = np.zeros(rows.shape, bool)
+    for option in instance.options:
+        ends, cars = loads(instance, option, rows)
+        plan, window = np.nonzero(cars > option.p)
+        hit[plan, np.minimum(ends.start + window, instance.cars) - 1] = True
+    figure = _figure(0.6 + min(0.24 * len(rows), 12))
+    axes = figure.subplots()
+    for at, row in enumerate(hit):
+        stretches, peaks, width = _thinned(np.arange(1, instance.cars + 1), row)
+        axes.axhspan(at - 0.38, at + 0.38, color=_LIGHT, alpha=0.5, linewidth=0)
+        _bars(axes, stretches[peaks > 0], at - 0.38, at + 0.38, _OVER, 1 - width)
+    _along_line(axes, 1, instance.cars)
+    _name_plans(axes, instance)
+    axes.set_xlabel("position", size=9)
+    return figure
+
+
+def violations(instance: Instance, solution: Solution | Sequences) -> Figure:
+    """Violations by plan and option, as a shaded grid of numbers."""
+    counts = np.array(
+        [list(row.values()) for row in require_valid(instance, solution).violations.values()]
+    )
+    plans, options = counts.shape
+    figure = Figure(
+        figsize=(min(2.5 + 0.6 * options, 30), min(1.8 + 0.3 * plans, 30)), layout="constrained"
+    )
+    axes, most = figure.subplots(), counts.max(initial=1)
+    axes.pcolormesh(
+        np.arange(options + 1) - 0.5,
+        np.arange(plans + 1) - 0.5,
+        counts,
+        cmap="Reds",
+        vmin=0,
+        vmax=most,
+    )
+    for (plan, option), count in np.ndenumerate(counts) if counts.size <= _MOST_STEPS else ():
+        axes.text(
+            option,
+            plan,
+            count,
+            ha="center",
+            va="center",
+            color="white" if count > most / 2 else _INK,
+        )
+    labels = [shortened(each.name) for each in instance.options]
+    axes.set_xticks(range(options), labels, rotation=45, ha="right", parse_math=False)
+    _name_plans(axes, instance)
+    axes.set_title(f"{unit(instance).capitalize()}s", loc="left")
+    return figure
+
+
+def _rows(instance: Instance, solution: Solution | Sequences) -> Any:
+    require_valid(instance, solution)
+    sequences = plain_sequences(solution)
+    return class_numbers(instance, [sequences[plan.name] for plan in instance.plans])
+
+
+def _figure(height: float, spacing: float = 0.2) -> Figure:
+    """All pictures along the line share their margins, so that positions line up on a page."""
+    figure = Figure(figsize=(_WIDTH, height))
+    figure.subplots_adjust(0.16, 0.45 / height, 0.94, 1 - 0.08 / height, hspace=spacing)
+    return figure
+
+
+def _draw_load(axes: Axes, instance: Instance, option: Option, rows: Any) -> None:
+    ends, (cars,) = loads(instance, option, rows)
+    # Windows that end among the following cars are drawn at our last position.
+    along = np.zeros(instance.cars, int)
+    np.maximum.at(along, np.minimum(np.array(ends, int), instance.cars) - 1, cars)
+    positions, peaks, width = _thinned(np.arange(1, instance.cars + 1), along)
+    edges, top = (
+        np.append(positions - width / 2, positions[-1] + width / 2),
+        max(peaks.max(), option.p, 1),
+    )
+    axes.fill_between(edges, np.append(peaks, 0), step="post", color=_LOAD, linewidth=0)
+    over = peaks > option.p
+    _bars(axes, positions[over], 0, peaks[over], _OVER, 1 - width)
+    begins = over & ~np.append(False, over[:-1])
+    axes.plot(
+        positions[begins],
+        np.full(begins.sum(), 1.25 * top),
+        "v",
+        color=_OVER,
+        markersize=5,
+        clip_on=False,
+    )
+    axes.axhline(option.p, color=_INK, linestyle="--", linewidth=0.7)
+    axes.set(ylim=(0, 1.45 * top), yticks=[])
+    beside: Any = {"transform": axes.transAxes, "va": "center", "size": 9, "parse_math": False}
+    axes.text(
+        -0.01, 0.4, f"{shortened(option.name)}\n{option.p} in {option.q}", ha="right", **beside
+    )
+    count = int(charges(instance, option, rows).sum())
+    emphasis: Any = {"color": _OVER, "weight": "bold"} if count else {"color": _INK}
+    axes.text(1.01, 0.4, f"{count:,}" if count else "ok", **beside, **emphasis)
+
+
+def _thinned(positions: Any, values: Any) -> tuple[Any, Any, int]:
+    """The middle, the peak and the width of each stretch of a line."""
+    width = -(-len(values) // _MOST_STEPS)
+    starts = np.arange(0, len(values), width)
+    return positions[starts] + (width - 1) / 2, np.maximum.reduceat(values, starts), width
+
+
+def _bars(axes: Axes, positions: Any, bottom: Any, top: Any, colour: str, gap: float) -> None:
+    half = (1 - gap) / 2
+    left, right, bottom, top = np.broadcast_arrays(positions - half, positions + half, bottom, top)
+    corners = np.array([(left, bottom), (left, top), (right, top), (right, bottom)]).transpose(
+        2, 0, 1
+    )
+    axes.add_collection(
+        PolyCollection(list(corners), color=colour, linewidth=0 if gap > 0 else 0.4)
+    )
+
+
+def _along_line(axes: Axes, first: int, last: int) -> None:
+    axes.set_xlim(first - 0.5, last + 0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.tick_params(labelsize=8, length=2)
+    axes.spines[["top", "left", "right"]].set_visible(False)
+    axes.spines["bottom"].set_color("#8a96a3")
+
+
+def _name_plans(axes: Axes, instance: Instance) -> None:
+    every = -(-len(instance.plans) // 50)
+    labels = [shortened(plan.name) for plan in instance.plans[::every]]
+    axes.set_yticks(range(0, len(instance.plans), every), labels, size=9, parse_math=False)
+    axes.set_ylim(len(instance.plans) - 0.5, -0.5)

@@ -1,0 +1,95 @@
+"""Kernels that find cheap walks in an automaton when each kind of car earns a price."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rcsp_model.bounds.automaton import Automaton
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.compiled import inline, kernel
+
+STOP = -1
+_IMPROVEMENT = 1e-7  # anything less is rounding, and would close cycles that earn nothing
+
+
+class Labels(NamedTuple):
+    """The state of a Bellman-Ford search, and the walks that it has found."""
+
+    value: Ints  # [state] the cheapest known way to stop, from here
+    choice: Ints  # [state] its first kind of car, or STOP
+    seen: Ints  # [state] scratch
+    cars: Ints  # [walk, kind]
+    cost: Ints  # [walk] before prices
+
+
+@kernel
+def negative_cycles(automaton: Automaton, prices: Ints, labels: Labels) -> int:
+    """Search until cycles that earn more than they cost show up, and return how many.
+
+    If there are none, walk 0 of `labels` is the cheapest path from the start.
+    """
+    states, kinds = automaton.cost.shape
+    for state in range(states):
+        labels.value[state], labels.choice[state] = automaton.final[state], STOP
+    improved = True
+    while improved:
+        improved = False
+        for state in range(states):
+            best = labels.value[state] - _IMPROVEMENT
+            for kind in range(kinds):
+                onward = labels.value[automaton.successor[state, kind]]
+                value = automaton.cost[state, kind] - prices[kind] + onward
+                if value < best:
+                    labels.value[state], labels.choice[state] = value, kind
+                    best, improved = value - _IMPROVEMENT, True
+        found = _collect_cycles(automaton, labels)
+        if found:
+            return found
+    _record(automaton, labels, 0, 0)
+    return 0
+
+
+@inline
+def _collect_cycles(automaton: Automaton, labels: Labels) -> int:
+    found = 0
+    for state in range(len(labels.seen)):
+        labels.seen[state] = -1
+    for origin in range(len(labels.seen)):
+        state = origin
+        while labels.seen[state] < 0 and labels.choice[state] != STOP:
+            labels.seen[state] = origin
+            state = automaton.successor[state, labels.choice[state]]
+        if labels.seen[state] == origin and found < len(labels.cost):
+            _record(automaton, labels, found, state)
+            found += 1
+    return found
+
+
+@inline
+def _record(automaton: Automaton, labels: Labels, walk: int, origin: int) -> None:
+    """Follow the choices from `origin` until they stop or come back."""
+    for kind in range(labels.cars.shape[1]):
+        labels.cars[walk, kind] = 0
+    state, labels.cost[walk] = np.int64(origin), 0
+    while labels.choice[state] != STOP:
+        kind = labels.choice[state]
+        labels.cars[walk, kind] += 1
+        labels.cost[walk] += automaton.cost[state, kind]
+        state = np.int64(automaton.successor[state, kind])
+        if state == origin:
+            return
+    labels.cost[walk] += automaton.final[state]
+
+
+@kernel
+def one_car_longer(
+    automaton: Automaton, scale: int, prices: Ints, value: Ints, longer: Ints
+) -> None:
+    """From the cheapest walks of n cars to those of n + 1, in whole numbers."""
+    states, kinds = automaton.cost.shape
+    for state in range(states):
+        best = 2**62
+        for kind in range(kinds):
+            onward = value[automaton.successor[state, kind]]
+            best = min(best, automaton.cost[state, kind] * scale - prices[kind] + onward)
+        longer[state] = best

@@ -1,0 +1,1 @@
+"""The two formulations as Pyomo models, with their cuts and their size."""

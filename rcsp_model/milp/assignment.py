@@ -1,0 +1,68 @@
+"""Sequences into a model's variables, and back out."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import accumulate
+
+from instances.solution import Sequences
+from rcsp_model.milp.components import Model
+
+
+def assign(model: Model, sequences: Sequences) -> None:
+    """Give each of our variables that is not fixed the value that it has under `sequences`."""
+    data = model.data_
+    options_of = {each.name: set(each.options) for each in data.instance.classes}
+    reference = data.instance.plans[0].name
+    layout = sequences[reference]
+
+    @cache
+    def built(i: str, e: str) -> list[int]:
+        return [0, *accumulate(int(car == i) for car in sequences[e])]
+
+    @cache
+    def used(j: str, e: str) -> list[int]:
+        return [0, *accumulate(int(j in options_of[car]) for car in sequences[e])]
+
+    def charge(j: str, t: int, e: str) -> int:
+        ours, fixed = data.window(j, t)
+        excess = max(0, used(j, e)[ours[-1]] - used(j, e)[ours[0] - 1] + fixed - data.option[j].p)
+        return int(excess if data.instance.measure == "excess" else excess > 0)
+
+    formulas: dict[str, Callable[..., int]] = {
+        "x": lambda i, t: layout[t - 1] == i,
+        "x_special": lambda i, t, e: sequences[e][t - 1] == i,
+        "z": charge,
+        "X": lambda i, t: built(i, reference)[t],
+        "X_special": lambda i, t, e: built(i, e)[t],
+        "Y": lambda j, t, e: used(j, e)[t],
+        "slot": lambda t: layout[t - 1] not in data.demand,
+        "y_regular": lambda j, t: layout[t - 1] in data.demand and j in options_of[layout[t - 1]],
+        "y": lambda j, t, e: j in options_of[sequences[e][t - 1]],
+    }
+    for name, formula in formulas.items():
+        for index, variable in getattr(model, name, {}).items():
+            if not variable.fixed:
+                value = formula(*index) if isinstance(index, tuple) else formula(index)
+                variable.set_value(int(value), skip_validation=True)
+
+
+def pin(model: Model, sequences: Sequences) -> None:
+    """Fix the sequences, and leave it to the model to price them."""
+    assign(model, sequences)
+    model.x.fix()
+    model.x_special.fix()
+    for variable in model.z.values():
+        variable.set_value(None)
+
+
+def pin_layout(model: Model, sequences: Sequences) -> None:
+    """Fix the regular cars, and leave the fills free."""
+    assign(model, sequences)
+    model.x.fix()
+
+
+def sequences_of(model: Model) -> dict[str, list[str]]:
+    """Read the solved variables."""
+    layout = {t: i for (i, t), x in model.x.items() if x.value > 0.5}
+    fills = {(t, e): i for (i, t, e), x in model.x_special.items() if x.value > 0.5}
+    return {e: [layout.get(t) or fills[t, e] for t in model.positions] for e in model.plans}

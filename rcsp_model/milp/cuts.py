@@ -1,0 +1,51 @@
+"""Constraints that keep the optimum and shorten its proof."""
+
+from typing import Any
+
+from instances.problem import costly_options
+from instances.solution import Sequences
+from rcsp_model.bounds.by_plan import Bound
+from rcsp_model.milp.components import Data, Model, add_constraint
+
+
+def add_bounds(model: Model, bound: Bound) -> None:
+    """Add proven bounds as cuts. They stay valid whatever constraints are added later."""
+    instance = model.data_.instance
+    options = {instance.options[j].name: at for at, j in enumerate(costly_options(instance))}
+    plans = {plan.name: at for at, plan in enumerate(instance.plans)}
+
+    def option_floor(m: Model, data: Data, j: str, e: str) -> Any:
+        """An option costs a plan at least what it would cost alone."""
+        floor = int(bound.by_option[plans[e], options[j]]) if j in options else 0
+        return sum(m.z[j, t, e] for t in data.window_ends(j)) >= floor if floor else None
+
+    def plan_floor(m: Model, data: Data, e: str) -> Any:
+        """A plan costs at least its flow bound."""
+        floor = int(bound.by_plan[plans[e]])
+        cost = sum(data.option[j].weight * m.z[j, t, e] for j, t in m.windows)
+        return cost >= floor if floor else None
+
+    add_constraint(model, option_floor, model.options, model.plans)
+    add_constraint(model, plan_floor, model.plans)
+
+
+def break_mirror(model: Model, start: Sequences | None) -> None:
+    """Of a solution and its reverse, keep one, and keep `start`.
+
+    This holds only while no constraint tells the two ends of the line apart.
+    """
+    data = model.data_
+    instance = data.instance
+    built = [i for i, demand in data.demand.items() if demand]
+    if not built or instance.previous[::-1] != instance.following:
+        return
+    rarest = min(built, key=data.demand.get)
+    lever = {t: 2 * t - data.cars - 1 for t in model.positions}
+    first_plan = start[instance.plans[0].name] if start else []
+    side = -1 if sum(lever[t] for t, i in enumerate(first_plan, 1) if i == rarest) > 0 else 1
+
+    def mirror(m: Model, _: Data, i: str) -> Any:
+        """The cars of the rarest regular class lean towards one end of the line."""
+        return sum(side * lever[t] * m.x[i, t] for t in m.positions) <= 0
+
+    add_constraint(model, mirror, [rarest])

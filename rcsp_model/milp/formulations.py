@@ -1,0 +1,20 @@
+"""Builds the MILP of an instance, unless it would be too large."""
+
+from instances.errors import require_one_of
+from instances.instance import Instance
+from rcsp_model.bounds.by_plan import Bound
+from rcsp_model.milp import cuts, published, strong
+from rcsp_model.milp.components import Model
+from rcsp_model.milp.size import require_buildable
+
+FORMULATIONS = {"strong": strong.build, "published": published.build}
+
+
+def build(instance: Instance, formulation: str, bound: Bound | None = None) -> Model:
+    """The Pyomo model. The strong one takes `bound` as cuts; the published one stays as printed."""
+    require_one_of("formulation", formulation, FORMULATIONS)
+    require_buildable(instance, formulation)
+    model = FORMULATIONS[formulation](instance)
+    if bound and formulation == "strong":
+        cuts.add_bounds(model, bound)
+    return model

@@ -1,0 +1,1 @@
+"""Knows nothing of cars: deadlines, the compile cache, vectors and random numbers."""

@@ -1,0 +1,148 @@
+"""Loads, stores and reductions on the vectors of `vectors.py`. No index is checked."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from rcsp_runtime.vectors import VectorType, primitive, shuffled, spread
+
+_INDEX = ir.IntType(64)
+
+
+def _vector_of(array: Any, *_: Any) -> VectorType:
+    return VectorType(array.dtype.bitwidth)
+
+
+def _same(vector: Any, *_: Any) -> Any:
+    return vector
+
+
+def _integer(*_: Any) -> Any:
+    return types.int64
+
+
+def address(builder: Any, array: Any, indices: Any) -> Any:
+    """Emit the address of an element of a C-ordered array."""
+    shape = cgutils.unpack_tuple(builder, array.shape)
+    indices = [builder.sext(index, _INDEX) for index in indices]
+    offset = indices[0]
+    for size, index in zip(shape[1:], indices[1:], strict=True):
+        offset = builder.add(builder.mul(offset, size), index)
+    return builder.gep(array.data, [offset])
+
+
+def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
+    name = f"llvm.{name}.v{vector.type.count}i{vector.type.element.width}"
+    signature = ir.FunctionType(result, [vector.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [vector])
+
+
+@primitive(_vector_of)
+def load(builder: Any, kinds: Any, array: Any, *indices: Any) -> Any:
+    """The elements from `array[indices]` onwards."""
+    llvm = _vector_of(kinds[0]).llvm
+    pointer = builder.bitcast(address(builder, array, indices), llvm.as_pointer())
+    return builder.load(pointer, align=1, typ=llvm)
+
+
+@primitive(lambda array, like, *_: VectorType(array.dtype.bitwidth, like.count))
+def load_like(builder: Any, kinds: Any, array: Any, _: Any, *indices: Any) -> Any:
+    """As `load`, with as many elements as the second argument has."""
+    llvm = VectorType(kinds[0].dtype.bitwidth, kinds[1].count).llvm
+    pointer = builder.bitcast(address(builder, array, indices), llvm.as_pointer())
+    return builder.load(pointer, align=1, typ=llvm)
+
+
+@primitive(_vector_of)
+def repeat(builder: Any, kinds: Any, array: Any, *indices: Any) -> Any:
+    """`array[indices]` in every element."""
+    return spread(builder, builder.load(address(builder, array, indices)), _vector_of(*kinds).llvm)
+
+
+@primitive(lambda *_: types.none)
+def store(builder: Any, _: Any, vector: Any, array: Any, *indices: Any) -> None:
+    """Write the vector from `array[indices]` onwards."""
+    pointer = builder.bitcast(address(builder, array, indices), vector.type.as_pointer())
+    builder.store(vector, pointer, align=1)
+
+
+@primitive(_integer)
+def width(_: Any, kinds: Any, __: Any) -> Any:
+    """How many of this array's elements a vector holds."""
+    return _INDEX(_vector_of(kinds[0]).count)
+
+
+@primitive(_vector_of)
+def zeros(_: Any, kinds: Any, __: Any) -> Any:
+    """A vector of this array's type, all 0."""
+    return _vector_of(kinds[0]).llvm(None)
+
+
+@primitive(_same)
+def ramp(_: Any, __: Any, like: Any) -> Any:
+    """0, 1, 2, ... in a vector of the same type."""
+    return like.type(list(range(like.type.count)))
+
+
+@primitive(_same)
+def mirrored(builder: Any, _: Any, vector: Any) -> Any:
+    """The elements in reverse order."""
+    return shuffled(builder, vector, list(reversed(range(vector.type.count))))
+
+
+@primitive(lambda vector: VectorType(64, vector.count))
+def widened(builder: Any, _: Any, vector: Any) -> Any:
+    """The same values in 64 bits each."""
+    return builder.sext(vector, ir.VectorType(_INDEX, vector.type.count))
+
+
+@primitive(lambda _, chosen, __: chosen)
+def where(builder: Any, _: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` where the mask is set, `other` elsewhere."""
+    holds = builder.icmp_signed("!=", mask, mask.type(None))
+    return builder.select(holds, chosen, spread(builder, other, chosen.type))
+
+
+@primitive(_same)
+def popcount(builder: Any, _: Any, vector: Any) -> Any:
+    """The number of set bits in each element."""
+    return _call(builder, "ctpop", vector.type, vector)
+
+
+@primitive(lambda _, like: like)
+def uniform_below(builder: Any, _: Any, bits: Any, limit: Any) -> Any:
+    """Scale a vector of random bits to numbers from 0 to just under each limit."""
+    size, count = limit.type.element.width, limit.type.count
+    double = ir.VectorType(ir.IntType(2 * size), count)
+    fraction = builder.zext(builder.bitcast(bits, limit.type), double)
+    product = builder.mul(fraction, builder.zext(limit, double))
+    return builder.trunc(builder.lshr(product, double([size] * count)), limit.type)
+
+
+@primitive(_integer)
+def as_bits(builder: Any, _: Any, mask: Any) -> Any:
+    """A number with bit n set where element n is not 0."""
+    holds = builder.icmp_signed("!=", mask, mask.type(None))
+    return builder.zext(builder.bitcast(holds, ir.IntType(mask.type.count)), _INDEX)
+
+
+@primitive(_integer)
+def lowest_bit(builder: Any, _: Any, bits: Any) -> Any:
+    """The place of a number's lowest set bit."""
+    return builder.cttz(bits, cgutils.false_bit)
+
+
+def _reduction(name: str) -> Any:
+    @primitive(_integer)
+    def reduce(builder: Any, _: Any, vector: Any) -> Any:
+        value = _call(builder, f"vector.reduce.{name}", vector.type.element, vector)
+        return builder.sext(value, _INDEX)
+
+    return reduce
+
+
+total = _reduction("add")
+union = _reduction("or")
+least = _reduction("smin")

@@ -1,0 +1,116 @@
+from random import Random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rcsp
+from heuristics.kernel import moves
+from heuristics.kernel.alignment import align_fills
+from heuristics.kernel.bit_line import BitLine
+from heuristics.kernel.cooling import Heat
+from heuristics.kernel.count_line import CountLine
+from heuristics.kernel.operators import insert, invert, swap
+from heuristics.kernel.walker import Walker
+from instances.problem import to_names, to_numbers, to_problem
+from rcsp_runtime.deadline import Deadline
+from tests.support import any_solution, instances, plain_objective
+
+
+@pytest.mark.parametrize(
+    ("operator", "positions", "expected"),
+    [
+        (swap, (3, 7), [5, 3, 1, 2, 3, 4, 4, 5, 2, 0]),
+        (insert, (5, 9), [5, 3, 4, 2, 4, 1, 5, 2, 3, 0]),
+        (invert, (4, 6), [5, 3, 4, 4, 3, 2, 1, 5, 2, 0]),
+        (insert, (7, 2), [5, 1, 3, 4, 2, 3, 4, 5, 2, 0]),
+    ],
+)
+def test_operators_give_the_papers_examples(operator, positions, expected):
+    row = np.array([5, 3, 4, 2, 3, 4, 1, 5, 2, 0])
+    operator(row, positions[0] - 1, positions[1] - 1)
+    assert row.tolist() == expected
+
+
+def walk_and_recount(instance, seed):
+    start = to_numbers(instance, any_solution(instance, Random(seed)))
+    walker = Walker(to_problem(instance), start, np.random.default_rng(seed))
+    for heat in (1e4, 2, 0.3):
+        walker.run(Heat(heat, heat), 3 * walker.sweep + seed % 7, -1, Deadline())
+        for candidate in (walker.current(), walker.best()):
+            sequences = to_names(instance, candidate.sequences)
+            assert candidate.cost == rcsp.check(instance, sequences).objective
+    assert walker.best_cost == plain_objective(instance, sequences)
+    return walker
+
+
+@pytest.mark.parametrize(
+    "strategy",
+    [
+        instances(),
+        instances(cars=90, longest=40),
+        instances(cars=60, options=5, plans=4, longest=6, most_p=2, plain=True),
+        instances(cars=60, options=5, plans=4, longest=16, most_p=7, plain=True),
+        instances(cars=30, options=7, plans=25, longest=5, most_p=2),
+    ],
+    ids=["tiny", "long windows", "short windows", "middling windows", "many plans"],
+)
+def test_running_total_equals_the_checkers(strategy):
+    @settings(max_examples=150)
+    @given(strategy, st.integers(0, 999))
+    def holds(instance, seed):
+        walk_and_recount(instance, seed)
+
+    holds()
+
+
+@pytest.mark.parametrize(("measure", "kind"), [("windows", BitLine), ("excess", CountLine)])
+def test_running_total_holds_beyond_64_lanes_with_weights(measure, kind):
+    plain = rcsp.generate(70, options=7, plans=29, special=0.4)
+    plans = [dict(plan, weight=1 + at % 3) for at, plan in enumerate(plain.plans)]
+    assert isinstance(walk_and_recount(plain.replace(plans=plans, measure=measure), 1).line, kind)
+
+
+def test_counts_too_large_for_16_bits_use_wider_lanes():
+    instance = rcsp.Instance(
+        options=[{"name": "a", "p": 3, "q": 400}],
+        classes=[{"name": "x", "options": ["a"], "demand": 350}, {"name": "y", "demand": 350}],
+        measure="excess",
+    )
+    assert walk_and_recount(instance, 0).line.before.dtype == np.int32
+
+
+def test_slicing_does_not_change_the_walk():
+    instance = rcsp.example("day-200")
+    start = to_numbers(instance, any_solution(instance, Random(0)))
+    whole, sliced = (
+        Walker(to_problem(instance), start, np.random.default_rng(0)) for _ in range(2)
+    )
+    moves.advance(whole.line, whole.walk, 2100, -1)
+    for _ in range(300):
+        moves.advance(sliced.line, sliced.walk, 7, -1)
+    assert (whole.current().sequences == sliced.current().sequences).all()
+    assert (whole.current().sequences != start).any()
+
+
+@given(instances(cars=20, plans=4))
+def test_aligning_costs_nothing_and_never_differs_more(instance):
+    before = to_numbers(instance, any_solution(instance, Random(7)))
+    after = align_fills(to_problem(instance), before, Deadline())
+    costs = [rcsp.check(instance, to_names(instance, each)).objective for each in (after, before)]
+    assert costs[0] <= costs[1]
+    assert (after != after[0]).sum() <= (before != before[0]).sum()
+
+
+def test_equally_good_fills_follow_the_reference_plan():
+    # No option costs anything, so the second plan need differ only in its one extra van.
+    instance = rcsp.Instance(
+        options=[],
+        classes=[{"name": name, "special": True} for name in ("van", "bus", "cab")],
+        plans=[
+            {"name": "a", "demand": {"van": 4, "bus": 4, "cab": 4}},
+            {"name": "b", "demand": {"van": 5, "bus": 3, "cab": 4}},
+        ],
+    )
+    assert rcsp.robustness(instance, rcsp.solve(instance)).changed_slots == {"a": 0, "b": 1}

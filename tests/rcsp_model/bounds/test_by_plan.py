@@ -1,0 +1,78 @@
+import csv
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import rcsp
+from instances.problem import to_problem
+from rcsp_model.bounds import by_plan
+from rcsp_runtime.deadline import Deadline
+from tests.support import instances
+from validation import brute_force
+
+
+def alone(instance, plan):
+    return instance.replace(plans=[dict(plan, weight=1)])
+
+
+@settings(max_examples=300)
+@given(instances())
+def test_the_full_bound_is_each_plans_own_optimum(instance):
+    found = by_plan.lower_bound(to_problem(instance), Deadline())
+    optima = [brute_force.optimum(alone(instance, plan)) for plan in instance.plans]
+    if found.proof == "each plan's own minimum" or max(o.q for o in instance.options) <= 4:
+        assert found.by_plan.tolist() == optima
+    assert np.all(found.by_plan <= optima)
+    assert (
+        by_plan.counting_bound(to_problem(instance)).value
+        <= found.value
+        <= brute_force.optimum(instance)
+    )
+
+
+@pytest.mark.parametrize("arcs", [(40,), (200_000,)], ids=["groups", "one flow"])
+def test_flows_alone_never_pass_the_optimum(arcs, monkeypatch):
+    monkeypatch.setattr(by_plan, "_GROUP_ARCS", arcs)
+    monkeypatch.setattr(by_plan, "exact_minimum", lambda *_: None)
+    proofs = set()
+
+    @settings(max_examples=300)
+    @given(instances(options=4, longest=5))
+    def holds(instance):
+        found = by_plan.lower_bound(to_problem(instance), Deadline())
+        proofs.add(found.proof)
+        for plan, least in zip(instance.plans, found.by_plan, strict=True):
+            assert least <= brute_force.optimum(alone(instance, plan))
+
+    holds()
+    assert any("flow" in proof for proof in proofs)
+
+
+def test_an_overbooked_option_is_bounded_by_hand():
+    # 60 of 100 cars under 1 in 2: 40 others part at most 41 runs, so 60 - 41 pairs touch.
+    instance = rcsp.Instance(
+        options=[{"name": "a", "p": 1, "q": 2, "weight": 7}],
+        classes=[
+            {"name": "with", "options": ["a"], "demand": 60},
+            {"name": "without", "demand": 40},
+        ],
+    )
+    assert rcsp.bound(instance) == 7 * 19
+
+
+def test_no_time_still_gives_a_valid_bound(ten_cars):
+    assert rcsp.bound(ten_cars, time_limit=0) <= 1
+
+
+@pytest.mark.parametrize("name", ["p10_93", "p6_76", "pb_200_10", "pb_300_05", "pb_400_02"])
+def test_classic_bounds_reach_the_reference_flow(data, name):
+    rows = csv.DictReader((data / "classic_best.csv").read_text().splitlines())
+    row = next(each for each in rows if each["instance"] == name)
+    found = rcsp.bound(rcsp.benchmark(name, classic=True), time_limit=600)
+    assert int(row["flow_bound"]) <= found <= int(row["best_known"])
+
+
+def test_rounding_in_the_prices_does_not_end_the_flow_early(data):
+    # 1,379 is the flow's value from an interior point solve. Cycles of cost -1e-15 abound here.
+    assert rcsp.bound(rcsp.benchmark("pb_300_10"), time_limit=600) >= 1379
