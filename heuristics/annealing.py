@@ -48,14 +48,19 @@ class Annealer:
         self, problem: Problem, start: Ints, deadline: Deadline, sweeps: int | None, begin: float
     ) -> Iterator[Candidate]:
         walkers = self.team.each(partial(Walker, problem, start), self.team.rngs)
-        best, goal = walkers[0].best(), self.goal(problem)
+        best = walkers[0].best()
         yield best
         legs = deadline.left / _LEG_SECONDS if sweeps is None else sweeps / _LEG_SWEEPS
         legs = min(max(math.ceil(legs), 1), _MOST_LEGS)
         marks = np.linspace(begin, 1, legs + 1)
         for leg in range(legs):
+            goal = self.goal(problem)
             if best.cost <= goal or deadline.passed:
                 return
+            rngs = self.team.rngs  # a thread that joins goes on from where the first one is
+            walkers = walkers[: len(rngs)] + [
+                Walker(problem, walkers[0].current().sequences, rng) for rng in rngs[len(walkers) :]
+            ]
             cool = partial(
                 Walker.cool,
                 stretch=(marks[leg], marks[leg + 1]),

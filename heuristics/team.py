@@ -1,7 +1,7 @@
 """The threads of one search. They meet after every round, so a run repeats exactly."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol, Self, TypeVar
 
 import numpy as np
@@ -34,14 +34,25 @@ class Team:
 
     def __init__(self, problem: Problem, deadline: Deadline, threads: int, seed: int) -> None:
         self.problem, self.deadline = problem, deadline
-        self.rngs = np.random.default_rng(seed).spawn(threads)
+        self._rngs = np.random.default_rng(seed).spawn(threads)
         self._pool = ThreadPoolExecutor(threads)
+        self._lent: list[Future[None]] = []
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self._pool.shutdown()
+
+    @property
+    def rngs(self) -> list[np.random.Generator]:
+        """One for each thread that is free to search now."""
+        return self._rngs[: len(self._rngs) - sum(not job.done() for job in self._lent)]
+
+    def lend(self, job: Callable[[], None]) -> Future[None]:
+        """Take a thread, of at least two, from the search until the job is done."""
+        self._lent.append(self._pool.submit(job))
+        return self._lent[-1]
 
     def each(self, job: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """Run the job on all items side by side."""

@@ -5,23 +5,30 @@ from collections.abc import Callable
 from instances.instance import Instance
 from instances.limits import require_time_limit
 from instances.problem import to_problem
+from rcsp._run import Progress
 from rcsp._settings import DEFAULT_SECONDS
-from rcsp_model.bounds.by_plan import Bound, compile_bounds, lower_bound
+from rcsp_model.bounds.bound import Bound
+from rcsp_model.bounds.combined import compile_bounds, rising_bounds
 from rcsp_runtime.compiled import on_compiling
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 
 
 def bound(instance: Instance, *, time_limit: float = DEFAULT_SECONDS) -> int:
     """A proven lower bound on the objective: the best found within the time limit."""
-    return find_bound(instance, time_limit, lambda: None)[0].value
+    return find_bound(instance, time_limit, lambda _: None)[0].value
 
 
 def find_bound(
-    instance: Instance, seconds: float, compiling: Callable[[], None]
+    instance: Instance, seconds: float, progress: Callable[[Progress], None]
 ) -> tuple[Bound, bool]:
     """The bound with its parts, and whether Ctrl-C cut it short."""
     require_time_limit(seconds)
+    problem = to_problem(instance)
     with catching_interrupt() as interrupt:
-        with on_compiling(compiling):
-            compile_bounds()
-        return lower_bound(to_problem(instance), Deadline(seconds, interrupt)), interrupt.is_set()
+        with on_compiling(lambda: progress(Progress("compiling", 0.0, 0.0, None, 0))):
+            compile_bounds(problem)
+        deadline = Deadline(seconds, interrupt)
+        for best in rising_bounds(problem, deadline):
+            done = 1 - deadline.left / seconds if seconds else 1.0
+            progress(Progress("bounding", deadline.elapsed, done, None, best.value))
+        return best, interrupt.is_set()

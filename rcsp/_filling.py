@@ -14,7 +14,7 @@ from instances.problem import to_names, to_numbers, to_problem
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._run import recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
-from rcsp_model.bounds.by_plan import counting_bound
+from rcsp_model.bounds.by_option import counting_bound
 from rcsp_model.milp.size import is_buildable
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check, require_valid

@@ -6,7 +6,8 @@ from instances.solution import Solution
 from rcsp._bounding import find_bound
 from rcsp._robustness import robustness
 from rcsp.report.findings import Findings, Overbooking
-from rcsp_model.bounds.by_plan import compile_bounds, option_bound
+from rcsp_model.bounds.by_option import option_bound
+from rcsp_model.bounds.combined import compile_bounds
 from rcsp_runtime.deadline import Deadline
 from validation.checker import check, require_valid
 
@@ -24,13 +25,13 @@ def _bound(instance: Instance, solution: Solution) -> tuple[int, str]:
     """The solution's own bound if its claims pass the checker; otherwise one found now."""
     if solution.lower_bound is not None and check(instance, solution).valid:
         return solution.lower_bound, solution.proof or "stated in the solution file"
-    found, _ = find_bound(instance, _BOUND_SECONDS, lambda: None)
+    found, _ = find_bound(instance, _BOUND_SECONDS, lambda _: None)
     return found.value, found.proof
 
 
 def _overbooked(instance: Instance) -> list[Overbooking]:
     problem = to_problem(instance)
-    compile_bounds()
+    compile_bounds(problem)
     floors = option_bound(problem, Deadline(_BOUND_SECONDS))[0].by_option.T.tolist()
     wanted = (problem.demand @ problem.has).T.tolist()
     overbooked = []

@@ -12,6 +12,7 @@ from heuristics.team import LocalSearch, Team
 from heuristics.vns import vns
 from instances.instance import Instance
 from instances.protocol import Protocol
+from rcsp._prover import Prover
 from rcsp._run import Run
 from rcsp_model.milp.size import coefficients
 from rcsp_runtime.arrays import Ints
@@ -19,35 +20,37 @@ from rcsp_runtime.deadline import Deadline
 
 # Shares are of the time that is left.
 _PILOT_SHARE, _PILOT_SECONDS = 0.03, 0.3  # a first search, which settles easy instances
-BOUND_SHARE, _UNTIMED_BOUND_SECONDS = 0.15, 3.0
 _START_SHARE, _START_SECONDS = 0.05, 1.0  # the search that gives the exact method its start
-_PROOF_SHARE = 0.8
+_PROOF_SHARE, _CLOSING_SHARE = 0.8, 0.7
 _EXACT_CARS, _EXACT_PLANS, _EXACT_COEFFICIENTS = 30, 20, 200_000
 _EXACT_SECONDS = 2.0  # with less, importing the solver takes most of it
 _TRIAL_GROWTH, _TRIAL_SHARE = 8, 0.1  # shorter anneals go first, and may meet the bound early
 
 
-def auto(run: Run, team: Team, initial: Ints | None) -> None:
+def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """Anneal briefly, bound, call the exact solver if the instance is small, then anneal long."""
     annealer = Annealer(team, run.goal)
 
     def anneal(deadline: Deadline, sweeps: int | None = None, warm: bool = False) -> None:
         start = run.best.sequences if math.isfinite(run.best.cost) else _greedy(team)
-        for candidate in annealer.anneal(start, deadline, sweeps, warm):
+        for candidate in annealer.anneal(start, deadline.unless(run.over), sweeps, warm):
             run.iterations = math.ceil(annealer.sweeps_done / SWEEPS_PER_ITERATION)
             run.offer(candidate)
+            if sweeps is None:
+                prover.close_if_stalled()
 
     rounds, warm = run.settings.rounds, initial is not None
     if rounds:
         pilot = math.ceil(rounds * SWEEPS_PER_ITERATION * _PILOT_SHARE)
         anneal(run.deadline, pilot, warm)
-        _bound(run)
+        prover.bound()
         anneal(run.deadline, rounds * SWEEPS_PER_ITERATION - pilot, warm)
         run.iterations = run.iterations if run.deadline.passed else rounds
         return
     anneal(run.deadline.share(_PILOT_SHARE, _PILOT_SECONDS), warm=warm)
-    _bound(run)
-    if _is_small(run.instance) and not run.finished and run.deadline.left >= _EXACT_SECONDS:
+    is_provable = _is_small(run.instance) and run.deadline.left >= _EXACT_SECONDS
+    prover.bound(wait=is_provable)
+    if is_provable and not run.finished:
         _prove(run, run.deadline.share(_PROOF_SHARE))
     trial = _PILOT_SECONDS * _TRIAL_GROWTH
     while not run.finished and trial < _TRIAL_SHARE * run.deadline.left:
@@ -57,8 +60,8 @@ def auto(run: Run, team: Team, initial: Ints | None) -> None:
         anneal(run.deadline, warm=warm)
 
 
-def grasp_or_vns(run: Run, team: Team, initial: Ints | None) -> None:
-    """Iterate until the budget ends, pausing once, early on, to compute the bound."""
+def grasp_or_vns(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
+    """Iterate until the budget ends, and begin the bounds early on."""
     protocol = run.settings.protocol
     local_search: LocalSearch = ShortAnneal(run.problem, run.goal)
     if protocol:
@@ -72,20 +75,21 @@ def grasp_or_vns(run: Run, team: Team, initial: Ints | None) -> None:
         run.iterations += not run.deadline.passed
         run.offer(candidate)
         if not bounded and (pilot.passed or run.iterations == run.settings.rounds):
-            _bound(run)
+            prover.bound()
             bounded = True
         if run.finished:
             break
 
 
-def exact(run: Run, team: Team, initial: Ints | None) -> None:
-    """Give the solver a start and the bounds, then the rest of the time."""
+def exact(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
+    """Give the solver a start and the bounds, then the time that closing leaves."""
     start = _greedy(team) if initial is None else initial
     deadline = run.deadline.share(_START_SHARE, _START_SECONDS)
     for candidate in Annealer(team, run.goal).anneal(start, deadline, None, initial is not None):
         run.offer(candidate)
     if run.settings.formulation == "strong":
-        _bound(run)
+        prover.bound(wait=True)
+        prover.close(run.deadline.share(_CLOSING_SHARE), run.settings.workers)
     if not run.finished:
         _prove(run, run.deadline)
 
@@ -101,14 +105,6 @@ def _is_small(instance: Instance) -> bool:
 
 def _greedy(team: Team) -> Ints:
     return construct(team.problem, 0, team.rngs[0], team.deadline)
-
-
-def _bound(run: Run) -> None:
-    if not run.finished:
-        timed = math.isfinite(run.deadline.seconds)
-        run.tighten_bound(
-            run.deadline.share(BOUND_SHARE, math.inf if timed else _UNTIMED_BOUND_SECONDS)
-        )
 
 
 def _prove(run: Run, deadline: Deadline) -> None:

@@ -7,11 +7,11 @@ from instances.errors import InputError
 from instances.instance import Instance
 from instances.problem import to_problem
 from instances.solution import Sequences, Solution, plain_sequences
-from rcsp._methods import BOUND_SHARE
+from rcsp._prover import BOUND_SHARE
 from rcsp._run import Progress, recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
 from rcsp_model import solving
-from rcsp_model.bounds.by_plan import compile_bounds, lower_bound
+from rcsp_model.bounds.combined import compile_bounds, lower_bound
 from rcsp_model.milp import formulations
 from rcsp_model.milp.assignment import assign
 from rcsp_runtime.deadline import Deadline, catching_interrupt
@@ -62,10 +62,11 @@ def solve_unaided(
     instance: Instance, settings: Settings, progress: Callable[[Progress], None]
 ) -> Solution:
     """The exact method without our search, so that the two can be compared."""
-    compile_bounds()
+    problem = to_problem(instance)
+    compile_bounds(problem)
     progress(Progress("bounding", 0.0, 0.0, None, 0))
     deadline = Deadline(settings.seconds)
-    bound = lower_bound(to_problem(instance), deadline.share(BOUND_SHARE))
+    bound = lower_bound(problem, deadline.share(BOUND_SHARE))
     model = solving.build_for_proof(instance, settings.formulation, bound, None)
     solution = _solved(model, settings, deadline)
     progress(

@@ -1,6 +1,7 @@
 """The state of one solve: the best solution, the best bound, and who is told about them."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -13,7 +14,8 @@ from instances.problem import Problem, to_names, to_numbers
 from instances.solution import Sequences, Solution
 from rcsp._settings import Settings
 from rcsp._version import __version__
-from rcsp_model.bounds.by_plan import Bound, counting_bound, lower_bound
+from rcsp_model.bounds.bound import Bound
+from rcsp_model.bounds.by_option import counting_bound
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from validation import checker
@@ -44,20 +46,22 @@ class Run:
     def __post_init__(self) -> None:
         self.bound: Bound = counting_bound(self.problem)
         self.lower_bound, self.proof = self.bound.value, self.bound.proof
+        self.over = threading.Event()  # set once proven; it ends the work of all threads
+        self.improved_at = 0.0
+        self._lock, self._caller = threading.Lock(), threading.get_ident()
 
     @property
     def finished(self) -> bool:
         """Whether the time is up, or the best solution is proven optimal."""
-        proven = self.best.cost <= self.lower_bound and not self.settings.protocol
-        return proven or self.deadline.passed
+        return self.over.is_set() or self.deadline.passed
 
     def goal(self, problem: Problem) -> int:
         """A cost below which no solution of the problem, or of a relaxation of it, can go."""
         return self.lower_bound if problem is self.problem else counting_bound(problem).value
 
     def report(self, stage: str) -> None:
-        """Tell the caller where things stand."""
-        if self.progress:
+        """Tell the caller where things stand, but only from the thread that it called on."""
+        if self.progress and threading.get_ident() == self._caller:
             seconds, rounds = self.deadline.elapsed, self.settings.rounds or math.inf
             done = max(seconds / max(self.deadline.seconds, 1e-9), self.iterations / rounds)
             best = self.best.cost if math.isfinite(self.best.cost) else None
@@ -65,8 +69,10 @@ class Run:
 
     def offer(self, candidate: Candidate) -> None:
         """Keep the candidate if it is the best so far."""
-        if candidate.cost < self.best.cost:
-            self.best = candidate
+        with self._lock:
+            if candidate.cost < self.best.cost:
+                self.best, self.improved_at = candidate, self.deadline.elapsed
+            self._end_if_proven()
         self.report("searching")
 
     def offer_named(self, sequences: Sequences) -> None:
@@ -76,16 +82,14 @@ class Run:
 
     def offer_bound(self, value: int, proof: str) -> None:
         """Keep the bound if it is the best so far."""
-        if value > self.lower_bound:
-            self.lower_bound, self.proof = value, proof
+        with self._lock:
+            if value > self.lower_bound:
+                self.lower_bound, self.proof = value, proof
+            self._end_if_proven()
 
-    def tighten_bound(self, deadline: Deadline) -> None:
-        """Work on the flow bound, skipping the plans in which the best solution meets it."""
-        self.report("bounding")
-        violations = checker.check(self.instance, self.named_best()).violations
-        upper = np.array([checker.plan_cost(self.instance, each) for each in violations.values()])
-        self.bound = lower_bound(self.problem, deadline, upper)
-        self.offer_bound(self.bound.value, self.bound.proof)
+    def _end_if_proven(self) -> None:
+        if self.best.cost <= self.lower_bound and not self.settings.protocol:
+            self.over.set()
 
     def named_best(self) -> dict[str, list[str]]:
         """The best solution's class names."""

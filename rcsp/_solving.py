@@ -13,10 +13,11 @@ from instances.problem import to_numbers, to_problem
 from instances.protocol import Protocol
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp import _methods
+from rcsp._prover import Prover
 from rcsp._run import Progress, Run
 from rcsp._settings import Settings
 from rcsp._storage import read_solution
-from rcsp_model.bounds.by_plan import compile_bounds
+from rcsp_model.bounds.combined import compile_bounds
 from rcsp_model.milp.size import require_buildable
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import on_compiling
@@ -86,9 +87,12 @@ def solve(
         with run.deadline.paused(), on_compiling(lambda: run.report("compiling")):
             compile_search(run.problem, protocol)
             if not protocol:
-                compile_bounds()
-        with Team(run.problem, run.deadline, settings.workers, seed) as team:
-            _METHODS[method](run, team, _start(run, given))
+                compile_bounds(run.problem)
+        with (
+            Team(run.problem, run.deadline, settings.workers, seed) as team,
+            Prover(run, team) as prover,
+        ):
+            _METHODS[method](run, team, prover, _start(run, given))
         return run.conclude(_aligned(run))
 
 

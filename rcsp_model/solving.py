@@ -7,7 +7,7 @@ from typing import NamedTuple
 from instances.errors import require_one_of
 from instances.instance import Instance
 from instances.solution import Sequences
-from rcsp_model.bounds.by_plan import Bound
+from rcsp_model.bounds.bound import Bound
 from rcsp_model.milp import cuts, formulations
 from rcsp_model.milp.assignment import assign, sequences_of
 from rcsp_model.milp.components import Model, has_our_objective

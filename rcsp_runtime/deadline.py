@@ -17,6 +17,7 @@ class Deadline:
         self._began = time.perf_counter()
         self.seconds = seconds
         self.interrupt = interrupt or threading.Event()
+        self._stops = [self.interrupt]
 
     @property
     def elapsed(self) -> float:
@@ -26,7 +27,9 @@ class Deadline:
     @property
     def left(self) -> float:
         """Seconds to go; none after an interrupt."""
-        return 0.0 if self.interrupt.is_set() else max(0.0, self.seconds - self.elapsed)
+        if any(stop.is_set() for stop in self._stops):
+            return 0.0
+        return max(0.0, self.seconds - self.elapsed)
 
     @property
     def passed(self) -> bool:
@@ -35,7 +38,15 @@ class Deadline:
 
     def share(self, fraction: float = 1.0, at_most: float = math.inf) -> "Deadline":
         """An earlier deadline, after a fraction of the time that is left."""
-        return Deadline(min(self.left * fraction, at_most), self.interrupt)
+        earlier = Deadline(min(self.left * fraction, at_most), self.interrupt)
+        earlier._stops = self._stops
+        return earlier
+
+    def unless(self, stop: threading.Event) -> "Deadline":
+        """The same moment, or as soon as `stop` is set."""
+        sooner = self.share()
+        sooner._stops = [*self._stops, stop]
+        return sooner
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -15,6 +15,10 @@ def _vector_of(array: Any, *_: Any) -> VectorType:
     return VectorType(array.dtype.bitwidth)
 
 
+def _as_wide_as(array: Any, like: Any, *_: Any) -> VectorType:
+    return VectorType(array.dtype.bitwidth, like.count, isinstance(array.dtype, types.Float))
+
+
 def _same(vector: Any, *_: Any) -> Any:
     return vector
 
@@ -47,10 +51,10 @@ def load(builder: Any, kinds: Any, array: Any, *indices: Any) -> Any:
     return builder.load(pointer, align=1, typ=llvm)
 
 
-@primitive(lambda array, like, *_: VectorType(array.dtype.bitwidth, like.count))
+@primitive(_as_wide_as)
 def load_like(builder: Any, kinds: Any, array: Any, _: Any, *indices: Any) -> Any:
-    """As `load`, with as many elements as the second argument has."""
-    llvm = VectorType(kinds[0].dtype.bitwidth, kinds[1].count).llvm
+    """As `load`, with as many elements as the second argument, a vector or a tuple, has."""
+    llvm = _as_wide_as(*kinds).llvm
     pointer = builder.bitcast(address(builder, array, indices), llvm.as_pointer())
     return builder.load(pointer, align=1, typ=llvm)
 
@@ -78,6 +82,12 @@ def width(_: Any, kinds: Any, __: Any) -> Any:
 def zeros(_: Any, kinds: Any, __: Any) -> Any:
     """A vector of this array's type, all 0."""
     return _vector_of(kinds[0]).llvm(None)
+
+
+@primitive(_same)
+def filled(builder: Any, _: Any, like: Any, value: Any) -> Any:
+    """The value in every element of a vector of the same type."""
+    return spread(builder, value, like.type)
 
 
 @primitive(_same)
@@ -134,15 +144,28 @@ def lowest_bit(builder: Any, _: Any, bits: Any) -> Any:
     return builder.cttz(bits, cgutils.false_bit)
 
 
-def _reduction(name: str) -> Any:
-    @primitive(_integer)
-    def reduce(builder: Any, _: Any, vector: Any) -> Any:
-        value = _call(builder, f"vector.reduce.{name}", vector.type.element, vector)
+def _reduction(on_integers: str, on_reals: str | None = None) -> Any:
+    @primitive(lambda vector: types.float32 if vector.real else types.int64)
+    def reduce(builder: Any, kinds: Any, vector: Any) -> Any:
+        if kinds[0].real:
+            return _folded(builder, on_reals, vector)
+        value = _call(builder, f"vector.reduce.{on_integers}", vector.type.element, vector)
         return builder.sext(value, _INDEX)
 
     return reduce
 
 
-total = _reduction("add")
+def _folded(builder: Any, how: str | None, vector: Any) -> Any:
+    """Combine halves. LLVM's own reductions of reals go one by one, or mind NaN."""
+    while half := vector.type.count // 2:
+        low, high = (shuffled(builder, vector, [*range(at, at + half)]) for at in (0, half))
+        if how == "+":
+            vector = builder.fadd(low, high)
+        else:
+            vector = builder.select(builder.fcmp_ordered(how, low, high), low, high)
+    return builder.extract_element(vector, _INDEX(0))
+
+
+total = _reduction("add", "+")
 union = _reduction("or")
-least = _reduction("smin")
+least = _reduction("smin", "<")

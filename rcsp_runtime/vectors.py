@@ -1,7 +1,8 @@
-"""Integer vectors for kernels, as portable LLVM types.
+"""Vectors of integers or of 32-bit reals for kernels, as portable LLVM types.
 
 Arithmetic, bit operators and comparisons work element by element and spread a scalar operand
 over all elements. A comparison gives -1 (every bit set) where it holds and 0 elsewhere.
+Reals have `+`, `-`, `*`, `/`, `min` and `max` alone.
 """
 
 import operator
@@ -16,19 +17,20 @@ from numba.extending import intrinsic, lower_builtin, models, register_model
 
 BITS = 512
 Vector = Any  # exists only inside compiled code
+_Emit = Callable[..., Any]
 
 
 class VectorType(types.Type):
-    """`count` signed integers of `bits` bits each; by default as many as fill `BITS`."""
+    """`count` signed numbers of `bits` bits each; by default as many as fill `BITS`."""
 
-    def __init__(self, bits: int, count: int | None = None) -> None:
-        self.bits, self.count = bits, count or BITS // bits
-        super().__init__(name=f"Vector({self.count}x{bits})")
+    def __init__(self, bits: int, count: int | None = None, real: bool = False) -> None:
+        self.bits, self.count, self.real = bits, count or BITS // bits, real
+        super().__init__(name=f"Vector({self.count}x{'real' if real else bits})")
 
     @property
     def llvm(self) -> Any:
         """The LLVM type."""
-        return ir.VectorType(ir.IntType(self.bits), self.count)
+        return ir.VectorType(ir.FloatType() if self.real else ir.IntType(self.bits), self.count)
 
 
 @register_model(VectorType)
@@ -74,7 +76,10 @@ def spread(builder: Any, value: Any, llvm: Any) -> Any:
     """Emit a vector of type `llvm` that repeats a scalar. A vector passes through."""
     if isinstance(value.type, ir.VectorType):
         return value
-    resize = builder.trunc if value.type.width > llvm.element.width else builder.sext
+    if llvm.element == ir.FloatType():
+        resize = builder.sitofp if isinstance(value.type, ir.IntType) else builder.fptrunc
+    else:
+        resize = builder.trunc if value.type.width > llvm.element.width else builder.sext
     first = builder.insert_element(llvm(None), resize(value, llvm.element), ir.IntType(32)(0))
     return shuffled(builder, first, [0] * llvm.count)
 
@@ -87,51 +92,70 @@ def _extreme(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.icmp_signed(symbol, a, b), a, b)
 
 
+def _real_extreme(name: str) -> Callable[..., Any]:
+    """As a select, a minimum that is stored becomes a masked store, which is slow with AVX2."""
+
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        signature, label = ir.FunctionType(a.type, [a.type] * 2), f"llvm.{name}.v{a.type.count}f32"
+        function = cgutils.get_or_insert_function(builder.module, signature, label)
+        return builder.call(function, [a, b], fastmath=["nnan", "nsz"])
+
+    return emit
+
+
+def _fusing(name: str) -> Callable[..., Any]:
+    """A product and a sum may become one instruction."""
+    return lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract"])
+
+
 def _shift_right(builder: Any, value: Any, by: Any) -> Any:
     """Shift zeros in. A distance out of range, negative too, gives 0."""
     in_range = builder.icmp_unsigned("<", by, by.type([by.type.element.width] * by.type.count))
     return builder.select(in_range, builder.lshr(value, by), value.type(None))
 
 
-def _define_operator(function: Any, emit: Callable[..., Any]) -> None:
-    def vector_among(kinds: Any) -> Any:
-        return next((kind for kind in kinds if isinstance(kind, VectorType)), None)
-
+def _define_operator(function: Any, on_integers: _Emit | None, on_reals: _Emit | None) -> None:
     @infer_global(function)
     class Template(AbstractTemplate):
         def generic(self, kinds: Any, _: Any) -> Any:
-            vector = vector_among(kinds)
-            fits = all(kind == vector or isinstance(kind, types.Integer) for kind in kinds)
-            return vector(*kinds) if vector is not None and fits else None
+            vector = next((kind for kind in kinds if isinstance(kind, VectorType)), None)
+            if vector is None or not (on_reals if vector.real else on_integers):
+                return None
+            scalar = (types.Integer, types.Float) if vector.real else types.Integer
+            fits = all(kind == vector or isinstance(kind, scalar) for kind in kinds)
+            return vector(*kinds) if fits else None
 
     def lower(_: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, *(spread(builder, v, signature.return_type.llvm) for v in values))
+        result = signature.return_type
+        emit: Any = on_reals if result.real else on_integers
+        return emit(builder, *(spread(builder, value, result.llvm) for value in values))
 
     lower_builtin(function, VectorType)(lower)
     lower_builtin(function, VectorType, VectorType)(lower)
-    lower_builtin(function, VectorType, types.Integer)(lower)
-    lower_builtin(function, types.Integer, VectorType)(lower)
+    lower_builtin(function, VectorType, types.Number)(lower)
+    lower_builtin(function, types.Number, VectorType)(lower)
 
 
-_OPERATORS: list[tuple[tuple[Any, ...], Callable[..., Any]]] = [
-    ((operator.add, operator.iadd), ir.IRBuilder.add),
-    ((operator.sub, operator.isub), ir.IRBuilder.sub),
-    ((operator.mul,), ir.IRBuilder.mul),
-    ((operator.and_, operator.iand), ir.IRBuilder.and_),
-    ((operator.or_, operator.ior), ir.IRBuilder.or_),
-    ((operator.xor, operator.ixor), ir.IRBuilder.xor),
-    ((operator.lshift,), ir.IRBuilder.shl),
-    ((operator.rshift,), _shift_right),
-    ((operator.invert,), ir.IRBuilder.not_),
-    ((operator.lt,), _comparison("<")),
-    ((operator.le,), _comparison("<=")),
-    ((operator.gt,), _comparison(">")),
-    ((operator.ge,), _comparison(">=")),
-    ((operator.eq,), _comparison("==")),
-    ((operator.ne,), _comparison("!=")),
-    ((min,), _extreme("<")),
-    ((max,), _extreme(">")),
+_OPERATORS: list[tuple[tuple[Any, ...], _Emit | None, _Emit | None]] = [
+    ((operator.add, operator.iadd), ir.IRBuilder.add, _fusing("fadd")),
+    ((operator.sub, operator.isub), ir.IRBuilder.sub, _fusing("fsub")),
+    ((operator.mul,), ir.IRBuilder.mul, _fusing("fmul")),
+    ((operator.truediv,), None, ir.IRBuilder.fdiv),
+    ((operator.and_, operator.iand), ir.IRBuilder.and_, None),
+    ((operator.or_, operator.ior), ir.IRBuilder.or_, None),
+    ((operator.xor, operator.ixor), ir.IRBuilder.xor, None),
+    ((operator.lshift,), ir.IRBuilder.shl, None),
+    ((operator.rshift,), _shift_right, None),
+    ((operator.invert,), ir.IRBuilder.not_, None),
+    ((operator.lt,), _comparison("<"), None),
+    ((operator.le,), _comparison("<="), None),
+    ((operator.gt,), _comparison(">"), None),
+    ((operator.ge,), _comparison(">="), None),
+    ((operator.eq,), _comparison("=="), None),
+    ((operator.ne,), _comparison("!="), None),
+    ((min,), _extreme("<"), _real_extreme("minnum")),
+    ((max,), _extreme(">"), _real_extreme("maxnum")),
 ]
-for _functions, _emit in _OPERATORS:
+for _functions, _on_integers, _on_reals in _OPERATORS:
     for _function in _functions:
-        _define_operator(_function, _emit)
+        _define_operator(_function, _on_integers, _on_reals)

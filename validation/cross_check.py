@@ -15,7 +15,7 @@ from instances.limits import require_time_limit
 from instances.problem import to_problem
 from instances.solution import Solution
 from rcsp_model import solving
-from rcsp_model.bounds.by_plan import compile_bounds, lower_bound
+from rcsp_model.bounds.combined import compile_bounds, lower_bound
 from rcsp_model.milp import assignment, formulations
 from rcsp_model.milp.size import is_buildable
 from rcsp_runtime.deadline import Deadline
@@ -105,8 +105,9 @@ def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: in
     row.claims["known"] = Claim(case.known, case.known)
     tried = brute_force.optimum(instance)
     row.claims["brute"] = Claim(tried, tried)
-    compile_bounds()
-    bound = lower_bound(to_problem(instance), Deadline(seconds))
+    problem = to_problem(instance)
+    compile_bounds(problem)
+    bound = lower_bound(problem, Deadline(seconds))
     row.claims["bound"] = Claim(lower=bound.value)
     for column, (solver, formulation) in zip(COLUMNS[2:], _PAIRS, strict=False):
         if is_buildable(instance, formulation):

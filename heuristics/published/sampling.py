@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.kernel.rows import NEVER, WIDEST
 from instances.problem import Problem
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Ints, aligned_zeros
 from rcsp_runtime.chance import scrambled
 from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.simd import (
@@ -68,19 +68,12 @@ def new_sampler(problem: Problem, varying: Ints, orders: int) -> Sampler:
         boundaries=np.pad(boundaries, padding, constant_values=slots).astype(dtype, order="C"),
         masks=masks,
         so_far=np.zeros((2, length + problem.q.max(initial=0) + WIDEST), dtype),
-        drawn=_aligned(slots, step, dtype),
-        before=_aligned(slots + 1, step, dtype).ravel(),
+        drawn=aligned_zeros((slots, step), dtype),
+        before=aligned_zeros((slots + 1, step), dtype).ravel(),
         seeds=np.zeros(_SEED_WORDS, np.int64),
         orders=orders,
         groups=(0,) * masks.shape[1],
     )
-
-
-def _aligned(rows: int, step: int, dtype: type) -> Ints:
-    """Zeros with each row on one cache line; a vector across two takes twice as long."""
-    spare: Ints = np.zeros((rows + 1) * step, dtype)
-    skip = -spare.ctypes.data % (step * spare.itemsize) // spare.itemsize
-    return spare[skip : skip + rows * step].reshape(rows, step)
 
 
 @inline

@@ -82,13 +82,14 @@ def bound(
     instance = arg.load(file, problem)
     from rcsp._bounding import find_bound
 
-    found, interrupted = find_bound(instance, time_limit, lambda: terminal.note(terminal.COMPILING))
+    with _showing_progress() as show:
+        found, interrupted = find_bound(instance, time_limit, show)
     by_plan = dict(zip((plan.name for plan in instance.plans), found.by_plan.tolist(), strict=True))
     if as_json:
         terminal.say_json({"lower_bound": found.value, "proof": found.proof, "by_plan": by_plan})
     else:
         terminal.say(f"Lower bound {found.value:,}, by {found.proof}.\n", "bold")
-        terminal.say_table(["plan", "at least"], by_plan.items())
+        terminal.say_table(["plan", "alone, at least"], by_plan.items())
     raise Exit(terminal.INTERRUPTED if interrupted else 0)
 
 
@@ -152,7 +153,8 @@ def _showing_progress() -> Iterator[Callable[["Progress"], None]]:
             best = "" if progress.best is None else f"best {progress.best:,.10g}, "
             figures = f"{best}bound {progress.lower_bound:,}"
             bar.update(task, description=progress.stage, completed=progress.done, figures=figures)
-            if bar.disable and best and (progress.seconds >= next_line or progress.stage != stage):
+            is_due = progress.seconds >= next_line or progress.stage != stage
+            if bar.disable and is_due and (best or progress.stage == "bounding"):
                 terminal.note(f"{progress.seconds:5.1f} s  {progress.stage}: {figures}")
                 stage = progress.stage
                 next_line = progress.seconds + max(_LOG_SECONDS, progress.seconds / 4)

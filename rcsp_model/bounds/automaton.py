@@ -10,7 +10,6 @@ from rcsp_runtime.deadline import Deadline
 
 _MOST_STATES = 6000  # of one option, before minimising
 _LONGEST_WINDOW = 1000
-_MOST_PARTS = 24  # numpy indexes only so many axes
 
 
 class Automaton(NamedTuple):
@@ -19,6 +18,12 @@ class Automaton(NamedTuple):
     successor: Ints  # [state, symbol]
     cost: Ints  # [state, symbol]
     final: Ints  # [state] what the following cars add
+
+    def reading(self, flags: Ints, weight: int = 1) -> "Automaton":
+        """One option's automaton as one that reads kinds of cars, which have `flags[kind]`."""
+        return Automaton(
+            self.successor[:, flags], self.cost[:, flags] * weight, self.final * weight
+        )
 
 
 _State = tuple[int, int]  # the last q - 1 flags as bits, and the cars missing from a full window
@@ -88,34 +93,3 @@ def _group(rows: Ints) -> tuple[Ints, Ints]:
     """Number equal rows alike, as they appear. Returns each number's first row, and each row's."""
     _, first, inverse = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     return np.sort(first), np.argsort(np.argsort(first))[inverse.ravel()]
-
-
-def product(
-    parts: list[Automaton], weights: Ints, kinds: Ints, most_arcs: int, deadline: Deadline
-) -> Automaton | None:
-    """Run one automaton per option side by side; `kinds[kind, option]` are the cars' flags.
-
-    Only reachable states are built. Gives None as soon as the arcs or the time run out.
-    """
-    sizes = [len(part.final) for part in parts]
-    if len(parts) > _MOST_PARTS or np.prod(sizes, dtype=float) >= 2**62:
-        return None
-
-    def successors(codes: Ints) -> Ints:
-        states = zip(parts, np.unravel_index(codes, sizes), kinds.T, strict=True)
-        moved = [part.successor[state[:, None], flags] for part, state, flags in states]
-        return np.asarray(np.ravel_multi_index(moved, sizes))
-
-    codes = frontier = np.zeros(1, np.int64)
-    while len(frontier):
-        frontier = np.setdiff1d(successors(frontier), codes)
-        codes = np.union1d(codes, frontier)
-        if len(codes) * len(kinds) > most_arcs or deadline.passed:
-            return None
-    cost, final = np.zeros((len(codes), len(kinds)), np.int64), np.zeros(len(codes), np.int64)
-    for part, state, flags, weight in zip(
-        parts, np.unravel_index(codes, sizes), kinds.T, weights, strict=True
-    ):
-        cost += weight * part.cost[state[:, None], flags]
-        final += weight * part.final[state]
-    return Automaton(np.searchsorted(codes, successors(codes)).astype(np.uint32), cost, final)

@@ -33,7 +33,7 @@ class Flow:
             cars=np.zeros((_WALKS_PER_ROUND, kinds)),
             cost=np.zeros(_WALKS_PER_ROUND),
         )
-        self._dearest = float(automaton.cost.max() + automaton.final.max() + 1)
+        self._dearest = float(automaton.cost.max()) + float(automaton.final.max()) + 1
         self._master = highspy.Highs()
         self._master.silent()
         self._master.setOptionValue("presolve", "off")

@@ -27,7 +27,9 @@ def exact_minimum(
     if multisets * arcs > most_arcs or remembered * states > _MOST_CELLS:
         return None
     by_kind = Automaton(
-        automaton.successor.T[kinds].astype(np.uint32), automaton.cost.T[kinds], automaton.final
+        automaton.successor.T[kinds].astype(np.uint32),
+        automaton.cost.T[kinds].astype(np.int64),
+        automaton.final,
     )
     cheapest = np.empty((remembered, states), np.int64)
     cheapest[0] = automaton.final

@@ -4,7 +4,7 @@ from typing import Any
 
 from instances.problem import costly_options
 from instances.solution import Sequences
-from rcsp_model.bounds.by_plan import Bound
+from rcsp_model.bounds.bound import Bound
 from rcsp_model.milp.components import Data, Model, add_constraint
 
 
@@ -25,6 +25,12 @@ def add_bounds(model: Model, bound: Bound) -> None:
         cost = sum(data.option[j].weight * m.z[j, t, e] for j, t in m.windows)
         return cost >= floor if floor else None
 
+    def linked_floor(m: Model, _: Data) -> Any:
+        """The plans together cost at least the linked bound."""
+        apart = sum(plan.weight * int(bound.by_plan[plans[plan.name]]) for plan in instance.plans)
+        return m.objective.expr >= bound.value if bound.value > apart else None
+
+    add_constraint(model, linked_floor)
     add_constraint(model, option_floor, model.options, model.plans)
     add_constraint(model, plan_floor, model.plans)
 

@@ -2,7 +2,7 @@
 
 from instances.errors import require_one_of
 from instances.instance import Instance
-from rcsp_model.bounds.by_plan import Bound
+from rcsp_model.bounds.bound import Bound
 from rcsp_model.milp import cuts, published, strong
 from rcsp_model.milp.components import Model
 from rcsp_model.milp.size import require_buildable

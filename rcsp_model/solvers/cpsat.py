@@ -7,8 +7,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from instances.errors import InputError, quoted
+from rcsp_model.solvers.cpsat_runs import run_cpsat
 from rcsp_model.solvers.matrix import INFEASIBLE, Matrix, Outcome
-from rcsp_model.solvers.watch import run_watched
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
@@ -23,15 +23,9 @@ _PROVERS, _SMALL_MODEL = ("core", "default_lp"), 5000
 def solve(matrix: Matrix, deadline: Deadline, threads: int, seed: int) -> Outcome:
     """Solve with the variables' current values as a hint, if they have any."""
     model, cost_scale = _translate(matrix)
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = threads
-    solver.parameters.random_seed = seed % 2**31
-    solver.parameters.max_time_in_seconds = deadline.left
-    solver.parameters.catch_sigint_signal = False
-    if threads == len(_PROVERS) and len(matrix.variables) <= _SMALL_MODEL:
-        solver.parameters.subsolvers.extend(_PROVERS)
-        solver.parameters.num_full_subsolvers = threads
-    status = run_watched(lambda: solver.solve(model), solver.stop_search, deadline)
+    only_proving = threads == len(_PROVERS) and len(matrix.variables) <= _SMALL_MODEL
+    team = {"subsolvers": _PROVERS, "num_full_subsolvers": threads} if only_proving else {}
+    status, solver = run_cpsat(model, deadline, threads, seed, **team)
     if status == cp_model.INFEASIBLE:
         raise InputError(INFEASIBLE)
     if status == cp_model.MODEL_INVALID:

@@ -12,7 +12,7 @@ import rcsp
 from instances.examples import certified
 from instances.problem import to_problem
 from rcsp_model import miniature, solving
-from rcsp_model.bounds.by_plan import lower_bound
+from rcsp_model.bounds.combined import lower_bound
 from rcsp_model.milp import assignment
 from rcsp_model.solvers import matrix
 from rcsp_runtime.deadline import Deadline

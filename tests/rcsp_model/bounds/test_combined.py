@@ -6,7 +6,9 @@ from hypothesis import given, settings
 
 import rcsp
 from instances.problem import to_problem
-from rcsp_model.bounds import by_plan
+from rcsp_model.bounds import by_option, by_plan
+from rcsp_model.bounds.by_option import counting_bound
+from rcsp_model.bounds.combined import lower_bound, rising_bounds
 from rcsp_runtime.deadline import Deadline
 from tests.support import instances
 from validation import brute_force
@@ -19,28 +21,27 @@ def alone(instance, plan):
 @settings(max_examples=300)
 @given(instances())
 def test_the_full_bound_is_each_plans_own_optimum(instance):
-    found = by_plan.lower_bound(to_problem(instance), Deadline())
+    found = lower_bound(to_problem(instance), Deadline())
     optima = [brute_force.optimum(alone(instance, plan)) for plan in instance.plans]
     if found.proof == "each plan's own minimum" or max(o.q for o in instance.options) <= 4:
         assert found.by_plan.tolist() == optima
     assert np.all(found.by_plan <= optima)
     assert (
-        by_plan.counting_bound(to_problem(instance)).value
-        <= found.value
-        <= brute_force.optimum(instance)
+        counting_bound(to_problem(instance)).value <= found.value <= brute_force.optimum(instance)
     )
 
 
 @pytest.mark.parametrize("arcs", [(40,), (200_000,)], ids=["groups", "one flow"])
 def test_flows_alone_never_pass_the_optimum(arcs, monkeypatch):
     monkeypatch.setattr(by_plan, "_GROUP_ARCS", arcs)
-    monkeypatch.setattr(by_plan, "exact_minimum", lambda *_: None)
+    for module in (by_plan, by_option):
+        monkeypatch.setattr(module, "exact_minimum", lambda *_: None)
     proofs = set()
 
     @settings(max_examples=300)
     @given(instances(options=4, longest=5))
     def holds(instance):
-        found = by_plan.lower_bound(to_problem(instance), Deadline())
+        found = lower_bound(to_problem(instance), Deadline())
         proofs.add(found.proof)
         for plan, least in zip(instance.plans, found.by_plan, strict=True):
             assert least <= brute_force.optimum(alone(instance, plan))
@@ -75,4 +76,5 @@ def test_classic_bounds_reach_the_reference_flow(data, name):
 
 def test_rounding_in_the_prices_does_not_end_the_flow_early(data):
     # 1,379 is the flow's value from an interior point solve. Cycles of cost -1e-15 abound here.
-    assert rcsp.bound(rcsp.benchmark("pb_300_10"), time_limit=600) >= 1379
+    problem = to_problem(rcsp.benchmark("pb_300_10"))
+    assert any(each.by_plan.sum() >= 1379 for each in rising_bounds(problem, Deadline(600)))

@@ -1,0 +1,87 @@
+"""Works on the lower bound during a solve: beside the search if there is a thread to spare."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Self
+
+import numpy as np
+
+from heuristics.team import Team
+from instances.problem import to_names
+from rcsp._run import Run
+from rcsp_model.bounds.closing.targets import closings
+from rcsp_model.bounds.combined import rising_bounds
+from rcsp_runtime.deadline import Deadline
+from validation import checker
+
+BOUND_SHARE, _UNTIMED_SECONDS = 0.15, 3.0  # all that the search ever waits for
+_BESIDE_SHARE = 0.95  # so that the last certificate is ready when the search ends
+_STALL_SHARE, _STALL_SECONDS = 0.15, 3.0
+_CLOSING = "closing the flow"
+
+
+class Prover:
+    """On leaving its context, it calls off the work that is left and waits for the thread."""
+
+    def __init__(self, run: Run, team: Team) -> None:
+        self._run, self._team = run, team
+        is_timed = math.isfinite(run.deadline.seconds)
+        self._allowance = BOUND_SHARE * run.deadline.left if is_timed else _UNTIMED_SECONDS
+        self._jobs: list[Future[None]] = []
+        self._may_close = len(run.problem.demand) == 1
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._run.over.set()
+        for job in self._jobs:
+            job.result()
+
+    def bound(self, wait: bool = False) -> None:
+        """Run all the bounds. With `wait`, they are done when this returns."""
+        self._start(self._bound, wait)
+
+    def close_if_stalled(self) -> None:
+        """Begin the closing step, once, if the search has not improved for a while."""
+        deadline = self._run.deadline
+        patience = min(_STALL_SHARE * deadline.seconds, _STALL_SECONDS)
+        is_free = all(job.done() for job in self._jobs)
+        if self._may_close and is_free and deadline.elapsed - self._run.improved_at > patience:
+            self._start(self.close, wait=False)
+
+    def close(self, deadline: Deadline, threads: int = 1) -> None:
+        """Try to close the gap of a single plan."""
+        run, may_close, self._may_close = self._run, self._may_close, False
+        if may_close and not run.finished:
+            run.report("closing")
+            gap = run.lower_bound, int(run.best.cost)
+            for found in closings(run.problem, *gap, deadline, threads, run.settings.seed):
+                run.offer_bound(found.bound, _CLOSING)
+                if found.sequences is not None:
+                    run.offer_named(to_names(run.instance, found.sequences))
+
+    def _start(self, job: Callable[[Deadline], None], wait: bool) -> None:
+        """A run by iterations must repeat, so its threads may not come and go by the clock."""
+        run = self._run
+        if run.finished:
+            return
+        deadline = run.deadline.unless(run.over)
+        if wait or run.settings.workers == 1 or run.settings.rounds:
+            job(deadline.share(at_most=self._allowance))
+            self._allowance = max(0.0, self._allowance - deadline.elapsed)
+        else:
+            self._jobs.append(self._team.lend(lambda: job(deadline.share(_BESIDE_SHARE))))
+
+    def _bound(self, deadline: Deadline) -> None:
+        run = self._run
+        run.report("bounding")
+        violations = checker.check(run.instance, run.named_best()).violations
+        upper = np.array([checker.plan_cost(run.instance, each) for each in violations.values()])
+        for bound in rising_bounds(run.problem, deadline, upper):
+            run.bound = bound
+            run.offer_bound(bound.value, bound.proof)
+            run.report("bounding")
+            if run.over.is_set():
+                break

@@ -1,0 +1,52 @@
+"""Bounds each option alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from instances.problem import Problem
+from rcsp_model.bounds.automaton import Automaton, option_automaton
+from rcsp_model.bounds.bound import Bound
+from rcsp_model.bounds.counting import counting_floor
+from rcsp_model.bounds.minimum import exact_minimum
+from rcsp_runtime.deadline import Deadline
+
+_OPTION_WORK = 100_000_000  # arcs visited for one exact minimum
+
+
+def counting_bound(problem: Problem) -> Bound:
+    """The bound that takes no time."""
+    floors = np.zeros((len(problem.demand), len(problem.q)), np.int64)
+    for option in range(len(problem.q)):
+        floors[:, option] = counting_floor(problem, option)
+    by_plan = floors @ problem.option_weight
+    value = int(by_plan @ problem.plan_weight)
+    return Bound(
+        floors, by_plan, value, "counting cars per option" if value else "no cost is below 0"
+    )
+
+
+def option_bound(problem: Problem, deadline: Deadline) -> tuple[Bound, dict[int, Automaton]]:
+    """The bound from each option alone, and the automata of those that have one, by urgency."""
+    counted, automata = counting_bound(problem), {}
+    floors, wanted = counted.by_option.copy(), problem.demand @ problem.has
+    for option in _by_urgency(problem):
+        if not deadline.passed and (automaton := option_automaton(problem, option, deadline)):
+            automata[option] = automaton
+    for option, automaton in automata.items():
+        for cars in np.unique(wanted[:, option])[::-1]:
+            least = exact_minimum(
+                automaton, np.array([problem.cars - cars, cars]), _OPTION_WORK, deadline
+            )
+            if not least:
+                break  # out of reach, or 0, and then fewer cars cost nothing either
+            plans = wanted[:, option] == cars
+            floors[plans, option] = np.maximum(floors[plans, option], least)
+    by_plan, best = floors @ problem.option_weight, replace(counted, by_option=floors)
+    return best.raised_by_plan(problem, by_plan, "each option's own minimum"), automata
+
+
+def _by_urgency(problem: Problem) -> list[int]:
+    """Heavy options first, then the busiest: those gain most from sharing a group."""
+    use = (problem.demand @ problem.has).mean(axis=0) * problem.q / np.maximum(problem.p, 1)
+    return list(map(int, np.lexsort((-use, -problem.option_weight))))

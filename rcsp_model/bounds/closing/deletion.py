@@ -1,0 +1,93 @@
+"""Deletes the arcs that no sequence within a target cost can use. It counts in whole numbers."""
+
+import numpy as np
+import scipy.sparse
+
+from rcsp_model.bounds.closing.network import Network
+from rcsp_model.solvers.highs_worker import load
+from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.compiled import kernel
+from rcsp_runtime.deadline import Deadline
+
+MOST_ARCS = 25_000  # for the linear program, which cannot be interrupted
+_UNREACHED = 2**61
+_FINEST_SCALE = 2**24
+_STOPGAP = 1000  # a missing or spare car costs as much as so many of the dearest arcs
+_WORTHWHILE = 0.98  # go on while less than this share of the arcs is left
+_PROGRAM_SECONDS = 3.0
+
+
+def narrowed(network: Network, prices: Reals, target: int, deadline: Deadline) -> Network:
+    """Delete, price what is left afresh, and repeat. With no arc left, the target is too low."""
+    is_first = True
+    while not deadline.passed:
+        usable = usable_arcs(network, prices, target)
+        network = network.keeping(usable)
+        if not 0 < len(network.cost) <= MOST_ARCS or (usable.mean() > _WORTHWHILE and not is_first):
+            break
+        prices, is_first = _flow_prices(network, deadline), False
+    return network
+
+
+def usable_arcs(network: Network, prices: Reals, target: int) -> Ints:
+    """[arc] whether its cheapest round trip, less the prices, plus the demand's, is on target."""
+    cars, prices = int(network.demand[:-1].sum()), np.nan_to_num(prices)
+    limit = _UNREACHED // 4 // (cars + 1)  # of one arc; a cost that is cut only spares arcs
+    scale = int(np.clip(limit // (network.cost.max() + np.abs(prices).max() + 1), 1, _FINEST_SCALE))
+    whole = np.rint(prices * scale).clip(-limit, limit).astype(np.int64)
+    reduced = np.minimum(network.cost, limit // scale) * scale - whole[network.kind]
+    through = np.full(len(reduced), _UNREACHED)
+    onward = np.full((cars + 2, network.states), _UNREACHED)
+    so_far = np.full((2, network.states), _UNREACHED)
+    _cheapest_trips(network._replace(cost=reduced), onward, so_far, through)
+    return np.asarray(through <= min(target * scale - int(whole @ network.demand), _UNREACHED - 1))
+
+
+@kernel
+def _cheapest_trips(network: Network, onward: Ints, so_far: Ints, through: Ints) -> None:
+    """Fill in `through[arc]`, the cheapest trip that uses the arc at any position."""
+    last, closing = len(onward) - 2, len(network.demand) - 1
+    onward[last + 1, 0] = so_far[0, 0] = 0
+    for position in range(last, -1, -1):
+        here = onward[position]
+        for arc, source in enumerate(network.source):
+            rest = onward[position + 1, network.target[arc]]
+            if rest < _UNREACHED and (network.kind[arc] == closing) == (position == last):
+                here[source] = min(here[source], network.cost[arc] + rest)
+    for position in range(last + 1):
+        before, after = so_far[position % 2], so_far[1 - position % 2]
+        for state in range(network.states):
+            after[state] = _UNREACHED
+        for arc, target in enumerate(network.target):
+            spent, rest = before[network.source[arc]], onward[position + 1, target]
+            fits = (network.kind[arc] == closing) == (position == last)
+            if fits and spent < _UNREACHED and rest < _UNREACHED:
+                after[target] = min(after[target], spent + network.cost[arc])
+                through[arc] = min(through[arc], spent + network.cost[arc] + rest)
+
+
+def _flow_prices(network: Network, deadline: Deadline) -> Reals:
+    """[kind] the cheapest flow's duals. Stopgaps keep it feasible, at prices that tell if not."""
+    (rows, wanted), kinds = network.rows(), len(network.demand)
+    stopgaps = scipy.sparse.eye(len(wanted), kinds)
+    rows = scipy.sparse.hstack([rows, stopgaps, -stopgaps], format="csr", dtype=float)
+    cost = np.append(network.cost, [_STOPGAP * (network.cost.max() + 1.0)] * 2 * kinds)
+    highs = load(
+        {
+            "num_row_": len(wanted),
+            "num_col_": len(cost),
+            "col_cost_": cost,
+            "col_lower_": np.zeros(len(cost)),
+            "col_upper_": np.full(len(cost), np.inf),
+            "row_lower_": wanted,
+            "row_upper_": wanted,
+            "rows": (rows.indptr, rows.indices, rows.data),
+            "integer": np.zeros(0, bool),
+        }
+    )
+    if highs is None:
+        return np.zeros(kinds)
+    highs.setOptionValue("time_limit", min(deadline.left, _PROGRAM_SECONDS))
+    highs.run()
+    solution = highs.getSolution()
+    return np.array(solution.row_dual[:kinds]) if solution.dual_valid else np.zeros(kinds)

@@ -1,0 +1,72 @@
+"""Tries one target cost after another, upwards from the bound. Each fails, or gives a sequence."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.problem import Problem
+from rcsp_model.bounds.automaton import Automaton, option_automaton
+from rcsp_model.bounds.closing.deletion import MOST_ARCS, narrowed, usable_arcs
+from rcsp_model.bounds.closing.network import network_of
+from rcsp_model.bounds.flow import Flow
+from rcsp_model.bounds.product import product
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
+
+_MOST_STEPS, _MOST_CELLS = 200_000_000, 20_000_000  # arcs and states, times cars
+_STRIDE = 4  # each target is this part of the way up the gap; low ones are much the easier
+
+
+class Closing(NamedTuple):
+    """A proven bound, and perhaps a sequence. Both are for the whole objective."""
+
+    bound: int
+    sequences: Ints | None
+
+
+def closings(
+    problem: Problem, lower: int, upper: int, deadline: Deadline, threads: int, seed: int
+) -> Iterator[Closing]:
+    """Narrow the gap of a problem with one plan. Yields nothing if the problem is too large."""
+    classes = np.flatnonzero(problem.demand[0])
+    if lower >= upper or (automaton := _whole_automaton(problem, classes, deadline)) is None:
+        return
+    demand, weight = problem.demand[0, classes], int(problem.plan_weight[0])
+    prices = Flow(automaton, problem.cars).prices(demand, -1, deadline)
+    prices = np.zeros(len(demand) + 1) if prices is None else np.append(prices, 0)
+    whole, unit = network_of(automaton, demand), int(np.gcd.reduce(problem.option_weight))
+    lower, upper = -(-lower // (weight * unit)), upper // (weight * unit)
+    while lower < upper and not deadline.passed:
+        target = lower + (upper - lower) // _STRIDE
+        network, kinds = narrowed(whole, prices, target * unit, deadline), list[int]()
+        if len(network.cost) > MOST_ARCS or deadline.passed:
+            if target == lower:
+                return
+            upper = target
+            continue
+        if len(network.cost):
+            from rcsp_model.bounds.closing.round_trip import round_trip  # slow to import
+
+            if (trip := round_trip(network, target * unit, deadline, threads, seed)) is None:
+                return
+            kinds = trip
+        lower, upper = (lower, target) if kinds else (target + 1, upper)
+        yield Closing(lower * weight * unit, classes[kinds][None] if kinds else None)
+
+
+def compile_closing() -> None:
+    """Compile or load the kernel, on an automaton of one state."""
+    zero = np.zeros((1, 1), np.int64)
+    usable_arcs(network_of(Automaton(zero, zero, zero[0]), zero[0] + 1), np.zeros(2), 0)
+
+
+def _whole_automaton(problem: Problem, classes: Ints, deadline: Deadline) -> Automaton | None:
+    parts = []
+    for option, weight in enumerate(problem.option_weight):
+        if (automaton := option_automaton(problem, option, deadline)) is None:
+            return None
+        parts.append(automaton.reading(problem.has[classes, option], weight))
+    most_arcs = min(_MOST_STEPS, _MOST_CELLS * len(classes)) // problem.cars
+    joined = product(parts, most_arcs, deadline)
+    return joined and joined.automaton

@@ -1,0 +1,69 @@
+"""All bounds in turn, the quick ones first, within one deadline."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from instances.problem import Problem
+from rcsp_model.bounds.bound import Bound
+from rcsp_model.bounds.by_option import option_bound
+from rcsp_model.bounds.by_plan import compile_flows, plan_bound
+from rcsp_model.bounds.closing.targets import compile_closing
+from rcsp_model.bounds.linked.bounding import LinkedBound, compile_linked
+from rcsp_model.bounds.linked.sizing import Shape
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
+
+# Shares are of the time that is left.
+_OPTION_SHARE = 0.3
+_FIRST_SHARE, _FIRST_SECONDS = 0.9, 1.5  # for small linked graphs, so that a good bound comes early
+_PLAN_SHARE = 0.15  # if larger linked graphs are still to come
+_SHORT_LINE = 30  # cars; here each plan's own minimum is in reach, and often all that is needed
+
+
+def rising_bounds(
+    problem: Problem, deadline: Deadline, upper: Ints | None = None
+) -> Iterator[Bound]:
+    """Yield the best bound so far, after each step. `upper[plan]` is a known solution's cost."""
+    ceiling = np.full(len(problem.demand), 2**62) if upper is None else upper
+    best, automata = option_bound(problem, deadline.share(_OPTION_SHARE))
+    yield best
+    if not (automata and problem.plan_weight.any()):
+        return
+    floors = problem.plan_weight @ best.by_option * problem.option_weight
+    linked = LinkedBound(problem, automata, floors)
+    is_needed = linked.adds_to_flows
+
+    def link(shapes: list[Shape], time: Deadline) -> Iterator[Bound]:
+        nonlocal best
+        proof = "the linked bound" if linked.links else "the flow bound"
+        is_whole = any(len(shape.options) == len(problem.q) for shape in shapes)
+        for value in linked.values(shapes, time):
+            best = best.raised(value, proof if is_whole else f"{proof} on groups of options")
+            yield best
+
+    is_long, time = problem.cars > _SHORT_LINE, deadline
+    if is_needed and is_long:
+        first = deadline.share(_FIRST_SHARE, 2 * _FIRST_SECONDS)
+        yield from link(linked.shapes(min(first.left, _FIRST_SECONDS), first), first)
+        if linked.shapes(deadline.left * (1 - _PLAN_SHARE), deadline):
+            time = deadline.share(_PLAN_SHARE)
+    best = plan_bound(problem, best, automata, ceiling, time)
+    yield best
+    if is_needed:
+        yield from link(linked.shapes(deadline.left, deadline), deadline)
+
+
+def lower_bound(problem: Problem, deadline: Deadline) -> Bound:
+    """The best bound found by the deadline."""
+    *_, best = rising_bounds(problem, deadline)
+    return best
+
+
+def compile_bounds(problem: Problem) -> None:
+    """Compile or load the kernels that the problem needs."""
+    compile_flows()
+    if len(problem.demand) == 1:
+        compile_closing()
+    if problem.plan_weight.any():
+        compile_linked(problem)

@@ -1,0 +1,107 @@
+"""Fits the linked bound to the time that it has: small graphs first, then the largest that fit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from instances.problem import Problem
+from rcsp_model.bounds.automaton import Automaton
+from rcsp_model.bounds.linked.certificate import certify
+from rcsp_model.bounds.linked.graph import build_graph, expected_arcs, kinds_of
+from rcsp_model.bounds.linked.lanes import lanes_for
+from rcsp_model.bounds.linked.pricing import Pricing
+from rcsp_model.bounds.linked.sizing import Shape, Sizer
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
+
+_CELLS_PER_SECOND = 12e6  # arcs times lanes, from building to certifying, on a slow core
+_SMALL_FLOW = 300_000  # arcs
+_MISJUDGED = 1.6  # a graph may come out this much larger than expected
+_PRICING_SHARE = 0.85  # of the time; the rest certifies
+_STEPS_PER_SECOND, _MOST_STEPS = 3e8, 1.5e8  # arcs times cars, in a certificate's walks
+_FEWEST_LISTED, _MOST_LISTED = 30_000, 500_000
+_REPORT_SECONDS, _REPORT_SHARE = 1.0, 0.05  # between certificates on the way; of the time for them
+_GRACE_SECONDS = 0.05
+
+
+class LinkedBound:
+    """`floors[option]` is what each option is known to cost, with all weights."""
+
+    def __init__(self, problem: Problem, automata: dict[int, Automaton], floors: Ints) -> None:
+        lanes = lanes_for(kinds_of(problem), problem.plan_weight)
+        self.links = bool(lanes.weight[1])
+        self._sizer = Sizer(problem, automata, len(lanes.weight), self.links)
+        self._problem, self._floors = problem, floors
+        self._found: dict[Shape, int] = {}
+
+    @property
+    def adds_to_flows(self) -> bool:
+        """With one plan it is only a way to find the flow bound, which pays on large graphs."""
+        problem, automata = self._problem, self._sizer.automata
+        arcs = expected_arcs(problem.with_options([*automata]), [*automata.values()], 0)
+        return self.links or arcs > _SMALL_FLOW
+
+    def shapes(self, seconds: float, deadline: Deadline) -> list[Shape]:
+        """The graphs to try in so much time; none if the first would be nothing new."""
+        arcs = min(seconds, 1e6) * _CELLS_PER_SECOND / self._sizer.width
+        shapes = list(self._sizer.shapes(arcs, deadline))
+        return [] if shapes and shapes[0] in self._found else shapes
+
+    def values(self, shapes: list[Shape], deadline: Deadline) -> Iterator[int]:
+        """Proven bounds on the objective, as they are found. The graphs' bounds add up."""
+        parts = {shape: int(self._floors[[*shape.options]].sum()) for shape in shapes}
+        others = int(self._floors.sum()) - sum(parts.values())
+        parts |= {shape: self._found[shape] for shape in shapes if shape in self._found}
+        waiting = [shape for shape in shapes[::-1] if shape not in self._found]
+        for at, shape in enumerate(waiting):
+            share = shape.arcs / sum(each.arcs for each in waiting[at:])
+            time = deadline.share(min(1.0, share + _REPORT_SHARE))
+            for value in self._of_one_graph(shape, time):
+                parts[shape] = self._found[shape] = max(parts[shape], value)
+                yield others + sum(parts.values())
+
+    def _of_one_graph(self, shape: Shape, deadline: Deadline) -> Iterator[int]:
+        part = self._problem.with_options(shape.options)
+        automata = [self._sizer.automata[each] for each in shape.options]
+        most_arcs = int(shape.arcs * _MISJUDGED) + _FEWEST_LISTED * 10
+        if (graph := build_graph(part, automata, shape.depth, most_arcs, deadline)) is None:
+            return
+        lanes = lanes_for(kinds_of(part), part.plan_weight)
+        pricing = Pricing(graph, lanes, part.option_weight)
+        unit = _unit(part)
+
+        def proven(toll: float, seconds: float) -> int:
+            steps = min(seconds * _STEPS_PER_SECOND, _MOST_STEPS)
+            listed = int(np.clip(steps / part.cars, _FEWEST_LISTED, _MOST_LISTED))
+            time = Deadline(max(seconds, _GRACE_SECONDS))  # once begun, it outlasts a Ctrl-C
+            return -(-certify(graph, lanes, pricing.prices, toll, listed, time) // unit) * unit
+
+        report = Deadline(_REPORT_SECONDS)
+        for _ in pricing.stages(deadline.share(_PRICING_SHARE)):
+            if report.passed and deadline.left > _REPORT_SECONDS:
+                began = deadline.elapsed
+                yield proven(pricing.reach, _REPORT_SECONDS)
+                report = Deadline(max(_REPORT_SECONDS, (deadline.elapsed - began) / _REPORT_SHARE))
+        if deadline.passed:
+            yield proven(pricing.reach, 0)
+        else:
+            yield proven(float(part.option_weight.max()), min(deadline.left, _REPORT_SECONDS))
+
+
+def _unit(problem: Problem) -> int:
+    """What the optimum is a multiple of. Equal plans cost the same in it."""
+    _, same = np.unique(kinds_of(problem).demand, axis=0, return_inverse=True)
+    weights = np.bincount(same.ravel(), problem.plan_weight).astype(np.int64)
+    return int(np.gcd.reduce(problem.option_weight)) * int(np.gcd.reduce(weights))
+
+
+def compile_linked(problem: Problem) -> None:
+    """Compile or load the kernels for the problem's number of lanes, on a graph of one state."""
+    lanes = lanes_for(kinds_of(problem), problem.plan_weight)
+    tiny = problem.with_options([])
+    graph = build_graph(tiny, [], 0, _FEWEST_LISTED, Deadline())
+    assert graph is not None
+    lanes = lanes._replace(demand=np.ones((graph.cost.shape[1], 1), np.int64) * lanes.weight)
+    pricing = Pricing(graph, lanes, np.ones(1))
+    next(pricing.stages(Deadline()))
+    certify(graph, lanes, pricing.prices, 1.0, graph.cost.size, Deadline())

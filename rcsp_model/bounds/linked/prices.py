@@ -1,0 +1,47 @@
+"""The prices that the ascent works on, in reals. They are only a guess until they are certified."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rcsp_model.bounds.linked.graph import Graph
+from rcsp_model.bounds.linked.lanes import Lanes
+from rcsp_runtime.arrays import Ints, Reals, aligned_zeros
+from rcsp_runtime.compiled import inline
+from rcsp_runtime.simd import load_like
+from rcsp_runtime.vectors import Vector
+
+FAR = 1e30
+
+
+class Prices(NamedTuple):
+    """An arc's reduced cost is its cost plus the rise in potential, less its kind and link prices.
+
+    Link prices are not stored. They follow from these: they make a link cost the same in all lanes.
+    """
+
+    lanes: tuple[int, ...]  # its length is the vectors'
+    weight: Reals  # [lane]
+    potential: Reals  # [state, lane]
+    of_kind: Reals  # [kind, lane]
+
+
+def no_prices(graph: Graph, lanes: Lanes) -> Prices:
+    """All 0. The weights add up to 1."""
+    (states, kinds), width = graph.cost.shape, len(lanes.weight)
+    weight = (lanes.weight / lanes.weight.sum()).astype(np.float32)
+    return Prices(
+        (0,) * width, weight, aligned_zeros((states, width)), aligned_zeros((kinds, width))
+    )
+
+
+@inline
+def row(prices: Prices, array: Ints | Reals, index: int) -> Vector:
+    """`array[index]`, in all lanes."""
+    return load_like(array, prices.lanes, index, 0)
+
+
+@inline
+def rise(prices: Prices, source: int, target: int) -> Vector:
+    """How much higher the target's potential is."""
+    return row(prices, prices.potential, target) - row(prices, prices.potential, source)

@@ -1,0 +1,110 @@
+"""Finds good prices in stages: survey the whole graph, then ascend on its core, a little colder."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rcsp_model.bounds.linked.ascent import Tether, Work, ascend
+from rcsp_model.bounds.linked.core import Core, core_of
+from rcsp_model.bounds.linked.graph import Graph
+from rcsp_model.bounds.linked.lanes import Lanes
+from rcsp_model.bounds.linked.prices import no_prices
+from rcsp_model.bounds.linked.survey import cheap_arcs, empty_survey, level, survey
+from rcsp_runtime.arrays import Ints, Reals, aligned_copy, aligned_zeros
+from rcsp_runtime.deadline import Deadline
+
+_HOT, _COLD = 0.06, 0.0002  # heats, as shares of the heaviest and of the lightest option's weight
+_COOLING, _SLOW_COOLING = 0.9, 0.97  # per stage; slow while a kind's price strains at its tether
+_ROUNDS = 12  # per stage
+_REACH, _RADIUS, _OUTSIDE, _TOLERANCE = 14, 10, 18, 3  # in heats
+_LEAST_DEMAND = 1e-3  # stands in for none, whose price would be endless
+_ARCS_PER_SLICE = 1_000_000
+_LAST_SURVEYS = 2
+
+
+def core_room(arcs: float) -> int:
+    """The most arcs that the core of a graph may hold."""
+    return int(min(arcs, max(500_000, arcs / 8)))
+
+
+class Pricing:
+    """The prices of one graph, and the means to improve them."""
+
+    def __init__(self, graph: Graph, lanes: Lanes, option_weight: Ints) -> None:
+        self.prices = no_prices(graph, lanes)
+        self.heat = _HOT * float(option_weight.max())
+        self._cold = _COLD * float(option_weight.min())
+        self._graph, self._survey = graph, empty_survey(graph, self.prices)
+        self._wanted = aligned_copy(_wanted(graph, lanes))
+        self._arcs = np.empty((3, core_room(graph.cost.size) + 1), np.int32)
+        self._speed = np.zeros_like(self.prices.potential), np.zeros_like(self.prices.of_kind)
+        self._core_states = np.zeros(0, np.int64)
+
+    @property
+    def reach(self) -> float:
+        """Arcs that cost more than this carry next to nothing."""
+        return _REACH * self.heat
+
+    def stages(self, deadline: Deadline) -> Iterator[None]:
+        """Cool down, pausing after each stage. If time is short, the clock sets the pace."""
+        hot, cooling = self.heat, _COOLING
+        while self.heat > self._cold and not deadline.passed:
+            overdue = (deadline.elapsed / deadline.seconds) ** 1.5
+            heat = min(self.heat * cooling, hot * (self._cold / hot) ** overdue)
+            heats = np.geomspace(self.heat, heat, _ROUNDS, dtype=np.float32)
+            is_straining = self._ascend(self._next_core(), heats, deadline)
+            self.heat, cooling = heat, _SLOW_COOLING if is_straining else _COOLING
+            yield
+        for _ in range(_LAST_SURVEYS):
+            if not deadline.passed:
+                survey(self._graph, self.prices, self._survey)
+                level(self.prices, self._survey, _TOLERANCE * self.heat)
+
+    def _next_core(self) -> Core:
+        survey(self._graph, self.prices, self._survey)
+        for reach in (self.reach, self.reach / 2, self.reach / 8):
+            count = cheap_arcs(self._graph, self.prices, self._survey, reach, self._arcs)
+            if count < self._arcs.shape[1]:
+                break
+        level(self.prices, self._survey, _TOLERANCE * self.heat)
+        return core_of(self._graph, self._arcs[:, :count])
+
+    def _ascend(self, core: Core, heats: Reals, deadline: Deadline) -> bool:
+        """Returns whether the price of some kind would have liked to go further."""
+        prices = self.prices._replace(potential=aligned_copy(self.prices.potential[core.state]))
+        (state_speed, kind_speed), radius = self._speed, _RADIUS * self.heat
+        work = Work(
+            states=_tether(prices.potential, state_speed[core.state]),
+            kinds=_tether(prices.of_kind, kind_speed),
+            radius=radius,
+            outside=float(_OUTSIDE),
+            wanted=self._wanted,
+            flow=aligned_zeros((len(core.cost), len(prices.lanes))),
+            boost=aligned_zeros(prices.of_kind.shape),
+            gain=aligned_zeros(prices.potential.shape),
+            loss=aligned_zeros(prices.potential.shape),
+        )
+        slices = min(math.ceil(len(heats) * len(core.cost) / _ARCS_PER_SLICE), len(heats) // 2)
+        for some in np.array_split(heats, max(slices, 1)):
+            if not deadline.passed:
+                ascend(core, prices, work, some)
+        anchor = work.states.anchor
+        self.prices.potential[core.state] = prices.potential.clip(anchor - radius, anchor + radius)
+        state_speed[self._core_states], self._core_states = 0, core.state
+        state_speed[core.state] = prices.potential - work.states.before
+        kind_speed[:] = prices.of_kind - work.kinds.before
+        return bool((np.abs(prices.of_kind - work.kinds.anchor)[self._wanted >= 1] > radius).any())
+
+
+def _tether(values: Reals, speed: Reals) -> Tether:
+    return Tether(aligned_copy(values), aligned_copy(values - speed))
+
+
+def _wanted(graph: Graph, lanes: Lanes) -> Reals:
+    """[kind, lane] never 0, and with equally many slots in all lanes, or no flow could meet it."""
+    demand = lanes.mean_demand
+    wanted = np.maximum(demand, _LEAST_DEMAND)
+    last_symbol = slice(graph.first_kind[-3], -1)
+    wanted[last_symbol] *= demand[last_symbol].sum(axis=0).mean() / wanted[last_symbol].sum(axis=0)
+    return np.maximum(wanted, _LEAST_DEMAND / 2)
