@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from instances.errors import InputError
+from instances.errors import InputError, located
 from instances.instance import Instance
 from instances.problem import to_problem
 from instances.solution import Sequences, Solution, plain_sequences
@@ -12,7 +12,7 @@ from rcsp._run import Progress, recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
 from rcsp_model import solving
 from rcsp_model.bounds.combined import compile_bounds, lower_bound
-from rcsp_model.milp import formulations
+from rcsp_model.milp import edits, formulations
 from rcsp_model.milp.assignment import assign
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import require_valid
@@ -24,7 +24,9 @@ def build_model(instance: Instance, formulation: str = "strong") -> Any:
     Its variables are `x[class, t]`, `x_special[class, t, plan]` and `z[option, t, plan]`. It rules
     out no solution, not even a mirror image, so any linear constraint may be added.
     """
-    return formulations.build(instance, formulation)
+    model = formulations.build(instance, formulation)
+    edits.remember_as_built(model)
+    return model
 
 
 def solve_model(
@@ -38,7 +40,8 @@ def solve_model(
 ) -> Solution:
     """Solve a model from `build_model` as it stands. The bound holds under its added constraints.
 
-    Raises `InputError` if the model is infeasible, and `TimeoutError` if no solution is found.
+    Raises `InputError` if the model is infeasible or cannot be given to the solver exactly,
+    and `TimeoutError` if no solution is found.
     """
     settings = Settings(
         method="exact",
@@ -48,14 +51,19 @@ def solve_model(
         threads=threads,
         solver=solver,
     )
-    if not hasattr(model, "data_"):
+    if not hasattr(model, "as_built_"):
         raise InputError("this model is not ours. Start from rcsp.build_model(instance).")
     instance = model.data_.instance
     if initial is not None:
         require_valid(instance, initial)
         assign(model, plain_sequences(initial))
     with catching_interrupt() as interrupt:
-        return _solved(model, settings, Deadline(settings.seconds, interrupt))
+        deadline = Deadline(settings.seconds, interrupt)
+        answer = solving.solve_edited(model, solver, deadline, settings.workers, seed)
+        if answer.sequences is not None:
+            with located("the edited model allows too much"):
+                require_valid(instance, answer.sequences)
+        return _solution(instance, answer, settings, deadline)
 
 
 def solve_unaided(
@@ -68,19 +76,21 @@ def solve_unaided(
     deadline = Deadline(settings.seconds)
     bound = lower_bound(problem, deadline.share(BOUND_SHARE))
     model = solving.build_for_proof(instance, settings.formulation, bound, None)
-    solution = _solved(model, settings, deadline)
+    answer = solving.solve_model(model, settings.solver, deadline, settings.workers, settings.seed)
+    solution = _solution(instance, answer, settings, deadline)
     progress(
         Progress("proving", deadline.elapsed, 1.0, solution.objective, solution.lower_bound or 0)
     )
     return solution
 
 
-def _solved(model: Any, settings: Settings, deadline: Deadline) -> Solution:
-    answer = solving.solve_model(model, settings.solver, deadline, settings.workers, settings.seed)
+def _solution(
+    instance: Instance, answer: solving.Answer, settings: Settings, deadline: Deadline
+) -> Solution:
     if answer.sequences is None and deadline.interrupt.is_set():
         raise KeyboardInterrupt
     if answer.sequences is None:
         raise TimeoutError("the solver found no solution in time. Give it longer.")
     record = {key: value for key, value in settings.record().items() if key != "formulation"}
     proof = f"{solving.SOLVERS[settings.solver]} on the model as given"
-    return recounted(model.data_.instance, answer.sequences, answer.bound, proof, record, deadline)
+    return recounted(instance, answer.sequences, answer.bound, proof, record, deadline)

@@ -1,5 +1,6 @@
 """Works on the lower bound during a solve: beside the search if there is a thread to spare."""
 
+import logging
 import math
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -69,10 +70,11 @@ class Prover:
             return
         deadline = run.deadline.unless(run.over)
         if wait or run.settings.workers == 1 or run.settings.rounds:
-            job(deadline.share(at_most=self._allowance))
+            _if_memory_lasts(job, deadline.share(at_most=self._allowance))
             self._allowance = max(0.0, self._allowance - deadline.elapsed)
         else:
-            self._jobs.append(self._team.lend(lambda: job(deadline.share(_BESIDE_SHARE))))
+            time = deadline.share(_BESIDE_SHARE)
+            self._jobs.append(self._team.lend(lambda: _if_memory_lasts(job, time)))
 
     def _bound(self, deadline: Deadline) -> None:
         run = self._run
@@ -85,3 +87,10 @@ class Prover:
             run.report("bounding")
             if run.over.is_set():
                 break
+
+
+def _if_memory_lasts(job: Callable[[Deadline], None], deadline: Deadline) -> None:
+    try:
+        job(deadline)
+    except MemoryError:
+        logging.getLogger("rcsp").warning("Out of memory, so the bound stays where it is.")

@@ -1,5 +1,6 @@
 """`solve`."""
 
+import logging
 import math
 import os
 from collections.abc import Callable
@@ -92,7 +93,12 @@ def solve(
             Team(run.problem, run.deadline, settings.workers, seed) as team,
             Prover(run, team) as prover,
         ):
-            _METHODS[method](run, team, prover, _start(run, given))
+            try:
+                _METHODS[method](run, team, prover, _start(run, given))
+            except MemoryError:
+                if not math.isfinite(run.best.cost):
+                    raise
+                logging.getLogger("rcsp").warning("Out of memory, so the search ends here.")
         return run.conclude(_aligned(run))
 
 

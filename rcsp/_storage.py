@@ -68,11 +68,11 @@ def write_instance(path: Path, instance: Instance, formulation: str = "strong") 
         dispatch.write_instance(instance, path, _notify)
         return
     from rcsp_model.milp import formulations  # slow to import
-    from rcsp_model.solvers import highs, matrix
+    from rcsp_model.solvers import export, matrix, program
 
-    compiled = matrix.to_matrix(formulations.build(instance, formulation))
+    compiled = matrix.Matrix(program.read_program(formulations.build(instance, formulation)))
     with files.replacing(path) as scratch:
-        highs.write(compiled, scratch)
+        export.write(compiled, scratch)
 
 
 def solution_document(instance: Instance, solution: Solution, **extras: Any) -> dict[str, Any]:

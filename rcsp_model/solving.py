@@ -1,21 +1,23 @@
-"""Solves a Pyomo model with either back end."""
+"""Solves a Pyomo model with either back end, and holds the answer against the model."""
 
 import math
 from importlib import import_module
 from typing import NamedTuple
 
-from instances.errors import require_one_of
+from instances.errors import InputError, quoted, require_one_of
 from instances.instance import Instance
 from instances.solution import Sequences
 from rcsp_model.bounds.bound import Bound
-from rcsp_model.milp import cuts, formulations
+from rcsp_model.milp import cuts, edits, formulations
 from rcsp_model.milp.assignment import assign, sequences_of
-from rcsp_model.milp.components import Model, has_our_objective
-from rcsp_model.solvers.matrix import to_matrix
+from rcsp_model.milp.components import Model
+from rcsp_model.solvers.matrix import Matrix, Outcome
+from rcsp_model.solvers.program import Program, read_program
+from rcsp_model.solvers.rationals import Exact
 from rcsp_runtime.deadline import Deadline
 
 SOLVERS = {"cpsat": "CP-SAT", "highs": "HiGHS"}
-_ABSOLUTE_ERROR, _RELATIVE_ERROR = 1e-4, 1e-9  # HiGHS reports 12.000000004 for 12
+_SOLUTION_SHARE = 0.7  # of the time, where the bound takes a second run
 
 
 class Answer(NamedTuple):
@@ -26,22 +28,25 @@ class Answer(NamedTuple):
 
 
 def solve_model(model: Model, solver: str, deadline: Deadline, threads: int, seed: int) -> Answer:
-    """Solve the model as it stands, starting from the values that its variables have."""
-    require_one_of("solver", solver, SOLVERS)
+    """Solve one of our own models, starting from the values that its variables have."""
     if deadline.passed:
         return Answer(None, 0)
-    matrix = to_matrix(model)
-    if not matrix.variables:
-        return Answer(sequences_of(model), round(matrix.offset))
-    outcome = import_module(f"rcsp_model.solvers.{solver}").solve(matrix, deadline, threads, seed)
-    is_usable = has_our_objective(model) and math.isfinite(outcome.bound)
-    bound = max(outcome.bound, 0.0) if is_usable else 0.0
-    whole_bound = math.ceil(bound - _ABSOLUTE_ERROR - _RELATIVE_ERROR * bound)
-    if outcome.values is None:
-        return Answer(None, whole_bound)
-    for variable, value in zip(matrix.variables, outcome.values.tolist(), strict=True):
-        variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
-    return Answer(sequences_of(model), whole_bound)
+    program = read_program(model)
+    values, bound = _solve(program, solver, deadline, threads, seed)
+    return Answer(_taken(model, program, values, solver), bound)
+
+
+def solve_edited(model: Model, solver: str, deadline: Deadline, threads: int, seed: int) -> Answer:
+    """As `solve_model`, for a model that a user may have changed in any way."""
+    program = read_program(model)
+    bounding = edits.for_bound(model, program)
+    is_apart = bounding is not None and bounding is not program
+    time = deadline.share(_SOLUTION_SHARE if is_apart else 1)
+    values, bound = _solve(program, solver, time, threads, seed)
+    sequences = _taken(model, program, values, solver)
+    if bounding is not program:
+        bound = _solve(bounding, solver, deadline, threads, seed)[1] if bounding else 0
+    return Answer(sequences, bound)
 
 
 def build_for_proof(
@@ -54,3 +59,36 @@ def build_for_proof(
     if start:
         assign(model, start)
     return model
+
+
+def _solve(
+    program: Program, solver: str, deadline: Deadline, threads: int, seed: int
+) -> tuple[dict[int, Exact] | None, int]:
+    require_one_of("solver", solver, SOLVERS)
+    if deadline.passed:
+        return None, 0
+    matrix, outcome = Matrix(program), Outcome([], 0)
+    if matrix.columns:
+        back_end = import_module(f"rcsp_model.solvers.{solver}")
+        outcome = back_end.solve(matrix, deadline, threads, seed)
+    values = None if outcome.values is None else matrix.by_variable(outcome.values)
+    bound = 0 if outcome.bound is None else outcome.bound * matrix.unit + matrix.offset
+    return values, max(0, math.ceil(bound))
+
+
+def _taken(
+    model: Model, program: Program, values: dict[int, Exact] | None, solver: str
+) -> dict[str, list[str]] | None:
+    """Check the values against every constraint, leave them on the model, and read the cars off."""
+    if values is None:
+        return None
+    if (culprit := program.broken_by(values)) is not None:
+        raise InputError(
+            f"the answer of {SOLVERS[solver]} breaks {quoted(culprit.name)}, within the solver's "
+            "tolerance. Make its variables integer, or bring its coefficients closer together."
+        )
+    for key, value in values.items():
+        if not (variable := program.variables[key]).fixed:
+            number = int(value) if value.denominator == 1 else float(value)
+            variable.set_value(number, skip_validation=True)
+    return sequences_of(model)

@@ -1,24 +1,15 @@
-"""How kernels are compiled, and where the result is cached."""
+"""How kernels are compiled."""
 
-import hashlib
-import os
-import re
 from collections.abc import Callable
-from contextlib import AbstractContextManager
-from functools import cache
-from pathlib import Path
+from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from rcsp_runtime.kernel_cache import KernelCache
 
-_HOME = Path(__file__).parents[1]
-_OWN_IMPORT = re.compile(
-    r"^from ((?:rcsp_runtime|instances|heuristics|rcsp_model)[\w.]*) import (\([^)]*\)|.*)", re.M
-)
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they go without reference counts, which cost more than a move.
 _OPTIONS: Any = {"_nrt": False, "error_model": "numpy"}
@@ -29,39 +20,11 @@ INLINE_OPTIONS = _OPTIONS | {
 }
 
 
-@cache
-def _imported_by(source: Path) -> set[Path]:
-    """Our own files from which a source takes names."""
-    modules = []
-    for module, names in _OWN_IMPORT.findall(source.read_text("utf-8")):
-        modules += [module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))]
-    paths = (_HOME / f"{each.replace('.', '/')}.py" for each in modules)
-    return {path for path in paths if path.is_file()}
-
-
-@cache
-def _cache_folder(source: Path) -> str:
-    """One folder per state of a file and of all that it imports: numba sees only the file."""
-    sources = [source]
-    for each in sources:
-        sources += sorted(_imported_by(each).difference(sources))
-    digest = hashlib.sha256(b"".join(each.read_bytes() for each in sources))
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("rcsp") / "kernels"
-    return str(Path(root) / digest.hexdigest()[:16])
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    config: Any = numba.config
-    users_folder = config.CACHE_DIR
-    config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename))
-    try:
-        compiled.enable_caching()
-    except RuntimeError:
-        pass  # nowhere to write, so compile on every run
-    finally:
-        config.CACHE_DIR = users_folder
+    with suppress(RuntimeError, OSError):  # nowhere to write, so compile on every run
+        compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 

@@ -56,26 +56,31 @@ class Deadline:
         self._began += time.perf_counter() - before
 
 
+class _Catcher:
+    """A handler of Ctrl-C."""
+
+    def __init__(self) -> None:
+        self.interrupt, self._echo = threading.Event(), Deadline()
+
+    def __call__(self, *_: object) -> None:
+        if self._echo.passed:
+            raise KeyboardInterrupt
+        if self._echo.seconds == math.inf:
+            self._echo = Deadline(_ECHO_SECONDS)
+            self.interrupt.set()
+
+
 @contextmanager
 def catching_interrupt() -> Iterator[threading.Event]:
     """Turn the first Ctrl-C into an event, so that work can end in order. A second one raises."""
-    interrupt = threading.Event()
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    if not on_main_thread or signal.getsignal(signal.SIGINT) is None:
-        yield interrupt
-        return
-
-    echoes: list[Deadline] = []
-
-    def note(*_: object) -> None:
-        if not interrupt.is_set():
-            echoes.append(Deadline(_ECHO_SECONDS))
-            interrupt.set()
-        elif echoes[0].passed:
-            raise KeyboardInterrupt
-
-    before = signal.signal(signal.SIGINT, note)
-    try:
-        yield interrupt
-    finally:
-        signal.signal(signal.SIGINT, before)
+    before, catcher = signal.getsignal(signal.SIGINT), _Catcher()
+    if before is None or threading.current_thread() is not threading.main_thread():
+        yield catcher.interrupt
+    elif isinstance(before, _Catcher):
+        yield before.interrupt
+    else:
+        signal.signal(signal.SIGINT, catcher)
+        try:
+            yield catcher.interrupt
+        finally:
+            signal.signal(signal.SIGINT, before)

@@ -1,11 +1,14 @@
 """Bytes in and out: size limits, text encodings and atomic writes."""
 
 import codecs
+import errno
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import chain, count
 from pathlib import Path
 
 from instances import limits
@@ -22,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _SNIFFED_BYTES = 400
+_PAUSES = (0.05, 0.2, 0.5)  # seconds
 
 
 def read_bytes(path: Path) -> bytes:
@@ -95,13 +99,44 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, scratch)
-        scratch.replace(os.path.realpath(path))
+        _replace(scratch, Path(os.path.realpath(path)))
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """On Windows, a virus scanner or an indexer may hold either file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+        time.sleep(pause)
+    scratch.replace(path)
 
 
 def write_bytes(path: Path, content: bytes) -> None:
     """Write a whole file atomically."""
     with replacing(path) as scratch:
         scratch.write_bytes(content)
+
+
+def unused(path: Path, word: str) -> Path:
+    """A name like `orders.backup.xlsx` or `orders.backup-2.xlsx` that no file has yet."""
+    marks = chain([word], (f"{word}-{number}" for number in count(2)))
+    names = (path.with_name(f"{path.stem}.{mark}{path.suffix}") for mark in marks)
+    return next(name for name in names if not os.path.lexists(name))
+
+
+@contextmanager
+def keeping_earlier(path: Path) -> Iterator[Path]:
+    """Yield the name of a copy of the file. The copy goes again if the file stays as it was."""
+    backup = unused(path, "backup")
+    with replacing(backup) as scratch:
+        shutil.copy(path, scratch)
+    try:
+        yield backup
+    finally:
+        with suppress(OSError):
+            if path.read_bytes() == backup.read_bytes():
+                backup.unlink()
 
 
 def make_folder(path: Path) -> None:
@@ -127,7 +162,7 @@ def _scratch_beside(path: Path) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror or error}). "
-            "Choose a folder that exists and that you may write to; close the file if it is open."
-        ) from None
+        fix = "Choose a folder that exists and that you may write to; close the file if it is open."
+        if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+            fix = "Make room on the disk, or choose another."
+        raise InputError(f"{path}: cannot be written ({error.strerror or error}). {fix}") from None

@@ -1,5 +1,7 @@
 """Arguments that several commands share, and the reading of them."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -77,8 +79,24 @@ def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path) ->
 
     if path:
         require_writable(path, suffixes)
-        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        if is_among(path, inputs):
             raise InputError(f"{path}: this would overwrite the input. Choose another name.")
+
+
+def is_among(path: Path, inputs: Iterable[Path | None]) -> bool:
+    """Whether the file is one of the inputs, under whatever name."""
+    return path.exists() and any(each and each.exists() and path.samefile(each) for each in inputs)
+
+
+@contextmanager
+def backing_up(path: Path, is_precious: bool) -> Iterator[None]:
+    """Keep a precious file under another name if what is written inside differs from it."""
+    from instances.formats.files import keeping_earlier
+
+    with keeping_earlier(path) if is_precious and path.is_file() else nullcontext() as backup:
+        yield
+    if backup and backup.exists():
+        note(f"The earlier {path} is kept as {backup}", "yellow")
 
 
 def protocol_from(name: str | None, fixed_draws: bool, **parameters: Any) -> "Protocol | None":

@@ -70,7 +70,9 @@ def report(
 ) -> None:
     """Write one self-contained page that shows where a sequence hurts."""
     arg.check_output(output, (".html",), file)
-    rcsp.write(output, *arg.load_solution(arg.load(file, problem), solution))
+    instance, stated = arg.load_solution(arg.load(file, problem), solution)
+    with arg.backing_up(output, arg.is_among(output, [solution])):
+        rcsp.write(output, instance, stated)
     terminal.note(f"Saved {output}")
     if as_json:
         terminal.say_json({"output": str(output)})

@@ -33,7 +33,8 @@ def example(
 
     if output:
         instance = rcsp.example(name or TEMPLATE)
-        _save(instance, output, as_json)
+        with arg.backing_up(output, is_precious=True):
+            _save(instance, output, as_json)
     elif name:
         terminal.say(dumps(instance_document(rcsp.example(name))).decode().rstrip())
     elif as_json:

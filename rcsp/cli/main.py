@@ -1,76 +1,69 @@
-"""The list of commands, and the exit status."""
+"""The process: its signals, streams and exit status. Slow imports wait until it is set up."""
 
+import errno
 import gc
-import io
-import logging
 import sys
-from typing import Annotated
 
-import typer
-
-import rcsp
-from instances.errors import InputError
-from rcsp.cli import bench, checking, instances, solving, terminal
+from rcsp.cli import signals, streams
 
 _OBJECTS_PER_COLLECTION = 100_000  # numba and Pyomo make many objects that all stay alive
-
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
-for _command in (
-    solving.solve,
-    checking.check,
-    solving.bound,
-    solving.fill,
-    checking.report,
-    instances.example,
-    instances.convert,
-    instances.extend,
-    instances.generate,
-    checking.fitness,
-    checking.validate,
-    bench.bench,
-    bench.bench_report,
-):
-    app.command()(_command)
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(f"rcsp {rcsp.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    _: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Robust car sequencing: one layout for every likely fleet order, with a proven bound.
-
-    Try: rcsp example day-200 -o day.json && rcsp solve day.json
-    """
+_BAD_INPUT, _CLOSED_PIPE = 2, 141
+# How a lack of memory shows while a library loads or a thread starts.
+_MEMORY_SIGNS = ("failed to map segment", "can't start new thread", "Cannot allocate memory")
 
 
 def main() -> None:
-    """Exit with 0 when done, 1 for a failed check, 2 for bad input and 130 on Ctrl-C."""
+    """Exit with 0 when done, 1 for a failed check, 2 for bad input, 128 + a signal's number."""
+    signals.install()
+    output = streams.install()
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = _run_command()
+    except BaseException as error:
+        # Libraries turn an interrupt during their import into errors of all kinds.
+        status = signals.status() or signals.INTERRUPTED
+        if not (signals.status() or isinstance(error, KeyboardInterrupt)):
+            if not _is_lack_of_memory(error):
+                raise
+            sys.stderr.write("Error: out of memory. Free some, or use a smaller instance.\n")
+            status = _BAD_INPUT
+    signals.ignore()
+    if status == signals.INTERRUPTED or signals.status():
+        sys.stderr.write("Interrupted.\n")
+        status = signals.status() or status
+    output.flush()
+    if output.is_closed_pipe:
+        status = status or _CLOSED_PIPE
+    elif output.failure:
+        why = output.failure.strerror
+        sys.stderr.write(f"Error: standard output cannot be written ({why}). Send it elsewhere.\n")
+        status = status or _BAD_INPUT
+    gc.freeze()  # spares the collection at exit
+    sys.exit(status)
+
+
+def _run_command() -> int:
+    import logging
+
+    from instances.errors import InputError
+    from rcsp.cli import terminal
+    from rcsp.cli.app import app
+
     logging.getLogger("rcsp").addHandler(terminal.NoteHandler())
     try:
         app(prog_name="rcsp")
     except InputError as error:
         terminal.note(f"Error: {error}", "red")
-        sys.exit(terminal.BAD_INPUT)
-    except KeyboardInterrupt:
-        sys.exit(terminal.INTERRUPTED)
-    finally:
-        gc.freeze()  # spares the collection at exit
+        return _BAD_INPUT
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    return 0
+
+
+def _is_lack_of_memory(error: BaseException | None) -> bool:
+    if error is None:
+        return False
+    if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+        return True
+    is_told = any(sign in str(error) for sign in _MEMORY_SIGNS)
+    return is_told or _is_lack_of_memory(error.__cause__ or error.__context__)

@@ -3,19 +3,17 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
 import rcsp
 from instances.errors import InputError, located, quoted
 from rcsp.cli import arguments as arg
-from rcsp.cli import terminal
+from rcsp.cli import signals, terminal
 
 if TYPE_CHECKING:
-    from instances.instance import Instance
     from instances.solution import Solution
     from rcsp._run import Progress
 
@@ -48,28 +46,32 @@ def solve(
 ) -> None:
     """Find the best layout, and prove how good it is."""
     from rcsp._storage import SOLUTION_SUFFIXES
+    from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file)
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
     instance = arg.load(file, problem)
-    with _showing_progress() as show:
-        solution = rcsp.solve(
-            instance,
-            method,
-            time_limit=time_limit,
-            iterations=iterations,
-            seed=seed,
-            threads=threads,
-            initial=initial,
-            solver=solver,
-            formulation=formulation,
-            protocol=chosen,
-            warm_start=warm_start,
-            progress=show,
-        )
-    _deliver(instance, solution, output, as_json)
+
+    def search() -> "Solution":
+        with _showing_progress() as show:
+            return rcsp.solve(
+                instance,
+                method,
+                time_limit=time_limit,
+                iterations=iterations,
+                seed=seed,
+                threads=threads,
+                initial=initial,
+                solver=solver,
+                formulation=formulation,
+                protocol=chosen,
+                warm_start=warm_start,
+                progress=show,
+            )
+
+    deliver(instance, search, output, as_json, initial)
 
 
 def bound(
@@ -90,7 +92,7 @@ def bound(
     else:
         terminal.say(f"Lower bound {found.value:,}, by {found.proof}.\n", "bold")
         terminal.say_table(["plan", "alone, at least"], by_plan.items())
-    raise Exit(terminal.INTERRUPTED if interrupted else 0)
+    raise Exit(signals.INTERRUPTED if interrupted else 0)
 
 
 def fill(
@@ -109,14 +111,15 @@ def fill(
     """Fill the slots with the real fleet order, and keep the layout."""
     from instances.fleets import with_actual_order
     from rcsp._storage import SOLUTION_SUFFIXES
+    from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, solution)
     instance, layout = arg.load_solution(arg.load(file, problem), solution)
     with located("--demand"):
         order = _parse_order(",".join(demand), instance.special)
         actual = with_actual_order(instance, order)
-    filled = rcsp.fill(instance, layout, order, time_limit=time_limit, seed=seed, threads=threads)
-    _deliver(actual, filled, output, as_json)
+    budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
+    deliver(actual, lambda: rcsp.fill(instance, layout, order, **budget), output, as_json)
 
 
 def _parse_order(text: str, special: tuple[str, ...]) -> dict[str, int]:
@@ -160,29 +163,3 @@ def _showing_progress() -> Iterator[Callable[["Progress"], None]]:
                 next_line = progress.seconds + max(_LOG_SECONDS, progress.seconds / 4)
 
         yield show
-
-
-def _deliver(
-    instance: "Instance", solution: "Solution", output: Path | None, as_json: bool
-) -> None:
-    """Save before anything else. If that fails, the result is still shown."""
-    from rcsp._storage import solution_document
-    from rcsp.cli import summary
-
-    try:
-        if output:
-            rcsp.write(output, instance, solution)
-            terminal.note(f"Saved {output}")
-    except InputError:
-        output = None
-        raise
-    finally:
-        figures = rcsp.robustness(instance, solution) if len(instance.plans) > 1 else None
-        if as_json:
-            extras = {"robustness": asdict(figures)} if figures else {}
-            terminal.say_json(solution_document(instance, solution, **extras))
-        else:
-            summary.show(instance, solution, figures, is_saved=output is not None)
-    if solution.interrupted:
-        terminal.note("Interrupted. This is the best solution so far.", "yellow")
-        raise Exit(terminal.INTERRUPTED)

@@ -13,7 +13,7 @@ from rich.text import Text
 if TYPE_CHECKING:
     from rich.progress import Progress
 
-CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+CHECK_FAILED = 1
 COMPILING = (
     "Compiling the kernels for this kind of instance. It happens once, outside the time limit."
 )

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from functools import cache
 from itertools import accumulate
 
+from instances.errors import InputError
 from instances.solution import Sequences
 from rcsp_model.milp.components import Model
+
+_DUST = 1e-6
 
 
 def assign(model: Model, sequences: Sequences) -> None:
@@ -63,6 +66,14 @@ def pin_layout(model: Model, sequences: Sequences) -> None:
 
 def sequences_of(model: Model) -> dict[str, list[str]]:
     """Read the solved variables."""
-    layout = {t: i for (i, t), x in model.x.items() if x.value > 0.5}
-    fills = {(t, e): i for (i, t, e), x in model.x_special.items() if x.value > 0.5}
-    return {e: [layout.get(t) or fills[t, e] for t in model.positions] for e in model.plans}
+    placed = [((t, e), i, x) for (i, t), x in model.x.items() if x.value for e in model.plans]
+    placed += [((t, e), i, x) for (i, t, e), x in model.x_special.items() if x.value]
+    cars = {place: i for place, i, x in placed if x.value > 0.5}
+    if len(cars) < len(model.positions) * len(model.plans) or any(
+        abs(x.value - round(x.value)) > _DUST for *_, x in placed
+    ):
+        raise InputError(
+            "the model's solution does not have one whole car at each position. "
+            "Keep x and x_special binary, and keep the constraints that build_model made."
+        )
+    return {e: [cars[t, e] for t in model.positions] for e in model.plans}

@@ -84,16 +84,7 @@ def new_model(data: Data) -> Model:
         ),
         doc="(15) The weighted violations over all options, windows and plans.",
     )
-    model.objective_as_built_ = (model.objective.expr,)
     return model
-
-
-def has_our_objective(model: Model) -> bool:
-    """Whether a solver's bound is still a bound on (15)."""
-    objective = getattr(model, "objective", None)
-    if objective is None or not (objective.active and objective.is_minimizing()):
-        return False
-    return objective.expr is model.objective_as_built_[0]
 
 
 def add_constraint(model: Model, rule: Callable[..., Any], *sets: Any) -> None:

@@ -1,82 +1,118 @@
-"""The HiGHS back end, which also writes LP and MPS files."""
+"""The HiGHS back end."""
 
+import logging
+import math
+import os
 import pickle
-import re
 import subprocess
 import sys
 from contextlib import suppress
-from pathlib import Path
+from fractions import Fraction
 from typing import Any
 
-import highspy
 import numpy as np
 
 from instances.errors import InputError
 from rcsp_model.solvers import highs_worker
-from rcsp_model.solvers.matrix import INFEASIBLE, Matrix, Outcome
+from rcsp_model.solvers.matrix import Matrix, Outcome
+from rcsp_model.solvers.program import Infeasible, Row
+from rcsp_model.solvers.rationals import Exact, Limit
 from rcsp_model.solvers.watch import run_watched
 from rcsp_runtime.deadline import Deadline
 
-_LONGEST_LABEL = 60
-_REJECTED = "HiGHS rejects the model. Check the size of the added coefficients."
+_LARGEST_COST = 2**20
+# How far its bound may be too high: outright, per unit of the dearest cost, and of the bound.
+_ABSOLUTE_ERROR, _COST_ERROR, _RELATIVE_ERROR = 1e-4, 1e-6, 1e-9
+_INFINITE = 10**19  # a larger limit is none to HiGHS
 
 
 def solve(matrix: Matrix, deadline: Deadline, threads: int, seed: int) -> Outcome:
-    """Solve from the variables' current values, if they have any."""
+    """Where floats are too coarse to prove the optimum, ask for a better solution until none is."""
     options = {"threads": threads, "random_seed": seed % 2**31, "mip_rel_gap": 0.0}
-    job = pickle.dumps((_program(matrix), options, matrix.start()))
-    command, pipe = [sys.executable, "-P", highs_worker.__file__], subprocess.PIPE
-    # Its own session keeps the terminal's Ctrl-C from the worker; we decide when it ends.
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True) as worker:
-        findings = run_watched(lambda: _converse(worker, job), worker.kill, deadline)
-        with suppress(BrokenPipeError):
-            worker.communicate()
-    ending = findings.get("ending")
-    if ending in ("infeasible", "rejected"):
-        raise InputError(INFEASIBLE if ending == "infeasible" else _REJECTED)
-    if ending is None and not deadline.passed:
-        raise RuntimeError(f"the HiGHS process ended early, with status {worker.returncode}")
-    return Outcome(findings.get("values"), findings.get("bound", -np.inf))
+    best, is_done = _run(matrix, options, matrix.start(), deadline)
+    is_whole = all(matrix.columns[column].is_integer for column in matrix.cost)
+    while is_done and is_whole and best.values and best.bound is not None:
+        value = int(sum(each * best.values[at] for at, each in matrix.cost.items()))
+        if best.bound >= value:
+            break
+        try:
+            matrix.add(Row(matrix.cost, -math.inf, value - 1, None))
+            better, is_done = _run(matrix, options, {}, deadline)
+        except Infeasible:
+            return Outcome(best.values, value)
+        best = Outcome(better.values or best.values, best.bound)
+        if not better.values or sum(a * better.values[c] for c, a in matrix.cost.items()) >= value:
+            break
+    return best
 
 
-def write(matrix: Matrix, path: Path) -> None:
-    """Write an .lp or .mps file. Labels keep a name's ASCII letters, and end in a serial number."""
-    if (highs := highs_worker.load(_program(matrix))) is None:
-        raise InputError(_REJECTED)
-    for column, variable in enumerate(matrix.variables):
-        highs.passColName(column, f"{_label(variable)}_c{column}")
-    for row, constraint in enumerate(matrix.constraints):
-        highs.passRowName(row, f"{_label(constraint)}_r{row}")
-    if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
-        raise OSError("HiGHS could not write the model")
+def as_lp(matrix: Matrix, cost_unit: Exact) -> dict[str, Any]:
+    """What `highs_worker.load` takes."""
+    rows, cost = matrix.sparse(), np.zeros(len(matrix.columns))
+    cost[list(matrix.cost)] = [float(each * cost_unit) for each in matrix.cost.values()]
+
+    def floats(ends: list[Limit]) -> Any:
+        return np.array(
+            [e if abs(e) < _INFINITE else math.inf * (e > 0 or -1) for e in ends], float
+        )
+
+    return {
+        "num_row_": rows.shape[0],
+        "num_col_": rows.shape[1],
+        "col_cost_": cost,
+        "col_lower_": floats([each.lower for each in matrix.columns]),
+        "col_upper_": floats([each.upper for each in matrix.columns]),
+        "row_lower_": floats([each.lower for each in matrix.rows]),
+        "row_upper_": floats([each.upper for each in matrix.rows]),
+        "rows": (rows.indptr, rows.indices, rows.data),
+        "integer": np.array([each.is_integer for each in matrix.columns], bool),
+    }
 
 
-def _converse(worker: Any, job: bytes) -> dict[str, Any]:
+def _run(
+    matrix: Matrix, options: dict[str, Any], start: dict[int, Exact], deadline: Deadline
+) -> tuple[Outcome, bool]:
+    """One run, and whether it reached its end."""
+    dearest = max(map(abs, matrix.cost.values()), default=1)
+    shrink = 2 ** int(dearest // _LARGEST_COST).bit_length()
+    begin = np.array(list(start), np.int32), np.array(list(start.values()), float)
+    findings = _in_worker((as_lp(matrix, Fraction(1, shrink)), options, begin), deadline)
+    if (ending := findings.get("ending")) == "infeasible":
+        raise Infeasible
+    if ending not in (None, "optimal") and "values" not in findings:
+        raise InputError(f"HiGHS gives up on the model ({ending}). Give every variable bounds.")
+    values = matrix.rounded(findings["values"]) if "values" in findings else None
+    if not math.isfinite(bound := findings.get("bound", -math.inf)):
+        return Outcome(values, None), False
+    error = _ABSOLUTE_ERROR + _COST_ERROR * (dearest / shrink) + _RELATIVE_ERROR * abs(bound)
+    return Outcome(values, math.ceil(Fraction(bound - error) * shrink)), ending == "optimal"
+
+
+def _in_worker(job: object, deadline: Deadline) -> dict[str, Any]:
     """The worker's latest findings, by the time that it ends or is killed."""
     findings: dict[str, Any] = {}
-    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
-        worker.stdin.write(job)
-        worker.stdin.flush()
-        while True:
-            findings |= pickle.load(worker.stdout)
+
+    def converse() -> None:
+        assert worker.stdin and worker.stdout
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            worker.stdin.write(pickle.dumps(job))
+            worker.stdin.flush()
+            while True:
+                findings.update(pickle.load(worker.stdout))
+
+    # A group of its own keeps the terminal's Ctrl-C from the worker; we decide when it ends.
+    worker = subprocess.Popen(
+        [sys.executable, "-P", highs_worker.__file__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(str(each) for each in sys.path if each)},
+        start_new_session=sys.platform != "win32",
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+    with suppress(OSError), worker:  # closing a dead worker's pipe: EPIPE, or EINVAL on Windows
+        run_watched(converse, worker.kill, deadline)
+    if "ending" not in findings and not deadline.passed:
+        logging.getLogger("rcsp").warning(
+            "HiGHS ended early, with status %s. It may have run out of memory.", worker.returncode
+        )
     return findings
-
-
-def _label(component: Any) -> str:
-    words = re.findall("[A-Za-z0-9]+", f"{component.parent_component().name} {component.index()}")
-    return "_".join(words)[:_LONGEST_LABEL]
-
-
-def _program(matrix: Matrix) -> dict[str, Any]:
-    return {
-        "num_row_": matrix.rows.shape[0],
-        "num_col_": matrix.rows.shape[1],
-        "col_cost_": matrix.cost,
-        "offset_": matrix.offset,
-        "col_lower_": matrix.lower,
-        "col_upper_": matrix.upper,
-        "row_lower_": matrix.row_lower,
-        "row_upper_": matrix.row_upper,
-        "rows": (matrix.rows.indptr, matrix.rows.indices, matrix.rows.data),
-        "integer": matrix.integer,
-    }

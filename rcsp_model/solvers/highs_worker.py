@@ -6,6 +6,7 @@ It imports nothing of ours, so that it starts quickly.
 
 import os
 import pickle
+import signal
 import sys
 import threading
 from typing import Any
@@ -27,26 +28,39 @@ def load(program: dict[str, Any]) -> highspy.Highs | None:
     return None if highs.passModel(lp) == highspy.HighsStatus.kError else highs
 
 
+class _Channel:
+    """Sends findings to the parent, and a bound only when it has changed."""
+
+    def __init__(self) -> None:
+        self._pipe, self._lock, self._bound = os.fdopen(os.dup(1), "wb"), threading.Lock(), None
+        os.dup2(2, 1)  # whatever HiGHS prints must not land among the findings
+
+    def send(self, **findings: Any) -> None:
+        with self._lock:
+            if findings != {"bound": self._bound}:
+                self._bound = findings.get("bound", self._bound)
+                try:
+                    pickle.dump(findings, self._pipe)
+                    self._pipe.flush()
+                except OSError:
+                    os._exit(1)  # the parent is gone
+
+
 def main() -> None:
     """Report each better solution and bound at once, so that being killed loses nothing."""
-    program, options, (columns, values) = pickle.load(sys.stdin.buffer)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a job scheduler signals us and the parent alike
+    try:
+        program, options, (columns, values) = pickle.load(sys.stdin.buffer)
+    except (EOFError, pickle.UnpicklingError):
+        return None  # the parent is gone
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    channel, lock, sent = os.fdopen(os.dup(1), "wb"), threading.Lock(), dict[str, Any]()
-    os.dup2(2, 1)  # whatever HiGHS prints must not land among the findings
-
-    def send(**findings: Any) -> None:
-        with lock:
-            if findings.keys() != {"bound"} or findings["bound"] != sent.get("bound"):
-                sent.update(findings)
-                pickle.dump(findings, channel)
-                channel.flush()
-
+    send = _Channel().send
     if (highs := load(program)) is None:
         return send(ending="rejected")
     for name, value in options.items():
         highs.setOptionValue(name, value)
     if len(columns):
-        highs.setSolution(len(columns), columns.astype(np.int32), values)
+        highs.setSolution(len(columns), columns, values)
     highs.cbMipImprovingSolution.subscribe(
         lambda event: send(values=np.array(event.data_out.mip_solution))
     )
@@ -56,9 +70,11 @@ def main() -> None:
     highs.run()
     info = highs.getInfo()
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-        send(values=np.array(highs.getSolution().col_value), bound=info.mip_dual_bound)
-    is_infeasible = highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
-    return send(ending="infeasible" if is_infeasible else "done")
+        send(values=np.array(highs.getSolution().col_value))
+    ending = highs.modelStatusToString(highs.getModelStatus()).lower()
+    if ending == "optimal" and program["integer"].any():
+        send(bound=info.mip_dual_bound)
+    return send(ending=ending)
 
 
 def _exit_with_parent() -> None:

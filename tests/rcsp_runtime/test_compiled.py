@@ -41,3 +41,21 @@ def test_an_edit_to_a_helper_compiles_every_package_that_uses_it_again(answers, 
     assert answers() == ["1 cached"] * 2
     (tmp_path / "rcsp_runtime/helper.py").write_text("VALUE = 2")
     assert answers() == ["2 compiled"] * 2
+
+
+def test_a_damaged_cache_is_compiled_again(answers, tmp_path):
+    answers()
+    emptied, flipped = (each for each in (tmp_path / "cache").rglob("*") if each.is_file())
+    emptied.write_bytes(b"")
+    content = bytearray(flipped.read_bytes())
+    content[len(content) // 8] ^= 1
+    flipped.write_bytes(content)
+    assert answers() == ["1 compiled"] * 2
+    assert answers() == ["1 cached"] * 2
+
+
+def test_a_full_disk_means_no_cache(answers, tmp_path):
+    resource = pytest.importorskip("resource")
+    full = answers(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512)))
+    assert full == ["1 compiled"] * 2
+    assert not any(each.is_file() for each in (tmp_path / "cache").rglob("*"))

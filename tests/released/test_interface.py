@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 import rcsp
-from rcsp.cli.main import app
+from rcsp.cli.app import app
 
 FIRST = Path(__file__).with_name("91c812f")
 RELEASED = json.loads((FIRST / "interface.json").read_text("utf-8"))

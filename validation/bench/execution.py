@@ -1,5 +1,6 @@
 """One run, wherever it happens: a task goes in and a record comes out. It touches no file."""
 
+import os
 import time
 from collections.abc import Callable
 from typing import Any
@@ -19,7 +20,7 @@ def execute(solve: Solve, task: Task) -> Record:
 
     def follow(progress: Any) -> None:
         if progress.stage != "compiling":
-            clock.setdefault("began", time.process_time())
+            clock.setdefault("began", _processor_seconds())
         if progress.best is not None and (not trace or progress.best < trace[-1][1]):
             trace.append((round(progress.seconds, 4), progress.best))
 
@@ -31,7 +32,7 @@ def execute(solve: Solve, task: Task) -> Record:
         return failure(task, "interrupted")
     if problems := check(task.instance, solution).problems:
         return failure(task, problems[0])
-    now = time.process_time()
+    now = _processor_seconds()
     return Record(
         **task.identity,
         objective=solution.objective,
@@ -42,6 +43,12 @@ def execute(solve: Solve, task: Task) -> Record:
         trace=trace,
         solution=solution_document(solution),
     )
+
+
+def _processor_seconds() -> float:
+    """Ours, and those of children that have ended, such as HiGHS. Windows reports none for them."""
+    spent = os.times()
+    return time.process_time() + spent.children_user + spent.children_system
 
 
 def failure(task: Task, reason: str) -> Record:

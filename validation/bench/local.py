@@ -15,6 +15,7 @@ from validation.bench.execution import Solve, execute, failure
 from validation.bench.records import Record, Task
 
 _ATTEMPTS = 2  # of a run whose process dies
+_WAIT_SECONDS = 0.5  # on Windows, Ctrl-C does not end a wait
 
 
 def run_locally(solve: Solve, tasks: Iterable[Task], jobs: int) -> Iterator[tuple[Task, Record]]:
@@ -31,7 +32,7 @@ def run_locally(solve: Solve, tasks: Iterable[Task], jobs: int) -> Iterator[tupl
                 with suppress(BrokenProcessPool):  # it died while idle; the next turn makes another
                     future = pool.submit(execute, solve, waiting[0][0])
                     running[future] = pool, *waiting.popleft()
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, _WAIT_SECONDS, FIRST_COMPLETED).done:
                 pool, task, attempt = running.pop(future)
                 if not isinstance(future.exception(), BrokenProcessPool):
                     idle.append(pool)

@@ -5,11 +5,14 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
-import openpyxl
 import xlsxwriter
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import SHARED_STRINGS
+from openpyxl.xml.functions import iterparse
 
 from instances import limits
 from instances.errors import InputError
@@ -20,6 +23,24 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _CALCULATE_ON_LOAD = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _MOST_GRID_CELLS = 20_000_000  # empty ones included
 _WIDEST_COLUMN = 40
+_CREATED = datetime(2000, 1, 1)  # fixed, so that equal tables give equal files
+# XlsxWriter takes the first for markup, and escapes only one half of the second.
+_MISWRITTEN = re.compile(r"^<r>.*</r>$|_x[0-9A-Fa-f]{4}_x[0-9A-Fa-f]{4}_", re.S)
+
+
+class _Reader(ExcelReader):
+    """Leaves shared text escaped, as inline text is. openpyxl would undo half of the escaping."""
+
+    def read_strings(self) -> None:
+        if (part := self.package.find(SHARED_STRINGS)) is None:
+            return
+        with self.archive.open(part.PartName[1:]) as source:
+            for _, node in iterparse(source):
+                if node.tag.endswith("}si"):
+                    runs = node.findall("{*}t") + node.findall("{*}r/{*}t")
+                    text = "".join(unescape(run.text or "") for run in runs)
+                    self.shared_strings.append(text.replace("_", "_x005F_"))
+                    node.clear()
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
@@ -65,11 +86,10 @@ def _put(sheets: dict[str, dict[int, Row]], cell: Cell) -> None:
 
 def _cells(content: bytes, results: bool) -> Iterator[tuple[Cell, Any]]:
     """The place of each cell that holds something, and openpyxl's cell."""
-    book = openpyxl.load_workbook(
-        io.BytesIO(content), read_only=True, data_only=results, keep_links=False
-    )
+    reader = _Reader(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
+    reader.read()
     seen = 0
-    for sheet in book.worksheets:
+    for sheet in reader.wb.worksheets:
         sheet.reset_dimensions()  # the stated ones are often wrong
         for number, row in enumerate(sheet.iter_rows() if sheet.sheet_state == "visible" else ()):
             seen += 1 + len(row)
@@ -91,6 +111,7 @@ def workbook_bytes(title: str, values: Values) -> bytes:
     """One sheet with a frozen header. Text is never stored as a formula, a link or a number."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        book.set_properties({"created": _CREATED})
         sheet = book.add_worksheet(title)
         header = book.add_format(
             {"bold": True, "bottom": 1, "bg_color": "#E8EDF2", "num_format": "@"}
@@ -111,7 +132,7 @@ def workbook_bytes(title: str, values: Values) -> bytes:
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for markup
-        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    if _MISWRITTEN.search(text):
+        sheet.write_rich_string(row, column, *text, style)  # a run for each letter
     else:
         sheet.write_string(row, column, text, style)

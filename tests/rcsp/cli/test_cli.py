@@ -1,12 +1,11 @@
 import json
-import signal
 import subprocess
 import sys
 
 import pytest
 
 import rcsp
-from tests.support import AWKWARD_NAMES, RCSP, awkward_instance, run, run_json
+from tests.support import AWKWARD_NAMES, awkward_instance, run, run_json
 
 
 @pytest.fixture(autouse=True)
@@ -118,39 +117,6 @@ def test_bad_input_exits_2_before_any_search_and_keeps_the_output(folder, argume
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
-@pytest.mark.parametrize(
-    ("method", "stage"),
-    [
-        ("auto", "searching"),
-        ("vns", "searching"),
-        ("exact", "proving"),
-        ("exact --solver highs", "proving"),
-    ],
-)
-def test_ctrl_c_saves_the_best_so_far(method, stage):
-    rcsp.write("day.json", rcsp.generate(60, utilisation=1.0))
-    command = [
-        *RCSP,
-        "solve",
-        "day.json",
-        "--time-limit",
-        "3000",
-        "-o",
-        "out.json",
-        "--method",
-        *method.split(),
-    ]
-    with subprocess.Popen(
-        command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
-    ) as process:
-        next(line for line in process.stderr if stage in line)
-        with pytest.raises(subprocess.TimeoutExpired):
-            process.wait(3 if stage == "proving" else 0.2)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(200) == 130
-    assert run_json("check", "day.json", "out.json")["valid"]
-
-
 def test_names_stay_text_in_the_terminal():
     rcsp.write("awkward.json", awkward_instance())
     shown = run("solve", "awkward.json", "--iterations", 1).stdout
@@ -158,7 +124,7 @@ def test_names_stay_text_in_the_terminal():
 
 
 def test_help_imports_no_heavy_library():
-    code = "import sys, rcsp.cli.main; print(*sys.modules)"
+    code = "import sys, rcsp.cli.app; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "numba", "pyomo", "pydantic", "matplotlib"} & set(loaded)
 

@@ -14,7 +14,7 @@ from instances.problem import to_problem
 from rcsp_model import miniature, solving
 from rcsp_model.bounds.combined import lower_bound
 from rcsp_model.milp import assignment
-from rcsp_model.solvers import matrix
+from rcsp_model.solvers import program
 from rcsp_runtime.deadline import Deadline
 from tests.support import any_solution, awkward_instance, instances, plain_objective
 from validation import brute_force
@@ -39,12 +39,12 @@ def test_milp_optimum_equals_brute_force(solver, formulation, instance):
 @given(instance=instances(cars=12))
 def test_a_start_satisfies_every_row_at_its_true_cost(formulation, instance):
     start = any_solution(instance, Random(3))
-    compiled = matrix.to_matrix(solving.build_for_proof(instance, formulation, None, start))
-    columns, values = compiled.start()
-    assert len(columns) == len(compiled.variables)
-    assert all(compiled.row_lower <= compiled.rows @ values)
-    assert all(compiled.rows @ values <= compiled.row_upper)
-    assert compiled.cost @ values + compiled.offset == plain_objective(instance, start)
+    read = program.read_program(solving.build_for_proof(instance, formulation, None, start))
+    values = {key: variable.value for key, variable in read.variables.items()}
+    assert read.broken_by(values) is None
+    assert sum(read.cost[key] * values[key] for key in read.cost) == plain_objective(
+        instance, start
+    )
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)

@@ -1,0 +1,103 @@
+"""Hands a search's result over. Whatever fails on the way, the solution is kept somewhere."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+from typer import Exit
+
+import rcsp
+from instances.errors import InputError
+from instances.formats import files, json_format
+from instances.instance import Instance
+from instances.solution import Solution
+from rcsp._storage import solution_document
+from rcsp.cli import signals, streams, summary, terminal
+from rcsp.cli.arguments import backing_up, is_among
+from rcsp_runtime.deadline import catching_interrupt
+
+
+def deliver(
+    instance: Instance,
+    search: Callable[[], Solution],
+    output: Path | None,
+    as_json: bool,
+    *inputs: Path | None,
+) -> None:
+    """Search, save, and only then print. If the saving fails, the result is still shown."""
+    with catching_interrupt() as interrupt:
+        solution = search()
+        if solution.interrupted:
+            terminal.note("This is the best solution so far.", "yellow")
+        is_saved = is_shown = False
+        try:
+            if output:
+                _save(instance, solution, output, inputs)
+                is_saved = True
+        finally:
+            try:
+                _show(instance, solution, is_saved, as_json)
+                is_shown = not streams.is_output_lost()
+            finally:
+                if not (output or is_shown):
+                    _tell(_keep(instance, solution, None))
+        if interrupt.is_set():
+            raise Exit(signals.INTERRUPTED)
+
+
+def _save(
+    instance: Instance, solution: Solution, output: Path, inputs: tuple[Path | None, ...]
+) -> None:
+    """Drawing a page takes seconds, so a copy is kept until the page is there."""
+    copy = _keep(instance, solution, output) if output.suffix.lower() == ".html" else None
+    try:
+        with backing_up(output, is_among(output, inputs)):
+            rcsp.write(output, instance, solution)
+    except BaseException:
+        _tell(copy or _keep(instance, solution, output))
+        raise
+    if copy:
+        with suppress(OSError):
+            copy.unlink()
+    terminal.note(f"Saved {output}")
+
+
+def _show(instance: Instance, solution: Solution, is_saved: bool, as_json: bool) -> None:
+    figures = rcsp.robustness(instance, solution) if len(instance.plans) > 1 else None
+    if as_json:
+        extras: dict[str, Any] = {"robustness": asdict(figures)} if figures else {}
+        terminal.say_json(solution_document(instance, solution, **extras))
+    else:
+        summary.show(instance, solution, figures, is_saved)
+
+
+def _keep(instance: Instance, solution: Solution, output: Path | None) -> Path | None:
+    """Write the solution as JSON under a new name, in the first folder that takes it."""
+    content = json_format.dumps(solution_document(instance, solution))
+    for folder in _folders(output):
+        with suppress(InputError, OSError):
+            path = files.unused(
+                folder / f"{output.stem[:100] if output else 'solution'}.json", "kept"
+            )
+            files.write_bytes(path, content)
+            return path
+    return None
+
+
+def _folders(output: Path | None) -> Iterator[Path]:
+    if output:
+        yield from (output.parent, Path())
+    with suppress(OSError):
+        yield platformdirs.user_state_path("rcsp", ensure_exists=True)
+    with suppress(OSError):
+        yield Path(tempfile.mkdtemp(prefix="rcsp-"))
+
+
+def _tell(copy: Path | None) -> None:
+    terminal.note(
+        f"The solution is kept as {copy}" if copy else "No folder takes a copy.", "yellow"
+    )

@@ -1,0 +1,63 @@
+"""What a user's edits leave of the model's claim to bound objective (15).
+
+The objective sums z, and our rows only keep z from being too low. Whatever holds a z up makes the
+model charge more than a sequence costs, and must be left out when the bound is sought.
+"""
+
+import math
+from dataclasses import replace
+
+from rcsp_model.milp.components import Model
+from rcsp_model.solvers.program import Domain, Program
+
+# The rows between the cars and the windows. Without one, a window's load could be anything.
+_DEFINING = (
+    "option_in_layout",
+    "option_in_plan",
+    "regular_production",
+    "special_production",
+    "option_use",
+    "no_use_at_start",
+)
+
+
+def remember_as_built(model: Model) -> None:
+    """Note the rows that the bound rests on, so that edits to them can be told."""
+    model.as_built_ = {
+        name: [(row, row.expr) for row in getattr(model, name, {}).values()]
+        for name in (*_DEFINING, "window_load")
+    }
+
+
+def for_bound(model: Model, program: Program) -> Program | None:
+    """A program whose optimum is at most that of (15): `program` itself if it can be, or None."""
+    data, active = model.data_, {id(row.source) for row in program.rows}
+    weights = {
+        id(z): data.option[j].weight * data.plan[e].weight for (j, _, e), z in model.z.items()
+    }
+    intact = {
+        name: {id(row) for row, expr in rows if row.expr is expr} & active
+        for name, rows in model.as_built_.items()
+    }
+    is_ours = not program.offset and program.cost == {k: w for k, w in weights.items() if w}
+    if not is_ours or any(len(intact[name]) < len(model.as_built_[name]) for name in _DEFINING):
+        return None
+    raised = {
+        key: Domain(
+            0, max(0, domain.upper if domain.upper == math.inf else math.floor(domain.upper))
+        )
+        for key, domain in program.domains.items()
+        if key in weights and (domain.listed or domain.step not in (0, 1) or not domain.holds(0))
+    }
+    relaxed = replace(program, domains=program.domains | raised, rows=[])
+    is_changed = bool(raised)
+    for row in program.rows:
+        if id(row.source) in intact["window_load"] or weights.keys().isdisjoint(row.terms):
+            relaxed.rows.append(row)
+            continue
+        for side in row.sides():
+            if all(factor > 0 for key, factor in side.terms.items() if key in weights):
+                relaxed.rows.append(side)
+            else:
+                is_changed |= relaxed.most(side.terms) > side.upper
+    return relaxed if is_changed else program
