@@ -12,7 +12,7 @@ from scipy.sparse import dok_array
 
 from instances.errors import InputError, quoted
 from rcsp_model.solvers.program import Domain, Infeasible, Program, Row
-from rcsp_model.solvers.rationals import Limit
+from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, size
 
 _WIDEST = 2**80
 _ROUNDING = 1e-9
@@ -50,10 +50,10 @@ def _is_open(domain: Domain) -> bool:
 def _close(program: Program, key: int, way: int, rows: list[Row]) -> bool:
     """Limit `way` times the variable from above: where a row forbids more, or more is of no use."""
     domain = program.domains[key]
-    if not isinstance(domain[way > 0], float):
+    if not isinstance(domain.end(way), float):
         return False
     allowed: Limit = math.inf
-    useful: Limit = way * domain[way < 0] if way * program.cost.get(key, 0) >= 0 else math.inf
+    useful: Limit = way * domain.end(-way) if way * program.cost.get(key, 0) >= 0 else math.inf
     for row in rows:
         factor = Fraction(way * row.terms[key])
         others = {k: -a if factor > 0 else a for k, a in row.terms.items() if k != key}
@@ -84,7 +84,7 @@ def _refuse_endless_gain(program: Program, group: list[int], rows: list[Row]) ->
     for at, row in enumerate(rows):
         inside = {place[key]: factor for key, factor in row.terms.items() if key in place}
         for column, factor in inside.items():
-            matrix[at, column] = factor / max(map(abs, inside.values()))
+            matrix[at, column] = factor / largest(inside.values())
     ends = [program.domains[key][:2] for key in group]
     free = [(-(lower == -math.inf), int(upper == math.inf)) for lower, upper in ends]
     ray = linprog(cost / abs(cost).max(), matrix.tocsr(), np.zeros(len(rows) + 1), bounds=free)
@@ -104,8 +104,9 @@ def _box_group(program: Program, group: list[int], rows: list[Row]) -> None:
         steps = {key: terms[key] * domains[key].step for key in terms if key in squares}
         scale = math.lcm(*(each.denominator for each in steps.values()))
         rest = {key: factor for key, factor in terms.items() if key not in squares}
-        reach = abs(program.most(rest)) + abs(program.most({k: -a for k, a in rest.items()}))
-        reach += abs(upper) + sum(abs(terms[key] * _anchor(domains[key])) for key in steps)
+        ends = program.most(rest), program.most({k: -a for k, a in rest.items()}), upper
+        reach = sum(size(exact(end)) for end in ends)
+        reach += sum(size(terms[key] * _anchor(domains[key])) for key in steps)
         right += math.ceil(reach * scale + 1) ** 2
         for key, step in steps.items():
             squares[key] += int(step * scale) ** 2
@@ -118,5 +119,5 @@ def _box_group(program: Program, group: list[int], rows: list[Row]) -> None:
         domains[key] = domains[key].within(middle - half, middle + half)
 
 
-def _anchor(domain: Domain) -> Limit:
+def _anchor(domain: Domain) -> Exact:
     return next((end for end in domain[:2] if not isinstance(end, float)), domain.origin)

@@ -8,6 +8,7 @@ from instances.errors import InputError, quoted
 from rcsp_model.solvers.cpsat_runs import run_cpsat
 from rcsp_model.solvers.matrix import Matrix, Outcome
 from rcsp_model.solvers.program import Infeasible
+from rcsp_model.solvers.rationals import size
 from rcsp_runtime.deadline import Deadline
 
 _LARGEST_SUM = 2**61
@@ -48,7 +49,7 @@ def _translate(matrix: Matrix) -> tuple[cp_model.CpModel, int]:
         linear.vars.extend(list(terms))
         linear.coeffs.extend(list(terms.values()))
         linear.domain.extend([int(max(lower, -_LARGEST_SUM)), int(min(upper, _LARGEST_SUM))])
-    reach = sum(abs(each) * matrix.columns[at].upper for at, each in matrix.cost.items())
+    reach = sum(size(each) * matrix.columns[at].upper for at, each in matrix.cost.items())
     unit = max(1, math.ceil(reach // (_LARGEST_SUM // 2)))
     proto.objective.vars.extend(list(matrix.cost))
     proto.objective.coeffs.extend([each // unit for each in matrix.cost.values()])

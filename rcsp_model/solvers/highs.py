@@ -16,7 +16,7 @@ from instances.errors import InputError
 from rcsp_model.solvers import highs_worker
 from rcsp_model.solvers.matrix import Matrix, Outcome
 from rcsp_model.solvers.program import Infeasible, Row
-from rcsp_model.solvers.rationals import Exact, Limit
+from rcsp_model.solvers.rationals import Exact, Limit, largest
 from rcsp_model.solvers.watch import run_watched
 from rcsp_runtime.deadline import Deadline
 
@@ -53,7 +53,7 @@ def as_lp(matrix: Matrix, cost_unit: Exact) -> dict[str, Any]:
 
     def floats(ends: list[Limit]) -> Any:
         return np.array(
-            [e if abs(e) < _INFINITE else math.inf * (e > 0 or -1) for e in ends], float
+            [e if -_INFINITE < e < _INFINITE else math.inf * (e > 0 or -1) for e in ends], float
         )
 
     return {
@@ -73,7 +73,7 @@ def _run(
     matrix: Matrix, options: dict[str, Any], start: dict[int, Exact], deadline: Deadline
 ) -> tuple[Outcome, bool]:
     """One run, and whether it reached its end."""
-    dearest = max(map(abs, matrix.cost.values()), default=1)
+    dearest = largest(matrix.cost.values())
     shrink = 2 ** int(dearest // _LARGEST_COST).bit_length()
     begin = np.array(list(start), np.int32), np.array(list(start.values()), float)
     findings = _in_worker((as_lp(matrix, Fraction(1, shrink)), options, begin), deadline)

@@ -37,7 +37,7 @@ class _Channel:
 
     def send(self, **findings: Any) -> None:
         with self._lock:
-            if findings != {"bound": self._bound}:
+            if "bound" not in findings or findings["bound"] != self._bound:
                 self._bound = findings.get("bound", self._bound)
                 try:
                     pickle.dump(findings, self._pipe)

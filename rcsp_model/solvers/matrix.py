@@ -15,7 +15,7 @@ from instances.errors import InputError, quoted
 from rcsp_model.solvers.boxing import boxed
 from rcsp_model.solvers.expressions import Terms
 from rcsp_model.solvers.program import Domain, Infeasible, Program, Row
-from rcsp_model.solvers.rationals import Exact, Limit, exact
+from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, size
 from rcsp_runtime.arrays import Reals
 
 _BASE, _LARGEST_COEFFICIENT, _WIDEST_COLUMN = 2**10, 2**14, 2**16
@@ -74,7 +74,7 @@ class Matrix:
                 math.inf if upper >= most else upper,
             )
         row = Row(terms, lower, upper, row.source)
-        if max(map(abs, terms.values()), default=0) > _LARGEST_COEFFICIENT:
+        if largest(terms.values()) > _LARGEST_COEFFICIENT:
             for side in row.sides():
                 self._add_in_digits(side)
         elif terms and (lower, upper) != (-math.inf, math.inf):
@@ -154,15 +154,14 @@ class Matrix:
         least: Limit = 0
         most: Limit = 0
         for column, factor in terms.items():
-            ends = self.columns[column]
-            least += factor * ends[factor < 0]
-            most += factor * ends[factor > 0]
+            ends = factor * self.columns[column].lower, factor * self.columns[column].upper
+            least, most = least + min(ends), most + max(ends)
         return least, most
 
     def _add_in_digits(self, row: Row) -> None:
         """The last digits may pass their limit, if a carry makes up for it in the higher ones."""
         terms, upper = row.terms, exact(row.upper)
-        while max(map(abs, terms.values())) > _BASE:
+        while largest(terms.values()) > _BASE:
             higher = {column: (each + _BASE // 2) // _BASE for column, each in terms.items()}
             last = {c: rest for c, a in terms.items() if (rest := a - higher[c] * _BASE)}
             upper, digit = divmod(upper, _BASE)
@@ -211,7 +210,7 @@ def _whole(terms: Terms) -> tuple[Terms, Exact]:
 
 def _balanced(row: Row) -> Row:
     """A row with a continuous variable, scaled so that a solver's tolerance means little."""
-    sizes = [abs(each) for each in row.terms.values()]
+    sizes = [size(each) for each in row.terms.values()]
     if max(sizes) > _WIDEST_SPREAD * min(sizes):
         raise InputError(
             f"{quoted(row.source.name)} has a continuous variable, and coefficients more than "

@@ -12,7 +12,7 @@ from pyomo.core.base.component import ActiveComponent
 
 from instances.errors import InputError, quoted
 from rcsp_model.solvers.expressions import CONSTANT, Expander, Terms
-from rcsp_model.solvers.rationals import Exact, Limit, exact, limit
+from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, limit
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 _TOLERANCE = Fraction(1, 10**6)  # of the largest coefficient, in rows with continuous variables
@@ -34,6 +34,10 @@ class Domain(NamedTuple):
     step: Exact = 1  # 0 for a continuous variable
     origin: Exact = 0
     listed: tuple[Exact, ...] = ()
+
+    def end(self, way: Exact) -> Limit:
+        """The upper limit if `way` is positive, or else the lower."""
+        return self.upper if way > 0 else self.lower
 
     def holds(self, value: Exact) -> bool:
         """Whether the variable may take this value."""
@@ -84,7 +88,7 @@ class Program:
 
     def most(self, terms: Terms) -> Limit:
         """The largest value that the terms can have within the domains."""
-        ends = (self.domains[key][factor > 0] for key, factor in terms.items())
+        ends = (self.domains[key].end(factor) for key, factor in terms.items())
         try:
             return sum(factor * end for factor, end in zip(terms.values(), ends, strict=True))
         except OverflowError:  # a huge number met infinity
@@ -99,7 +103,7 @@ class Program:
             total = sum(factor * values[key] for key, factor in terms.items())
             if not lower <= total <= upper:
                 is_exact = all(self.domains[key].step for key in terms)
-                slack = 0 if is_exact else _TOLERANCE * max(map(abs, terms.values()))
+                slack = 0 if is_exact else _TOLERANCE * largest(terms.values())
                 if not lower <= total + slack or not total - slack <= upper:
                     return source
         return None
@@ -111,7 +115,7 @@ def read_program(model: Any) -> Program:
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise InputError("the model needs exactly one active objective. Deactivate the others.")
-    expander, rows = Expander(), []
+    expander, rows = Expander(), list[Row]()
     with _naming(objectives[0]):
         cost = expander.terms(objectives[0].expr * int(objectives[0].sense))
     for constraint in model.component_data_objects(pyo.Constraint, active=True):
@@ -180,7 +184,9 @@ def _domain(variable: Any) -> Domain:
         domain = Domain(value, value, origin=value) if domain.holds(value) else Domain(1, 0)
     if domain.lower > domain.upper or domain.lower == math.inf or domain.upper == -math.inf:
         raise Infeasible(variable)
-    return domain._replace(step=1, origin=domain.lower) if domain.lower == domain.upper else domain
+    if domain.lower == domain.upper:
+        return domain._replace(step=1, origin=exact(domain.lower))
+    return domain
 
 
 def _allowed(values: Any) -> Domain:

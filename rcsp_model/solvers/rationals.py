@@ -1,6 +1,7 @@
 """The exact number that a float in a model stands for."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -29,14 +30,24 @@ def limit(number: Any, missing: float) -> Limit:
     return float(number) if number in (math.inf, -math.inf) else exact(number)
 
 
+def size(number: Exact) -> Exact:
+    """As `abs`, which type checkers cannot follow through a union."""
+    return -number if number < 0 else number
+
+
+def largest(numbers: Iterable[Exact]) -> Exact:
+    """The size of the largest, or 0."""
+    return max(map(size, numbers), default=0)
+
+
 @lru_cache(4096)
 def _meant(number: float) -> Fraction:
     stored, printed = Fraction(number), Fraction(repr(number))
     if number.is_integer():
         return stored if len(repr(number).split("e")[0]) > 16 else printed
     dust = _DUST * math.ulp(number)
-    if (largest := int(math.sqrt(_CHANCE / max(dust, 1e-30)))) >= 1:
-        simple = stored.limit_denominator(largest)
+    if (finest := int(math.sqrt(_CHANCE / max(dust, 1e-30)))) >= 1:
+        simple = stored.limit_denominator(finest)
         if abs(simple - stored) <= dust:
             return simple
     short = Fraction(f"{number:.13g}")
