@@ -10,11 +10,11 @@ from instances.problem import to_problem
 from rcsp_runtime.deadline import Deadline
 
 CASES = (
-    (200, 11, "windows"),
-    (400, 11, "windows"),
+    (350, 11, "windows"),
+    (350, 11, "excess"),
     (400, 110, "windows"),
+    (400, 110, "excess"),
     (4000, 11, "windows"),
-    (200, 11, "excess"),
 )
 SECONDS = 2
 

@@ -20,6 +20,10 @@ SWEEPS_PER_ITERATION = 100
 # Threads report between legs. Waking a thread is slow on virtual machines, so legs are long.
 _LEG_SECONDS, _LEG_SWEEPS, _MOST_LEGS = 0.5, 2000, 60
 _HEAVY_SHARE = 0.2  # of the budget, for all the heavy tiers together
+_LEVEL_SHARES = (
+    0.25,
+    0.75,
+)  # with hard rules: of what is left, for the top level and the next ones
 
 
 @dataclass
@@ -34,6 +38,9 @@ class Annealer:
         self, start: Ints, deadline: Deadline, sweeps: int | None, warm: bool = False
     ) -> Iterator[Candidate]:
         """Yield the best solution so far after each leg. A `warm` run keeps the start's shape."""
+        if self.team.problem.has_rules:
+            yield from self._level_by_level(start, deadline, sweeps, WARM if warm else HOT)
+            return
         tiers = [] if warm else heavy_tiers(self.team.problem)
         for tier in tiers:
             share = _HEAVY_SHARE / len(tiers)
@@ -44,8 +51,30 @@ class Annealer:
             start = best.sequences
         yield from self._cool(self.team.problem, start, deadline, sweeps, WARM if warm else HOT)
 
+    def _level_by_level(
+        self, start: Ints, deadline: Deadline, sweeps: int | None, begin: float
+    ) -> Iterator[Candidate]:
+        """A level ends early at its own bound, whatever the heavier ones have left open."""
+        problem, rng, left_open = self.team.problem, self.team.rngs[0], 0
+        tiers = heavy_tiers(problem)
+        for at, tier in enumerate(tiers):
+            share = _LEVEL_SHARES[min(at, 1)]
+            time = deadline.share(share) if sweeps is None else deadline
+            spent = None if sweeps is None else int(sweeps * share)
+            for best in self._cool(tier, start, time, spent, begin, left_open):
+                yield Walker(problem, best.sequences, rng).best()
+            start, left_open = best.sequences, int(best.cost) - self.goal(tier)
+            sweeps = None if sweeps is None else sweeps - (spent or 0)
+        yield from self._cool(problem, start, deadline, sweeps, begin)
+
     def _cool(
-        self, problem: Problem, start: Ints, deadline: Deadline, sweeps: int | None, begin: float
+        self,
+        problem: Problem,
+        start: Ints,
+        deadline: Deadline,
+        sweeps: int | None,
+        begin: float,
+        left_open: int = 0,
     ) -> Iterator[Candidate]:
         walkers = self.team.each(partial(Walker, problem, start), self.team.rngs)
         best = walkers[0].best()
@@ -54,7 +83,7 @@ class Annealer:
         legs = min(max(math.ceil(legs), 1), _MOST_LEGS)
         marks = np.linspace(begin, 1, legs + 1)
         for leg in range(legs):
-            goal = self.goal(problem)
+            goal = self.goal(problem) + left_open
             if best.cost <= goal or deadline.passed:
                 return
             rngs = self.team.rngs  # a thread that joins goes on from where the first one is

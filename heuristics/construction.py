@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.problem import Problem
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.deadline import Deadline
 
 _FLAGS_PER_SLICE = 5_000_000
+_RATE_POWER = 2
+_UNLAWFUL = 2**50
 _RATE_AT_P_ZERO = 1e6  # stands in for a division by zero
 
 
@@ -24,6 +26,9 @@ class _Build(NamedTuple):
     candidates: Ints  # [class] scratch
     score: Ints  # [class] scratch, by candidate
     luck: Ints  # [position] uniform in [0, 1)
+    batch: Ints  # [1] the cars in the last batch
+    symbol: Ints  # [class]
+    trails: Reals  # [symbol, symbol]; empty unless an ant is building
     alpha: float
 
 
@@ -32,6 +37,24 @@ def construct(problem: Problem, alpha: float, rng: np.random.Generator, deadline
 
     Each step picks among the best share `alpha` of the candidates; with 0, it takes the best.
     """
+    return _construct(problem, alpha, np.zeros((0, 0), np.float32), rng, deadline)
+
+
+def construct_along(
+    problem: Problem, trails: Reals, rng: np.random.Generator, deadline: Deadline
+) -> Ints:
+    """As `construct`, but each step draws a candidate by `trails[symbol, symbol]` and its rate."""
+    return _construct(problem, 0, trails, rng, deadline)
+
+
+def symbols(problem: Problem) -> Ints:
+    """[class] its own number if it is regular. The special ones share one: the slot's."""
+    return np.where(problem.special, np.argmax(problem.special), np.arange(len(problem.special)))
+
+
+def _construct(
+    problem: Problem, alpha: float, trails: Reals, rng: np.random.Generator, deadline: Deadline
+) -> Ints:
     classes, options = problem.has.shape
     build = _Build(
         line=np.concatenate([problem.previous, np.zeros((problem.cars, options), np.int8)]),
@@ -45,6 +68,9 @@ def construct(problem: Problem, alpha: float, rng: np.random.Generator, deadline
         candidates=np.zeros(classes, np.int64),
         score=np.zeros(classes),
         luck=rng.random(problem.cars),
+        batch=np.zeros(1, np.int64),
+        symbol=symbols(problem),
+        trails=trails,
         alpha=float(alpha),
     )
     placed, per_slice = 0, 1 + _FLAGS_PER_SLICE // (classes * (options + classes // 16) + 1)
@@ -67,22 +93,25 @@ def with_random_fills(problem: Problem, reference: Ints, rng: np.random.Generato
 @kernel
 def _place(problem: Problem, build: _Build, start: int, stop: int) -> None:
     for position in range(start, stop):
-        count = _keep_fewest_violations(problem, build)
+        count = _keep_fewest_violations(problem, build, position)
         _score_by_utilisation(problem, build, count, problem.cars - position)
-        shortlist = max(1, math.ceil(build.alpha * count - 1e-9))
-        chosen = _ranked(build, count, int(build.luck[position] * shortlist))
+        if len(build.trails):
+            chosen = _drawn(build, count, position)
+        else:
+            shortlist = max(1, math.ceil(build.alpha * count - 1e-9))
+            chosen = _ranked(build, count, int(build.luck[position] * shortlist))
         _append(problem, build, position, chosen)
 
 
 @inline
-def _keep_fewest_violations(problem: Problem, build: _Build) -> int:
+def _keep_fewest_violations(problem: Problem, build: _Build, position: int) -> int:
     for option in range(len(problem.q)):
         over = build.load[option] - problem.p[option]
         build.penalty[option] = problem.option_weight[option] * (0 <= over < problem.cap[option])
     count, fewest = 0, 2**62
     for kind in range(len(build.left)):
         if build.left[kind]:
-            added = 0
+            added = _price_of_rules(problem, build, position, kind)
             for option in range(len(problem.q)):
                 added += problem.has[kind, option] * build.penalty[option]
             if added < fewest:
@@ -91,6 +120,17 @@ def _keep_fewest_violations(problem: Problem, build: _Build) -> int:
                 build.candidates[count] = kind
                 count += 1
     return count
+
+
+@inline
+def _price_of_rules(problem: Problem, build: _Build, position: int, kind: int) -> int:
+    """A greedy step cannot look ahead, so it may still have to break a rule."""
+    last = problem.colour[build.sequence[position - 1]] if position else problem.previous_colour
+    is_change = problem.colour[kind] != last
+    is_full = not is_change and build.batch[0] >= problem.batch_limit
+    return problem.paint_weight * is_change + _UNLAWFUL * (
+        is_full or position < problem.earliest[kind]
+    )
 
 
 @inline
@@ -117,8 +157,25 @@ def _ranked(build: _Build, count: int, rank: int) -> int:
 
 
 @inline
+def _drawn(build: _Build, count: int, position: int) -> int:
+    """A candidate, with odds by its trail, its utilisation rate and its cars that are left."""
+    last, odds = build.symbol[build.sequence[position - 1]], 0.0
+    for at in range(count):
+        kind = build.candidates[at]
+        trail = build.trails[last, build.symbol[kind]] if position else 1.0
+        odds += trail * (1 + build.score[at]) ** _RATE_POWER * build.left[kind]
+        build.score[at] = odds
+    for at in range(count - 1):
+        if build.luck[position] * odds < build.score[at]:
+            return build.candidates[at]
+    return build.candidates[count - 1]
+
+
+@inline
 def _append(problem: Problem, build: _Build, position: int, kind: int) -> None:
     index = len(problem.previous) + position
+    goes_on = problem.colour[kind] == problem.colour[build.sequence[position - 1]]
+    build.batch[0] = build.batch[0] * goes_on + 1
     build.sequence[position] = kind
     build.left[kind] -= 1
     for option in range(len(problem.q)):

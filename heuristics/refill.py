@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.kernel.candidate import Candidate
-from heuristics.kernel.cooling import Heat
+from heuristics.kernel.cooling import Heat, weights_of
 from heuristics.kernel.walker import Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
@@ -14,12 +14,30 @@ _LEVELS = 20
 
 
 def refill(
-    problem: Problem, sequences: Ints, sweeps: int, rng: np.random.Generator, deadline: Deadline
+    problem: Problem,
+    sequences: Ints,
+    sweeps: int,
+    rng: np.random.Generator,
+    deadline: Deadline,
+    frozen: int = 0,
 ) -> Candidate:
     """Anneal every plan's fill. Plan weights are ignored, as no plan affects another here."""
     problem = problem._replace(plan_weight=np.ones_like(problem.plan_weight))
-    walker = Walker(problem, sequences, rng, keep_layout=True)
-    weights = problem.option_weight if len(problem.q) else np.ones(1)
+    walker = Walker(problem, sequences, rng, fills_from=frozen)
+    weights = weights_of(problem) if len(problem.q) or problem.paint_weight else np.ones(1)
     for heat in [*np.geomspace(_HOT * weights.max(), _COLD * weights.min(), _LEVELS), 0.0]:
         walker.run(Heat(0.0, heat), sweeps * walker.sweep // _LEVELS, 0, deadline)
     return walker.best()
+
+
+def with_demands_met(problem: Problem, sequences: Ints) -> Ints:
+    """In each plan, the last cars that are too many yield to those that are missing."""
+    met = sequences.copy()
+    for row, demand in zip(met, problem.demand, strict=True):
+        lacking = demand - np.bincount(row, minlength=len(demand))
+        extra = [
+            np.flatnonzero(row == kind)[demand[kind] :] for kind in np.flatnonzero(lacking < 0)
+        ]
+        if extra:
+            row[np.hstack(extra)] = np.repeat(np.arange(len(demand)), np.maximum(lacking, 0))
+    return met

@@ -5,7 +5,6 @@ import numpy as np
 from heuristics.construction import construct
 from heuristics.kernel.alignment import align_slots
 from heuristics.kernel.cooling import heavy_tiers
-from heuristics.kernel.moves import advance
 from heuristics.kernel.walker import Walker
 from heuristics.published.descent import PublishedDescent
 from heuristics.vns import shake
@@ -22,8 +21,9 @@ def compile_search(problem: Problem, protocol: Protocol | None) -> None:
         one_step = Protocol(samples=1, steps=1)
         PublishedDescent(problem, one_step, 0)(sequences, 0, True, rng, Deadline())
         return
-    for each in [*heavy_tiers(problem), problem]:
+    for_mending = [problem.with_options([])] if problem.batch_limit < problem.cars else []
+    for each in [*for_mending, *heavy_tiers(problem), problem]:
         walker = Walker(each, sequences, rng)
-        advance(walker.line, walker.walk, 0, 0)
+        walker.advance(walker.line, walker.walk, 0, 0)
     if len(walker.walk.fills):
         align_slots(walker.line, walker.walk, 0, 0, 0)

@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and helpers that word it."""
+"""The errors that users meet, and helpers that word them."""
 
 import difflib
 import numbers
@@ -13,13 +13,34 @@ class InputError(ValueError):
     """Input that rcsp cannot use. The message names the place, the cause and the fix."""
 
 
+class SeveralProblems(InputError):
+    """A file holds a collection, and none of its `names` was picked."""
+
+    names: tuple[str, ...] = ()
+
+    @classmethod
+    def among(cls, names: Iterable[str]) -> "SeveralProblems":
+        """With the message."""
+        names = tuple(names)
+        error = cls(
+            f"it holds {len(names)} problems: {listed(names)}. Pick one with --problem NAME."
+        )
+        error.names = names
+        return error
+
+
+class NothingFound(TimeoutError):
+    """The search met no sequence that obeys the hard rules, though there may be one."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place`, such as a file name, in front of any input error raised inside."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        error.args = (f"{place}: {error}",)
+        raise error from None
 
 
 def quoted(value: object) -> str:
@@ -61,5 +82,5 @@ def require_one_of(name: str, value: object, choices: Iterable[str]) -> None:
 
 def counted(number: int, noun: str) -> str:
     """Write '1 car' or '2 classes'."""
-    ending = "" if number == 1 else "es" if noun.endswith("s") else "s"
+    ending = "" if number == 1 else "es" if noun.endswith(("s", "ch")) else "s"
     return f"{number:,} {noun}{ending}"

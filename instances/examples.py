@@ -12,6 +12,7 @@ TEMPLATE = "orders"
 EXAMPLES = {
     "ten-cars": "small enough to work by hand",
     TEMPLATE: "a planner's order table, and the template for your own",
+    "plant-day": "a vehicle list with paint and due positions, and the template for your own",
     "shift-20": "small enough for the exact solvers",
     "day-200": "a busy day with eleven fleet plans",
     "day-400": "the size of the largest benchmark instances",

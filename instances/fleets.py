@@ -41,6 +41,8 @@ def with_fleets(instance: Instance, count: int, mixes: Sequence[Sequence[int]]) 
         raise InputError(
             "special classes cannot keep their vehicle identifiers. Remove those first."
         )
+    if any(each.earliest or each.latest for each in fleet):
+        raise InputError("special classes cannot keep their due positions. Remove those first.")
     names = [each.name for each in fleet]
     reference = dict(instance.plans[0], demand={each.name: each.demand for each in fleet})
     others = [
@@ -51,7 +53,9 @@ def with_fleets(instance: Instance, count: int, mixes: Sequence[Sequence[int]]) 
     return instance.replace(classes=[*regular, *special], plans=[reference, *others])
 
 
-def with_actual_order(instance: Instance, order: Mapping[str, int]) -> Instance:
+def with_actual_order(
+    instance: Instance, order: Mapping[str, int], resize: bool = False
+) -> Instance:
     """The instance with the real fleet order as its only plan."""
     for name, cars in order.items():
         if name not in instance.special:
@@ -59,10 +63,10 @@ def with_actual_order(instance: Instance, order: Mapping[str, int]) -> Instance:
                 f"{quoted(name)} is not a special class. {suggestion(str(name), instance.special)}"
             )
         require_within(f"the order for {quoted(name)}", cars, 0, limits.CARS)
-    if (total := sum(order.values())) != instance.slots:
+    if (total := sum(order.values())) != instance.slots and not resize:
         raise InputError(
             f"the order has {counted(total, 'car')}, but the layout has "
-            f"{counted(instance.slots, 'slot')}. Make the totals equal, or solve for new plans."
+            f"{counted(instance.slots, 'slot')}. Make the totals equal, or add --resize."
         )
     return instance.replace(plans=[{"name": ACTUAL, "demand": dict(order)}])
 

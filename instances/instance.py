@@ -35,6 +35,17 @@ class CarClass(_Record):
     demand: Count | None = None
     special: StrictBool = False
     vehicles: Many[Name] = ()
+    colour: Name | None = None
+    earliest: Length | None = None  # positions count from 1
+    latest: Length | None = None
+
+
+class Paint(_Record):
+    """What a colour change costs, the longest batch, and the colour before our first car."""
+
+    weight: Weight = 1
+    batch_limit: Length | None = None
+    previous: Name | None = None
 
 
 class Plan(_Record):
@@ -58,6 +69,7 @@ class Instance(_Record):
     measure: Literal["windows", "excess"] = "windows"
     previous: Many[Many[Name]] = ()
     following: Many[Many[Name]] = ()
+    paint: Paint | None = None
 
     def __init__(self, /, **values: Any) -> None:
         _check_lengths(values)
@@ -65,12 +77,14 @@ class Instance(_Record):
             super().__init__(**values)
         except ValidationError as error:
             records: Any = {"": Instance, "options": Option, "classes": CarClass, "plans": Plan}
+            records["paint"] = Paint
             raise explain(error, {at: each.model_fields for at, each in records.items()}) from None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_names(self)
         _check_classes(self)
+        _check_rules(self)
         _check_plans(self)
         _check_size(self)
         return self
@@ -90,6 +104,16 @@ class Instance(_Record):
         """The names of the special classes."""
         return tuple(each.name for each in self.classes if each.special)
 
+    @property
+    def due(self) -> tuple[CarClass, ...]:
+        """The classes whose cars may not stand everywhere."""
+        return tuple(each for each in self.classes if each.earliest or each.latest)
+
+    @property
+    def colours(self) -> tuple[str, ...]:
+        """The classes' colours, in order of appearance."""
+        return tuple(dict.fromkeys(each.colour for each in self.classes if each.colour))
+
     def demands(self, plan: Plan) -> dict[str, int]:
         """Every class's demand under `plan`, in class order."""
         return {each.name: each.demand or plan.demand.get(each.name, 0) for each in self.classes}
@@ -106,6 +130,12 @@ class Instance(_Record):
             counted(len(self.classes), "class"),
             f"{counted(len(self.plans), 'plan')} ({listed(plan.name for plan in self.plans)})",
         ]
+        if self.paint:
+            limit = self.paint.batch_limit
+            batches = f" in batches of up to {limit:,}" if limit else ""
+            sizes.append(counted(len(self.colours), "colour") + batches)
+        if due := sum(each.demand or 0 for each in self.due):
+            sizes.append(f"{counted(due, 'car')} with due positions")
         fleet = f"{counted(self.slots, 'slot')} for the special classes {listed(self.special)}"
         return f"{self.name}: {', '.join(sizes)}; {fleet if self.special else 'no special class'}"
 
@@ -153,6 +183,20 @@ def _check_classes(instance: Instance) -> None:
                 raise InputError("its vehicles must be as many as its demand. Correct either.")
 
 
+def _check_rules(instance: Instance) -> None:
+    for each in instance.classes:
+        with located(f"class {quoted(each.name)}"):
+            if instance.paint and not each.colour:
+                raise InputError("it has no colour, and paint counts. Give it one.")
+            if each.special and (each.earliest or each.latest):
+                raise InputError("a special class can have no earliest or latest. Remove them.")
+            if each.earliest and each.latest and each.earliest > each.latest:
+                raise InputError(
+                    f"its earliest position, {each.earliest}, is after its latest, {each.latest}. "
+                    "Correct either."
+                )
+
+
 def _check_plans(instance: Instance) -> None:
     if not instance.plans:
         raise InputError("plans: the list is empty. Give at least the reference plan.")
@@ -184,5 +228,6 @@ def _check_size(instance: Instance) -> None:
         option.weight * (min(option.q, line) if instance.measure == "excess" else 1)
         for option in instance.options
     )
+    dearest_car += instance.paint.weight if instance.paint else 0
     worst = line * dearest_car * sum(plan.weight for plan in instance.plans)
     limits.require_at_most(limits.OBJECTIVE, worst, "as the worst case under these weights")

@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.instance import Instance
+from instances.instance import Instance, Paint
 from instances.solution import Sequences
 from rcsp_runtime.arrays import Ints
+
+NO_COLOUR = -1
 
 
 class Problem(NamedTuple):
@@ -24,6 +26,46 @@ class Problem(NamedTuple):
     previous: Ints  # [car, option]
     following: Ints  # [car, option]
     cars: int
+    colour: Ints  # [class] all 0 without paint
+    previous_colour: int  # or NO_COLOUR
+    paint_weight: int
+    batch_limit: int  # `cars` if no colour has enough cars to break it
+    earliest: Ints  # [class] from 0
+    latest: Ints  # [class] at most cars - 1
+
+    @property
+    def has_dues(self) -> bool:
+        """Whether some car may not stand everywhere."""
+        return bool(self.earliest.any() or (self.latest < self.cars - 1).any())
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether anything counts besides the ratios."""
+        return bool(self.paint_weight or self.batch_limit < self.cars or self.has_dues)
+
+    def colour_demand(self) -> Ints:
+        """[plan, colour]."""
+        colours = int(self.colour.max()) + 1
+        return np.array([np.bincount(self.colour, row, colours) for row in self.demand], np.int64)
+
+    def ratios_alone(self) -> "Problem":
+        """The relaxation without paint and due positions. Classes that are then alike merge."""
+        kinds, kind = np.unique(
+            np.column_stack([self.special, self.has]), return_inverse=True, axis=0
+        )
+        demand = [np.bincount(kind.ravel(), row, len(kinds)) for row in self.demand]
+        zeros = np.zeros(len(kinds), np.int64)
+        return self._replace(
+            has=kinds[:, 1:].astype(np.int8, order="C"),
+            special=kinds[:, 0].copy(),
+            demand=np.array(demand, np.int64),
+            colour=zeros,
+            previous_colour=NO_COLOUR,
+            paint_weight=0,
+            batch_limit=self.cars,
+            earliest=zeros,
+            latest=zeros + self.cars - 1,
+        )
 
     def with_options(self, chosen: Ints | Sequence[int]) -> "Problem":
         """The relaxation that keeps only the chosen options."""
@@ -53,7 +95,8 @@ def costly_options(instance: Instance) -> list[int]:
 
 def to_problem(instance: Instance) -> Problem:
     """Drop the names, and the options and fixed neighbours that cannot matter."""
-    options = instance.options
+    options, cars, paint = instance.options, instance.cars, instance.paint or Paint(weight=0)
+    colours = {name: at for at, name in enumerate(instance.colours if instance.paint else ())}
 
     def flags(cars: Sequence[Sequence[str]]) -> Ints:
         rows = [[each.name in car for each in options] for car in map(set, cars)]
@@ -73,8 +116,16 @@ def to_problem(instance: Instance) -> Problem:
         demand=vector(list(instance.demands(plan).values()) for plan in instance.plans),
         previous=flags(instance.previous),
         following=flags(instance.following),
-        cars=instance.cars,
+        cars=cars,
+        colour=vector(colours.get(each.colour or "", 0) for each in instance.classes),
+        previous_colour=colours.get(paint.previous, len(colours)) if paint.previous else NO_COLOUR,
+        paint_weight=paint.weight,
+        batch_limit=cars,
+        earliest=vector((each.earliest or 1) - 1 for each in instance.classes),
+        latest=vector(min(each.latest or cars, cars) - 1 for each in instance.classes),
     )
+    if paint.batch_limit and paint.batch_limit < whole.colour_demand().max():
+        whole = whole._replace(batch_limit=paint.batch_limit)
     return whole.with_options(costly_options(instance))
 
 

@@ -12,6 +12,8 @@ class Solution:
     """Class names by plan and position. A solution read from a file may state nothing more.
 
     `run` holds what repeats the run: method, seed, threads, iterations done and version.
+    `level_bounds` has a lower bound for each level, if there is paint. `vehicles` says which car
+    stands at each position; without it, each class's cars come in the order that it lists them.
     """
 
     sequences: dict[str, list[str]]
@@ -20,6 +22,8 @@ class Solution:
     proof: str | None = None
     fitness: float | None = None
     run: dict[str, Any] = field(default_factory=dict)
+    level_bounds: dict[str, int] = field(default_factory=dict)
+    vehicles: list[str] | None = None
 
     @property
     def status(self) -> str:
@@ -33,6 +37,11 @@ class Solution:
         if self.objective is None or self.lower_bound is None:
             return None
         return (self.objective - self.lower_bound) / max(self.objective, 1)
+
+    @property
+    def is_fill(self) -> bool:
+        """Whether the bound holds only for the fills of this very layout."""
+        return self.run.get("method") == "fill" and not self.run.get("resized")
 
     @property
     def interrupted(self) -> bool:

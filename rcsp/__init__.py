@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rcsp._bounding import bound
     from rcsp._filling import fill
     from rcsp._modelling import build_model, solve_model
+    from rcsp._repairing import repair
     from rcsp._robustness import robustness
     from rcsp._solving import solve
     from rcsp._storage import read, read_solution, write
@@ -41,6 +42,7 @@ __all__ = [
     "generate",
     "read",
     "read_solution",
+    "repair",
     "robustness",
     "solve",
     "solve_model",
@@ -59,6 +61,7 @@ _HOMES = {
     "rcsp._bounding": ["bound"],
     "rcsp._filling": ["fill"],
     "rcsp._modelling": ["build_model", "solve_model"],
+    "rcsp._repairing": ["repair"],
     "rcsp._robustness": ["robustness"],
     "rcsp._solving": ["solve"],
     "rcsp._storage": ["read", "read_solution", "write"],

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from instances.instance import Instance
 from instances.limits import require_time_limit
 from instances.problem import to_problem
+from instances.rules import require_possible
 from rcsp._run import Progress
 from rcsp._settings import DEFAULT_SECONDS
 from rcsp_model.bounds.bound import Bound
@@ -23,6 +24,7 @@ def find_bound(
 ) -> tuple[Bound, bool]:
     """The bound with its parts, and whether Ctrl-C cut it short."""
     require_time_limit(seconds)
+    require_possible(instance)
     problem = to_problem(instance)
     with catching_interrupt() as interrupt:
         with on_compiling(lambda: progress(Progress("compiling", 0.0, 0.0, None, 0))):

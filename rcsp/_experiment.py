@@ -6,20 +6,24 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError, require_one_of, suggestion
-from instances.formats import dispatch, renault
+from instances.errors import InputError, SeveralProblems, require_one_of, suggestion
+from instances.formats import renault
 from instances.instance import Instance
 from instances.protocol import Protocol, weighted_for_fitness
 from instances.solution import Solution
 from rcsp._settings import Settings
-from rcsp._storage import read
+from rcsp._storage import read, with_measure
 from validation import catalogue
 
-METHODS = ("auto", "grasp", "vns", "cpsat", "highs")
+METHODS = ("auto", "grasp", "vns", "aco", "cpsat", "highs")
+_CERTAIN_SUFFIXES = (".json", ".dzn", ".param", ".eprime-param")
+_SUFFIXES = (*_CERTAIN_SUFFIXES, ".csv", ".xlsx", ".txt", "")
 VARIANTS = ("fleets", "classic", "fitness")
 
 
-def collect(targets: Iterable[str], variant: str) -> list[tuple[Instance, str]]:
+def collect(
+    targets: Iterable[str], variant: str, paint: bool = False, measure: str | None = None
+) -> list[tuple[Instance, str]]:
     """The instances behind names, groups, files and folders, each with its variant's label."""
     require_one_of("variant", variant, VARIANTS)
     groups, found = catalogue.groups(), list[tuple[Instance, str]]()
@@ -31,45 +35,44 @@ def collect(targets: Iterable[str], variant: str) -> list[tuple[Instance, str]]:
             ]
         elif Path(target).exists():
             label = "file, fitness" if variant == "fitness" else "file"
-            found += [(read(path), label) for path in _instance_paths(Path(target))]
+            found += [(each, label) for each in _instances_at(Path(target), paint)]
         else:
             fix = suggestion(target, [*groups, *groups["all"]])
             raise InputError(f"{target}: there is no such file, group or benchmark instance. {fix}")
-    return [
-        (weighted_for_fitness(each) if variant == "fitness" else each, label)
-        for each, label in found
-    ]
+    weighted = weighted_for_fitness if variant == "fitness" else lambda each: each
+    return [(weighted(with_measure(each, measure)), label) for each, label in found]
 
 
-def _instance_paths(path: Path) -> list[Path]:
-    """A folder stands for its Renault days, or else for its instance files."""
-    if not path.is_dir() or (path / renault.RATIOS).exists():
-        return [path]
-    entries = sorted(each for each in path.iterdir() if not each.name.startswith((".", "~$")))
-    days = [each for each in entries if (each / renault.RATIOS).exists()]
-    files = [
+def _instances_at(path: Path, paint: bool) -> list[Instance]:
+    """A folder stands for its Renault days and its instance files."""
+    if not path.is_dir() or renault.is_day(path):
+        return _read_all(path, paint)
+    entries = [
         each
-        for each in entries
-        if each.is_file() and each.suffix.lower() in (*dispatch.SUFFIXES, ".txt", "")
+        for each in sorted(path.iterdir())
+        if not each.name.startswith((".", "~$"))
+        if renault.is_day(each) or (each.is_file() and each.suffix.lower() in _SUFFIXES)
     ]
-    documents = [each for each in files if each.suffix.lower() == ".json"]
-    if skipped := [each for each in files if (days or documents) and not _is_instance(each)]:
-        files = [each for each in files if each not in skipped]
-    if not days + files:
+    # Beside files that can only be instances, a table or a text may well be notes.
+    certain = {e for e in entries if e.is_dir() or e.suffix.lower() in _CERTAIN_SUFFIXES}
+    found = []
+    for entry in entries:
+        try:
+            found += _read_all(entry, paint)
+        except InputError as error:
+            if entry in certain or not certain:
+                raise
+            logging.getLogger("rcsp").warning("Skipped %s", error)
+    if not found:
         raise InputError(f"{path}: there is no instance in this folder. Check the path.")
-    return days + files
+    return found
 
 
-def _is_instance(path: Path) -> bool:
-    """Whether a file beside JSON instances or Renault days is one too, and not a table of notes."""
+def _read_all(path: Path, paint: bool) -> list[Instance]:
     try:
-        dispatch.read_instance(path, None, lambda _: None)
-    except InputError as error:
-        if path.suffix.lower() == ".json":
-            raise
-        logging.getLogger("rcsp").warning("Skipped %s", error)
-        return False
-    return True
+        return [read(path, paint=paint)]
+    except SeveralProblems as collection:
+        return [read(path, name) for name in collection.names]
 
 
 def configurations(

@@ -2,25 +2,35 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from itertools import count
+from dataclasses import replace
 
 import numpy as np
 
-from heuristics.refill import refill
+from heuristics.mending import mended
+from heuristics.refill import refill, with_demands_met
+from heuristics.repair.pricing import Prices
+from heuristics.repair.search import Change, Repairer
 from heuristics.warm_up import compile_search
+from instances.errors import NothingFound
 from instances.fleets import with_actual_order
 from instances.instance import ACTUAL, Instance
-from instances.problem import to_names, to_numbers, to_problem
+from instances.problem import Problem, to_names, to_numbers, to_problem
+from instances.rules import require_possible
 from instances.solution import Sequences, Solution, plain_sequences
+from instances.vehicles import fits_classes
+from rcsp._levels import level_bounds
 from rcsp._run import recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
-from rcsp_model.bounds.by_option import counting_bound
+from rcsp._starting import solver_start
+from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.milp.size import is_buildable
+from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check, require_valid
 
 _SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
-_SEARCH_SHARE = 0.3
+_RESIZE_SHARE, _SEARCH_SHARE = 0.3, 0.3
+_MENDING_ROUNDS, _MENDING_SECONDS = 10, 2.0
 _SWEEPS = (100, 1_000, 10_000)  # one anneal of each length, while time lasts
 
 
@@ -29,48 +39,85 @@ def fill(
     solution: Solution | Sequences,
     demand: Mapping[str, int],
     *,
+    resize: bool = False,
     time_limit: float = DEFAULT_SECONDS,
     seed: int = 0,
     threads: int | None = None,
 ) -> Solution:
     """Fill the solution's slots with `demand`, the cars of each special class.
 
-    The result has one plan, `actual`. Its bound and status are for this layout.
+    The result has one plan, `actual`. Its bound and status are for this layout. With `resize`,
+    slots are added or removed to fit the order; the bound is then that of any sequence.
     """
     settings = Settings(
         method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads
     )
     require_valid(instance, solution)
-    actual = with_actual_order(instance, demand)
-    sequences = plain_sequences(solution)
+    actual = with_actual_order(instance, demand, resize)
+    require_possible(actual)
+    problem, rng = to_problem(actual), np.random.default_rng(seed)
+    start, record = _nearest_plan(actual, plain_sequences(solution)), settings.record()
     with catching_interrupt() as interrupt:
-        compile_search(to_problem(actual), None)
+        compile_search(problem, None)
         deadline = Deadline(settings.seconds, interrupt)
-        best = _search(
-            actual, _nearest_fill(actual, sequences), seed, deadline.share(_SEARCH_SHARE)
-        )
-        best, bound, proof = _prove(actual, best, settings, deadline)
-        return recounted(
-            actual, best, bound, proof, settings.record() | {"method": "fill"}, deadline
-        )
+        if is_resized := actual.cars != instance.cars:
+            start = _resized(problem, start, rng, deadline.share(_RESIZE_SHARE))
+        start = _lawful(actual, with_demands_met(problem, start), rng, deadline)
+        searching = deadline.share(_SEARCH_SHARE)
+        for sweeps in _SWEEPS:
+            start = refill(problem, start, sweeps, rng, searching).sequences
+        best, bound, proof = _prove(actual, to_names(actual, start), settings, deadline)
+        floor = counting_bound(problem)
+        if is_resized:  # a proof for these slots says nothing of others that we might have chosen
+            bound, proof, record = floor.value, floor.proof, record | {"resized": True}
+        filled = recounted(actual, best, bound, proof, record | {"method": "fill"}, deadline)
+    vehicles = _same_vehicles(instance, solution, best[ACTUAL])
+    return replace(filled, level_bounds=level_bounds(actual, floor, bound), vehicles=vehicles)
 
 
-def _nearest_fill(actual: Instance, sequences: Sequences) -> dict[str, list[str]]:
-    """The plan most like the order, with the cars that are too many replaced."""
+def _nearest_plan(actual: Instance, sequences: Sequences) -> Ints:
+    """The sequence of the plan that is most like the order."""
     wanted = Counter(actual.demands(actual.plans[0]))
     nearest = max(sequences.values(), key=lambda cars: (wanted & Counter[str](cars)).total())
-    missing = (wanted - Counter(nearest)).elements()
-    seen = {name: count(1) for name in wanted}
-    return {ACTUAL: [car if next(seen[car]) <= wanted[car] else next(missing) for car in nearest]}
+    return to_numbers(actual, {ACTUAL: nearest})
 
 
-def _search(
-    actual: Instance, start: Sequences, seed: int, deadline: Deadline
-) -> dict[str, list[str]]:
-    problem, rng, best = to_problem(actual), np.random.default_rng(seed), to_numbers(actual, start)
-    for sweeps in _SWEEPS:
-        best = refill(problem, best, sweeps, rng, deadline).sequences
-    return to_names(actual, best)
+def _resized(problem: Problem, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
+    """Drop or place special cars until the line has the order's length, and move no other car."""
+    cars, lacking = (
+        start.shape[1],
+        problem.demand[0] - np.bincount(start[0], minlength=len(problem.has)),
+    )
+    coming = np.repeat(np.arange(len(lacking)), np.maximum(lacking, 0))[
+        : max(0, problem.cars - cars)
+    ]
+    line = np.hstack([start, coming[None]])
+    surplus = {1: cars - problem.cars} if cars > problem.cars else {}
+    change = Change(line, cars, problem.special[start[0]], surplus, frozen=0, most_moves=0)
+    return line[:, Repairer(change, Prices(problem), rng).best(deadline).order]
+
+
+def _lawful(actual: Instance, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
+    quick = Deadline(_MENDING_SECONDS, deadline.interrupt)
+    start, is_lawful = mended(to_problem(actual), start, rng, quick, _MENDING_ROUNDS, fills_from=0)
+    names = to_names(actual, start)
+    if late := check(actual.replace(paint=None), names).problems:
+        raise NothingFound(
+            f"found no places for the slots that keep the due positions. {late[0]} "
+            "Solve again for this order."
+        )
+    return start if is_lawful else to_numbers(actual, solver_start(actual, deadline, names))
+
+
+def _same_vehicles(
+    instance: Instance, solution: Solution | Sequences, cars: list[str]
+) -> list[str] | None:
+    """The regular cars keep their order, and so do their identifiers."""
+    if not isinstance(solution, Solution) or not fits_classes(instance, solution):
+        return None
+    waiting = filter(None, solution.vehicles or ())
+    named = {each.name for each in instance.classes if each.vehicles}
+    return [next(waiting) if car in named else "" for car in cars]
 
 
 def _prove(

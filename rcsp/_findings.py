@@ -1,9 +1,12 @@
 """Works out what the page shows about a solution."""
 
+from dataclasses import replace
+
 from instances.instance import Instance
 from instances.problem import costly_options, to_problem
 from instances.solution import Solution
 from rcsp._bounding import find_bound
+from rcsp._levels import level_bounds, level_figures
 from rcsp._robustness import robustness
 from rcsp.report.findings import Findings, Overbooking
 from rcsp_model.bounds.by_option import option_bound
@@ -18,15 +21,19 @@ def gather_findings(instance: Instance, solution: Solution) -> Findings:
     """Bound the instance if the solution has no bound, and try the layout on fresh plans."""
     require_valid(instance, solution)
     figures = robustness(instance, solution) if len(instance.plans) > 1 else None
-    return Findings(*_bound(instance, solution), _overbooked(instance), figures)
+    bounded = _bounded(instance, solution)
+    levels = level_figures(instance, bounded)
+    proof = bounded.proof or "stated in the solution file"
+    return Findings(bounded.lower_bound or 0, proof, _overbooked(instance), figures, levels)
 
 
-def _bound(instance: Instance, solution: Solution) -> tuple[int, str]:
+def _bounded(instance: Instance, solution: Solution) -> Solution:
     """The solution's own bound if its claims pass the checker; otherwise one found now."""
     if solution.lower_bound is not None and check(instance, solution).valid:
-        return solution.lower_bound, solution.proof or "stated in the solution file"
+        return solution
     found, _ = find_bound(instance, _BOUND_SECONDS, lambda _: None)
-    return found.value, found.proof
+    floors = level_bounds(instance, found, found.value)
+    return replace(solution, lower_bound=found.value, proof=found.proof, level_bounds=floors)
 
 
 def _overbooked(instance: Instance) -> list[Overbooking]:

@@ -4,6 +4,7 @@ import math
 from itertools import islice
 
 from heuristics.annealing import SWEEPS_PER_ITERATION, Annealer
+from heuristics.ants import ant_colony
 from heuristics.construction import construct
 from heuristics.grasp import grasp
 from heuristics.local_search import ShortAnneal
@@ -32,7 +33,7 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     annealer = Annealer(team, run.goal)
 
     def anneal(deadline: Deadline, sweeps: int | None = None, warm: bool = False) -> None:
-        start = run.best.sequences if math.isfinite(run.best.cost) else _greedy(team)
+        start = _best_or_greedy(run, team)
         for candidate in annealer.anneal(start, deadline.unless(run.over), sweeps, warm):
             run.iterations = math.ceil(annealer.sweeps_done / SWEEPS_PER_ITERATION)
             run.offer(candidate)
@@ -60,14 +61,17 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
         anneal(run.deadline, warm=warm)
 
 
-def grasp_or_vns(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
-    """Iterate until the budget ends, and begin the bounds early on."""
+def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
+    """GRASP, VNS or ants. Iterate until the budget ends, and begin the bounds early on."""
     protocol = run.settings.protocol
-    local_search: LocalSearch = ShortAnneal(run.problem, run.goal)
+    lawful = run.best.sequences if run.problem.has_rules else None
+    local_search: LocalSearch = ShortAnneal(run.problem, run.goal, lawful)
     if protocol:
         local_search = PublishedDescent(run.problem, protocol, run.settings.seed)
     if run.settings.method == "grasp":
         candidates = grasp(team, local_search, initial, (protocol or Protocol()).alpha)
+    elif run.settings.method == "aco":
+        candidates = ant_colony(team, local_search, initial)
     else:
         candidates = vns(team, local_search, initial)
     pilot, bounded = run.deadline.share(_PILOT_SHARE, _PILOT_SECONDS), bool(protocol)
@@ -83,7 +87,7 @@ def grasp_or_vns(run: Run, team: Team, prover: Prover, initial: Ints | None) -> 
 
 def exact(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """Give the solver a start and the bounds, then the time that closing leaves."""
-    start = _greedy(team) if initial is None else initial
+    start = _best_or_greedy(run, team)
     deadline = run.deadline.share(_START_SHARE, _START_SECONDS)
     for candidate in Annealer(team, run.goal).anneal(start, deadline, None, initial is not None):
         run.offer(candidate)
@@ -103,7 +107,9 @@ def _is_small(instance: Instance) -> bool:
     )
 
 
-def _greedy(team: Team) -> Ints:
+def _best_or_greedy(run: Run, team: Team) -> Ints:
+    if run.has_solution:
+        return run.best.sequences
     return construct(team.problem, 0, team.rngs[0], team.deadline)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from instances.errors import InputError, located
 from instances.instance import Instance
 from instances.problem import to_problem
+from instances.rules import require_possible
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._prover import BOUND_SHARE
 from rcsp._run import Progress, recounted
@@ -70,6 +71,7 @@ def solve_unaided(
     instance: Instance, settings: Settings, progress: Callable[[Progress], None]
 ) -> Solution:
     """The exact method without our search, so that the two can be compared."""
+    require_possible(instance)
     problem = to_problem(instance)
     compile_bounds(problem)
     progress(Progress("bounding", 0.0, 0.0, None, 0))

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Self
 
-import numpy as np
-
 from heuristics.team import Team
 from instances.problem import to_names
 from rcsp._run import Run
@@ -17,6 +15,7 @@ from rcsp_runtime.deadline import Deadline
 from validation import checker
 
 BOUND_SHARE, _UNTIMED_SECONDS = 0.15, 3.0  # all that the search ever waits for
+_WITH_PAINT = 0.4  # of that; there the search is far from done at the end
 _BESIDE_SHARE = 0.95  # so that the last certificate is ready when the search ends
 _STALL_SHARE, _STALL_SECONDS = 0.15, 3.0
 _CLOSING = "closing the flow"
@@ -29,8 +28,10 @@ class Prover:
         self._run, self._team = run, team
         is_timed = math.isfinite(run.deadline.seconds)
         self._allowance = BOUND_SHARE * run.deadline.left if is_timed else _UNTIMED_SECONDS
+        if run.problem.paint_weight:
+            self._allowance *= _WITH_PAINT
         self._jobs: list[Future[None]] = []
-        self._may_close = len(run.problem.demand) == 1
+        self._may_close = len(run.problem.demand) == 1 and not run.problem.has_rules
 
     def __enter__(self) -> Self:
         return self
@@ -79,8 +80,7 @@ class Prover:
     def _bound(self, deadline: Deadline) -> None:
         run = self._run
         run.report("bounding")
-        violations = checker.check(run.instance, run.named_best()).violations
-        upper = np.array([checker.plan_cost(run.instance, each) for each in violations.values()])
+        upper = checker.row_costs(run.instance, run.best.sequences)
         for bound in rising_bounds(run.problem, deadline, upper):
             run.bound = bound
             run.offer_bound(bound.value, bound.proof)

@@ -5,6 +5,7 @@ from statistics import fmean
 import numpy as np
 
 from heuristics.construction import with_random_fills
+from heuristics.mending import mended
 from heuristics.refill import refill
 from instances import limits
 from instances.errors import require_within
@@ -13,12 +14,15 @@ from instances.instance import Instance
 from instances.problem import to_numbers, to_problem
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp.report.findings import Robustness, Spread
+from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-from validation.checker import charges, plan_cost, require_valid
+from validation.checker import plan_costs, require_valid, row_costs
+from validation.rule_checks import keeps_rules
 
 FRESH_PLANS = 50
 _FRESH_WINDOWS = 2_000_000  # cars x options x fresh plans; large instances get fewer plans
 _FRESH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x lanes
+_MENDING_ROUNDS = 3
 _FRESH_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
 
 
@@ -32,18 +36,18 @@ def robustness(
     """Fresh plans are drawn uniformly among all mixes, and filled by a short search."""
     require_within("fresh_plans", fresh_plans, 0, limits.PLANS)
     require_within("the seed", seed, 0, limits.SEED)
-    violations = require_valid(instance, solution).violations
-    costs = {plan: plan_cost(instance, counts) for plan, counts in violations.items()}
+    costs = plan_costs(instance, require_valid(instance, solution))
     numbers = to_numbers(instance, plain_sequences(solution))
     has_choice = instance.slots and len(instance.special) > 1 and fresh_plans
+    fresh = _fresh_fills(instance, numbers[0], fresh_plans, seed) if has_choice else numbers[:0]
+    lawful = fresh[keeps_rules(instance, fresh)]
     return Robustness(
         own=_spread(list(costs.values())),
         worst_plan=max(costs, key=lambda plan: costs[plan]),
         slots=instance.slots,
         changed_slots=dict(zip(costs, (numbers != numbers[0]).sum(axis=1).tolist(), strict=True)),
-        fresh=_spread(_fresh_costs(instance, numbers[0], fresh_plans, seed))
-        if has_choice
-        else None,
+        fresh=_spread(row_costs(instance, lawful).tolist()) if len(lawful) else None,
+        fresh_unpaintable=len(fresh) - len(lawful),
     )
 
 
@@ -51,7 +55,7 @@ def _spread(costs: list[int]) -> Spread:
     return Spread(len(costs), fmean(costs), max(costs), costs.count(0) / len(costs))
 
 
-def _fresh_costs(instance: Instance, reference: np.ndarray, plans: int, seed: int) -> list[int]:
+def _fresh_fills(instance: Instance, reference: Ints, plans: int, seed: int) -> Ints:
     problem, rng = to_problem(instance), np.random.default_rng([seed, _FRESH_STREAM])
     options = max(1, len(instance.options))
     plans = max(1, min(plans, _FRESH_WINDOWS // (instance.cars * options)))
@@ -60,10 +64,6 @@ def _fresh_costs(instance: Instance, reference: np.ndarray, plans: int, seed: in
         row[problem.special == 1] = random_mix(instance.slots, len(instance.special), rng)
     problem = problem._replace(demand=demand, plan_weight=np.ones(len(demand), np.int64))
     sweeps = int(np.clip(_FRESH_WORK // (instance.slots * plans * options), *_SWEEP_RANGE))
-    rows = refill(
-        problem, with_random_fills(problem, reference, rng), sweeps, rng, Deadline()
-    ).sequences[1:]
-    costs = np.zeros(plans, object)
-    for option in instance.options:
-        costs += option.weight * charges(instance, option, rows).sum(axis=1).astype(object)
-    return costs.tolist()
+    rows = with_random_fills(problem, reference, rng)
+    rows, _ = mended(problem, rows, rng, Deadline(), _MENDING_ROUNDS, fills_from=0)
+    return refill(problem, rows, sweeps, rng, Deadline()).sequences[1:]

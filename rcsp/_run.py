@@ -12,10 +12,11 @@ from heuristics.kernel.candidate import Candidate
 from instances.instance import Instance
 from instances.problem import Problem, to_names, to_numbers
 from instances.solution import Sequences, Solution
+from rcsp._levels import level_bounds
 from rcsp._settings import Settings
 from rcsp._version import __version__
 from rcsp_model.bounds.bound import Bound
-from rcsp_model.bounds.by_option import counting_bound
+from rcsp_model.bounds.counting import counting_bound
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from validation import checker
@@ -55,16 +56,25 @@ class Run:
         """Whether the time is up, or the best solution is proven optimal."""
         return self.over.is_set() or self.deadline.passed
 
+    @property
+    def has_solution(self) -> bool:
+        """Whether anything has been offered yet."""
+        return math.isfinite(self.best.cost)
+
     def goal(self, problem: Problem) -> int:
         """A cost below which no solution of the problem, or of a relaxation of it, can go."""
-        return self.lower_bound if problem is self.problem else counting_bound(problem).value
+        if problem is self.problem:
+            return self.lower_bound
+        counted = counting_bound(problem)
+        tiers = zip(self.bound.by_tier, counted.by_tier, strict=False)
+        return counted.value + sum(proven - first for proven, first in tiers)
 
     def report(self, stage: str) -> None:
         """Tell the caller where things stand, but only from the thread that it called on."""
         if self.progress and threading.get_ident() == self._caller:
             seconds, rounds = self.deadline.elapsed, self.settings.rounds or math.inf
             done = max(seconds / max(self.deadline.seconds, 1e-9), self.iterations / rounds)
-            best = self.best.cost if math.isfinite(self.best.cost) else None
+            best = self.best.cost if self.has_solution else None
             self.progress(Progress(stage, seconds, min(done, 1.0), best, self.lower_bound))
 
     def offer(self, candidate: Candidate) -> None:
@@ -106,7 +116,8 @@ class Run:
         recount = (solution.objective if fitness is None else fitness) or 0
         if recount > self.best.cost and not math.isclose(recount, self.best.cost, abs_tol=1e-6):
             raise AssertionError(f"the search counted {self.best.cost}, but the checker {recount}")
-        return replace(solution, fitness=fitness)
+        floors = level_bounds(self.instance, self.bound, self.lower_bound)
+        return replace(solution, fitness=fitness, level_bounds=floors)
 
 
 def recounted(

@@ -10,7 +10,7 @@ from instances.errors import InputError, require_one_of, require_within
 from instances.limits import require_time_limit
 from instances.protocol import PUBLISHED_ITERATIONS, Protocol
 
-METHODS = ("auto", "grasp", "vns", "exact")
+METHODS = ("auto", "grasp", "vns", "aco", "exact")
 DEFAULT_SECONDS = 10.0
 
 

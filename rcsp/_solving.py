@@ -12,11 +12,13 @@ from instances.errors import InputError, located, require_one_of
 from instances.instance import Instance
 from instances.problem import to_numbers, to_problem
 from instances.protocol import Protocol
+from instances.rules import require_possible
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp import _methods
 from rcsp._prover import Prover
 from rcsp._run import Progress, Run
 from rcsp._settings import Settings
+from rcsp._starting import offer_lawful_start
 from rcsp._storage import read_solution
 from rcsp_model.bounds.combined import compile_bounds
 from rcsp_model.milp.size import require_buildable
@@ -30,8 +32,9 @@ _ALIGNING_SHARE = 0.03  # of the time limit, on top of it
 _LEAST_ALIGNING_SECONDS = 0.05
 _METHODS = {
     "auto": _methods.auto,
-    "grasp": _methods.grasp_or_vns,
-    "vns": _methods.grasp_or_vns,
+    "grasp": _methods.metaheuristic,
+    "vns": _methods.metaheuristic,
+    "aco": _methods.metaheuristic,
     "exact": _methods.exact,
 }
 
@@ -53,10 +56,11 @@ def solve(
 ) -> Solution:
     """Find a good solution and a proven lower bound. The result has passed the checker.
 
-    `method` is "auto", "grasp", "vns" or "exact"; `solver` and `formulation` are for "exact".
+    `method` is "auto", "grasp", "vns", "aco" or "exact"; `solver` and `formulation` serve that.
     `time_limit` is 10 seconds unless `iterations` or a protocol sets the budget. `threads` is
     every core by default. `protocol` is "published" or a `Protocol`, and `warm_start` is "exact".
-    Ctrl-C returns the best solution so far, with `interrupted` set.
+    Ctrl-C returns the best solution so far, with `interrupted` set. If no sequence can keep the
+    hard rules, it raises `InputError`; if it merely finds none, `TimeoutError`.
     """
     if protocol is not None and not isinstance(protocol, Protocol):
         require_one_of("protocol", protocol, ("published",))
@@ -74,6 +78,11 @@ def solve(
     )
     if initial is not None and warm_start:
         raise InputError("an initial solution and a warm start were both given. Keep one.")
+    if protocol and (instance.paint or instance.due):
+        raise InputError(
+            "the published protocol knows no paint and no due positions. Leave --protocol out."
+        )
+    require_possible(instance)
     if method == "exact":
         require_buildable(instance, formulation)
     given = None if initial is None else _checked_initial(instance, initial)
@@ -96,7 +105,7 @@ def solve(
             try:
                 _METHODS[method](run, team, prover, _start(run, given))
             except MemoryError:
-                if not math.isfinite(run.best.cost):
+                if not run.has_solution:
                     raise
                 logging.getLogger("rcsp").warning("Out of memory, so the search ends here.")
         return run.conclude(_aligned(run))
@@ -122,6 +131,9 @@ def _start(run: Run, given: Sequences | None) -> Ints | None:
 
         deadline = run.deadline.share(_MINIATURE_SHARE, _MINIATURE_SECONDS)
         given = scaled_up_optimum(run.instance, settings.solver, deadline)
+    if run.problem.has_rules:
+        offer_lawful_start(run, None if given is None else to_numbers(run.instance, given))
+        return None if given is None else run.best.sequences
     if given is None:
         return None
     if not settings.protocol:  # which judges by sampled fills alone

@@ -7,65 +7,101 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError, located
+from instances.errors import InputError, located, require_one_of
 from instances.fleets import with_actual_order
-from instances.formats import dispatch, files, json_format
+from instances.formats import dispatch, files, json_format, plain_solution, renault, writing
 from instances.formats.tables import line_table
+from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import ACTUAL, Instance
 from instances.solution import Solution
+from instances.vehicles import vehicles_in_order
+from rcsp._levels import level_figures
 from validation.checker import check, require_valid
 
-SOLUTION_SUFFIXES = (*dispatch.SUFFIXES, ".html")
-INSTANCE_SUFFIXES = (*dispatch.SUFFIXES, ".lp", ".mps")
+SOLUTION_SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".txt")
+INSTANCE_SUFFIXES = (*writing.SUFFIXES, ".lp", ".mps")
 Location = str | os.PathLike[str]
 
 # Python shows warnings on standard error unless the program says otherwise.
 _notify = logging.getLogger("rcsp").warning
 
 
-def read(path: Location, problem: str | None = None) -> Instance:
-    """Read JSON, CSPLib text, an order table or a Renault day. `problem` picks from a collection.
+def read(
+    path: Location, problem: str | None = None, *, paint: bool = False, measure: str | None = None
+) -> Instance:
+    """Read an instance in any format. `problem` picks from a collection.
 
+    `paint` reads a Renault day with its paint rules, and `measure` overrides the file's.
     Whatever had to be assumed or left out is logged as a warning of the logger `rcsp`.
     """
-    return dispatch.read_instance(Path(path), problem, _notify)
+    return with_measure(dispatch.read_instance(Path(path), problem, _notify, paint), measure)
+
+
+def with_measure(instance: Instance, measure: str | None) -> Instance:
+    """The instance itself, unless a measure is given."""
+    if measure is None:
+        return instance
+    require_one_of("measure", measure, ("windows", "excess"))
+    return instance.replace(measure=measure)
 
 
 def read_solution(path: Location, instance: Instance) -> Solution:
-    """Read a solution from JSON, CSV or xlsx. `check` says whether it is valid."""
+    """Read a solution in any format. `check` says whether it is valid."""
     return dispatch.read_solution(Path(path), instance, _notify)
 
 
 def write(path: Location, instance: Instance, solution: Solution | None = None) -> None:
     """Write the solution, or the instance if there is none, in the format of the file's ending.
 
-    Instances go to .json, .csv, .xlsx, .lp or .mps; solutions to .json, .csv, .xlsx or .html.
+    Both go to .json, .csv, .xlsx or .txt; instances also to .dzn, .lp or .mps, solutions to .html.
     """
     path = Path(path)
     if solution is None:
         return write_instance(path, instance)
     files.require_writable(path, SOLUTION_SUFFIXES)
     instance = as_filled(instance, solution)
-    if path.suffix.lower() == ".json":
-        content = json_format.dumps(solution_document(instance, solution))
-    elif path.suffix.lower() == ".html":
-        from rcsp._findings import gather_findings  # slow to import
-        from rcsp.report.page import render_page
+    require_fitting(path, instance)
+    return files.write_bytes(path, _solution_bytes(path.suffix.lower(), instance, solution))
 
-        content = render_page(instance, solution, gather_findings(instance, solution)).encode()
-    else:
-        require_valid(instance, solution)
-        content = dispatch.table_bytes(
-            path, "line", line_table.values(instance, solution.sequences)
-        )
-    return files.write_bytes(path, content)
+
+def require_fitting(path: Path | None, instance: Instance) -> None:
+    """Refuse, before any search, a format that could not hold this instance's solutions."""
+    if path and path.suffix.lower() == ".txt":
+        cars = [name for name, n in instance.demands(instance.plans[0]).items() for _ in range(n)]
+        with located(path):
+            _text(instance, Solution({instance.plans[0].name: cars}))
+
+
+def _solution_bytes(suffix: str, instance: Instance, solution: Solution) -> bytes:
+    if suffix == ".json":
+        return json_format.dumps(solution_document(instance, solution))
+    require_valid(instance, solution)
+    if suffix == ".txt":
+        return _text(instance, solution).encode()
+    if suffix == ".csv":
+        return csv_bytes(line_table.values(instance, solution))
+    if suffix == ".xlsx":
+        from rcsp.report.workbook import render_workbook  # slow to import
+
+        return render_workbook(instance, solution, level_figures(instance, solution))
+    from rcsp._findings import gather_findings  # slow to import
+    from rcsp.report.page import render_page
+
+    return render_page(instance, solution, gather_findings(instance, solution)).encode()
+
+
+def _text(instance: Instance, solution: Solution) -> str:
+    """The challenge's `rank;Ident` lines if every car has an identifier, or else a plain list."""
+    if (vehicles := vehicles_in_order(instance, solution)) and all(vehicles):
+        return renault.solution_text(vehicles)
+    return plain_solution.as_text(instance, solution)
 
 
 def write_instance(path: Path, instance: Instance, formulation: str = "strong") -> None:
     """`formulation` is for .lp and .mps."""
     files.require_writable(path, INSTANCE_SUFFIXES)
-    if path.suffix.lower() in dispatch.SUFFIXES:
-        dispatch.write_instance(instance, path, _notify)
+    if path.suffix.lower() in writing.SUFFIXES:
+        writing.write_instance(instance, path, _notify)
         return
     from rcsp_model.milp import formulations  # slow to import
     from rcsp_model.solvers import export, matrix, program
@@ -82,19 +118,31 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
         raise InputError(f"the solution is not valid: {verdict.problems[0]} Correct it first.")
     return json_format.solution_document(
         replace(solution, objective=verdict.objective),
+        levels=levels_document(instance, solution) or None,
         violations=verdict.violations,
-        vehicles=line_table.vehicles_in_order(instance, solution.sequences),
+        colour_changes=verdict.colour_changes or None,
+        vehicles=vehicles_in_order(instance, solution),
         **extras,
     )
 
 
+def levels_document(instance: Instance, solution: Solution) -> dict[str, dict[str, int]]:
+    """Each level's figures by its name. Without paint there are none."""
+    return {
+        name: {"value": value, "lower_bound": floor, "weight": weight}
+        for name, weight, value, floor in level_figures(instance, solution)
+    }
+
+
 def as_filled(instance: Instance, solution: Solution) -> Instance:
     """The instance that a result of `fill` solves; for any other solution, the instance itself."""
-    if list(solution.sequences) != [ACTUAL] or [plan.name for plan in instance.plans] == [ACTUAL]:
+    is_resized = bool(solution.run.get("resized"))
+    is_actual = [plan.name for plan in instance.plans] == [ACTUAL]
+    if list(solution.sequences) != [ACTUAL] or (is_actual and not is_resized):
         return instance
     special = set(instance.special)
     order = Counter(car for car in solution.sequences[ACTUAL] if car in special)
-    if order.total() != instance.slots:
+    if order.total() != instance.slots and not is_resized:
         order = Counter(instance.plans[0].demand)  # the checker will say what is off
     with located(f"plan {ACTUAL!r}"):
-        return with_actual_order(instance, order)
+        return with_actual_order(instance, order, is_resized)

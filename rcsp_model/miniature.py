@@ -25,7 +25,7 @@ def scaled_up_optimum(
 
 
 def miniature(instance: Instance) -> Instance:
-    """The same mix in a dozen cars. An instance that small is its own miniature."""
+    """The same mix in a dozen cars, without the hard rules. One that small stays as it is."""
     if instance.cars <= MINIATURE_CARS and len(instance.plans) <= _MOST_PLANS:
         return instance
     layout = _apportion(_layout_demand(instance), min(MINIATURE_CARS, instance.cars))
@@ -35,11 +35,14 @@ def miniature(instance: Instance) -> Instance:
     ]
     wanted = {name for plan in plans for name in plan["demand"]}  # type: ignore[attr-defined]
     classes = [
-        each if each.special else dict(each, demand=layout[each.name], vehicles=())
+        each
+        if each.special
+        else dict(each, demand=layout[each.name], vehicles=(), earliest=None, latest=None)
         for each in instance.classes
         if layout[each.name] or each.name in wanted
     ]
-    return instance.replace(classes=classes, plans=plans, previous=(), following=())
+    paint = instance.paint and dict(instance.paint, batch_limit=None)
+    return instance.replace(classes=classes, plans=plans, previous=(), following=(), paint=paint)
 
 
 def scale_up(instance: Instance, small: dict[str, list[str]]) -> dict[str, list[str]]:

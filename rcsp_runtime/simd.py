@@ -59,6 +59,12 @@ def load_like(builder: Any, kinds: Any, array: Any, _: Any, *indices: Any) -> An
     return builder.load(pointer, align=1, typ=llvm)
 
 
+@primitive(_integer)
+def item(builder: Any, _: Any, array: Any, *indices: Any) -> Any:
+    """`array[indices]`, without the work of making a negative index count from the end."""
+    return builder.sext(builder.load(address(builder, array, indices)), _INDEX)
+
+
 @primitive(_vector_of)
 def repeat(builder: Any, kinds: Any, array: Any, *indices: Any) -> Any:
     """`array[indices]` in every element."""
@@ -142,6 +148,15 @@ def as_bits(builder: Any, _: Any, mask: Any) -> Any:
 def lowest_bit(builder: Any, _: Any, bits: Any) -> Any:
     """The place of a number's lowest set bit."""
     return builder.cttz(bits, cgutils.false_bit)
+
+
+@primitive(_integer)
+def byte_total(builder: Any, kinds: Any, vector: Any) -> Any:
+    """The sum of signed bytes. Made unsigned first, they take a single instruction."""
+    count = kinds[0].count
+    raised = builder.xor(vector, vector.type([-128] * count))
+    wide = builder.zext(raised, ir.VectorType(_INDEX, count))
+    return builder.sub(_call(builder, "vector.reduce.add", _INDEX, wide), _INDEX(128 * count))
 
 
 def _reduction(on_integers: str, on_reals: str | None = None) -> Any:

@@ -3,7 +3,8 @@
 import json
 import subprocess
 import sys
-from itertools import permutations
+from itertools import groupby, pairwise, permutations
+from random import Random
 
 from hypothesis import strategies as st
 
@@ -48,7 +49,31 @@ def plain_cost(instance, sequence):
             over = sum(option.name in line[at] for at in window) - option.p
             if over > 0 and not ours.isdisjoint(window):
                 cost += option.weight * (over if instance.measure == "excess" else 1)
+    if paint := instance.paint:
+        colours = colours_of(instance, sequence)
+        cost += paint.weight * sum(
+            a != b for a, b in pairwise([paint.previous or colours[0], *colours])
+        )
     return cost
+
+
+def colours_of(instance, sequence):
+    colour = {each.name: each.colour for each in instance.classes}
+    return [colour[car] for car in sequence]
+
+
+def is_lawful(instance, sequence):
+    """Whether one plan keeps the hard rules, car by car."""
+    classes, limit = (
+        {c.name: c for c in instance.classes},
+        instance.paint and instance.paint.batch_limit,
+    )
+    if limit and max(len(list(run)) for _, run in groupby(colours_of(instance, sequence))) > limit:
+        return False
+    return all(
+        (classes[car].earliest or t) <= t <= (classes[car].latest or t)
+        for t, car in enumerate(sequence, 1)
+    )
 
 
 def plain_objective(instance, sequences):
@@ -59,8 +84,9 @@ def best_fill(instance, sequence):
     """The least that a plan can cost on the layout of `sequence`, by trying every fill."""
     special = set(instance.special)
     fills = map(iter, set(permutations(car for car in sequence if car in special)))
+    lines = ([next(fill) if c in special else c for c in sequence] for fill in fills)
     return min(
-        plain_cost(instance, [next(f) if c in special else c for c in sequence]) for f in fills
+        (plain_cost(instance, cars) for cars in lines if is_lawful(instance, cars)), default=None
     )
 
 
@@ -121,6 +147,28 @@ def instances(draw, cars=8, options=3, plans=3, classes=5, longest=None, most_p=
         previous=draw(st.lists(car, max_size=5)),
         following=draw(st.lists(car, max_size=5)),
     )
+
+
+@st.composite
+def ruled(draw, dues=True, **sizes):
+    """An instance with paint and due positions, and sequences that keep them, often only just."""
+    plain = draw(instances(**sizes))
+    classes = [dict(each, colour=draw(st.sampled_from("wwgy"))) for each in plain.classes]
+    sequences = any_solution(plain, Random(draw(st.integers(0, 99))))
+    for each in classes:
+        places = [t for t, car in enumerate(sequences["e0"], 1) if car == each["name"]]
+        if dues and places and not each["special"] and not draw(st.integers(0, 2)):
+            each["earliest"] = draw(st.none() | st.integers(1, places[0]))
+            each["latest"] = draw(st.none() | st.integers(places[-1], plain.cars + 1))
+    coloured = plain.replace(classes=classes)
+    runs = (run for cars in sequences.values() for _, run in groupby(colours_of(coloured, cars)))
+    longest = max(len(list(run)) for run in runs)
+    paint = {
+        "weight": draw(st.sampled_from([1, 1, 2, 0, 1000])),
+        "batch_limit": draw(st.sampled_from([longest, longest, longest + 1, None])),
+        "previous": draw(st.sampled_from([None, "w", "g", "red"])),
+    }
+    return coloured.replace(paint=paint), sequences
 
 
 def awkward_instance():

@@ -7,8 +7,10 @@ from math import factorial, prod
 import numpy as np
 from numpy.typing import NDArray
 
+from instances.errors import InputError
 from instances.instance import Instance
-from validation.checker import charges
+from validation.checker import row_costs
+from validation.rule_checks import keeps_rules
 
 _MOST_SEQUENCES = 2_000_000
 _MOST_CARS = 20
@@ -16,7 +18,7 @@ _SLOT = -1
 
 
 def optimum(instance: Instance) -> int | None:
-    """None if there are too many sequences to try."""
+    """None if there are too many sequences to try. Raises `InputError` if none is lawful."""
     if instance.cars > _MOST_CARS:
         return None
     number = {each.name: at for at, each in enumerate(instance.classes)}
@@ -28,16 +30,18 @@ def optimum(instance: Instance) -> int | None:
     if _count(layout.values()) * sum(_count(mix.values()) for mix in mixes) > _MOST_SEQUENCES:
         return None
     layouts = _arrangements(layout)
-    total = np.zeros(len(layouts), np.int64)
+    total, is_possible = np.zeros(len(layouts), np.int64), np.ones(len(layouts), bool)
     for plan, mix in zip(instance.plans, mixes, strict=True):
         fills = _arrangements(mix)
         rows = np.repeat(layouts, len(fills), axis=0)
         rows[rows == _SLOT] = np.tile(fills.ravel(), len(layouts))
-        cost = np.zeros(len(rows), np.int64)
-        for option in instance.options:
-            cost += option.weight * charges(instance, option, rows).sum(axis=1)
-        total += plan.weight * cost.reshape(len(layouts), len(fills)).min(axis=1)
-    return int(total.min())
+        is_lawful = keeps_rules(instance, rows).reshape(len(layouts), len(fills))
+        cost = row_costs(instance, rows).reshape(is_lawful.shape)
+        total += plan.weight * cost.min(axis=1, where=is_lawful, initial=cost.max())
+        is_possible &= is_lawful.any(axis=1)
+    if not is_possible.any():
+        raise InputError("no sequence keeps the batch limit and the due positions. Loosen them.")
+    return int(total[is_possible].min())
 
 
 def _count(copies: Iterable[int]) -> int:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from instances.errors import InputError, counted, listed, quoted
 from instances.instance import Instance, Option
 from instances.protocol import Protocol
 from instances.solution import Sequences, Solution, plain_sequences
+from validation.rule_checks import broken_rules, colour_changes
 
 
 @dataclass(frozen=True)
@@ -20,11 +21,13 @@ class Check:
     """The verdict on a solution. `objective` is None if the sequences break a constraint.
 
     `violations[plan][option]` is unweighted: overloaded windows, or their excess cars.
+    `colour_changes[plan]` is unweighted too, and is there if the instance has paint.
     """
 
     problems: tuple[str, ...]
     objective: int | None = None
     violations: dict[str, dict[str, int]] = field(default_factory=dict)
+    colour_changes: dict[str, int] = field(default_factory=dict)
 
     @property
     def valid(self) -> bool:
@@ -36,7 +39,7 @@ class Check:
 
 
 def check(instance: Instance, sequences: Sequences | Solution) -> Check:
-    """Verify the demands and the shared layout, and count the objective.
+    """Verify the demands, the shared layout and the hard rules, and count the objective.
 
     Given a `Solution`, also verify the objective and the bound that it states.
     """
@@ -46,6 +49,8 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     if problems:
         return Check(problems)
     rows = class_numbers(instance, [by_plan[plan.name] for plan in instance.plans])
+    if problems := tuple(broken_rules(instance, rows)):
+        return Check(problems)
     counts = [charges(instance, option, rows).sum(axis=1).tolist() for option in instance.options]
     violations = {
         plan.name: {
@@ -53,10 +58,12 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
         }
         for at, plan in enumerate(instance.plans)
     }
-    objective = sum(
-        plan.weight * plan_cost(instance, violations[plan.name]) for plan in instance.plans
-    )
-    return Check(tuple(_false_claims(stated, objective)) if stated else (), objective, violations)
+    changes = colour_changes(instance, rows).tolist() if instance.paint else []
+    counted_only = Check((), None, violations, dict(zip(violations, changes, strict=False)))
+    costs = plan_costs(instance, counted_only)
+    objective = sum(plan.weight * costs[plan.name] for plan in instance.plans)
+    problems = tuple(_false_claims(stated, objective)) if stated else ()
+    return replace(counted_only, problems=problems, objective=objective)
 
 
 def require_valid(instance: Instance, sequences: Sequences | Solution) -> Check:
@@ -70,9 +77,22 @@ def require_valid(instance: Instance, sequences: Sequences | Solution) -> Check:
     return verdict
 
 
-def plan_cost(instance: Instance, violations: dict[str, int]) -> int:
-    """One plan's violations under the options' weights."""
-    return sum(option.weight * violations[option.name] for option in instance.options)
+def plan_costs(instance: Instance, verdict: Check) -> dict[str, int]:
+    """What each plan costs, before its own weight."""
+    paint = instance.paint.weight if instance.paint else 0
+    return {
+        plan: sum(option.weight * counts[option.name] for option in instance.options)
+        + paint * verdict.colour_changes.get(plan, 0)
+        for plan, counts in verdict.violations.items()
+    }
+
+
+def row_costs(instance: Instance, rows: NDArray[Any]) -> NDArray[Any]:
+    """[row] what each sequence costs, whether or not it keeps the hard rules."""
+    costs = np.zeros(len(rows), np.int64)
+    for option in instance.options:
+        costs += option.weight * charges(instance, option, rows).sum(axis=1)
+    return costs + (instance.paint.weight * colour_changes(instance, rows) if instance.paint else 0)
 
 
 def class_numbers(instance: Instance, rows: Sequence[Sequence[str]]) -> NDArray[Any]:
@@ -115,17 +135,17 @@ def fitness(
     random fills instead, as in the paper's (20).
     """
     Protocol(theta=theta, samples=1 if samples is None else samples)
-    verdict = require_valid(instance, sequences)
+    costs = plan_costs(instance, require_valid(instance, sequences))
     by_plan = plain_sequences(sequences)
     reference, *others = instance.plans
     rng = np.random.default_rng(seed)
     fleets = math.fsum(
         plan.weight * _best_random_fill(instance, by_plan[plan.name], samples, rng)
         if samples
-        else plan.weight * plan_cost(instance, verdict.violations[plan.name])
+        else plan.weight * costs[plan.name]
         for plan in others
     ) / max(1, sum(plan.weight for plan in others))
-    value = theta * plan_cost(instance, verdict.violations[reference.name]) + (1 - theta) * fleets
+    value = theta * costs[reference.name] + (1 - theta) * fleets
     return round(value, 9)
 
 
@@ -137,7 +157,7 @@ def _best_random_fill(
     costs = []
     for _ in range(samples):
         row[slots] = rng.permutation(row[slots])
-        costs.append(sum(o.weight * int(charges(instance, o, row).sum()) for o in instance.options))
+        costs.append(int(row_costs(instance, row)[0]))
     return min(costs)
 
 

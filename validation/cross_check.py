@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
 
 from instances import limits
-from instances.errors import require_within
+from instances.errors import InputError, NothingFound, require_within
 from instances.generator import generate
 from instances.instance import Instance
 from instances.limits import require_time_limit
 from instances.problem import to_problem
+from instances.rules import require_possible
 from instances.solution import Solution
 from rcsp_model import solving
 from rcsp_model.bounds.combined import compile_bounds, lower_bound
@@ -23,14 +24,15 @@ from validation import brute_force
 from validation.checker import check
 
 _PAIRS = list(product(solving.SOLVERS, formulations.FORMULATIONS))
-_HEURISTICS = ("grasp", "vns")
+_HEURISTICS = ("grasp", "vns", "aco")
 _HEURISTIC_SHARE = 0.15  # of a solver's time
 _PINNING_SECONDS = 60.0
 _MOST_RANDOM = 10_000
+_COLOURS = ("white", "grey", "yellow")
 COLUMNS = ("known", "brute", *(f"{s}/{f[:3]}" for s, f in _PAIRS), "bound", *_HEURISTICS, "pinned")
 LEGEND = (
     "a..b is a proven bound and the best value found in time. str and pub: the strong and\n"
-    "published models. pinned is the models' price of the VNS solution. - was too large to try."
+    "published models. pinned is the models' price of the ACO solution. - was too large to try."
 )
 
 
@@ -70,7 +72,7 @@ class Row:
 
 
 def random_cases(count: int, seed: int) -> list[Case]:
-    """Tiny instances that use all five optional fields."""
+    """Tiny instances that use all optional fields. Half have paint, and a third due cars."""
     require_within("random", count, 0, _MOST_RANDOM)
     require_within("the seed", seed, 0, limits.SEED)
     rng = np.random.default_rng(seed)
@@ -85,8 +87,10 @@ def random_cases(count: int, seed: int) -> list[Case]:
                 for _ in range(rng.integers(4))
             ]
 
+        ruled = _with_paint(plain, rng) if rng.random() < 1 / 2 else plain
+        ruled = _with_due_car(ruled, rng) if rng.random() < 1 / 3 else ruled
         return Case(
-            plain.replace(
+            ruled.replace(
                 options=[dict(each, weight=rng.integers(1, 4)) for each in plain.options],
                 plans=[dict(each, weight=rng.integers(1, 4)) for each in plain.plans],
                 measure=("windows", "excess")[rng.integers(2)],
@@ -95,13 +99,42 @@ def random_cases(count: int, seed: int) -> list[Case]:
             )
         )
 
-    return [case() for _ in range(count)]
+    return list(islice(filter(_has_solution, iter(case, None)), count))
+
+
+def _with_paint(instance: Instance, rng: np.random.Generator) -> Instance:
+    return instance.replace(
+        classes=[dict(each, colour=_COLOURS[rng.integers(3)]) for each in instance.classes],
+        paint={
+            "weight": rng.choice([0, 1, 2, 1000]),
+            "batch_limit": rng.integers(2, 5),
+            "previous": (*_COLOURS, None)[rng.integers(4)],
+        },
+    )
+
+
+def _with_due_car(instance: Instance, rng: np.random.Generator) -> Instance:
+    first, *others = instance.classes
+    earliest, latest = np.sort(rng.integers(1, instance.cars + 1, 2))
+    due = first if first.special else dict(first, earliest=earliest, latest=latest)
+    return instance.replace(classes=[due, *others])
+
+
+def _has_solution(case: Case) -> bool:
+    try:
+        return (
+            not to_problem(case.instance).has_rules
+            or brute_force.optimum(case.instance) is not None
+        )
+    except InputError:
+        return False
 
 
 def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: int) -> Row:
     """`solve` is `rcsp.solve`. The exact solvers get no start, so they owe nothing to it."""
     require_time_limit(seconds)
     instance, row = case.instance, Row(case.instance.name)
+    require_possible(instance)
     row.claims["known"] = Claim(case.known, case.known)
     tried = brute_force.optimum(instance)
     row.claims["brute"] = Claim(tried, tried)
@@ -126,6 +159,8 @@ def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: in
             )
         except AssertionError as error:  # its own recount failed
             row.disagreements.append(f"{method}: {error}")
+            continue
+        except NothingFound:
             continue
         if solution.interrupted:
             raise KeyboardInterrupt

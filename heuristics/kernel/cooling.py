@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from instances.levels import tier_starts
 from instances.problem import Problem
+from rcsp_runtime.arrays import Ints
 
 HOT, WARM = 0.0, 0.3  # where on the way from 0 to 1 a search begins; a warm one keeps its shape
 
 # Temperatures, in units of the cost of one violation in all plans together.
 _HOT_WITHOUT_FILLS, _HOT_WITH_FILLS, _COLD = 0.17, 0.25, 0.09
+_COLOURS, _BELOW_COLOURS = (0.25, 0.08), (0.5, 0.08)  # hot and cold, by the tier being settled
 _COLD_IN_ONE_PLAN = 0.25  # with fills, the last gains are single violations of single plans
 _FILL_SHARE = 0.2  # of the layout's temperature
-_TIER_RATIO = 30  # an option this much heavier than the next is never traded against it
 
 
 class Heat(NamedTuple):
@@ -27,26 +29,32 @@ def heats(problem: Problem, progress: np.ndarray) -> list[Heat]:
 
     Fills stay colder than the layout, so that a layout is judged by good fills.
     """
-    plans, weights = problem.plan_weight[problem.plan_weight > 0], np.unique(problem.option_weight)
+    plans, weights = problem.plan_weight[problem.plan_weight > 0], weights_of(problem)
     if not (len(plans) and len(weights)):
         return [Heat(0.0, 0.0)] * len(progress)
-    hot, cold = _HOT_WITHOUT_FILLS * plans.sum(), _COLD * plans.sum()
+    lightest_tier = weights[weights < min(tier_starts(weights)[:-1], default=np.inf)]
+    hot, cold = _HOT_WITHOUT_FILLS, _COLD
+    if problem.paint_weight:
+        hot, cold = _COLOURS if problem.paint_weight in lightest_tier else _BELOW_COLOURS
+    hot, cold = hot * plans.sum(), cold * plans.sum()
     if len(plans) > 1 and problem.demand[0] @ problem.special:
-        hot, cold = _HOT_WITH_FILLS * plans.sum(), min(cold, _COLD_IN_ONE_PLAN * plans.min())
-    lightest_tier = weights[weights < min(_tier_starts(problem), default=np.inf)]
+        hot = max(hot, _HOT_WITH_FILLS * plans.sum())
+        cold = min(cold, _COLD_IN_ONE_PLAN * plans.min())
     hot, cold = hot * lightest_tier[-1], cold * lightest_tier[0]
     fill_share = max(_FILL_SHARE, 1 / len(plans))
     return [Heat(each, each * fill_share) for each in hot * (cold / hot) ** progress]
 
 
+def weights_of(problem: Problem) -> Ints:
+    """The distinct weights of the options and of a colour change, rising, without 0."""
+    return np.setdiff1d([*problem.option_weight, problem.paint_weight], [0])
+
+
 def heavy_tiers(problem: Problem) -> list[Problem]:
-    """Relaxations to settle first, the heaviest options alone to begin with."""
+    """Relaxations to settle first, from the heaviest tier alone on. All keep the hard rules."""
     return [
-        problem.with_options(np.flatnonzero(problem.option_weight >= least))
-        for least in reversed(_tier_starts(problem))
+        problem.with_options(np.flatnonzero(problem.option_weight >= least))._replace(
+            paint_weight=problem.paint_weight * (problem.paint_weight >= least)
+        )
+        for least in tier_starts(weights_of(problem))[:-1]
     ]
-
-
-def _tier_starts(problem: Problem) -> list[int]:
-    weights = np.unique(problem.option_weight)
-    return list(weights[1:][weights[1:] >= _TIER_RATIO * weights[:-1]])

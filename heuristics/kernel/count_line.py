@@ -23,10 +23,10 @@ class CountLine(NamedTuple):
     relief: Ints  # [lane] what a move may hope to gain in the later lanes
 
 
-def build(problem: Problem, sequences: Ints) -> CountLine:
-    """Count the sequences up."""
+def lanes_of(problem: Problem) -> Ints:
+    """Rows of option, plan and weight. An option that no fill changes has just one lane."""
     in_slots = problem.has[(problem.special == 1) & problem.demand.any(axis=0)]
-    varies = in_slots.any(axis=0) & ~in_slots.all(axis=0) & (len(sequences) > 1)
+    varies = in_slots.any(axis=0) & ~in_slots.all(axis=0)
     lanes = [
         (option, plan, problem.option_weight[option] * weight)
         for option in np.lexsort((problem.q, -problem.option_weight))
@@ -36,7 +36,12 @@ def build(problem: Problem, sequences: Ints) -> CountLine:
             else [(EVERY_PLAN, problem.plan_weight.sum())]
         )
     ]
-    option, plan, weight = np.array(lanes, np.int64).reshape(-1, 3).T.copy()
+    return np.array(lanes, np.int64).reshape(-1, 3)
+
+
+def build(problem: Problem, sequences: Ints, lanes: Ints) -> CountLine:
+    """Count the sequences up, in these of `lanes_of(problem)`."""
+    option, plan, weight = lanes.T.copy()
     p, q, cap = problem.p[option], problem.q[option], problem.cap[option]
     flags = flag_rows(problem, sequences, option, plan)
     dearest_move = 2 * q * np.minimum(cap, flags.sum(axis=1))

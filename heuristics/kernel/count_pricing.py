@@ -6,6 +6,7 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import (
     as_bits,
+    item,
     load,
     ramp,
     repeat,
@@ -20,9 +21,9 @@ from rcsp_runtime.vectors import Vector
 
 
 @inline
-def _charge(line: CountLine, lane: int, cars: Vector) -> Vector:
+def charge(line: CountLine, lane: int, cars: Vector) -> Vector:
     """What windows with this many cars cost, plus p, which cancels in a difference."""
-    return min(max(cars, line.p[lane]), line.ceiling[lane])
+    return min(max(cars, item(line.p, lane)), item(line.ceiling, lane))
 
 
 @inline
@@ -32,8 +33,9 @@ def _loads(line: CountLine, lane: int, end: int) -> Vector:
 
 
 @inline
-def _flag(line: CountLine, lane: int, index: int) -> int:
-    return (line.before[lane, index + 1] - line.before[lane, index]) & 1
+def flag(line: CountLine, lane: int, index: int) -> int:
+    """Whether the car has the lane's option."""
+    return (item(line.before, lane, index + 1) - item(line.before, lane, index)) & 1
 
 
 @inline
@@ -50,7 +52,7 @@ def recount(line: CountLine, start: int, stop: int) -> int:
         line.relief[lane] = dearest
         last, violations = stop + line.q[lane] - 1, 0
         for end in range(start, last, width(line.before)):
-            charges = _charge(line, lane, _loads(line, lane, end)) - line.p[lane]
+            charges = charge(line, lane, _loads(line, lane, end)) - line.p[lane]
             violations += total(widened(charges & _first(line, last - end)))
         cost += violations * line.weight[lane]
         dearest = max(dearest, line.weight[lane] * (violations > 0))
@@ -76,9 +78,7 @@ def price_swaps(line: CountLine, here: int, there: int, slack: Vector) -> Vector
     change, differing = widened(zeros(before)), zeros(before)
     for lane in range(len(line.q)):
         q = line.q[lane]
-        moved = _flag(line, lane, here) - (
-            load(before, lane, there + 1) - load(before, lane, there)
-        )
+        moved = flag(line, lane, here) - (load(before, lane, there + 1) - load(before, lane, there))
         if not as_bits(moved):
             continue
         differing |= moved
@@ -89,11 +89,9 @@ def price_swaps(line: CountLine, here: int, there: int, slack: Vector) -> Vector
             old = repeat(before, lane, here + ahead + 1) - repeat(
                 before, lane, here + ahead + 1 - q
             )
-            windows += (_charge(line, lane, old - moved) - _charge(line, lane, old)) & (
-                apart > ahead
-            )
+            windows += (charge(line, lane, old - moved) - charge(line, lane, old)) & (apart > ahead)
             old = _loads(line, lane, there + ahead)
-            added = _charge(line, lane, old + moved) - _charge(line, lane, old)
+            added = charge(line, lane, old + moved) - charge(line, lane, old)
             windows += added & (apart >= q - ahead)
         change += widened(windows) * line.weight[lane]
         if not as_bits(change <= slack + line.relief[lane]):
@@ -110,7 +108,7 @@ def apply_swap(line: CountLine, here: int, there: int) -> None:
 
 @inline
 def _exchange(line: CountLine, lane: int, here: int, there: int) -> None:
-    gained = _flag(line, lane, there) - _flag(line, lane, here)
+    gained = flag(line, lane, there) - flag(line, lane, here)
     if gained:
         for index in range(here + 1, there + 1, width(line.before)):
             step = _first(line, there + 1 - index) & gained
@@ -135,12 +133,12 @@ def price_inversions(line: CountLine, here: int, there: int, slack: Vector) -> V
         for past in range(1, q):  # cars of the window that lie past the cut
             # A window that holds the whole segment does not change.
             first = repeat(before, lane, here + past - q)
-            old = _charge(line, lane, repeat(before, lane, here + past) - first)
-            new = _charge(line, lane, both - load(before, lane, there - past) - first)
+            old = charge(line, lane, repeat(before, lane, here + past) - first)
+            new = charge(line, lane, both - load(before, lane, there - past) - first)
             windows += (new - old) & (length > past)
             last = load(before, lane, there + past)
-            old = _charge(line, lane, last - load(before, lane, there + past - q))
-            new = _charge(line, lane, last - both + repeat(before, lane, here + q - past))
+            old = charge(line, lane, last - load(before, lane, there + past - q))
+            new = charge(line, lane, last - both + repeat(before, lane, here + q - past))
             windows += (new - old) & (length > q - past)
         change += widened(windows) * line.weight[lane]
         if not as_bits(change <= slack + line.relief[lane]):
@@ -166,7 +164,7 @@ def _price_step(line: CountLine, lane: int, start: int, stop: int, step: int) ->
     windows = zeros(line.before)
     for end in range(start, stop, width(line.before)):
         old = _loads(line, lane, end)
-        added = _charge(line, lane, old + step) - _charge(line, lane, old)
+        added = charge(line, lane, old + step) - charge(line, lane, old)
         windows += added & _first(line, stop - end)
     return total(windows)
 
@@ -175,7 +173,7 @@ def _price_step(line: CountLine, lane: int, start: int, stop: int, step: int) ->
 def price_refills(line: CountLine, here: int, there: int, change: Ints) -> None:
     """Add to `change[plan]` what it costs that plan to swap the cars in two slots."""
     for lane in range(len(line.q)):
-        gained, q = _flag(line, lane, there) - _flag(line, lane, here), line.q[lane]
+        gained, q = flag(line, lane, there) - flag(line, lane, here), line.q[lane]
         if gained:
             windows = _price_step(line, lane, here, min(here + q, there), gained)
             windows += _price_step(line, lane, max(there, here + q), there + q, -gained)

@@ -1,21 +1,42 @@
-"""One set of pricing functions for both kinds of line. The kind is resolved when compiling."""
+"""One set of pricing functions for all kinds of line. The kind is resolved when compiling."""
 
 from typing import Any
 
 from numba.extending import overload
 
-from heuristics.kernel import bit_line, bit_pricing, count_line, count_pricing
+from heuristics.kernel import (
+    bit_line,
+    bit_pricing,
+    byte_line,
+    byte_pricing,
+    count_line,
+    count_pricing,
+)
+from heuristics.kernel.ruled import line as ruled_line
+from heuristics.kernel.ruled import pricing as ruled_pricing
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import INLINE_OPTIONS
 
-Line = bit_line.BitLine | count_line.CountLine
-_PRICING = {bit_line.BitLine: bit_pricing, count_line.CountLine: count_pricing}
+Line = Any  # one of the keys below
+_PRICING = {
+    bit_line.BitLine: bit_pricing,
+    byte_line.ByteLine: byte_pricing,
+    count_line.CountLine: count_pricing,
+    ruled_line.RuledLine: ruled_pricing,
+}
 
 
-def build_line(problem: Problem, sequences: Ints) -> Line:
+def build_line(problem: Problem, sequences: Ints, is_mending: bool = False) -> Line:
     """The fastest kind of line that can hold the problem."""
-    return (bit_line if bit_line.suits(problem) else count_line).build(problem, sequences)
+    if problem.has_rules:
+        return ruled_line.build(problem, sequences, is_mending)
+    if bit_line.suits(problem):
+        return bit_line.build(problem, sequences)
+    lanes = count_line.lanes_of(problem)
+    if blocks := byte_line.blocks_of(problem, lanes):
+        return byte_line.build(problem, sequences, lanes, blocks)
+    return count_line.build(problem, sequences, lanes)
 
 
 def _by_kind(name: str) -> Any:

@@ -156,23 +156,35 @@ def recount(line: Line, walk: Walk) -> int:
     return lines.recount(line, walk.start, walk.stop)
 
 
+@inline
+def refill_step(line: Line, walk: Walk, turn: int) -> None:
+    """A step in the last part of a sweep, where the layout rests."""
+    if turn == 2 * walk.swaps:
+        find_slots(walk)
+    _try_refills(line, walk)
+
+
+@inline
+def book_step(walk: Walk, turn: int) -> int:
+    """Count a step, and save the best if it is time. Returns the next turn within the sweep."""
+    totals = walk.totals
+    totals[STEP] += 1
+    if totals[COST] < totals[BEST] and totals[STEP] - totals[SAVED_AT] >= walk.save_gap:
+        save_best(walk)
+    return turn + 1 if turn + 1 < 2 * walk.swaps + walk.refills else 0
+
+
 @kernel
 def advance(line: Line, walk: Walk, steps: int, goal: int) -> None:
     """Take `steps` steps, or fewer on reaching `goal`. Cutting them into calls has no effect."""
-    totals, moves = walk.totals, 2 * walk.swaps
-    turn = totals[STEP] % (moves + walk.refills)
+    turn = walk.totals[STEP] % (2 * walk.swaps + walk.refills)
     for _ in range(steps):
-        if totals[BEST] <= goal:
+        if walk.totals[BEST] <= goal:
             return
         if turn < walk.swaps:
             _try_swaps(line, walk)
-        elif turn < moves:
+        elif turn < 2 * walk.swaps:
             _try_inversions(line, walk)
         else:
-            if turn == moves:
-                find_slots(walk)
-            _try_refills(line, walk)
-        turn = turn + 1 if turn + 1 < moves + walk.refills else 0
-        totals[STEP] += 1
-        if totals[COST] < totals[BEST] and totals[STEP] - totals[SAVED_AT] >= walk.save_gap:
-            save_best(walk)
+            refill_step(line, walk, turn)
+        turn = book_step(walk, turn)

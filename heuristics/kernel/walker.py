@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from heuristics.kernel import moves
+from heuristics.kernel import moves, ruled_moves
 from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import Heat, heats
 from heuristics.kernel.lines import build_line
@@ -29,11 +29,22 @@ class Walker:
     """Moves one solution about, and remembers the best that it has been."""
 
     def __init__(
-        self, problem: Problem, sequences: Ints, rng: np.random.Generator, keep_layout: bool = False
+        self,
+        problem: Problem,
+        sequences: Ints,
+        rng: np.random.Generator,
+        fills_from: int | None = None,
+        is_mending: bool = False,
     ) -> None:
+        """The start must keep the hard rules, but a walker that `is_mending` takes long batches.
+
+        With `fills_from`, the layout stays, and so do the fills before that position.
+        """
+        self._frozen = sequences[:, : fills_from or 0].copy()
         self._problem = problem
-        self.line = build_line(problem, sequences)
-        self.walk = _new_walk(problem, sequences, rng, keep_layout)
+        self.line = build_line(problem, sequences, is_mending)
+        self.advance = (ruled_moves if problem.has_rules else moves).advance
+        self.walk = _new_walk(problem, sequences, rng, fills_from)
         self.sweep = 2 * self.walk.swaps + self.walk.refills
         self._pacer = Pacer()
         self.walk.totals[COST] = moves.recount(self.line, self.walk)
@@ -86,7 +97,7 @@ class Walker:
         self.walk.fill_slack[:] = _UNIT_SLACK * heat.fills
         moves.recount(self.line, self.walk)  # renews the line's estimate of what a move can gain
         for size in self._pacer.slices(steps if self.sweep else 0, deadline):
-            moves.advance(self.line, self.walk, size, goal)
+            self.advance(self.line, self.walk, size, goal)
             if self.best_cost <= goal:
                 break
         moves.save_best(self.walk)
@@ -96,15 +107,18 @@ class Walker:
         cars = layout[0, self.walk.start : self.walk.stop].astype(np.int64)
         sequences = np.tile(cars, (self.walk.plans, 1))
         sequences[:, cars < 0] = fills[~cars[cars < 0], : self.walk.plans].T
+        sequences[:, : self._frozen.shape[1]] = self._frozen
         return sequences
 
 
 def _new_walk(
-    problem: Problem, sequences: Ints, rng: np.random.Generator, keep_layout: bool
+    problem: Problem, sequences: Ints, rng: np.random.Generator, fills_from: int | None
 ) -> Walk:
     plans, cars, start = len(sequences), problem.cars, margin(problem)
+    keep_layout = fills_from is not None
     # With one plan, a special car moves like any other.
     is_slot = (problem.special[sequences[0]] == 1) & (plans > 1 or keep_layout)
+    is_slot[: fills_from or 0] = False
     slots = int(is_slot.sum())
     layout = np.zeros((1, cars + 2 * start), np.int32)
     layout[0, start : start + cars] = np.where(is_slot, -np.cumsum(is_slot), sequences[0])

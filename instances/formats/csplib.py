@@ -2,10 +2,19 @@
 
 import hashlib
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from instances import limits
-from instances.errors import InputError, counted, listed, located, quoted, suggestion
+from instances.errors import (
+    InputError,
+    SeveralProblems,
+    counted,
+    located,
+    quoted,
+    suggestion,
+)
+from instances.formats.classic import from_instance, require_unswapped
 from instances.formats.files import Notify, name_from
 from instances.instance import Instance
 
@@ -46,9 +55,7 @@ def read(text: str, name: str, problem: str | None, notify: Notify) -> Instance:
     """The file's only problem, or the one under the header `# Problem NAME`."""
     problems = _split(text)
     if problem is None and len(problems) > 1:
-        raise InputError(
-            f"it holds {len(problems)} problems: {listed(problems)}. Pick one with --problem NAME."
-        )
+        raise SeveralProblems.among(problems)
     chosen = next(iter(problems), "") if problem is None else plain_name(problem)
     if chosen not in problems:
         raise InputError(f"there is no problem {quoted(problem)}. {suggestion(chosen, problems)}")
@@ -58,6 +65,24 @@ def read(text: str, name: str, problem: str | None, notify: Notify) -> Instance:
 def plain_name(name: str) -> str:
     """CSPLib's '4/72' as the paper writes it, 'p4_72'."""
     return re.sub(r"^(\d+)/(\d+)$", r"p\1_\2", name)
+
+
+def omitted_ratios(
+    numbers: Iterable[str], name: str, notify: Notify
+) -> tuple[list[int], list[int]] | None:
+    """p and q, if these are all the numbers of one of the nine problems that lack them."""
+    if hashlib.sha256(" ".join(numbers).encode()).hexdigest()[:16] not in _OMITTING:
+        return None
+    notify(f"CSPLib omits the ratios of {name}. Supplied 1/2, 2/3, 1/3, 2/5 and 1/5.")
+    return _OMITTED_RATIOS
+
+
+def as_text(instance: Instance) -> str:
+    """The instance in this format."""
+    p, q, demand, table = from_instance(instance)
+    classes = ([at, cars, *table[at]] for at, cars in enumerate(demand))
+    lines = [[instance.cars, len(p), len(demand)], p, q, *classes]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines if line)
 
 
 def _split(text: str) -> dict[str, list[_Line]]:
@@ -95,9 +120,8 @@ def _parse(lines: list[_Line], name: str, notify: Notify) -> Instance:
     cars, options, classes = _numbers(first, 3, "cars, options and classes")
     limits.require_at_most(limits.OPTIONS, options, "options")
     limits.require_at_most(limits.CLASSES, classes, "classes")
-    if _digest(lines) in _OMITTING:
-        notify(f"CSPLib omits the ratios of {name}. Supplied 1/2, 2/3, 1/3, 2/5 and 1/5.")
-        p, q = _OMITTED_RATIOS
+    if ratios := omitted_ratios((word for line in lines for word in line.words), name, notify):
+        p, q = ratios
     elif not options:
         p, q = [], []
     elif len(rest) < 2 or len(rest[0].words) == options + 2:
@@ -106,6 +130,8 @@ def _parse(lines: list[_Line], name: str, notify: Notify) -> Instance:
         )
     else:
         p, q = _numbers(rest.pop(0), options, "each p"), _numbers(rest.pop(0), options, "each q")
+        with located(f"lines {lines[1].number} and {lines[2].number}"):
+            require_unswapped(p, q)
     if len(rest) != classes:
         raise InputError(
             f"line {first.number} promises {counted(classes, 'class')}, but {len(rest)} follow. "
@@ -140,8 +166,3 @@ def _classes(lines: list[_Line], names: list[str]) -> list[dict[str, object]]:
             )
         demands[index] = demands.get(index, 0) + demand
     return [{"name": str(at), "options": options[at], "demand": demands[at]} for at in options]
-
-
-def _digest(lines: list[_Line]) -> str:
-    numbers = " ".join(word for line in lines for word in line.words)
-    return hashlib.sha256(numbers.encode()).hexdigest()[:16]

@@ -1,99 +1,130 @@
-"""Recognises a file by its content, and writes the format that a file's ending asks for."""
+"""Recognises a file by its content."""
 
+import io
 import re
+import zipfile
 from pathlib import Path
 
-from instances.errors import InputError, located, quoted
-from instances.formats import csplib, files, json_format, renault
+from instances.errors import InputError, listed, located, quoted
+from instances.formats import csplib, files, json_format, plain_solution, renault
+from instances.formats.dialects import assignments, documents
 from instances.formats.files import Notify
-from instances.formats.tables import line_table, order_table
-from instances.formats.tables.cells import Sheet, Values
-from instances.formats.tables.csv_table import csv_bytes, read_csv, separator_beside
-from instances.formats.tables.order_layout import RATIO
+from instances.formats.tables import instance_table, line_table, summary_sheet
+from instances.formats.tables.cells import Sheet
+from instances.formats.tables.csv_table import read_csv, separator_beside
+from instances.formats.tables.words import RATIO
 from instances.instance import Instance
 from instances.solution import Solution
 
-SUFFIXES = (".json", ".csv", ".xlsx")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_instance(path: Path, problem: str | None, notify: Notify) -> Instance:
-    """Read JSON, CSPLib text, an order table or a Renault day."""
+def read_instance(path: Path, problem: str | None, notify: Notify, paint: bool = False) -> Instance:
+    """Read any format. `paint` is for a Renault day."""
     with located(path):
         try:
             in_day = path.name.lower() in (renault.RATIOS, renault.VEHICLES) and path.exists()
-            day = path if path.is_dir() else path.parent if in_day else None
-            content = None if day else _content(files.read_bytes(path), notify)
-            name = files.name_from(path.stem)
-            if isinstance(content, str) and _is_csplib(content):
-                return csplib.read(content, name, problem, notify)
-            if problem is not None:
-                raise InputError(
-                    "--problem picks from a CSPLib collection, and this is none. Leave it out."
-                )
-            if content is None:
-                return renault.read(day or path, notify)
+            if path.is_dir() or in_day:
+                _refuse_problem(problem)
+                instance = renault.read(_day_folder(path.parent if in_day else path), paint, notify)
+            else:
+                name = files.name_from(path.stem)
+                instance = parse_instance(files.read_bytes(path), name, problem, notify)
         except OSError as error:
             raise InputError(f"cannot be read ({error.strerror}). Check the path.") from None
-        if isinstance(content, str) and _is_json(content):
-            return json_format.read_instance(content, name)
-        return order_table.read(_sheets(content, RATIO), name, notify)
+    if paint and not instance.paint:
+        notify(f"{path} has no paint rules, so --paint changes nothing.")
+    if idle := [each.name for each in instance.options if each.p >= each.q]:
+        notify(f"These options can never be overloaded, as p is not below q: {listed(idle)}.")
+    if idle := _never_reached(instance):
+        notify(f"These options can never be overloaded by so few cars: {listed(idle)}.")
+    return instance
+
+
+def parse_instance(data: bytes, name: str, problem: str | None, notify: Notify) -> Instance:
+    """`name` serves if the content has none."""
+    content = _content(data, notify)
+    if isinstance(content, str) and _is_json(content):
+        document = json_format.loads(content)
+        if documents.is_cpmpy(document):
+            return documents.read_cpmpy(document, name, problem, notify)
+        _refuse_problem(problem)
+        if documents.is_pycsp3(document):
+            return documents.read_pycsp3(document, name)
+        return json_format.instance_from(document, name)
+    if isinstance(content, str) and (dialect := assignments.dialect_of(content)):
+        _refuse_problem(problem)
+        return assignments.read(content, dialect, name)
+    if (
+        isinstance(content, str)
+        and csplib.looks_like(content)
+        and not separator_beside(content, RATIO)
+    ):
+        return csplib.read(content, name, problem, notify)
+    _refuse_problem(problem)
+    _refuse_known_kinds(content)
+    return instance_table.read(_sheets(content, RATIO), name, notify)
 
 
 def read_solution(path: Path, instance: Instance, notify: Notify) -> Solution:
-    """Read JSON or a line table. Whether it solves the instance is for the checker to say."""
+    """Read any format. Whether it solves the instance is for the checker to say."""
     with located(path):
-        content = _content(files.read_bytes(path), notify)
+        content = _content(
+            files.read_bytes(path / renault.VEHICLES if path.is_dir() else path), notify
+        )
+        if isinstance(content, str) and "{" not in content[:500]:
+            plain = renault.read_solution(content, instance, notify)
+            if plain := plain or plain_solution.read(content, instance):
+                return plain
         if isinstance(content, str) and _is_json(content):
             return json_format.solution_from(json_format.parse(content, json_format.SOLUTION))
-        return Solution(line_table.read(_sheets(content, line_table.POSITION), instance, notify))
+        sheets = _sheets(content, line_table.POSITION)
+        solution = line_table.read(sheets, instance, notify)
+        return summary_sheet.with_trusted_bound(solution, sheets, instance)
 
 
-def write_instance(instance: Instance, path: Path, notify: Notify) -> None:
-    """Write JSON or an order table. What a table cannot hold is refused or reported."""
-    files.require_writable(path, SUFFIXES)
-    if path.suffix.lower() == ".json":
-        return files.write_bytes(path, json_format.dumps(json_format.instance_document(instance)))
-    with located(path):
-        content = _order_table_bytes(instance, path)
-    if files.name_from(path.stem) != instance.name:
-        notify(f"A table is named after its file, so the name {quoted(instance.name)} is not kept.")
-    return files.write_bytes(path, content)
+def _never_reached(instance: Instance) -> list[str]:
+    line = len(instance.previous) + instance.cars + len(instance.following)
+    most = {each.name: 0 for each in instance.options}
+    for each in instance.classes:
+        cars = each.demand or max(plan.demand.get(each.name, 0) for plan in instance.plans)
+        for name in each.options:
+            most[name] += cars
+    for name in (name for car in instance.previous + instance.following for name in car):
+        most[name] += 1
+    return [o.name for o in instance.options if o.p < o.q and (o.q > line or most[o.name] <= o.p)]
 
 
-def table_bytes(path: Path, title: str, values: Values) -> bytes:
-    """CSV or xlsx, as the ending of `path` says."""
-    if path.suffix.lower() == ".csv":
-        return csv_bytes(values)
-    from instances.formats.tables.workbook import workbook_bytes  # slow to import
-
-    return workbook_bytes(title, values)
-
-
-def _order_table_bytes(instance: Instance, path: Path) -> bytes:
-    extras = {
-        "the excess measure": instance.measure != "windows",
-        "previous cars": instance.previous,
-        "following cars": instance.following,
-        "vehicle identifiers": any(each.vehicles for each in instance.classes),
-    }
-    if lost := [what for what, present in extras.items() if present]:
-        raise InputError(f"an order table cannot hold {', '.join(lost)}. Write .json instead.")
-    values = order_table.values(instance)
-    content, notes = table_bytes(path, "orders", values), list[str]()
-    try:
-        again = order_table.read(
-            _sheets(_content(content, notes.append), RATIO), "copy", notes.append
+def _refuse_problem(problem: str | None) -> None:
+    if problem is not None:
+        raise InputError(
+            "--problem picks from a CSPLib collection, and this is none. Leave it out."
         )
-    except InputError as error:
-        notes.insert(0, str(error))
-    else:
-        if order_table.values(again) == values:
-            return content
-    why = notes[0] if notes else "A name starts or ends with a space."
+
+
+def _day_folder(folder: Path) -> Path:
+    if renault.is_day(folder) or (folder / renault.VEHICLES).exists():
+        return folder
+    if days := sorted(each.name for each in folder.iterdir() if renault.is_day(each)):
+        raise InputError(
+            f"this is a folder of Renault days. Name one, such as {folder / days[0]}, "
+            "or run them all with `rcsp bench`."
+        )
     raise InputError(
-        f"an order table would not read back as this instance. Write .json instead. ({why})"
+        f"this folder is no Renault day, as it has no {renault.RATIOS}. Name a file in it, "
+        "or run them all with `rcsp bench`."
     )
+
+
+def _refuse_known_kinds(content: str | list[Sheet]) -> None:
+    if not isinstance(content, str) or separator_beside(content, RATIO):
+        return
+    if content.lstrip().startswith("<"):
+        raise InputError("this is XML or a web page. Give the data file, such as XCSP3's JSON.")
+    if re.search(r"^\s*(constraint\b|solve\b|such that\b|given \w+ ?:|find \w+ ?:)", content, re.M):
+        raise InputError("this is a MiniZinc or Essence model. Give its .dzn or .param file.")
+    if separator_beside(content, line_table.POSITION):
+        raise InputError("this is a sequence, not an instance. Name the instance first.")
 
 
 def _content(content: bytes, notify: Notify) -> str | list[Sheet]:
@@ -104,9 +135,24 @@ def _content(content: bytes, notify: Notify) -> str | list[Sheet]:
         )
     if not content.startswith(_ZIP):
         return files.decode(content, notify)
+    _refuse_other_archives(content)
     from instances.formats.tables.workbook import read_workbook  # slow to import
 
     return read_workbook(content)
+
+
+def _refuse_other_archives(content: bytes) -> None:
+    try:
+        names = zipfile.ZipFile(io.BytesIO(content)).namelist()
+    except Exception:  # the workbook's reader words the damage
+        return
+    if "mimetype" in names:
+        raise InputError("this is an OpenDocument file. Save it as xlsx or CSV.")
+    if names and "[Content_Types].xml" not in names:
+        raise InputError(
+            f"this is a zip archive, with {quoted(names[-1])} in it. Unpack it, and name one file; "
+            "`rcsp bench` takes the whole folder."
+        )
 
 
 def _sheets(content: str | list[Sheet], keyword: str) -> list[Sheet]:
@@ -119,7 +165,3 @@ def _is_json(text: str) -> bool:
     if re.search(r'"format"\s*:\s*"rcsp-', start):
         return True  # even behind a comment, which the parser will then name
     return start[0] == "{" or (start[0] == "[" and start[1:].lstrip()[:1] in '{["]0123456789')
-
-
-def _is_csplib(text: str) -> bool:
-    return not _is_json(text) and csplib.looks_like(text) and not separator_beside(text, RATIO)

@@ -4,16 +4,24 @@ import json
 from collections import Counter
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, StrictStr, ValidationError
+from pydantic import BaseModel, ConfigDict, StrictStr, TypeAdapter, ValidationError
 
 from instances import limits
-from instances.errors import InputError, quoted
+from instances.errors import InputError, listed, quoted
 from instances.fields import Many, Total, explain
 from instances.instance import Instance
 from instances.solution import Solution
 
 INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
 VERSION = 1
+_VERSION_WITH_RULES = 2  # only of an instance that has paint, colours or due positions
+
+
+class _StoredLevel(BaseModel):
+    lower_bound: Total
+
+
+_LEVELS, _VEHICLES = TypeAdapter(dict[str, _StoredLevel]), TypeAdapter(list[StrictStr])
 
 
 class _StoredSolution(BaseModel):
@@ -31,12 +39,19 @@ class _StoredSolution(BaseModel):
     violations: Any = None
     robustness: Any = None
     vehicles: Any = None
+    colour_changes: Any = None
+    levels: Any = None
 
 
 def parse(text: str, kind: str) -> dict[str, Any]:
     """The fields of a document of the given format, less `format` and `version`."""
+    return opened(loads(text), kind)
+
+
+def loads(text: str) -> Any:
+    """Any JSON."""
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         cut_off = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         fix = "The file looks cut off; copy it again." if cut_off else "Correct it there."
@@ -47,7 +62,6 @@ def parse(text: str, kind: str) -> dict[str, Any]:
         raise
     except (RecursionError, ValueError):
         raise InputError("the JSON nests too deeply or holds a huge number. Correct it.") from None
-    return opened(document, kind)
 
 
 def opened(document: Any, kind: str) -> dict[str, Any]:
@@ -57,11 +71,12 @@ def opened(document: Any, kind: str) -> dict[str, Any]:
     if found != kind:
         seen = "it is missing" if found is None else f"it is {quoted(found)}"
         raise InputError(f'format: {seen}. Give a file that has "format": "{kind}".')
-    if type(version) is int and version > VERSION:
+    newest = _VERSION_WITH_RULES if kind == INSTANCE else VERSION
+    if type(version) is int and version > newest:
         raise InputError(
-            f"version: {version} is newer than this rcsp reads ({VERSION}). Upgrade rcsp."
+            f"version: {version} is newer than this rcsp reads ({newest}). Upgrade rcsp."
         )
-    if version != VERSION or isinstance(version, bool):
+    if version not in (VERSION, newest) or isinstance(version, bool):
         raise InputError(f'version: {quoted(version)} is no version. Write "version": {VERSION}.')
     return fields
 
@@ -96,7 +111,21 @@ def dumps(document: dict[str, Any]) -> bytes:
 
 def read_instance(text: str, name: str) -> Instance:
     """`name` serves if the document has none."""
-    return Instance(**{"name": name, **parse(text, INSTANCE)})
+    return instance_from(loads(text), name)
+
+
+def instance_from(document: Any, name: str) -> Instance:
+    """As `read_instance`, for parsed JSON."""
+    found = document.get("format") if isinstance(document, dict) else None
+    if found == SOLUTION:
+        raise InputError(f'this is a solution. Name the file with "format": "{INSTANCE}" first.')
+    if found is None:
+        keys = f"with the keys {listed(document)}" if isinstance(document, dict) else "a list"
+        raise InputError(
+            f"format: it is missing. This JSON, {keys}, is neither ours nor PyCSP3's or CPMpy's. "
+            f'Ours has "format": "{INSTANCE}"; `rcsp example ten-cars` prints one.'
+        )
+    return Instance(**{"name": name, **opened(document, INSTANCE)})
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:
@@ -104,9 +133,10 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     fields = instance.model_dump(mode="json", exclude_defaults=True)
     options, classes = fields.pop("options"), fields.pop("classes")
     plans = fields.pop("plans", [{"name": instance.plans[0].name}])
+    has_rules = instance.paint or instance.colours or instance.due
     return {
         "format": INSTANCE,
-        "version": VERSION,
+        "version": _VERSION_WITH_RULES if has_rules else VERSION,
         "name": instance.name,
         "options": options,
         "classes": [{"name": "", "options": [], **each} for each in classes],
@@ -128,7 +158,19 @@ def solution_from(fields: dict[str, Any]) -> Solution:
         proof=stored.proof,
         fitness=stored.fitness,
         run=dict(stored.model_extra or {}),
+        level_bounds={
+            name: each.lower_bound for name, each in _if_fitting(_LEVELS, stored.levels, {}).items()
+        },
+        vehicles=_if_fitting(_VEHICLES, stored.vehicles, None),
     )
+
+
+def _if_fitting(shape: TypeAdapter[Any], value: Any, otherwise: Any) -> Any:
+    """Another program may have put something else under a name that we use."""
+    try:
+        return shape.validate_python(value)
+    except ValidationError:
+        return otherwise
 
 
 def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:

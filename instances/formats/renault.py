@@ -9,58 +9,153 @@ from instances.errors import InputError, located, quoted
 from instances.formats import files
 from instances.formats.files import Notify
 from instances.formats.tables.cells import Row, whole_number
-from instances.formats.tables.csv_table import read_csv
-from instances.instance import Instance
+from instances.formats.tables.csv_table import read_csv, separator_beside
+from instances.instance import Instance, Paint
+from instances.solution import Solution
+from instances.vehicles import Vehicles
 
 RATIOS, VEHICLES = "ratios.txt", "vehicles.txt"
-_PRIORITY_WEIGHT = {1: 1000, 0: 1}
+_OBJECTIVES, _BATCH_LIMIT = "optimization_objectives.txt", "paint_batch_limit.txt"
+FILES = (RATIOS, VEHICLES, _OBJECTIVES, _BATCH_LIMIT)
+_HIGH, _LOW, _PAINT = "high_priority", "low_priority", "paint_color"  # how objectives' names begin
+_PRIORITIES = {1: _HIGH, 0: _LOW}
+_RATIOS_ALONE, _BY_RANK = {_HIGH: 1000, _LOW: 1}, (1_000_000, 1000, 1)
+_IDENT = r'[^\s;,"](?:[^;,"\t]*[^\s;,"])?'
+_RANKED = re.compile(rf'\s*"?([0-9]{{1,9}})"?\s*[;,\t]\s*"?({_IDENT})"?[\s;,]*')
 
 
 class _Vehicle(NamedTuple):
     date: tuple[int, ...]
     rank: int
     name: str
+    colour: str | None
     options: tuple[str, ...]
 
 
-def read(folder: Path, notify: Notify) -> Instance:
+def is_day(folder: Path) -> bool:
+    """Whether this is the folder of one day."""
+    return folder.is_dir() and any(each.name.lower() == RATIOS for each in folder.iterdir())
+
+
+def read(folder: Path, paint: bool, notify: Notify) -> Instance:
     """The day's cars; those of the earlier date are already on the line."""
+    weights = _level_weights(folder, notify) if paint else _RATIOS_ALONE
     with located(RATIOS):
-        options = [
-            _option(row) for row in _table(folder, RATIOS, ["ratio", "prio", "ident"], notify)
-        ]
+        rows = _table(folder, RATIOS, ["ratio", "prio", "ident"], notify)
+        options = [_option(row, weights) for row in rows]
         limits.require_at_most(limits.OPTIONS, len(options), "options")
-    names = [option["name"] for option in options]
     with located(VEHICLES):
-        rows = _table(folder, VEHICLES, ["date", "seqrank", "ident", *names], notify)
-        vehicles = [_vehicle(row, names) for row in rows]
-        dates = sorted({vehicle.date for vehicle in vehicles})
-        if len(dates) > 2:
-            raise InputError(f"it has {len(dates)} dates. Keep the day and the one before it.")
-    classes: dict[tuple[str, ...], list[str]] = {}
-    for vehicle in vehicles:
-        if vehicle.date == dates[-1]:
-            classes.setdefault(vehicle.options, []).append(vehicle.name)
+        earlier, today = _vehicles(folder, [option["name"] for option in options], paint, notify)
+    classes: dict[tuple[tuple[str, ...], str | None], list[str]] = {}
+    for vehicle in today:
+        classes.setdefault((vehicle.options, vehicle.colour), []).append(vehicle.name)
     by_demand = sorted(classes.items(), key=lambda item: -len(item[1]))
-    earlier = sorted((v for v in vehicles if v.date != dates[-1]), key=lambda v: v.rank)
-    notify("Renault's paint rules are not modelled; the objective counts ratio violations alone.")
+    rules = None
+    if paint:
+        last = earlier[-1].colour if earlier else None
+        rules = Paint(weight=weights[_PAINT], batch_limit=_limit(folder, notify), previous=last)
+    else:
+        notify("The objective counts ratio violations alone. Add --paint for the paint rules too.")
     return Instance(
         name=files.name_from(folder.resolve().name),
         options=options,
         classes=[
-            {"name": str(at), "options": chosen, "demand": len(cars), "vehicles": cars}
-            for at, (chosen, cars) in enumerate(by_demand)
+            {"name": str(at), "options": has, "demand": len(cars), "vehicles": cars, "colour": hue}
+            for at, ((has, hue), cars) in enumerate(by_demand)
         ],
         measure="excess",
         previous=[vehicle.options for vehicle in earlier],
         following=[()] * (min(max(option["q"] for option in options), limits.CARS) - 1),
+        paint=rules,
     )
+
+
+def read_solution(text: str, instance: Instance, notify: Notify) -> Solution | None:
+    """The challenge's `rank;Ident` lines, or the plant's own order in its vehicles.txt."""
+    known = Vehicles(instance)
+    if separator_beside(text, "seqrank"):
+        rows = _rows(text, ["date", "seqrank", "ident"])
+        cars = [_vehicle(row, []) for row in rows]
+        today = max(car.date for car in cars)
+        ranked = [(car.rank, car.name) for car in cars if car.date == today]
+    else:
+        lines = [line for line in text.split("\n") if line.strip(" \t;,")]
+        lines = lines[bool(lines and "ident" in lines[0].lower()) :]
+        matches = [match for line in lines if (match := _RANKED.fullmatch(line))]
+        if len(matches) < len(lines) or not any(
+            known.spelt(m[2]) in known.class_of for m in matches
+        ):
+            return None
+        ranked = [(int(match[1]), match[2]) for match in matches]
+        if sorted(rank for rank, _ in ranked) != list(range(1, len(ranked) + 1)):
+            notify("The ranks do not run 1, 2, 3 and so on. The vehicles count in their order.")
+    if not known.class_of or instance.slots:
+        raise InputError("it lists vehicles, and not every car of the instance has one. Use JSON.")
+    order = [known.spelt(name) for _, name in sorted(ranked, key=lambda pair: pair[0])]
+    return Solution({plan.name: known.classes(order) for plan in instance.plans}, vehicles=order)
+
+
+def solution_text(vehicles: list[str]) -> str:
+    """The challenge's solution file."""
+    if odd := [each for each in vehicles if not re.fullmatch(_IDENT, each)]:
+        raise InputError(
+            f"this format cannot hold the vehicle {quoted(odd[0])}. Write .csv instead."
+        )
+    return "".join(f"{rank};{vehicle}\n" for rank, vehicle in enumerate(vehicles, start=1))
+
+
+def _vehicles(
+    folder: Path, options: list[str], paint: bool, notify: Notify
+) -> tuple[list[_Vehicle], list[_Vehicle]]:
+    """Those of the earlier date by rank, and today's."""
+    columns = ["date", "seqrank", "ident", *options, *["paint color"] * paint]
+    vehicles = [_vehicle(row, options) for row in _table(folder, VEHICLES, columns, notify)]
+    dates = sorted({vehicle.date for vehicle in vehicles})
+    if len(dates) > 2:
+        raise InputError(f"it has {len(dates)} dates. Keep the day and the one before it.")
+    earlier = sorted((v for v in vehicles if v.date != dates[-1]), key=lambda v: v.rank)
+    return earlier, [vehicle for vehicle in vehicles if vehicle.date == dates[-1]]
+
+
+def _level_weights(folder: Path, notify: Notify) -> dict[str, int]:
+    """A level that the day does not list weighs nothing."""
+    weights = dict.fromkeys((_HIGH, _LOW, _PAINT), 0)
+    with located(_OBJECTIVES):
+        for row in _table(folder, _OBJECTIVES, ["rank", "objective name"], notify):
+            rank, name = row.values()
+            level = next((each for each in weights if name.word.startswith(each)), None)
+            if not level or weights[level]:
+                raise name.error(
+                    f"{quoted(name.text)} is unknown or repeated. List each of "
+                    f"{_HIGH}…, {_LOW}… and {_PAINT}… once."
+                )
+            free = [at for at, each in enumerate(_BY_RANK, 1) if each not in weights.values()]
+            if whole_number(rank) not in free:
+                raise rank.error(
+                    f"{quoted(rank.text)} is no free rank. Write 1, 2 and 3 once each."
+                )
+            weights[level] = _BY_RANK[whole_number(rank) - 1]
+    return weights
+
+
+def _limit(folder: Path, notify: Notify) -> int:
+    with located(_BATCH_LIMIT):
+        (cell,), *others = (
+            row.values() for row in _table(folder, _BATCH_LIMIT, ["limitation"], notify)
+        )
+        if others or not whole_number(cell):
+            raise cell.error("the limit must be a single number of 1 or more. Correct it.")
+        return min(whole_number(cell), limits.CARS)
 
 
 def _table(folder: Path, name: str, columns: list[str], notify: Notify) -> list[Row]:
     """The file's rows, cut down to the named columns in that order."""
     path = next((each for each in folder.iterdir() if each.name.lower() == name), folder / name)
-    sheet = read_csv(files.decode(files.read_bytes(path), notify), columns[0])
+    return _rows(files.decode(files.read_bytes(path), notify), columns)
+
+
+def _rows(text: str, columns: list[str]) -> list[Row]:
+    sheet = read_csv(text, columns[0])
     at = sheet.row_with(columns[0])
     header = (
         {cell.word: column for column, cell in sheet.rows[at].items()} if at is not None else {}
@@ -82,21 +177,22 @@ def _table(folder: Path, name: str, columns: list[str], notify: Notify) -> list[
     return [dict(enumerate(row[place] for place in places)) for row in rows]
 
 
-def _option(row: Row) -> dict[str, Any]:
+def _option(row: Row, weights: dict[str, int]) -> dict[str, Any]:
     ratio, priority, name = row.values()
     match = re.fullmatch(r"([0-9]{1,9}) ?/ ?([0-9]{1,9})", ratio.text)
     if not match:
         raise ratio.error(f"{quoted(ratio.text)} is no ratio. Write it like 1/3.")
-    if whole_number(priority) not in _PRIORITY_WEIGHT:
+    if whole_number(priority) not in _PRIORITIES:
         raise priority.error(
             f"{quoted(priority.text)} is no priority. Write 1 for high or 0 for low."
         )
-    weight = _PRIORITY_WEIGHT[whole_number(priority)]
+    weight = weights[_PRIORITIES[whole_number(priority)]]
     return {"name": name.text, "p": int(match[1]), "q": int(match[2]), "weight": weight}
 
 
 def _vehicle(row: Row, names: list[str]) -> _Vehicle:
     date, rank, name, *flags = row.values()
+    colour = flags.pop().text if len(flags) > len(names) else None
     if not re.fullmatch(r"[0-9]{4} +[0-9]{1,2} +[0-9]", date.text):
         raise date.error(
             f"{quoted(date.text)} is no date. Write year, week and day, like 2003 38 4."
@@ -105,4 +201,6 @@ def _vehicle(row: Row, names: list[str]) -> _Vehicle:
         if whole_number(flag) > 1:
             raise flag.error(f"{quoted(flag.text)} is no flag. Write 0 or 1.")
     options = tuple(option for option, flag in zip(names, flags, strict=True) if whole_number(flag))
-    return _Vehicle(tuple(map(int, date.text.split())), whole_number(rank), name.text, options)
+    return _Vehicle(
+        tuple(map(int, date.text.split())), whole_number(rank), name.text, colour, options
+    )

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import rcsp
-from rcsp.cli import bench, checking, instances, solving
+from rcsp.cli import bench, changing, checking, instances, solving
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -18,7 +18,8 @@ for _command in (
     solving.solve,
     checking.check,
     solving.bound,
-    solving.fill,
+    changing.fill,
+    changing.repair,
     checking.report,
     instances.example,
     instances.convert,

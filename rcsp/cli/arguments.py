@@ -20,11 +20,15 @@ File = Annotated[
     Path,
     Argument(
         metavar="FILE",
-        help="JSON, CSV, xlsx, CSPLib text, a Renault folder, or a benchmark name.",
+        help="JSON, CSV, xlsx, CSPLib text, .dzn, .param, a Renault folder, or a benchmark name.",
     ),
 ]
-SolutionFile = Annotated[Path, Argument(metavar="SOLUTION", help="JSON, CSV or xlsx.")]
-Problem = Annotated[str | None, Option(metavar="NAME", help="Pick one from a CSPLib collection.")]
+SolutionFile = Annotated[
+    Path, Argument(metavar="SOLUTION", help="JSON, CSV, xlsx, a plain list, or a Renault order.")
+]
+Problem = Annotated[str | None, Option(metavar="NAME", help="Pick one from a collection.")]
+Paint = Annotated[bool, Option("--paint", help="Read a Renault day with its paint rules.")]
+Measure = Annotated[str | None, Option(metavar="windows|excess", help="Override the file's.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Default: every core.")]
@@ -51,14 +55,18 @@ def output(help: str) -> Any:
     return Option("--output", "-o", metavar="OUT", help=help)
 
 
-def load(file: Path, problem: str | None) -> "Instance":
+SolutionOutput = Annotated[Path | None, output("Save as .json, .csv, .xlsx, .html or .txt.")]
+
+
+def load(file: Path, problem: str | None, paint: bool, measure: str | None) -> "Instance":
     """Read FILE, and say what was understood."""
+    from rcsp._storage import with_measure
     from validation.catalogue import best_known
 
     is_name = str(file) in best_known() and not file.exists()
-    instance = rcsp.benchmark(str(file)) if is_name else rcsp.read(file, problem)
+    instance = rcsp.benchmark(str(file)) if is_name else rcsp.read(file, problem, paint=paint)
     note(instance.describe())
-    return instance
+    return with_measure(instance, measure)
 
 
 def load_solution(instance: "Instance", path: Path) -> tuple["Instance", "Solution"]:
@@ -70,16 +78,30 @@ def load_solution(instance: "Instance", path: Path) -> tuple["Instance", "Soluti
     with located(path):
         instance = as_filled(instance, solution)
         require_valid(instance, solution)
+    note_misplaced_vehicles(instance, solution)
     return instance, solution
+
+
+def note_misplaced_vehicles(instance: "Instance", solution: "Solution") -> None:
+    """The classes make the sequence, so say if the vehicles beside them tell another story."""
+    from instances.vehicles import fits_classes
+
+    if solution.vehicles and not fits_classes(instance, solution):
+        note(
+            "The vehicles do not match the classes beside them, so only the classes count.",
+            "yellow",
+        )
 
 
 def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
+    from instances.formats import renault
     from instances.formats.files import require_writable
 
     if path:
         require_writable(path, suffixes)
-        if is_among(path, inputs):
+        is_of_day = path.name.lower() in renault.FILES and renault.is_day(path.parent)
+        if is_among(path, inputs) or is_of_day:
             raise InputError(f"{path}: this would overwrite the input. Choose another name.")
 
 

@@ -25,7 +25,7 @@ def bench(
     ],
     output: Annotated[Path, arg.output("The folder for the records.")] = Path("runs"),
     method: Annotated[
-        list[str] | None, Option(metavar="auto|grasp|vns|cpsat|highs", help="May be repeated.")
+        list[str] | None, Option(metavar="auto|grasp|vns|aco|cpsat|highs", help="May be repeated.")
     ] = None,
     seeds: Annotated[int, Option(metavar="N", help="Run seeds 0 to N - 1.")] = 1,
     time_limit: Annotated[
@@ -54,6 +54,8 @@ def bench(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Run instances x methods x seeds. The same command resumes."""
@@ -78,7 +80,7 @@ def bench(
     )
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)
-    found = _experiment.collect(instances, variant)
+    found = _experiment.collect(instances, variant, paint, measure)
     require_within("seeds", seeds, 1, _MOST_RUNS // (len(found) * len(configurations)))
     make_folder(output)
     every = (

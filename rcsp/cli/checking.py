@@ -1,5 +1,6 @@
 """The commands that judge a solution or the solvers: check, fitness, report and validate."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -16,21 +17,31 @@ def check(
     file: arg.File,
     solution: arg.SolutionFile,
     problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
-    from rcsp._storage import as_filled
+    from rcsp._storage import as_filled, levels_document
 
-    instance = arg.load(file, problem)
+    instance = arg.load(file, problem, paint, measure)
     stated = rcsp.read_solution(solution, instance)
     instance = as_filled(instance, stated)
+    if measure:  # the stated figures may be those of the other measure
+        stated = replace(stated, objective=None, lower_bound=None, level_bounds={})
     verdict = rcsp.check(instance, stated)
+    if verdict.valid:
+        arg.note_misplaced_vehicles(instance, stated)
     if as_json:
-        terminal.say_json({"valid": verdict.valid, **vars(verdict)})
+        counts = {k: v for k, v in vars(verdict).items() if instance.paint or k != "colour_changes"}
+        levels = levels_document(instance, stated) if verdict.valid else {}
+        terminal.say_json(
+            {"valid": verdict.valid, **counts, **({"levels": levels} if levels else {})}
+        )
     elif verdict.valid:
-        from rcsp.cli.summary import show_violations
+        from rcsp.cli.summary import show_counts
 
-        show_violations(instance, verdict)
+        show_counts(instance, stated)
         terminal.say(f"\nValid. Objective {verdict.objective:,}", "bold")
     else:
         terminal.say("Not valid.", "bold red")
@@ -48,10 +59,12 @@ def fitness(
     samples: Annotated[int, Option(metavar="M", help="Random fills per plan.")] = 30,
     seed: arg.Seed = 0,
     problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Give the paper's fitness of a solution, with its own fills and with sampled ones."""
-    instance, stated = arg.load_solution(arg.load(file, problem), solution)
+    instance, stated = arg.load_solution(arg.load(file, problem, paint, measure), solution)
     own = rcsp.fitness(instance, stated, theta=theta)
     sampled = rcsp.fitness(instance, stated, theta=theta, samples=samples, seed=seed)
     if as_json:
@@ -66,11 +79,13 @@ def report(
     solution: arg.SolutionFile,
     output: Annotated[Path, arg.output("The page, ending in .html.")],
     problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write one self-contained page that shows where a sequence hurts."""
     arg.check_output(output, (".html",), file)
-    instance, stated = arg.load_solution(arg.load(file, problem), solution)
+    instance, stated = arg.load_solution(arg.load(file, problem, paint, measure), solution)
     with arg.backing_up(output, arg.is_among(output, [solution])):
         rcsp.write(output, instance, stated)
     terminal.note(f"Saved {output}")
@@ -86,13 +101,15 @@ def validate(
     seed: arg.Seed = 0,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each solver run.")] = 2.0,
     problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Set brute force, solvers, bounds, heuristics and the checker against each other."""
     from instances.examples import certified
     from validation import cross_check
 
-    cases = [cross_check.Case(arg.load(file, problem)) for file in files or ()]
+    cases = [cross_check.Case(arg.load(file, problem, paint, measure)) for file in files or ()]
     cases += cross_check.random_cases(random, seed)
     cases = cases or [cross_check.Case(*entry) for entry in certified()]
     rows = []

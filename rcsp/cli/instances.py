@@ -50,17 +50,20 @@ def example(
 def convert(
     file: arg.File,
     output: Annotated[
-        Path, arg.output("Save as .json, .csv or .xlsx, or the MILP as .lp or .mps.")
+        Path,
+        arg.output("Save as .json, .csv, .xlsx, CSPLib .txt or .dzn, or the MILP as .lp or .mps."),
     ],
     formulation: arg.Formulation = "strong",
     problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write an instance in another format."""
     from rcsp._storage import INSTANCE_SUFFIXES
 
     arg.check_output(output, INSTANCE_SUFFIXES, file)
-    _save(arg.load(file, problem), output, as_json, formulation)
+    _save(arg.load(file, problem, paint, measure), output, as_json, formulation)
 
 
 def extend(
@@ -70,13 +73,15 @@ def extend(
     special: Special = 0.2,
     seed: arg.Seed = 0,
     problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Add fleets to a classic instance, as the paper does."""
     from rcsp._storage import INSTANCE_SUFFIXES
 
     arg.check_output(output, INSTANCE_SUFFIXES, file)
-    classic = arg.load(file, problem)
+    classic = arg.load(file, problem, paint, measure)
     with located(file):
         extended = rcsp.extend(classic, plans=plans, special=special, seed=seed)
     _save(extended, output, as_json)

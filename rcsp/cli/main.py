@@ -45,7 +45,7 @@ def main() -> None:
 def _run_command() -> int:
     import logging
 
-    from instances.errors import InputError
+    from instances.errors import InputError, NothingFound
     from rcsp.cli import terminal
     from rcsp.cli.app import app
 
@@ -55,6 +55,9 @@ def _run_command() -> int:
     except InputError as error:
         terminal.note(f"Error: {error}", "red")
         return _BAD_INPUT
+    except NothingFound as error:
+        terminal.note(f"Error: {error}", "red")
+        return terminal.CHECK_FAILED
     except SystemExit as ending:
         return int(ending.code or 0)
     return 0

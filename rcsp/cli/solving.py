@@ -1,15 +1,13 @@
-"""The commands that search: solve, bound and fill."""
+"""The commands that search from scratch: solve and bound."""
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 import rcsp
-from instances.errors import InputError, located, quoted
 from rcsp.cli import arguments as arg
 from rcsp.cli import signals, terminal
 
@@ -17,14 +15,15 @@ if TYPE_CHECKING:
     from instances.solution import Solution
     from rcsp._run import Progress
 
-Output = Annotated[Path | None, arg.output("Save as .json, .csv, .xlsx or .html.")]
 _LOG_SECONDS = 2.0  # between lines of progress where there is no terminal
 
 
 def solve(
     file: arg.File,
-    output: Output = None,
-    method: Annotated[str, Option(metavar="auto|grasp|vns|exact", help="How to search.")] = "auto",
+    output: arg.SolutionOutput = None,
+    method: Annotated[
+        str, Option(metavar="auto|grasp|vns|aco|exact", help="How to search.")
+    ] = "auto",
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Seconds for search and bounds. Default: 10.")
     ] = None,
@@ -42,17 +41,20 @@ def solve(
     steps: arg.Steps = None,
     fixed_draws: arg.FixedDraws = False,
     problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Find the best layout, and prove how good it is."""
-    from rcsp._storage import SOLUTION_SUFFIXES
+    from rcsp._storage import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file)
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
-    instance = arg.load(file, problem)
+    instance = arg.load(file, problem, paint, measure)
+    require_fitting(output, instance)
 
     def search() -> "Solution":
         with _showing_progress() as show:
@@ -78,69 +80,29 @@ def bound(
     file: arg.File,
     time_limit: arg.Seconds = 10.0,
     problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Prove a lower bound on the objective."""
-    instance = arg.load(file, problem)
+    instance = arg.load(file, problem, paint, measure)
     from rcsp._bounding import find_bound
+    from rcsp._levels import level_bounds
 
     with _showing_progress() as show:
         found, interrupted = find_bound(instance, time_limit, show)
     by_plan = dict(zip((plan.name for plan in instance.plans), found.by_plan.tolist(), strict=True))
+    levels = level_bounds(instance, found, found.value)
     if as_json:
-        terminal.say_json({"lower_bound": found.value, "proof": found.proof, "by_plan": by_plan})
+        document = {"lower_bound": found.value, "proof": found.proof, "by_plan": by_plan}
+        terminal.say_json(document | ({"by_level": levels} if levels else {}))
     else:
         terminal.say(f"Lower bound {found.value:,}, by {found.proof}.\n", "bold")
         terminal.say_table(["plan", "alone, at least"], by_plan.items())
+        if levels:
+            terminal.say()
+            terminal.say_table(["level", "at least"], levels.items())
     raise Exit(signals.INTERRUPTED if interrupted else 0)
-
-
-def fill(
-    file: arg.File,
-    solution: arg.SolutionFile,
-    demand: Annotated[
-        list[str], Option(metavar="CLASS=N,...", help="The order. Classes left out get 0.")
-    ],
-    output: Output = None,
-    time_limit: arg.Seconds = 10.0,
-    seed: arg.Seed = 0,
-    threads: arg.Threads = None,
-    problem: arg.Problem = None,
-    as_json: arg.AsJson = False,
-) -> None:
-    """Fill the slots with the real fleet order, and keep the layout."""
-    from instances.fleets import with_actual_order
-    from rcsp._storage import SOLUTION_SUFFIXES
-    from rcsp.cli.delivery import deliver
-
-    arg.check_output(output, SOLUTION_SUFFIXES, file, solution)
-    instance, layout = arg.load_solution(arg.load(file, problem), solution)
-    with located("--demand"):
-        order = _parse_order(",".join(demand), instance.special)
-        actual = with_actual_order(instance, order)
-    budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
-    deliver(actual, lambda: rcsp.fill(instance, layout, order, **budget), output, as_json)
-
-
-def _parse_order(text: str, special: tuple[str, ...]) -> dict[str, int]:
-    """A name may hold commas and equals signs: an entry ends at '=', a number and a comma."""
-    order: dict[str, int] = {}
-    loosely = {name.strip().casefold(): name for name in special}
-    rest = text.strip().rstrip(",")
-    while rest:
-        known = "|".join(map(re.escape, sorted(special, key=len, reverse=True)))
-        entry = re.match(
-            rf"\s*({known}|[^=]+?)\s*=\s*([0-9]{{1,9}})\s*(?:[,;]|$)", rest, re.IGNORECASE
-        )
-        if not entry:
-            raise InputError(
-                f"cannot read {quoted(rest)}. Write CLASS=N with a whole number, like Taxi=8."
-            )
-        name = entry[1] if entry[1] in special else loosely.get(entry[1].casefold(), entry[1])
-        if name in order:
-            raise InputError(f"{quoted(name)} is named twice. Name each class once.")
-        order[name], rest = int(entry[2]), rest[entry.end() :]
-    return order
 
 
 @contextmanager

@@ -4,13 +4,15 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 
-from instances.formats.tables.line_table import vehicles_in_order
 from instances.instance import Instance
 from instances.solution import Solution
+from instances.vehicles import vehicles_in_order
+from rcsp._levels import level_figures
 from rcsp.cli.terminal import out, say, say_table
+from rcsp.report import stations
 from rcsp.report.findings import Robustness
-from rcsp.report.wording import is_weighted, robustness_lines, unit
-from validation.checker import Check, check, plan_cost
+from rcsp.report.wording import is_weighted, repair_lines, robustness_lines, unit
+from validation.checker import Check, check, plan_costs
 
 _SLOT = "[slot]"
 _LONGEST_SHOWN_WHEN_SAVED = 60
@@ -23,13 +25,16 @@ def show(
     """A long sequence is left to the file, if there is one."""
     if not is_saved or instance.cars <= _LONGEST_SHOWN_WHEN_SAVED:
         _show_sequence(instance, solution)
-    show_violations(instance, check(instance, solution))
+    show_counts(instance, solution)
     if figures:
         lines = robustness_lines(figures)
         width = max(len(label) for label, _ in lines)
         say("\nRobustness", "bold")
         for label, text in lines:
             say(f"{label:<{width}}  {text}")
+    if lines_of_repair := repair_lines(solution):
+        say("\nRepair", "bold")
+        say("\n".join(lines_of_repair))
     say(
         f"\nObjective {solution.objective:,}, lower bound {solution.lower_bound:,}, "
         f"gap {solution.gap:.1%}: {solution.status}",
@@ -40,17 +45,44 @@ def show(
     say(f"Proof of the bound: {solution.proof}. The checker has recounted the objective.")
 
 
-def show_violations(instance: Instance, verdict: Check) -> None:
+def show_counts(instance: Instance, solution: Solution) -> None:
+    """The violations, each station's worst load, and the levels if there is paint."""
+    _show_violations(instance, check(instance, solution))
+    if worst := stations.peaks(instance, solution):
+        say("\nWorst load of each station", "bold")
+        rows = [
+            [o.name, plan, f"{o.p} in {o.q}", f"{cars} in {o.q}", position]
+            for o, cars, position, plan in worst
+        ]
+        say_table(["station", "plan", "copes with", "gets", "ending at"], rows, text_columns=2)
+    if advice := stations.advice(instance, worst):
+        say(advice, "yellow")
+    if levels := level_figures(instance, solution):
+        say()
+        rows = [
+            [name, f"{value:,}", f"{floor:,}", f"{weight:,}", "optimal" * (value == floor)]
+            for name, weight, value, floor in levels
+        ]
+        say_table(["level", "count", "lower bound", "weight", ""], rows)
+
+
+def _show_violations(instance: Instance, verdict: Check) -> None:
     """By plan and option, with the longer of the two running down."""
     say(f"{unit(instance).capitalize()}s by plan and option", "bold")
-    weighted = is_weighted(instance)
+    weighted, costs = is_weighted(instance), plan_costs(instance, verdict)
     header = [
         "plan",
         *(f"{o.name} {o.p}/{o.q}" for o in instance.options),
+        *["colour changes"] * bool(instance.paint),
         "weighted" if weighted else "total",
     ]
     rows: list[list[object]] = [
-        [plan.name, *counts.values(), plan.weight * plan_cost(instance, counts)]
+        [
+            plan.name,
+            *counts.values(),
+            *([verdict.colour_changes[plan.name]] if instance.paint else []),
+            plan.weight * costs[plan.name],
+        ]
         for plan, counts in zip(instance.plans, verdict.violations.values(), strict=True)
     ]
     if sum(cell_len(heading) + 2 for heading in header) > out.width and len(rows) < len(header):
@@ -62,7 +94,7 @@ def show_violations(instance: Instance, verdict: Check) -> None:
 
 def _show_sequence(instance: Instance, solution: Solution) -> None:
     special, first = set(instance.special), solution.sequences[instance.plans[0].name]
-    vehicles = vehicles_in_order(instance, solution.sequences) or [""] * len(first)
+    vehicles = vehicles_in_order(instance, solution) or [""] * len(first)
     if len(instance.plans) == 1 or not instance.slots:
         say("Sequence", "bold")
         _show_numbered([vehicle or car for vehicle, car in zip(vehicles, first, strict=True)])

@@ -25,6 +25,16 @@ class Robustness:
     slots: int
     changed_slots: dict[str, int]  # by plan: the slots that differ from the reference plan's
     fresh: Spread | None
+    fresh_unpaintable: int = 0  # fresh plans for which no fill was found that keeps the batch limit
+
+
+class LevelFigures(NamedTuple):
+    """One level over all plans, under their weights."""
+
+    name: str
+    weight: int
+    value: int
+    lower_bound: int
 
 
 class Overbooking(NamedTuple):
@@ -45,3 +55,4 @@ class Findings:
     proof: str
     overbooked: list[Overbooking]
     robustness: Robustness | None
+    levels: list[LevelFigures]

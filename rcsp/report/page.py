@@ -13,12 +13,14 @@ from instances.formats.tables import line_table
 from instances.instance import Instance
 from instances.solution import Solution
 from rcsp._version import __version__
-from rcsp.report import plots
+from rcsp.report import plots, stations
+from rcsp.report.batches import batches, swatches
 from rcsp.report.findings import Findings
-from rcsp.report.wording import is_weighted, robustness_lines, unit
-from validation.checker import plan_cost, require_valid
+from rcsp.report.wording import is_weighted, repair_lines, robustness_lines, unit
+from validation.checker import plan_costs, require_valid
 
-_MOST_PANELS = 200  # options x plans drawn one by one; the worst plans go first
+_MOST_PANELS = 120  # options x plans drawn one by one; the worst plans go first
+_MOST_PAINTED = 3000  # cars x plans in the colour strips
 _MOST_LISTED_CELLS = 100_000
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("rcsp.report"),
@@ -33,34 +35,51 @@ _TEMPLATES.filters |= {"counted": counted, "grouped": "{:,}".format}
 def render_page(instance: Instance, solution: Solution, findings: Findings) -> str:
     """The violations are counted afresh, whatever the solution states."""
     verdict = require_valid(instance, solution)
-    costs = {plan: plan_cost(instance, counts) for plan, counts in verdict.violations.items()}
+    costs, worst = plan_costs(instance, verdict), stations.peaks(instance, solution)
     drawn = sorted(costs, key=lambda plan: -costs[plan])[
         : max(1, _MOST_PANELS // max(1, len(instance.options)))
     ]
-    sequence = line_table.values(instance, solution.sequences)
+    sequence = line_table.values(instance, solution)
     return _TEMPLATES.get_template("page.html").render(
         instance=instance,
         objective=verdict.objective,
         bound=findings.bound,
         proof=findings.proof,
-        is_fill=solution.run.get("method") == "fill",
+        is_fill=solution.is_fill,
         unit=unit(instance),
         weighted=is_weighted(instance),
         violations=verdict.violations,
         count=sum(sum(counts.values()) for counts in verdict.violations.values()),
         costs=costs,
+        colour_changes=verdict.colour_changes,
+        levels=findings.levels,
+        swatches=swatches(instance),
+        batches={
+            plan.name: batches(instance, solution.sequences[plan.name])
+            for plan in instance.plans[
+                : max(1, _MOST_PAINTED // instance.cars) * bool(instance.colours)
+            ]
+        },
+        peaks=worst,
+        advice=stations.advice(instance, worst),
+        repair=repair_lines(solution),
         robustness=robustness_lines(findings.robustness) if findings.robustness else [],
         overbooked=findings.overbooked,
-        line=_image(plots.line(instance, solution))
+        line=_images(plots.line(instance, solution))
         if instance.slots or instance.cars <= 40
         else None,
-        overloads=_image(plots.overloads(instance, solution)),
+        overloads=_images(plots.overloads(instance, solution)),
         loads={
-            plan: _image(plots.load(instance, solution, plan)) for plan in costs if plan in drawn
+            plan: _images(plots.load(instance, solution, plan)) for plan in costs if plan in drawn
         },
         sequence=sequence if len(sequence) * len(sequence[0]) <= _MOST_LISTED_CELLS else None,
         version=__version__,
     )
+
+
+def _images(figure: Figure) -> dict[str, str]:
+    """One picture for paper and wide screens, and one whose labels stay readable on a phone."""
+    return {"wide": _image(figure), "narrow": _image(plots.narrowed(figure))}
 
 
 def _image(figure: Figure) -> str:

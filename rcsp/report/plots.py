@@ -15,7 +15,7 @@ from rcsp.report.wording import shortened, unit
 from validation.checker import charges, class_numbers, loads, require_valid
 
 _INK, _LIGHT, _SLOT, _LOAD, _OVER = "#1f2933", "#dde3ea", "#1d4f91", "#b9c6d6", "#c0261b"
-_WIDTH = 10.0  # inches
+_WIDTH, _NARROW_WIDTH = 10.0, 4.0  # inches
 _MOST_NAMED_CARS = 40
 _MOST_STEPS = 2000  # along a line; longer ones show the peak of each stretch
 _CARS_PER_STRIP, _MOST_STRIPS = 200, 10
@@ -59,7 +59,7 @@ def load(instance: Instance, solution: Solution | Sequences, plan: str | None = 
     require_one_of("plan", plan or names[0], names)
     rows = _rows(instance, solution)[[names.index(plan or names[0])]]
     count = max(1, len(instance.options))
-    figure = _figure(0.55 + 0.58 * count)
+    figure = _figure(0.75 + 0.75 * count, spacing=0.55, headroom=0.25)
     panels = figure.subplots(count, squeeze=False)[:, 0]
     for option, axes in zip(instance.options, panels, strict=False):
         _draw_load(axes, instance, option, rows)
@@ -130,10 +130,20 @@ def _rows(instance: Instance, solution: Solution | Sequences) -> Any:
     return class_numbers(instance, [sequences[plan.name] for plan in instance.plans])
 
 
-def _figure(height: float, spacing: float = 0.2) -> Figure:
+def narrowed(figure: Figure) -> Figure:
+    """The same figure, changed to fit a phone."""
+    names = [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    figure.set_figwidth(_NARROW_WIDTH)
+    figure.subplots_adjust(left=0.07 + 0.017 * max(map(len, names), default=0), right=0.96)
+    for text in (text for axes in figure.axes for text in axes.texts if text.get_rotation()):
+        text.set_fontsize(7)
+    return figure
+
+
+def _figure(height: float, spacing: float = 0.2, headroom: float = 0.08) -> Figure:
     """All pictures along the line share their margins, so that positions line up on a page."""
     figure = Figure(figsize=(_WIDTH, height))
-    figure.subplots_adjust(0.16, 0.45 / height, 0.94, 1 - 0.08 / height, hspace=spacing)
+    figure.subplots_adjust(0.16, 0.45 / height, 0.94, 1 - headroom / height, hspace=spacing)
     return figure
 
 
@@ -160,14 +170,15 @@ def _draw_load(axes: Axes, instance: Instance, option: Option, rows: Any) -> Non
         clip_on=False,
     )
     axes.axhline(option.p, color=_INK, linestyle="--", linewidth=0.7)
-    axes.set(ylim=(0, 1.45 * top), yticks=[])
-    beside: Any = {"transform": axes.transAxes, "va": "center", "size": 9, "parse_math": False}
-    axes.text(
-        -0.01, 0.4, f"{shortened(option.name)}\n{option.p} in {option.q}", ha="right", **beside
+    axes.set(
+        ylim=(0, 1.45 * top),
+        yticks=sorted({0, int(top)} | ({option.p} if 0.25 < option.p / top < 0.75 else set())),
     )
+    above: Any = {"size": 9, "pad": 2, "parse_math": False}
+    axes.set_title(f"{shortened(option.name)}, {option.p} in {option.q}", loc="left", **above)
     count = int(charges(instance, option, rows).sum())
     emphasis: Any = {"color": _OVER, "weight": "bold"} if count else {"color": _INK}
-    axes.text(1.01, 0.4, f"{count:,}" if count else "ok", **beside, **emphasis)
+    axes.set_title(f"{count:,} over" if count else "ok", loc="right", **above, **emphasis)
 
 
 def _thinned(positions: Any, values: Any) -> tuple[Any, Any, int]:
@@ -190,7 +201,9 @@ def _bars(axes: Axes, positions: Any, bottom: Any, top: Any, colour: str, gap: f
 
 def _along_line(axes: Axes, first: int, last: int) -> None:
     axes.set_xlim(first - 0.5, last + 0.5)
-    axes.xaxis.set_major_locator(MaxNLocator(12, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.xaxis.set_major_locator(
+        MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10], min_n_ticks=1)
+    )
     axes.tick_params(labelsize=8, length=2)
     axes.spines[["top", "left", "right"]].set_visible(False)
     axes.spines["bottom"].set_color("#8a96a3")

@@ -1,9 +1,12 @@
 """The sentences that the terminal and the page share."""
 
+from contextlib import suppress
 from statistics import fmean
+from typing import Any
 
 from instances.errors import counted
 from instances.instance import Instance
+from instances.solution import Solution
 from rcsp.report.findings import Robustness, Spread
 
 
@@ -19,7 +22,8 @@ def shortened(name: str, letters: int = 22) -> str:
 
 def is_weighted(instance: Instance) -> bool:
     """Whether the objective differs from the plain count of violations."""
-    return {each.weight for each in instance.options} | {p.weight for p in instance.plans} != {1}
+    weights = {each.weight for each in instance.options} | {plan.weight for plan in instance.plans}
+    return weights | {instance.paint.weight if instance.paint else 1} != {1}
 
 
 def robustness_lines(figures: Robustness) -> list[tuple[str, str]]:
@@ -36,7 +40,36 @@ def robustness_lines(figures: Robustness) -> list[tuple[str, str]]:
     if fresh := figures.fresh:
         text = f"mean {fresh.mean:,.1f}, worst {fresh.worst:,}, no violation in {_clean(fresh)}"
         lines.append((f"On {counted(fresh.plans, 'fresh plan')}", text))
+    if missed := figures.fresh_unpaintable:
+        lines.append(
+            ("Fresh plans left out", f"{missed}: no fill was found within the batch limit")
+        )
     return lines
+
+
+def repair_lines(solution: Solution) -> list[str]:
+    """What a repair did, a sentence to a line. Any other solution has none."""
+    run = solution.run
+    if run.get("method") != "repair":
+        return []
+    lines = []
+    with suppress(KeyError, TypeError, ValueError):  # a stored run may have been edited
+        lines += [f"Dropped {_car(each)} from position {each['from']}." for each in run["dropped"]]
+        lines += [f"Added {_car(each)} at position {each['to']}." for each in run["added"]]
+        lines += [f"Moved {_car(m)} from position {m['from']} to {m['to']}." for m in run["moved"]]
+        lines += [] if run["moved"] else ["No other car was moved."]
+        if (earlier := run.get("earlier_objective")) is not None:
+            lines.append(f"The objective went from {earlier:,} to {solution.objective:,}.")
+        gain = (solution.objective or 0) - run["free_objective"]
+        found = f"gained {gain:,}, for {run['free_objective']:,}" if gain else "gained nothing"
+        lines.append(f"A short re-solve, free to move every car, {found}.")
+    return lines
+
+
+def _car(change: dict[str, Any]) -> str:
+    return (
+        f"{change['vehicle']} ({change['class']})" if change["vehicle"] else f"a {change['class']}"
+    )
 
 
 def _clean(spread: Spread) -> str:

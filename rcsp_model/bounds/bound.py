@@ -16,6 +16,7 @@ class Bound:
     by_plan: Ints  # [plan]
     value: int
     proof: str
+    by_tier: tuple[int, ...] = ()  # for each tier of options alone, with all weights
 
     def raised(self, value: int, proof: str) -> "Bound":
         """With this value, if it is higher."""

@@ -7,23 +7,11 @@ import numpy as np
 from instances.problem import Problem
 from rcsp_model.bounds.automaton import Automaton, option_automaton
 from rcsp_model.bounds.bound import Bound
-from rcsp_model.bounds.counting import counting_floor
+from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.bounds.minimum import exact_minimum
 from rcsp_runtime.deadline import Deadline
 
 _OPTION_WORK = 100_000_000  # arcs visited for one exact minimum
-
-
-def counting_bound(problem: Problem) -> Bound:
-    """The bound that takes no time."""
-    floors = np.zeros((len(problem.demand), len(problem.q)), np.int64)
-    for option in range(len(problem.q)):
-        floors[:, option] = counting_floor(problem, option)
-    by_plan = floors @ problem.option_weight
-    value = int(by_plan @ problem.plan_weight)
-    return Bound(
-        floors, by_plan, value, "counting cars per option" if value else "no cost is below 0"
-    )
 
 
 def option_bound(problem: Problem, deadline: Deadline) -> tuple[Bound, dict[int, Automaton]]:

@@ -4,18 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from instances.levels import option_tiers
 from instances.problem import Problem
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.by_plan import compile_flows, plan_bound
 from rcsp_model.bounds.closing.targets import compile_closing
+from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.bounds.linked.bounding import LinkedBound, compile_linked
 from rcsp_model.bounds.linked.sizing import Shape
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
 # Shares are of the time that is left.
-_OPTION_SHARE = 0.3
+_OPTION_SHARE, _HEAVIER_SHARE = 0.3, 0.6
 _FIRST_SHARE, _FIRST_SECONDS = 0.9, 1.5  # for small linked graphs, so that a good bound comes early
 _PLAN_SHARE = 0.15  # if larger linked graphs are still to come
 _SHORT_LINE = 30  # cars; here each plan's own minimum is in reach, and often all that is needed
@@ -25,6 +27,34 @@ def rising_bounds(
     problem: Problem, deadline: Deadline, upper: Ints | None = None
 ) -> Iterator[Bound]:
     """Yield the best bound so far, after each step. `upper[plan]` is a known solution's cost."""
+    if problem.has_rules:
+        return _by_levels(problem, deadline)
+    return _of_ratios(problem, deadline, upper)
+
+
+def _by_levels(problem: Problem, deadline: Deadline) -> Iterator[Bound]:
+    """Each tier of options alone, and the colour changes. Such bounds add up."""
+    best, tiers = counting_bound(problem), option_tiers(problem)
+    yield best
+    for at, options in enumerate(tiers):
+        tier = problem.with_options(options).ratios_alone()
+        counted, before = counting_bound(tier), best
+        time = deadline.share(1 if at == len(tiers) - 1 else _HEAVIER_SHARE)
+        for found in _of_ratios(tier, time, None):
+            if gain := found.value - counted.value:
+                by_option = before.by_option.copy()
+                by_option[:, options] = found.by_option
+                best = Bound(
+                    by_option,
+                    before.by_plan + found.by_plan - counted.by_plan,
+                    before.value + gain,
+                    f"{found.proof}, level by level" if best is before or at == 0 else best.proof,
+                    (*before.by_tier[:at], found.value, *before.by_tier[at + 1 :]),
+                )
+            yield best
+
+
+def _of_ratios(problem: Problem, deadline: Deadline, upper: Ints | None) -> Iterator[Bound]:
     ceiling = np.full(len(problem.demand), 2**62) if upper is None else upper
     best, automata = option_bound(problem, deadline.share(_OPTION_SHARE))
     yield best
@@ -63,7 +93,7 @@ def lower_bound(problem: Problem, deadline: Deadline) -> Bound:
 def compile_bounds(problem: Problem) -> None:
     """Compile or load the kernels that the problem needs."""
     compile_flows()
-    if len(problem.demand) == 1:
+    if len(problem.demand) == 1 and not problem.has_rules:
         compile_closing()
     if problem.plan_weight.any():
         compile_linked(problem)

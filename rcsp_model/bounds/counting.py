@@ -1,9 +1,31 @@
-"""What one option must cost in each plan, by counting alone."""
+"""What each plan must cost, by counting alone."""
 
 import numpy as np
 
+from instances.levels import option_tiers
 from instances.problem import Problem
+from rcsp_model.bounds.bound import Bound
+from rcsp_model.bounds.colours import fewest_changes
 from rcsp_runtime.arrays import Ints
+
+
+def counting_bound(problem: Problem) -> Bound:
+    """The bound that takes no time."""
+    floors = np.zeros((len(problem.demand), len(problem.q)), np.int64)
+    for option in range(len(problem.q)):
+        floors[:, option] = counting_floor(problem, option)
+    by_plan, proof = floors @ problem.option_weight, "counting cars per option"
+    if problem.paint_weight:
+        by_plan, proof = (
+            by_plan + problem.paint_weight * fewest_changes(problem),
+            "counting cars and batches",
+        )
+    value = int(by_plan @ problem.plan_weight)
+    by_tier = [
+        int(problem.plan_weight @ floors[:, tier] @ problem.option_weight[tier])
+        for tier in option_tiers(problem)
+    ]
+    return Bound(floors, by_plan, value, proof if value else "no cost is below 0", tuple(by_tier))
 
 
 def counting_floor(problem: Problem, option: int) -> Ints:

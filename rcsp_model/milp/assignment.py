@@ -31,6 +31,9 @@ def assign(model: Model, sequences: Sequences) -> None:
         excess = max(0, used(j, e)[ours[-1]] - used(j, e)[ours[0] - 1] + fixed - data.option[j].p)
         return int(excess if data.instance.measure == "excess" else excess > 0)
 
+    def colour(t: int, e: str) -> str | None:
+        return data.car[sequences[e][t - 1]].colour if t else data.instance.paint.previous
+
     formulas: dict[str, Callable[..., int]] = {
         "x": lambda i, t: layout[t - 1] == i,
         "x_special": lambda i, t, e: sequences[e][t - 1] == i,
@@ -38,6 +41,8 @@ def assign(model: Model, sequences: Sequences) -> None:
         "X": lambda i, t: built(i, reference)[t],
         "X_special": lambda i, t, e: built(i, e)[t],
         "Y": lambda j, t, e: used(j, e)[t],
+        "colour": lambda k, t, e: colour(t, e) == k,
+        "change": lambda t, e: colour(t - 1, e) not in (None, colour(t, e)),
         "slot": lambda t: layout[t - 1] not in data.demand,
         "y_regular": lambda j, t: layout[t - 1] in data.demand and j in options_of[layout[t - 1]],
         "y": lambda j, t, e: j in options_of[sequences[e][t - 1]],
@@ -54,7 +59,7 @@ def pin(model: Model, sequences: Sequences) -> None:
     assign(model, sequences)
     model.x.fix()
     model.x_special.fix()
-    for variable in model.z.values():
+    for variable in [*model.z.values(), *getattr(model, "change", {}).values()]:
         variable.set_value(None)
 
 

@@ -1,5 +1,6 @@
 """What both formulations share: the sets, the sequence variables, and objective (15)."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +19,10 @@ class Data:
         self.cars = instance.cars
         self.option = {each.name: each for each in instance.options}
         self.plan = {each.name: each for each in instance.plans}
+        self.car = {each.name: each for each in instance.classes}
+        self.painted: dict[str | None, list[str]] = defaultdict(list)
+        for each in instance.classes:
+            self.painted[each.colour].append(each.name)
         self.demand = {each.name: each.demand for each in instance.classes if not each.special}
         self.regular_with, self.special_with = (
             {

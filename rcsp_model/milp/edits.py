@@ -2,6 +2,7 @@
 
 The objective sums z, and our rows only keep z from being too low. Whatever holds a z up makes the
 model charge more than a sequence costs, and must be left out when the bound is sought.
+The same goes for `change`, where there is paint.
 """
 
 import math
@@ -18,14 +19,16 @@ _DEFINING = (
     "special_production",
     "option_use",
     "no_use_at_start",
+    "colour_in_plan",
 )
+_CHARGING = ("window_load", "colour_change")
 
 
 def remember_as_built(model: Model) -> None:
     """Note the rows that the bound rests on, so that edits to them can be told."""
     model.as_built_ = {
         name: [(row, row.expr) for row in getattr(model, name, {}).values()]
-        for name in (*_DEFINING, "window_load")
+        for name in (*_DEFINING, *_CHARGING)
     }
 
 
@@ -35,6 +38,8 @@ def for_bound(model: Model, program: Program) -> Program | None:
     weights = {
         id(z): data.option[j].weight * data.plan[e].weight for (j, _, e), z in model.z.items()
     }
+    for (_, e), change in getattr(model, "change", {}).items():
+        weights[id(change)] = data.instance.paint.weight * data.plan[e].weight
     intact = {
         name: {id(row) for row, expr in rows if row.expr is expr} & active
         for name, rows in model.as_built_.items()
@@ -50,9 +55,9 @@ def for_bound(model: Model, program: Program) -> Program | None:
         if key in weights and (domain.listed or domain.step not in (0, 1) or not domain.holds(0))
     }
     relaxed = replace(program, domains=program.domains | raised, rows=[])
-    is_changed = bool(raised)
+    is_changed, charging = bool(raised), {key for name in _CHARGING for key in intact[name]}
     for row in program.rows:
-        if id(row.source) in intact["window_load"] or weights.keys().isdisjoint(row.terms):
+        if id(row.source) in charging or weights.keys().isdisjoint(row.terms):
             relaxed.rows.append(row)
             continue
         for side in row.sides():

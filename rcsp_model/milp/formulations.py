@@ -3,7 +3,7 @@
 from instances.errors import require_one_of
 from instances.instance import Instance
 from rcsp_model.bounds.bound import Bound
-from rcsp_model.milp import cuts, published, strong
+from rcsp_model.milp import cuts, published, rules, strong
 from rcsp_model.milp.components import Model
 from rcsp_model.milp.size import require_buildable
 
@@ -15,6 +15,7 @@ def build(instance: Instance, formulation: str, bound: Bound | None = None) -> M
     require_one_of("formulation", formulation, FORMULATIONS)
     require_buildable(instance, formulation)
     model = FORMULATIONS[formulation](instance)
+    rules.add_rules(model)
     if bound and formulation == "strong":
         cuts.add_bounds(model, bound)
     return model

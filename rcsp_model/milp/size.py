@@ -18,6 +18,10 @@ def coefficients(instance: Instance, formulation: str) -> int:
     else:
         uses = sum(len(each.options) * copies[each.name] for each in instance.classes)
         terms = 2 * cells + uses + plans * sum(min(each.q, cars) for each in instance.options)
+    if paint := instance.paint:
+        limit = min(paint.batch_limit or 0, cars)
+        per_colour = 4 * _COEFFICIENTS_PER_ROW + limit * (cars - limit) // cars
+        terms += plans * (len(copies) + len(instance.colours) * per_colour)
     line = cars + min(len(instance.following), max((o.q for o in instance.options), default=0))
     return cars * terms + _COEFFICIENTS_PER_ROW * (cars * cells + 4 * line * options * plans)
 

@@ -10,7 +10,7 @@ from rcsp_runtime.deadline import Deadline
 from tests.support import instances
 from validation import brute_force, catalogue
 
-METHODS = ["grasp", "vns", "auto"]
+METHODS = ["grasp", "vns", "aco", "auto"]
 GREEDY_CASE = rcsp.Instance(
     options=[{"name": "a", "p": 1, "q": 2}, {"name": "b", "p": 1, "q": 3}],
     classes=[

@@ -10,7 +10,7 @@ from instances.protocol import Protocol
 from validation import catalogue
 from validation.bench.records import Record, digest
 
-_NAMES = {"grasp": "GRASP", "vns": "VNS", "cpsat": "CP-SAT", "highs": "HiGHS"}
+_NAMES = {"grasp": "GRASP", "vns": "VNS", "aco": "ACO", "cpsat": "CP-SAT", "highs": "HiGHS"}
 _PAPERS_PLAN_SHARE = (1 - Protocol.theta) / 10  # the fitness of one unit of the weighted objective
 
 

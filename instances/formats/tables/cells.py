@@ -5,20 +5,23 @@ import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from instances.errors import InputError, quoted
+from instances.errors import InputError, counted, listed, quoted
+from instances.fields import checked_name
+from instances.formats.files import Notify
+from instances.formats.tables.words import BETWEEN_P_AND_Q, DASHES, NO, YES
 
 UNCOMPUTED = "\0formula"  # the text of a formula that was saved without its result
-YES = frozenset({"x", "1", "yes", "true", "y", "✓", "✔"})
-DASHES = frozenset({"-", "–"})
-NO = DASHES | {"", "0", "no", "false", "n"}
 
 _BLANKS = re.compile(r"[\t\n\r\xa0\u202f]+")
 _INVISIBLE = " \u200b\u2060\ufeff\u3000"
+_EMOJI_STYLES = "\ufe0e\ufe0f"
 _NUMERIC = re.compile(r"[-+−(]?[0-9][0-9 .,']*(e[-+]?[0-9]+)?\)?", re.IGNORECASE)
 _WHOLE = re.compile(r"\+?([0-9]{1,12}|[0-9]{1,3}(?:[ '][0-9]{3}){1,3})(?:[.,]0*)?")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_FLAG_WITH_DECIMALS = re.compile(r"^([01])[.,]0+$")
 _EXPONENT = re.compile(r"[0-9]([.,][0-9]{1,9})?e\+?0?[0-9]")
-_RATIO = re.compile(r"([0-9]{1,9}) ?(?:/|⁄|:|in|of|out of) ?([0-9]{1,9})")
+_RATIO = re.compile(rf"([0-9]{{1,9}}) ?(?:[/⁄:]|{'|'.join(BETWEEN_P_AND_Q)}) ?([0-9]{{1,9}})")
+_UNKNOWN_WORD = re.compile(r"[0-9]+ [^0-9]+ [0-9]{1,3}")
 _DATE = re.compile(
     r"[0-9]+([-/.:])[0-9]+\1[0-9]+.*|[0-9]+[-/. ]+[^\W\d]{3,}.*|[^\W\d]{3,}[-/. ]+[0-9]+|[0-9]{5}"
 )
@@ -33,11 +36,14 @@ class Cell(NamedTuple):
     row: int
     column: int
     sheet: str = ""
+    is_merged: bool = False  # with the cell above, whose text it repeats
 
     @property
     def word(self) -> str:
         """The text as keywords are compared."""
-        return unicodedata.normalize("NFKC", self.text).casefold()
+        if self.text.isascii():
+            return self.text.lower()
+        return unicodedata.normalize("NFKC", self.text).casefold().rstrip(_EMOJI_STYLES)
 
     @property
     def place(self) -> str:
@@ -67,6 +73,16 @@ class Sheet:
 
     name: str
     rows: dict[int, Row]
+    hidden: frozenset[int] = frozenset()  # rows that were hidden or filtered out
+
+    def note_hidden(self, rows: list[Row], notify: Notify) -> None:
+        """Say which of these rows their author may not have seen."""
+        numbers = [first(row).row + 1 for row in rows if first(row).row in self.hidden]
+        if numbers:
+            notify(
+                f"Included {counted(len(numbers), 'hidden or filtered row')}: {listed(numbers)}. "
+                "Delete any that should not count."
+            )
 
     def row_with(self, word: str) -> int | None:
         """The fullest row in which a cell says `word`, so not a title that happens to."""
@@ -75,7 +91,12 @@ class Sheet:
 
     def beside(self, row: Row, column: int) -> Cell:
         """The row's cell in a column, even if it is empty."""
-        return row.get(column) or next(iter(row.values()))._replace(text="", column=column)
+        return row.get(column) or Cell("", first(row).row, column, first(row).sheet)
+
+
+def first(row: Row) -> Cell:
+    """The row's leftmost cell."""
+    return next(iter(row.values()))
 
 
 def find(row: Row, word: str) -> Cell | None:
@@ -120,10 +141,35 @@ def whole_number(cell: Cell) -> int:
 
 def yes_or_no(cell: Cell) -> bool:
     """Whether the cell says yes."""
-    word = re.sub(r"^([01])[.,]0+$", r"\1", cell.word)
+    word = _FLAG_WITH_DECIMALS.sub(r"\1", cell.word)
     if word not in YES and word not in NO:
         raise cell.error(f"{quoted(cell.text)} is neither yes nor no. Write x, or leave it empty.")
     return word in YES
+
+
+def at_most(limit: int, cell: Cell) -> int:
+    """A whole number up to the limit."""
+    if (number := whole_number(cell)) > limit:
+        raise cell.error(f"{number:,} is above the limit of {limit:,}. Write a smaller number.")
+    return number
+
+
+def name_in(cell: Cell, what: str) -> str:
+    """The text, if every format can hold it as a name."""
+    try:
+        return checked_name(cell.text)
+    except ValueError as error:
+        raise cell.error(f"for this {what}, {error}.") from None
+
+
+def require_names(cells: list[Cell], what: str) -> None:
+    """Refuse a name that is faulty or comes twice."""
+    seen: dict[str, Cell] = {}
+    for cell in cells:
+        if (earlier := seen.setdefault(name_in(cell, what), cell)) is not cell:
+            raise cell.error(
+                f"the {what} {quoted(cell.text)} is also in {earlier.place}. Name each once."
+            )
 
 
 def is_ratio(cell: Cell) -> bool:
@@ -132,10 +178,10 @@ def is_ratio(cell: Cell) -> bool:
 
 
 def ratio(cell: Cell) -> tuple[int, int]:
-    """p and q from '1 in 3', '1 of 3', '1/3' or '1:3'."""
+    """p and q from '1 in 3', '1 sur 3', '1/3' or '1:3'."""
     if (match := _RATIO.fullmatch(" ".join(cell.word.split()))) and int(match[2]):
         return int(match[1]), int(match[2])
-    if _DATE.fullmatch(cell.word):
+    if _DATE.fullmatch(cell.word) and not _UNKNOWN_WORD.fullmatch(cell.word):
         raise cell.error(
             f"the ratio has become a date or time, {quoted(cell.text)}, as spreadsheets do to 1/3. "
             "Write it like 1 in 3."

@@ -1,123 +1,58 @@
 """The planner's order table: a row per class, a column per option and per plan."""
 
-from collections import Counter
-from typing import Any
-
 from instances import limits
 from instances.errors import InputError, quoted
-from instances.fields import checked_name
 from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, Row, Sheet, Values, ratio, whole_number, yes_or_no
-from instances.formats.tables.order_layout import CLASS, RATIO, SPECIAL, WEIGHT, Layout, find_layout
+from instances.formats.tables import columns, totals
+from instances.formats.tables.cells import Row, first, looks_numeric
+from instances.formats.tables.frame import Frame
+from instances.formats.tables.kind import describes_cars
+from instances.formats.tables.settings import Settings
+from instances.formats.tables.words import SPECIAL
 from instances.instance import Instance
 
-
-def read(sheets: list[Sheet], name: str, notify: Notify) -> Instance:
-    """From the one sheet that has a row named `ratio`."""
-    tables = [(sheet, at) for sheet in sheets if (at := sheet.row_with(RATIO)) is not None]
-    if not tables:
-        raise InputError(
-            "this is not JSON, CSPLib text or an order table with a row named 'ratio'. "
-            "`rcsp example -o orders.xlsx` writes a template."
-        )
-    layouts = [find_layout(*tables[0], notify)] if len(tables) == 1 else _readable(tables, notify)
-    if len(layouts) > 1:
-        first, second = (quoted(layout.sheet.name) for layout in layouts[:2])
-        raise InputError(
-            f"the sheets {first} and {second} both hold an order table. Delete or hide one."
-        )
-    return _instance(layouts[0], name)
+_NEIGHBOURS = frozenset({"previous", "following", "previous cars", "following cars", "built"})
 
 
-def _readable(tables: list[tuple[Sheet, int]], notify: Notify) -> list[Layout]:
-    """A cover sheet may use the word `ratio` without being a table."""
-    likely = [(s, at) for s, at in tables if any(c.text[:1].isdigit() for c in s.rows[at].values())]
-    return [find_layout(sheet, at, notify) for sheet, at in likely or tables[:1]]
-
-
-def _instance(layout: Layout, name: str) -> Instance:
-    _require_names([layout.name(row) for row in layout.classes], "class")
-    _require_names(layout.options, "option")
-    _require_names(layout.plans, "plan")
-    demands = [
-        [_at_most(limits.CARS, layout.cell(row, p)) for p in layout.plans] for row in layout.classes
-    ]
-    _require_equal_totals(layout, demands)
-    classes = [_class(layout, row, cars) for row, cars in zip(layout.classes, demands, strict=True)]
-    special = [
-        (c["name"], cars) for c, cars in zip(classes, demands, strict=True) if "special" in c
-    ]
-    options = []
-    for heading in layout.options:
-        p, q = ratio(layout.cell(layout.ratios, heading))
-        options.append({"name": heading.text, "p": p, "q": q, "weight": _weight(layout, heading)})
-    plans = [
-        {
-            "name": each.text,
-            "demand": {c: cars[at] for c, cars in special},
-            "weight": _weight(layout, each),
-        }
-        for at, each in enumerate(layout.plans)
-    ]
-    return Instance(name=name, options=options, classes=classes, plans=plans)
-
-
-def _require_names(cells: list[Cell], what: str) -> None:
-    seen: dict[str, Cell] = {}
-    for cell in cells:
-        try:
-            checked_name(cell.text)
-        except ValueError as error:
-            raise cell.error(f"for this {what}, {error}.") from None
-        if (first := seen.setdefault(cell.text, cell)) is not cell:
-            raise cell.error(
-                f"the {what} {quoted(cell.text)} is also in {first.place}. Name each once."
+def read(frame: Frame, settings: Settings, name: str, notify: Notify) -> Instance:
+    """Everything that is left out is reported."""
+    limits.require_at_most(2 * limits.CLASSES, len(frame.body), "rows")
+    rows = [row for row in frame.body if not _is_remark(row, notify)]
+    named = [row for row in rows if not totals.is_named_total(frame, row)]
+    limits.require_at_most(limits.CLASSES, len(named), "classes")
+    colour = settings.colour_column(frame)
+    taken = [each.column for each in (frame.heading(SPECIAL), colour) if each]
+    columns.sort_columns(frame, named, named, taken, notify)
+    _require_demands(frame)
+    rows = totals.without_total_rows(frame, rows, notify)
+    for row in rows:
+        if (label := frame.name(row)).word in _NEIGHBOURS and not totals.is_marked(frame, row):
+            raise label.error(
+                f"a row named {quoted(label.text)} would become cars to build. Cars already on the "
+                "line go in a vehicle list, with yes under 'built'. If it is a class, rename it."
             )
+    options = columns.read_options(frame)
+    classes, plans = columns.read_classes(frame, rows, list(map(frame.name, rows)))
+    colours = map(columns.Colours(frame, colour), rows)
+    return Instance(
+        name=name,
+        options=options,
+        classes=[each | {"colour": hue} for each, hue in zip(classes, colours, strict=True)],
+        plans=plans,
+        **settings.fields(options, []),
+    )
 
 
-def _at_most(limit: int, cell: Cell) -> int:
-    if (number := whole_number(cell)) > limit:
-        raise cell.error(f"{number:,} is above the limit of {limit:,}. Write a smaller number.")
-    return number
+def _is_remark(row: Row, notify: Notify) -> bool:
+    if is_remark := len(row) == 1 and not looks_numeric(first(row)):
+        notify(f"Left out the remark in {first(row).place}, {quoted(first(row).text)}.")
+    return is_remark
 
 
-def _weight(layout: Layout, heading: Cell) -> int:
-    cell = layout.cell(layout.weights, heading) if layout.weights else None
-    return _at_most(limits.WEIGHT, cell) if cell and cell.text not in ("", "-") else 1
-
-
-def _require_equal_totals(layout: Layout, demands: list[list[int]]) -> None:
-    totals = [sum(column) for column in zip(*demands, strict=True)]
-    [(usual, _)] = Counter(totals).most_common(1)
-    for heading, total in zip(layout.plans, totals, strict=True):
-        if total != usual:
-            other = layout.plans[totals.index(usual)]
-            raise heading.error(
-                f"the plan {quoted(heading.text)} adds up to {total} cars, "
-                f"but {quoted(other.text)} to {usual}. Give all plans the same total. "
-                "If the column is no plan, delete it or give it a ratio."
-            )
-
-
-def _class(layout: Layout, row: Row, demands: list[int]) -> dict[str, Any]:
-    options = [each.text for each in layout.options if yes_or_no(layout.cell(row, each))]
-    marked = bool(layout.special and yes_or_no(layout.cell(row, layout.special)))
-    kind = {"special": True} if marked or len(set(demands)) > 1 else {"demand": demands[0]}
-    return {"name": layout.name(row).text, "options": options, **kind}
-
-
-def values(instance: Instance) -> Values:
-    """The table of an instance."""
-    options, plans = instance.options, instance.plans
-    table: Values = [
-        [CLASS, *(each.name for each in options), SPECIAL, *(plan.name for plan in plans)],
-        [RATIO, *(f"{each.p} in {each.q}" for each in options), "", *("" for _ in plans)],
-    ]
-    option_weights, plan_weights = [o.weight for o in options], [plan.weight for plan in plans]
-    if set(option_weights + plan_weights) != {1}:
-        table.append([WEIGHT, *option_weights, "", *plan_weights])
-    for each in instance.classes:
-        flags = ("x" if option.name in each.options else "" for option in options)
-        demands = (each.demand or plan.demand.get(each.name, 0) for plan in plans)
-        table.append([each.name, *flags, "yes" if each.special else "no", *demands])
-    return table
+def _require_demands(frame: Frame) -> None:
+    fix = "Add one for each plan. If each row is one car, head its identifiers 'VIN'."
+    if not frame.plans:
+        raise InputError(f"no column holds the numbers of cars. {fix}")
+    if all(map(describes_cars, frame.plans)):
+        what = quoted(frame.plans[0].text)
+        raise frame.plans[0].error(f"{what} cannot be the number of cars, and no column is. {fix}")

@@ -1,31 +1,40 @@
-"""Tables as xlsx workbooks."""
+"""Reads xlsx workbooks."""
 
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime
+from itertools import product
 from typing import Any
 
-import xlsxwriter
 from openpyxl.reader.excel import ExcelReader
+from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.escape import unescape
 from openpyxl.xml.constants import SHARED_STRINGS
 from openpyxl.xml.functions import iterparse
 
 from instances import limits
 from instances.errors import InputError
-from instances.formats.tables.cells import UNCOMPUTED, Cell, Row, Sheet, Values, tidy
+from instances.formats.tables.cells import (
+    UNCOMPUTED,
+    Cell,
+    Row,
+    Sheet,
+    is_ratio,
+    looks_numeric,
+    tidy,
+)
+from instances.formats.tables.words import YES
 
 _CELL_OR_STRING = re.compile(rb"<(?:\w+:)?(?:c|si|xf)[ >/]")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _CALCULATE_ON_LOAD = re.compile(rb'fullCalcOnLoad="(1|true)"')
 _MOST_GRID_CELLS = 20_000_000  # empty ones included
-_WIDEST_COLUMN = 40
-_CREATED = datetime(2000, 1, 1)  # fixed, so that equal tables give equal files
-# XlsxWriter takes the first for markup, and escapes only one half of the second.
-_MISWRITTEN = re.compile(r"^<r>.*</r>$|_x[0-9A-Fa-f]{4}_x[0-9A-Fa-f]{4}_", re.S)
+_MERGED = re.compile(
+    rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"'
+)
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*?hidden="(?:1|true)")[^>]*?\br="([0-9]{1,7})"')
 
 
 class _Reader(ExcelReader):
@@ -64,30 +73,54 @@ def _read(content: bytes) -> list[Sheet]:
         markup = b"".join(map(archive.read, archive.infolist()))
     limits.require_at_most(limits.TABLE_CELLS, len(_CELL_OR_STRING.findall(markup)), "cells")
     sheets: dict[str, dict[int, Row]] = {}
-    for cell, value in _cells(content, results=True):
+    reader = _opened(content, results=True)
+    for cell, value in _cells(reader):
         if text := _as_text(value):
             _put(sheets, cell._replace(text=text))
     if _FORMULA.search(markup):
         # Programs that cannot calculate save no result, or a 0 and a request to calculate.
         missing = ("", "0") if _CALCULATE_ON_LOAD.search(markup) else ()
-        for cell, value in _cells(content, results=False):
+        for cell, value in _cells(_opened(content, results=False)):
             saved = sheets.get(cell.sheet, {}).get(cell.row, {}).get(cell.column, cell)
             if value.data_type == "f" and saved.text in missing:
                 _put(sheets, cell._replace(text=UNCOMPUTED))
-    return [
-        Sheet(name, {at: dict(sorted(rows[at].items())) for at in sorted(rows)})
-        for name, rows in sheets.items()
-    ]
+    parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+    return [_sheet(name, rows, reader.archive.read(parts[name])) for name, rows in sheets.items()]
+
+
+def _sheet(name: str, rows: dict[int, Row], markup: bytes) -> Sheet:
+    """openpyxl's fast reader tells of neither merged cells nor hidden rows."""
+    spread = 0
+    for area in _MERGED.findall(markup):
+        left, top, right, bottom = range_boundaries(area.decode())
+        if cell := rows.get(top - 1, {}).get(left - 1):
+            # A title or a heading that is merged across columns stays one cell.
+            is_entry = (
+                cell.word in YES
+                or is_ratio(cell)
+                or (looks_numeric(cell) and len(rows[top - 1]) > 1)
+            )
+            columns = range(left - 1, right if is_entry else left)
+            spread += len(columns) * (bottom - top + 1)
+            limits.require_at_most(limits.TABLE_CELLS, spread, "merged cells")
+            for at, column in product(filter(rows.__contains__, range(top - 1, bottom)), columns):
+                rows[at][column] = cell._replace(row=at, column=column, is_merged=at >= top)
+    hidden = frozenset(int(number) - 1 for number in _HIDDEN_ROW.findall(markup))
+    return Sheet(name, {at: dict(sorted(rows[at].items())) for at in sorted(rows)}, hidden)
 
 
 def _put(sheets: dict[str, dict[int, Row]], cell: Cell) -> None:
     sheets.setdefault(cell.sheet, {}).setdefault(cell.row, {})[cell.column] = cell
 
 
-def _cells(content: bytes, results: bool) -> Iterator[tuple[Cell, Any]]:
-    """The place of each cell that holds something, and openpyxl's cell."""
+def _opened(content: bytes, results: bool) -> _Reader:
     reader = _Reader(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
     reader.read()
+    return reader
+
+
+def _cells(reader: _Reader) -> Iterator[tuple[Cell, Any]]:
+    """The place of each cell that holds something, and openpyxl's cell."""
     seen = 0
     for sheet in reader.wb.worksheets:
         sheet.reset_dimensions()  # the stated ones are often wrong
@@ -101,38 +134,9 @@ def _cells(content: bytes, results: bool) -> Iterator[tuple[Cell, Any]]:
 
 def _as_text(cell: Any) -> str:
     value = cell.value
+    if type(value) is int and set(cell.number_format) == {"0"}:
+        return str(value).zfill(len(cell.number_format))  # an identifier, shown with its zeros
     if isinstance(value, float):
         # Formulas leave dust such as 12.000000000000002. The final 0 rules out thousands.
         return str(round(value)) if abs(value - round(value)) < 1e-9 else f"{value:.6f}"
     return tidy(unescape(value) if isinstance(value, str) else str(value))
-
-
-def workbook_bytes(title: str, values: Values) -> bytes:
-    """One sheet with a frozen header. Text is never stored as a formula, a link or a number."""
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        book.set_properties({"created": _CREATED})
-        sheet = book.add_worksheet(title)
-        header = book.add_format(
-            {"bold": True, "bottom": 1, "bg_color": "#E8EDF2", "num_format": "@"}
-        )
-        text = book.add_format({"num_format": "@"})  # so that a typed 1/3 does not become a date
-        for number, row in enumerate(values):
-            for column, value in enumerate(row):
-                if isinstance(value, int):
-                    sheet.write_number(number, column, value)
-                elif value:
-                    _write_text(sheet, number, column, value, text if number else header)
-        for column, cells in enumerate(zip(*values, strict=True)):
-            longest = max(len(str(cell)) for cell in cells)
-            sheet.set_column(column, column, min(longest + 3, _WIDEST_COLUMN))
-        sheet.freeze_panes(1, 1)
-        sheet.repeat_rows(0)
-    return stream.getvalue()
-
-
-def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    if _MISWRITTEN.search(text):
-        sheet.write_rich_string(row, column, *text, style)  # a run for each letter
-    else:
-        sheet.write_string(row, column, text, style)

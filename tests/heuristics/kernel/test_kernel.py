@@ -9,13 +9,14 @@ import rcsp
 from heuristics.kernel import moves
 from heuristics.kernel.alignment import align_fills
 from heuristics.kernel.bit_line import BitLine
+from heuristics.kernel.byte_line import ByteLine
 from heuristics.kernel.cooling import Heat
-from heuristics.kernel.count_line import CountLine
 from heuristics.kernel.operators import insert, invert, swap
 from heuristics.kernel.walker import Walker
+from heuristics.refill import refill
 from instances.problem import to_names, to_numbers, to_problem
 from rcsp_runtime.deadline import Deadline
-from tests.support import any_solution, instances, plain_objective
+from tests.support import any_solution, instances, plain_objective, ruled
 
 
 @pytest.mark.parametrize(
@@ -33,8 +34,8 @@ def test_operators_give_the_papers_examples(operator, positions, expected):
     assert row.tolist() == expected
 
 
-def walk_and_recount(instance, seed):
-    start = to_numbers(instance, any_solution(instance, Random(seed)))
+def walk_and_recount(instance, seed, start=None):
+    start = to_numbers(instance, start or any_solution(instance, Random(seed)))
     walker = Walker(to_problem(instance), start, np.random.default_rng(seed))
     for heat in (1e4, 2, 0.3):
         walker.run(Heat(heat, heat), 3 * walker.sweep + seed % 7, -1, Deadline())
@@ -65,11 +66,64 @@ def test_running_total_equals_the_checkers(strategy):
     holds()
 
 
-@pytest.mark.parametrize(("measure", "kind"), [("windows", BitLine), ("excess", CountLine)])
+@pytest.mark.parametrize(("measure", "kind"), [("windows", BitLine), ("excess", ByteLine)])
 def test_running_total_holds_beyond_64_lanes_with_weights(measure, kind):
     plain = rcsp.generate(70, options=7, plans=29, special=0.4)
     plans = [dict(plan, weight=1 + at % 3) for at, plan in enumerate(plain.plans)]
     assert isinstance(walk_and_recount(plain.replace(plans=plans, measure=measure), 1).line, kind)
+
+
+@pytest.mark.parametrize(
+    "strategy",
+    [
+        ruled(),
+        ruled(cars=90, longest=40, classes=9),
+        ruled(cars=30, options=7, plans=25, longest=5),
+    ],
+    ids=["tiny", "long windows", "many plans"],
+)
+def test_a_walk_keeps_the_hard_rules_and_the_checkers_total(strategy):
+    @settings(max_examples=150)
+    @given(strategy, st.integers(0, 999))
+    def holds(case, seed):
+        walk_and_recount(case[0], seed, case[1])
+
+    holds()
+
+
+@settings(max_examples=25)
+@given(st.data())
+def test_short_and_long_windows_share_a_line(data):
+    plain = rcsp.generate(data.draw(st.integers(17, 90)), options=6, plans=19, special=0.7)
+    lengths = [data.draw(st.integers(11, 16)) for _ in range(5)] + [17]
+    ends = st.lists(st.sampled_from([[], ["o1"], ["o2", "o6"]]), max_size=20)
+    instance = plain.replace(
+        options=[
+            dict(each, p=data.draw(st.integers(0, 9)), q=q)
+            for each, q in zip(plain.options, lengths, strict=True)
+        ],
+        measure=data.draw(st.sampled_from(["windows", "excess"])),
+        previous=data.draw(ends),
+        following=data.draw(ends),
+    )
+    line = walk_and_recount(instance, 0).line
+    assert isinstance(line, ByteLine)
+    assert 17 in line.long_lanes.q
+
+
+def test_a_single_plans_fill_improves_under_the_excess_measure():
+    # a a a b b b has two cars too many, and a b a b a b none.
+    instance = rcsp.Instance(
+        options=[{"name": "pair", "p": 1, "q": 2}, {"name": "idle", "p": 3, "q": 5}],
+        classes=[
+            {"name": "a", "options": ["pair"], "special": True},
+            {"name": "b", "special": True},
+        ],
+        plans=[{"name": "actual", "demand": {"a": 3, "b": 3}}],
+        measure="excess",
+    )
+    start, rng = np.array([[0, 0, 0, 1, 1, 1]]), np.random.default_rng(0)
+    assert refill(to_problem(instance), start, 100, rng, Deadline()).cost == 0
 
 
 def test_counts_too_large_for_16_bits_use_wider_lanes():

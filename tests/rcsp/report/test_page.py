@@ -104,3 +104,28 @@ def test_plots_draw_from_python(plot, options):
         stream, format="png"
     )
     assert stream.getvalue().startswith(b"\x89PNG")
+
+
+def test_levels_batches_and_bunching_show_on_screen_on_a_phone_and_in_print(show):
+    # a a a b: both windows of three are over, by two cars and by one.
+    instance = rcsp.Instance(
+        options=[{"name": "roof", "p": 1, "q": 3, "weight": 1000}],
+        classes=[
+            {"name": "a", "options": ["roof"], "colour": "<b>red", "demand": 3},
+            {"name": "b", "colour": "white", "demand": 1},
+        ],
+        paint={},
+    )
+    page = show(instance, rcsp.Solution({"reference": list("aaab")}))
+    counts = page.locator("#levels tbody tr td:first-of-type").all_inner_texts()
+    assert counts == ["2", "1"]
+    assert page.locator(".strip span").all_text_contents() == ["A3", "B1"]
+    assert page.locator(".legend span").all_inner_texts() == ["A <b>red", "B white"]
+    assert "--measure excess" in page.locator("#advice").inner_text()
+    assert "▼ 3 in 3" in page.locator("#peaks").inner_text()
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.reload()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.evaluate("[...document.images].every(i => i.width > 0.8 * i.naturalWidth)")
+    page.emulate_media(media="print")
+    assert page.locator("#sequence tbody tr").last.is_visible()

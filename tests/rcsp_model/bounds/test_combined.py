@@ -7,8 +7,8 @@ from hypothesis import given, settings
 import rcsp
 from instances.problem import to_problem
 from rcsp_model.bounds import by_option, by_plan
-from rcsp_model.bounds.by_option import counting_bound
 from rcsp_model.bounds.combined import lower_bound, rising_bounds
+from rcsp_model.bounds.counting import counting_bound
 from rcsp_runtime.deadline import Deadline
 from tests.support import instances
 from validation import brute_force

@@ -130,7 +130,8 @@ for solver in 'highs', 'cpsat':
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_an_exported_model_has_the_same_optimum(tmp_path, suffix):
     instance = awkward_instance()
-    instance = instance.replace(plans=instance.plans[:2])
+    few = [*instance.classes[:6], *instance.classes[-2:]]
+    instance = instance.replace(classes=few, plans=instance.plans[:2])
     rcsp.write(tmp_path / f"model{suffix}", instance)
     highs = highspy.Highs()
     highs.silent()

@@ -167,9 +167,11 @@ def test_holding_a_violation_up_does_not_lift_the_bound(
         (lambda m: m.objective.set_value(m.objective.expr - m.n), "unbounded along 'n'"),
         (lambda m: m.x["a", 1].fix(0.5, skip_validation=True), r"no sequence.*x\[a,1\]"),
         (
-            lambda m: (
-                m.regular_demand.deactivate() or m.x["a", :].fix(0) or m.option_total.deactivate()
-            ),
+            lambda m: [
+                m.regular_demand.deactivate(),
+                m.option_total.deactivate(),
+                m.x["a", :].fix(0),
+            ].clear(),
             "allows too much",
         ),
     ],

@@ -89,6 +89,27 @@ HARMLESS = {
     "notes": with_column("asked by", "", "ring 2 times", "", "urgent"),
     "numeric notes": with_column("Notes", "", 2026, "", ""),
     "notes with a ratio-like remark": with_column("why", "agreed in 2025", "new", "", ""),
+    "French": with_cells(B2="1 sur 3", C2="2 sur 5", B3="oui", C3="non", C4="VRAI", B4="FAUX"),
+    "German and Spanish": with_cells(B2="1 von 3", C2="2 de cada 5", B3="Ja", C3="nein", C4="Sí"),
+    "ticks and crosses": with_cells(B3="✔️", C3="❌", C4="✅"),
+    "units": [ROWS[0], ["", "yes/no", "yes/no", "cars", "cars"], *ROWS[1:]],
+    "named units": [
+        *with_cells(A1="model")[:2],
+        ["unit", "flag", "flag", "cars", "cars"],
+        *ROWS[2:],
+    ],
+    "two header rows": [["class", "options", "", "plans", ""], ["", *ROWS[0][1:]], *ROWS[1:]],
+    "classes headed vehicle": with_cells(A1="vehicle"),
+    "order numbers as notes": with_column("order", "", "PO-1001", "PO-1002", "PO-1003"),
+    "colours without paint": with_column("colour", "", "red", "white", "black"),
+    "foreign words as notes": with_column("checked", "", "ja", "nein", "ja"),
+    "a unit in the ratio row": with_cells(D2="cars", E2="n/a"),
+    "subtotals": [
+        *ROWS[:3],
+        ["Coupé total", "", "", 12, 12],
+        *ROWS[3:],
+        ["Fleet family", "", "", 3, 3],
+    ],
     "footer": [*ROWS, [], ["Printed on Monday"]],
 }
 
@@ -103,6 +124,18 @@ FAULTY = {
     "cell B2: the ratio has become a date": with_cells(B2="01-Mar"),
     "cell C2: the ratio has become a date": with_cells(C2=datetime.datetime(2026, 2, 5)),
     "cell B2: the option 'roof' has no ratio": with_cells(B2=""),
+    "cell B2: 'one in three' is no ratio": with_cells(B2="one in three", B3=1, B5=1),
+    "cell B2: '1 pro 3' is no ratio": with_cells(B2="1 pro 3", B3="●", B5="●"),
+    "cell B3: '✗' is neither": with_cells(B3="✗"),
+    "cell A3: a row named 'previous'": [*ROWS[:2], ["previous", "x", "", 1, 1], *ROWS[2:]],
+    "cell A5: 'Both' is the sum of the rows next": [
+        *ROWS[:4],
+        ["Both", "", "", 13, 15],
+        ["Taxi", "x", "x", 4, 0],
+    ],
+    "cell D1: 'doors' cannot be the number": [row[:4] for row in with_cells(D1="doors")],
+    "cell A1: 'batch limt' is no setting": [["batch limt", 3], *ROWS],
+    "cell A6: the setting 'measure' is under": [*ROWS, ["measure", "excess"]],
     "cell B3: 'maybe' is neither": with_cells(B3="maybe"),
     "cell D3: '1O' is no count": with_cells(D3="1O"),
     "cell D3: '-12' is no count": with_cells(D3=-12),
@@ -160,6 +193,65 @@ def test_a_formula_gives_its_saved_result_or_a_message(tmp_path, result):
             rcsp.read(tmp_path / "day.xlsx")
 
 
+def edited(folder, rows, edit):
+    book = openpyxl.load_workbook(as_xlsx(folder, rows))
+    edit(book, book["orders"])
+    book.save(folder / "day.xlsx")
+    return rcsp.read(folder / "day.xlsx")
+
+
+def test_merged_cells_count_in_each_of_their_rows(tmp_path):
+    def merge(*areas):
+        return lambda _, sheet: list(map(sheet.merge_cells, areas))
+
+    headed = [
+        ["Week 12"],
+        ["class", "options", "", "usual", "tender"],
+        ["", "roof", "siren"],
+        *ROWS[1:],
+    ]
+    areas = merge("A1:E1", "A2:A3", "B2:C2", "D2:D3", "E2:E3", "C6:C7", "D5:E5")
+    assert edited(tmp_path, headed, areas) == EXPECTED
+    with pytest.raises(rcsp.InputError, match="cell D5: this number is merged"):
+        edited(tmp_path, ROWS, merge("D4:D5"))
+
+
+@pytest.mark.parametrize(
+    "ratios",
+    [
+        [["option", "ratio"], ["roof", "1 in 3"], ["Siren", "2 in 5"]],
+        [["", "roof", "siren"], ["ratio", "1 in 3", "2 in 5"]],
+    ],
+)
+def test_ratios_may_have_a_sheet_of_their_own(tmp_path, ratios):
+    def add(book, _):
+        list(map(book.create_sheet("stations").append, ratios))
+
+    assert edited(tmp_path, [ROWS[0], *ROWS[2:]], add) == EXPECTED
+
+
+def test_hidden_rows_are_included_and_reported(tmp_path, caplog):
+    assert (
+        edited(tmp_path, ROWS, lambda _, s: setattr(s.row_dimensions[4], "hidden", True))
+        == EXPECTED
+    )
+    assert "Included 1 hidden or filtered row: 4." in caplog.text
+
+
+def test_a_class_that_happens_to_be_a_sum_stays_and_two_subtotals_do_not(tmp_path, caplog):
+    rows = [
+        ["class", "roof", "cars"],
+        ["ratio", "1 in 3"],
+        ["a", "x", 2],
+        ["b", "x", 3],
+        ["c", "", 5],
+    ]
+    assert rcsp.read(as_csv(tmp_path, [*rows, ["d", "x", 9]])).cars == 19
+    assert "'c' is the sum of the rows next to it" in caplog.text
+    with pytest.raises(rcsp.InputError, match="cell A5: 'c' is the sum"):
+        rcsp.read(as_csv(tmp_path, [*rows, ["d", "x", 9], ["e", "x", 4], ["f", "", 13]]))
+
+
 def test_a_cell_in_the_far_corner_costs_nothing(tmp_path):
     book = openpyxl.load_workbook(as_xlsx(tmp_path, ROWS))
     book["orders"]["XFD1048576"] = "stray"
@@ -198,8 +290,7 @@ def test_no_name_becomes_a_formula(tmp_path):
 @pytest.mark.parametrize(
     "change",
     [
-        {"measure": "excess"},
-        {"previous": [["roof"]]},
+        {"following": [["roof"]]},
         {"plans": [dict(EXPECTED.plans[0], name="total"), EXPECTED.plans[1]]},
         {"classes": [dict(EXPECTED.classes[0], name="weight"), *EXPECTED.classes[1:]]},
         {"classes": [dict(EXPECTED.classes[0], name=" spaced "), *EXPECTED.classes[1:]]},

@@ -1,0 +1,44 @@
+"""Ant colony search, after Solnon's for car sequencing, with our local search after each ant."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from heuristics.construction import construct_along, symbols
+from heuristics.kernel.candidate import Candidate
+from heuristics.team import LocalSearch, Team
+from rcsp_runtime.arrays import Ints, Reals
+
+EVAPORATION = 0.5
+_LEAST_TRAIL, _MOST_TRAIL = 0.01, 1.0  # so that no pair is ever ruled out, or certain
+
+
+def ant_colony(
+    team: Team, local_search: LocalSearch, initial: Ints | None, evaporation: float = EVAPORATION
+) -> Iterator[Candidate]:
+    """Yield the best solution after each iteration, in which every thread is one ant.
+
+    A trail lies on each pair of successive layout symbols. Without evaporation they stay level.
+    """
+    symbol = symbols(team.problem)
+    trails = np.full((symbol.max() + 1,) * 2, _MOST_TRAIL, np.float32)
+
+    def ant(rng: np.random.Generator) -> Ints:
+        return construct_along(team.problem, trails, rng, team.deadline)
+
+    start = ant if initial is None else lambda _: initial
+    best = found = team.improve(start, local_search, 0, from_scratch=initial is None)
+    for iteration in count(1):
+        best = found if found.cost <= best.cost else best
+        yield best
+        trails *= 1 - evaporation
+        _deposit(trails, symbol[best.sequences[0]], evaporation)
+        found = team.improve(ant, local_search, iteration, from_scratch=False)
+
+
+def _deposit(trails: Reals, layout: Ints, amount: float) -> None:
+    """Each pair gains by how often its second symbol follows the first, of all its uses."""
+    first, second = layout[:-1], layout[1:]
+    np.add.at(trails, (first, second), amount / np.bincount(layout)[second])
+    np.clip(trails, _LEAST_TRAIL, _MOST_TRAIL, out=trails)

@@ -1,0 +1,201 @@
+"""Prices and applies moves on a `ByteLine`: one partner at a time, 64 lanes to a vector.
+
+What a move adds to the n-th window on its left, it takes from the n-th on its right.
+"""
+
+from heuristics.kernel import count_pricing, single_pricing
+from heuristics.kernel.byte_line import ByteLine
+from heuristics.kernel.move import INVERSION, SWAP, Move
+from heuristics.kernel.rows import NEVER
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.compiled import inline
+from rcsp_runtime.simd import as_bits, byte_total, item, least, load, lowest_bit, ramp, store, zeros
+from rcsp_runtime.vectors import Vector
+
+
+@inline
+def _added(line: ByteLine, block: int, surplus: Vector, gained: Vector) -> Vector:
+    cap = load(line.cap, block, 0)
+    return min(max(surplus + gained, 0), cap) - min(max(surplus, 0), cap)
+
+
+@inline
+def _refresh(line: ByteLine, block: int, start: int, stop: int) -> None:
+    """Recount the windows that hold a car from `start` to just before `stop`, or cross the cut."""
+    longest = item(line.longest, block)
+    for offset in range(stop - start + longest - 1):
+        end, begin = start + offset, stop - 1 - offset
+        ending = starting = 0 - load(line.p, block, 0)
+        for away in range(longest):
+            lanes = load(line.longer, block, away, 0)
+            ending += load(line.cars, block, end - away, 0) & lanes
+            starting += load(line.cars, block, begin + away, 0) & lanes
+        store(ending, line.ending, block, end, 0)
+        store(starting, line.starting, block, begin, 0)
+
+
+@inline
+def recount(line: ByteLine, start: int, stop: int) -> int:
+    """The objective, counted afresh."""
+    cost = count_pricing.recount(line.long_lanes, start, stop)
+    for block in range(len(line.cars)):
+        _refresh(line, block, start, stop)
+        for end in range(start, stop + line.longest[block] - 1):
+            charges = _added(line, block, zeros(line.cars), load(line.ending, block, end, 0))
+            holding_ours = load(line.longer, block, max(0, end + 1 - stop), 0)
+            cost += byte_total(charges & holding_ours) * line.weight[block]
+    return cost
+
+
+@inline
+def partners(line: ByteLine) -> int:
+    """How many moves one call prices."""
+    return len(line.prices)
+
+
+@inline
+def partner_offsets(line: ByteLine) -> Vector:
+    """0, 1, 2, ... for the moves that one call prices."""
+    return ramp(zeros(line.prices))
+
+
+@inline
+def _swap(line: ByteLine, block: int, here: int, there: int, gained: Vector) -> Vector:
+    """[lane]. A window that holds both cars does not change."""
+    added = zeros(line.cars)
+    for n in range(min(item(line.longest, block), there - here)):
+        moved = gained & load(line.longer, block, n, 0)
+        added += _added(line, block, load(line.ending, block, here + n, 0), moved)
+        added += _added(line, block, load(line.starting, block, there - n, 0), 0 - moved)
+    return added
+
+
+@inline
+def _gained(line: ByteLine, block: int, here: int, there: int) -> Vector:
+    return load(line.cars, block, there, 0) - load(line.cars, block, here, 0)
+
+
+@inline
+def _inversion(line: ByteLine, block: int, first: int, stop: int) -> int:
+    """A window that holds the whole segment does not change."""
+    gained = left = right = zeros(line.cars)
+    for n in range(min(item(line.longest, block), stop - first) - 1):
+        gained += _gained(line, block, first + n, stop - 1 - n)
+        gained &= load(line.longer, block, n + 1, 0)
+        left += _added(line, block, load(line.ending, block, first + n, 0), gained)
+        right += _added(line, block, load(line.starting, block, stop - 1 - n, 0), 0 - gained)
+    return byte_total(left) + byte_total(right)
+
+
+@inline
+def _with_long_lanes(line: ByteLine, move: Move, change: int, slack: Vector) -> int:
+    """Long windows are priced only if the move still has a chance."""
+    long_lanes = line.long_lanes
+    if not len(long_lanes.q):
+        return change
+    allowance = 0 - least(0 - slack) - change
+    if allowance + 2 * item(long_lanes.weight, 0) < 0:
+        return NEVER
+    return change + single_pricing.price(long_lanes, move, single_pricing.EVERY_LANE, allowance)
+
+
+@inline
+def price_swaps(line: ByteLine, here: int, there: int, slack: Vector) -> Vector:
+    """What it adds to swap the car `here` with each of the cars from `there` on."""
+    for partner in range(there, there + len(line.prices)):
+        change = differing = 0
+        for block in range(len(line.cars)):
+            gained = _gained(line, block, here, partner)
+            differing |= as_bits(gained)
+            change += byte_total(_swap(line, block, here, partner, gained)) * item(
+                line.weight, block
+            )
+        is_pointless = not (differing or len(line.long_lanes.q))
+        change = _with_long_lanes(line, Move(SWAP, here, here, partner + 1), change, slack)
+        line.prices[partner - there] = NEVER if is_pointless else change
+    return load(line.prices, 0)
+
+
+@inline
+def apply_swap(line: ByteLine, here: int, there: int) -> None:
+    """Swap two cars in every plan."""
+    count_pricing.apply_swap(line.long_lanes, here, there)
+    for block in range(len(line.cars)):
+        gained = _gained(line, block, here, there)
+        _add(line, block, here, gained)
+        _add(line, block, there, 0 - gained)
+
+
+@inline
+def _add(line: ByteLine, block: int, index: int, gained: Vector) -> None:
+    store(load(line.cars, block, index, 0) + gained, line.cars, block, index, 0)
+    for n in range(item(line.longest, block)):
+        moved = gained & load(line.longer, block, n, 0)
+        for rows, at in ((line.ending, index + n), (line.starting, index - n)):
+            store(load(rows, block, at, 0) + moved, rows, block, at, 0)
+
+
+@inline
+def aim_inversions(line: ByteLine, here: int) -> None:
+    """Surpluses need no preparing."""
+
+
+@inline
+def price_inversions(line: ByteLine, here: int, there: int, slack: Vector) -> Vector:
+    """What it adds to reverse the cars from `here` to just before each index from `there` on."""
+    for stop in range(there, there + len(line.prices)):
+        change = 0
+        for block in range(len(line.cars)):
+            change += _inversion(line, block, here, stop) * item(line.weight, block)
+        move = Move(INVERSION, here, here, stop)
+        line.prices[stop - there] = _with_long_lanes(line, move, change, slack)
+    return load(line.prices, 0)
+
+
+@inline
+def apply_inversion(line: ByteLine, start: int, stop: int) -> None:
+    """Reverse the cars from `start` to just before `stop` in every plan."""
+    count_pricing.apply_inversion(line.long_lanes, start, stop)
+    for block in range(len(line.cars)):
+        for index in range(start, stop):
+            mirror = start + stop - 1 - index
+            _exchange(line.ending, line.starting, block, index, mirror)
+            if index < mirror:
+                _exchange(line.cars, line.cars, block, index, mirror)
+        _refresh(line, block, start, start)
+        _refresh(line, block, stop, stop)
+
+
+@inline
+def _exchange(rows: Ints, others: Ints, block: int, index: int, other: int) -> None:
+    mine, theirs = load(rows, block, index, 0), load(others, block, other, 0)
+    store(theirs, rows, block, index, 0)
+    store(mine, others, block, other, 0)
+
+
+@inline
+def price_refills(line: ByteLine, here: int, there: int, change: Ints) -> None:
+    """Add to `change[plan]` what it costs that plan to swap the cars in two slots."""
+    count_pricing.price_refills(line.long_lanes, here, there, change)
+    for block in range(len(line.cars)):
+        added = _swap(line, block, here, there, _gained(line, block, here, there))
+        store(added, line.by_lane, 0)
+        lanes = as_bits(added)
+        while lanes:
+            lane, lanes = lowest_bit(lanes), lanes & lanes - 1
+            change[item(line.plan, block, lane)] += item(line.by_lane, lane) * line.weight[block]
+
+
+@inline
+def apply_refills(line: ByteLine, here: int, there: int, accepted: Ints) -> None:
+    """Swap the cars in two slots, in the plans where `accepted` is -1."""
+    count_pricing.apply_refills(line.long_lanes, here, there, accepted)
+    for block in range(len(line.cars)):
+        gained = _gained(line, block, here, there)
+        lanes = as_bits(gained)
+        while lanes:
+            lane, lanes = lowest_bit(lanes), lanes & lanes - 1
+            line.by_lane[lane] = item(accepted, item(line.plan, block, lane))
+        gained &= load(line.by_lane, 0)
+        _add(line, block, here, gained)
+        _add(line, block, there, 0 - gained)

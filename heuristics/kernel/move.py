@@ -1,0 +1,65 @@
+"""One move of the layout, and what it does to a row."""
+
+from typing import NamedTuple
+
+from heuristics.kernel.rows import reverse
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.compiled import inline
+
+SWAP, INVERSION, SHIFT = range(3)
+
+
+class Move(NamedTuple):
+    """It changes the cars from `first` to just before `stop`.
+
+    A swap exchanges the outer two, and an inversion reverses them all. In a shift, the cars before
+    `middle` change places with the rest.
+    """
+
+    kind: int
+    first: int
+    middle: int
+    stop: int
+
+
+@inline
+def source(move: Move, index: int) -> int:
+    """Where the car stands now that the move would put at `index`."""
+    kind, first, middle, stop = move
+    if not first <= index < stop:
+        return index
+    if kind == SHIFT:
+        onward = index + middle - first
+        return onward if onward < stop else onward - (stop - first)
+    if kind == SWAP and first < index < stop - 1:
+        return index
+    return first + stop - 1 - index
+
+
+@inline
+def old_cuts(move: Move) -> tuple[int, int, int, int]:
+    """The indices before which the move parts the line, in order. Some may repeat."""
+    kind, first, middle, stop = move
+    if kind == SWAP:
+        return first, first + 1, stop - 1, stop
+    return (first, middle, stop, stop) if kind == SHIFT else (first, stop, stop, stop)
+
+
+@inline
+def new_cuts(move: Move) -> tuple[int, int, int, int]:
+    """The indices before which the move joins the line again."""
+    return old_cuts(Move(move.kind, move.first, move.first + move.stop - move.middle, move.stop))
+
+
+@inline
+def rearrange(rows: Ints, move: Move) -> None:
+    """Apply the move to every row."""
+    kind, first, middle, stop = move
+    for row in range(len(rows)):
+        if kind == SWAP:
+            rows[row, first], rows[row, stop - 1] = rows[row, stop - 1], rows[row, first]
+            continue
+        if kind == SHIFT:
+            reverse(rows, row, first, middle)
+            reverse(rows, row, middle, stop)
+        reverse(rows, row, first, stop)

@@ -1,0 +1,1 @@
+"""The line with paint and due positions."""

@@ -1,0 +1,145 @@
+"""Colour changes and batches under a move."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Move, new_cuts, old_cuts, source
+from heuristics.kernel.rows import NEVER, margin
+from instances.problem import NO_COLOUR, Problem
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.compiled import inline
+from rcsp_runtime.simd import as_bits, item, load, repeat, zeros
+
+OVERRUN_PRICE = 4  # while mending, for each car that is one too many in its batch
+_MOST_CHANGES = 4  # that one move can add
+
+
+class Colours(NamedTuple):
+    """One row for each plan, or one for all if their slots cannot differ in colour."""
+
+    at: Ints  # [row, index]; no colour outside our cars, but for the previous one
+    weight: Ints  # [row] of a change
+    all_weights: int
+    limit: int
+    is_mending: bool  # batches that are too long have a price; otherwise they are forbidden
+    start: int
+    stop: int
+
+
+def build(problem: Problem, sequences: Ints, is_mending: bool) -> Colours:
+    """Paint the sequences."""
+    in_slots = problem.colour[(problem.special == 1) & problem.demand.any(axis=0)]
+    plans = (
+        problem.plan_weight if len(set(in_slots)) > 1 else problem.plan_weight.sum(keepdims=True)
+    )
+    start, weight = margin(problem), plans * problem.paint_weight
+    at = np.full((len(plans), problem.cars + 2 * start), NO_COLOUR, np.int16)
+    at[:, start - 1] = problem.previous_colour
+    at[:, start:-start] = problem.colour[sequences[: len(plans)]]
+    stop = start + problem.cars
+    return Colours(at, weight, int(weight.sum()), problem.batch_limit, is_mending, start, stop)
+
+
+@inline
+def recount(colours: Colours) -> int:
+    """What the changes cost, and while mending the overruns."""
+    cost = 0
+    for row in range(len(colours.at)):
+        batch = 0
+        for index in range(colours.start, colours.stop):
+            before = colours.at[row, index - 1]
+            is_change = colours.at[row, index] != before
+            batch = 1 if is_change else batch + 1
+            cost += colours.weight[row] * (is_change and before != NO_COLOUR)
+            cost += OVERRUN_PRICE * (colours.is_mending and batch > colours.limit)
+    return cost
+
+
+@inline
+def batch_around(colours: Colours, index: int) -> tuple[int, int]:
+    """Where the first row's batch begins that holds this car, and where the next one does."""
+    first, stop, colour = index, index + 1, item(colours.at, 0, index)
+    while first > colours.start and item(colours.at, 0, first - 1) == colour:
+        first -= 1
+    while item(colours.at, 0, stop) == colour:
+        stop += 1
+    return first, stop
+
+
+@inline
+def affordable(colours: Colours, kind: int, here: int, cars: int, there: int, funds: int) -> int:
+    """A bit for each of the 32 partners from `there` on whose colour changes may be paid for.
+
+    `cars` is the length of the block that a shift moves. A comparison gives -1, so `gain` is the
+    number of changes that a move saves.
+    """
+    if funds >= _MOST_CHANGES * colours.all_weights:
+        return -1
+    at, most = colours.at, 0 if funds < colours.all_weights else funds // colours.all_weights
+    cheap = zeros(at)
+    for row in range(len(at)):
+        before, mine = repeat(at, row, here - 1), repeat(at, row, here)
+        ahead, theirs = load(at, row, there - 1), load(at, row, there)
+        gain = (before == mine) + (ahead == theirs)
+        if kind == INVERSION:
+            gain -= (before == ahead) + (mine == theirs)
+        elif kind == SHIFT:
+            last, after = repeat(at, row, here + cars - 1), repeat(at, row, here + cars)
+            gain += (last == after) - (before == after) - (ahead == mine) - (last == theirs)
+        else:
+            after, behind = repeat(at, row, here + 1), load(at, row, there + 1)
+            gain += (mine == after) + (theirs == behind)
+            gain -= (before == theirs) + (theirs == after) + (ahead == mine) + (mine == behind)
+        cheap |= gain >= -most
+    return as_bits(cheap)
+
+
+@inline
+def changes(colours: Colours, row: int, move: Move) -> int:
+    """The changes that the move adds. The step to no colour always counts, and so cancels."""
+    kind, first, middle, stop = move
+    before, head = item(colours.at, row, first - 1), item(colours.at, row, first)
+    tail, after = item(colours.at, row, stop - 1), item(colours.at, row, stop)
+    gone = (before != head) + (tail != after)
+    if kind == SHIFT:
+        left, right = item(colours.at, row, middle - 1), item(colours.at, row, middle)
+        return (before != right) + (tail != head) + (left != after) - gone - (left != right)
+    added = (before != tail) + (head != after) - gone
+    if kind == SWAP and stop - first > 2:
+        left, right = item(colours.at, row, first + 1), item(colours.at, row, stop - 2)
+        added += (tail != left) + (right != head) - (head != left) - (right != tail)
+    return added
+
+
+@inline
+def overrun_price(colours: Colours, row: int, move: Move) -> int:
+    """`NEVER` if the move makes a batch too long; while mending, the change in overruns."""
+    if colours.limit >= colours.stop - colours.start:
+        return 0
+    if move.kind == SWAP and colours.at[row, move.first] == colours.at[row, move.stop - 1]:
+        return 0
+    after = _overruns(colours, row, move, new_cuts(move))
+    if not colours.is_mending:
+        return NEVER if after else 0
+    return OVERRUN_PRICE * (after - _overruns(colours, row, Move(SWAP, 0, 0, 0), old_cuts(move)))
+
+
+@inline
+def _overruns(colours: Colours, row: int, move: Move, cuts: tuple[int, ...]) -> int:
+    """The cars above the limit, after the move, in the batches that touch the cuts.
+
+    Unless we are mending, only a batch that runs through a cut can have any.
+    """
+    at, overruns, seen = colours.at, 0, colours.start
+    for cut in cuts:
+        is_through = item(at, row, source(move, cut - 1)) == item(at, row, source(move, cut))
+        for index in range(cut - 1, cut + 1 if is_through or colours.is_mending else 0):
+            if seen <= index < colours.stop:
+                first, seen, colour = index, index + 1, item(at, row, source(move, index))
+                while first > colours.start and item(at, row, source(move, first - 1)) == colour:
+                    first -= 1
+                while item(at, row, source(move, seen)) == colour:
+                    seen += 1
+                overruns += max(0, seen - first - colours.limit)
+    return overruns

@@ -1,0 +1,152 @@
+"""Takes a few cars out and puts each back in its best place, again and again."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.repair.pricing import Prices
+from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.deadline import Deadline
+
+_MOST_TAKEN = 3  # in one round, of each sort
+_SHORTLIST, _SHORTLIST_CELLS = 40, 2_000_000  # cars weighed for a move; ... x plans x positions
+_PATIENCE_PER_CAR, _LEAST_PATIENCE = 10, 300  # rounds without a gain
+
+
+class Change(NamedTuple):
+    """Cars go by number: first the old line's in their order, then those that came."""
+
+    cars: Ints  # [plan, car] class numbers
+    old: int
+    group: Ints  # [old car] which cars stand in for one another when some must go
+    surplus: dict[int, int]  # by group, how many must go
+    frozen: int
+    most_moves: int
+
+
+class Repair(NamedTuple):
+    """The lowest is the best."""
+
+    breaches: int
+    cost: int
+    moves: int
+    order: list[int]  # car numbers
+    moved: list[int]
+
+
+@dataclass
+class Repairer:
+    """One search."""
+
+    change: Change
+    prices: Prices
+    rng: np.random.Generator
+
+    def best(self, deadline: Deadline) -> Repair:
+        """It begins by dropping and placing alone, and never keeps anything worse."""
+        change, order = self.change, list(range(self.change.old))
+        for group, surplus in change.surplus.items():
+            for _ in range(surplus):
+                self._drop(order, group, blindly=deadline.passed and surplus > _SHORTLIST)
+        for at, car in enumerate(range(change.old, change.cars.shape[1])):
+            if deadline.passed and at > _SHORTLIST:
+                order.append(car)
+            else:
+                self._place(order, car)
+        best, improved = self._judged(order), 0
+        for rounds in count():
+            patience = max(_LEAST_PATIENCE, _PATIENCE_PER_CAR * len(order))
+            if deadline.passed or rounds - improved > patience:
+                break
+            found = self._judged(self._neighbour(best))
+            if found.moves <= change.most_moves and found[:3] <= best[:3]:
+                best, improved = found, rounds if found[:3] < best[:3] else improved
+        return best
+
+    def _neighbour(self, repair: Repair) -> list[int]:
+        change, order = self.change, list(repair.order)
+        taken = self._some([car for car in order if car >= change.old])
+        moved, returning = set(repair.moved), self._some(repair.moved)
+        for car in taken + returning:
+            order.remove(car)
+        for car in returning:
+            if self.rng.random() < 0.5:
+                taken.append(car)
+            else:
+                self._send_home(order, car, moved)
+                moved.remove(car)
+        if change.surplus and self.rng.random() < 0.3:
+            self._drop_another(order, taken, moved)
+        for _ in range(self.rng.integers(min(change.most_moves - len(moved), _MOST_TAKEN) + 1)):
+            if len(order) > change.frozen:
+                taken.append(order.pop(self._worth_moving(order)))
+                if self.rng.random() < 0.5:
+                    self._place(order, taken.pop())
+        for car in self.rng.permutation(taken).tolist():
+            self._place(order, car)
+        return order
+
+    def _some(self, cars: list[int]) -> list[int]:
+        return self.rng.permutation(cars)[: self.rng.integers(_MOST_TAKEN + 1)].tolist()
+
+    def _least(self, prices: Reals) -> int:
+        return int(self.rng.choice(np.flatnonzero(prices == prices.min())))
+
+    def _place(self, order: list[int], car: int) -> None:
+        cars, frozen = self.change.cars, self.change.frozen
+        prices = self.prices.insertions(cars[:, order], cars[:, [car]])[0]
+        order.insert(frozen + self._least(prices[frozen:]), car)
+
+    def _send_home(self, order: list[int], car: int, moved: set[int]) -> None:
+        """Behind the last unmoved car that stood before it."""
+        places = [at for at, other in enumerate(order) if other < car and other not in moved]
+        order.insert(max(places, default=-1) + 1, car)
+
+    def _drop(self, order: list[int], group: int, blindly: bool) -> None:
+        change = self.change
+        groups = np.append(change.group, -1)[np.minimum(order, change.old)]
+        places = change.frozen + np.flatnonzero(groups[change.frozen :] == group)
+        prices = np.zeros(len(order)) if blindly else self.prices.removals(change.cars[:, order])
+        del order[places[self._least(prices[places])]]
+
+    def _drop_another(self, order: list[int], taken: list[int], moved: set[int]) -> None:
+        """Bring a dropped car back, and let one like it go."""
+        car = int(self.rng.choice(sorted(set(range(self.change.old)) - {*order, *taken})))
+        self._send_home(order, car, moved)
+        self._drop(order, self.change.group[car], blindly=self.rng.random() < 0.7)
+
+    def _worth_moving(self, order: list[int]) -> int:
+        """The place of a car whose leaving, or whose arrival somewhere else, promises most."""
+        line, frozen = self.change.cars[:, order], self.change.frozen
+        if self.rng.random() < 0.2:
+            return int(self.rng.integers(frozen, len(order)))
+        removals = self.prices.removals(line)
+        size = int(np.clip(_SHORTLIST_CELLS // line.size, 1, _SHORTLIST))
+        places = self.rng.permutation(np.arange(frozen, len(order)))
+        cheapest = places[np.argsort(removals[places], kind="stable")[: 2 * size]]
+        places = np.append(self.rng.permutation(cheapest)[:size], places[:size])
+        insertions = self.prices.insertions(line, line[:, places])
+        for row, place in zip(insertions, places, strict=True):
+            row[place : place + 2] = np.inf  # where it stands
+        return int(places[self._least(removals[places] + insertions[:, frozen:].min(axis=1))])
+
+    def _judged(self, order: list[int]) -> Repair:
+        moved = out_of_order([car for car in order if car < self.change.old])
+        return Repair(*self.prices.total(self.change.cars[:, order]), len(moved), order, moved)
+
+
+def out_of_order(numbers: list[int]) -> list[int]:
+    """The fewest that must be taken out for the others to rise."""
+    ends: list[int] = []  # the least last number of a rising run of each length
+    before: dict[int, int | None] = {}
+    for number in numbers:
+        length = bisect_left(ends, number)
+        before[number] = ends[length - 1] if length else None
+        ends[length : length + 1] = [number]
+    last = ends[-1] if ends else None
+    while last is not None:
+        last = before.pop(last)
+    return list(before)

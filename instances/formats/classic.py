@@ -1,0 +1,92 @@
+"""A classic problem from plain numbers, and as plain numbers. Names are as for CSPLib text."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from instances import limits
+from instances.errors import InputError, quoted
+from instances.instance import Instance
+
+# What the dialects call the numbers of cars, options and classes.
+SIZES = (("n_cars", "numcars"), ("n_options", "numoptions"), ("n_classes", "numclasses", "n_confs"))
+
+
+class Classic(NamedTuple):
+    """Also used for the names that a dialect gives to these four."""
+
+    p: Any  # [option]
+    q: Any  # [option]
+    demand: Any  # [class]
+    table: Any  # [class][option] 0 or 1
+
+
+def counts(value: Any, name: str) -> list[int]:
+    """Refuse anything but a list of whole numbers."""
+    if not isinstance(value, list):
+        raise InputError(f"{name}: this is no list. Write its numbers between brackets.")
+    for entry in value:
+        if not isinstance(entry, int) or entry < 0:
+            raise InputError(
+                f"{name}: {quoted(entry)} is no count. Write a whole number from 0 up."
+            )
+    return list(map(int, value))
+
+
+def to_instance(name: str, found: Classic, names: Classic, stated: Mapping[str, Any]) -> Instance:
+    """`stated` has all of the file's values, among which its sizes must agree with its lists."""
+    p, q, demand = (counts(found[at], names[at]) for at in range(3))
+    limits.require_at_most(limits.OPTIONS, len(p), "options")
+    limits.require_at_most(limits.CLASSES, len(demand), "classes")
+    _require_length(q, names.q, len(p), names.p)
+    require_unswapped(p, q)
+    _require_length(found.table, names.table, len(demand), names.demand)
+    options = [{"name": f"o{at + 1}", "p": p[at], "q": q[at]} for at in range(len(p))]
+    classes = []
+    for at, row in enumerate(found.table):
+        flags = counts(row, place := f"{names.table}, row {at + 1}")
+        _require_length(flags, place, len(p), names.p)
+        if max(flags, default=0) > 1:
+            raise InputError(f"{place}: {max(flags)} is no flag. Write 0 or 1.")
+        chosen = [option["name"] for option, flag in zip(options, flags, strict=True) if flag]
+        classes.append({"name": str(at), "options": chosen, "demand": demand[at]})
+    for keys, actual in zip(SIZES, (sum(demand), len(p), len(demand)), strict=True):
+        for key in keys:
+            if stated.get(key, actual) != actual:
+                raise InputError(
+                    f"{key} is {quoted(stated[key])}, but the lists give {actual}. Correct either."
+                )
+    return Instance(name=name, options=options, classes=classes)
+
+
+def require_unswapped(p: list[int], q: list[int]) -> None:
+    """With p and q swapped, no station could ever be overloaded."""
+    if p != q and all(a >= b for a, b in zip(p, q, strict=True)):
+        raise InputError(
+            f"no p ({' '.join(map(str, p[:9]))}) is below its q ({' '.join(map(str, q[:9]))}), so "
+            "the two seem swapped. Give first p, the most cars with the option; then q."
+        )
+
+
+def from_instance(instance: Instance) -> Classic:
+    """Refuse an instance that such numbers cannot hold. Names are dropped."""
+    extras = {
+        "special classes": instance.special,
+        "several plans": len(instance.plans) > 1,
+        "weights": {o.weight for o in instance.options} | {instance.plans[0].weight} != {1},
+        "the excess measure": instance.measure != "windows",
+        "previous or following cars": instance.previous or instance.following,
+        "paint": instance.paint,
+        "due positions": instance.due,
+    }
+    if lost := [what for what, present in extras.items() if present]:
+        raise InputError(f"this format cannot hold {', '.join(lost)}. Write .json instead.")
+    options, classes = instance.options, instance.classes
+    table = [[int(option.name in each.options) for option in options] for each in classes]
+    p = [min(option.p, option.q) for option in options]
+    return Classic(p, [option.q for option in options], [each.demand for each in classes], table)
+
+
+def _require_length(entries: Any, name: str, length: int, other: str) -> None:
+    if not isinstance(entries, list) or len(entries) != length:
+        found = len(entries) if isinstance(entries, list) else "no"
+        raise InputError(f"{name} has {found} entries, but {other} has {length}. Correct either.")

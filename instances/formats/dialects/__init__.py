@@ -1,0 +1,1 @@
+"""Other researchers' files: MiniZinc, Essence, PyCSP3 and CPMpy."""

@@ -1,0 +1,106 @@
+"""Instances as MiniZinc or Essence data."""
+
+from typing import Any
+
+from instances import limits
+from instances.errors import InputError, quoted
+from instances.formats.classic import SIZES, Classic, counts, from_instance, to_instance
+from instances.formats.dialects import statements
+from instances.formats.dialects.statements import Call
+from instances.instance import Instance
+
+_CARS = Classic("option_max_per_block", "option_block_size", "cars_in_class", "class_option_need")
+_CARSEQ = Classic("max_caps", "k", "n_cars_by_confs", "confs")
+_ESSENCE_PRIME = Classic("optMax", "windowSize", "numberPerClass", "optionsRequired")
+_ESSENCE = Classic("maxcars", "blksize", "quantity", "usage")
+_DELTA, _LEAST = "blksize_delta", "min_caps"
+
+
+def dialect_of(text: str) -> Classic | None:
+    """The names that the text assigns most of, if it assigns at least two."""
+    if "=" not in text and "letting" not in text:
+        return None
+    assigned = statements.assigned_names(statements.without_comments(text))
+    best = max((_CARS, _CARSEQ, _ESSENCE_PRIME, _ESSENCE), key=lambda d: len(assigned & set(d)))
+    return best if len(assigned & set(best)) >= 2 else None
+
+
+def read(text: str, names: Classic, name: str) -> Instance:
+    """Statements may come in any order."""
+    wanted = {*names, _DELTA, _LEAST, *(key for keys in SIZES for key in keys)}
+    stated = statements.parse(statements.without_comments(text), wanted)
+    if names == _ESSENCE and _DELTA in stated and names.q not in stated:
+        names = names._replace(q=_DELTA)
+    for key in names:
+        if key not in stated:
+            raise InputError(f"{key} is missing. Add it, or copy the file again if it is cut off.")
+    if any(counts(_entries(stated.get(_LEAST, []), _LEAST), _LEAST)):
+        raise InputError(f"{_LEAST}: rcsp knows no least number of cars per window. Set all to 0.")
+    p, q, demand = (counts(_entries(stated[key], key), key) for key in names[:3])
+    if names.q == _DELTA:
+        q = [a + b for a, b in zip(p, q, strict=False)] if len(p) == len(q) else q
+    limits.require_at_most(limits.OPTIONS, len(p), "options")
+    limits.require_at_most(limits.CLASSES, len(demand), "classes")
+    table = _table(stated[names.table], names.table, len(demand), len(p))
+    return to_instance(name, Classic(p, q, demand, table), names, stated)
+
+
+def dzn_text(instance: Instance) -> str:
+    """For MiniZinc's `cars` model."""
+    p, q, demand, table = from_instance(instance)
+    sizes = {"n_cars": instance.cars, "n_options": len(p), "n_classes": len(demand)}
+    fields = sizes | dict(zip(_CARS, (p, q, demand), strict=False))
+    rows = ",\n".join("  " + ", ".join(map(str, row)) for row in table if row)
+    fields[_CARS.table] = f"array2d(1..{len(demand)}, 1..{len(p)}, [\n{rows}\n])"
+    return "".join(f"{key} = {value};\n" for key, value in fields.items())
+
+
+def sequence(text: str, cars: int) -> list[int] | None:
+    """The one list of as many numbers as there are cars, in a solver's printed assignment."""
+    code = statements.without_comments(text)
+    lists: dict[str, Any] = {}
+    # A solver prints each better solution, and a line of dashes after it.
+    for block in code.split("-" * 10):
+        stated = statements.parse(block, statements.assigned_names(block))
+        found = {key: _entries(value, key) for key, value in stated.items()}
+        rows = {k: v for k, v in found.items() if isinstance(v, list) and v and type(v[0]) is int}
+        lists = {key: row for key, row in rows.items() if len(row) == cars} or rows or lists
+    if len(lists) > 1:
+        raise InputError(f"{quoted(list(lists))} could each be the sequence. Keep one.")
+    return next((counts(row, key) for key, row in lists.items()), None)
+
+
+def _entries(value: Any, name: str) -> Any:
+    """A list, whether it is written as one, as an array or as a function from 1, 2, ..."""
+    if not isinstance(value, Call) or value.name not in ("function", "sequence", "array1d"):
+        return value
+    if value.name != "function":
+        return value.arguments if value.name == "sequence" else (value.arguments or [None])[-1]
+    pairs = sorted(counts(pair, name) for pair in value.arguments)
+    if [pair[:1] for pair in pairs if len(pair) == 2] != [[at + 1] for at in range(len(pairs))]:
+        raise InputError(f"{name}: the function must map 1, 2, 3 and so on, once each. Correct it.")
+    return [pair[1] for pair in pairs]
+
+
+def _table(value: Any, name: str, classes: int, options: int) -> Any:
+    if not isinstance(value, Call):
+        return value
+    if value.name == "relation":
+        table = [[0] * options for _ in range(classes)]
+        for pair in (counts(each, name) for each in value.arguments):
+            if len(pair) != 2 or not (1 <= pair[0] <= classes and 1 <= pair[1] <= options):
+                raise InputError(
+                    f"{name}: {quoted(tuple(pair))} is no pair of a class from 1 to {classes} and "
+                    f"an option from 1 to {options}. Correct it."
+                )
+            table[pair[0] - 1][pair[1] - 1] = 1
+        return table
+    flat = counts(value.arguments[-1] if value.arguments else None, name)
+    if len(flat) != classes * options:
+        raise InputError(f"{name} has {len(flat)} entries, not {classes} x {options}. Correct it.")
+    if (
+        value.arguments[:2] == [Call("..", [1, options]), Call("..", [1, classes])]
+        and options != classes
+    ):
+        raise InputError(f"{name} has a row per option. Give it a row per class.")
+    return [flat[at * options : (at + 1) * options] for at in range(classes)]

@@ -1,0 +1,83 @@
+"""Solutions as other solvers print them: class numbers."""
+
+import re
+from collections import Counter
+
+from instances import limits
+from instances.errors import InputError, quoted
+from instances.formats.classic import from_instance
+from instances.formats.dialects import assignments, statements
+from instances.instance import Instance
+from instances.solution import Solution
+
+_NUMBERS = re.compile(r"[\s,;\[\]()]*(?:[0-9]{1,9}(?:[\s,;\[\]()]+|$))+")
+_OBJECTIVE = re.compile(r"\s*(?:objective|cost|violations)\W*([0-9]{1,18})\s*", re.IGNORECASE)
+
+
+def read(text: str, instance: Instance) -> Solution | None:
+    """None if the text is no plain solution. A stated objective is kept, for the checker."""
+    code = re.sub("#.*", "", statements.without_comments(text))
+    limits.require_at_most(limits.TABLE_CELLS, len(code) // 4, "numbers, roughly,")
+    objective, flags = None, []
+    if (statements.assigned_names(code) and "[" in code) or "letting" in code:
+        numbers = assignments.sequence(code, instance.cars)
+    else:
+        objective, rows = _rows(code, instance.cars)
+        is_flagged = len(rows) > 1 and all(
+            len(row) == 1 + len(instance.options) > 1 and max(row[1:]) <= 1 for row in rows
+        )
+        if is_flagged and sum(map(len, rows)) != instance.cars:
+            rows, flags = [row[:1] for row in rows], [row[1:] for row in rows]
+        numbers = [number for row in rows for number in row]
+    if not numbers:
+        return None
+    if len(instance.plans) > 1:
+        raise InputError(
+            "a plain list is one sequence, and the instance has several plans. Use JSON."
+        )
+    names = _class_names(numbers, instance)
+    _require_flags(names, flags, instance)
+    return Solution({instance.plans[0].name: names}, objective)
+
+
+def as_text(instance: Instance, solution: Solution) -> str:
+    """The classes' places in the instance, from 0, on one line."""
+    from_instance(instance)
+    number = {each.name: at for at, each in enumerate(instance.classes)}
+    return " ".join(str(number[name]) for name in solution.sequences[instance.plans[0].name]) + "\n"
+
+
+def _rows(code: str, cars: int) -> tuple[int | None, list[list[int]]]:
+    """The objective if a line above states it, and the lines of numbers."""
+    lines = [line for line in code.split("\n") if line.strip(" \t-=[](),;")]
+    stated = _OBJECTIVE.fullmatch(lines[0]) if lines else None
+    if not all(map(_NUMBERS.fullmatch, lines := lines[bool(stated) :])):
+        return None, []
+    rows = [list(map(int, re.findall("[0-9]+", line))) for line in lines]
+    if stated:
+        return int(stated[1]), rows
+    numbers = sum(map(len, rows))
+    is_headed = len(rows) > 1 and len(rows[0]) == 1 and numbers != cars
+    if is_headed and (numbers - 1 == cars or len(rows[1]) > 1):
+        return rows[0][0], rows[1:]
+    return None, rows
+
+
+def _class_names(numbers: list[int], instance: Instance) -> list[str]:
+    """Classes count from 0 or from 1, or go by their own numbers: whichever fits the demands."""
+    wanted = Counter(instance.demands(instance.plans[0]))
+    names = [each.name for each in instance.classes]
+    readings = [dict(enumerate(names, start)) for start in (0, 1)]
+    readings.append({int(name): name for name in names if name.isascii() and name.isdigit()})
+    rows = [[reading.get(number, f"number {number}") for number in numbers] for reading in readings]
+    return max(rows, key=lambda row: (wanted & Counter(row)).total())
+
+
+def _require_flags(names: list[str], flags: list[list[int]], instance: Instance) -> None:
+    has = {c.name: [int(o.name in c.options) for o in instance.options] for c in instance.classes}
+    for position, (name, stated) in enumerate(zip(names, flags, strict=False), start=1):
+        if has.get(name, stated) != stated:
+            raise InputError(
+                f"position {position}: the flags are not those of class {quoted(name)}, which has "
+                f"{' '.join(map(str, has[name]))}. Use a solution that was made for this instance."
+            )

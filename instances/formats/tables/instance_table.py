@@ -1,0 +1,77 @@
+"""An instance from either kind of table, and as one."""
+
+from typing import Any
+
+from instances.formats.files import Notify
+from instances.formats.tables import order_table, settings, vehicle_list
+from instances.formats.tables.cells import Sheet, Values
+from instances.formats.tables.frame import find_frame
+from instances.formats.tables.kind import vehicle_column
+from instances.formats.tables.words import (
+    BUILT,
+    CLASS,
+    COLOUR,
+    EARLIEST,
+    LATEST,
+    RATIO,
+    SPECIAL,
+    VEHICLE,
+    WEIGHT,
+)
+from instances.instance import Instance
+
+
+def read(sheets: list[Sheet], name: str, notify: Notify) -> Instance:
+    """An order table or a vehicle list."""
+    frame = find_frame(sheets, notify)
+    chosen = settings.read(sheets, frame, notify)
+    if vehicle := vehicle_column(frame, notify):
+        return vehicle_list.read(frame, vehicle, chosen, name, notify)
+    return order_table.read(frame, chosen, name, notify)
+
+
+def is_list(instance: Instance) -> bool:
+    """Whether an order table would be too little for the instance."""
+    has_vehicles = any(each.vehicles for each in instance.classes)
+    return bool(has_vehicles or instance.due or _built(instance))
+
+
+def values(instance: Instance) -> Values:
+    """The table without its settings."""
+    as_list = is_list(instance)
+    before = [VEHICLE] * as_list + [CLASS] + [COLOUR] * bool(instance.paint)
+    before += [EARLIEST, LATEST, BUILT] * as_list
+    has_class_rows = not all(each.vehicles for each in instance.classes)
+    after = [SPECIAL, *(plan.name for plan in instance.plans)] * has_class_rows
+
+    def row(cells: dict[str, Any], options: list[Any], rest: list[Any]) -> list[str | int]:
+        return [*(cells.get(key) or "" for key in before), *options, *(rest or [""] * len(after))]
+
+    def ticks(chosen: tuple[str, ...]) -> list[str]:
+        return ["x" if option.name in chosen else "" for option in instance.options]
+
+    table: Values = [[*before, *(each.name for each in instance.options), *after]]
+    table.append(row({before[0]: RATIO}, [f"{o.p} in {o.q}" for o in instance.options], []))
+    weights = [o.weight for o in instance.options], [plan.weight for plan in instance.plans]
+    if set(weights[0] + weights[1]) != {1}:
+        table.append(row({before[0]: WEIGHT}, weights[0], ["", *weights[1]] * has_class_rows))
+    built, last_colour = _built(instance), instance.paint and instance.paint.previous
+    for at, car in enumerate(built, start=1):
+        cells = {CLASS: "earlier", BUILT: "yes", COLOUR: at == len(built) and last_colour}
+        table.append(row(cells, ticks(car), []))
+    for each in sorted(instance.classes, key=lambda each: not each.vehicles):
+        cells, flags = dict(each) | {CLASS: each.name}, ticks(each.options)
+        table += [row(cells | {VEHICLE: vehicle}, flags, []) for vehicle in each.vehicles]
+        if not each.vehicles:
+            demands = [each.demand or plan.demand.get(each.name, 0) for plan in instance.plans]
+            table.append(row(cells, flags, ["yes" if each.special else "no", *demands]))
+    return table
+
+
+def _built(instance: Instance) -> tuple[tuple[str, ...], ...]:
+    """The previous cars, less those that the setting `count ends` would add."""
+    previous = instance.previous
+    if len(previous) == len(instance.following):
+        padding = next((at for at, car in enumerate(previous) if car), len(previous))
+        previous = previous[padding:]
+    return previous or (((),) if instance.paint and instance.paint.previous else ())

@@ -1,0 +1,91 @@
+"""Tells a vehicle list from an order table. Either may have a column headed `vehicle`."""
+
+import re
+
+from instances.errors import quoted
+from instances.formats.files import Notify
+from instances.formats.tables.cells import Cell, Row, is_ratio
+from instances.formats.tables.columns import is_numeric
+from instances.formats.tables.frame import Frame
+from instances.formats.tables.totals import TOTAL
+from instances.formats.tables.words import (
+    BUILT,
+    CLASS,
+    COLOUR_HEADINGS,
+    EARLIEST,
+    LATEST,
+    SPECIAL,
+    VEHICLE_HEADINGS,
+)
+from instances.limits import CARS
+
+_TRAITS = re.compile(
+    r"((number|no\.?) of )?(doors?|seats|axles|cylinders|gears|(model )?year|power|kw|hp|kg|mass"
+    r"|weight|length|wheelbase|price|türen|portes|puertas|sitze)( ?\(.*\))?"
+)
+_DEMAND = re.compile(r"demand|cars|quantity|qty|count|units|forecast|plan\b|reference|orders")
+_SERIAL = re.compile(r"\S*[0-9]{4}\S*")
+
+
+def vehicle_column(frame: Frame, notify: Notify) -> Cell | None:
+    """The heading of the identifiers, if this is a vehicle list."""
+    if not (heading := frame.heading(*VEHICLE_HEADINGS)):
+        return None
+    rows = [r for r in frame.body if len(r) > 1 and not TOTAL.fullmatch(frame.name(r).word)]
+    if (is_list := _shown_by_entries(frame, heading, rows)) is not None:
+        return heading if is_list else None
+    plans, entries = _numeric_columns(frame, heading, rows), frame.entries(heading, rows)
+    sums = {sum(_rough(cell) for cell in frame.entries(plan, rows)) for plan in plans}
+    has_plans = any(_DEMAND.search(p.word) for p in plans) or len(plans) > len(sums) == 1
+    are_serials = all(_SERIAL.fullmatch(cell.text) for cell in entries)
+    if are_serials and not has_plans and heading.column == frame.name_column:
+        notify(
+            f"Read as a vehicle list: each row is one car. If the rows are classes and "
+            f"{quoted(plans[0].text)} is their demand, head {heading.place} 'class'."
+        )
+        return heading
+    notify(
+        "Read as an order table: each row is a class. "
+        f"If each row is one car, head {heading.place} 'VIN'."
+    )
+    return None
+
+
+def describes_cars(heading: Cell) -> bool:
+    """Whether the numbers under this heading tell about a car, and cannot count cars."""
+    return bool(_TRAITS.fullmatch(heading.word))
+
+
+def _shown_by_entries(frame: Frame, heading: Cell, rows: list[Row]) -> bool | None:
+    """Whether this is a vehicle list, or None if the entries leave it open."""
+    entries, labels = frame.entries(heading, rows), frame.heading(CLASS)
+    names = [frame.name(row).text for row in rows]
+    if heading.word.startswith("vin") or (frame.heading(BUILT) and frame.heading(EARLIEST)):
+        return True
+    if labels and heading.column == frame.name_column and not all(names):
+        return True  # classes without a vehicle
+    if heading.column != frame.name_column and len(set(names)) < len(names):
+        return len({cell.text for cell in entries}) == len(entries) > 0
+    is_demand = heading.column != frame.name_column and is_numeric(heading, entries)
+    if is_demand and not all(_SERIAL.fullmatch(cell.text) for cell in entries):
+        return False
+    if not _numeric_columns(frame, heading, rows):
+        return not is_demand or sum(map(_rough, entries)) > CARS
+    return None if any(re.search("[0-9]", cell.text) for cell in entries) else False
+
+
+def _numeric_columns(frame: Frame, heading: Cell, rows: list[Row]) -> list[Cell]:
+    """Those that an order table would take for plans. Due positions are given for few cars."""
+    known = heading, frame.heading(SPECIAL), frame.heading(BUILT), frame.heading(*COLOUR_HEADINGS)
+    return [
+        each
+        for each in frame.header.values()
+        if each not in known and each.column != frame.name_column
+        if not (is_ratio(frame.cell(frame.ratios, each)) or describes_cars(each))
+        if is_numeric(each, cells := frame.entries(each, rows))
+        if each.word not in (EARLIEST, LATEST) or 2 * len(cells) > len(rows)
+    ]
+
+
+def _rough(cell: Cell) -> int:
+    return int(cell.text[:18]) if cell.text.isascii() and cell.text.isdigit() else 0

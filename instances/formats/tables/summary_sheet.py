@@ -1,0 +1,51 @@
+"""The bound on a solution workbook's summary sheet, and whether it still holds."""
+
+import hashlib
+import json
+from dataclasses import replace
+
+from instances.formats import json_format
+from instances.formats.tables.cells import Sheet, Values, first
+from instances.instance import ACTUAL, Instance
+from instances.solution import Solution
+
+TITLE = "summary"
+LOWER_BOUND, _PROOF, _SEAL = "lower bound", "proof", "fingerprint"
+
+
+def values(instance: Instance, solution: Solution) -> Values:
+    """The rows that `with_trusted_bound` reads."""
+    if solution.lower_bound is None:
+        return []
+    rows: Values = [[LOWER_BOUND, solution.lower_bound], [_PROOF, solution.proof or "not stated"]]
+    rows += [[f"{LOWER_BOUND}: {name}", floor] for name, floor in solution.level_bounds.items()]
+    seal = _seal(instance, solution, [str(value) for _, value in rows], solution.is_fill)
+    return [*rows, [_SEAL, seal]]
+
+
+def with_trusted_bound(solution: Solution, sheets: list[Sheet], instance: Instance) -> Solution:
+    """A bound outlives moving rows. It falls with the instance, or for a fill with the layout."""
+    rows = [row for sheet in sheets if sheet.name == TITLE for row in sheet.rows.values()]
+    stated = {first(row).text: row[1].text for row in rows if 1 in row}
+    seal = stated.get(_SEAL)
+    stated = {k: v for k, v in stated.items() if k.startswith(LOWER_BOUND) or k == _PROOF}
+    for is_fill in (False, True) if seal else ():
+        if seal == _seal(instance, solution, list(stated.values()), is_fill):
+            whole, proof = int(stated.pop(LOWER_BOUND)), stated.pop(_PROOF)
+            levels = {key.partition(": ")[2]: int(floor) for key, floor in stated.items()}
+            run = solution.run | ({"method": "fill"} if is_fill else {})
+            return replace(solution, lower_bound=whole, proof=proof, level_bounds=levels, run=run)
+    return solution
+
+
+def _seal(instance: Instance, solution: Solution, figures: list[str], is_fill: bool) -> str:
+    """It covers what the bound rests on: the rules, and each plan's cars."""
+    day, special = json_format.instance_document(instance), set(instance.special)
+    del day["name"]
+    cars = {plan: sorted(cars) for plan, cars in solution.sequences.items()}
+    if list(cars) == [ACTUAL]:
+        del day["plans"]  # the real order stands in for them
+    line = next(iter(solution.sequences.values()))
+    layout = [car not in special and car for car in line] if is_fill else []
+    text = json.dumps([day, cars, layout, figures], sort_keys=True)
+    return "id-" + hashlib.sha256(text.encode()).hexdigest()[:20]

@@ -1,0 +1,164 @@
+"""Finds an order table's totals and subtotals, so that they do not become cars."""
+
+import re
+
+import numpy as np
+
+from instances.errors import quoted
+from instances.formats.files import Notify
+from instances.formats.tables.cells import UNCOMPUTED, Cell, Row, looks_numeric, whole_number
+from instances.formats.tables.frame import Frame
+from instances.formats.tables.words import NO, SPECIAL, YES
+
+_SUMS = "totals?|totale|totaal|sum|summe|suma|somme|gesamt|σ"
+TOTAL = re.compile(
+    rf"(grand |sub-? ?|row )?({_SUMS})"
+    r"( ?\(.*\)| (of )?(all )?(cars|demand|orders|plans|vehicles|units))?[ :.]*"
+)
+_TOTAL_WORD = re.compile(rf"(\b|sub|zwischen|teil)({_SUMS}|ergebnis)\b")
+_GROUP_WORD = re.compile(r"\b(family|familie|famille|familia|group|gruppe|groupe|all)\b")
+
+
+def without_total_rows(frame: Frame, rows: list[Row], notify: Notify) -> list[Row]:
+    """Also takes the totals columns out of `frame.plans`."""
+    _drop_total_columns(frame, [row for row in rows if not is_named_total(frame, row)], notify)
+    rows = _without_subtotals(frame, rows, notify)
+    classes = [row for row in rows if not is_named_total(frame, row)]
+    sums = [sum(_column(frame, plan, classes)) for plan in frame.plans]
+    for row in filter(lambda row: is_named_total(frame, row), rows):
+        name, cells = frame.name(row), [frame.cell(row, plan) for plan in frame.plans]
+        if _is_ticked(frame, row) or not (
+            _is_unfilled(cells) or list(map(whole_number, cells)) == sums
+        ):
+            raise name.error(
+                f"{quoted(name.text)} reads like a total but is not the sum of the classes. Delete "
+                "the row, or give it another name if it is a class."
+                if name.text
+                else "this class has no name. Give it one."
+            )
+        notify(f"Left out the totals row at {name.place}.")
+    if len(rows) == len(classes) > 2:
+        _question_unnamed_total(frame, classes, sums, notify)
+    return classes
+
+
+def is_named_total(frame: Frame, row: Row) -> bool:
+    """Whether the row has the name of a total, or none."""
+    name = frame.name(row)
+    return not name.text or bool(TOTAL.fullmatch(name.word) and not is_marked(frame, row))
+
+
+def is_total_name(cell: Cell) -> bool:
+    """Whether a word for a total is part of the text."""
+    return bool(_TOTAL_WORD.search(cell.word))
+
+
+def is_marked(frame: Frame, row: Row) -> bool:
+    """Whether the `special` column says in words that this row is a class."""
+    special = frame.heading(SPECIAL)
+    mark = frame.cell(row, special).word if special else ""
+    return mark.isalpha() and mark in YES | NO
+
+
+def _is_ticked(frame: Frame, row: Row) -> bool:
+    """A total may count the cars with an option, so a 1 is no tick here."""
+    return any(frame.cell(row, each).word in YES - {"1"} for each in frame.options)
+
+
+def _has_option(frame: Frame, row: Row) -> bool:
+    return any(frame.cell(row, each).word in YES for each in frame.options)
+
+
+def _column(frame: Frame, heading: Cell, rows: list[Row]) -> list[int]:
+    return [whole_number(frame.cell(row, heading)) for row in rows]
+
+
+def _is_unfilled(cells: list[Cell]) -> bool:
+    return all(cell.text in ("", UNCOMPUTED) for cell in cells)
+
+
+def _drop_total_columns(frame: Frame, classes: list[Row], notify: Notify) -> None:
+    """A column is a total if its heading says so, or if it is the sum of two or more others."""
+    named = [each for each in frame.plans if TOTAL.fullmatch(each.word)]
+    if len(frame.plans) == 1:
+        return
+    columns = {each: _column(frame, each, classes) for each in frame.plans if each not in named}
+    sums, last = [sum(row) for row in zip(*columns.values(), strict=True)], frame.plans[-1]
+    if any(numbers := columns.get(last, [])) and [2 * number for number in numbers] == sums:
+        if len(columns) > 2 or not last.text:
+            named, sums = [*named, last], numbers
+        else:
+            notify(f"The plan at {last.place} repeats the other. If it is a total, say Total.")
+    for heading in named:
+        unfilled = _is_unfilled([frame.cell(row, heading) for row in classes])
+        if not unfilled and _column(frame, heading, classes) != sums:
+            raise heading.error(
+                f"{quoted(heading.text)} reads like a total but is not the sum of the plans. "
+                "Delete the column, or rename it if it is a plan."
+            )
+        frame.plans.remove(heading)
+        notify(f"Left out the totals column at {heading.place}.")
+
+
+def _without_subtotals(frame: Frame, rows: list[Row], notify: Notify) -> list[Row]:
+    """A row that sums its neighbours goes if its name says so. Without that, it may be chance."""
+    named, doubtful = set[int](), list[int]()
+    demands = np.array(
+        [[_number(frame.cell(row, p)) for p in frame.plans] for row in rows], np.int64
+    )
+    so_far = np.pad(demands.reshape(len(rows), -1).cumsum(axis=0), ((1, 0), (0, 0)))
+    last_with = {each.tobytes(): at for at, each in enumerate(so_far)}
+    first_with = {each.tobytes(): at for at, each in reversed(list(enumerate(so_far)))}
+    for at, row in enumerate(rows):
+        if not demands[at].any() or is_marked(frame, row) or _is_ticked(frame, row):
+            continue
+        above = at - last_with.get((so_far[at] - demands[at]).tobytes(), at)
+        below = first_with.get((so_far[at + 1] + demands[at]).tobytes(), at + 1) - at - 1
+        name, summed = frame.name(row), max(above, below)
+        if summed == len(rows) - 1:
+            continue  # the total of all rows
+        if (summed and is_total_name(name)) or (summed > 1 and _GROUP_WORD.search(name.word)):
+            named.add(at)
+            notify(f"Left out the subtotal at {name.place}, {quoted(name.text)}.")
+        elif summed > 1 and name.text and not _has_option(frame, row):
+            doubtful.append(at)
+    _question_subtotals(frame, rows, doubtful, demands, notify)
+    return [row for at, row in enumerate(rows) if at not in named]
+
+
+def _number(cell: Cell) -> int:
+    return whole_number(cell) if looks_numeric(cell) and cell.text != UNCOMPUTED else 0
+
+
+def _question_subtotals(
+    frame: Frame, rows: list[Row], doubtful: list[int], demands: np.ndarray, notify: Notify
+) -> None:
+    """Refuse where chance is unlikely: such rows hold half of all cars, or differ by plan."""
+    is_half = len(doubtful) > 1 and 2 * demands[doubtful].sum() >= demands.sum() - _fleet(demands)
+    for at in doubtful:
+        name = frame.name(rows[at])
+        doubt = f"{quoted(name.text)} is the sum of the rows next to it."
+        if is_half or len(set(demands[at])) > 1:
+            raise name.error(
+                f"{doubt} If it is a subtotal, put Total in its name. If it is a class, move it."
+            )
+        notify(f"Read {name.place} as a class, but {doubt} If it is a subtotal, delete it.")
+
+
+def _fleet(demands: np.ndarray) -> int:
+    return int(demands[(demands != demands[:, :1]).any(axis=1)].sum())
+
+
+def _question_unnamed_total(
+    frame: Frame, classes: list[Row], sums: list[int], notify: Notify
+) -> None:
+    """A row with half of all cars and no option could be a total under any name."""
+    for row in (classes[0], classes[-1]):
+        doubled = [2 * whole_number(frame.cell(row, plan)) for plan in frame.plans]
+        if doubled == sums and any(sums) and not (_has_option(frame, row) or is_marked(frame, row)):
+            name = frame.name(row)
+            doubt = f"{quoted(name.text)} is the sum of the other rows."
+            doubt += " If it is a total, name it Total."
+            if row is classes[-1]:
+                raise name.error(f"{doubt} If it is a class, move it up.")
+            notify(f"Read {name.place} as a class, but {doubt}")

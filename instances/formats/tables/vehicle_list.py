@@ -1,0 +1,189 @@
+"""The order system's list: a row per car, and rows without a vehicle for the fleet's classes."""
+
+import re
+from collections import Counter
+from itertools import count
+from typing import Any
+
+from instances import limits
+from instances.errors import InputError, quoted
+from instances.formats.files import Notify
+from instances.formats.tables import columns
+from instances.formats.tables.cells import (
+    Cell,
+    Row,
+    at_most,
+    first,
+    name_in,
+    require_names,
+    yes_or_no,
+)
+from instances.formats.tables.frame import Frame
+from instances.formats.tables.kind import describes_cars
+from instances.formats.tables.settings import BATCH_LIMIT, CHANGE_WEIGHT, Settings
+from instances.formats.tables.totals import TOTAL, is_total_name
+from instances.formats.tables.words import (
+    BUILT,
+    CLASS,
+    COLOUR_HEADINGS,
+    DASHES,
+    EARLIEST,
+    LATEST,
+    SPECIAL,
+)
+from instances.instance import REFERENCE, Instance
+
+_ROUNDED = re.compile(r"[0-9][.,][0-9]+e\+[0-9]+")  # what a spreadsheet leaves of a long number
+
+
+class _Columns:
+    """Reads the cells that describe a car."""
+
+    def __init__(self, frame: Frame, vehicle: Cell, settings: Settings) -> None:
+        self.frame, self.vehicle = frame, vehicle
+        self.named = {w: frame.heading(w) for w in (CLASS, EARLIEST, LATEST, BUILT, SPECIAL)}
+        if not self.named[CLASS] and vehicle.column != frame.name_column:
+            self.named[CLASS] = frame.sheet.beside(frame.header, frame.name_column)
+        self.colour = columns.Colours(frame, settings.colour_column(frame))
+        headings = [vehicle, frame.heading(*COLOUR_HEADINGS), *self.named.values()]
+        self.taken = [each.column for each in headings if each]
+
+    def cell(self, row: Row, word: str) -> Cell | None:
+        heading = self.named[word]
+        return row.get(heading.column) if heading else None
+
+    def says(self, row: Row, word: str) -> bool:
+        return bool((cell := self.cell(row, word)) and yes_or_no(cell))
+
+    def rules(self, row: Row) -> dict[str, Any]:
+        earliest, latest = (self._position(self.cell(row, word)) for word in (EARLIEST, LATEST))
+        if earliest and latest and earliest > latest:
+            raise (self.cell(row, LATEST) or first(row)).error(
+                f"the latest, {latest}, is before the earliest, {earliest}. Correct either."
+            )
+        return {"colour": self.colour(row), EARLIEST: earliest, LATEST: latest}
+
+    @staticmethod
+    def _position(cell: Cell | None) -> int | None:
+        if not cell or cell.text in DASHES:
+            return None
+        if not (position := at_most(limits.CARS, cell)):
+            raise cell.error("positions count from 1. For no limit, leave the cell empty.")
+        return position
+
+
+def read(frame: Frame, vehicle: Cell, settings: Settings, name: str, notify: Notify) -> Instance:
+    """Equal cars form a class."""
+    limits.require_at_most(2 * limits.CARS + limits.CLASSES, len(frame.body), "rows")
+    table, rows = _Columns(frame, vehicle, settings), _without_remarks(frame, vehicle, notify)
+    built = [row for row in rows if table.says(row, BUILT)]
+    waiting = [row for row in rows if not table.says(row, BUILT)]
+    cars = [row for row in waiting if vehicle.column in row]
+    class_rows = [row for row in waiting if vehicle.column not in row]
+    _require_identifiers(frame.entries(vehicle, rows))
+    columns.sort_columns(frame, rows, class_rows, table.taken, notify)
+    options = columns.read_options(frame)
+    _drop_traits(frame, cars, notify)
+    if settings.paint is None and frame.heading(*COLOUR_HEADINGS):
+        notify(f"Colours do not count without a setting {BATCH_LIMIT!r} or {CHANGE_WEIGHT!r}.")
+    fleet, plans = columns.read_classes(frame, class_rows, _class_names(table, class_rows))
+    regular = _grouped(table, cars, {each["name"] for each in fleet})
+    fleet = [each | table.rules(row) for each, row in zip(fleet, class_rows, strict=True)]
+    previous = [columns.options_of(frame, row) for row in built]
+    last_colour = table.colour(built[-1]) if built and _has_colour(frame, built[-1]) else None
+    return Instance(
+        name=name,
+        options=options,
+        classes=regular + fleet,
+        plans=plans or [{"name": REFERENCE}],
+        **settings.fields(options, previous, last_colour),
+    )
+
+
+def _has_colour(frame: Frame, row: Row) -> bool:
+    return bool((heading := frame.heading(*COLOUR_HEADINGS)) and heading.column in row)
+
+
+def _without_remarks(frame: Frame, vehicle: Cell, notify: Notify) -> list[Row]:
+    """A lone cell is a car without options if it looks like the other identifiers."""
+    others = [cell.text for cell in frame.entries(vehicle, [r for r in frame.body if len(r) > 1])]
+    have_spaces, have_digits = any(" " in each for each in others), all(map(_has_digit, others))
+    rows = []
+    for row in frame.body:
+        cell = first(row)
+        is_unlike = (" " in cell.text and not have_spaces) or (
+            have_digits and not _has_digit(cell.text)
+        )
+        if len(row) == 1 and (cell.column != vehicle.column or is_unlike):
+            notify(f"Left out the remark in {cell.place}, {quoted(cell.text)}.")
+        elif TOTAL.fullmatch(cell.word) or (
+            is_unlike and cell.column == vehicle.column and is_total_name(cell)
+        ):
+            notify(f"Left out the totals row at {cell.place}.")
+        elif frame.cell(row, vehicle).word == vehicle.word:
+            notify(f"Left out the repeated header at {cell.place}.")
+        else:
+            rows.append(row)
+    return rows
+
+
+def _has_digit(text: str) -> bool:
+    return any(map(str.isdigit, text))
+
+
+def _require_identifiers(cells: list[Cell]) -> None:
+    for cell in cells:
+        if _ROUNDED.fullmatch(cell.word):
+            raise cell.error(
+                f"a spreadsheet has rounded this identifier to {cell.text}. "
+                "Export the list again, and open it with this column as text."
+            )
+    require_names(cells, "vehicle")
+
+
+def _drop_traits(frame: Frame, cars: list[Row], notify: Notify) -> None:
+    """Numbers that cars have too, such as doors, are no plan. But a car may count itself as 1."""
+    for heading in list(frame.plans):
+        words = {cell.word for cell in frame.entries(heading, cars)}
+        if describes_cars(heading) or words - {"0", "1"} - DASHES:
+            frame.plans.remove(heading)
+            notify(f"Left out the column at {heading.place}, {quoted(heading.text)}, as notes.")
+
+
+def _class_names(table: _Columns, rows: list[Row]) -> list[Cell]:
+    names = []
+    for row in rows:
+        name, is_counted = table.cell(row, CLASS), any(p.column in row for p in table.frame.plans)
+        if not (name and is_counted):
+            raise table.frame.cell(row, table.vehicle).error(
+                "this row has no vehicle. Fill it in; or, for a class of cars, give the row a name "
+                "under 'class' and its numbers under the plans."
+            )
+        names.append(name)
+    return names
+
+
+def _grouped(table: _Columns, cars: list[Row], taken: set[str]) -> list[dict[str, Any]]:
+    """A class keeps its cars' label if it has that to itself, and is numbered if not."""
+    groups: dict[tuple[Any, ...], dict[str, Any]] = {}
+    for row in cars:
+        if table.says(row, SPECIAL):
+            raise row[table.vehicle.column].error(
+                "a row with a vehicle is a regular car. Clear its identifier, or its 'special'."
+            )
+        label, options = table.cell(row, CLASS), columns.options_of(table.frame, row)
+        traits = {"name": name_in(label, "class") if label else "car", **table.rules(row)}
+        group = groups.setdefault((*traits.values(), *options), traits | {"options": options})
+        group.setdefault("vehicles", []).append(row[table.vehicle.column].text)
+    if len(groups) > limits.CLASSES:
+        raise InputError(
+            f"the cars differ in {len(groups):,} ways, and the limit is {limits.CLASSES:,}. "
+            "Give due positions to fewer cars, or delete the column 'class'."
+        )
+    uses = Counter([*taken, *(each["name"] for each in groups.values())])
+    numbers = {label: count(1) for label in uses}
+    for each in groups.values():
+        if uses[label := each["name"]] > 1:
+            each["name"] = next(n for at in numbers[label] if (n := f"{label} {at}") not in uses)
+        each["demand"] = len(each["vehicles"])
+    return list(groups.values())

@@ -1,0 +1,88 @@
+"""Writes xlsx workbooks. Text is never stored as a formula, a link or a number."""
+
+import io
+import re
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import xlsxwriter
+
+from instances.formats.tables.cells import Values
+
+_WIDEST_COLUMN = 40
+_SPARE_ROWS = 2000  # under a table, ready for more entries
+_CREATED = datetime(2000, 1, 1)  # fixed, so that equal tables give equal files
+# XlsxWriter takes the first for markup, and escapes only one half of the second.
+_MISWRITTEN = re.compile(r"^<r>.*</r>$|_x[0-9A-Fa-f]{4}_x[0-9A-Fa-f]{4}_", re.S)
+_TEXT = {"num_format": "@"}  # so that a typed 1/3 does not become a date, nor 007 a 7
+_STYLES = {
+    "header": _TEXT | {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"},
+    "marked": _TEXT | {"bold": True, "bg_color": "#F8D0CC", "font_color": "#8A150C"},
+    "prose": _TEXT | {"text_wrap": True, "valign": "top"},
+    "text": _TEXT,
+    "number": {"align": "left"},
+}
+
+
+class Choice(NamedTuple):
+    """A drop-down in one column. Other entries may be typed."""
+
+    column: int
+    rows: range
+    entries: Sequence[str]
+
+
+class Tab(NamedTuple):
+    """One sheet, with a frozen header."""
+
+    title: str
+    values: Values
+    marked: Collection[tuple[int, int]] = ()
+    choices: Sequence[Choice] = ()
+
+
+def open_rows(values: Values, first: int) -> range:
+    """The table's rows from `first` on, and room for more."""
+    return range(first, len(values) + _SPARE_ROWS)
+
+
+def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
+    """The first sheet is the one that opens."""
+    stream = io.BytesIO()
+    with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
+        book.set_properties({"created": _CREATED})
+        styles = {name: book.add_format(style) for name, style in _STYLES.items()}
+        for tab in tabs:
+            _write_tab(book.add_worksheet(tab.title), tab, styles)
+    return stream.getvalue()
+
+
+def _write_tab(sheet: Any, tab: Tab, styles: Mapping[str, Any]) -> None:
+    for number, row in enumerate(tab.values):
+        for column, value in enumerate(row):
+            if isinstance(value, int):
+                sheet.write_number(number, column, value, styles["number"])
+            elif value:
+                style = "prose" if len(value) > _WIDEST_COLUMN else "text"
+                style = "marked" if (number, column) in tab.marked else style
+                _write_text(sheet, number, column, value, styles[style if number else "header"])
+    for column, cells in enumerate(zip_longest(*tab.values, fillvalue="")):
+        longest = max(len(str(cell)) for cell in cells)
+        width = longest + 3 if longest <= _WIDEST_COLUMN else 2 * _WIDEST_COLUMN
+        is_text = not any(isinstance(cell, int) for cell in cells)
+        sheet.set_column(column, column, width, styles["text"] if is_text else None)
+    for column, rows, entries in tab.choices:
+        rule = {"validate": "list", "source": list(entries), "show_error": False}
+        sheet.data_validation(rows[0], column, rows[-1], column, rule)
+    sheet.freeze_panes(1, 1)
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if _MISWRITTEN.search(text):
+        sheet.write_rich_string(row, column, *text, style)  # a run for each letter
+    else:
+        sheet.write_string(row, column, text, style)

@@ -1,0 +1,68 @@
+"""Writes an instance in the format that a file's ending asks for."""
+
+from pathlib import Path
+
+from instances.errors import InputError, located, quoted
+from instances.formats import csplib, dispatch, files, json_format
+from instances.formats.dialects import assignments
+from instances.formats.files import Notify
+from instances.formats.tables import instance_table, settings
+from instances.formats.tables.csv_table import csv_bytes
+from instances.instance import Instance
+
+SUFFIXES = (".json", ".csv", ".xlsx", ".txt", ".dzn")
+_CLASSIC = {".txt": csplib.as_text, ".dzn": assignments.dzn_text}
+
+
+def write_instance(instance: Instance, path: Path, notify: Notify) -> None:
+    """What the format cannot hold is refused or reported."""
+    files.require_writable(path, SUFFIXES)
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        return files.write_bytes(path, json_format.dumps(json_format.instance_document(instance)))
+    with located(path):
+        content = (
+            _CLASSIC[suffix](instance).encode() if suffix in _CLASSIC else _table(instance, suffix)
+        )
+    if suffix in _CLASSIC:
+        again = dispatch.parse_instance(content, instance.name, None, notify)
+        if (again.options, again.classes) != (instance.options, instance.classes):
+            notify("This format has no names, so classes become 0, 1, … and options o1, o2, ….")
+    elif files.name_from(path.stem) != instance.name:
+        notify(f"A table is named after its file, so the name {quoted(instance.name)} is not kept.")
+    return files.write_bytes(path, content)
+
+
+def _table(instance: Instance, suffix: str) -> bytes:
+    """It is read back, so that no name can change its meaning."""
+    reach = max((each.q for each in instance.options), default=1) - 1
+    extras = {
+        "colours without paint": instance.colours and not instance.paint,
+        "these following cars": instance.following not in ((), ((),) * reach),
+    }
+    if lost := [what for what, present in extras.items() if present]:
+        raise InputError(f"a table cannot hold {', '.join(lost)}. Write .json instead.")
+    if suffix == ".csv":
+        content = csv_bytes(settings.values(instance) + instance_table.values(instance))
+    else:
+        from instances.formats.tables import instance_workbook, workbook_writer  # slow to import
+
+        content = workbook_writer.workbook_bytes(instance_workbook.tabs(instance))
+    notes = list[str]()
+    try:
+        if _meaning(dispatch.parse_instance(content, "copy", None, notes.append)) == _meaning(
+            instance
+        ):
+            return content
+    except InputError as error:
+        notes.insert(0, str(error))
+    why = notes[0] if notes else "It has a name with spaces at its ends, or too few previous cars."
+    raise InputError(f"a table would not read back as this instance. Write .json instead. ({why})")
+
+
+def _meaning(instance: Instance) -> object:
+    """All but the instance's name, and the order of classes and of each car's options."""
+    classes = {c.name: dict(c, options=set(c.options)) for c in instance.classes}
+    plans = [(plan.name, plan.weight, instance.demands(plan)) for plan in instance.plans]
+    ends = [list(map(set, cars)) for cars in (instance.previous, instance.following)]
+    return instance.options, classes, plans, ends, instance.measure, instance.paint

@@ -1,0 +1,57 @@
+"""The parts of an objective that a planner reads apart: tiers of options, and colour changes."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.instance import Instance
+from instances.problem import Problem, costly_options
+from rcsp_runtime.arrays import Ints
+
+COLOUR_CHANGES = "colour changes"
+_TIER_RATIO = 30  # a weight this much heavier than the next is never traded against it
+
+
+class Level(NamedTuple):
+    """The objective is the sum of each level's count times its `weight`."""
+
+    name: str
+    weight: int
+    options: tuple[str, ...]  # none for the colour changes
+
+
+def tier_starts(weights: Iterable[int]) -> list[int]:
+    """The least weight in each tier, the heaviest tier first."""
+    rising = [0, *sorted(set(map(int, weights)) - {0})]
+    return [high for low, high in pairwise(rising) if high >= _TIER_RATIO * low][::-1]
+
+
+def option_tiers(problem: Problem) -> list[Ints]:
+    """The places of each tier's options, in the order of `levels`."""
+    weights = problem.option_weight
+    return [
+        np.flatnonzero((least <= weights) & (weights < heavier))
+        for heavier, least in pairwise([math.inf, *tier_starts(weights)])
+    ]
+
+
+def levels(instance: Instance) -> list[Level]:
+    """The tiers of options from heavy to light, then the colour changes if there is paint."""
+    waiting = [instance.options[at] for at in costly_options(instance)]
+    starts = tier_starts(each.weight for each in waiting)
+    what = "excess" if instance.measure == "excess" else "overloads"
+    ranks = [[""], ["high-priority ", "low-priority "]][len(starts) > 1]
+    if len(starts) > len(ranks):
+        ranks = [f"priority-{rank} " for rank in range(1, len(starts) + 1)]
+    found = []
+    for rank, least in zip(ranks, starts, strict=False):
+        tier = [each for each in waiting if each.weight >= least]
+        waiting = [each for each in waiting if each.weight < least]
+        weight = math.gcd(*(each.weight for each in tier))
+        is_plain = all(each.weight == weight for each in tier)
+        name = f"{'' if is_plain else 'weighted '}{rank}{what}"
+        found.append(Level(name, weight, tuple(each.name for each in tier)))
+    return found + ([Level(COLOUR_CHANGES, instance.paint.weight, ())] if instance.paint else [])

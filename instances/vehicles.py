@@ -1,0 +1,52 @@
+"""Which vehicle stands where. A sequence names only classes, whose cars are alike."""
+
+from collections.abc import Iterable
+
+from instances.instance import Instance
+from instances.solution import Solution
+
+
+class Vehicles:
+    """Finds an instance's vehicle, even if a spreadsheet has dropped its leading zeros."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.class_of = {car: each.name for each in instance.classes for car in each.vehicles}
+        self._loose: dict[str, str | None] = {}
+        for car in self.class_of:
+            self._loose[_loosely(car)] = None if _loosely(car) in self._loose else car
+
+    def spelt(self, identifier: str) -> str:
+        """As the instance spells it, if it has it."""
+        if identifier in self.class_of or not identifier:
+            return identifier
+        return self._loose.get(_loosely(identifier)) or identifier
+
+    def classes(self, identifiers: Iterable[str]) -> list[str]:
+        """A vehicle that the instance lacks gets a class that it lacks too."""
+        return [self.class_of.get(self.spelt(each), f"vehicle {each}") for each in identifiers]
+
+
+def vehicles_in_order(instance: Instance, solution: Solution) -> list[str] | None:
+    """The identifier at each position of a valid solution, if the instance has any."""
+    if not any(each.vehicles for each in instance.classes):
+        return None
+    if fits_classes(instance, solution):
+        return list(map(Vehicles(instance).spelt, solution.vehicles or ()))
+    waiting = {each.name: iter(each.vehicles) for each in instance.classes}
+    return [next(waiting[name], "") for name in solution.sequences[instance.plans[0].name]]
+
+
+def fits_classes(instance: Instance, solution: Solution) -> bool:
+    """Whether the solution names each vehicle once, at a position of that vehicle's class."""
+    known, cars = Vehicles(instance), next(iter(solution.sequences.values()), [])
+    stated = list(map(known.spelt, solution.vehicles or ()))
+    placed = {car: name for car, name in zip(stated, cars, strict=False) if car}
+    return (
+        len(stated) == len(cars)
+        and sum(map(bool, stated)) == len(placed)
+        and placed == known.class_of
+    )
+
+
+def _loosely(identifier: str) -> str:
+    return identifier.casefold().lstrip("0")

@@ -1,0 +1,107 @@
+"""Sets an earlier line against today's instance: which cars stay, which went, and which came."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.repair.search import Change
+from instances.errors import InputError, quoted
+from instances.instance import Instance
+from instances.solution import Solution
+from instances.vehicles import Vehicles
+
+SLOT = "slot"
+
+
+class Car(NamedTuple):
+    """`name` is its class, or None for a slot. `position` counts from 1, if it had one."""
+
+    name: str | None
+    vehicle: str
+    position: int | None
+
+
+class Matching(NamedTuple):
+    """`cars` are in the order of `change`'s numbers."""
+
+    change: Change
+    cars: list[Car]
+    gone: list[Car]  # those that could be told at once
+
+
+def match(instance: Instance, earlier: Solution, frozen: int, most_moves: int) -> Matching:
+    """By vehicle where both have identifiers, and else by class."""
+    line = _old_line(instance, earlier)
+    wanted = Counter[tuple[str | None, str]]()
+    by_vehicle, demands = any(car.vehicle for car in line), instance.demands(instance.plans[0])
+    for each in instance.classes:
+        name = None if each.special and len(instance.plans) > 1 else each.name
+        vehicles = each.vehicles if by_vehicle and each.vehicles else [""] * demands[each.name]
+        wanted.update((name, vehicle) for vehicle in vehicles)
+    gone = [car for car in line if car[:2] not in wanted]
+    kept = [car for car in line if car[:2] in wanted]
+    frozen = _still_frozen(instance, line, wanted, frozen)
+    held = Counter(car[:2] for car in kept)
+    cars = kept + [Car(*key, None) for key in (wanted - held).elements()]
+    group = {key: at for at, key in enumerate(held)}
+    change = Change(
+        cars=_class_numbers(instance, earlier, cars),
+        old=len(kept),
+        group=np.array([group[car[:2]] for car in kept], np.int64),
+        surplus={group[key]: extra for key, extra in (held - wanted).items()},
+        frozen=frozen,
+        most_moves=most_moves,
+    )
+    return Matching(change, cars, gone)
+
+
+def _old_line(instance: Instance, earlier: Solution) -> list[Car]:
+    """A vehicle has today's class, whatever its class was called then."""
+    first = next(iter(earlier.sequences.values()), [])
+    lengths = {len(first), len(earlier.vehicles or first), *map(len, earlier.sequences.values())}
+    if len(lengths) > 1:
+        raise InputError(
+            "the earlier solution's sequences differ in length. Use one that rcsp wrote."
+        )
+    known, special = Vehicles(instance), set(instance.special if len(instance.plans) > 1 else ())
+    vehicles = earlier.vehicles if earlier.vehicles and known.class_of else [""] * len(first)
+    line = []
+    for at, (name, vehicle) in enumerate(zip(first, map(known.spelt, vehicles), strict=True)):
+        varies = any(cars[at] != name for cars in earlier.sequences.values())
+        is_slot = not vehicle and special and (name in special or varies)
+        line.append(Car(None if is_slot else known.class_of.get(vehicle, name), vehicle, at + 1))
+    return line
+
+
+def _still_frozen(
+    instance: Instance, line: list[Car], wanted: Counter[tuple[str | None, str]], frozen: int
+) -> int:
+    """Cars at the very front that have left the list are built by now, if as many are previous."""
+    built = next((at for at, car in enumerate(line) if car[:2] in wanted), len(line))
+    built *= built <= len(instance.previous)
+    seen = Counter[tuple[str | None, str]]()
+    for car in line[built:frozen]:
+        seen[car[:2]] += 1
+        if seen[car[:2]] > wanted[car[:2]]:
+            raise InputError(
+                f"{quoted(car.vehicle or car.name or SLOT)} at position {car.position} is no "
+                f"longer ordered, but the first {frozen} positions are frozen. Keep it in the "
+                f"instance, or use --frozen {(car.position or 1) - 1}."
+            )
+    return seen.total()
+
+
+def _class_numbers(instance: Instance, earlier: Solution, cars: list[Car]) -> np.ndarray:
+    """An old slot keeps each plan's fill where it can. New ones get what the plans then lack."""
+    number = {each.name: at for at, each in enumerate(instance.classes)}
+    special = set(instance.special)
+    rows = np.tile([number.get(car.name or "", -1) for car in cars], (len(instance.plans), 1))
+    slots = [(at, car.position) for at, car in enumerate(cars) if car.name is None]
+    for row, plan in zip(rows, instance.plans, strict=True):
+        before = earlier.sequences.get(plan.name) or next(iter(earlier.sequences.values()))
+        fills = [before[position - 1] if position else None for _, position in slots]
+        lacking = (Counter(plan.demand) - Counter(filter(None, fills))).elements()
+        for (at, _), fill in zip(slots, fills, strict=True):
+            row[at] = number[fill if fill and fill in special else next(lacking, min(special))]
+    return rows

@@ -1,0 +1,115 @@
+"""`repair`."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from heuristics.mending import mended
+from heuristics.refill import refill, with_demands_met
+from heuristics.repair.pricing import Prices
+from heuristics.repair.search import Repair, Repairer
+from instances import limits
+from instances.errors import InputError, NothingFound, require_within
+from instances.instance import Instance
+from instances.problem import Problem, to_names, to_problem
+from instances.rules import require_possible
+from instances.solution import Sequences, Solution
+from rcsp._matching import SLOT, Car, Matching, match
+from rcsp._run import recounted
+from rcsp._settings import Settings
+from rcsp._solving import solve
+from rcsp._storage import as_filled
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline, catching_interrupt
+from validation.checker import check
+
+_REPAIR_SHARE, _REFILL_SHARE = 0.6, 0.3  # of the time that is left; the free re-solve gets the rest
+_REFILL_SWEEPS, _MENDING_ROUNDS = 300, 10
+
+
+def repair(
+    instance: Instance,
+    solution: Solution | Sequences,
+    *,
+    frozen: int = 0,
+    max_moves: int = 5,
+    time_limit: float = 2.5,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Solution:
+    """Adapt a solution to an instance that has changed since, and move few cars.
+
+    It drops the cars that went, places those that came, keeps the first `frozen` positions, and
+    takes out and puts back at most `max_moves` others. The result's `run` lists what was `moved`,
+    `dropped` and `added`. Its bound is that of any sequence, not just of such repairs.
+    Raises `TimeoutError` if it finds no repair that keeps the hard rules.
+    """
+    settings = Settings(
+        method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads
+    )
+    require_within("frozen", frozen, 0, limits.CARS)
+    require_within("max_moves", max_moves, 0, limits.CARS)
+    earlier = (
+        solution
+        if isinstance(solution, Solution)
+        else Solution({k: list(v) for k, v in solution.items()})
+    )
+    instance = as_filled(instance, earlier)
+    require_possible(instance)
+    problem, matching = to_problem(instance), match(instance, earlier, frozen, max_moves)
+    if not matching.change.old:
+        raise InputError("the earlier solution has none of this instance's cars. Use rcsp solve.")
+    rng = np.random.default_rng(seed)
+    with catching_interrupt() as interrupt:
+        deadline = Deadline(settings.seconds, interrupt)
+        found = Repairer(matching.change, Prices(problem), rng).best(deadline.share(_REPAIR_SHARE))
+        rows = matching.change.cars[:, found.order]
+        names = to_names(instance, _refilled(problem, rows, matching.change.frozen, rng, deadline))
+        if problems := check(instance, names).problems:
+            raise NothingFound(
+                f"found no repair that keeps the hard rules. {problems[0]} "
+                "Allow more moves, freeze fewer positions, or solve again."
+            )
+        free = solve(instance, time_limit=deadline.left, seed=seed, threads=threads, initial=names)
+        record = settings.record() | {"method": "repair", "frozen": frozen, "max_moves": max_moves}
+        record |= _changes(matching, found)
+        record |= {"earlier_objective": earlier.objective, "free_objective": free.objective}
+        proof = f"{free.proof}; it covers every sequence, not just the repairs allowed"
+        repaired = recounted(instance, names, free.lower_bound or 0, proof, record, deadline)
+    vehicles = [matching.cars[car].vehicle for car in found.order]
+    return replace(
+        repaired, level_bounds=free.level_bounds, vehicles=vehicles if any(vehicles) else None
+    )
+
+
+def _refilled(
+    problem: Problem, rows: Ints, frozen: int, rng: np.random.Generator, deadline: Deadline
+) -> Ints:
+    """The fills stay as they were, unless a plan's demands have changed."""
+    met = with_demands_met(problem, rows)
+    if (met == rows).all():
+        return rows
+    met, _ = mended(problem, met, rng, deadline.share(_REFILL_SHARE), _MENDING_ROUNDS, frozen)
+    return refill(
+        problem, met, _REFILL_SWEEPS, rng, deadline.share(_REFILL_SHARE), frozen
+    ).sequences
+
+
+def _changes(matching: Matching, found: Repair) -> dict[str, list[dict[str, Any]]]:
+    now, old = {car: at for at, car in enumerate(found.order, start=1)}, matching.change.old
+
+    def entry(car: Car, to: int | None) -> dict[str, Any]:
+        return {
+            "vehicle": car.vehicle or None,
+            "class": car.name or SLOT,
+            "from": car.position,
+            "to": to,
+        }
+
+    dropped = matching.gone + [matching.cars[car] for car in range(old) if car not in now]
+    return {
+        "moved": [entry(matching.cars[car], now[car]) for car in found.moved],
+        "dropped": [entry(car, None) for car in sorted(dropped, key=lambda car: car.position or 0)],
+        "added": [entry(matching.cars[car], now[car]) for car in found.order if car >= old],
+    }

@@ -1,0 +1,91 @@
+"""A first solution that keeps the hard rules, or the reason why there is none."""
+
+import numpy as np
+
+from heuristics.batching import in_batches
+from heuristics.construction import construct
+from heuristics.kernel.walker import Walker
+from heuristics.mending import mended
+from instances import limits
+from instances.errors import InputError, NothingFound
+from instances.instance import Instance
+from instances.problem import to_numbers
+from instances.solution import Sequences
+from rcsp._run import Run
+from rcsp._settings import DEFAULT_SECONDS
+from rcsp_model.milp.size import is_buildable
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
+
+_QUICK_ROUNDS, _QUICK_SECONDS = 3, 2.0  # granted even with no time limit left
+_PATIENT_ROUNDS, _PATIENT_SHARE = 300, 0.4
+_GREEDY_SHARE = 0.1
+
+
+def offer_lawful_start(run: Run, wanted: Ints | None) -> None:
+    """Mend `wanted` if it is given; otherwise take the better of full batches and a greedy line."""
+    problem, rng = run.problem, np.random.default_rng(run.settings.seed)
+    starts = [] if wanted is None else [wanted]
+    if wanted is None or problem.batch_limit < problem.cars:
+        starts += [
+            in_batches(problem, rng),
+            construct(problem, 0, rng, run.deadline.share(_GREEDY_SHARE)),
+        ]
+    for start in starts:
+        quick = Deadline(_QUICK_SECONDS, run.deadline.interrupt)
+        nearest, is_lawful = mended(problem, start, rng, quick, _QUICK_ROUNDS)
+        if is_lawful:
+            run.offer(Walker(problem, nearest, rng).best())
+            if wanted is not None:
+                return
+    if run.has_solution:
+        return
+    patient = run.deadline.share(_PATIENT_SHARE)
+    nearest, is_lawful = mended(problem, nearest, rng, patient, _PATIENT_ROUNDS)
+    if not is_lawful:
+        run.report("looking for a lawful sequence")
+        time = run.deadline.share(
+            at_most=DEFAULT_SECONDS if run.settings.rounds else limits.SECONDS
+        )
+        nearest = to_numbers(run.instance, solver_start(run.instance, time))
+    run.offer(Walker(problem, nearest, rng).best())
+
+
+def solver_start(
+    instance: Instance, deadline: Deadline, layout: Sequences | None = None
+) -> Sequences:
+    """Ask CP-SAT for any sequences that keep the rules, on the given `layout` if there is one."""
+    bare = instance.replace(
+        options=[],
+        classes=[dict(each, options=()) for each in instance.classes],
+        previous=(),
+        following=(),
+        paint=instance.paint and dict(instance.paint, weight=0),
+    )
+    what = "fill of this layout" if layout else "sequence"
+    limit = instance.paint and instance.paint.batch_limit
+    rules = f"the batch limit of {limit}"
+    rules += " in every plan" * (len(instance.plans) > 1)
+    rules += " together with the due positions" * bool(instance.due and not layout)
+    fix = "Raise the limit" + (
+        ", or solve again for this order." if layout else ", or change the cars."
+    )
+    if is_buildable(bare, "strong") and not deadline.passed:
+        from rcsp_model import solving  # slow to import
+        from rcsp_model.milp import assignment, formulations
+        from rcsp_model.solvers.program import Infeasible
+
+        model = formulations.build(bare, "strong")
+        if layout:
+            assignment.pin_layout(model, layout)
+        try:
+            if found := solving.solve_model(model, "cpsat", deadline, 1, 0).sequences:
+                return found
+        except Infeasible:
+            raise InputError(f"no {what} can keep {rules}, as CP-SAT has proven. {fix}") from None
+    if deadline.interrupt.is_set():
+        raise KeyboardInterrupt
+    raise NothingFound(
+        f"found no {what} that keeps {rules}, though there may be one. "
+        "Give it more time, or raise the limit."
+    )

@@ -1,0 +1,100 @@
+"""The commands for when orders change: fill and repair."""
+
+import re
+from typing import Annotated, Any
+
+from typer import Option
+
+import rcsp
+from instances.errors import InputError, located, quoted
+from rcsp.cli import arguments as arg
+
+
+def fill(
+    file: arg.File,
+    solution: arg.SolutionFile,
+    demand: Annotated[
+        list[str], Option(metavar="CLASS=N,...", help="The order. Classes left out get 0.")
+    ],
+    output: arg.SolutionOutput = None,
+    resize: Annotated[
+        bool, Option("--resize", help="Add or remove slots to fit the order.")
+    ] = False,
+    time_limit: arg.Seconds = 10.0,
+    seed: arg.Seed = 0,
+    threads: arg.Threads = None,
+    problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """Fill the slots with the real fleet order, and keep the layout."""
+    from instances.fleets import with_actual_order
+    from rcsp._storage import SOLUTION_SUFFIXES, require_fitting
+    from rcsp.cli.delivery import deliver
+
+    arg.check_output(output, SOLUTION_SUFFIXES, file, solution)
+    instance, layout = arg.load_solution(arg.load(file, problem, paint, measure), solution)
+    with located("--demand"):
+        order = _parse_order(",".join(demand), instance.special)
+        actual = with_actual_order(instance, order, resize)
+    require_fitting(output, actual)
+    budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
+    deliver(
+        actual, lambda: rcsp.fill(instance, layout, order, resize=resize, **budget), output, as_json
+    )
+
+
+def repair(
+    file: arg.File,
+    solution: arg.SolutionFile,
+    output: arg.SolutionOutput = None,
+    frozen: Annotated[int, Option(metavar="N", help="Keep the first N positions.")] = 0,
+    max_moves: Annotated[int, Option(metavar="K", help="Move at most K other cars.")] = 5,
+    time_limit: arg.Seconds = 2.5,
+    seed: arg.Seed = 0,
+    threads: arg.Threads = None,
+    problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
+    as_json: arg.AsJson = False,
+) -> None:
+    """FILE has changed since SOLUTION: drop the cars that went, and place those that came."""
+    from rcsp._storage import SOLUTION_SUFFIXES, as_filled, require_fitting
+    from rcsp.cli.delivery import deliver
+
+    arg.check_output(output, SOLUTION_SUFFIXES, file)
+    instance = arg.load(file, problem, paint, measure)
+    earlier = rcsp.read_solution(solution, instance)
+    instance = as_filled(instance, earlier)
+    require_fitting(output, instance)
+    limits = {"frozen": frozen, "max_moves": max_moves}
+    budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
+    deliver(
+        instance,
+        lambda: rcsp.repair(instance, earlier, **limits, **budget),
+        output,
+        as_json,
+        solution,
+    )
+
+
+def _parse_order(text: str, special: tuple[str, ...]) -> dict[str, int]:
+    """A name may hold commas and equals signs: an entry ends at '=', a number and a comma."""
+    order: dict[str, int] = {}
+    loosely = {name.strip().casefold(): name for name in special}
+    rest = text.strip().rstrip(",")
+    while rest:
+        known = "|".join(map(re.escape, sorted(special, key=len, reverse=True)))
+        entry = re.match(
+            rf"\s*({known}|[^=]+?)\s*=\s*([0-9]{{1,9}})\s*(?:[,;]|$)", rest, re.IGNORECASE
+        )
+        if not entry:
+            raise InputError(
+                f"cannot read {quoted(rest)}. Write CLASS=N with a whole number, like Taxi=8."
+            )
+        name = entry[1] if entry[1] in special else loosely.get(entry[1].casefold(), entry[1])
+        if name in order:
+            raise InputError(f"{quoted(name)} is named twice. Name each class once.")
+        order[name], rest = int(entry[2]), rest[entry.end() :]
+    return order

@@ -1,0 +1,71 @@
+"""A solution as a workbook: the line, with each station's overloads marked, and a summary."""
+
+import numpy as np
+
+from instances.formats.tables import line_table, summary_sheet
+from instances.formats.tables.cells import Values
+from instances.formats.tables.workbook_writer import Tab, workbook_bytes
+from instances.instance import Instance, Option
+from instances.solution import Solution
+from instances.vehicles import vehicles_in_order
+from rcsp.report import stations
+from rcsp.report.findings import LevelFigures
+from rcsp.report.wording import repair_lines, unit
+from validation.checker import check, class_numbers, loads
+
+_BUILD_ORDER, _OVERLOADING = "build order", "x !"
+_MOST_OPTION_CELLS = 900_000  # so that the workbook can be read back
+
+
+def render_workbook(instance: Instance, solution: Solution, levels: list[LevelFigures]) -> bytes:
+    """The columns that are read back come first. The others show the first plan."""
+    table, marked = line_table.values(instance, solution), set[tuple[int, int]]()
+    cars = solution.sequences[instance.plans[0].name]
+    vehicles = vehicles_in_order(instance, solution) or [""] * len(cars)
+    columns = {_BUILD_ORDER: [vehicle or car for vehicle, car in zip(vehicles, cars, strict=True)]}
+    row, room = class_numbers(instance, [cars]), _MOST_OPTION_CELLS // len(cars) - len(table[0])
+    for option in instance.options[: max(0, room)]:
+        columns[f"{option.name} ({option.p} in {option.q})"] = _ticks(instance, option, row)
+    taken = {str(heading).casefold() for heading in table[0]}
+    for heading, cells in columns.items():
+        if heading.casefold() not in taken:
+            marked |= {(at, len(table[0])) for at, c in enumerate(cells, 1) if c == _OVERLOADING}
+            for line, cell in zip(table, [heading, *cells], strict=True):
+                line.append(cell)
+    summary = _summary(instance, solution, levels)
+    return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary)])
+
+
+def _ticks(instance: Instance, option: Option, row: np.ndarray) -> list[str]:
+    """A car with the option is marked if it stands in an overloaded window."""
+    ends, (cars,) = loads(instance, option, row)
+    over = np.array(ends, int)[cars > option.p]
+    positions = np.arange(1, instance.cars + 1)
+    is_inside = np.searchsorted(over, positions + option.q) > np.searchsorted(over, positions)
+    has = np.array([option.name in each.options for each in instance.classes])[row[0]]
+    return np.where(has, np.where(is_inside, _OVERLOADING, "x"), "").tolist()
+
+
+def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures]) -> Values:
+    verdict, worst = check(instance, solution), stations.peaks(instance, solution)
+    rows: Values = [
+        ["day", instance.name],
+        ["cars", instance.cars],
+        ["objective", verdict.objective or 0],
+    ]
+    rows += [[level.name, level.value] for level in levels]
+    if verdict.valid:
+        rows += [["status", "optimal" if solution.lower_bound == verdict.objective else "feasible"]]
+        rows += summary_sheet.values(instance, solution)
+    rows += [[], ["station", "ratio", f"{unit(instance)}s", "worst load", "ending at position"]]
+    for option, cars, position, _ in worst:
+        count = sum(counts[option.name] for counts in verdict.violations.values())
+        rows.append([f"station {option.name}", f"{option.p} in {option.q}", count, cars, position])
+    remarks = [stations.advice(instance, worst), *repair_lines(solution)]
+    remarks += [
+        f"On the sheet 'line', {_OVERLOADING} marks a car in an overloaded window. The build order "
+        f"and the marks are those of the plan {instance.plans[0].name}.",
+        "To change the order, move whole rows. Then recount with rcsp check.",
+    ]
+    notes: Values = [["note", remark] for remark in remarks if remark]
+    return [*rows, [], *notes]

@@ -1,0 +1,133 @@
+import openpyxl
+import pytest
+from hypothesis import given
+
+import rcsp
+from tests.instances.formats.tables.test_order_table import as_csv, as_xlsx
+from tests.support import ruled
+
+ROWS = [
+    ["Batch limit", 2],
+    ["count ends", "ja"],
+    ["vehicle", "class", "colour", "latest", "built", "roof", "doors", "usual", "tender"],
+    ["ratio", "", "", "", "", "1 in 3"],
+    ["0071", "Hatch", "grey", "", "yes", "x", 5],
+    ["0072", "Hatch", "white", "", "", "x", 5],
+    ["0073", "Hatch", "White", "", "", "x", 3],
+    ["0074", "Hatch", "grey", 3, "", "", 5],
+    ["", "Patrol", "white", "", "", "", 5, 1, 2],
+    ["", "Taxi", "black", "", "", "x", 5, 1, 0],
+]
+EXPECTED = rcsp.Instance(
+    name="day",
+    options=[{"name": "roof", "p": 1, "q": 3}],
+    classes=[
+        {
+            "name": "Hatch 1",
+            "options": ["roof"],
+            "colour": "white",
+            "demand": 2,
+            "vehicles": ["0072", "0073"],
+        },
+        {"name": "Hatch 2", "colour": "grey", "latest": 3, "demand": 1, "vehicles": ["0074"]},
+        {"name": "Patrol", "colour": "white", "special": True},
+        {"name": "Taxi", "options": ["roof"], "colour": "black", "special": True},
+    ],
+    plans=[
+        {"name": "usual", "demand": {"Patrol": 1, "Taxi": 1}},
+        {"name": "tender", "demand": {"Patrol": 2, "Taxi": 0}},
+    ],
+    previous=[[], ["roof"]],
+    following=[[], []],
+    paint={"batch_limit": 2, "previous": "grey"},
+)
+
+
+def with_cell(row, column, value):
+    rows = [list(each) for each in ROWS]
+    rows[row - 1][ord(column) - ord("A")] = value
+    return rows
+
+
+@pytest.mark.parametrize("save", [as_csv, as_xlsx])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ROWS,
+        with_cell(3, "A", "VIN"),
+        [["Week 12"], *ROWS, ["Total", *[""] * 6, 2, 2], ["Printed on 3 May"]],
+    ],
+)
+def test_a_list_means_its_instance(tmp_path, save, rows):
+    assert rcsp.read(save(tmp_path, rows)) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("message", "rows"),
+    {
+        "cell A7: the vehicle '0072' is also in cell A6": with_cell(7, "A", "0072"),
+        "cell A7: this row has no vehicle": with_cell(7, "A", ""),
+        "cell A7: a spreadsheet has rounded": with_cell(7, "A", "6,40338E+10"),
+        "cell C7: the colour is missing": with_cell(7, "C", ""),
+        "cell D8: positions count from 1": with_cell(8, "D", 0),
+        "cell B1: 'two' is no count": with_cell(1, "B", "two"),
+        "no column 'colour'": with_cell(3, "C", "shade"),
+    }.items(),
+)
+def test_a_faulty_list_names_the_cell(tmp_path, message, rows):
+    with pytest.raises(rcsp.InputError, match=message):
+        rcsp.read(as_csv(tmp_path, rows))
+
+
+@pytest.mark.parametrize(
+    ("heading", "names", "column", "cars", "note"),
+    [
+        ("order", "A1000 A1001 A1002", "doors", 3, "Left out the column"),
+        ("order", "A1000 A1001 A1002", "trim", 3, "head cell A1 'class'"),
+        ("VIN", "a b c", "trim", 3, "Left out the column"),
+        ("vehicle", "2008 3008 5008", "forecast", 13, "head cell A1 'VIN'"),
+        ("vehicle", "A3 A4 Q5", "monday", 13, "head cell A1 'VIN'"),
+        ("vehicle", "Hatch Van Taxi", "latest", 13, ""),
+    ],
+)
+def test_the_entries_tell_the_kind_of_table(tmp_path, caplog, heading, names, column, cars, note):
+    body = zip(names.split(), ["x", "x", ""], [3, 5, 5], strict=True)
+    rows = [[heading, "roof", column], ["ratio", "1 in 3"], *body]
+    assert rcsp.read(as_csv(tmp_path, rows)).cars == cars
+    assert note in caplog.text if note else not caplog.text
+
+
+def test_zeros_that_only_the_number_format_shows_are_kept(tmp_path):
+    book = openpyxl.load_workbook(as_xlsx(tmp_path, with_cell(6, "A", 72)))
+    book["orders"]["A6"].number_format = "0000"
+    book.save(tmp_path / "day.xlsx")
+    assert rcsp.read(tmp_path / "day.xlsx") == EXPECTED
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_the_template_reads_back(tmp_path, suffix):
+    rcsp.write(tmp_path / f"plant-day{suffix}", rcsp.example("plant-day"))
+    assert rcsp.read(tmp_path / f"plant-day{suffix}") == rcsp.example("plant-day")
+
+
+@given(ruled())
+def test_any_rules_survive_a_table(tmp_path_factory, case):
+    instance, path = (
+        case[0].replace(previous=[["o0"], []], following=()),
+        tmp_path_factory.mktemp("t") / "instance.csv",
+    )
+    rcsp.write(path, instance)
+    assert rcsp.read(path) == instance
+
+
+def test_the_planners_list_means_its_json(data):
+    def cars(day):
+        return {
+            car: (c.options, c.colour, c.earliest, c.latest)
+            for c in day.classes
+            for car in c.vehicles or [c.name]
+        }
+
+    table, meant = (rcsp.read(data / f"planner/vehicles.{ending}") for ending in ("csv", "json"))
+    assert cars(table) == cars(meant)
+    assert table.replace(classes=meant.classes) == meant

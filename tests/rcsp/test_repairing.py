@@ -1,0 +1,137 @@
+"""`repair`, and `fill` with another number of cars."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rcsp
+from heuristics.repair.pricing import Prices
+from heuristics.repair.search import out_of_order
+from instances.problem import to_numbers, to_problem
+from tests.support import is_lawful, plain_cost, plain_objective, ruled
+
+
+def listed(cars, **fields):
+    """Vehicle 'r3' has a roof, at 1 in 2, and 'n4' has none."""
+    classes = [
+        {"name": kind, "options": ["roof"] * (kind == "r"), "demand": len(own), "vehicles": own}
+        for kind in "rn"
+        if (own := [car for car in cars.split() if car[0] == kind])
+    ]
+    return rcsp.Instance(options=[{"name": "roof", "p": 1, "q": 2}], classes=classes, **fields)
+
+
+def in_order(cars):
+    return rcsp.Solution({"reference": [car[0] for car in cars.split()]}, vehicles=cars.split())
+
+
+@settings(max_examples=150)
+@given(ruled(dues=False, cars=12))
+def test_prices_of_taking_out_and_putting_in_are_the_plain_differences(case):
+    instance, sequences = case[0].replace(paint=dict(case[0].paint, batch_limit=None)), case[1]
+    if instance.cars < 2:
+        return
+    prices, line = Prices(to_problem(instance)), to_numbers(instance, sequences)
+    whole = plain_objective(instance, sequences)
+    short = {plan: cars[1:] for plan, cars in sequences.items()}
+    without = [
+        plain_objective(instance, {e: cars[:at] + cars[at + 1 :] for e, cars in sequences.items()})
+        for at in range(instance.cars)
+    ]
+    assert prices.removals(line).tolist() == [each - whole for each in without]
+    assert prices.insertions(line[:, 1:], line[:, :1])[0].tolist() == [
+        plain_objective(
+            instance, {e: [*c[:at], sequences[e][0], *c[at:]] for e, c in short.items()}
+        )
+        - without[0]
+        for at in range(instance.cars)
+    ]
+
+
+@given(st.permutations(range(7)))
+def test_the_moved_cars_are_the_fewest_that_explain_the_order(order):
+    moved = out_of_order(order)
+    rest = [each for each in order if each not in moved]
+    assert rest == sorted(rest)
+    assert not any(list(c) == sorted(c) for c in combinations(order, len(rest) + 1))
+
+
+def test_a_rush_order_takes_the_place_that_a_cancellation_leaves():
+    found = rcsp.repair(listed("r1 r3 n4 r5 n9"), in_order("r1 n2 r3 n4 r5"), time_limit=1)
+    assert (found.vehicles, found.objective) == (["r1", "n9", "r3", "n4", "r5"], 0)
+    assert found.run["moved"] == []
+    assert found.run["dropped"] == [{"vehicle": "n2", "class": "n", "from": 2, "to": None}]
+
+
+@pytest.mark.parametrize(
+    ("frozen", "moves", "objective"), [(0, 0, 3), (0, 1, 2), (0, 5, 0), (3, 5, 2)]
+)
+def test_each_move_parts_one_pair_of_roofs_outside_the_frozen_part(frozen, moves, objective):
+    cars = "r1 r2 r3 r4 n5 n6 n7 n8"
+    found = rcsp.repair(listed(cars), in_order(cars), frozen=frozen, max_moves=moves, time_limit=1)
+    assert found.objective == objective
+    assert found.vehicles[:frozen] == cars.split()[:frozen]
+    assert len(found.run["moved"]) == 3 - objective
+    assert (found.lower_bound, found.run["free_objective"]) == (0, 0)
+
+
+def test_a_cancellation_in_the_frozen_part_is_refused_unless_the_car_is_built():
+    earlier = in_order("r1 n2 r3 n4")
+    with pytest.raises(rcsp.InputError, match=r"'n2' at position 2 .* --frozen 1"):
+        rcsp.repair(listed("r1 r3 n4"), earlier, frozen=3)
+    found = rcsp.repair(listed("n2 r3 n4", previous=[["roof"]]), earlier, frozen=3, time_limit=0)
+    assert found.vehicles == ["n2", "r3", "n4"]
+
+
+@settings(max_examples=25)
+@given(ruled(cars=9, plans=1), st.data())
+def test_a_repair_is_no_worse_than_dropping_one_and_placing_the_other(case, data):
+    instance, cars = case[0], case[1]["e0"]
+    regular = [each.name for each in instance.classes if not each.special]
+    if len(cars) < 2 or not set(regular) & set(cars):
+        return
+    gone = data.draw(st.sampled_from(sorted(set(regular) & set(cars))))
+    come = data.draw(st.sampled_from(regular))
+    changed = instance.replace(
+        classes=[
+            c if c.special else dict(c, demand=c.demand - (c.name == gone) + (c.name == come))
+            for c in instance.classes
+        ]
+    )
+    shorter = [cars[:at] + cars[at + 1 :] for at, car in enumerate(cars) if car == gone]
+    lines = [[*rest[:at], come, *rest[at:]] for rest in shorter for at in range(len(cars))]
+    costs = [plain_cost(changed, each) for each in lines if is_lawful(changed, each)]
+    if costs:
+        found = rcsp.repair(changed, case[1], max_moves=1, time_limit=0.5, threads=1)
+        assert (
+            plain_cost(changed, found.sequences["e0"]) <= min(costs) or not instance.plans[0].weight
+        )
+        assert len(found.run["moved"]) <= 1
+
+
+def test_slots_follow_the_plans_and_frozen_fills_stay():
+    day = rcsp.example("plant-day")
+    earlier = rcsp.solve(day, iterations=2)
+    plans = [dict(p, demand=p.demand | {"Ambulance": p.demand["Ambulance"] + 1}) for p in day.plans]
+    found = rcsp.repair(day.replace(plans=plans), earlier, frozen=20, time_limit=1)
+    assert [each["class"] for each in found.run["added"]] == ["slot"]
+    assert all(found.sequences[e][:20] == cars[:20] for e, cars in earlier.sequences.items())
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
+@pytest.mark.parametrize("patrols", [1, 5])
+def test_resizing_keeps_the_regular_cars_in_order(
+    tmp_path, ten_cars, ten_car_sequences, patrols, suffix
+):
+    with pytest.raises(rcsp.InputError, match="--resize"):
+        rcsp.fill(ten_cars, ten_car_sequences, {"patrol": patrols})
+    found = rcsp.fill(ten_cars, ten_car_sequences, {"patrol": patrols}, resize=True, time_limit=1)
+    cars = np.array(found.sequences["actual"])
+    assert cars[cars != "patrol"].tolist() == ten_car_sequences["reference"][2:-1]
+    assert len(cars) == 7 + patrols
+    rcsp.write(tmp_path / f"final{suffix}", ten_cars, found)
+    again = rcsp.read_solution(tmp_path / f"final{suffix}", ten_cars)
+    assert (again.sequences, again.run["resized"]) == (found.sequences, True)
