@@ -74,7 +74,8 @@ def repair(
         free = solve(instance, time_limit=deadline.left, seed=seed, threads=threads, initial=names)
         record = settings.record() | {"method": "repair", "frozen": frozen, "max_moves": max_moves}
         record |= _changes(matching, found)
-        record |= {"earlier_objective": earlier.objective, "free_objective": free.objective}
+        before = earlier.run.get("objective_when_saved", earlier.objective)
+        record |= {"earlier_objective": before, "free_objective": free.objective}
         proof = f"{free.proof}; it covers every sequence, not just the repairs allowed"
         repaired = recounted(instance, names, free.lower_bound or 0, proof, record, deadline)
     vehicles = [matching.cars[car].vehicle for car in found.order]

@@ -114,6 +114,25 @@ def widened(builder: Any, _: Any, vector: Any) -> Any:
     return builder.sext(vector, ir.VectorType(_INDEX, vector.type.count))
 
 
+@primitive(lambda vector: VectorType(32, vector.count, real=True))
+def as_reals(builder: Any, _: Any, vector: Any) -> Any:
+    """The same values as 32-bit reals."""
+    return builder.sitofp(vector, ir.VectorType(ir.FloatType(), vector.type.count))
+
+
+@primitive(_integer)
+def bits_up_to(builder: Any, _: Any, reals: Any, limit: Any) -> Any:
+    """A number with bit n set where element n is at most the limit."""
+    holds = builder.fcmp_ordered("<=", reals, spread(builder, limit, reals.type))
+    return builder.zext(builder.bitcast(holds, ir.IntType(reals.type.count)), _INDEX)
+
+
+@primitive(_integer)
+def count_bits(builder: Any, _: Any, bits: Any) -> Any:
+    """How many of a number's bits are set."""
+    return builder.ctpop(bits)
+
+
 @primitive(lambda _, chosen, __: chosen)
 def where(builder: Any, _: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """`chosen` where the mask is set, `other` elsewhere."""
@@ -155,8 +174,9 @@ def byte_total(builder: Any, kinds: Any, vector: Any) -> Any:
     """The sum of signed bytes. Made unsigned first, they take a single instruction."""
     count = kinds[0].count
     raised = builder.xor(vector, vector.type([-128] * count))
-    wide = builder.zext(raised, ir.VectorType(_INDEX, count))
-    return builder.sub(_call(builder, "vector.reduce.add", _INDEX, wide), _INDEX(128 * count))
+    wide = builder.zext(raised, ir.VectorType(ir.IntType(16), count))
+    summed = _call(builder, "vector.reduce.add", wide.type.element, wide)
+    return builder.sub(builder.zext(summed, _INDEX), _INDEX(128 * count))
 
 
 def _reduction(on_integers: str, on_reals: str | None = None) -> Any:

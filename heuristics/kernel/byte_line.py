@@ -1,6 +1,5 @@
 """The line with one byte per (option, plan) lane for short windows, and counts for long ones."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,16 +14,20 @@ from rcsp_runtime.vectors import BITS
 LANES = BITS // 8  # in a block
 LONGEST_WINDOW = 16  # so that what a cut adds to a lane fits a byte
 # A block takes about as long as this many of its lanes would take in a `CountLine`.
-_LANES_WORTH_A_BLOCK = 10
+_LANES_WORTH_A_BLOCK = 14
 _MOST_LONG_LANES = 0.5  # as a share of the short ones
 
 
 class ByteLine(NamedTuple):
-    """Lanes of equal weight are packed into blocks. A surplus is a window's load less p."""
+    """Lanes of equal weight are packed into blocks. A surplus is a window's load less p.
+
+    Index and lane share one axis, so that the kernel knows its stride.
+    """
 
     cars: Ints  # [block, index, lane] 0 or 1; -q just outside the line
     ending: Ints  # [block, index, lane] the surplus of the window that ends here
     starting: Ints  # [block, index, lane] ... and of the one that starts here
+    flip: Ints  # [block, index, lane] what it adds to give this car the option, or to take it away
     longer: Ints  # [block, n, lane] -1 if q > n
     p: Ints  # [block, lane]
     cap: Ints  # [block, lane]
@@ -63,11 +66,15 @@ def build(problem: Problem, sequences: Ints, lanes: Ints, blocks: list[Ints]) ->
     cars[:, start - len(problem.previous) - 1] = -q
     cars[:, start + problem.cars + len(problem.following)] = -q
     longer = -(q[:, None] > np.arange(LONGEST_WINDOW + 1)[:, None]).astype(np.int8)
-    as_bytes = partial(aligned_copy, dtype=np.int8)
+
+    def as_bytes(rows: Ints) -> Ints:
+        return aligned_copy(rows.reshape(len(blocks), -1), np.int8)
+
     return ByteLine(
         cars=as_bytes(cars),
         ending=as_bytes(cars),
         starting=as_bytes(cars),
+        flip=as_bytes(cars),
         longer=as_bytes(longer),
         p=as_bytes(p),
         cap=as_bytes(cap),

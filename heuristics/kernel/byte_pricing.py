@@ -4,13 +4,29 @@ What a move adds to the n-th window on its left, it takes from the n-th on its r
 """
 
 from heuristics.kernel import count_pricing, single_pricing
-from heuristics.kernel.byte_line import ByteLine
+from heuristics.kernel.byte_line import LANES, ByteLine
 from heuristics.kernel.move import INVERSION, SWAP, Move
 from heuristics.kernel.rows import NEVER
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_bits, byte_total, item, least, load, lowest_bit, ramp, store, zeros
+from rcsp_runtime.simd import (
+    as_bits,
+    byte_total,
+    item,
+    least,
+    load,
+    lowest_bit,
+    ramp,
+    store,
+    where,
+    zeros,
+)
 from rcsp_runtime.vectors import Vector
+
+
+@inline
+def _at(rows: Ints, block: int, index: int) -> Vector:
+    return load(rows, block, index * LANES)
 
 
 @inline
@@ -27,11 +43,23 @@ def _refresh(line: ByteLine, block: int, start: int, stop: int) -> None:
         end, begin = start + offset, stop - 1 - offset
         ending = starting = 0 - load(line.p, block, 0)
         for away in range(longest):
-            lanes = load(line.longer, block, away, 0)
-            ending += load(line.cars, block, end - away, 0) & lanes
-            starting += load(line.cars, block, begin + away, 0) & lanes
-        store(ending, line.ending, block, end, 0)
-        store(starting, line.starting, block, begin, 0)
+            lanes = _at(line.longer, block, away)
+            ending += _at(line.cars, block, end - away) & lanes
+            starting += _at(line.cars, block, begin + away) & lanes
+        store(ending, line.ending, block, end * LANES)
+        store(starting, line.starting, block, begin * LANES)
+
+
+@inline
+def _renew_flips(line: ByteLine, block: int, start: int, stop: int) -> None:
+    """For the cars that share a window with these, or whose windows cross the cut."""
+    longest, cap = item(line.longest, block), load(line.cap, block, 0)
+    for index in range(start + 1 - longest, stop + longest - 1):
+        has, windows = _at(line.cars, block, index), zeros(line.cars)
+        for n in range(longest):
+            without = _at(line.ending, block, index + n) - has
+            windows -= _is_sensitive(without, cap) & _at(line.longer, block, n)
+        store(where(has, 0 - windows, windows), line.flip, block, index * LANES)
 
 
 @inline
@@ -40,9 +68,10 @@ def recount(line: ByteLine, start: int, stop: int) -> int:
     cost = count_pricing.recount(line.long_lanes, start, stop)
     for block in range(len(line.cars)):
         _refresh(line, block, start, stop)
+        _renew_flips(line, block, start, stop)
         for end in range(start, stop + line.longest[block] - 1):
-            charges = _added(line, block, zeros(line.cars), load(line.ending, block, end, 0))
-            holding_ours = load(line.longer, block, max(0, end + 1 - stop), 0)
+            charges = _added(line, block, zeros(line.cars), _at(line.ending, block, end))
+            holding_ours = _at(line.longer, block, max(0, end + 1 - stop))
             cost += byte_total(charges & holding_ours) * line.weight[block]
     return cost
 
@@ -62,29 +91,38 @@ def partner_offsets(line: ByteLine) -> Vector:
 @inline
 def _swap(line: ByteLine, block: int, here: int, there: int, gained: Vector) -> Vector:
     """[lane]. A window that holds both cars does not change."""
-    added = zeros(line.cars)
-    for n in range(min(item(line.longest, block), there - here)):
-        moved = gained & load(line.longer, block, n, 0)
-        added += _added(line, block, load(line.ending, block, here + n, 0), moved)
-        added += _added(line, block, load(line.starting, block, there - n, 0), 0 - moved)
-    return added
+    if there - here >= item(line.longest, block):
+        return where(gained, _at(line.flip, block, here) + _at(line.flip, block, there), 0)
+    rising, falling = gained > 0, gained < 0
+    cap, sensitive = load(line.cap, block, 0), zeros(line.cars)
+    for n in range(there - here):
+        left = _is_sensitive(_at(line.ending, block, here + n) + falling, cap)
+        right = _is_sensitive(_at(line.starting, block, there - n) + rising, cap)
+        sensitive += (right - left) & _at(line.longer, block, n)
+    return (sensitive & rising) - (sensitive & falling)
+
+
+@inline
+def _is_sensitive(lower: Vector, cap: Vector) -> Vector:
+    """Whether a window costs more at a surplus of `lower` + 1 than at `lower`: 0 <= lower < cap."""
+    return (lower ^ -128) < (cap ^ -128)
 
 
 @inline
 def _gained(line: ByteLine, block: int, here: int, there: int) -> Vector:
-    return load(line.cars, block, there, 0) - load(line.cars, block, here, 0)
+    return _at(line.cars, block, there) - _at(line.cars, block, here)
 
 
 @inline
 def _inversion(line: ByteLine, block: int, first: int, stop: int) -> int:
     """A window that holds the whole segment does not change."""
-    gained = left = right = zeros(line.cars)
+    gained = added = zeros(line.cars)
     for n in range(min(item(line.longest, block), stop - first) - 1):
         gained += _gained(line, block, first + n, stop - 1 - n)
-        gained &= load(line.longer, block, n + 1, 0)
-        left += _added(line, block, load(line.ending, block, first + n, 0), gained)
-        right += _added(line, block, load(line.starting, block, stop - 1 - n, 0), 0 - gained)
-    return byte_total(left) + byte_total(right)
+        gained &= _at(line.longer, block, n + 1)
+        added += _added(line, block, _at(line.ending, block, first + n), gained)
+        added += _added(line, block, _at(line.starting, block, stop - 1 - n), 0 - gained)
+    return byte_total(added)
 
 
 @inline
@@ -96,7 +134,7 @@ def _with_long_lanes(line: ByteLine, move: Move, change: int, slack: Vector) -> 
     allowance = 0 - least(0 - slack) - change
     if allowance + 2 * item(long_lanes.weight, 0) < 0:
         return NEVER
-    return change + single_pricing.price(long_lanes, move, single_pricing.EVERY_LANE, allowance)
+    return change + single_pricing.price(long_lanes, move, 0, len(long_lanes.q), allowance)
 
 
 @inline
@@ -128,11 +166,12 @@ def apply_swap(line: ByteLine, here: int, there: int) -> None:
 
 @inline
 def _add(line: ByteLine, block: int, index: int, gained: Vector) -> None:
-    store(load(line.cars, block, index, 0) + gained, line.cars, block, index, 0)
+    store(_at(line.cars, block, index) + gained, line.cars, block, index * LANES)
     for n in range(item(line.longest, block)):
-        moved = gained & load(line.longer, block, n, 0)
+        moved = gained & _at(line.longer, block, n)
         for rows, at in ((line.ending, index + n), (line.starting, index - n)):
-            store(load(rows, block, at, 0) + moved, rows, block, at, 0)
+            store(_at(rows, block, at) + moved, rows, block, at * LANES)
+    _renew_flips(line, block, index, index + 1)
 
 
 @inline
@@ -162,15 +201,18 @@ def apply_inversion(line: ByteLine, start: int, stop: int) -> None:
             _exchange(line.ending, line.starting, block, index, mirror)
             if index < mirror:
                 _exchange(line.cars, line.cars, block, index, mirror)
+                _exchange(line.flip, line.flip, block, index, mirror)
         _refresh(line, block, start, start)
         _refresh(line, block, stop, stop)
+        _renew_flips(line, block, start, start)
+        _renew_flips(line, block, stop, stop)
 
 
 @inline
 def _exchange(rows: Ints, others: Ints, block: int, index: int, other: int) -> None:
-    mine, theirs = load(rows, block, index, 0), load(others, block, other, 0)
-    store(theirs, rows, block, index, 0)
-    store(mine, others, block, other, 0)
+    mine, theirs = _at(rows, block, index), _at(others, block, other)
+    store(theirs, rows, block, index * LANES)
+    store(mine, others, block, other * LANES)
 
 
 @inline

@@ -29,7 +29,7 @@ def charge(line: CountLine, lane: int, cars: Vector) -> Vector:
 @inline
 def _loads(line: CountLine, lane: int, end: int) -> Vector:
     """The cars with the option in each of the windows that end from `end` on."""
-    return load(line.before, lane, end + 1) - load(line.before, lane, end + 1 - line.q[lane])
+    return load(line.before, lane, end + 1) - load(line.before, lane, end + 1 - item(line.q, lane))
 
 
 @inline
@@ -74,29 +74,39 @@ def partner_offsets(line: CountLine) -> Vector:
 @inline
 def price_swaps(line: CountLine, here: int, there: int, slack: Vector) -> Vector:
     """What it adds to swap the car `here` with each of the cars from `there` on."""
-    before = line.before
-    change, differing = widened(zeros(before)), zeros(before)
+    change, differing = widened(zeros(line.before)), zeros(line.before)
     for lane in range(len(line.q)):
-        q = line.q[lane]
-        moved = flag(line, lane, here) - (load(before, lane, there + 1) - load(before, lane, there))
+        moved = given_away(line, lane, here, there)
         if not as_bits(moved):
             continue
         differing |= moved
-        apart = ramp(moved) + min(there - here, q)
-        windows = zeros(before)
-        for ahead in range(q):
-            # A window that holds both cars does not change.
-            old = repeat(before, lane, here + ahead + 1) - repeat(
-                before, lane, here + ahead + 1 - q
-            )
-            windows += (charge(line, lane, old - moved) - charge(line, lane, old)) & (apart > ahead)
-            old = _loads(line, lane, there + ahead)
-            added = charge(line, lane, old + moved) - charge(line, lane, old)
-            windows += added & (apart >= q - ahead)
-        change += widened(windows) * line.weight[lane]
+        change += widened(lane_swaps(line, lane, here, there, moved)) * line.weight[lane]
         if not as_bits(change <= slack + line.relief[lane]):
             return (change & 0) + NEVER
     return where(differing, change, NEVER)
+
+
+@inline
+def given_away(line: CountLine, lane: int, here: int, there: int) -> Vector:
+    """1, 0 or -1: the flag of the car `here`, less that of each partner."""
+    before = line.before
+    return flag(line, lane, here) - (load(before, lane, there + 1) - load(before, lane, there))
+
+
+@inline
+def lane_swaps(line: CountLine, lane: int, here: int, there: int, moved: Vector) -> Vector:
+    """What each swap adds in one lane, before its weight."""
+    before, q = line.before, item(line.q, lane)
+    apart, windows = ramp(moved) + min(there - here, q), zeros(before)
+    for ahead in range(q):
+        # A window that holds both cars does not change.
+        old = repeat(before, lane, here + ahead + 1) - repeat(before, lane, here + ahead + 1 - q)
+        added = charge(line, lane, old - moved) - charge(line, lane, old)
+        windows += added & (apart > ahead)
+        old = _loads(line, lane, there + ahead)
+        added = charge(line, lane, old + moved) - charge(line, lane, old)
+        windows += added & (apart >= q - ahead)
+    return windows
 
 
 @inline
@@ -123,27 +133,31 @@ def aim_inversions(line: CountLine, here: int) -> None:
 @inline
 def price_inversions(line: CountLine, here: int, there: int, slack: Vector) -> Vector:
     """What it adds to reverse the cars from `here` to just before each index from `there` on."""
-    before = line.before
-    change = widened(zeros(before))
+    change = widened(zeros(line.before))
     for lane in range(len(line.q)):
-        q = line.q[lane]
-        both = repeat(before, lane, here) + load(before, lane, there)
-        length = ramp(both) + min(there - here, q)
-        windows = zeros(before)
-        for past in range(1, q):  # cars of the window that lie past the cut
-            # A window that holds the whole segment does not change.
-            first = repeat(before, lane, here + past - q)
-            old = charge(line, lane, repeat(before, lane, here + past) - first)
-            new = charge(line, lane, both - load(before, lane, there - past) - first)
-            windows += (new - old) & (length > past)
-            last = load(before, lane, there + past)
-            old = charge(line, lane, last - load(before, lane, there + past - q))
-            new = charge(line, lane, last - both + repeat(before, lane, here + q - past))
-            windows += (new - old) & (length > q - past)
-        change += widened(windows) * line.weight[lane]
+        change += widened(lane_inversions(line, lane, here, there)) * line.weight[lane]
         if not as_bits(change <= slack + line.relief[lane]):
             return (change & 0) + NEVER
     return change
+
+
+@inline
+def lane_inversions(line: CountLine, lane: int, here: int, there: int) -> Vector:
+    """What each inversion adds in one lane, before its weight."""
+    before, q = line.before, item(line.q, lane)
+    both = repeat(before, lane, here) + load(before, lane, there)
+    length, windows = ramp(both) + min(there - here, q), zeros(before)
+    for past in range(1, q):  # cars of the window that lie past the cut
+        # A window that holds the whole segment does not change.
+        first = repeat(before, lane, here + past - q)
+        old = charge(line, lane, repeat(before, lane, here + past) - first)
+        new = charge(line, lane, both - load(before, lane, there - past) - first)
+        windows += (new - old) & (length > past)
+        last = load(before, lane, there + past)
+        old = charge(line, lane, last - load(before, lane, there + past - q))
+        new = charge(line, lane, last - both + repeat(before, lane, here + q - past))
+        windows += (new - old) & (length > q - past)
+    return windows
 
 
 @inline

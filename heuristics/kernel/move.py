@@ -22,6 +22,29 @@ class Move(NamedTuple):
     stop: int
 
 
+class Fan(NamedTuple):
+    """The moves between one car and a vector of partners from `there` on.
+
+    A swap's partner is a car, and that of the other moves a cut. A shift takes `cars` cars along,
+    and only its partners may lie before `here`.
+    """
+
+    kind: int
+    here: int
+    cars: int
+    there: int
+
+
+@inline
+def member(fan: Fan, offset: int) -> Move:
+    """The move with this partner."""
+    kind, here, cars, partner = fan.kind, fan.here, fan.cars, fan.there + offset
+    if kind == SHIFT:
+        middle = here + cars * (partner > here)
+        return Move(SHIFT, min(here, partner), middle, max(partner, here + cars))
+    return Move(kind, here, here, partner + (kind == SWAP))
+
+
 @inline
 def source(move: Move, index: int) -> int:
     """Where the car stands now that the move would put at `index`."""

@@ -1,28 +1,18 @@
 """The kernel for a line with hard rules. Colours sift 32 partners at once, before pricing."""
 
-from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Move
+from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, member
 from heuristics.kernel.moves import BEST, COST, PRICED, SLACKS, STEP, Walk, book_step, refill_step
 from heuristics.kernel.rows import NEVER, WIDEST
 from heuristics.kernel.ruled import paint, pricing
 from heuristics.kernel.ruled.line import RuledLine
 from rcsp_runtime.chance import below, draw
 from rcsp_runtime.compiled import inline, kernel
-from rcsp_runtime.simd import item, lowest_bit
+from rcsp_runtime.simd import item, lowest_bit, width
 
 # Chances, in 256ths.
-_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER = 100, 40, 100, 128
-_FARTHEST = 400  # for inversions and shifts, which take time in proportion to apply
+_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER = 44, 10, 100, 200
+_FARTHEST = 1000  # for inversions and shifts, which take time in proportion to apply
 _LONGEST_BLOCK = 12
-
-
-@inline
-def _between(kind: int, here: int, cars: int, partner: int) -> Move:
-    """The partner of a swap is a car; that of the other moves is a cut."""
-    first, last = min(here, partner), max(here, partner)
-    if kind == SHIFT:
-        middle = here if partner < here else here + cars
-        return Move(SHIFT, first, middle, max(partner, here + cars))
-    return Move(kind, first, first, last + (kind == SWAP))
 
 
 @inline
@@ -33,33 +23,38 @@ def _span(there: int, first: int, stop: int) -> int:
 
 
 @inline
-def _anchor(line: RuledLine, walk: Walk, kind: int, luck: int) -> tuple[int, int]:
-    """A car, and the length of the block from there that a shift would move."""
+def _draw_fan(line: RuledLine, walk: Walk, kind: int, luck: int) -> Fan:
+    """A random car, and a random stretch of partners: nearby, or anywhere within reach."""
     here, cars = walk.start + below(walk.chance, walk.stop - walk.start), 1
-    if kind == SHIFT and luck & 256:
+    block = width(line.counts.before)
+    reach = walk.stop - walk.start if kind == SWAP else _FARTHEST
+    reach = block // 2 if luck >> 16 & 255 < _NEARBY else reach
+    low, high = max(walk.start, here - reach), min(walk.stop, here + reach)
+    other = low + below(walk.chance, high - low)
+    if kind != SHIFT:
+        here, other = min(here, other), max(here, other)
+    elif luck & 256:
         cars = min(1 + below(walk.chance, _LONGEST_BLOCK), walk.stop - here)
     if kind != SWAP and line.colours.all_weights and luck & 255 < _AT_BORDER:
-        first, stop = paint.batch_around(line.colours, here)
-        return first, stop - first if luck & 512 else cars
-    return here, cars
+        here, stop = paint.batch_around(line.colours, here)
+        cars = stop - here if luck & 512 else cars
+    there = other - block // 2
+    return Fan(kind, here, cars, there if kind == SHIFT else max(there, here + 1))
 
 
 @inline
 def _try(line: RuledLine, walk: Walk, kind: int, luck: int) -> None:
-    """Make the first move that the slack allows, between a random car and a random stretch."""
-    here, cars = _anchor(line, walk, kind, luck)
-    reach = WIDEST // 2 if luck >> 16 & 255 < _NEARBY else walk.stop if kind == SWAP else _FARTHEST
-    low, high = max(walk.start, here - reach), min(walk.stop, here + reach)
-    there = low + below(walk.chance, high - low + WIDEST) + 1 - WIDEST
-    slack = item(walk.slack, luck >> 24 & SLACKS - 1)
-    partners = paint.affordable(line.colours, kind, here, cars, there, slack + line.hope)
-    partners &= _span(there, walk.start, walk.stop + (kind != SWAP))
-    partners &= ~_span(there, here - (kind == INVERSION), here + cars + (kind != SWAP))
+    """Make the first move of a random fan that the slack allows."""
+    fan, slack = _draw_fan(line, walk, kind, luck), item(walk.slack, luck >> 24 & SLACKS - 1)
+    moved = fan.cars if kind == SHIFT else kind == INVERSION
+    partners = _span(fan.there, walk.start, walk.stop + (kind != SWAP))
+    partners &= ~_span(fan.there, fan.here, fan.here + moved + 1)
+    partners, sifted = pricing.sift(line, fan, partners, slack)
+    walk.totals[PRICED] += width(line.counts.before)
     while partners:
-        move = _between(kind, here, cars, there + lowest_bit(partners))
-        partners &= partners - 1
-        walk.totals[PRICED] += 1
-        change = pricing.price(line, walk.layout, move, slack)
+        offset = lowest_bit(partners)
+        move, partners = member(fan, offset), partners & partners - 1
+        change = pricing.price(line, walk.layout, move, int(line.prices[offset]), sifted, slack)
         if change != NEVER:
             pricing.apply(line, walk.layout, move)
             walk.totals[COST] += change

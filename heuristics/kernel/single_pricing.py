@@ -9,24 +9,18 @@ from heuristics.kernel.count_pricing import charge
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Move, new_cuts, old_cuts
 from heuristics.kernel.rows import NEVER
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item, load_like, lowest_bit, mirrored, ramp, total, where
+from rcsp_runtime.simd import item, load_like, mirrored, ramp, total, where
 from rcsp_runtime.vectors import Vector
 
-EVERY_LANE = -1
 _WINDOWS = 16
 _LIKE = (0,) * _WINDOWS
-_LAST_BIT = 63
 
 
 @inline
-def price(line: CountLine, move: Move, lanes: int, allowance: int) -> int:
-    """What the move adds, or `NEVER` once that is unlikely to stay within the allowance.
-
-    `lanes` has a bit for each lane that may change. Those from 63 on are always priced.
-    """
-    change, lanes = 0, lanes | (-1 << _LAST_BIT)
-    lane = lowest_bit(lanes)
-    while lane < len(line.q):
+def price(line: CountLine, move: Move, first: int, stop: int, allowance: int) -> int:
+    """What the move adds in these lanes, or `NEVER` once it is unlikely to keep the allowance."""
+    change = 0
+    for lane in range(first, stop):
         if move.kind == SWAP:
             windows = _swap(line, lane, move.first, move.stop - 1)
         elif move.kind == INVERSION:
@@ -36,7 +30,6 @@ def price(line: CountLine, move: Move, lanes: int, allowance: int) -> int:
         change += windows * item(line.weight, lane)
         if change > allowance + item(line.relief, lane):
             return NEVER
-        lane += 1 + lowest_bit(lanes >> min(lane + 1, _LAST_BIT))
     return change
 
 
@@ -74,7 +67,7 @@ def _swap(line: CountLine, lane: int, here: int, there: int) -> int:
     """Only the windows that hold one of the two cars change."""
     gained = count_pricing.flag(line, lane, there) - count_pricing.flag(line, lane, here)
     q, change = item(line.q, lane), 0
-    count, done = min(q, there - here), 0
+    count, done = min(q, there - here) * abs(gained), 0
     while done < count:
         end, begin = here + 1 + done, there + 1 - count + done
         left = _counts(line, lane, end) - _counts(line, lane, end - q)

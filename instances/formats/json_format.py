@@ -182,6 +182,7 @@ def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:
         "gap": solution.gap,
         "proof": solution.proof,
         "fitness": solution.fitness,
+        "levels": {name: {"lower_bound": n} for name, n in solution.level_bounds.items()} or None,
     }
     known = {key: value for key, value in (stated | extras).items() if value is not None}
     return {

@@ -51,7 +51,7 @@ def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures])
     rows: Values = [
         ["day", instance.name],
         ["cars", instance.cars],
-        ["objective", verdict.objective or 0],
+        [summary_sheet.OBJECTIVE, verdict.objective or 0],
     ]
     rows += [[level.name, level.value] for level in levels]
     if verdict.valid:

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Move, new_cuts, old_cuts, source
+from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, Move, new_cuts, old_cuts, source
 from heuristics.kernel.rows import NEVER, margin
 from instances.problem import NO_COLOUR, Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_bits, item, load, repeat, zeros
+from rcsp_runtime.simd import as_reals, item, load, repeat, zeros
+from rcsp_runtime.vectors import Vector
 
 OVERRUN_PRICE = 4  # while mending, for each car that is one too many in its batch
-_MOST_CHANGES = 4  # that one move can add
 
 
 class Colours(NamedTuple):
@@ -27,14 +27,14 @@ class Colours(NamedTuple):
     stop: int
 
 
-def build(problem: Problem, sequences: Ints, is_mending: bool) -> Colours:
+def build(problem: Problem, sequences: Ints, dtype: np.dtype, is_mending: bool) -> Colours:
     """Paint the sequences."""
     in_slots = problem.colour[(problem.special == 1) & problem.demand.any(axis=0)]
     plans = (
         problem.plan_weight if len(set(in_slots)) > 1 else problem.plan_weight.sum(keepdims=True)
     )
     start, weight = margin(problem), plans * problem.paint_weight
-    at = np.full((len(plans), problem.cars + 2 * start), NO_COLOUR, np.int16)
+    at = np.full((len(plans), problem.cars + 2 * start), NO_COLOUR, dtype)
     at[:, start - 1] = problem.previous_colour
     at[:, start:-start] = problem.colour[sequences[: len(plans)]]
     stop = start + problem.cars
@@ -68,17 +68,14 @@ def batch_around(colours: Colours, index: int) -> tuple[int, int]:
 
 
 @inline
-def affordable(colours: Colours, kind: int, here: int, cars: int, there: int, funds: int) -> int:
-    """A bit for each of the 32 partners from `there` on whose colour changes may be paid for.
+def fan_prices(colours: Colours, fan: Fan) -> Vector:
+    """What each move's colour changes add, as reals. For a swap of neighbours, it may be less.
 
-    `cars` is the length of the block that a shift moves. A comparison gives -1, so `gain` is the
-    number of changes that a move saves.
+    A comparison gives -1, so `gain` is the number of changes that a move saves.
     """
-    if funds >= _MOST_CHANGES * colours.all_weights:
-        return -1
-    at, most = colours.at, 0 if funds < colours.all_weights else funds // colours.all_weights
-    cheap = zeros(at)
-    for row in range(len(at)):
+    kind, here, cars, there = fan
+    at, prices = colours.at, as_reals(zeros(colours.at))
+    for row in range(len(at) if colours.all_weights else 0):
         before, mine = repeat(at, row, here - 1), repeat(at, row, here)
         ahead, theirs = load(at, row, there - 1), load(at, row, there)
         gain = (before == mine) + (ahead == theirs)
@@ -91,8 +88,8 @@ def affordable(colours: Colours, kind: int, here: int, cars: int, there: int, fu
             after, behind = repeat(at, row, here + 1), load(at, row, there + 1)
             gain += (mine == after) + (theirs == behind)
             gain -= (before == theirs) + (theirs == after) + (ahead == mine) + (mine == behind)
-        cheap |= gain >= -most
-    return as_bits(cheap)
+        prices -= as_reals(gain) * item(colours.weight, row)
+    return prices
 
 
 @inline

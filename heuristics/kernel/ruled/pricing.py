@@ -1,13 +1,15 @@
-"""Prices and applies moves on a `RuledLine`: the cheap tests first, one move at a time."""
+"""Prices and applies moves on a `RuledLine`: the cheap tests first, for as few moves as can be."""
 
 from heuristics.kernel import count_pricing, single_pricing
-from heuristics.kernel.move import SWAP, Move, rearrange
+from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, Move, rearrange
 from heuristics.kernel.rows import NEVER
 from heuristics.kernel.ruled import dues, paint
 from heuristics.kernel.ruled.line import RuledLine
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item
+from rcsp_runtime.simd import as_bits, as_reals, bits_up_to, count_bits, item, store
+
+_WINDOWS_PER_PARTNER = 4  # a vector gets through this many in the time that one partner takes alone
 
 
 @inline
@@ -20,18 +22,43 @@ def recount(line: RuledLine, start: int, stop: int) -> int:
 
 
 @inline
-def price(line: RuledLine, layout: Ints, move: Move, slack: int) -> int:
-    """What the move adds; or `NEVER` if it is above the slack, unlawful or pointless."""
-    colours, lanes, change = line.colours, single_pricing.EVERY_LANE, 0
-    if move.kind == SWAP:
-        one, other = item(layout, 0, move.first), item(layout, 0, move.stop - 1)
-        if (one | other) >= 0:
-            if item(line.likeness, one) == item(line.likeness, other):
-                return NEVER
-            lanes = item(line.marks, one) ^ item(line.marks, other)
-    for row in range(len(colours.at) if colours.all_weights else 0):
+def sift(line: RuledLine, fan: Fan, partners: int, slack: int) -> tuple[int, int]:
+    """Price a whole vector of partners, lane by lane, while enough are left for that to pay.
+
+    Returns the partners that are left and the lanes done. Their rough prices go to `line.prices`.
+    """
+    counts, prices, lane = line.counts, paint.fan_prices(line.colours, fan), 0
+    partners &= bits_up_to(prices, slack + line.hope)
+    while fan.kind != SHIFT and lane < len(counts.q):
+        if count_bits(partners) * _WINDOWS_PER_PARTNER < item(counts.q, lane):
+            break
+        if fan.kind == INVERSION:
+            windows = count_pricing.lane_inversions(counts, lane, fan.here, fan.there)
+        else:
+            windows = count_pricing.given_away(counts, lane, fan.here, fan.there)
+            if as_bits(windows) & partners:
+                windows = count_pricing.lane_swaps(counts, lane, fan.here, fan.there, windows)
+        prices += as_reals(windows) * item(counts.weight, lane)
+        partners &= bits_up_to(prices, slack + item(counts.relief, lane))
+        lane += 1
+    store(prices, line.prices, 0)
+    return partners, lane
+
+
+@inline
+def price(line: RuledLine, layout: Ints, move: Move, rough: int, sifted: int, slack: int) -> int:
+    """What a sifted move adds, exactly; or `NEVER` if it is too dear, unlawful or pointless."""
+    colours, counts = line.colours, line.counts
+    one, other = item(layout, 0, move.first), item(layout, 0, move.stop - 1)
+    is_regular_swap = move.kind == SWAP and (one | other) >= 0
+    if is_regular_swap and item(line.likeness, one) == item(line.likeness, other):
+        return NEVER
+    change = single_pricing.price(counts, move, sifted, len(counts.q), slack - rough)
+    if rough + change > slack:
+        return NEVER
+    change += single_pricing.price(counts, move, 0, sifted, NEVER)
+    for row in range(len(colours.at)):
         change += paint.changes(colours, row, move) * item(colours.weight, row)
-    change += single_pricing.price(line.counts, move, lanes, slack - change)
     if change > slack or not dues.allow(line.dues, layout, move):
         return NEVER
     for row in range(len(colours.at)):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from dataclasses import replace
 
 from instances.formats import json_format
@@ -10,7 +11,7 @@ from instances.instance import ACTUAL, Instance
 from instances.solution import Solution
 
 TITLE = "summary"
-LOWER_BOUND, _PROOF, _SEAL = "lower bound", "proof", "fingerprint"
+OBJECTIVE, LOWER_BOUND, _PROOF, _SEAL = "objective", "lower bound", "proof", "fingerprint"
 
 
 def values(instance: Instance, solution: Solution) -> Values:
@@ -28,6 +29,8 @@ def with_trusted_bound(solution: Solution, sheets: list[Sheet], instance: Instan
     rows = [row for sheet in sheets if sheet.name == TITLE for row in sheet.rows.values()]
     stated = {first(row).text: row[1].text for row in rows if 1 in row}
     seal = stated.get(_SEAL)
+    if re.fullmatch("[0-9]{1,18}", then := stated.get(OBJECTIVE, "")):
+        solution = replace(solution, run=solution.run | {"objective_when_saved": int(then)})
     stated = {k: v for k, v in stated.items() if k.startswith(LOWER_BOUND) or k == _PROOF}
     for is_fill in (False, True) if seal else ():
         if seal == _seal(instance, solution, list(stated.values()), is_fill):
