@@ -22,10 +22,15 @@ class Protocol:
     fresh_draws: bool = True  # whether every evaluation draws its fills anew
 
     def __post_init__(self) -> None:
-        require_within("theta", self.theta, 0.0, 1.0)
-        require_within("samples", self.samples, 1, _MOST_SAMPLES)
+        require_fitness_settings(self.theta, self.samples)
         require_within("alpha", self.alpha, 0.0, 1.0)
         require_within("steps", self.steps, 0, _MOST_STEPS)
+
+
+def require_fitness_settings(theta: float, samples: int) -> None:
+    """Refuse a share or a number of samples that is out of range."""
+    require_within("theta", theta, 0.0, 1.0)
+    require_within("samples", samples, 1, _MOST_SAMPLES)
 
 
 def weighted_for_fitness(instance: Instance, theta: float = Protocol.theta) -> Instance:

@@ -52,3 +52,10 @@ class Solution:
 def plain_sequences(solution: Solution | Sequences) -> Sequences:
     """The sequences alone, for functions that take either form."""
     return solution.sequences if isinstance(solution, Solution) else solution
+
+
+def as_solution(solution: Solution | Sequences) -> Solution:
+    """The other way round."""
+    if isinstance(solution, Solution):
+        return solution
+    return Solution({plan: list(cars) for plan, cars in solution.items()})

@@ -82,6 +82,7 @@ def configurations(
     **shared: Any,
 ) -> Iterator[dict[str, Any]]:
     """Checked settings for each method and time limit, with the defaults spelt out."""
+    parameters = asdict(protocol) if protocol else {}
     for name in methods:
         require_one_of("method", name, METHODS)
         method: dict[str, Any] = (
@@ -89,10 +90,8 @@ def configurations(
         )
         for seconds in time_limits:
             checked = Settings(**method, time_limit=seconds, seed=0, protocol=protocol, **shared)
-            settings = {
-                k: v for k, v in checked.record().items() if k not in ("seed", *asdict(Protocol()))
-            }
-            settings |= {"iterations": checked.rounds, "protocol": protocol and asdict(protocol)}
+            settings = {k: v for k, v in checked.record().items() if k not in ("seed", *parameters)}
+            settings |= {"iterations": checked.rounds, "protocol": parameters or None}
             yield {key: value for key, value in settings.items() if value is not None}
 
 

@@ -16,7 +16,7 @@ from instances.fleets import with_actual_order
 from instances.instance import ACTUAL, Instance
 from instances.problem import Problem, to_names, to_numbers, to_problem
 from instances.rules import require_possible
-from instances.solution import Sequences, Solution, plain_sequences
+from instances.solution import Sequences, Solution, as_solution, plain_sequences
 from instances.vehicles import fits_classes
 from rcsp._levels import level_bounds
 from rcsp._run import recounted
@@ -71,7 +71,7 @@ def fill(
         if is_resized:  # a proof for these slots says nothing of others that we might have chosen
             bound, proof, record = floor.value, floor.proof, record | {"resized": True}
         filled = recounted(actual, best, bound, proof, record | {"method": "fill"}, deadline)
-    vehicles = _same_vehicles(instance, solution, best[ACTUAL])
+    vehicles = _same_vehicles(instance, as_solution(solution), best[ACTUAL])
     return replace(filled, level_bounds=level_bounds(actual, floor, bound), vehicles=vehicles)
 
 
@@ -84,14 +84,9 @@ def _nearest_plan(actual: Instance, sequences: Sequences) -> Ints:
 
 def _resized(problem: Problem, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
     """Drop or place special cars until the line has the order's length, and move no other car."""
-    cars, lacking = (
-        start.shape[1],
-        problem.demand[0] - np.bincount(start[0], minlength=len(problem.has)),
-    )
-    coming = np.repeat(np.arange(len(lacking)), np.maximum(lacking, 0))[
-        : max(0, problem.cars - cars)
-    ]
-    line = np.hstack([start, coming[None]])
+    lacking = problem.demand[0] - np.bincount(start[0], minlength=len(problem.has))
+    cars, coming = start.shape[1], np.repeat(np.arange(len(lacking)), np.maximum(lacking, 0))
+    line = np.hstack([start, coming[None, : max(0, problem.cars - cars)]])
     surplus = {1: cars - problem.cars} if cars > problem.cars else {}
     change = Change(line, cars, problem.special[start[0]], surplus, frozen=0, most_moves=0)
     return line[:, Repairer(change, Prices(problem), rng).best(deadline).order]
@@ -109,11 +104,9 @@ def _lawful(actual: Instance, start: Ints, rng: np.random.Generator, deadline: D
     return start if is_lawful else to_numbers(actual, solver_start(actual, deadline, names))
 
 
-def _same_vehicles(
-    instance: Instance, solution: Solution | Sequences, cars: list[str]
-) -> list[str] | None:
+def _same_vehicles(instance: Instance, solution: Solution, cars: list[str]) -> list[str] | None:
     """The regular cars keep their order, and so do their identifiers."""
-    if not isinstance(solution, Solution) or not fits_classes(instance, solution):
+    if not fits_classes(instance, solution):
         return None
     waiting = filter(None, solution.vehicles or ())
     named = {each.name for each in instance.classes if each.vehicles}

@@ -69,7 +69,7 @@ def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) ->
     if protocol:
         local_search = PublishedDescent(run.problem, protocol, run.settings.seed)
     if run.settings.method == "grasp":
-        candidates = grasp(team, local_search, initial, (protocol or Protocol()).alpha)
+        candidates = grasp(team, local_search, initial, (protocol or Protocol).alpha)
     elif run.settings.method == "aco":
         candidates = ant_colony(team, local_search, initial)
     else:

@@ -14,7 +14,7 @@ from instances.errors import InputError, NothingFound, require_within
 from instances.instance import Instance
 from instances.problem import Problem, to_names, to_problem
 from instances.rules import require_possible
-from instances.solution import Sequences, Solution
+from instances.solution import Sequences, Solution, as_solution
 from rcsp._matching import SLOT, Car, Matching, match
 from rcsp._run import recounted
 from rcsp._settings import Settings
@@ -50,11 +50,7 @@ def repair(
     )
     require_within("frozen", frozen, 0, limits.CARS)
     require_within("max_moves", max_moves, 0, limits.CARS)
-    earlier = (
-        solution
-        if isinstance(solution, Solution)
-        else Solution({k: list(v) for k, v in solution.items()})
-    )
+    earlier = as_solution(solution)
     instance = as_filled(instance, earlier)
     require_possible(instance)
     problem, matching = to_problem(instance), match(instance, earlier, frozen, max_moves)
@@ -76,6 +72,7 @@ def repair(
         record |= _changes(matching, found)
         before = earlier.run.get("objective_when_saved", earlier.objective)
         record |= {"earlier_objective": before, "free_objective": free.objective}
+        record |= {"resized": True} if earlier.run.get("resized") else {}
         proof = f"{free.proof}; it covers every sequence, not just the repairs allowed"
         repaired = recounted(instance, names, free.lower_bound or 0, proof, record, deadline)
     vehicles = [matching.cars[car].vehicle for car in found.order]

@@ -6,7 +6,6 @@ from heuristics.batching import in_batches
 from heuristics.construction import construct
 from heuristics.kernel.walker import Walker
 from heuristics.mending import mended
-from instances import limits
 from instances.errors import InputError, NothingFound
 from instances.instance import Instance
 from instances.problem import to_numbers
@@ -44,9 +43,7 @@ def offer_lawful_start(run: Run, wanted: Ints | None) -> None:
     nearest, is_lawful = mended(problem, nearest, rng, patient, _PATIENT_ROUNDS)
     if not is_lawful:
         run.report("looking for a lawful sequence")
-        time = run.deadline.share(
-            at_most=DEFAULT_SECONDS if run.settings.rounds else limits.SECONDS
-        )
+        time = run.deadline.share(at_most=DEFAULT_SECONDS) if run.settings.rounds else run.deadline
         nearest = to_numbers(run.instance, solver_start(run.instance, time))
     run.offer(Walker(problem, nearest, rng).best())
 
@@ -67,9 +64,7 @@ def solver_start(
     rules = f"the batch limit of {limit}"
     rules += " in every plan" * (len(instance.plans) > 1)
     rules += " together with the due positions" * bool(instance.due and not layout)
-    fix = "Raise the limit" + (
-        ", or solve again for this order." if layout else ", or change the cars."
-    )
+    fix = f"Raise the limit, or {'solve again for this order' if layout else 'change the cars'}."
     if is_buildable(bare, "strong") and not deadline.passed:
         from rcsp_model import solving  # slow to import
         from rcsp_model.milp import assignment, formulations

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError, located, require_one_of
+from instances.errors import InputError, located, quoted, require_one_of
 from instances.fleets import with_actual_order
-from instances.formats import dispatch, files, json_format, plain_solution, renault, writing
+from instances.formats import dispatch, files, json_format, plain_solution, renault_order, writing
 from instances.formats.tables import line_table
 from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import ACTUAL, Instance
@@ -47,7 +47,11 @@ def with_measure(instance: Instance, measure: str | None) -> Instance:
 
 def read_solution(path: Location, instance: Instance) -> Solution:
     """Read a solution in any format. `check` says whether it is valid."""
-    return dispatch.read_solution(Path(path), instance, _notify)
+    solution = dispatch.read_solution(Path(path), instance, _notify)
+    if (measure := solution.run.pop("measure", instance.measure)) == instance.measure:
+        return solution
+    _notify(f"{path} was made under the measure {quoted(measure)}, so its figures are left aside.")
+    return replace(solution, objective=None, lower_bound=None, proof=None, level_bounds={})
 
 
 def write(path: Location, instance: Instance, solution: Solution | None = None) -> None:
@@ -58,7 +62,7 @@ def write(path: Location, instance: Instance, solution: Solution | None = None) 
     path = Path(path)
     if solution is None:
         return write_instance(path, instance)
-    files.require_writable(path, SOLUTION_SUFFIXES)
+    files.require_suffix(path, SOLUTION_SUFFIXES)
     instance = as_filled(instance, solution)
     require_fitting(path, instance)
     return files.write_bytes(path, _solution_bytes(path.suffix.lower(), instance, solution))
@@ -93,13 +97,13 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution) -> byte
 def _text(instance: Instance, solution: Solution) -> str:
     """The challenge's `rank;Ident` lines if every car has an identifier, or else a plain list."""
     if (vehicles := vehicles_in_order(instance, solution)) and all(vehicles):
-        return renault.solution_text(vehicles)
+        return renault_order.as_text(vehicles)
     return plain_solution.as_text(instance, solution)
 
 
 def write_instance(path: Path, instance: Instance, formulation: str = "strong") -> None:
     """`formulation` is for .lp and .mps."""
-    files.require_writable(path, INSTANCE_SUFFIXES)
+    files.require_suffix(path, INSTANCE_SUFFIXES)
     if path.suffix.lower() in writing.SUFFIXES:
         writing.write_instance(instance, path, _notify)
         return
@@ -118,6 +122,7 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
         raise InputError(f"the solution is not valid: {verdict.problems[0]} Correct it first.")
     return json_format.solution_document(
         replace(solution, objective=verdict.objective),
+        measure=instance.measure,
         levels=levels_document(instance, solution) or None,
         violations=verdict.violations,
         colour_changes=verdict.colour_changes or None,

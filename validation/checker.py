@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from instances.errors import InputError, counted, listed, quoted
 from instances.instance import Instance, Option
-from instances.protocol import Protocol
+from instances.protocol import Protocol, require_fitness_settings
 from instances.solution import Sequences, Solution, plain_sequences
 from validation.rule_checks import broken_rules, colour_changes
 
@@ -134,7 +134,7 @@ def fitness(
     It counts the solution's own fills. With `samples`, each other plan gets the best of that many
     random fills instead, as in the paper's (20).
     """
-    Protocol(theta=theta, samples=1 if samples is None else samples)
+    require_fitness_settings(theta, 1 if samples is None else samples)
     costs = plan_costs(instance, require_valid(instance, sequences))
     by_plan = plain_sequences(sequences)
     reference, *others = instance.plans

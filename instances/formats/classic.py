@@ -38,7 +38,6 @@ def to_instance(name: str, found: Classic, names: Classic, stated: Mapping[str, 
     limits.require_at_most(limits.OPTIONS, len(p), "options")
     limits.require_at_most(limits.CLASSES, len(demand), "classes")
     _require_length(q, names.q, len(p), names.p)
-    require_unswapped(p, q)
     _require_length(found.table, names.table, len(demand), names.demand)
     options = [{"name": f"o{at + 1}", "p": p[at], "q": q[at]} for at in range(len(p))]
     classes = []
@@ -56,15 +55,6 @@ def to_instance(name: str, found: Classic, names: Classic, stated: Mapping[str, 
                     f"{key} is {quoted(stated[key])}, but the lists give {actual}. Correct either."
                 )
     return Instance(name=name, options=options, classes=classes)
-
-
-def require_unswapped(p: list[int], q: list[int]) -> None:
-    """With p and q swapped, no station could ever be overloaded."""
-    if p != q and all(a >= b for a, b in zip(p, q, strict=True)):
-        raise InputError(
-            f"no p ({' '.join(map(str, p[:9]))}) is below its q ({' '.join(map(str, q[:9]))}), so "
-            "the two seem swapped. Give first p, the most cars with the option; then q."
-        )
 
 
 def from_instance(instance: Instance) -> Classic:

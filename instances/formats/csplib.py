@@ -14,7 +14,7 @@ from instances.errors import (
     quoted,
     suggestion,
 )
-from instances.formats.classic import from_instance, require_unswapped
+from instances.formats.classic import from_instance
 from instances.formats.files import Notify, name_from
 from instances.instance import Instance
 
@@ -131,7 +131,7 @@ def _parse(lines: list[_Line], name: str, notify: Notify) -> Instance:
     else:
         p, q = _numbers(rest.pop(0), options, "each p"), _numbers(rest.pop(0), options, "each q")
         with located(f"lines {lines[1].number} and {lines[2].number}"):
-            require_unswapped(p, q)
+            _require_unswapped(p, q)
     if len(rest) != classes:
         raise InputError(
             f"line {first.number} promises {counted(classes, 'class')}, but {len(rest)} follow. "
@@ -149,6 +149,15 @@ def _parse(lines: list[_Line], name: str, notify: Notify) -> Instance:
             f"{instance.cars}. Correct one of them."
         )
     return instance
+
+
+def _require_unswapped(p: list[int], q: list[int]) -> None:
+    """With p and q swapped, no station could ever be overloaded."""
+    if p != q and all(a >= b for a, b in zip(p, q, strict=True)):
+        raise InputError(
+            f"no p ({' '.join(map(str, p[:9]))}) is below its q ({' '.join(map(str, q[:9]))}), so "
+            "the two seem swapped. Give first p, the most cars with the option; then q."
+        )
 
 
 def _classes(lines: list[_Line], names: list[str]) -> list[dict[str, object]]:

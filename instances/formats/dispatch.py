@@ -6,7 +6,7 @@ import zipfile
 from pathlib import Path
 
 from instances.errors import InputError, listed, located, quoted
-from instances.formats import csplib, files, json_format, plain_solution, renault
+from instances.formats import csplib, files, json_format, plain_solution, renault, renault_order
 from instances.formats.dialects import assignments, documents
 from instances.formats.files import Notify
 from instances.formats.tables import instance_table, line_table, summary_sheet
@@ -52,17 +52,14 @@ def parse_instance(data: bytes, name: str, problem: str | None, notify: Notify) 
         if documents.is_pycsp3(document):
             return documents.read_pycsp3(document, name)
         return json_format.instance_from(document, name)
-    if isinstance(content, str) and (dialect := assignments.dialect_of(content)):
-        _refuse_problem(problem)
-        return assignments.read(content, dialect, name)
-    if (
-        isinstance(content, str)
-        and csplib.looks_like(content)
-        and not separator_beside(content, RATIO)
-    ):
-        return csplib.read(content, name, problem, notify)
+    if isinstance(content, str) and not separator_beside(content, RATIO):
+        if dialect := assignments.dialect_of(content):
+            _refuse_problem(problem)
+            return assignments.read(content, dialect, name)
+        if csplib.looks_like(content):
+            return csplib.read(content, name, problem, notify)
+        _refuse_known_kinds(content)
     _refuse_problem(problem)
-    _refuse_known_kinds(content)
     return instance_table.read(_sheets(content, RATIO), name, notify)
 
 
@@ -72,8 +69,8 @@ def read_solution(path: Path, instance: Instance, notify: Notify) -> Solution:
         content = _content(
             files.read_bytes(path / renault.VEHICLES if path.is_dir() else path), notify
         )
-        if isinstance(content, str) and "{" not in content[:500]:
-            plain = renault.read_solution(content, instance, notify)
+        if isinstance(content, str) and _may_be_plain(content):
+            plain = renault_order.read(content, instance, notify)
             if plain := plain or plain_solution.read(content, instance):
                 return plain
         if isinstance(content, str) and _is_json(content):
@@ -116,9 +113,7 @@ def _day_folder(folder: Path) -> Path:
     )
 
 
-def _refuse_known_kinds(content: str | list[Sheet]) -> None:
-    if not isinstance(content, str) or separator_beside(content, RATIO):
-        return
+def _refuse_known_kinds(content: str) -> None:
     if content.lstrip().startswith("<"):
         raise InputError("this is XML or a web page. Give the data file, such as XCSP3's JSON.")
     if re.search(r"^\s*(constraint\b|solve\b|such that\b|given \w+ ?:|find \w+ ?:)", content, re.M):
@@ -157,6 +152,10 @@ def _refuse_other_archives(content: bytes) -> None:
 
 def _sheets(content: str | list[Sheet], keyword: str) -> list[Sheet]:
     return [read_csv(content, keyword)] if isinstance(content, str) else content
+
+
+def _may_be_plain(text: str) -> bool:
+    return "{" not in text[:500] and not separator_beside(text, line_table.POSITION)
 
 
 def _is_json(text: str) -> bool:

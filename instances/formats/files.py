@@ -77,17 +77,18 @@ def name_from(stem: str) -> str:
     return "".join(filter(is_printable, stem))[: limits.NAME_LENGTH].strip() or "instance"
 
 
-def require_writable(path: Path, suffixes: Collection[str]) -> None:
-    """Refuse an output that could not be written later. An existing file is left as it is."""
+def require_suffix(path: Path, suffixes: Collection[str]) -> None:
+    """Refuse a kind of file that cannot be written here."""
     if path.suffix.lower() not in suffixes:
         raise InputError(
             f"{path}: cannot write this kind of file. End it in {', '.join(suffixes)}."
         )
+
+
+def require_writable(path: Path) -> None:
+    """Refuse an output that could not be written later. An existing file is left as it is."""
     with _scratch_beside(path):
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path}: this is not a plain file. Choose another name.")
-        if path.exists():
-            path.open("r+b").close()
+        pass
 
 
 @contextmanager
@@ -147,8 +148,7 @@ def make_folder(path: Path) -> None:
         raise InputError(
             f"{path}: cannot be a folder ({error.strerror}). Choose another."
         ) from None
-    with _scratch_beside(path / "probe"):
-        pass
+    require_writable(path / "probe")
 
 
 @contextmanager
@@ -156,6 +156,10 @@ def _scratch_beside(path: Path) -> Iterator[Path]:
     name = f".rcsp-{secrets.token_hex(6)}{path.suffix.lower()}"
     scratch = Path(os.path.realpath(path)).parent / name
     try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: this is not a plain file. Choose another name.")
+        if path.exists():
+            path.open("r+b").close()
         scratch.touch(exist_ok=False)
         try:
             yield scratch

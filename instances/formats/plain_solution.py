@@ -5,7 +5,6 @@ from collections import Counter
 
 from instances import limits
 from instances.errors import InputError, quoted
-from instances.formats.classic import from_instance
 from instances.formats.dialects import assignments, statements
 from instances.instance import Instance
 from instances.solution import Solution
@@ -42,7 +41,8 @@ def read(text: str, instance: Instance) -> Solution | None:
 
 def as_text(instance: Instance, solution: Solution) -> str:
     """The classes' places in the instance, from 0, on one line."""
-    from_instance(instance)
+    if len(instance.plans) > 1:
+        raise InputError("a plain list is one sequence, and there are several plans. Write .json.")
     number = {each.name: at for at, each in enumerate(instance.classes)}
     return " ".join(str(number[name]) for name in solution.sequences[instance.plans[0].name]) + "\n"
 

@@ -9,10 +9,8 @@ from instances.errors import InputError, located, quoted
 from instances.formats import files
 from instances.formats.files import Notify
 from instances.formats.tables.cells import Row, whole_number
-from instances.formats.tables.csv_table import read_csv, separator_beside
+from instances.formats.tables.csv_table import read_csv
 from instances.instance import Instance, Paint
-from instances.solution import Solution
-from instances.vehicles import Vehicles
 
 RATIOS, VEHICLES = "ratios.txt", "vehicles.txt"
 _OBJECTIVES, _BATCH_LIMIT = "optimization_objectives.txt", "paint_batch_limit.txt"
@@ -20,8 +18,6 @@ FILES = (RATIOS, VEHICLES, _OBJECTIVES, _BATCH_LIMIT)
 _HIGH, _LOW, _PAINT = "high_priority", "low_priority", "paint_color"  # how objectives' names begin
 _PRIORITIES = {1: _HIGH, 0: _LOW}
 _RATIOS_ALONE, _BY_RANK = {_HIGH: 1000, _LOW: 1}, (1_000_000, 1000, 1)
-_IDENT = r'[^\s;,"](?:[^;,"\t]*[^\s;,"])?'
-_RANKED = re.compile(rf'\s*"?([0-9]{{1,9}})"?\s*[;,\t]\s*"?({_IDENT})"?[\s;,]*')
 
 
 class _Vehicle(NamedTuple):
@@ -70,38 +66,11 @@ def read(folder: Path, paint: bool, notify: Notify) -> Instance:
     )
 
 
-def read_solution(text: str, instance: Instance, notify: Notify) -> Solution | None:
-    """The challenge's `rank;Ident` lines, or the plant's own order in its vehicles.txt."""
-    known = Vehicles(instance)
-    if separator_beside(text, "seqrank"):
-        rows = _rows(text, ["date", "seqrank", "ident"])
-        cars = [_vehicle(row, []) for row in rows]
-        today = max(car.date for car in cars)
-        ranked = [(car.rank, car.name) for car in cars if car.date == today]
-    else:
-        lines = [line for line in text.split("\n") if line.strip(" \t;,")]
-        lines = lines[bool(lines and "ident" in lines[0].lower()) :]
-        matches = [match for line in lines if (match := _RANKED.fullmatch(line))]
-        if len(matches) < len(lines) or not any(
-            known.spelt(m[2]) in known.class_of for m in matches
-        ):
-            return None
-        ranked = [(int(match[1]), match[2]) for match in matches]
-        if sorted(rank for rank, _ in ranked) != list(range(1, len(ranked) + 1)):
-            notify("The ranks do not run 1, 2, 3 and so on. The vehicles count in their order.")
-    if not known.class_of or instance.slots:
-        raise InputError("it lists vehicles, and not every car of the instance has one. Use JSON.")
-    order = [known.spelt(name) for _, name in sorted(ranked, key=lambda pair: pair[0])]
-    return Solution({plan.name: known.classes(order) for plan in instance.plans}, vehicles=order)
-
-
-def solution_text(vehicles: list[str]) -> str:
-    """The challenge's solution file."""
-    if odd := [each for each in vehicles if not re.fullmatch(_IDENT, each)]:
-        raise InputError(
-            f"this format cannot hold the vehicle {quoted(odd[0])}. Write .csv instead."
-        )
-    return "".join(f"{rank};{vehicle}\n" for rank, vehicle in enumerate(vehicles, start=1))
+def planned_order(text: str) -> list[tuple[int, str]]:
+    """The rank and identifier of each of the day's cars in a vehicles.txt."""
+    cars = [_vehicle(row, []) for row in _rows(text, ["date", "seqrank", "ident"])]
+    today = max(car.date for car in cars)
+    return [(car.rank, car.name) for car in cars if car.date == today]
 
 
 def _vehicles(

@@ -16,7 +16,6 @@ _CLASSIC = {".txt": csplib.as_text, ".dzn": assignments.dzn_text}
 
 def write_instance(instance: Instance, path: Path, notify: Notify) -> None:
     """What the format cannot hold is refused or reported."""
-    files.require_writable(path, SUFFIXES)
     suffix = path.suffix.lower()
     if suffix == ".json":
         return files.write_bytes(path, json_format.dumps(json_format.instance_document(instance)))

@@ -95,11 +95,11 @@ def note_misplaced_vehicles(instance: "Instance", solution: "Solution") -> None:
 
 def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
-    from instances.formats import renault
-    from instances.formats.files import require_writable
+    from instances.formats import files, renault
 
     if path:
-        require_writable(path, suffixes)
+        files.require_suffix(path, suffixes)
+        files.require_writable(path)
         is_of_day = path.name.lower() in renault.FILES and renault.is_day(path.parent)
         if is_among(path, inputs) or is_of_day:
             raise InputError(f"{path}: this would overwrite the input. Choose another name.")

@@ -1,6 +1,5 @@
 """The commands that judge a solution or the solvers: check, fitness, report and validate."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -27,8 +26,6 @@ def check(
     instance = arg.load(file, problem, paint, measure)
     stated = rcsp.read_solution(solution, instance)
     instance = as_filled(instance, stated)
-    if measure:  # the stated figures may be those of the other measure
-        stated = replace(stated, objective=None, lower_bound=None, level_bounds={})
     verdict = rcsp.check(instance, stated)
     if verdict.valid:
         arg.note_misplaced_vehicles(instance, stated)

@@ -56,7 +56,7 @@ def repair_lines(solution: Solution) -> list[str]:
     with suppress(KeyError, TypeError, ValueError):  # a stored run may have been edited
         lines += [f"Dropped {_car(each)} from position {each['from']}." for each in run["dropped"]]
         lines += [f"Added {_car(each)} at position {each['to']}." for each in run["added"]]
-        lines += [f"Moved {_car(m)} from position {m['from']} to {m['to']}." for m in run["moved"]]
+        lines += [f"Moved {_car(each)} {_way(each['from'], each['to'])}." for each in run["moved"]]
         lines += [] if run["moved"] else ["No other car was moved."]
         if (earlier := run.get("earlier_objective")) is not None:
             lines.append(f"The objective went from {earlier:,} to {solution.objective:,}.")
@@ -64,6 +64,12 @@ def repair_lines(solution: Solution) -> list[str]:
         found = f"gained {gain:,}, for {run['free_objective']:,}" if gain else "gained nothing"
         lines.append(f"A short re-solve, free to move every car, {found}.")
     return lines
+
+
+def _way(start: int, end: int) -> str:
+    if start == end:
+        return f"past its neighbour, so that it keeps position {end}"
+    return f"from position {start} to {end}"
 
 
 def _car(change: dict[str, Any]) -> str:

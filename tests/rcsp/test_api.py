@@ -92,3 +92,10 @@ def test_the_stored_best_solutions_recount_to_their_values(data):
     from benchmarks.best_solutions import problems
 
     assert [problem for line in lines for problem in problems(json.loads(line))] == []
+
+
+def test_a_bound_is_not_carried_over_to_the_other_measure(tmp_path, ten_cars, ten_car_sequences):
+    excess = ten_cars.replace(measure="excess")
+    rcsp.write(tmp_path / "line.json", excess, rcsp.Solution(ten_car_sequences, 1, 1))
+    assert rcsp.read_solution(tmp_path / "line.json", excess).status == "optimal"
+    assert rcsp.read_solution(tmp_path / "line.json", ten_cars).lower_bound is None

@@ -58,7 +58,8 @@ class _Parser:
 
     def statement(self) -> Any:
         value = self._value(0)
-        if self._next not in ("", ";", ",") and not self._next.isidentifier():
+        is_word = self._next.isidentifier() and self._next not in ("div", "mod")
+        if not (is_word or self._next in ("", ";", ",")):
             raise self._unexpected()
         return value
 

@@ -60,12 +60,14 @@ def _shown_by_entries(frame: Frame, heading: Cell, rows: list[Row]) -> bool | No
     """Whether this is a vehicle list, or None if the entries leave it open."""
     entries, labels = frame.entries(heading, rows), frame.heading(CLASS)
     names = [frame.name(row).text for row in rows]
-    if heading.word.startswith("vin") or (frame.heading(BUILT) and frame.heading(EARLIEST)):
+    if frame.heading(BUILT) and frame.heading(EARLIEST):
         return True
-    if labels and heading.column == frame.name_column and not all(names):
+    if not entries or heading.word.startswith("vin"):
+        return bool(entries)
+    if labels and frame.entries(labels, [row for row in rows if not frame.name(row).text]):
         return True  # classes without a vehicle
     if heading.column != frame.name_column and len(set(names)) < len(names):
-        return len({cell.text for cell in entries}) == len(entries) > 0
+        return len({cell.text for cell in entries}) == len(entries)
     is_demand = heading.column != frame.name_column and is_numeric(heading, entries)
     if is_demand and not all(_SERIAL.fullmatch(cell.text) for cell in entries):
         return False
@@ -77,6 +79,7 @@ def _shown_by_entries(frame: Frame, heading: Cell, rows: list[Row]) -> bool | No
 def _numeric_columns(frame: Frame, heading: Cell, rows: list[Row]) -> list[Cell]:
     """Those that an order table would take for plans. Due positions are given for few cars."""
     known = heading, frame.heading(SPECIAL), frame.heading(BUILT), frame.heading(*COLOUR_HEADINGS)
+    rows = [row for row in rows if heading.column in row]
     return [
         each
         for each in frame.header.values()

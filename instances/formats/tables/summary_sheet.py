@@ -47,7 +47,8 @@ def _seal(instance: Instance, solution: Solution, figures: list[str], is_fill: b
     del day["name"]
     cars = {plan: sorted(cars) for plan, cars in solution.sequences.items()}
     if list(cars) == [ACTUAL]:
-        del day["plans"]  # the real order stands in for them
+        # The real order stands in for the plans.
+        day["plans"] = [plan.weight for plan in instance.plans if plan.name == ACTUAL] or [1]
     line = next(iter(solution.sequences.values()))
     layout = [car not in special and car for car in line] if is_fill else []
     text = json.dumps([day, cars, layout, figures], sort_keys=True)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcsp
-from instances.formats import dispatch, plain_solution, renault
+from instances.formats import dispatch, plain_solution, renault_order
 from rcsp._experiment import collect
 
 FOLDER = Path(__file__).with_name("samples")
@@ -45,7 +45,7 @@ def test_a_class_without_options_may_be_left_out_of_usage():
         ("carseq.dzn", "[2, 5, 4]", "[2, 5, 4] ++ [1]", "line 6, k"),
         ("carseq.dzn", "[2, 5, 4]", "[2, 5]", "k has 2 entries, but max_caps has 3"),
         ("carseq.dzn", "[2, 5, 4]", "[" * 5000, "nest too deeply"),
-        ("carseq.dzn", "[2, 5, 4]", "[1, 1, 1]", "swapped"),
+        ("carseq.dzn", "=  9", "= 9 div 1", "'div' does not fit"),
         ("carseq.dzn", "=  9", "= 8", "n_cars is 8, but the lists give 9"),
         ("carseq.dzn", "n_cars =", "k = [1]; n_cars =", "assigned twice"),
         ("blksize.param", "(4,2)", "(5,2)", r"usage: \(5, 2\) is no pair"),
@@ -62,6 +62,12 @@ def test_a_faulty_file_names_the_cause(name, old, new, message):
 def test_csplib_text_with_p_and_q_swapped_is_refused():
     with pytest.raises(rcsp.InputError, match=r"lines 2 and 3: .* swapped"):
         parsed("4 2 2\n3 5\n1 2\n0 2 1 0\n1 2 0 1\n")
+
+
+def test_elsewhere_an_option_that_cannot_be_overloaded_gets_a_note(tmp_path, caplog):
+    (tmp_path / "idle.dzn").write_text(SAMPLES["carseq.dzn"].replace("[2, 5, 4]", "[1, 1, 10]"))
+    assert rcsp.read(tmp_path / "idle.dzn").cars == 9
+    assert [message.rpartition(": ")[2] for message in caplog.messages] == ["'o1', 'o2'.", "'o3'."]
 
 
 def test_cpmpy_gets_the_ratios_of_the_nine_that_lack_them(data):
@@ -99,7 +105,7 @@ def test_a_damaged_file_is_read_or_refused(text, data):
     for reader in (
         parsed,
         lambda t: plain_solution.read(t, MEANT),
-        lambda t: renault.read_solution(t, MEANT, print),
+        lambda t: renault_order.read(t, MEANT, print),
     ):
         with suppress(rcsp.InputError):
             assert isinstance(reader(text), rcsp.Instance | rcsp.Solution | None)

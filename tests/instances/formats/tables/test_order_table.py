@@ -101,6 +101,19 @@ HARMLESS = {
     "two header rows": [["class", "options", "", "plans", ""], ["", *ROWS[0][1:]], *ROWS[1:]],
     "classes headed vehicle": with_cells(A1="vehicle"),
     "order numbers as notes": with_column("order", "", "PO-1001", "PO-1002", "PO-1003"),
+    "an empty column of vehicles": with_column("vehicle", "", "", "", ""),
+    "vehicles with a class and a total": [
+        *(
+            [name, *row[1:], kind]
+            for name, row, kind in zip(
+                ["vehicle", *(r[0] for r in ROWS[1:])],
+                ROWS,
+                ["class", "", "B", "C", "C"],
+                strict=True,
+            )
+        ),
+        ["", "", "", 15, 15],
+    ],
     "colours without paint": with_column("colour", "", "red", "white", "black"),
     "foreign words as notes": with_column("checked", "", "ja", "nein", "ja"),
     "a unit in the ratio row": with_cells(D2="cars", E2="n/a"),
