@@ -25,7 +25,7 @@ def counts(value: Any, name: str) -> list[int]:
     if not isinstance(value, list):
         raise InputError(f"{name}: this is no list. Write its numbers between brackets.")
     for entry in value:
-        if not isinstance(entry, int) or entry < 0:
+        if not isinstance(entry, int | float) or entry < 0 or entry % 1:
             raise InputError(
                 f"{name}: {quoted(entry)} is no count. Write a whole number from 0 up."
             )

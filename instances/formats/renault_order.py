@@ -1,17 +1,19 @@
 """An order of vehicles, as the ROADEF 2005 challenge writes it."""
 
 import re
+from itertools import dropwhile
 
 from instances.errors import InputError, quoted
 from instances.formats.files import Notify
 from instances.formats.renault import planned_order
-from instances.formats.tables.csv_table import separator_beside
+from instances.formats.tables.cells import first, looks_numeric, whole_number
+from instances.formats.tables.csv_table import read_csv, separator_beside
 from instances.instance import Instance
 from instances.solution import Solution
 from instances.vehicles import Vehicles
 
 _IDENT = r'[^\s;,"](?:[^;,"\t]*[^\s;,"])?'
-_RANKED = re.compile(rf'\s*"?([0-9]{{1,9}})"?\s*[;,\t]\s*"?({_IDENT})"?[\s;,]*')
+_SNIFFED_LETTERS = 2000
 
 
 def read(text: str, instance: Instance, notify: Notify) -> Solution | None:
@@ -20,20 +22,29 @@ def read(text: str, instance: Instance, notify: Notify) -> Solution | None:
     if separator_beside(text, "seqrank"):
         ranked = planned_order(text)
     else:
-        lines = [line for line in text.split("\n") if line.strip(" \t;,")]
-        lines = lines[bool(lines and "ident" in lines[0].lower()) :]
-        matches = [match for line in lines if (match := _RANKED.fullmatch(line))]
-        if len(matches) < len(lines) or not any(
-            known.spelt(m[2]) in known.class_of for m in matches
-        ):
+        if not (ranked := _ranked(text, known)):
             return None
-        ranked = [(int(match[1]), match[2]) for match in matches]
         if sorted(rank for rank, _ in ranked) != list(range(1, len(ranked) + 1)):
             notify("The ranks do not run 1, 2, 3 and so on. The vehicles count in their order.")
     if not known.class_of or instance.slots:
         raise InputError("it lists vehicles, and not every car of the instance has one. Use JSON.")
     order = [known.spelt(name) for _, name in sorted(ranked, key=lambda pair: pair[0])]
     return Solution({plan.name: known.classes(order) for plan in instance.plans}, vehicles=order)
+
+
+def _ranked(text: str, known: Vehicles) -> list[tuple[int, str]]:
+    """From the first line that begins with a number, if any line names one of our vehicles."""
+    words = re.findall(r"[^\s;,|\"]+", text[:_SNIFFED_LETTERS]) if known.class_of else []
+    if not (ours := [word for word in words[::-1] if known.spelt(word) in known.class_of]):
+        return []
+    sheet = read_csv(text, re.escape(ours[0]))
+    rows = list(dropwhile(lambda row: not looks_numeric(first(row)), sheet.rows.values()))
+    if not rows or any(len(row) > 2 for row in rows) or all(len(row) < 2 for row in rows):
+        return []
+    for row in rows:
+        if len(row) < 2:
+            raise first(row).error("the line needs a rank and a vehicle. Write it like 7;A123.")
+    return [(whole_number(rank), name.text) for rank, name in map(dict.values, rows)]
 
 
 def as_text(vehicles: list[str]) -> str:

@@ -17,7 +17,7 @@ def test_a_built_wheel_works_outside_the_checkout_and_is_never_written_to(tmp_pa
         archive.extractall(site)
     work.mkdir()
     installed = set(site.rglob("*"))
-    environment = os.environ | {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    environment = os.environ | {"PYTHONPATH": str(site)}
 
     def python(*arguments):
         command = [sys.executable, "-B", *arguments]

@@ -74,6 +74,7 @@ def find_frame(sheets: list[Sheet], notify: Notify) -> Frame:
         )
     frame = None if tables else _with_ratios_apart(sheets, labelled)
     frame = frame or _with_ratio_row(*(tables or labelled)[0])
+    frame.body = [row for row in frame.body if any(c.text.strip("-–") for c in row.values())]
     _take_weights(frame)
     _take_second_header(frame, notify)
     _clear_crosses(frame)

@@ -31,6 +31,8 @@ def vehicle_column(frame: Frame, notify: Notify) -> Cell | None:
     """The heading of the identifiers, if this is a vehicle list."""
     if not (heading := frame.heading(*VEHICLE_HEADINGS)):
         return None
+    if (leading := frame.header.get(frame.name_column)) and leading.word in VEHICLE_HEADINGS:
+        heading = leading
     rows = [r for r in frame.body if len(r) > 1 and not TOTAL.fullmatch(frame.name(r).word)]
     if (is_list := _shown_by_entries(frame, heading, rows)) is not None:
         return heading if is_list else None
@@ -78,7 +80,7 @@ def _shown_by_entries(frame: Frame, heading: Cell, rows: list[Row]) -> bool | No
 
 def _numeric_columns(frame: Frame, heading: Cell, rows: list[Row]) -> list[Cell]:
     """Those that an order table would take for plans. Due positions are given for few cars."""
-    known = heading, frame.heading(SPECIAL), frame.heading(BUILT), frame.heading(*COLOUR_HEADINGS)
+    known = heading, frame.heading(SPECIAL), frame.heading(*COLOUR_HEADINGS)
     rows = [row for row in rows if heading.column in row]
     return [
         each
@@ -87,6 +89,7 @@ def _numeric_columns(frame: Frame, heading: Cell, rows: list[Row]) -> list[Cell]
         if not (is_ratio(frame.cell(frame.ratios, each)) or describes_cars(each))
         if is_numeric(each, cells := frame.entries(each, rows))
         if each.word not in (EARLIEST, LATEST) or 2 * len(cells) > len(rows)
+        if each.word != BUILT or max(map(_rough, cells)) > 1
     ]
 
 

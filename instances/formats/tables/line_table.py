@@ -41,7 +41,7 @@ def read(sheets: list[Sheet], instance: Instance, notify: Notify) -> Solution:
     )
     header = sheet.rows[at] if sheet else {}
     position, class_heading = find(header, POSITION), find(header, CLASS)
-    vehicle = next((c for c in list(header.values())[:3] if c.word in VEHICLE_HEADINGS), None)
+    vehicle = next(filter(None, (find(header, word) for word in VEHICLE_HEADINGS)), None)
     known = Vehicles(instance)
     leading = class_heading or (vehicle if known.class_of and not instance.slots else None)
     if not (sheet and position and leading):

@@ -9,6 +9,7 @@ from instances.formats.files import Notify
 from instances.formats.tables.cells import UNCOMPUTED, Cell, Row, looks_numeric, whole_number
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.words import NO, SPECIAL, YES
+from rcsp_runtime.arrays import Ints
 
 _SUMS = "totals?|totale|totaal|sum|summe|suma|somme|gesamt|σ"
 TOTAL = re.compile(
@@ -102,7 +103,7 @@ def _drop_total_columns(frame: Frame, classes: list[Row], notify: Notify) -> Non
 
 def _without_subtotals(frame: Frame, rows: list[Row], notify: Notify) -> list[Row]:
     """A row that sums its neighbours goes if its name says so. Without that, it may be chance."""
-    named, doubtful = set[int](), list[int]()
+    named, doubtful = set[int](), dict[int, tuple[int, int]]()
     demands = np.array(
         [[_number(frame.cell(row, p)) for p in frame.plans] for row in rows], np.int64
     )
@@ -121,7 +122,7 @@ def _without_subtotals(frame: Frame, rows: list[Row], notify: Notify) -> list[Ro
             named.add(at)
             notify(f"Left out the subtotal at {name.place}, {quoted(name.text)}.")
         elif summed > 1 and name.text and not _has_option(frame, row):
-            doubtful.append(at)
+            doubtful[at] = above, below
     _question_subtotals(frame, rows, doubtful, demands, notify)
     return [row for at, row in enumerate(rows) if at not in named]
 
@@ -131,22 +132,27 @@ def _number(cell: Cell) -> int:
 
 
 def _question_subtotals(
-    frame: Frame, rows: list[Row], doubtful: list[int], demands: np.ndarray, notify: Notify
+    frame: Frame,
+    rows: list[Row],
+    doubtful: dict[int, tuple[int, int]],
+    demands: Ints,
+    notify: Notify,
 ) -> None:
-    """Refuse where chance is unlikely: such rows hold half of all cars, or differ by plan."""
-    is_half = len(doubtful) > 1 and 2 * demands[doubtful].sum() >= demands.sum() - _fleet(demands)
+    """Refuse where chance is unlikely: a sum differs by plan, or the table begins with two groups.
+
+    `doubtful` has, by row, how many rows it sums above it and below it.
+    """
+    ends = [at for at, (above, _) in doubtful.items() if above == at]
+    second_end = any(at - above - 1 in ends for at, (above, _) in doubtful.items() if above > 1)
+    second_head = 0 in doubtful and doubtful.get(doubtful[0][1] + 1, (0, 0))[1] > 1
     for at in doubtful:
         name = frame.name(rows[at])
         doubt = f"{quoted(name.text)} is the sum of the rows next to it."
-        if is_half or len(set(demands[at])) > 1:
+        if second_end or second_head or len(set(demands[at])) > 1:
             raise name.error(
                 f"{doubt} If it is a subtotal, put Total in its name. If it is a class, move it."
             )
         notify(f"Read {name.place} as a class, but {doubt} If it is a subtotal, delete it.")
-
-
-def _fleet(demands: np.ndarray) -> int:
-    return int(demands[(demands != demands[:, :1]).any(axis=1)].sum())
 
 
 def _question_unnamed_total(

@@ -9,7 +9,7 @@ RATIO, WEIGHT, SPECIAL, CLASS, VEHICLE = "ratio", "weight", "special", "class", 
 COLOUR, EARLIEST, LATEST, BUILT = "colour", "earliest", "latest", "built"
 VEHICLE_HEADINGS = tuple(
     noun + ending
-    for noun in ("vin", VEHICLE, "ident", "order")
+    for noun in (VEHICLE, "vin", "ident", "order")
     for ending in ("", " id", " no", " no.", " number")
 )
 COLOUR_HEADINGS = (COLOUR, "color", "paint colour", "paint color")

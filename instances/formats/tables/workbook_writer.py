@@ -11,7 +11,7 @@ import xlsxwriter
 
 from instances.formats.tables.cells import Values
 
-_WIDEST_COLUMN = 40
+_WIDEST_COLUMN, _LINE_HEIGHT = 40, 15
 _SPARE_ROWS = 2000  # under a table, ready for more entries
 _CREATED = datetime(2000, 1, 1)  # fixed, so that equal tables give equal files
 # XlsxWriter takes the first for markup, and escapes only one half of the second.
@@ -61,6 +61,9 @@ def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
 
 def _write_tab(sheet: Any, tab: Tab, styles: Mapping[str, Any]) -> None:
     for number, row in enumerate(tab.values):
+        # Not every program makes room for wrapped text by itself.
+        if lines := max((len(str(value)) for value in row), default=0) // (2 * _WIDEST_COLUMN):
+            sheet.set_row(number, (1 + lines) * _LINE_HEIGHT)
         for column, value in enumerate(row):
             if isinstance(value, int):
                 sheet.write_number(number, column, value, styles["number"])

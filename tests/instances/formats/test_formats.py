@@ -199,3 +199,21 @@ def test_a_damaged_file_gives_a_result_or_our_own_error(
 
     survives()
     assert refusals
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1;007\n2;008\n3;009\n",
+        "Monday\nrank,Ident\n3.0,9\n1.0,7\n2.0,8",
+        "1\t007\t\r\n2\t008\r\n3\t009",
+    ],
+)
+def test_the_challenges_order_names_vehicles_by_rank(tmp_path, text):
+    classes = [
+        {"name": "a", "demand": 2, "vehicles": ["009", "007"]},
+        {"name": "b", "demand": 1, "vehicles": ["008"]},
+    ]
+    (tmp_path / "order.txt").write_text(text)
+    found = rcsp.read_solution(tmp_path / "order.txt", rcsp.Instance(options=[], classes=classes))
+    assert (found.sequences, found.vehicles) == ({"reference": list("aba")}, ["007", "008", "009"])

@@ -98,6 +98,7 @@ HARMLESS = {
         ["unit", "flag", "flag", "cars", "cars"],
         *ROWS[2:],
     ],
+    "dashes for units": [ROWS[0], ["", "", "", "-", "-"], *ROWS[1:]],
     "two header rows": [["class", "options", "", "plans", ""], ["", *ROWS[0][1:]], *ROWS[1:]],
     "classes headed vehicle": with_cells(A1="vehicle"),
     "order numbers as notes": with_column("order", "", "PO-1001", "PO-1002", "PO-1003"),

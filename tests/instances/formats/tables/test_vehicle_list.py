@@ -88,6 +88,7 @@ def test_a_faulty_list_names_the_cell(tmp_path, message, rows):
         ("vehicle", "2008 3008 5008", "forecast", 13, "head cell A1 'VIN'"),
         ("vehicle", "A3 A4 Q5", "monday", 13, "head cell A1 'VIN'"),
         ("vehicle", "Hatch Van Taxi", "latest", 13, ""),
+        ("vehicle", "Hatch Van Taxi", "built", 13, ""),
     ],
 )
 def test_the_entries_tell_the_kind_of_table(tmp_path, caplog, heading, names, column, cars, note):
