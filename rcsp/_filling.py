@@ -71,7 +71,7 @@ def fill(
         if is_resized:  # a proof for these slots says nothing of others that we might have chosen
             bound, proof, record = floor.value, floor.proof, record | {"resized": True}
         filled = recounted(actual, best, bound, proof, record | {"method": "fill"}, deadline)
-    vehicles = _same_vehicles(instance, as_solution(solution), best[ACTUAL])
+    vehicles = _same_vehicles(instance, as_solution(solution), best[ACTUAL]) or filled.vehicles
     return replace(filled, level_bounds=level_bounds(actual, floor, bound), vehicles=vehicles)
 
 

@@ -34,7 +34,7 @@ def repair(
     *,
     frozen: int = 0,
     max_moves: int = 5,
-    time_limit: float = 2.5,
+    time_limit: float = 2.0,
     seed: int = 0,
     threads: int | None = None,
 ) -> Solution:
@@ -75,10 +75,9 @@ def repair(
         record |= {"resized": True} if earlier.run.get("resized") else {}
         proof = f"{free.proof}; it covers every sequence, not just the repairs allowed"
         repaired = recounted(instance, names, free.lower_bound or 0, proof, record, deadline)
-    vehicles = [matching.cars[car].vehicle for car in found.order]
-    return replace(
-        repaired, level_bounds=free.level_bounds, vehicles=vehicles if any(vehicles) else None
-    )
+    matched = [matching.cars[car].vehicle for car in found.order]
+    vehicles = matched if any(matched) else repaired.vehicles
+    return replace(repaired, level_bounds=free.level_bounds, vehicles=vehicles)
 
 
 def _refilled(

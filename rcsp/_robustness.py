@@ -63,6 +63,8 @@ def _fresh_fills(instance: Instance, reference: Ints, plans: int, seed: int) -> 
     for row in demand[1:]:
         row[problem.special == 1] = random_mix(instance.slots, len(instance.special), rng)
     problem = problem._replace(demand=demand, plan_weight=np.ones(len(demand), np.int64))
+    if instance.paint and instance.paint.batch_limit:  # it may bind in a fresh plan alone
+        problem = problem._replace(batch_limit=min(instance.paint.batch_limit, instance.cars))
     sweeps = int(np.clip(_FRESH_WORK // (instance.slots * plans * options), *_SWEEP_RANGE))
     rows = with_random_fills(problem, reference, rng)
     rows, _ = mended(problem, rows, rng, Deadline(), _MENDING_ROUNDS, fills_from=0)

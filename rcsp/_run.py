@@ -12,6 +12,7 @@ from heuristics.kernel.candidate import Candidate
 from instances.instance import Instance
 from instances.problem import Problem, to_names, to_numbers
 from instances.solution import Sequences, Solution
+from instances.vehicles import vehicles_in_order
 from rcsp._levels import level_bounds
 from rcsp._settings import Settings
 from rcsp._version import __version__
@@ -135,4 +136,5 @@ def recounted(
     run = record | {"seconds": round(deadline.elapsed, 3), "rcsp_version": __version__}
     if deadline.interrupt.is_set():
         run["interrupted"] = True
-    return Solution(sequences, verdict.objective, bound, proof, run=run)
+    solution = Solution(sequences, verdict.objective, bound, proof, run=run)
+    return replace(solution, vehicles=vehicles_in_order(instance, solution))

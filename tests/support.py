@@ -7,8 +7,10 @@ from itertools import groupby, pairwise, permutations
 from random import Random
 
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
 import rcsp
+from rcsp.cli.app import app
 
 RCSP = [sys.executable, "-m", "rcsp"]
 AWKWARD_NAMES = [
@@ -32,6 +34,13 @@ def run(*arguments, status=0, **options):
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr + done.stdout
     return done
+
+
+def invoke(*words):
+    """As `run`, without the cost of a process."""
+    result = CliRunner().invoke(app, words, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.stdout
 
 
 def run_json(*arguments, **options):

@@ -51,7 +51,7 @@ def repair(
     output: arg.SolutionOutput = None,
     frozen: Annotated[int, Option(metavar="N", help="Keep the first N positions.")] = 0,
     max_moves: Annotated[int, Option(metavar="K", help="Move at most K other cars.")] = 5,
-    time_limit: arg.Seconds = 2.5,
+    time_limit: arg.Seconds = 2.0,
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
     problem: arg.Problem = None,

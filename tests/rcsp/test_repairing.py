@@ -78,6 +78,13 @@ def test_each_move_parts_one_pair_of_roofs_outside_the_frozen_part(frozen, moves
     assert (found.lower_bound, found.run["free_objective"]) == (0, 0)
 
 
+def test_a_result_of_solve_knows_its_vehicles():
+    earlier = rcsp.solve(listed("r1 r2 r3 n4 n5"), iterations=1)
+    assert earlier.vehicles == ["r1", "n4", "r2", "n5", "r3"]
+    found = rcsp.repair(listed("r2 r3 n4 n5"), earlier, time_limit=0.2)
+    assert found.vehicles == ["n4", "r2", "n5", "r3"]
+
+
 def test_a_cancellation_in_the_frozen_part_is_refused_unless_the_car_is_built():
     earlier = in_order("r1 n2 r3 n4")
     with pytest.raises(rcsp.InputError, match=r"'n2' at position 2 .* --frozen 1"):

@@ -161,6 +161,19 @@ def test_fresh_plans_that_cannot_be_painted_are_counted_apart():
     assert 0 < figures.fresh_unpaintable == 50 - figures.fresh.plans
 
 
+def test_a_limit_that_binds_only_in_fresh_plans_is_kept_there():
+    # Three of one colour fit as y y w y, so only the mixes 4 + 0 and 0 + 4 are left out.
+    instance = rcsp.Instance(
+        options=[],
+        classes=[{"name": name, "colour": name, "special": True} for name in "yw"],
+        plans=[{"name": "even", "demand": {"y": 2, "w": 2}}],
+        paint={"batch_limit": 2},
+    )
+    figures = rcsp.robustness(instance, {"even": list("yyww")}, fresh_plans=500)
+    assert figures.fresh_unpaintable == pytest.approx(500 * 2 / 5, abs=35)
+    assert figures.fresh.worst == 2
+
+
 def test_only_an_instance_that_needs_it_is_version_2(tmp_path, ten_cars):
     for instance, version in ((ten_cars, 1), (painted("wg"), 2)):
         rcsp.write(tmp_path / "day.json", instance)

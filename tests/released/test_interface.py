@@ -8,19 +8,12 @@ from operator import attrgetter
 from pathlib import Path
 
 import pytest
-from typer.testing import CliRunner
 
 import rcsp
-from rcsp.cli.app import app
+from tests.support import invoke
 
 FIRST = Path(__file__).with_name("91c812f")
 RELEASED = json.loads((FIRST / "interface.json").read_text("utf-8"))
-
-
-def invoke(*words):
-    result = CliRunner().invoke(app, words, catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result.stdout
 
 
 def test_every_name_is_still_public():

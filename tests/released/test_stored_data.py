@@ -59,3 +59,16 @@ def test_run_records_open_whole_and_still_belong_to_their_instances():
         instance = instances[record.instance]
         assert record.instance_digest == instance_digest(instance)
         assert record.objective == plain_objective(instance, record.solution["sequences"])
+
+
+@pytest.mark.parametrize("suffix", ["json", *TABLES])
+def test_a_day_with_hard_rules_and_its_repaired_line_open_whole(suffix):
+    folder = FIRST.with_name("0.2.0")
+    day, line = (json.loads((folder / f"{n}.json").read_text("utf-8")) for n in ("day", "line"))
+    instance = rcsp.read(folder / f"day.{suffix}")
+    assert instance_document(instance) == day
+    solution = rcsp.read_solution(folder / f"line.{suffix}", instance)
+    assert (solution.sequences, solution.vehicles) == (line["sequences"], line["vehicles"])
+    assert plain_objective(instance, solution.sequences) == line["objective"]
+    assert solution.lower_bound == (None if suffix == "csv" else line["lower_bound"])
+    assert suffix != "json" or solution_document(instance, solution).items() >= line.items()

@@ -142,9 +142,10 @@ def _question_subtotals(
 
     `doubtful` has, by row, how many rows it sums above it and below it.
     """
-    ends = [at for at, (above, _) in doubtful.items() if above == at]
+    ends = [at for at, (above, _) in doubtful.items() if above == at > 1]
     second_end = any(at - above - 1 in ends for at, (above, _) in doubtful.items() if above > 1)
-    second_head = 0 in doubtful and doubtful.get(doubtful[0][1] + 1, (0, 0))[1] > 1
+    heads = {at: below for at, (_, below) in doubtful.items() if below > 1}
+    second_head = 0 in heads and heads[0] + 1 in heads
     for at in doubtful:
         name = frame.name(rows[at])
         doubt = f"{quoted(name.text)} is the sum of the rows next to it."

@@ -1,11 +1,14 @@
 import json
+import re
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import rcsp
-from tests.support import AWKWARD_NAMES, awkward_instance, run, run_json
+from tests.support import AWKWARD_NAMES, awkward_instance, invoke, run, run_json
 
 
 @pytest.fixture(autouse=True)
@@ -23,7 +26,7 @@ def test_a_planners_day_from_template_to_fill(folder):
     assert (
         f"Objective {run_json('check', 'orders.xlsx', 'line.xlsx')['objective']}," in solved.stdout
     )
-    run("report", "orders.xlsx", "line.xlsx", "-o", "page.html")
+    rcsp.write("page.html", day := rcsp.read("orders.xlsx"), rcsp.read_solution("line.xlsx", day))
     order = ["--demand", "patrol car=9, Taxi=11"]
     filled = run_json(
         "fill", "orders.xlsx", "line.xlsx", *order, "-o", "final.csv", "--time-limit", 60
@@ -31,6 +34,26 @@ def test_a_planners_day_from_template_to_fill(folder):
     assert (filled["status"], filled["sequences"]["actual"].count("Patrol car")) == ("optimal", 9)
     assert run_json("check", "orders.xlsx", "final.csv")["objective"] == filled["objective"]
     assert "fresh plans" in (folder / "page.html").read_text()
+
+
+def test_the_planners_guide_runs_as_shown(folder):
+    guide = (Path(__file__).parents[3] / "docs/planners.md").read_text("utf-8")
+    commands = [shlex.split(line)[1:] for line in re.findall(r"```sh\n(.*)\n```", guide)]
+    assert [words[0] for words in commands] == [
+        "example",
+        "solve",
+        "report",
+        "check",
+        "repair",
+        "fill",
+        "fill",
+    ]
+    for words in commands:
+        invoke(*words, *["--time-limit", "0.5"] * (words[0] in ("solve", "repair", "fill")))
+    assert json.loads(invoke("check", "day.xlsx", "final.xlsx", "--json"))["valid"]
+    assert len(rcsp.read_solution("final.xlsx", rcsp.read("day.xlsx")).vehicles) == 81
+    invoke("repair", "day.xlsx", "final.xlsx", "--time-limit", "0", "-o", "again.csv")
+    assert json.loads(invoke("check", "day.xlsx", "again.csv", "--json"))["valid"]
 
 
 def test_solve_stores_what_repeats_the_run(folder):
