@@ -38,9 +38,13 @@ def run(*arguments, status=0, **options):
 
 def invoke(*words):
     """As `run`, without the cost of a process."""
-    result = CliRunner().invoke(app, words, catch_exceptions=False)
+    result = CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
     assert result.exit_code == 0, result.output
     return result.stdout
+
+
+def invoke_json(*words):
+    return json.loads(invoke(*words, "--json"))
 
 
 def run_json(*arguments, **options):

@@ -34,7 +34,7 @@ def test_progress_shows_the_bound_rising_and_stays_on_the_callers_thread():
     solution = rcsp.solve(
         rcsp.example("day-200"),
         threads=2,
-        time_limit=8,
+        time_limit=4,
         progress=lambda news: seen.append((threading.current_thread(), news.lower_bound)),
     )
     threads, bounds = zip(*seen, strict=True)

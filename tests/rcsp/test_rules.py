@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import rcsp
 from instances.problem import to_problem
 from rcsp_model.bounds.colours import fewest_changes
-from tests.support import best_fill, is_lawful, plain_objective, ruled, run, run_json
+from tests.support import best_fill, invoke_json, is_lawful, plain_objective, ruled, run
 from validation import brute_force
 
 
@@ -191,12 +191,12 @@ def test_the_plants_own_orders_get_the_challenges_scores(data):
 
 def test_a_renault_day_from_folder_to_the_challenges_file(data, tmp_path):
     day, order = data / "renault/064_38_2_RAF_EP_ENP_ch2", tmp_path / "order.txt"
-    found = run_json("solve", day, "--paint", "--time-limit", 0.5, "-o", order)
+    found = invoke_json("solve", day, "--paint", "--time-limit", 0.5, "-o", order)
     # 335 cars in batches of 15 need 27 changes.
     assert found["levels"]["colour changes"] == {"value": 27, "lower_bound": 27, "weight": 10**6}
     assert order.read_text().splitlines()[0] == f"1;{found['vehicles'][0]}"
-    assert run_json("check", day, order, "--paint")["objective"] == found["objective"]
-    plant = run_json("check", day, day / "vehicles.txt", "--paint")["levels"]
+    assert invoke_json("check", day, order, "--paint")["objective"] == found["objective"]
+    plant = invoke_json("check", day, day / "vehicles.txt", "--paint")["levels"]
     assert [level["value"] for level in plant.values()] == [30, 197, 61]
     rcsp.write(tmp_path / f"{day.name}.xlsx", instance := rcsp.read(day, paint=True))
     assert rcsp.read(tmp_path / f"{day.name}.xlsx").classes == instance.classes

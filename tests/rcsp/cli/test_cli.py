@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import rcsp
-from tests.support import AWKWARD_NAMES, awkward_instance, invoke, run, run_json
+from tests.support import AWKWARD_NAMES, awkward_instance, invoke, invoke_json, run, run_json
 
 
 @pytest.fixture(autouse=True)
@@ -20,19 +20,20 @@ def folder(tmp_path, monkeypatch, ten_cars, ten_car_sequences):
 
 
 def test_a_planners_day_from_template_to_fill(folder):
-    run("example", "-o", "orders.xlsx")
+    invoke("example", "-o", "orders.xlsx")
     solved = run("solve", "orders.xlsx", "--iterations", 2, "-o", "line.xlsx")
     assert "120 cars, 5 options, 12 classes, 4 plans" in solved.stderr
     assert (
-        f"Objective {run_json('check', 'orders.xlsx', 'line.xlsx')['objective']}," in solved.stdout
+        f"Objective {invoke_json('check', 'orders.xlsx', 'line.xlsx')['objective']},"
+        in solved.stdout
     )
     rcsp.write("page.html", day := rcsp.read("orders.xlsx"), rcsp.read_solution("line.xlsx", day))
     order = ["--demand", "patrol car=9, Taxi=11"]
-    filled = run_json(
+    filled = invoke_json(
         "fill", "orders.xlsx", "line.xlsx", *order, "-o", "final.csv", "--time-limit", 60
     )
     assert (filled["status"], filled["sequences"]["actual"].count("Patrol car")) == ("optimal", 9)
-    assert run_json("check", "orders.xlsx", "final.csv")["objective"] == filled["objective"]
+    assert invoke_json("check", "orders.xlsx", "final.csv")["objective"] == filled["objective"]
     assert "fresh plans" in (folder / "page.html").read_text()
 
 
@@ -50,10 +51,10 @@ def test_the_planners_guide_runs_as_shown(folder):
     ]
     for words in commands:
         invoke(*words, *["--time-limit", "0.5"] * (words[0] in ("solve", "repair", "fill")))
-    assert json.loads(invoke("check", "day.xlsx", "final.xlsx", "--json"))["valid"]
+    assert invoke_json("check", "day.xlsx", "final.xlsx")["valid"]
     assert len(rcsp.read_solution("final.xlsx", rcsp.read("day.xlsx")).vehicles) == 81
     invoke("repair", "day.xlsx", "final.xlsx", "--time-limit", "0", "-o", "again.csv")
-    assert json.loads(invoke("check", "day.xlsx", "again.csv", "--json"))["valid"]
+    assert invoke_json("check", "day.xlsx", "again.csv")["valid"]
 
 
 def test_solve_stores_what_repeats_the_run(folder):
@@ -87,11 +88,14 @@ def test_solve_stores_what_repeats_the_run(folder):
 
 
 def test_the_other_commands_answer_in_json():
-    assert run_json("bound", "ten.json")["lower_bound"] == 1
-    assert run_json("fitness", "ten.json", "good.json") == {"fitness": 0.4, "sampled_fitness": 0.4}
-    assert run_json("generate", 30, "--plans", 0, "-o", "classic.csv")["plans"] == 1
-    assert run_json("extend", "classic.csv", "--plans", 4, "-o", "fleets.json")["plans"] == 5
-    assert "fitness" in run_json(
+    assert invoke_json("bound", "ten.json")["lower_bound"] == 1
+    assert invoke_json("fitness", "ten.json", "good.json") == {
+        "fitness": 0.4,
+        "sampled_fitness": 0.4,
+    }
+    assert invoke_json("generate", 30, "--plans", 0, "-o", "classic.csv")["plans"] == 1
+    assert invoke_json("extend", "classic.csv", "--plans", 4, "-o", "fleets.json")["plans"] == 5
+    assert "fitness" in invoke_json(
         "solve", "fleets.json", "--method", "grasp", "--protocol", "published", "--steps", 5
     )
 
