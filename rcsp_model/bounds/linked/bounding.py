@@ -1,5 +1,6 @@
 """Fits the linked bound to the time that it has: small graphs first, then the largest that fit."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,19 +10,22 @@ from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.linked.certificate import certify
 from rcsp_model.bounds.linked.graph import build_graph, expected_arcs, kinds_of
 from rcsp_model.bounds.linked.lanes import lanes_for
+from rcsp_model.bounds.linked.pace import Pace
 from rcsp_model.bounds.linked.pricing import Pricing
 from rcsp_model.bounds.linked.sizing import Shape, Sizer
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-_CELLS_PER_SECOND = 12e6  # arcs times lanes, from building to certifying, on a slow core
 _SMALL_FLOW = 300_000  # arcs
 _MISJUDGED = 1.6  # a graph may come out this much larger than expected
 _PRICING_SHARE = 0.85  # of the time; the rest certifies
-_STEPS_PER_SECOND, _MOST_STEPS = 3e8, 1.5e8  # arcs times cars, in a certificate's walks
+_CERTIFICATE_SECONDS = 3.0
+_WALKS_SHARE = 0.5  # of its time, by plan: walks that are cut short prove far less
+_MOST_STEPS = 1.5e8  # arcs times cars, in a certificate's walks
 _FEWEST_LISTED, _MOST_LISTED = 30_000, 500_000
 _REPORT_SECONDS, _REPORT_SHARE = 1.0, 0.05  # between certificates on the way; of the time for them
-_GRACE_SECONDS = 0.05
+_GRACE_SECONDS = 0.2
+_SECOND_TRY = 1.5  # a graph that was hurried is priced again if it gets this many times as long
 
 
 class LinkedBound:
@@ -31,8 +35,9 @@ class LinkedBound:
         lanes = lanes_for(kinds_of(problem), problem.plan_weight)
         self.links = bool(lanes.weight[1])
         self._sizer = Sizer(problem, automata, len(lanes.weight), self.links)
-        self._problem, self._floors = problem, floors
+        self._problem, self._floors, self._pace = problem, floors, Pace()
         self._found: dict[Shape, int] = {}
+        self._seconds_had: dict[Shape, float] = {}  # endless for a graph that needed no more
 
     @property
     def adds_to_flows(self) -> bool:
@@ -43,22 +48,25 @@ class LinkedBound:
 
     def shapes(self, seconds: float, deadline: Deadline) -> list[Shape]:
         """The graphs to try in so much time; none if the first would be nothing new."""
-        arcs = min(seconds, 1e6) * _CELLS_PER_SECOND / self._sizer.width
+        arcs = self._pace.arcs(min(seconds, 1e6), self._sizer.width)
         shapes = list(self._sizer.shapes(arcs, deadline))
-        return [] if shapes and shapes[0] in self._found else shapes
+        return shapes if shapes and self._may_gain(shapes[0], deadline) else []
 
     def values(self, shapes: list[Shape], deadline: Deadline) -> Iterator[int]:
         """Proven bounds on the objective, as they are found. The graphs' bounds add up."""
         parts = {shape: int(self._floors[[*shape.options]].sum()) for shape in shapes}
         others = int(self._floors.sum()) - sum(parts.values())
         parts |= {shape: self._found[shape] for shape in shapes if shape in self._found}
-        waiting = [shape for shape in shapes[::-1] if shape not in self._found]
+        waiting = [shape for shape in shapes[::-1] if self._may_gain(shape, deadline)]
         for at, shape in enumerate(waiting):
             share = shape.arcs / sum(each.arcs for each in waiting[at:])
             time = deadline.share(min(1.0, share + _REPORT_SHARE))
             for value in self._of_one_graph(shape, time):
                 parts[shape] = self._found[shape] = max(parts[shape], value)
                 yield others + sum(parts.values())
+
+    def _may_gain(self, shape: Shape, deadline: Deadline) -> bool:
+        return self._seconds_had.get(shape, 0) * _SECOND_TRY < deadline.left
 
     def _of_one_graph(self, shape: Shape, deadline: Deadline) -> Iterator[int]:
         part = self._problem.with_options(shape.options)
@@ -67,11 +75,11 @@ class LinkedBound:
         if (graph := build_graph(part, automata, shape.depth, most_arcs, deadline)) is None:
             return
         lanes = lanes_for(kinds_of(part), part.plan_weight)
-        pricing = Pricing(graph, lanes, part.option_weight)
+        pricing = Pricing(graph, lanes, part.option_weight, self._pace)
         unit = _unit(part)
 
         def proven(toll: float, seconds: float) -> int:
-            steps = min(seconds * _STEPS_PER_SECOND, _MOST_STEPS)
+            steps = min(self._pace.steps(seconds * _WALKS_SHARE, len(lanes.weight)), _MOST_STEPS)
             listed = int(np.clip(steps / part.cars, _FEWEST_LISTED, _MOST_LISTED))
             time = Deadline(max(seconds, _GRACE_SECONDS))  # once begun, it outlasts a Ctrl-C
             return -(-certify(graph, lanes, pricing.prices, toll, listed, time) // unit) * unit
@@ -85,7 +93,9 @@ class LinkedBound:
         if deadline.passed:
             yield proven(pricing.reach, 0)
         else:
-            yield proven(float(part.option_weight.max()), min(deadline.left, _REPORT_SECONDS))
+            yield proven(float(part.option_weight.max()), min(deadline.left, _CERTIFICATE_SECONDS))
+        was_hurried = pricing.was_hurried or deadline.passed
+        self._seconds_had[shape] = deadline.seconds if was_hurried else math.inf
 
 
 def _unit(problem: Problem) -> int:
@@ -102,6 +112,6 @@ def compile_linked(problem: Problem) -> None:
     graph = build_graph(tiny, [], 0, _FEWEST_LISTED, Deadline())
     assert graph is not None
     lanes = lanes._replace(demand=np.ones((graph.cost.shape[1], 1), np.int64) * lanes.weight)
-    pricing = Pricing(graph, lanes, np.ones(1))
+    pricing = Pricing(graph, lanes, np.ones(1), Pace())
     next(pricing.stages(Deadline()))
     certify(graph, lanes, pricing.prices, 1.0, graph.cost.size, Deadline())

@@ -9,6 +9,7 @@ from rcsp_model.bounds.linked.ascent import Tether, Work, ascend
 from rcsp_model.bounds.linked.core import Core, core_of
 from rcsp_model.bounds.linked.graph import Graph
 from rcsp_model.bounds.linked.lanes import Lanes
+from rcsp_model.bounds.linked.pace import Pace
 from rcsp_model.bounds.linked.prices import no_prices
 from rcsp_model.bounds.linked.survey import cheap_arcs, empty_survey, level, survey
 from rcsp_runtime.arrays import Ints, Reals, aligned_copy, aligned_zeros
@@ -31,9 +32,10 @@ def core_room(arcs: float) -> int:
 class Pricing:
     """The prices of one graph, and the means to improve them."""
 
-    def __init__(self, graph: Graph, lanes: Lanes, option_weight: Ints) -> None:
+    def __init__(self, graph: Graph, lanes: Lanes, option_weight: Ints, pace: Pace) -> None:
         self.prices = no_prices(graph, lanes)
         self.heat = _HOT * float(option_weight.max())
+        self.was_hurried, self._pace = False, pace
         self._cold = _COLD * float(option_weight.min())
         self._graph, self._survey = graph, empty_survey(graph, self.prices)
         self._wanted = aligned_copy(_wanted(graph, lanes))
@@ -52,17 +54,20 @@ class Pricing:
         while self.heat > self._cold and not deadline.passed:
             overdue = (deadline.elapsed / deadline.seconds) ** 1.5
             heat = min(self.heat * cooling, hot * (self._cold / hot) ** overdue)
+            self.was_hurried |= heat < self.heat * cooling
             heats = np.geomspace(self.heat, heat, _ROUNDS, dtype=np.float32)
             is_straining = self._ascend(self._next_core(), heats, deadline)
             self.heat, cooling = heat, _SLOW_COOLING if is_straining else _COOLING
             yield
+        self.was_hurried |= deadline.passed
         for _ in range(_LAST_SURVEYS):
             if not deadline.passed:
                 survey(self._graph, self.prices, self._survey)
                 level(self.prices, self._survey, _TOLERANCE * self.heat)
 
     def _next_core(self) -> Core:
-        survey(self._graph, self.prices, self._survey)
+        with self._pace.surveying(self._graph.cost.size * len(self.prices.lanes)):
+            survey(self._graph, self.prices, self._survey)
         for reach in (self.reach, self.reach / 2, self.reach / 8):
             count = cheap_arcs(self._graph, self.prices, self._survey, reach, self._arcs)
             if count < self._arcs.shape[1]:

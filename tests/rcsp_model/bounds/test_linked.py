@@ -1,5 +1,6 @@
 import threading
 from itertools import pairwise
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from rcsp_model.bounds.linked.bounding import LinkedBound
 from rcsp_model.bounds.linked.certificate import certify
 from rcsp_model.bounds.linked.graph import build_graph, expected_arcs, kinds_of
 from rcsp_model.bounds.linked.lanes import lanes_for
+from rcsp_model.bounds.linked.pace import Pace
 from rcsp_model.bounds.linked.pricing import Pricing
 from rcsp_model.bounds.linked.sizing import Shape
 from rcsp_model.milp import formulations
@@ -92,7 +94,7 @@ def test_the_certificate_holds_for_any_prices(instance, noise, toll, listed, sec
     problem, automata = prepared(instance)
     depth, lanes = seed % int(problem.q.max()), lanes_for(kinds_of(problem), problem.plan_weight)
     graph = build_graph(problem, [automata[j] for j in sorted(automata)], depth, 10**7, Deadline())
-    pricing, rng = Pricing(graph, lanes, problem.option_weight), np.random.default_rng(seed)
+    pricing, rng = Pricing(graph, lanes, problem.option_weight, Pace()), np.random.default_rng(seed)
     if seed % 2:  # near good prices, a certificate that overstates would show
         list(pricing.stages(Deadline()))
     for prices in (pricing.prices.potential, pricing.prices.of_kind):
@@ -132,6 +134,18 @@ def test_the_demo_day_rises_step_by_step_to_the_reference_value():
     values = [each.value for each in rising_bounds(problem, Deadline(600))]
     assert all(before <= after for before, after in pairwise(values))
     assert 309 <= values[-1] <= 350
+
+
+def test_a_graph_that_ran_out_of_time_is_priced_again_once():
+    problem = to_problem(rcsp.example("day-200"))
+    linked = LinkedBound(problem, option_bound(problem, Deadline())[1], np.zeros(5, int))
+    shapes, slow = linked.shapes(60, Deadline()), Deadline(60)
+    with mock.patch.object(Pricing, "_ascend", lambda *_: slow.interrupt.set()):
+        assert max(linked.values(shapes, slow)) < 309
+    assert linked.shapes(60, Deadline(60)) == []
+    assert linked.shapes(60, Deadline(600)) == shapes
+    assert max(linked.values(shapes, Deadline(600))) >= 309
+    assert linked.shapes(60, Deadline()) == []
 
 
 def test_stopped_early_it_gives_its_best_so_far():
