@@ -1,10 +1,13 @@
+import gc
 import os
 from pathlib import Path
 
+import highspy
 import pytest
 from hypothesis import HealthCheck, settings
 
 import rcsp
+from rcsp_model.solvers import highs, highs_worker
 
 settings.register_profile(
     "seeded",
@@ -14,6 +17,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+gc.set_threshold(100_000)  # numba and Pyomo make many objects that all stay alive
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +27,20 @@ def data():
     if not folder or not Path(folder, "csplib").is_dir():
         pytest.skip("needs CSPLib and Renault data: set RCSP_DATA to a folder that holds them")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def highs_in_process(monkeypatch):
+    """For tests of many tiny models, where starting HiGHS's process would take most of the time."""
+
+    def work(job, _):
+        findings = {}
+        highspy.Highs.resetGlobalScheduler(True)  # or it refuses another number of threads
+        highs_worker.work(job, findings.update)
+        highspy.Highs.resetGlobalScheduler(True)
+        return findings
+
+    monkeypatch.setattr(highs, "_in_worker", work)
 
 
 @pytest.fixture

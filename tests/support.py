@@ -1,7 +1,6 @@
 """Random instances, a plain count of the objective, and a way to run the command."""
 
 import json
-import subprocess
 import sys
 from itertools import groupby, pairwise, permutations
 from random import Random
@@ -11,6 +10,7 @@ from typer.testing import CliRunner
 
 import rcsp
 from rcsp.cli.app import app
+from tests.forked import run_command
 
 RCSP = [sys.executable, "-m", "rcsp"]
 AWKWARD_NAMES = [
@@ -27,10 +27,8 @@ AWKWARD_NAMES = [
 ]
 
 
-def run(*arguments, status=0, **options):
-    done = subprocess.run(
-        [*RCSP, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
-    )
+def run(*arguments, status=0, before=""):
+    done = run_command(list(map(str, arguments)), before)
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr + done.stdout
     return done

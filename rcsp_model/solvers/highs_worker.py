@@ -9,6 +9,7 @@ import pickle
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -50,11 +51,16 @@ def main() -> None:
     """Report each better solution and bound at once, so that being killed loses nothing."""
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a job scheduler signals us and the parent alike
     try:
-        program, options, (columns, values) = pickle.load(sys.stdin.buffer)
+        job = pickle.load(sys.stdin.buffer)
     except (EOFError, pickle.UnpicklingError):
-        return None  # the parent is gone
+        return  # the parent is gone
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    send = _Channel().send
+    work(job, _Channel().send)
+
+
+def work(job: Any, send: Callable[..., None]) -> None:
+    """Solve the job: a program, HiGHS's options, and a start as columns and their values."""
+    program, options, (columns, values) = job
     if (highs := load(program)) is None:
         return send(ending="rejected")
     for name, value in options.items():

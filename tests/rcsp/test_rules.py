@@ -109,8 +109,9 @@ def test_rules_that_clash_end_in_a_proof_or_in_nothing_found(tmp_path):
 
 @pytest.mark.parametrize("solver", ["cpsat", "highs"])
 @pytest.mark.parametrize("formulation", ["strong", "published"])
+@pytest.mark.usefixtures("highs_in_process")
 def test_both_models_and_solvers_find_the_brute_force_optimum(solver, formulation):
-    @settings(max_examples=40 if solver == "cpsat" else 12)
+    @settings(max_examples=40)
     @given(ruled(cars=7))
     def holds(case):
         model = rcsp.build_model(case[0], formulation)

@@ -12,9 +12,10 @@ import psutil
 import pytest
 
 import rcsp
+from tests.forked import MAIN
 from tests.support import RCSP, run
 
-resource = pytest.importorskip("resource", reason="needs POSIX signals and limits")
+pytest.importorskip("resource", reason="needs POSIX signals and limits")
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 
 
@@ -33,14 +34,6 @@ def is_solution(path, day):
 
 def kept_as(stderr):
     return next(line for line in stderr.splitlines() if "kept as " in line).split("kept as ")[1]
-
-
-def patched(code, *arguments):
-    """Run the command after `code`, which breaks something."""
-    program = f"{code}\nfrom rcsp.cli.main import main\nmain()"
-    done = subprocess.run([sys.executable, "-c", program, *arguments], **PIPES)
-    assert "Traceback" not in done.stderr, done.stderr
-    return done
 
 
 @pytest.mark.parametrize(
@@ -75,7 +68,7 @@ class Finder:
             signal.raise_signal(signal.SIGINT)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.meta_path.insert(0, Finder())"""
-    done = patched(code, "solve", "day.json")
+    done = subprocess.run([sys.executable, "-c", code + MAIN, "solve", "day.json"], **PIPES)
     assert (done.returncode, done.stderr) == (130, "Interrupted.\n")
 
 
@@ -94,8 +87,9 @@ def render(*_):
     {mishap}
     return "the page"
 page.render_page = render"""
-    done = patched(code, "solve", "day.json", "--time-limit", "0.1", "-o", "page.html")
-    assert done.returncode == status
+    done = run(
+        "solve", "day.json", "--time-limit", 0.1, "-o", "page.html", before=code, status=status
+    )
     assert {each.name for each in Path().iterdir()} == {"day.json", saved}
     assert saved == "page.html" or is_solution(saved, day)
     assert status == -9 or saved in done.stderr
@@ -126,19 +120,18 @@ def test_an_output_that_fails_after_the_search_leaves_a_copy(day):
     code = """import os, rcsp
 solve = rcsp.solve
 rcsp.solve = lambda *given, **named: os.rmdir("gone") or solve(*given, **named)"""
-    done = patched(code, "solve", "day.json", "--time-limit", "0.1", "-o", "gone/line.xlsx")
-    assert (done.returncode, "cannot be written" in done.stderr) == (2, True)
+    done = run("solve", "day.json", "--time-limit", 0.1, "-o", "gone/x.xlsx", before=code, status=2)
+    assert "cannot be written" in done.stderr
     assert is_solution(kept_as(done.stderr), day)
 
 
 @pytest.mark.parametrize("name", ["x.lp", "x.mps", "x.json", "x.csv", "x.xlsx"])
 def test_a_full_disk_leaves_the_earlier_file(name):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512))
-
+    limit = """import resource, sys
+sys.dont_write_bytecode = True
+resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512))"""
     Path(name).write_text("precious")
-    quiet = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
-    done = run("convert", "day.json", "-o", name, status=2, preexec_fn=limit, env=quiet)
+    done = run("convert", "day.json", "-o", name, status=2, before=limit)
     assert f"{name}: cannot be written" in done.stderr
     assert Path(name).read_text() == "precious"
     assert len(list(Path().iterdir())) == 2
@@ -167,14 +160,15 @@ def test_a_bound_that_runs_out_of_memory_costs_no_solution():
 def greedy(*_):
     return bytearray(2**60)
 prover.rising_bounds = greedy"""
-    done = patched(code, "solve", "day.json", "--time-limit", "0.3", "--json")
-    assert (done.returncode, "Out of memory" in done.stderr) == (0, True)
+    done = run("solve", "day.json", "--time-limit", 0.3, "--json", before=code)
+    assert "Out of memory" in done.stderr
     assert json.loads(done.stdout)["status"] == "feasible"
 
 
 def test_a_record_counts_the_processor_time_of_highs():
     before = os.times()
-    run("bench", "day.json", "--method", "highs", "--time-limit", 8, "-o", "runs")
+    command = ["bench", "day.json", "--method", "highs", "--time-limit", "8", "-o", "runs"]
+    subprocess.run([*RCSP, *command], check=True)
     spent = sum(os.times()[2:4]) - sum(before[2:4])
     [record] = Path("runs").glob("*.json")
     # Without the child, the record would hold the bound's 15% of the run and little else.

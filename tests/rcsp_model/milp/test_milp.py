@@ -24,6 +24,7 @@ FORMULATIONS = ["strong", "published"]
 
 
 @pytest.mark.parametrize(("solver", "formulation"), list(product(SOLVERS, FORMULATIONS)))
+@pytest.mark.usefixtures("highs_in_process")
 @settings(max_examples=70)
 @given(instance=instances(cars=7))
 def test_milp_optimum_equals_brute_force(solver, formulation, instance):

@@ -18,7 +18,10 @@ from rcsp_model.solvers.matrix import Outcome
 from rcsp_model.solvers.rationals import exact
 from tests.support import plain_cost
 
-both_solvers = pytest.mark.parametrize("solver", ["cpsat", "highs"])
+
+@pytest.fixture(params=["cpsat", "highs"])
+def solver(request, highs_in_process):
+    return request.param
 
 
 def roofs(cars="aab", weight=1, plan_weight=1):
@@ -59,7 +62,6 @@ def test_a_float_means_what_was_typed(number, meant):
     assert exact(number) == Fraction(meant)
 
 
-@both_solvers
 @pytest.mark.parametrize(("budget", "optimum"), [(263457.47, 0), (263457.46, 1)])
 def test_a_budget_holds_to_the_cent(solver, budget, optimum):
     m = rcsp.build_model(roofs())
@@ -67,7 +69,6 @@ def test_a_budget_holds_to_the_cent(solver, budget, optimum):
     assert proven(m, solver) == optimum
 
 
-@both_solvers
 def test_coefficients_may_add_up_to_more_than_32_bits(solver):
     # a b a c a is clean, and its c lifts the budget.
     m = rcsp.build_model(roofs("aaabc"))
@@ -77,7 +78,6 @@ def test_coefficients_may_add_up_to_more_than_32_bits(solver):
     assert proven(m, solver) == 0
 
 
-@both_solvers
 @pytest.mark.parametrize(
     ("variable", "need", "optimum"),
     [
@@ -101,7 +101,6 @@ def test_a_variable_takes_just_the_values_of_its_domain(solver, variable, need, 
     assert m.n.value == need * (1 - optimum)
 
 
-@both_solvers
 def test_variables_without_bounds_may_lean_on_each_other(solver):
     m = rcsp.build_model(roofs("aaabb"))
     m.over, m.under = (pyo.Var(within=pyo.NonNegativeIntegers) for _ in range(2))
@@ -114,7 +113,6 @@ def test_variables_without_bounds_may_lean_on_each_other(solver):
     assert 3 * m.over.value - 5 * m.under.value == 2**45 - 7
 
 
-@both_solvers
 def test_parameters_fixed_variables_and_blocks_count_as_they_stand(solver):
     m = rcsp.build_model(roofs())
     m.cap, m.rate = pyo.Param(mutable=True, initialize=0.1), pyo.Var(initialize=0.1)
@@ -129,7 +127,6 @@ def test_parameters_fixed_variables_and_blocks_count_as_they_stand(solver):
     assert proven(m, solver) == 0
 
 
-@both_solvers
 @pytest.mark.parametrize("formulation", ["strong", "published"])
 @pytest.mark.parametrize(
     ("edit", "objective", "bound"),
@@ -152,7 +149,6 @@ def test_holding_a_violation_up_does_not_lift_the_bound(
     assert objective in (None, solution.objective)
 
 
-@both_solvers
 @pytest.mark.parametrize(
     ("component", "words"),
     [
@@ -211,7 +207,6 @@ def test_a_solvers_answer_is_held_against_the_users_constraints(monkeypatch):
         rcsp.solve_model(m, "cpsat")
 
 
-@both_solvers
 def test_large_objectives_are_proven_to_the_unit(solver):
     assert proven(rcsp.build_model(roofs("aaab", 10**6, 10**4)), solver) == 10**10
     heavy = roofs("aaab", 10**6, 10**4)
@@ -261,7 +256,6 @@ def budgets(draw, cars):
     return {place: price * unit for place, price in prices.items()}, *ends
 
 
-@both_solvers
 @settings(max_examples=120)
 @given(data=st.data())
 def test_random_constraints_of_any_magnitude_give_the_enumerated_optimum(solver, data):
