@@ -1,1 +1,1 @@
-"""The search: construction, local search, GRASP, VNS and annealing."""
+"""The search: construction, local search, GRASP, VNS, ants and annealing."""

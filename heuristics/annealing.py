@@ -20,10 +20,7 @@ SWEEPS_PER_ITERATION = 100
 # Threads report between legs. Waking a thread is slow on virtual machines, so legs are long.
 _LEG_SECONDS, _LEG_SWEEPS, _MOST_LEGS = 0.5, 2000, 60
 _HEAVY_SHARE = 0.2  # of the budget, for all the heavy tiers together
-_LEVEL_SHARES = (
-    0.25,
-    0.75,
-)  # with hard rules: of what is left, for the top level and the next ones
+_LEVEL_SHARES = 0.25, 0.75  # with hard rules: of what is left, for the top level and later ones
 
 
 @dataclass

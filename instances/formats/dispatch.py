@@ -95,7 +95,7 @@ def _never_reached(instance: Instance) -> list[str]:
 def _refuse_problem(problem: str | None) -> None:
     if problem is not None:
         raise InputError(
-            "--problem picks from a CSPLib collection, and this is none. Leave it out."
+            "--problem picks from a CSPLib or CPMpy collection, and this is none. Leave it out."
         )
 
 

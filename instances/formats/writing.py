@@ -49,9 +49,8 @@ def _table(instance: Instance, suffix: str) -> bytes:
         content = workbook_writer.workbook_bytes(instance_workbook.tabs(instance))
     notes = list[str]()
     try:
-        if _meaning(dispatch.parse_instance(content, "copy", None, notes.append)) == _meaning(
-            instance
-        ):
+        again = dispatch.parse_instance(content, "copy", None, notes.append)
+        if _meaning(again) == _meaning(instance):
             return content
     except InputError as error:
         notes.insert(0, str(error))

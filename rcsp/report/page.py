@@ -36,9 +36,10 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
     """The violations are counted afresh, whatever the solution states."""
     verdict = require_valid(instance, solution)
     costs, worst = plan_costs(instance, verdict), stations.peaks(instance, solution)
-    drawn = sorted(costs, key=lambda plan: -costs[plan])[
-        : max(1, _MOST_PANELS // max(1, len(instance.options)))
-    ]
+    worst_first = sorted(costs, key=lambda plan: -costs[plan])
+    drawn = worst_first[: max(1, _MOST_PANELS // max(1, len(instance.options)))]
+    painted = instance.plans[: max(1, _MOST_PAINTED // instance.cars)] if instance.colours else ()
+    has_strip = instance.slots or instance.cars <= plots.MOST_NAMED_CARS
     sequence = line_table.values(instance, solution)
     return _TEMPLATES.get_template("page.html").render(
         instance=instance,
@@ -54,20 +55,13 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
         colour_changes=verdict.colour_changes,
         levels=findings.levels,
         swatches=swatches(instance),
-        batches={
-            plan.name: batches(instance, solution.sequences[plan.name])
-            for plan in instance.plans[
-                : max(1, _MOST_PAINTED // instance.cars) * bool(instance.colours)
-            ]
-        },
+        batches={plan.name: batches(instance, solution.sequences[plan.name]) for plan in painted},
         peaks=worst,
         advice=stations.advice(instance, worst),
         repair=repair_lines(solution),
         robustness=robustness_lines(findings.robustness) if findings.robustness else [],
         overbooked=findings.overbooked,
-        line=_images(plots.line(instance, solution))
-        if instance.slots or instance.cars <= 40
-        else None,
+        line=_images(plots.line(instance, solution)) if has_strip else None,
         overloads=_images(plots.overloads(instance, solution)),
         loads={
             plan: _images(plots.load(instance, solution, plan)) for plan in costs if plan in drawn

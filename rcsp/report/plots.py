@@ -16,7 +16,7 @@ from validation.checker import charges, class_numbers, loads, require_valid
 
 _INK, _LIGHT, _SLOT, _LOAD, _OVER = "#1f2933", "#dde3ea", "#1d4f91", "#b9c6d6", "#c0261b"
 _WIDTH, _NARROW_WIDTH = 10.0, 4.0  # inches
-_MOST_NAMED_CARS = 40
+MOST_NAMED_CARS = 40
 _MOST_STEPS = 2000  # along a line; longer ones show the peak of each stretch
 _CARS_PER_STRIP, _MOST_STRIPS = 200, 10
 
@@ -26,7 +26,7 @@ def line(instance: Instance, solution: Solution | Sequences) -> Figure:
     row = _rows(instance, solution)[0]
     is_slot = np.array([each.special for each in instance.classes])[row]
     strips = min(-(-len(row) // _CARS_PER_STRIP), _MOST_STRIPS)
-    length, is_named = -(-len(row) // strips), len(row) <= _MOST_NAMED_CARS
+    length, is_named = -(-len(row) // strips), len(row) <= MOST_NAMED_CARS
     figure = _figure(1.9 if is_named else 0.3 + 0.6 * strips, spacing=0.9)
     for start, axes in zip(
         range(0, len(row), length), figure.subplots(strips, squeeze=False)[:, 0], strict=False
@@ -153,10 +153,8 @@ def _draw_load(axes: Axes, instance: Instance, option: Option, rows: Any) -> Non
     along = np.zeros(instance.cars, int)
     np.maximum.at(along, np.minimum(np.array(ends, int), instance.cars) - 1, cars)
     positions, peaks, width = _thinned(np.arange(1, instance.cars + 1), along)
-    edges, top = (
-        np.append(positions - width / 2, positions[-1] + width / 2),
-        max(peaks.max(), option.p, 1),
-    )
+    edges = np.append(positions - width / 2, positions[-1] + width / 2)
+    top = max(peaks.max(), option.p, 1)
     axes.fill_between(edges, np.append(peaks, 0), step="post", color=_LOAD, linewidth=0)
     over = peaks > option.p
     _bars(axes, positions[over], 0, peaks[over], _OVER, 1 - width)
@@ -191,12 +189,9 @@ def _thinned(positions: Any, values: Any) -> tuple[Any, Any, int]:
 def _bars(axes: Axes, positions: Any, bottom: Any, top: Any, colour: str, gap: float) -> None:
     half = (1 - gap) / 2
     left, right, bottom, top = np.broadcast_arrays(positions - half, positions + half, bottom, top)
-    corners = np.array([(left, bottom), (left, top), (right, top), (right, bottom)]).transpose(
-        2, 0, 1
-    )
-    axes.add_collection(
-        PolyCollection(list(corners), color=colour, linewidth=0 if gap > 0 else 0.4)
-    )
+    corners = np.array([(left, bottom), (left, top), (right, top), (right, bottom)])
+    shapes = list(corners.transpose(2, 0, 1))
+    axes.add_collection(PolyCollection(shapes, color=colour, linewidth=0 if gap > 0 else 0.4))
 
 
 def _along_line(axes: Axes, first: int, last: int) -> None:

@@ -16,10 +16,8 @@ def counting_bound(problem: Problem) -> Bound:
         floors[:, option] = counting_floor(problem, option)
     by_plan, proof = floors @ problem.option_weight, "counting cars per option"
     if problem.paint_weight:
-        by_plan, proof = (
-            by_plan + problem.paint_weight * fewest_changes(problem),
-            "counting cars and batches",
-        )
+        by_plan += problem.paint_weight * fewest_changes(problem)
+        proof = "counting cars and batches"
     value = int(by_plan @ problem.plan_weight)
     by_tier = [
         int(problem.plan_weight @ floors[:, tier] @ problem.option_weight[tier])

@@ -77,10 +77,8 @@ def _refuse_endless_gain(program: Program, group: list[int], rows: list[Row]) ->
     cost = np.array([float(program.cost.get(key, 0)) for key in group])
     if not cost.any():
         return
-    place, matrix = (
-        {key: at for at, key in enumerate(group)},
-        dok_array((len(rows) + 1, len(group))),
-    )
+    place = {key: at for at, key in enumerate(group)}
+    matrix = dok_array((len(rows) + 1, len(group)))
     for at, row in enumerate(rows):
         inside = {place[key]: factor for key, factor in row.terms.items() if key in place}
         for column, factor in inside.items():

@@ -12,6 +12,7 @@ from rcsp_model.solvers.highs import as_lp
 from rcsp_model.solvers.matrix import Matrix
 
 _LONGEST_LABEL = 60
+_LAST_LINES = b"\nend\n", b"\nendata\n", b"end\r\n", b"endata\r\n"
 
 
 def write(matrix: Matrix, path: Path) -> None:
@@ -28,11 +29,7 @@ def write(matrix: Matrix, path: Path) -> None:
 
 def _is_whole(path: Path, written: highspy.Highs) -> bool:
     """HiGHS ignores errors while it writes, so read the file back."""
-    if (
-        not path.read_bytes()
-        .lower()
-        .endswith((b"\nend\n", b"\nendata\n", b"end\r\n", b"endata\r\n"))
-    ):
+    if not path.read_bytes().lower().endswith(_LAST_LINES):
         return False
     again = highspy.Highs()
     again.silent()
