@@ -9,12 +9,16 @@ from instances.formats.tables.cells import Cell, Row, Sheet, find, first, is_rat
 from instances.formats.tables.words import (
     CLASS,
     CROSSES,
+    DASHES,
     NO,
     PLAIN_NO,
     PLAIN_YES,
     RATIO,
+    SPECIAL,
     TICKS,
+    VEHICLE_HEADINGS,
     WEIGHT,
+    WEIGHTS,
     YES,
 )
 
@@ -53,6 +57,12 @@ class Frame:
         """The column's cells that are not empty."""
         return [row[heading.column] for row in rows if heading.column in row]
 
+    def is_marked(self, row: Row) -> bool:
+        """Whether the `special` column says in words that this row is a class."""
+        special = self.heading(SPECIAL)
+        mark = self.cell(row, special).word if special else ""
+        return mark.isalpha() and mark in YES | NO
+
 
 def find_frame(sheets: list[Sheet], notify: Notify) -> Frame:
     """From the one sheet that has a row named `ratio`, or whose ratios are on a sheet apart."""
@@ -75,6 +85,7 @@ def find_frame(sheets: list[Sheet], notify: Notify) -> Frame:
     frame = None if tables else _with_ratios_apart(sheets, labelled)
     frame = frame or _with_ratio_row(*(tables or labelled)[0])
     frame.body = [row for row in frame.body if any(c.text.strip("-–") for c in row.values())]
+    _clear_placeholders(frame)
     _take_weights(frame)
     _take_second_header(frame, notify)
     _clear_crosses(frame)
@@ -147,14 +158,21 @@ def _joined(sheet: Sheet, header_row: int, listed: dict[str, ratio_sheet.Entry])
 def _take_weights(frame: Frame) -> None:
     body = []
     for row in frame.body:
-        name = frame.name(row)
-        if name.word == WEIGHT and frame.weights is None:
+        name = row.get(frame.name_column) or first(row)
+        is_weights = name.word == WEIGHT or (WEIGHTS.fullmatch(name.word) and _has_no_marks(row))
+        if is_weights and frame.weights is None:
             frame.weights = row
-        elif name.word in (RATIO, WEIGHT):
+        elif is_weights or name.word == RATIO:
             raise name.error(f"this is a second {quoted(name.word)} row. Keep one.")
         else:
             body.append(row)
     frame.body = body
+
+
+def _has_no_marks(row: Row) -> bool:
+    """A class may be called Peso too. A tick, a yes or a no tells it from the weights."""
+    marks = (YES | NO) - DASHES - {"0", "1"}
+    return len(row) > 1 and not any(cell.word in marks for cell in row.values())
 
 
 def _take_second_header(frame: Frame, notify: Notify) -> None:
@@ -182,6 +200,14 @@ def _take_second_header(frame: Frame, notify: Notify) -> None:
         frame.header = dict(sorted((header | named).items()))
     else:
         notify(f"Left out the row of units at {first(row).place}.")
+
+
+def _clear_placeholders(frame: Frame) -> None:
+    """A class has no vehicle, and people put a dash for that."""
+    if frame.heading(CLASS) and (vehicle := frame.heading(*VEHICLE_HEADINGS)):
+        for row in frame.body:
+            if frame.cell(row, vehicle).text in DASHES:
+                del row[vehicle.column]
 
 
 def _clear_crosses(frame: Frame) -> None:

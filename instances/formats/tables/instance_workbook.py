@@ -4,7 +4,17 @@ import re
 
 from instances.formats.tables import instance_table, settings
 from instances.formats.tables.cells import Values
-from instances.formats.tables.words import BUILT, COLOUR, RATIO, SPECIAL, WEIGHT
+from instances.formats.tables.words import (
+    BUILT,
+    COLOUR,
+    COUNT_ENDS,
+    MEASURE,
+    MEASURES,
+    RATIO,
+    SETTINGS_SHEET,
+    SPECIAL,
+    WEIGHT,
+)
 from instances.formats.tables.workbook_writer import Choice, Tab, open_rows
 from instances.instance import Instance
 
@@ -50,11 +60,11 @@ def tabs(instance: Instance) -> list[Tab]:
     ]
     sheets = [Tab("vehicles" if is_list else "orders", table, choices=choices)]
     if chosen:
-        words = {settings.MEASURE: ["excess", "windows"], settings.COUNT_ENDS: ["yes", "no"]}
+        words = {MEASURE: list(MEASURES), COUNT_ENDS: ["yes", "no"]}
         choices = [
             Choice(1, range(at, at + 1), words[str(name)])
             for at, (name, _) in enumerate(chosen, start=1)
             if name in words
         ]
-        sheets.append(Tab(settings.SHEET, [["setting", "value"], *chosen], choices=choices))
+        sheets.append(Tab(SETTINGS_SHEET, [["setting", "value"], *chosen], choices=choices))
     return sheets + [Tab("help", _HELP)] * is_list

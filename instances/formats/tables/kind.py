@@ -15,6 +15,7 @@ from instances.formats.tables.words import (
     EARLIEST,
     LATEST,
     SPECIAL,
+    VEHICLE,
     VEHICLE_HEADINGS,
 )
 from instances.limits import CARS
@@ -24,15 +25,14 @@ _TRAITS = re.compile(
     r"|weight|length|wheelbase|price|türen|portes|puertas|sitze)( ?\(.*\))?"
 )
 _DEMAND = re.compile(r"demand|cars|quantity|qty|count|units|forecast|plan\b|reference|orders")
+_SUREST = [word for word in VEHICLE_HEADINGS if word.startswith(("vin", "ident"))]
 _SERIAL = re.compile(r"\S*[0-9]{4}\S*")
 
 
 def vehicle_column(frame: Frame, notify: Notify) -> Cell | None:
     """The heading of the identifiers, if this is a vehicle list."""
-    if not (heading := frame.heading(*VEHICLE_HEADINGS)):
+    if not (heading := _likeliest_heading(frame)):
         return None
-    if (leading := frame.header.get(frame.name_column)) and leading.word in VEHICLE_HEADINGS:
-        heading = leading
     rows = [r for r in frame.body if len(r) > 1 and not TOTAL.fullmatch(frame.name(r).word)]
     if (is_list := _shown_by_entries(frame, heading, rows)) is not None:
         return heading if is_list else None
@@ -56,6 +56,17 @@ def vehicle_column(frame: Frame, notify: Notify) -> Cell | None:
 def describes_cars(heading: Cell) -> bool:
     """Whether the numbers under this heading tell about a car, and cannot count cars."""
     return bool(_TRAITS.fullmatch(heading.word))
+
+
+def _likeliest_heading(frame: Frame) -> Cell | None:
+    """Beside a VIN or an ident, `vehicle` may be the model, and one `order` may have many cars."""
+    surest = frame.heading(*_SUREST)
+    leading = frame.header.get(frame.name_column)
+    if not (leading and leading.word in VEHICLE_HEADINGS):
+        return frame.heading(*VEHICLE_HEADINGS)
+    if leading.word.startswith(VEHICLE) and frame.heading(CLASS):
+        return leading
+    return surest if surest and frame.entries(surest, frame.body) else leading
 
 
 def _shown_by_entries(frame: Frame, heading: Cell, rows: list[Row]) -> bool | None:

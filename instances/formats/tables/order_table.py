@@ -8,10 +8,8 @@ from instances.formats.tables.cells import Row, first, looks_numeric
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.kind import describes_cars
 from instances.formats.tables.settings import Settings
-from instances.formats.tables.words import SPECIAL
+from instances.formats.tables.words import NEIGHBOURS, SPECIAL
 from instances.instance import Instance
-
-_NEIGHBOURS = frozenset({"previous", "following", "previous cars", "following cars", "built"})
 
 
 def read(frame: Frame, settings: Settings, name: str, notify: Notify) -> Instance:
@@ -26,7 +24,7 @@ def read(frame: Frame, settings: Settings, name: str, notify: Notify) -> Instanc
     _require_demands(frame)
     rows = totals.without_total_rows(frame, rows, notify)
     for row in rows:
-        if (label := frame.name(row)).word in _NEIGHBOURS and not totals.is_marked(frame, row):
+        if NEIGHBOURS.fullmatch((label := frame.name(row)).word) and not frame.is_marked(row):
             raise label.error(
                 f"a row named {quoted(label.text)} would become cars to build. Cars already on the "
                 "line go in a vehicle list, with yes under 'built'. If it is a class, rename it."

@@ -1,4 +1,4 @@
-"""Finds an order table's totals and subtotals, so that they do not become cars."""
+"""Finds the totals and subtotals among a table's classes, so that they do not become cars."""
 
 import re
 
@@ -8,7 +8,7 @@ from instances.errors import quoted
 from instances.formats.files import Notify
 from instances.formats.tables.cells import UNCOMPUTED, Cell, Row, looks_numeric, whole_number
 from instances.formats.tables.frame import Frame
-from instances.formats.tables.words import NO, SPECIAL, YES
+from instances.formats.tables.words import YES
 from rcsp_runtime.arrays import Ints
 
 _SUMS = "totals?|totale|totaal|sum|summe|suma|somme|gesamt|σ"
@@ -20,15 +20,15 @@ _TOTAL_WORD = re.compile(rf"(\b|sub|zwischen|teil)({_SUMS}|ergebnis)\b")
 _GROUP_WORD = re.compile(r"\b(family|familie|famille|familia|group|gruppe|groupe|all)\b")
 
 
-def without_total_rows(frame: Frame, rows: list[Row], notify: Notify) -> list[Row]:
-    """Also takes the totals columns out of `frame.plans`."""
+def without_total_rows(frame: Frame, rows: list[Row], notify: Notify, listed: int = 0) -> list[Row]:
+    """Also takes the totals columns out of `frame.plans`. `listed` cars have rows of their own."""
     _drop_total_columns(frame, [row for row in rows if not is_named_total(frame, row)], notify)
     rows = _without_subtotals(frame, rows, notify)
     classes = [row for row in rows if not is_named_total(frame, row)]
     sums = [sum(_column(frame, plan, classes)) for plan in frame.plans]
     for row in filter(lambda row: is_named_total(frame, row), rows):
         name, cells = frame.name(row), [frame.cell(row, plan) for plan in frame.plans]
-        if _is_ticked(frame, row) or not (
+        if is_ticked(frame, row) or not (
             _is_unfilled(cells) or list(map(whole_number, cells)) == sums
         ):
             raise name.error(
@@ -39,29 +39,23 @@ def without_total_rows(frame: Frame, rows: list[Row], notify: Notify) -> list[Ro
             )
         notify(f"Left out the totals row at {name.place}.")
     if len(rows) == len(classes) > 2:
-        _question_unnamed_total(frame, classes, sums, notify)
+        for extra in {0, listed}:
+            _question_unnamed_total(frame, classes, [each + extra for each in sums], notify)
     return classes
 
 
 def is_named_total(frame: Frame, row: Row) -> bool:
     """Whether the row has the name of a total, or none."""
     name = frame.name(row)
-    return not name.text or bool(TOTAL.fullmatch(name.word) and not is_marked(frame, row))
+    return not name.text or bool(TOTAL.fullmatch(name.word) and not frame.is_marked(row))
 
 
-def is_total_name(cell: Cell) -> bool:
+def has_total_word(cell: Cell) -> bool:
     """Whether a word for a total is part of the text."""
     return bool(_TOTAL_WORD.search(cell.word))
 
 
-def is_marked(frame: Frame, row: Row) -> bool:
-    """Whether the `special` column says in words that this row is a class."""
-    special = frame.heading(SPECIAL)
-    mark = frame.cell(row, special).word if special else ""
-    return mark.isalpha() and mark in YES | NO
-
-
-def _is_ticked(frame: Frame, row: Row) -> bool:
+def is_ticked(frame: Frame, row: Row) -> bool:
     """A total may count the cars with an option, so a 1 is no tick here."""
     return any(frame.cell(row, each).word in YES - {"1"} for each in frame.options)
 
@@ -111,14 +105,14 @@ def _without_subtotals(frame: Frame, rows: list[Row], notify: Notify) -> list[Ro
     last_with = {each.tobytes(): at for at, each in enumerate(so_far)}
     first_with = {each.tobytes(): at for at, each in reversed(list(enumerate(so_far)))}
     for at, row in enumerate(rows):
-        if not demands[at].any() or is_marked(frame, row) or _is_ticked(frame, row):
+        if not demands[at].any() or frame.is_marked(row) or is_ticked(frame, row):
             continue
         above = at - last_with.get((so_far[at] - demands[at]).tobytes(), at)
         below = first_with.get((so_far[at + 1] + demands[at]).tobytes(), at + 1) - at - 1
         name, summed = frame.name(row), max(above, below)
-        if summed == len(rows) - 1:
+        if summed == len(rows) - 1 and (is_named_total(frame, row) or not has_total_word(name)):
             continue  # the total of all rows
-        if (summed and is_total_name(name)) or (summed > 1 and _GROUP_WORD.search(name.word)):
+        if (summed and has_total_word(name)) or (summed > 1 and _GROUP_WORD.search(name.word)):
             named.add(at)
             notify(f"Left out the subtotal at {name.place}, {quoted(name.text)}.")
         elif summed > 1 and name.text and not _has_option(frame, row):
@@ -162,7 +156,7 @@ def _question_unnamed_total(
     """A row with half of all cars and no option could be a total under any name."""
     for row in (classes[0], classes[-1]):
         doubled = [2 * whole_number(frame.cell(row, plan)) for plan in frame.plans]
-        if doubled == sums and any(sums) and not (_has_option(frame, row) or is_marked(frame, row)):
+        if doubled == sums and any(sums) and not (_has_option(frame, row) or frame.is_marked(row)):
             name = frame.name(row)
             doubt = f"{quoted(name.text)} is the sum of the other rows."
             doubt += " If it is a total, name it Total."

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -20,20 +21,25 @@ from instances.formats.tables.cells import (
 )
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.kind import describes_cars
-from instances.formats.tables.settings import BATCH_LIMIT, CHANGE_WEIGHT, Settings
-from instances.formats.tables.totals import TOTAL, is_total_name
+from instances.formats.tables.settings import Settings
+from instances.formats.tables.stray_rows import without_stray_rows
+from instances.formats.tables.totals import without_total_rows
 from instances.formats.tables.words import (
+    BATCH_LIMIT,
     BUILT,
+    CHANGE_WEIGHT,
     CLASS,
     COLOUR_HEADINGS,
     DASHES,
     EARLIEST,
     LATEST,
+    LIST_HEADINGS,
     SPECIAL,
 )
 from instances.instance import REFERENCE, Instance
 
 _ROUNDED = re.compile(r"[0-9][.,][0-9]+e\+[0-9]+")  # what a spreadsheet leaves of a long number
+_NUMBER = re.compile(r"^[0-9]+$|[0-9]{4}")
 
 
 class _Columns:
@@ -41,7 +47,7 @@ class _Columns:
 
     def __init__(self, frame: Frame, vehicle: Cell, settings: Settings) -> None:
         self.frame, self.vehicle = frame, vehicle
-        self.named = {w: frame.heading(w) for w in (CLASS, EARLIEST, LATEST, BUILT, SPECIAL)}
+        self.named = {word: frame.heading(*headings) for word, headings in LIST_HEADINGS.items()}
         if not self.named[CLASS] and vehicle.column != frame.name_column:
             self.named[CLASS] = frame.sheet.beside(frame.header, frame.name_column)
         self.colour = columns.Colours(frame, settings.colour_column(frame))
@@ -75,7 +81,7 @@ class _Columns:
 def read(frame: Frame, vehicle: Cell, settings: Settings, name: str, notify: Notify) -> Instance:
     """Equal cars form a class."""
     limits.require_at_most(2 * limits.CARS + limits.CLASSES, len(frame.body), "rows")
-    table, rows = _Columns(frame, vehicle, settings), _without_remarks(frame, vehicle, notify)
+    table, rows = _Columns(frame, vehicle, settings), without_stray_rows(frame, vehicle, notify)
     built = [row for row in rows if table.says(row, BUILT)]
     waiting = [row for row in rows if not table.says(row, BUILT)]
     cars = [row for row in waiting if vehicle.column in row]
@@ -86,6 +92,9 @@ def read(frame: Frame, vehicle: Cell, settings: Settings, name: str, notify: Not
     _drop_traits(frame, cars, notify)
     if settings.paint is None and frame.heading(*COLOUR_HEADINGS):
         notify(f"Colours do not count without a setting {BATCH_LIMIT!r} or {CHANGE_WEIGHT!r}.")
+    if class_rows:
+        by_class = replace(frame, name_column=_class_names(table, class_rows)[0].column)
+        class_rows = without_total_rows(by_class, class_rows, notify, len(cars))
     fleet, plans = columns.read_classes(frame, class_rows, _class_names(table, class_rows))
     regular = _grouped(table, cars, {each["name"] for each in fleet})
     fleet = [each | table.rules(row) for each, row in zip(fleet, class_rows, strict=True)]
@@ -102,33 +111,6 @@ def read(frame: Frame, vehicle: Cell, settings: Settings, name: str, notify: Not
 
 def _has_colour(frame: Frame, row: Row) -> bool:
     return bool((heading := frame.heading(*COLOUR_HEADINGS)) and heading.column in row)
-
-
-def _without_remarks(frame: Frame, vehicle: Cell, notify: Notify) -> list[Row]:
-    """A lone cell is a car without options if it looks like the other identifiers."""
-    others = [cell.text for cell in frame.entries(vehicle, [r for r in frame.body if len(r) > 1])]
-    have_spaces, have_digits = any(" " in each for each in others), all(map(_has_digit, others))
-    rows = []
-    for row in frame.body:
-        cell = first(row)
-        is_unlike = (" " in cell.text and not have_spaces) or (
-            have_digits and not _has_digit(cell.text)
-        )
-        if len(row) == 1 and (cell.column != vehicle.column or is_unlike):
-            notify(f"Left out the remark in {cell.place}, {quoted(cell.text)}.")
-        elif TOTAL.fullmatch(cell.word) or (
-            is_unlike and cell.column == vehicle.column and is_total_name(cell)
-        ):
-            notify(f"Left out the totals row at {cell.place}.")
-        elif frame.cell(row, vehicle).word == vehicle.word:
-            notify(f"Left out the repeated header at {cell.place}.")
-        else:
-            rows.append(row)
-    return rows
-
-
-def _has_digit(text: str) -> bool:
-    return any(map(str.isdigit, text))
 
 
 def _require_identifiers(cells: list[Cell]) -> None:
@@ -166,12 +148,17 @@ def _class_names(table: _Columns, rows: list[Row]) -> list[Cell]:
 def _grouped(table: _Columns, cars: list[Row], taken: set[str]) -> list[dict[str, Any]]:
     """A class keeps its cars' label if it has that to itself, and is numbered if not."""
     groups: dict[tuple[Any, ...], dict[str, Any]] = {}
+    # Row and order numbers would give each car a class of its own.
+    are_labels = table.frame.heading(CLASS) or not all(
+        _NUMBER.search(label.text) for row in cars if (label := table.cell(row, CLASS))
+    )
     for row in cars:
         if table.says(row, SPECIAL):
             raise row[table.vehicle.column].error(
                 "a row with a vehicle is a regular car. Clear its identifier, or its 'special'."
             )
-        label, options = table.cell(row, CLASS), columns.options_of(table.frame, row)
+        label = table.cell(row, CLASS) if are_labels else None
+        options = columns.options_of(table.frame, row)
         traits = {"name": name_in(label, "class") if label else "car", **table.rules(row)}
         group = groups.setdefault((*traits.values(), *options), traits | {"options": options})
         group.setdefault("vehicles", []).append(row[table.vehicle.column].text)

@@ -1,5 +1,7 @@
 """A table's keywords, and what people across Europe write for yes, no and a ratio. Case-folded."""
 
+import re
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.casefold().split())
@@ -13,6 +15,24 @@ VEHICLE_HEADINGS = tuple(
     for ending in ("", " id", " no", " no.", " number")
 )
 COLOUR_HEADINGS = (COLOUR, "color", "paint colour", "paint color")
+LIST_HEADINGS = {
+    CLASS: (CLASS,),
+    EARLIEST: (EARLIEST, "earliest position"),
+    LATEST: (LATEST, "latest position"),
+    BUILT: (BUILT, "built?", "already built"),
+    SPECIAL: (SPECIAL,),
+}
+# What rows are called that hold no cars to build.
+WEIGHTS = re.compile(r"(weight(s|ing)?|gewicht(e|ung)?|poids|pondération|pes[oi]s?|waga) ?:?")
+NEIGHBOURS = re.compile(
+    r"(previous|following|(already )?built|yesterday|vortag|vorher|précédente?s?|veille"
+    r"|anterior(es)?|precedent[ei])( (cars?|vehicles?|day))?( ?[0-9]+)? ?:?"
+)
+
+SETTINGS_SHEET = "settings"
+MEASURE, COUNT_ENDS = "measure", "count ends"
+BATCH_LIMIT, CHANGE_WEIGHT = "batch limit", "colour change weight"
+MEASURES = ("excess", "windows")
 
 DASHES = _words("- –")
 PLAIN_YES, PLAIN_NO = _words("x 1 yes true y ✓ ✔"), DASHES | _words("0 no false n") | {""}

@@ -25,7 +25,7 @@ from instances.formats.tables.cells import (
     looks_numeric,
     tidy,
 )
-from instances.formats.tables.words import YES
+from instances.formats.tables.words import SETTINGS_SHEET, YES
 
 _CELL_OR_STRING = re.compile(rb"<(?:\w+:)?(?:c|si|xf)[ >/]")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
@@ -53,7 +53,7 @@ class _Reader(ExcelReader):
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
-    """The sheets that are not hidden. Formulas give their saved results."""
+    """The sheets that are not hidden, and the settings. Formulas give their saved results."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not use
@@ -124,7 +124,8 @@ def _cells(reader: _Reader) -> Iterator[tuple[Cell, Any]]:
     seen = 0
     for sheet in reader.wb.worksheets:
         sheet.reset_dimensions()  # the stated ones are often wrong
-        for number, row in enumerate(sheet.iter_rows() if sheet.sheet_state == "visible" else ()):
+        is_read = sheet.sheet_state == "visible" or sheet.title.strip().casefold() == SETTINGS_SHEET
+        for number, row in enumerate(sheet.iter_rows() if is_read else ()):
             seen += 1 + len(row)
             limits.require_at_most(_MOST_GRID_CELLS, seen, "cells, empty ones included,")
             for column, value in enumerate(row):

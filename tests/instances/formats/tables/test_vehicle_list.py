@@ -56,6 +56,17 @@ def with_cell(row, column, value):
         ROWS,
         with_cell(3, "A", "VIN"),
         [["Week 12"], *ROWS, ["Total", *[""] * 6, 2, 2], ["Printed on 3 May"]],
+        [["Measured: 3 May"], ["batch limit", "", 2], ["count ends", "", "yes"], *ROWS[2:]],
+        [["Week 12", "", "batch limit", 2, "count ends", "yes"], *ROWS[2:]],
+        [["batch limit", "count ends"], [2, "yes"], *ROWS[2:]],
+        [["Batch limit 2"], ["count ends: yes"], *ROWS[2:]],
+        [*ROWS[:8], ["Hatch Total", *[""] * 4, 1], *ROWS[8:]],
+        [*ROWS[:8], ["", "Hatch Count", *[""] * 3, 3], *ROWS[8:]],
+        [*ROWS, ["", "Fleet total", *[""] * 5, 2, 2]],
+        [*ROWS, [4]],
+        with_cell(3, "D", "Latest position"),
+        with_cell(3, "E", "Built?"),
+        with_cell(9, "A", "-"),
     ],
 )
 def test_a_list_means_its_instance(tmp_path, save, rows):
@@ -72,6 +83,10 @@ def test_a_list_means_its_instance(tmp_path, save, rows):
         "cell D8: positions count from 1": with_cell(8, "D", 0),
         "cell B1: 'two' is no count": with_cell(1, "B", "two"),
         "no column 'colour'": with_cell(3, "C", "shade"),
+        "cell A5: a row named 'previous'": with_cell(5, "A", "previous"),
+        "cell A5: a row named 'Previous car 1'": with_cell(5, "A", "Previous car 1"),
+        "cell B11: 'Fleet' is the sum": [*ROWS, ["", "Fleet", *[""] * 5, 2, 2]],
+        "cell B11: 'All' is the sum": [*ROWS, ["", "All", *[""] * 5, 5, 5]],
     }.items(),
 )
 def test_a_faulty_list_names_the_cell(tmp_path, message, rows):
@@ -96,6 +111,50 @@ def test_the_entries_tell_the_kind_of_table(tmp_path, caplog, heading, names, co
     rows = [[heading, "roof", column], ["ratio", "1 in 3"], *body]
     assert rcsp.read(as_csv(tmp_path, rows)).cars == cars
     assert note in caplog.text if note else not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("note", "rows"),
+    {
+        "Did you mean 'batch limit'": with_cell(1, "A", "Paint batch limit"),
+        "'Batch limit', which has no value": with_cell(1, "B", ""),
+        "Read 'Page 1' in cell A11 as a car": [*ROWS, ["Page 1", "", "grey"]],
+    }.items(),
+)
+def test_a_doubtful_row_is_reported(tmp_path, caplog, note, rows):
+    rcsp.read(as_csv(tmp_path, rows))
+    assert note in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("title", "state", "measure"),
+    [("Settings", "hidden", "excess"), ("setup", "visible", "windows")],
+)
+def test_settings_on_a_sheet_count_or_are_reported(tmp_path, caplog, title, state, measure):
+    book = openpyxl.load_workbook(as_xlsx(tmp_path, ROWS))
+    book.create_sheet(title).append(["measure", "excess"])
+    book[title].sheet_state = state
+    book.save(tmp_path / "day.xlsx")
+    assert rcsp.read(tmp_path / "day.xlsx").measure == measure
+    assert ("name that sheet 'settings'" in caplog.text) == (measure == "windows")
+
+
+@pytest.mark.parametrize("label", [["weights", ""], ["Gewicht:", ""], ["", "weight"]])
+def test_weights_under_another_name_are_no_cars(tmp_path, label):
+    day = rcsp.read(as_csv(tmp_path, [*ROWS, [*label, "", "", "", 1, "", 2, 2]]))
+    assert (day.cars, [plan.weight for plan in day.plans]) == (5, [2, 2])
+
+
+@pytest.mark.parametrize(("heading", "numbers"), [("order", [50, 50, 51]), ("no", [1, 2, 3])])
+def test_numbers_beside_a_vin_are_neither_vehicles_nor_classes(tmp_path, heading, numbers):
+    body = zip(numbers, ["W1", "W2", "W3"], ["x", "", "x"], strict=True)
+    day = rcsp.read(as_csv(tmp_path, [[heading, "VIN", "roof"], ["ratio", "", "1 in 3"], *body]))
+    assert [each.vehicles for each in day.classes] == [("W1", "W3"), ("W2",)]
+
+
+def test_a_ticked_row_is_a_class_whatever_its_name(tmp_path):
+    rows = [["class", "roof", "cars"], ["ratio", "1 in 3"], ["Peso", "x", 2], ["Van", "", 3]]
+    assert rcsp.read(as_csv(tmp_path, rows)).cars == 5
 
 
 def test_zeros_that_only_the_number_format_shows_are_kept(tmp_path):
