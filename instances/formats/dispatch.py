@@ -52,10 +52,10 @@ def parse_instance(data: bytes, name: str, problem: str | None, notify: Notify) 
         if documents.is_pycsp3(document):
             return documents.read_pycsp3(document, name)
         return json_format.instance_from(document, name)
+    if isinstance(content, str) and (dialect := assignments.dialect_of(content)):
+        _refuse_problem(problem)
+        return assignments.read(content, dialect, name)
     if isinstance(content, str) and not separator_beside(content, RATIO):
-        if dialect := assignments.dialect_of(content):
-            _refuse_problem(problem)
-            return assignments.read(content, dialect, name)
         if csplib.looks_like(content):
             return csplib.read(content, name, problem, notify)
         _refuse_known_kinds(content)

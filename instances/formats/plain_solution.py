@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import takewhile
 
 from instances import limits
 from instances.errors import InputError, quoted
@@ -10,24 +11,28 @@ from instances.instance import Instance
 from instances.solution import Solution
 
 _NUMBERS = re.compile(r"[\s,;\[\]()]*(?:[0-9]{1,9}(?:[\s,;\[\]()]+|$))+")
-_OBJECTIVE = re.compile(r"\s*(?:objective|cost|violations)\W*([0-9]{1,18})\s*", re.IGNORECASE)
+_OBJECTIVE = re.compile(
+    r"(?:objective|cost|violations)[^0-9]{0,20}([0-9]{1,18})(?:\.0*)?;?"
+    r"|([0-9]{1,18})(?:\.0+| violations?)",
+    re.IGNORECASE,
+)
+_LABEL = re.compile(r"^[a-z_ ]{1,30}[:=]", re.IGNORECASE)
+_MOST_TITLES = 3
 
 
 def read(text: str, instance: Instance) -> Solution | None:
     """None if the text is no plain solution. A stated objective is kept, for the checker."""
     code = re.sub("#.*", "", statements.without_comments(text))
     limits.require_at_most(limits.TABLE_CELLS, len(code) // 4, "numbers, roughly,")
-    objective, flags = None, []
-    if (statements.assigned_names(code) and "[" in code) or "letting" in code:
-        numbers = assignments.sequence(code, instance.cars)
-    else:
-        objective, rows = _rows(code, instance.cars)
-        is_flagged = len(rows) > 1 and all(
-            len(row) == 1 + len(instance.options) > 1 and max(row[1:]) <= 1 for row in rows
-        )
-        if is_flagged and sum(map(len, rows)) != instance.cars:
-            rows, flags = [row[:1] for row in rows], [row[1:] for row in rows]
-        numbers = [number for row in rows for number in row]
+    (objective, rows), flags = _rows(code, instance.cars), []
+    is_flagged = len(rows) > 1 and all(
+        len(row) == 1 + len(instance.options) > 1 and max(row[1:]) <= 1 for row in rows
+    )
+    if is_flagged and sum(map(len, rows)) != instance.cars:
+        rows, flags = [row[:1] for row in rows], [row[1:] for row in rows]
+    numbers = [number for row in rows for number in row]
+    if not numbers and ((statements.assigned_names(code) and "[" in code) or "letting" in code):
+        numbers = assignments.sequence(code, instance.cars) or []
     if not numbers:
         return None
     if len(instance.plans) > 1:
@@ -49,18 +54,26 @@ def as_text(instance: Instance, solution: Solution) -> str:
 
 def _rows(code: str, cars: int) -> tuple[int | None, list[list[int]]]:
     """The objective if a line above states it, and the lines of numbers."""
-    lines = [line for line in code.split("\n") if line.strip(" \t-=[](),;")]
-    stated = _OBJECTIVE.fullmatch(lines[0]) if lines else None
-    if not all(map(_NUMBERS.fullmatch, lines := lines[bool(stated) :])):
+    lines = [line.strip() for line in code.split("\n") if line.strip(" \t-=[](),;")]
+    titles = list(takewhile(_is_title, lines[:_MOST_TITLES]))
+    lines = [_LABEL.sub("", line) for line in lines[len(titles) :][:1]] + lines[len(titles) + 1 :]
+    if not all(map(_NUMBERS.fullmatch, lines)):
         return None, []
     rows = [list(map(int, re.findall("[0-9]+", line))) for line in lines]
-    if stated:
-        return int(stated[1]), rows
+    if rows and (stated := next(filter(None, map(_OBJECTIVE.fullmatch, titles)), None)):
+        return int(stated[1] or stated[2]), rows
     numbers = sum(map(len, rows))
     is_headed = len(rows) > 1 and len(rows[0]) == 1 and numbers != cars
     if is_headed and (numbers - 1 == cars or len(rows[1]) > 1):
         return rows[0][0], rows[1:]
     return None, rows
+
+
+def _is_title(line: str) -> bool:
+    """A label before numbers begins the list, but one before a single number states a figure."""
+    rest = _LABEL.sub("", line)
+    states_a_figure = rest != line and rest.strip(" ;").isdigit()
+    return states_a_figure or not ("[" in line or _NUMBERS.fullmatch(rest))
 
 
 def _class_names(numbers: list[int], instance: Instance) -> list[str]:

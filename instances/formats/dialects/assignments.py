@@ -7,6 +7,8 @@ from instances.errors import InputError, quoted
 from instances.formats.classic import SIZES, Classic, counts, from_instance, to_instance
 from instances.formats.dialects import statements
 from instances.formats.dialects.statements import Call
+from instances.formats.tables.csv_table import separator_beside
+from instances.formats.tables.words import RATIO
 from instances.instance import Instance
 
 _CARS = Classic("option_max_per_block", "option_block_size", "cars_in_class", "class_option_need")
@@ -20,7 +22,9 @@ def dialect_of(text: str) -> Classic | None:
     """The names that the text assigns most of, if it assigns at least two."""
     if "=" not in text and "letting" not in text:
         return None
-    assigned = statements.assigned_names(statements.without_comments(text))
+    if separator_beside(code := statements.without_comments(text), RATIO):
+        return None  # a table, whatever its notes say
+    assigned = statements.assigned_names(code)
     best = max((_CARS, _CARSEQ, _ESSENCE_PRIME, _ESSENCE), key=lambda d: len(assigned & set(d)))
     return best if len(assigned & set(best)) >= 2 else None
 

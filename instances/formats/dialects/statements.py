@@ -110,7 +110,9 @@ class _Parser:
                     raise self._unexpected()
             else:
                 rows[-1].append(self._value(depth + 1))
-                if self._next == ",":
+                if self._next == ":":
+                    rows[-1].pop()  # an index, as in [1: 4, 2: 3]
+                if self._next in (",", ":"):
                     self._take()
                 elif self._next not in (closing, "|", ";"):
                     raise self._unexpected()

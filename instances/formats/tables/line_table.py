@@ -47,7 +47,7 @@ def read(sheets: list[Sheet], instance: Instance, notify: Notify) -> Solution:
     if not (sheet and position and leading):
         raise InputError(
             "no header has the columns 'position' and 'class', so this is no sequence. "
-            "Use a file that `rcsp solve -o` wrote."
+            "Use a file that `rcsp solve -o` wrote, or a plain list of class numbers."
         )
     others = [cell for cell in header.values() if cell not in (position, class_heading)]
     plans = _plan_columns(instance, others, leading)

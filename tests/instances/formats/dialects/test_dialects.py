@@ -29,7 +29,8 @@ def test_every_dialect_means_the_same(name):
 
 def test_order_wrapping_and_old_assignments_do_not_matter():
     statements = SAMPLES["carseq.dzn"].split(";")[::-1]
-    text = "% k = [9, 9, 9];\n/* 9 3 4 */" + ";".join(statements).replace(" ", "\n")
+    comments = "% k = [9, 9, 9];\n% option, ratio, size\n/* 9 3 4 */"
+    text = comments + ";".join(statements).replace(" ", "\n")
     assert parsed(text) == MEANT
 
 
@@ -125,6 +126,10 @@ def test_written_formats_read_back_and_refuse_what_they_cannot_hold(tmp_path, su
     [
         lambda cars: " ".join(map(str, cars)),
         lambda cars: str(cars),
+        lambda cars: f"Solution for day 3\nObjective value: 7.0\nSequence: {cars}",
+        lambda cars: f"objective = 7;\n{cars}",
+        lambda cars: "Class\n" + "\n".join(map(str, cars)),
+        lambda cars: f"slot = [{', '.join(f'{at}: {car}' for at, car in enumerate(cars))}];",
         lambda cars: "7\n" + " ".join(map(str, cars)),
         lambda cars: "\n".join(map(str, [7, *cars])),
         lambda cars: "\n".join(
@@ -143,6 +148,11 @@ def test_plain_solutions_count_from_0_or_1(tmp_path, form, base):
     (tmp_path / "answer").write_text(form([car + base for car in ORDER]))
     found = rcsp.read_solution(tmp_path / "answer", MEANT)
     assert found.sequences == {"reference": list(map(str, ORDER))}
+
+
+@pytest.mark.parametrize("title", ["7", "7.0", "7 violations", "Run 2\nObjective value: 7"])
+def test_a_stated_objective_is_kept_for_the_checker(title):
+    assert plain_solution.read(f"{title}\n{ORDER}", MEANT).objective == 7
 
 
 def test_a_solution_is_written_as_a_plain_list(tmp_path):
