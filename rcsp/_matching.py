@@ -12,6 +12,7 @@ from instances.solution import Solution
 from instances.vehicles import Vehicles
 
 SLOT = "slot"
+Wanted = Counter[tuple[str | None, str]]  # by a car's class and vehicle
 
 
 class Car(NamedTuple):
@@ -33,15 +34,16 @@ class Matching(NamedTuple):
 def match(instance: Instance, earlier: Solution, frozen: int, most_moves: int) -> Matching:
     """By vehicle where both have identifiers, and else by class."""
     line = _old_line(instance, earlier)
-    wanted = Counter[tuple[str | None, str]]()
+    wanted = Wanted()
     by_vehicle, demands = any(car.vehicle for car in line), instance.demands(instance.plans[0])
     for each in instance.classes:
         name = None if each.special and len(instance.plans) > 1 else each.name
         vehicles = each.vehicles if by_vehicle and each.vehicles else [""] * demands[each.name]
         wanted.update((name, vehicle) for vehicle in vehicles)
-    gone = [car for car in line if car[:2] not in wanted]
-    kept = [car for car in line if car[:2] in wanted]
-    frozen = _still_frozen(instance, line, wanted, frozen)
+    built = _built(instance, line, wanted)
+    gone = line[:built] + [car for car in line[built:] if car[:2] not in wanted]
+    kept = [car for car in line[built:] if car[:2] in wanted]
+    frozen = _still_frozen(line[built:frozen], wanted, frozen)
     held = Counter(car[:2] for car in kept)
     cars = kept + [Car(*key, None) for key in (wanted - held).elements()]
     group = {key: at for at, key in enumerate(held)}
@@ -74,14 +76,25 @@ def _old_line(instance: Instance, earlier: Solution) -> list[Car]:
     return line
 
 
-def _still_frozen(
-    instance: Instance, line: list[Car], wanted: Counter[tuple[str | None, str]], frozen: int
-) -> int:
-    """Cars at the very front that have left the list are built by now, if as many are previous."""
-    built = next((at for at, car in enumerate(line) if car[:2] in wanted), len(line))
-    built *= built <= len(instance.previous)
-    seen = Counter[tuple[str | None, str]]()
-    for car in line[built:frozen]:
+def _built(instance: Instance, line: list[Car], wanted: Wanted) -> int:
+    """Cars at the very front that have left the list are built by now, if as many are previous.
+
+    So are the slots between them, if the plans have that many fewer cars.
+    """
+    spare_slots = sum(car.name is None for car in line) - wanted[None, ""]
+    built = 0
+    for at, car in enumerate(line, start=1):
+        spare_slots -= car.name is None
+        if car[:2] not in wanted:
+            built = at
+        elif car.name is not None or spare_slots < 0:
+            break
+    return built if built <= len(instance.previous) else 0
+
+
+def _still_frozen(front: list[Car], wanted: Wanted, frozen: int) -> int:
+    seen = Wanted()
+    for car in front:
         seen[car[:2]] += 1
         if seen[car[:2]] > wanted[car[:2]]:
             raise InputError(

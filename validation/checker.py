@@ -13,6 +13,7 @@ from instances.errors import InputError, counted, listed, quoted
 from instances.instance import Instance, Option
 from instances.protocol import Protocol, require_fitness_settings
 from instances.solution import Sequences, Solution, plain_sequences
+from instances.vehicles import Vehicles
 from validation.rule_checks import broken_rules, colour_changes
 
 
@@ -47,7 +48,7 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     by_plan = plain_sequences(sequences)
     problems = tuple(_missed_demands(instance, by_plan)) or tuple(_moved_cars(instance, by_plan))
     if problems:
-        return Check(problems)
+        return Check(_changed_orders(instance, sequences) or problems)
     rows = class_numbers(instance, [by_plan[plan.name] for plan in instance.plans])
     if problems := tuple(broken_rules(instance, rows)):
         return Check(problems)
@@ -70,11 +71,25 @@ def require_valid(instance: Instance, sequences: Sequences | Solution) -> Check:
     """Check the sequences of a solution that a user supplied, and refuse it if they do not fit."""
     verdict = check(instance, plain_sequences(sequences))
     if not verdict.valid:
-        raise InputError(
-            f"this is no solution of {quoted(instance.name)}: {verdict.problems[0]} "
-            "Use one that was made for this instance."
-        )
+        cause = " ".join(_changed_orders(instance, sequences))
+        cause = cause or f"{verdict.problems[0]} Use one that was made for this instance."
+        raise InputError(f"this is no solution of {quoted(instance.name)}: {cause}")
     return verdict
+
+
+def _changed_orders(instance: Instance, solution: Sequences | Solution) -> tuple[str, ...]:
+    """A list's classes are numbered anew when its cars change, so name vehicles, not classes."""
+    known = Vehicles(instance)
+    stated = solution.vehicles if isinstance(solution, Solution) else None
+    placed = dict.fromkeys(map(known.spelt, filter(None, stated or ())))
+    if known.class_of.keys().isdisjoint(placed):
+        return ()
+    changes = {
+        "Not ordered, but in the sequence": [car for car in placed if car not in known.class_of],
+        "Ordered, but not in the sequence": [car for car in known.class_of if car not in placed],
+    }
+    found = [f"{what}: {listed(cars)}." for what, cars in changes.items() if cars]
+    return (*found, "If the orders have changed, use rcsp repair.") if found else ()
 
 
 def plan_costs(instance: Instance, verdict: Check) -> dict[str, int]:

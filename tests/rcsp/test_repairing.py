@@ -93,6 +93,31 @@ def test_a_cancellation_in_the_frozen_part_is_refused_unless_the_car_is_built():
     assert found.vehicles == ["n2", "r3", "n4"]
 
 
+def test_a_slot_between_built_cars_is_built_too():
+    def day(cars, slots, previous):
+        fleet = [{"name": name, "special": True} for name in ("van", "taxi")]
+        plans = [{"name": each["name"], "demand": {each["name"]: slots}} for each in fleet]
+        alone = listed(cars, previous=[[]] * previous)
+        return alone.replace(classes=[*alone.classes, *fleet], plans=plans)
+
+    before, vehicles = day("r1 n2 r3 n4", 2, 0), ["r1", "", "n2", "r3", "", "n4"]
+    class_of = {car: each.name for each in before.classes for car in each.vehicles}
+    sequences = {plan: [class_of.get(car, plan) for car in vehicles] for plan in ("van", "taxi")}
+    earlier = rcsp.Solution(sequences, vehicles=vehicles)
+    found = rcsp.repair(day("r3 n4", 1, 3), earlier, frozen=5, time_limit=0)
+    assert found.vehicles == ["r3", "", "n4"]
+
+
+def test_a_solution_for_earlier_orders_is_refused_by_its_vehicles():
+    earlier, today = in_order("r1 n2 r3"), listed("r1 n2 n4")
+    assert [each.split(": ")[-1] for each in rcsp.check(today, earlier).problems[:2]] == [
+        "'r3'.",
+        "'n4'.",
+    ]
+    with pytest.raises(rcsp.InputError, match=r"'r3'.*'n4'.*use rcsp repair"):
+        rcsp.solve(today, initial=earlier)
+
+
 @settings(max_examples=25)
 @given(ruled(cars=9, plans=1), st.data())
 def test_a_repair_is_no_worse_than_dropping_one_and_placing_the_other(case, data):

@@ -169,7 +169,8 @@ def _grouped(table: _Columns, cars: list[Row], taken: set[str]) -> list[dict[str
         )
     uses = Counter([*taken, *(each["name"] for each in groups.values())])
     numbers = {label: count(1) for label in uses}
-    for each in groups.values():
+    # By identifier, so that sorting the rows renames nothing, and a saved solution still fits.
+    for each in sorted(groups.values(), key=lambda g: min((len(v), v) for v in g["vehicles"])):
         if uses[label := each["name"]] > 1:
             each["name"] = next(n for at in numbers[label] if (n := f"{label} {at}") not in uses)
         each["demand"] = len(each["vehicles"])

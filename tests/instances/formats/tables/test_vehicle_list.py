@@ -157,6 +157,14 @@ def test_a_ticked_row_is_a_class_whatever_its_name(tmp_path):
     assert rcsp.read(as_csv(tmp_path, rows)).cars == 5
 
 
+def test_sorting_the_rows_renames_no_class(tmp_path):
+    day = rcsp.read(as_csv(tmp_path, [*ROWS[:5], *ROWS[5:][::-1]]))
+    assert {c.name: set(c.vehicles) for c in day.classes if c.vehicles} == {
+        "Hatch 1": {"0072", "0073"},
+        "Hatch 2": {"0074"},
+    }
+
+
 def test_zeros_that_only_the_number_format_shows_are_kept(tmp_path):
     book = openpyxl.load_workbook(as_xlsx(tmp_path, with_cell(6, "A", 72)))
     book["orders"]["A6"].number_format = "0000"
