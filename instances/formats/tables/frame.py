@@ -86,7 +86,7 @@ def find_frame(sheets: list[Sheet], notify: Notify) -> Frame:
     frame = frame or _with_ratio_row(*(tables or labelled)[0])
     frame.body = [row for row in frame.body if any(c.text.strip("-–") for c in row.values())]
     _clear_placeholders(frame)
-    _take_weights(frame)
+    _take_weights(frame, notify)
     _take_second_header(frame, notify)
     _clear_crosses(frame)
     frame.sheet.note_hidden(frame.body, notify)
@@ -155,11 +155,14 @@ def _joined(sheet: Sheet, header_row: int, listed: dict[str, ratio_sheet.Entry])
     return frame
 
 
-def _take_weights(frame: Frame) -> None:
+def _take_weights(frame: Frame, notify: Notify) -> None:
     body = []
     for row in frame.body:
         name = row.get(frame.name_column) or first(row)
-        is_weights = name.word == WEIGHT or (WEIGHTS.fullmatch(name.word) and _has_no_marks(row))
+        is_weights = name.word == WEIGHT
+        if not is_weights and WEIGHTS.fullmatch(name.word):
+            is_weights = _holds_weights(frame, row)
+            notify(f"Read {name.place} as {'the weights' if is_weights else 'cars, not weights'}.")
         if is_weights and frame.weights is None:
             frame.weights = row
         elif is_weights or name.word == RATIO:
@@ -169,10 +172,10 @@ def _take_weights(frame: Frame) -> None:
     frame.body = body
 
 
-def _has_no_marks(row: Row) -> bool:
-    """A class may be called Peso too. A tick, a yes or a no tells it from the weights."""
-    marks = (YES | NO) - DASHES - {"0", "1"}
-    return len(row) > 1 and not any(cell.word in marks for cell in row.values())
+def _holds_weights(frame: Frame, row: Row) -> bool:
+    """A class may be called Peso too. Weights are numbers, and some stand under options."""
+    entries = [row[at] for at, cell in frame.ratios.items() if at in row and is_ratio(cell)]
+    return bool(entries) and all(map(looks_numeric, entries)) and not frame.is_marked(row)
 
 
 def _take_second_header(frame: Frame, notify: Notify) -> None:

@@ -14,9 +14,12 @@ from instances.formats.tables.words import (
     COLOUR_HEADINGS,
     EARLIEST,
     LATEST,
+    LIST_HEADINGS,
+    NO,
     SPECIAL,
     VEHICLE,
     VEHICLE_HEADINGS,
+    YES,
 )
 from instances.limits import CARS
 
@@ -26,6 +29,8 @@ _TRAITS = re.compile(
 )
 _DEMAND = re.compile(r"demand|cars|quantity|qty|count|units|forecast|plan\b|reference|orders")
 _SUREST = [word for word in VEHICLE_HEADINGS if word.startswith(("vin", "ident"))]
+_DUE = LIST_HEADINGS[EARLIEST] + LIST_HEADINGS[LATEST]
+_LONG_RUN = 10  # so many rows with 1, 2, 3 and so on are numbered, and no plan
 _SERIAL = re.compile(r"\S*[0-9]{4}\S*")
 
 
@@ -39,6 +44,8 @@ def vehicle_column(frame: Frame, notify: Notify) -> Cell | None:
     plans, entries = _numeric_columns(frame, heading, rows), frame.entries(heading, rows)
     sums = {sum(_rough(cell) for cell in frame.entries(plan, rows)) for plan in plans}
     has_plans = any(_DEMAND.search(p.word) for p in plans) or len(plans) > len(sums) == 1
+    dues = [_rough(cell) for p in plans if p.word in _DUE for cell in frame.entries(p, rows)]
+    has_plans |= 2 * sum(due > len(rows) for due in dues) >= len(rows)  # beyond the line's end
     are_serials = all(_SERIAL.fullmatch(cell.text) for cell in entries)
     if are_serials and not has_plans and heading.column == frame.name_column:
         notify(
@@ -73,7 +80,7 @@ def _shown_by_entries(frame: Frame, heading: Cell, rows: list[Row]) -> bool | No
     """Whether this is a vehicle list, or None if the entries leave it open."""
     entries, labels = frame.entries(heading, rows), frame.heading(CLASS)
     names = [frame.name(row).text for row in rows]
-    if frame.heading(BUILT) and frame.heading(EARLIEST):
+    if _has_rules_for_cars(frame, rows):
         return True
     if not entries or heading.word.startswith("vin"):
         return bool(entries)
@@ -89,6 +96,20 @@ def _shown_by_entries(frame: Frame, heading: Cell, rows: list[Row]) -> bool | No
     return None if any(re.search("[0-9]", cell.text) for cell in entries) else False
 
 
+def _has_rules_for_cars(frame: Frame, rows: list[Row]) -> bool:
+    """Plans may be named `built` or `latest`, but plans hold numbers and have equal totals."""
+    built, *due = (frame.heading(*LIST_HEADINGS[word]) for word in (BUILT, EARLIEST, LATEST))
+    marks = {cell.word for cell in frame.entries(built, rows)} if built else None
+    if marks is not None and marks <= YES | NO and (due[0] or marks & YES - {"1"}):
+        return True
+    totals = {sum(map(_rough, frame.entries(each, rows))) for each in due if each}
+    return len(totals - {0}) > 1
+
+
+def _numbers_the_rows(cells: list[Cell]) -> bool:
+    return len(cells) >= _LONG_RUN and [*map(_rough, cells)] == [*range(1, len(cells) + 1)]
+
+
 def _numeric_columns(frame: Frame, heading: Cell, rows: list[Row]) -> list[Cell]:
     """Those that an order table would take for plans. Due positions are given for few cars."""
     known = heading, frame.heading(SPECIAL), frame.heading(*COLOUR_HEADINGS)
@@ -98,9 +119,9 @@ def _numeric_columns(frame: Frame, heading: Cell, rows: list[Row]) -> list[Cell]
         for each in frame.header.values()
         if each not in known and each.column != frame.name_column
         if not (is_ratio(frame.cell(frame.ratios, each)) or describes_cars(each))
-        if is_numeric(each, cells := frame.entries(each, rows))
-        if each.word not in (EARLIEST, LATEST) or 2 * len(cells) > len(rows)
-        if each.word != BUILT or max(map(_rough, cells)) > 1
+        if is_numeric(each, cells := frame.entries(each, rows)) and not _numbers_the_rows(cells)
+        if each.word not in _DUE or 2 * len(cells) > len(rows)
+        if each.word not in LIST_HEADINGS[BUILT] or max(map(_rough, cells)) > 1
     ]
 
 

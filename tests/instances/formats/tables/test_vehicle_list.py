@@ -101,6 +101,7 @@ def test_a_faulty_list_names_the_cell(tmp_path, message, rows):
         ("order", "A1000 A1001 A1002", "trim", 3, "head cell A1 'class'"),
         ("VIN", "a b c", "trim", 3, "Left out the column"),
         ("vehicle", "2008 3008 5008", "forecast", 13, "head cell A1 'VIN'"),
+        ("vehicle", "2008 3008 5008", "latest", 13, "head cell A1 'VIN'"),
         ("vehicle", "A3 A4 Q5", "monday", 13, "head cell A1 'VIN'"),
         ("vehicle", "Hatch Van Taxi", "latest", 13, ""),
         ("vehicle", "Hatch Van Taxi", "built", 13, ""),
@@ -163,6 +164,20 @@ def test_sorting_the_rows_renames_no_class(tmp_path):
         "Hatch 1": {"0072", "0073"},
         "Hatch 2": {"0074"},
     }
+
+
+@pytest.mark.parametrize(
+    ("headings", "entries", "cars"),
+    [
+        (["seq"], lambda at: [at], 12),
+        (["earliest", "latest"], lambda at: [1, 12], 12),
+        (["built", "trim"], lambda at: ["yes" * (at == 1), 3], 11),
+    ],
+)
+def test_columns_that_no_plan_could_be_make_it_a_list(tmp_path, headings, entries, cars):
+    body = [[f"V{at}", "x", *entries(at)] for at in range(1, 13)]
+    rows = [["vehicle", "roof", *headings], ["ratio", "1 in 3"], *body]
+    assert rcsp.read(as_csv(tmp_path, rows)).cars == cars
 
 
 def test_zeros_that_only_the_number_format_shows_are_kept(tmp_path):
