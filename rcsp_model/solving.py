@@ -39,6 +39,7 @@ def solve_model(model: Model, solver: str, deadline: Deadline, threads: int, see
 def solve_edited(model: Model, solver: str, deadline: Deadline, threads: int, seed: int) -> Answer:
     """As `solve_model`, for a model that a user may have changed in any way."""
     program = read_program(model)
+    edits.refuse_foreign_variables(model, program)
     bounding = edits.for_bound(model, program)
     is_apart = bounding is not None and bounding is not program
     time = deadline.share(_SOLUTION_SHARE if is_apart else 1)

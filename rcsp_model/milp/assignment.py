@@ -48,7 +48,7 @@ def assign(model: Model, sequences: Sequences) -> None:
         "y": lambda j, t, e: j in options_of[sequences[e][t - 1]],
     }
     for name, formula in formulas.items():
-        for index, variable in getattr(model, name, {}).items():
+        for index, variable in model.variables_.get(name, {}).items():
             if not variable.fixed:
                 value = formula(*index) if isinstance(index, tuple) else formula(index)
                 variable.set_value(int(value), skip_validation=True)
@@ -59,7 +59,7 @@ def pin(model: Model, sequences: Sequences) -> None:
     assign(model, sequences)
     model.x.fix()
     model.x_special.fix()
-    for variable in [*model.z.values(), *getattr(model, "change", {}).values()]:
+    for variable in [*model.z.values(), *model.variables_.get("change", {}).values()]:
         variable.set_value(None)
 
 
@@ -71,8 +71,9 @@ def pin_layout(model: Model, sequences: Sequences) -> None:
 
 def sequences_of(model: Model) -> dict[str, list[str]]:
     """Read the solved variables."""
-    placed = [((t, e), i, x) for (i, t), x in model.x.items() if x.value for e in model.plans]
-    placed += [((t, e), i, x) for (i, t, e), x in model.x_special.items() if x.value]
+    regular, special = model.variables_["x"], model.variables_["x_special"]
+    placed = [((t, e), i, x) for (i, t), x in regular.items() if x.value for e in model.plans]
+    placed += [((t, e), i, x) for (i, t, e), x in special.items() if x.value]
     cars = {place: i for place, i, x in placed if x.value > 0.5}
     if len(cars) < len(model.positions) * len(model.plans) or any(
         abs(x.value - round(x.value)) > _DUST for *_, x in placed

@@ -8,6 +8,7 @@ The same goes for `change`, where there is paint.
 import math
 from dataclasses import replace
 
+from instances.errors import InputError, quoted
 from rcsp_model.milp.components import Model
 from rcsp_model.solvers.program import Domain, Program
 
@@ -32,13 +33,23 @@ def remember_as_built(model: Model) -> None:
     }
 
 
+def refuse_foreign_variables(model: Model, program: Program) -> None:
+    """A constraint on the variables of an earlier model would bind nothing here."""
+    for variable in program.variables.values():
+        if variable.model() not in (model.model(), None):
+            raise InputError(
+                f"{quoted(variable.name)} belongs to another model. Use this model's own variables."
+            )
+
+
 def for_bound(model: Model, program: Program) -> Program | None:
     """A program whose optimum is at most that of (15): `program` itself if it can be, or None."""
     data, active = model.data_, {id(row.source) for row in program.rows}
     weights = {
-        id(z): data.option[j].weight * data.plan[e].weight for (j, _, e), z in model.z.items()
+        id(z): data.option[j].weight * data.plan[e].weight
+        for (j, _, e), z in model.variables_["z"].items()
     }
-    for (_, e), change in getattr(model, "change", {}).items():
+    for (_, e), change in model.variables_.get("change", {}).items():
         weights[id(change)] = data.instance.paint.weight * data.plan[e].weight
     intact = {
         name: {id(row) for row, expr in rows if row.expr is expr} & active

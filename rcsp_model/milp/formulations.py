@@ -1,5 +1,7 @@
 """Builds the MILP of an instance, unless it would be too large."""
 
+import pyomo.environ as pyo
+
 from instances.errors import require_one_of
 from instances.instance import Instance
 from rcsp_model.bounds.bound import Bound
@@ -18,4 +20,6 @@ def build(instance: Instance, formulation: str, bound: Bound | None = None) -> M
     rules.add_rules(model)
     if bound and formulation == "strong":
         cuts.add_bounds(model, bound)
+    # Users may give their own variables the same names.
+    model.variables_ = {each.name: each for each in model.component_objects(pyo.Var)}
     return model

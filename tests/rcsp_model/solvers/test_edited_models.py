@@ -181,6 +181,23 @@ def test_what_cannot_be_solved_is_refused_by_name(solver, component, words):
         rcsp.solve_model(m, solver, threads=1)
 
 
+@pytest.mark.parametrize("name", ["change", "colour", "X", "y", "z"])
+def test_a_users_variable_may_have_a_name_that_we_use(name):
+    m = rcsp.build_model(roofs())
+    first, own = m.x["b", 1], pyo.Var([1], within=pyo.Binary)
+    setattr(m, name, own)
+    m.forced = pyo.Constraint(expr=first + own[1] >= 2)
+    solution = rcsp.solve_model(m, threads=1, initial={"reference": list("baa")})
+    assert (solution.objective, solution.status) == (1, "optimal")
+
+
+def test_a_variable_of_another_model_is_refused():
+    earlier, m = rcsp.build_model(roofs()), rcsp.build_model(roofs())
+    m.forced = pyo.Constraint(expr=earlier.x["b", 1] == 1)
+    with pytest.raises(rcsp.InputError, match="another model"):
+        rcsp.solve_model(m)
+
+
 def test_a_continuous_variable_needs_highs_and_coefficients_of_like_size():
     m = rcsp.build_model(roofs())
     m.level = pyo.Var(bounds=(0, 0.4))
