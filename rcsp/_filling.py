@@ -23,7 +23,7 @@ from rcsp._run import recounted
 from rcsp._settings import DEFAULT_SECONDS, Settings
 from rcsp._starting import solver_start
 from rcsp_model.bounds.counting import counting_bound
-from rcsp_model.milp.size import is_buildable
+from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check, require_valid
@@ -120,7 +120,8 @@ def _prove(
     floor, cost = counting_bound(to_problem(actual)), check(actual, best).objective or 0
     if sum(map(bool, actual.plans[0].demand.values())) <= 1:
         return best, cost, "this layout has only one fill"
-    if cost == floor.value or deadline.passed or not is_buildable(actual, "strong"):
+    has_time = not deadline.passed and seconds_to_load(actual, "strong") < deadline.left
+    if cost == floor.value or not (has_time and is_buildable(actual, "strong")):
         return best, floor.value, floor.proof
     from rcsp_model import solving  # slow to import
     from rcsp_model.milp import assignment, formulations

@@ -1,5 +1,6 @@
 """How each method shares its time among search, bounds and the exact solver."""
 
+import logging
 import math
 from itertools import islice
 
@@ -15,7 +16,7 @@ from instances.instance import Instance
 from instances.protocol import Protocol
 from rcsp._prover import Prover
 from rcsp._run import Run
-from rcsp_model.milp.size import coefficients
+from rcsp_model.milp.size import coefficients, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
@@ -94,8 +95,15 @@ def exact(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     if run.settings.formulation == "strong":
         prover.bound(wait=True)
         prover.close(run.deadline.share(_CLOSING_SHARE), run.settings.workers)
-    if not run.finished:
+    if run.finished:
+        return
+    if (seconds := seconds_to_load(run.instance, run.settings.formulation)) < run.deadline.left:
         _prove(run, run.deadline)
+    else:
+        logging.getLogger("rcsp").warning(
+            "The solver did not run: building its model takes about %d s. Give it more time.",
+            math.ceil(seconds),
+        )
 
 
 def _is_small(instance: Instance) -> bool:

@@ -5,6 +5,7 @@ from instances.instance import Instance
 
 MOST_COEFFICIENTS = 3_000_000
 _COEFFICIENTS_PER_ROW = 5  # what Pyomo spends on a row or variable, in coefficients
+_COEFFICIENTS_PER_SECOND = 300_000  # built and translated, on one core of a recent machine
 
 
 def coefficients(instance: Instance, formulation: str) -> int:
@@ -29,6 +30,11 @@ def coefficients(instance: Instance, formulation: str) -> int:
 def is_buildable(instance: Instance, formulation: str) -> bool:
     """Whether the model is within the limit."""
     return coefficients(instance, formulation) <= MOST_COEFFICIENTS
+
+
+def seconds_to_load(instance: Instance, formulation: str) -> float:
+    """About how long it takes until a solver has the model. Nothing can stop that early."""
+    return coefficients(instance, formulation) / _COEFFICIENTS_PER_SECOND
 
 
 def require_buildable(instance: Instance, formulation: str) -> None:

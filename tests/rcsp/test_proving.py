@@ -41,3 +41,11 @@ def test_progress_shows_the_bound_rising_and_stays_on_the_callers_thread():
     assert set(threads) == {threading.current_thread()}
     assert list(bounds) == sorted(bounds)
     assert bounds[0] < bounds[-1] <= solution.lower_bound
+
+
+def test_a_model_that_there_is_no_time_to_build_is_not_begun(monkeypatch, caplog):
+    monkeypatch.setattr("rcsp_model.milp.size._COEFFICIENTS_PER_SECOND", 1)
+    day = rcsp.generate(20, utilisation=1.2)
+    solution = rcsp.solve(day, method="exact", formulation="published", time_limit=5)
+    assert rcsp.check(day, solution).valid
+    assert "The solver did not run" in caplog.text
