@@ -56,7 +56,8 @@ def _rows(code: str, cars: int) -> tuple[int | None, list[list[int]]]:
     """The objective if a line above states it, and the lines of numbers."""
     lines = [line.strip() for line in code.split("\n") if line.strip(" \t-=[](),;")]
     titles = list(takewhile(_is_title, lines[:_MOST_TITLES]))
-    lines = [_LABEL.sub("", line) for line in lines[len(titles) :][:1]] + lines[len(titles) + 1 :]
+    if lines := lines[len(titles) :]:
+        lines[0] = _LABEL.sub("", lines[0])
     if not all(map(_NUMBERS.fullmatch, lines)):
         return None, []
     rows = [list(map(int, re.findall("[0-9]+", line))) for line in lines]

@@ -114,12 +114,14 @@ def _numeric_columns(frame: Frame, heading: Cell, rows: list[Row]) -> list[Cell]
     """Those that an order table would take for plans. Due positions are given for few cars."""
     known = heading, frame.heading(SPECIAL), frame.heading(*COLOUR_HEADINGS)
     rows = [row for row in rows if heading.column in row]
+    has_digits = all(re.search("[0-9]", cell.text) for cell in frame.entries(heading, rows))
     return [
         each
         for each in frame.header.values()
         if each not in known and each.column != frame.name_column
         if not (is_ratio(frame.cell(frame.ratios, each)) or describes_cars(each))
-        if is_numeric(each, cells := frame.entries(each, rows)) and not _numbers_the_rows(cells)
+        if is_numeric(each, cells := frame.entries(each, rows))
+        if not (has_digits and _numbers_the_rows(cells) and not _DEMAND.search(each.word))
         if each.word not in _DUE or 2 * len(cells) > len(rows)
         if each.word not in LIST_HEADINGS[BUILT] or max(map(_rough, cells)) > 1
     ]

@@ -180,6 +180,16 @@ def test_columns_that_no_plan_could_be_make_it_a_list(tmp_path, headings, entrie
     assert rcsp.read(as_csv(tmp_path, rows)).cars == cars
 
 
+def test_a_ticked_fleet_class_may_have_total_in_its_name(tmp_path):
+    assert "Total Care" in rcsp.read(as_csv(tmp_path, with_cell(10, "B", "Total Care"))).special
+
+
+def test_rising_demands_are_no_row_numbers(tmp_path):
+    body = [[name, "x", cars] for cars, name in enumerate("abcdefghij", start=1)]
+    rows = [["vehicle", "roof", "monday"], ["ratio", "1 in 3"], *body]
+    assert rcsp.read(as_csv(tmp_path, rows)).cars == 55
+
+
 def test_zeros_that_only_the_number_format_shows_are_kept(tmp_path):
     book = openpyxl.load_workbook(as_xlsx(tmp_path, with_cell(6, "A", 72)))
     book["orders"]["A6"].number_format = "0000"
