@@ -57,6 +57,10 @@ class Frame:
         """The column's cells that are not empty."""
         return [row[heading.column] for row in rows if heading.column in row]
 
+    def under_ratios(self, row: Row) -> list[Cell]:
+        """The row's entries for options. It serves before `options` is filled in."""
+        return [row[at] for at, stated in self.ratios.items() if at in row and is_ratio(stated)]
+
     def is_marked(self, row: Row) -> bool:
         """Whether the `special` column says in words that this row is a class."""
         special = self.heading(SPECIAL)
@@ -174,7 +178,7 @@ def _take_weights(frame: Frame, notify: Notify) -> None:
 
 def _holds_weights(frame: Frame, row: Row) -> bool:
     """A class may be called Peso too. Weights are numbers, and some stand under options."""
-    entries = [row[at] for at, cell in frame.ratios.items() if at in row and is_ratio(cell)]
+    entries = frame.under_ratios(row)
     return bool(entries) and all(map(looks_numeric, entries)) and not frame.is_marked(row)
 
 

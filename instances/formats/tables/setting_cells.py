@@ -17,6 +17,7 @@ from instances.formats.tables.words import (
     NO,
     SETTINGS_SHEET,
     YES,
+    names_settings,
 )
 
 _NAMES = (MEASURE, COUNT_ENDS, BATCH_LIMIT, CHANGE_WEIGHT)
@@ -30,7 +31,7 @@ def find_settings(sheets: list[Sheet], frame: Frame, notify: Notify) -> dict[str
     """The cell with each setting's value, from above the header and from the settings' sheet."""
     others = [sheet for sheet in sheets if sheet is not frame.sheet]
     found: dict[str, Cell] = {}
-    for rows in [frame.above, *([*s.rows.values()] for s in others if _is_own(s.name))]:
+    for rows in [frame.above, *([*s.rows.values()] for s in others if names_settings(s.name))]:
         for label, name, value in _labels(rows):
             if label in found.values():
                 continue  # a value that stands under its name
@@ -38,7 +39,7 @@ def find_settings(sheets: list[Sheet], frame: Frame, notify: Notify) -> dict[str
                 _question(label, name, value, notify)
             elif (earlier := found.setdefault(name, value)) is not value:
                 raise value.error(f"{quoted(name)} is also set in {earlier.place}. Keep one.")
-    for sheet in (each for each in others if not _is_own(each.name)):
+    for sheet in (each for each in others if not names_settings(each.name)):
         _note_strays(sheet, found, notify)
     for row in frame.body:
         if len(row) <= 2 and (name := _split(first(row))[0]) in _NAMES:
@@ -55,10 +56,6 @@ def _note_strays(sheet: Sheet, found: dict[str, Cell], notify: Notify) -> None:
                 f"Left out {quoted(name)} in {label.place}. "
                 f"If it is to count, name that sheet {quoted(SETTINGS_SHEET)}."
             )
-
-
-def _is_own(sheet_name: str) -> bool:
-    return sheet_name.strip().casefold() == SETTINGS_SHEET
 
 
 def _labels(rows: list[Row]) -> Iterator[tuple[Cell, str, Cell]]:
@@ -102,5 +99,5 @@ def _question(label: Cell, name: str, value: Cell, notify: Notify) -> None:
         raise label.error(f"{quoted(label.text)} is no setting. Did you mean {quoted(close[0])}?")
     elif meant := next((meant for hint, meant in _HINTS.items() if hint in name), None):
         notify(f"{left_out} is no setting. Did you mean {quoted(meant)}?")
-    elif _is_own(label.sheet) and name not in ("setting", "name"):
+    elif names_settings(label.sheet) and name not in ("setting", "name"):
         notify(f"{left_out} is no setting.")

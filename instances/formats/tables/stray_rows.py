@@ -16,14 +16,15 @@ _SERIAL = False, True  # the shape of most identifiers
 
 def without_stray_rows(frame: Frame, vehicle: Cell, notify: Notify) -> list[Row]:
     """A lone cell is a car without options if it looks like the other identifiers."""
-    full = [row for row in frame.body if len(row) > 1 and not _is_total(frame, vehicle, row)]
+    judged = [(row, _is_total(frame, vehicle, row)) for row in frame.body]
+    full = [row for row, is_total in judged if len(row) > 1 and not is_total]
     shapes = set(map(_shape, frame.entries(vehicle, full))) or {_SERIAL}
     rows: list[Row] = []
-    for row in frame.body:
+    for row, is_total in judged:
         cell, is_lone = first(row), len(row) == 1
         if is_lone and (cell.column != vehicle.column or _is_unlike(cell, shapes)):
             notify(f"Left out the remark in {cell.place}, {quoted(cell.text)}.")
-        elif _is_total(frame, vehicle, row):
+        elif is_total:
             notify(f"Left out the totals row at {cell.place}.")
         elif frame.cell(row, vehicle).word == vehicle.word:
             notify(f"Left out the repeated header at {cell.place}.")

@@ -6,14 +6,7 @@ import numpy as np
 
 from instances.errors import quoted
 from instances.formats.files import Notify
-from instances.formats.tables.cells import (
-    UNCOMPUTED,
-    Cell,
-    Row,
-    is_ratio,
-    looks_numeric,
-    whole_number,
-)
+from instances.formats.tables.cells import UNCOMPUTED, Cell, Row, looks_numeric, whole_number
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.words import YES
 from rcsp_runtime.arrays import Ints
@@ -64,8 +57,7 @@ def has_total_word(cell: Cell) -> bool:
 
 def is_ticked(frame: Frame, row: Row) -> bool:
     """A total may count the cars with an option, so a 1 is no tick here."""
-    flags = (row[at] for at, stated in frame.ratios.items() if at in row and is_ratio(stated))
-    return any(cell.word in YES - {"1"} for cell in flags)
+    return any(cell.word in YES - {"1"} for cell in frame.under_ratios(row))
 
 
 def _has_option(frame: Frame, row: Row) -> bool:

@@ -56,3 +56,8 @@ BETWEEN_P_AND_Q = (
     *_words("od из з"),
     *("out of", "de cada", "em cada", "a cada", "su ogni", "ud af", "op de", "van de"),
 )
+
+
+def names_settings(sheet_name: str) -> bool:
+    """Whether a sheet of this name holds the settings."""
+    return sheet_name.strip().casefold() == SETTINGS_SHEET

@@ -25,7 +25,7 @@ from instances.formats.tables.cells import (
     looks_numeric,
     tidy,
 )
-from instances.formats.tables.words import SETTINGS_SHEET, YES
+from instances.formats.tables.words import YES, names_settings
 
 _CELL_OR_STRING = re.compile(rb"<(?:\w+:)?(?:c|si|xf)[ >/]")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
@@ -124,7 +124,7 @@ def _cells(reader: _Reader) -> Iterator[tuple[Cell, Any]]:
     seen = 0
     for sheet in reader.wb.worksheets:
         sheet.reset_dimensions()  # the stated ones are often wrong
-        is_read = sheet.sheet_state == "visible" or sheet.title.strip().casefold() == SETTINGS_SHEET
+        is_read = sheet.sheet_state == "visible" or names_settings(sheet.title)
         for number, row in enumerate(sheet.iter_rows() if is_read else ()):
             seen += 1 + len(row)
             limits.require_at_most(_MOST_GRID_CELLS, seen, "cells, empty ones included,")
