@@ -12,11 +12,12 @@ from tests.support import plain_objective
 from validation.bench.records import Store, instance_digest
 
 FIRST = Path(__file__).with_name("91c812f")
+SECOND = FIRST.with_name("0.2.0")
 TABLES = ("csv", "xlsx")
 
 
-def stored(name):
-    return json.loads((FIRST / name).read_text("utf-8"))
+def stored(name, folder=FIRST):
+    return json.loads((folder / name).read_text("utf-8"))
 
 
 @pytest.mark.parametrize("name", ["fleets.json", "fleets.csv", "fleets.xlsx", "vehicles.json"])
@@ -48,11 +49,12 @@ def test_a_solution_opens_whole_and_recounts(name, objective, suffixes):
     assert solution_document(instance, solution).items() >= document.items()
 
 
-def test_run_records_open_whole_and_still_belong_to_their_instances():
+@pytest.mark.parametrize(("folder", "count"), [(FIRST, 7), (SECOND, 5)], ids=["91c812f", "0.2.0"])
+def test_run_records_open_whole_and_still_belong_to_their_instances(folder, count):
     instances = {name: rcsp.read(FIRST / f"{name}.json") for name in ("fleets", "vehicles")}
-    instances["ten-cars"] = rcsp.example("ten-cars")
-    paths, records = sorted((FIRST / "runs").iterdir()), Store(FIRST / "runs").records()
-    assert len(records) == 7
+    instances |= {"ten-cars": rcsp.example("ten-cars"), "day": rcsp.read(SECOND / "day.json")}
+    paths, records = sorted((folder / "runs").iterdir()), Store(folder / "runs").records()
+    assert len(records) == count
     for path, record in zip(paths, records, strict=True):
         read = {"format": "rcsp-run", "version": 1, **record.model_dump(mode="json")}
         assert read.items() >= json.loads(path.read_text("utf-8")).items()
@@ -62,13 +64,24 @@ def test_run_records_open_whole_and_still_belong_to_their_instances():
 
 
 @pytest.mark.parametrize("suffix", ["json", *TABLES])
-def test_a_day_with_hard_rules_and_its_repaired_line_open_whole(suffix):
-    folder = FIRST.with_name("0.2.0")
-    day, line = (json.loads((folder / f"{n}.json").read_text("utf-8")) for n in ("day", "line"))
-    instance = rcsp.read(folder / f"day.{suffix}")
-    assert instance_document(instance) == day
-    solution = rcsp.read_solution(folder / f"line.{suffix}", instance)
+def test_a_day_with_hard_rules_opens_whole(suffix):
+    assert instance_document(rcsp.read(SECOND / f"day.{suffix}")) == stored("day.json", SECOND)
+
+
+@pytest.mark.parametrize("suffix", ["json", *TABLES])
+@pytest.mark.parametrize(("day", "name"), [("day", "line"), ("changed", "repaired")])
+def test_its_line_and_a_repaired_one_open_whole(day, name, suffix):
+    instance, line = rcsp.read(SECOND / f"{day}.json"), stored(f"{name}.json", SECOND)
+    solution = rcsp.read_solution(SECOND / f"{name}.{suffix}", instance)
     assert (solution.sequences, solution.vehicles) == (line["sequences"], line["vehicles"])
     assert plain_objective(instance, solution.sequences) == line["objective"]
     assert solution.lower_bound == (None if suffix == "csv" else line["lower_bound"])
     assert suffix != "json" or solution_document(instance, solution).items() >= line.items()
+
+
+def test_a_resized_fill_opens_whole(tmp_path):
+    instance = rcsp.read(SECOND / "day.json")
+    rcsp.write(
+        tmp_path / "again.json", instance, rcsp.read_solution(SECOND / "resized.json", instance)
+    )
+    assert stored("again.json", tmp_path).items() >= stored("resized.json", SECOND).items()
