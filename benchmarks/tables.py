@@ -14,7 +14,7 @@ from pathlib import Path
 import rcsp
 from instances.formats import files, json_format
 from instances.formats.tables.csv_table import csv_bytes
-from rcsp._levels import level_figures
+from rcsp.solver.levels import level_figures
 from validation.bench.records import Store
 from validation.bench.results import Results
 from validation.bench.tables import by_instance

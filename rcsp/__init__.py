@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from instances.instance import Instance
     from instances.protocol import Protocol
     from instances.solution import Solution
-    from rcsp._bounding import bound
     from rcsp._filling import fill
-    from rcsp._modelling import build_model, solve_model
     from rcsp._repairing import repair
     from rcsp._robustness import robustness
-    from rcsp._solving import solve
     from rcsp._storage import read, read_solution, write
+    from rcsp.solver.bounding import bound
+    from rcsp.solver.modelling import build_model, solve_model
+    from rcsp.solver.solving import solve
     from validation.catalogue import benchmark
     from validation.checker import check, fitness
 
@@ -58,12 +58,12 @@ _HOMES = {
     "instances.instance": ["Instance"],
     "instances.protocol": ["Protocol"],
     "instances.solution": ["Solution"],
-    "rcsp._bounding": ["bound"],
+    "rcsp.solver.bounding": ["bound"],
     "rcsp._filling": ["fill"],
-    "rcsp._modelling": ["build_model", "solve_model"],
+    "rcsp.solver.modelling": ["build_model", "solve_model"],
     "rcsp._repairing": ["repair"],
     "rcsp._robustness": ["robustness"],
-    "rcsp._solving": ["solve"],
+    "rcsp.solver.solving": ["solve"],
     "rcsp._storage": ["read", "read_solution", "write"],
     "validation.catalogue": ["benchmark"],
     "validation.checker": ["check", "fitness"],

@@ -18,10 +18,10 @@ from instances.problem import Problem, to_names, to_numbers, to_problem
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, as_solution, plain_sequences
 from instances.vehicles import fits_classes
-from rcsp._levels import level_bounds
-from rcsp._run import recounted
-from rcsp._settings import DEFAULT_SECONDS, Settings
-from rcsp._starting import solver_start
+from rcsp.solver.levels import level_bounds
+from rcsp.solver.run import recounted
+from rcsp.solver.settings import DEFAULT_SECONDS, Settings
+from rcsp.solver.start import solver_start
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_runtime.arrays import Ints

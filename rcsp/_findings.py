@@ -5,10 +5,10 @@ from dataclasses import replace
 from instances.instance import Instance
 from instances.problem import costly_options, to_problem
 from instances.solution import Solution
-from rcsp._bounding import find_bound
-from rcsp._levels import level_bounds, level_figures
 from rcsp._robustness import robustness
 from rcsp.report.findings import Findings, Overbooking
+from rcsp.solver.bounding import find_bound
+from rcsp.solver.levels import level_bounds, level_figures
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.combined import compile_bounds
 from rcsp_runtime.deadline import Deadline

@@ -16,10 +16,10 @@ from instances.problem import Problem, to_names, to_problem
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, as_solution
 from rcsp._matching import SLOT, Car, Matching, match
-from rcsp._run import recounted
-from rcsp._settings import Settings
-from rcsp._solving import solve
 from rcsp._storage import as_filled
+from rcsp.solver.run import recounted
+from rcsp.solver.settings import Settings
+from rcsp.solver.solving import solve
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check

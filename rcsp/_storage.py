@@ -15,7 +15,7 @@ from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import ACTUAL, Instance
 from instances.solution import Solution
 from instances.vehicles import vehicles_in_order
-from rcsp._levels import level_figures
+from rcsp.solver.levels import level_figures
 from validation.checker import check, require_valid
 
 SOLUTION_SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".txt")

@@ -60,27 +60,25 @@ def bench(
 ) -> None:
     """Run instances x methods x seeds. The same command resumes."""
     from instances.formats.files import make_folder
-    from rcsp import _experiment
-    from rcsp._settings import available_cores
+    from rcsp.solver import experiment
+    from rcsp.solver.settings import available_cores
     from validation.bench import cluster, local
     from validation.bench.records import Store, Task
 
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
-    methods = ",".join(method or (["grasp", "vns"] if chosen else ["auto"])).split(",")
+    names = ",".join(method or (["grasp", "vns"] if chosen else ["auto"])).split(",")
     shared = {
         "iterations": iterations,
         "threads": threads,
         "formulation": formulation,
         "warm_start": warm_start,
     }
-    configurations = list(
-        _experiment.configurations(methods, time_limit or [None], chosen, **shared)
-    )
+    configurations = list(experiment.configurations(names, time_limit or [None], chosen, **shared))
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)
-    found = _experiment.collect(instances, variant, paint, measure)
+    found = experiment.collect(instances, variant, paint, measure)
     require_within("seeds", seeds, 1, _MOST_RUNS // (len(found) * len(configurations)))
     make_folder(output)
     every = (
@@ -95,11 +93,9 @@ def bench(
         f"{counted(len(tasks), 'run')}, of which {len(tasks) - len(waiting):,} are stored already."
     )
     if scheduler and waiting:
-        results = cluster.run_on_cluster(
-            _experiment.solve_stored, waiting, scheduler, terminal.note
-        )
+        results = cluster.run_on_cluster(experiment.solve_stored, waiting, scheduler, terminal.note)
     else:
-        results = local.run_locally(_experiment.solve_stored, waiting, jobs)
+        results = local.run_locally(experiment.solve_stored, waiting, jobs)
     failed = _store_all(results, store, len(waiting))
     if as_json:
         terminal.say_json({"runs": len(tasks), "new": len(waiting) - failed, "failed": failed})

@@ -13,7 +13,7 @@ from rcsp.cli import signals, terminal
 
 if TYPE_CHECKING:
     from instances.solution import Solution
-    from rcsp._run import Progress
+    from rcsp.solver.run import Progress
 
 _LOG_SECONDS = 2.0  # between lines of progress where there is no terminal
 
@@ -86,8 +86,8 @@ def bound(
 ) -> None:
     """Prove a lower bound on the objective."""
     instance = arg.load(file, problem, paint, measure)
-    from rcsp._bounding import find_bound
-    from rcsp._levels import level_bounds
+    from rcsp.solver.bounding import find_bound
+    from rcsp.solver.levels import level_bounds
 
     with _showing_progress() as show:
         found, interrupted = find_bound(instance, time_limit, show)

@@ -7,11 +7,11 @@ from rich.cells import cell_len, set_cell_size
 from instances.instance import Instance
 from instances.solution import Solution
 from instances.vehicles import vehicles_in_order
-from rcsp._levels import level_figures
 from rcsp.cli.terminal import out, say, say_table
 from rcsp.report import stations
 from rcsp.report.findings import Robustness
 from rcsp.report.wording import is_weighted, repair_lines, robustness_lines, unit
+from rcsp.solver.levels import level_figures
 from validation.checker import Check, check, plan_costs
 
 _SLOT = "[slot]"

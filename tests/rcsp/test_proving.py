@@ -3,7 +3,7 @@ import threading
 import pytest
 
 import rcsp
-from rcsp import _prover
+from rcsp.solver import prover
 
 
 @pytest.mark.parametrize(
@@ -22,7 +22,7 @@ def test_the_bound_gets_a_thread_only_if_one_is_spare(budget, is_beside, monkeyp
         return real(problem, deadline, upper)
 
     caller = threading.current_thread()
-    monkeypatch.setattr(_prover, "rising_bounds", spy)
+    monkeypatch.setattr(prover, "rising_bounds", spy)
     rcsp.solve(rcsp.example("day-200"), **budget)
     [(was_beside, seconds)] = calls
     assert was_beside == is_beside

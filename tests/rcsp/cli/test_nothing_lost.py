@@ -156,7 +156,7 @@ def test_a_start_that_the_output_replaces_is_kept(day):
 
 
 def test_a_bound_that_runs_out_of_memory_costs_no_solution():
-    code = """import rcsp._prover as prover
+    code = """import rcsp.solver.prover as prover
 def greedy(*_):
     return bytearray(2**60)
 prover.rising_bounds = greedy"""

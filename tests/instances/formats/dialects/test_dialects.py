@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import rcsp
 from instances.formats import dispatch, plain_solution, renault_order
-from rcsp._experiment import collect
+from rcsp.solver.experiment import collect
 
 FOLDER = Path(__file__).with_name("samples")
 SAMPLES = {path.name: path.read_text() for path in sorted(FOLDER.iterdir())}

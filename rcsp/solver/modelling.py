@@ -8,9 +8,9 @@ from instances.instance import Instance
 from instances.problem import to_problem
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, plain_sequences
-from rcsp._prover import BOUND_SHARE
-from rcsp._run import Progress, recounted
-from rcsp._settings import DEFAULT_SECONDS, Settings
+from rcsp.solver.prover import BOUND_SHARE
+from rcsp.solver.run import Progress, recounted
+from rcsp.solver.settings import DEFAULT_SECONDS, Settings
 from rcsp_model import solving
 from rcsp_model.bounds.combined import compile_bounds, lower_bound
 from rcsp_model.milp import edits, formulations

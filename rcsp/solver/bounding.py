@@ -6,8 +6,8 @@ from instances.instance import Instance
 from instances.limits import require_time_limit
 from instances.problem import to_problem
 from instances.rules import require_possible
-from rcsp._run import Progress
-from rcsp._settings import DEFAULT_SECONDS
+from rcsp.solver.run import Progress
+from rcsp.solver.settings import DEFAULT_SECONDS
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.combined import compile_bounds, rising_bounds
 from rcsp_runtime.compiled import on_compiling

@@ -14,8 +14,8 @@ from heuristics.team import LocalSearch, Team
 from heuristics.vns import vns
 from instances.instance import Instance
 from instances.protocol import Protocol
-from rcsp._prover import Prover
-from rcsp._run import Run
+from rcsp.solver.prover import Prover
+from rcsp.solver.run import Run
 from rcsp_model.milp.size import coefficients, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

@@ -14,12 +14,12 @@ from instances.problem import to_numbers, to_problem
 from instances.protocol import Protocol
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, plain_sequences
-from rcsp import _methods
-from rcsp._prover import Prover
-from rcsp._run import Progress, Run
-from rcsp._settings import Settings
-from rcsp._starting import offer_lawful_start
 from rcsp._storage import read_solution
+from rcsp.solver import methods
+from rcsp.solver.prover import Prover
+from rcsp.solver.run import Progress, Run
+from rcsp.solver.settings import Settings
+from rcsp.solver.start import offer_lawful_start
 from rcsp_model.bounds.combined import compile_bounds
 from rcsp_model.milp.size import require_buildable
 from rcsp_runtime.arrays import Ints
@@ -31,11 +31,11 @@ _MINIATURE_SHARE, _MINIATURE_SECONDS = 0.25, 20.0
 _ALIGNING_SHARE = 0.03  # of the time limit, on top of it
 _LEAST_ALIGNING_SECONDS = 0.05
 _METHODS = {
-    "auto": _methods.auto,
-    "grasp": _methods.metaheuristic,
-    "vns": _methods.metaheuristic,
-    "aco": _methods.metaheuristic,
-    "exact": _methods.exact,
+    "auto": methods.auto,
+    "grasp": methods.metaheuristic,
+    "vns": methods.metaheuristic,
+    "aco": methods.metaheuristic,
+    "exact": methods.exact,
 }
 
 

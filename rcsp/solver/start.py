@@ -10,8 +10,8 @@ from instances.errors import InputError, NothingFound
 from instances.instance import Instance
 from instances.problem import to_numbers
 from instances.solution import Sequences
-from rcsp._run import Run
-from rcsp._settings import DEFAULT_SECONDS
+from rcsp.solver.run import Run
+from rcsp.solver.settings import DEFAULT_SECONDS
 from rcsp_model.milp.size import is_buildable
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

@@ -13,9 +13,9 @@ from instances.instance import Instance
 from instances.problem import Problem, to_names, to_numbers
 from instances.solution import Sequences, Solution
 from instances.vehicles import vehicles_in_order
-from rcsp._levels import level_bounds
-from rcsp._settings import Settings
 from rcsp._version import __version__
+from rcsp.solver.levels import level_bounds
+from rcsp.solver.settings import Settings
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_runtime.arrays import Ints

@@ -11,8 +11,8 @@ from instances.formats import renault
 from instances.instance import Instance
 from instances.protocol import Protocol, weighted_for_fitness
 from instances.solution import Solution
-from rcsp._settings import Settings
 from rcsp._storage import read, with_measure
+from rcsp.solver.settings import Settings
 from validation import catalogue
 
 METHODS = ("auto", "grasp", "vns", "aco", "cpsat", "highs")
@@ -100,10 +100,10 @@ def solve_stored(
 ) -> Solution:
     """`rcsp.solve`, for settings as a record holds them. A solver runs as a peer: with no start."""
     if settings["method"] == "exact":
-        from rcsp._modelling import solve_unaided  # slow to import
+        from rcsp.solver.modelling import solve_unaided  # slow to import
 
         progress = settings.pop("progress")
         return solve_unaided(instance, Settings(iterations=None, **settings), progress)
-    from rcsp._solving import solve  # slow to import
+    from rcsp.solver.solving import solve  # slow to import
 
     return solve(instance, protocol=Protocol(**protocol) if protocol else None, **settings)

@@ -8,7 +8,7 @@ from typing import Self
 
 from heuristics.team import Team
 from instances.problem import to_names
-from rcsp._run import Run
+from rcsp.solver.run import Run
 from rcsp_model.bounds.closing.targets import closings
 from rcsp_model.bounds.combined import rising_bounds
 from rcsp_runtime.deadline import Deadline
