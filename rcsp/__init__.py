@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from instances.instance import Instance
     from instances.protocol import Protocol
     from instances.solution import Solution
-    from rcsp._filling import fill
-    from rcsp._repairing import repair
-    from rcsp._robustness import robustness
     from rcsp._storage import read, read_solution, write
+    from rcsp.recourse.filling import fill
+    from rcsp.recourse.repairing import repair
+    from rcsp.recourse.robustness import robustness
     from rcsp.solver.bounding import bound
     from rcsp.solver.modelling import build_model, solve_model
     from rcsp.solver.solving import solve
@@ -59,10 +59,10 @@ _HOMES = {
     "instances.protocol": ["Protocol"],
     "instances.solution": ["Solution"],
     "rcsp.solver.bounding": ["bound"],
-    "rcsp._filling": ["fill"],
+    "rcsp.recourse.filling": ["fill"],
     "rcsp.solver.modelling": ["build_model", "solve_model"],
-    "rcsp._repairing": ["repair"],
-    "rcsp._robustness": ["robustness"],
+    "rcsp.recourse.repairing": ["repair"],
+    "rcsp.recourse.robustness": ["robustness"],
     "rcsp.solver.solving": ["solve"],
     "rcsp._storage": ["read", "read_solution", "write"],
     "validation.catalogue": ["benchmark"],

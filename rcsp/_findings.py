@@ -5,7 +5,7 @@ from dataclasses import replace
 from instances.instance import Instance
 from instances.problem import costly_options, to_problem
 from instances.solution import Solution
-from rcsp._robustness import robustness
+from rcsp.recourse.robustness import robustness
 from rcsp.report.findings import Findings, Overbooking
 from rcsp.solver.bounding import find_bound
 from rcsp.solver.levels import level_bounds, level_figures
