@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from instances.instance import Instance
     from instances.protocol import Protocol
     from instances.solution import Solution
-    from rcsp._storage import read, read_solution, write
+    from rcsp._reading import read, read_solution
+    from rcsp._writing import write
     from rcsp.recourse.filling import fill
     from rcsp.recourse.repairing import repair
     from rcsp.recourse.robustness import robustness
@@ -64,7 +65,8 @@ _HOMES = {
     "rcsp.recourse.repairing": ["repair"],
     "rcsp.recourse.robustness": ["robustness"],
     "rcsp.solver.solving": ["solve"],
-    "rcsp._storage": ["read", "read_solution", "write"],
+    "rcsp._reading": ["read", "read_solution"],
+    "rcsp._writing": ["write"],
     "validation.catalogue": ["benchmark"],
     "validation.checker": ["check", "fitness"],
 }

@@ -60,7 +60,7 @@ SolutionOutput = Annotated[Path | None, output("Save as .json, .csv, .xlsx, .htm
 
 def load(file: Path, problem: str | None, paint: bool, measure: str | None) -> "Instance":
     """Read FILE, and say what was understood."""
-    from rcsp._storage import with_measure
+    from rcsp._reading import with_measure
     from validation.catalogue import best_known
 
     is_name = str(file) in best_known() and not file.exists()
@@ -71,7 +71,7 @@ def load(file: Path, problem: str | None, paint: bool, measure: str | None) -> "
 
 def load_solution(instance: "Instance", path: Path) -> tuple["Instance", "Solution"]:
     """A valid solution and the instance that it solves, which differs for a result of `fill`."""
-    from rcsp._storage import as_filled
+    from rcsp._reading import as_filled
     from validation.checker import require_valid
 
     solution = rcsp.read_solution(path, instance)

@@ -30,7 +30,7 @@ def fill(
 ) -> None:
     """Fill the slots with the real fleet order, and keep the layout."""
     from instances.fleets import with_actual_order
-    from rcsp._storage import SOLUTION_SUFFIXES, require_fitting
+    from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, solution)
@@ -60,7 +60,8 @@ def repair(
     as_json: arg.AsJson = False,
 ) -> None:
     """FILE has changed since SOLUTION: drop the cars that went, and place those that came."""
-    from rcsp._storage import SOLUTION_SUFFIXES, as_filled, require_fitting
+    from rcsp._reading import as_filled
+    from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file)

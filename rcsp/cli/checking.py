@@ -21,7 +21,8 @@ def check(
     as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
-    from rcsp._storage import as_filled, levels_document
+    from rcsp._reading import as_filled
+    from rcsp._writing import levels_document
 
     instance = arg.load(file, problem, paint, measure)
     stated = rcsp.read_solution(solution, instance)

@@ -15,7 +15,7 @@ from instances.errors import InputError
 from instances.formats import files, json_format
 from instances.instance import Instance
 from instances.solution import Solution
-from rcsp._storage import solution_document
+from rcsp._writing import solution_document
 from rcsp.cli import signals, streams, summary, terminal
 from rcsp.cli.arguments import backing_up, is_among
 from rcsp_runtime.deadline import catching_interrupt

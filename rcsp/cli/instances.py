@@ -60,7 +60,7 @@ def convert(
     as_json: arg.AsJson = False,
 ) -> None:
     """Write an instance in another format."""
-    from rcsp._storage import INSTANCE_SUFFIXES
+    from rcsp._writing import INSTANCE_SUFFIXES
 
     arg.check_output(output, INSTANCE_SUFFIXES, file)
     _save(arg.load(file, problem, paint, measure), output, as_json, formulation)
@@ -78,7 +78,7 @@ def extend(
     as_json: arg.AsJson = False,
 ) -> None:
     """Add fleets to a classic instance, as the paper does."""
-    from rcsp._storage import INSTANCE_SUFFIXES
+    from rcsp._writing import INSTANCE_SUFFIXES
 
     arg.check_output(output, INSTANCE_SUFFIXES, file)
     classic = arg.load(file, problem, paint, measure)
@@ -112,7 +112,7 @@ def generate(
 
 
 def _save(instance: "Instance", output: Path, as_json: bool, formulation: str = "strong") -> None:
-    from rcsp._storage import write_instance
+    from rcsp._writing import write_instance
 
     write_instance(output, instance, formulation)
     terminal.note(f"Saved {output}")

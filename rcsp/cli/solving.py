@@ -46,7 +46,7 @@ def solve(
     as_json: arg.AsJson = False,
 ) -> None:
     """Find the best layout, and prove how good it is."""
-    from rcsp._storage import SOLUTION_SUFFIXES, require_fitting
+    from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file)

@@ -15,7 +15,7 @@ from instances.instance import Instance
 from instances.problem import Problem, to_names, to_problem
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, as_solution
-from rcsp._storage import as_filled
+from rcsp._reading import as_filled
 from rcsp.recourse.matching import SLOT, Car, Matching, match
 from rcsp.solver.run import recounted
 from rcsp.solver.settings import Settings

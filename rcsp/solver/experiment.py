@@ -11,7 +11,7 @@ from instances.formats import renault
 from instances.instance import Instance
 from instances.protocol import Protocol, weighted_for_fitness
 from instances.solution import Solution
-from rcsp._storage import read, with_measure
+from rcsp._reading import read, with_measure
 from rcsp.solver.settings import Settings
 from validation import catalogue
 

@@ -14,7 +14,7 @@ from instances.problem import to_numbers, to_problem
 from instances.protocol import Protocol
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, plain_sequences
-from rcsp._storage import read_solution
+from rcsp._reading import read_solution
 from rcsp.solver import methods
 from rcsp.solver.prover import Prover
 from rcsp.solver.run import Progress, Run

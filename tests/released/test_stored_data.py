@@ -7,7 +7,7 @@ import pytest
 
 import rcsp
 from instances.formats.json_format import instance_document
-from rcsp._storage import solution_document
+from rcsp._writing import solution_document
 from tests.support import plain_objective
 from validation.bench.records import Store, instance_digest
 
