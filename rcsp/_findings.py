@@ -9,12 +9,11 @@ from rcsp.recourse.robustness import robustness
 from rcsp.report.findings import Findings, Overbooking
 from rcsp.solver.bounding import find_bound
 from rcsp.solver.levels import level_bounds, level_figures
+from rcsp.solver.parameters import PARAMETERS
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.combined import compile_bounds
 from rcsp_runtime.deadline import Deadline
 from validation.checker import check, require_valid
-
-_BOUND_SECONDS = 3.0
 
 
 def gather_findings(instance: Instance, solution: Solution) -> Findings:
@@ -31,7 +30,7 @@ def _bounded(instance: Instance, solution: Solution) -> Solution:
     """The solution's own bound if its claims pass the checker; otherwise one found now."""
     if solution.lower_bound is not None and check(instance, solution).valid:
         return solution
-    found, _ = find_bound(instance, _BOUND_SECONDS, lambda _: None)
+    found, _ = find_bound(instance, PARAMETERS.report_bound_seconds, lambda _: None)
     floors = level_bounds(instance, found, found.value)
     return replace(solution, lower_bound=found.value, proof=found.proof, level_bounds=floors)
 
@@ -39,7 +38,9 @@ def _bounded(instance: Instance, solution: Solution) -> Solution:
 def _overbooked(instance: Instance) -> list[Overbooking]:
     problem = to_problem(instance)
     compile_bounds(problem)
-    floors = option_bound(problem, Deadline(_BOUND_SECONDS))[0].by_option.T.tolist()
+    floors = option_bound(problem, Deadline(PARAMETERS.report_bound_seconds))[
+        0
+    ].by_option.T.tolist()
     wanted = (problem.demand @ problem.has).T.tolist()
     overbooked = []
     for at, by_plan, least in zip(costly_options(instance), wanted, floors, strict=True):

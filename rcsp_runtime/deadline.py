@@ -6,8 +6,20 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 _ECHO_SECONDS = 1.0  # a wrapper such as `timeout` passes one Ctrl-C on twice
+
+
+class Share(NamedTuple):
+    """A part of some time, but no more than so many seconds."""
+
+    fraction: float
+    at_most: float = math.inf
+
+    def of(self, seconds: float) -> float:
+        """In seconds."""
+        return min(self.fraction * seconds, self.at_most)
 
 
 class Deadline:

@@ -19,6 +19,7 @@ from instances.rules import require_possible
 from instances.solution import Sequences, Solution, as_solution, plain_sequences
 from instances.vehicles import fits_classes
 from rcsp.solver.levels import level_bounds
+from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import recounted
 from rcsp.solver.settings import DEFAULT_SECONDS, Settings
 from rcsp.solver.start import solver_start
@@ -29,8 +30,7 @@ from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check, require_valid
 
 _SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
-_RESIZE_SHARE, _SEARCH_SHARE = 0.3, 0.3
-_MENDING_ROUNDS, _MENDING_SECONDS = 10, 2.0
+_MENDING_ROUNDS = 10
 _SWEEPS = (100, 1_000, 10_000)  # one anneal of each length, while time lasts
 
 
@@ -61,9 +61,9 @@ def fill(
         compile_search(problem, None)
         deadline = Deadline(settings.seconds, interrupt)
         if is_resized := actual.cars != instance.cars:
-            start = _resized(problem, start, rng, deadline.share(_RESIZE_SHARE))
+            start = _resized(problem, start, rng, deadline.share(*PARAMETERS.resize))
         start = _lawful(actual, with_demands_met(problem, start), rng, deadline)
-        searching = deadline.share(_SEARCH_SHARE)
+        searching = deadline.share(*PARAMETERS.refill)
         for sweeps in _SWEEPS:
             start = refill(problem, start, sweeps, rng, searching).sequences
         best, bound, proof = _prove(actual, to_names(actual, start), settings, deadline)
@@ -93,7 +93,7 @@ def _resized(problem: Problem, start: Ints, rng: np.random.Generator, deadline: 
 
 
 def _lawful(actual: Instance, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
-    quick = Deadline(_MENDING_SECONDS, deadline.interrupt)
+    quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
     start, is_lawful = mended(to_problem(actual), start, rng, quick, _MENDING_ROUNDS, fills_from=0)
     names = to_names(actual, start)
     if late := check(actual.replace(paint=None), names).problems:

@@ -17,6 +17,7 @@ from instances.rules import require_possible
 from instances.solution import Sequences, Solution, as_solution
 from rcsp._reading import as_filled
 from rcsp.recourse.matching import SLOT, Car, Matching, match
+from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import recounted
 from rcsp.solver.settings import Settings
 from rcsp.solver.solving import solve
@@ -24,7 +25,6 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check
 
-_REPAIR_SHARE, _REFILL_SHARE = 0.6, 0.3  # of the time that is left; the free re-solve gets the rest
 _REFILL_SWEEPS, _MENDING_ROUNDS = 300, 10
 
 
@@ -59,7 +59,9 @@ def repair(
     rng = np.random.default_rng(seed)
     with catching_interrupt() as interrupt:
         deadline = Deadline(settings.seconds, interrupt)
-        found = Repairer(matching.change, Prices(problem), rng).best(deadline.share(_REPAIR_SHARE))
+        found = Repairer(matching.change, Prices(problem), rng).best(
+            deadline.share(*PARAMETERS.repair)
+        )
         rows = matching.change.cars[:, found.order]
         names = to_names(instance, _refilled(problem, rows, matching.change.frozen, rng, deadline))
         if problems := check(instance, names).problems:
@@ -87,9 +89,9 @@ def _refilled(
     met = with_demands_met(problem, rows)
     if (met == rows).all():
         return rows
-    met, _ = mended(problem, met, rng, deadline.share(_REFILL_SHARE), _MENDING_ROUNDS, frozen)
+    met, _ = mended(problem, met, rng, deadline.share(*PARAMETERS.refill), _MENDING_ROUNDS, frozen)
     return refill(
-        problem, met, _REFILL_SWEEPS, rng, deadline.share(_REFILL_SHARE), frozen
+        problem, met, _REFILL_SWEEPS, rng, deadline.share(*PARAMETERS.refill), frozen
     ).sequences
 
 

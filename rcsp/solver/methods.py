@@ -14,19 +14,14 @@ from heuristics.team import LocalSearch, Team
 from heuristics.vns import vns
 from instances.instance import Instance
 from instances.protocol import Protocol
+from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.prover import Prover
 from rcsp.solver.run import Run
 from rcsp_model.milp.size import coefficients, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-# Shares are of the time that is left.
-_PILOT_SHARE, _PILOT_SECONDS = 0.03, 0.3  # a first search, which settles easy instances
-_START_SHARE, _START_SECONDS = 0.05, 1.0  # the search that gives the exact method its start
-_PROOF_SHARE, _CLOSING_SHARE = 0.8, 0.7
 _EXACT_CARS, _EXACT_PLANS, _EXACT_COEFFICIENTS = 30, 20, 200_000
-_EXACT_SECONDS = 2.0  # with less, importing the solver takes most of it
-_TRIAL_GROWTH, _TRIAL_SHARE = 8, 0.1  # shorter anneals go first, and may meet the bound early
 
 
 def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
@@ -43,21 +38,21 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
 
     rounds, warm = run.settings.rounds, initial is not None
     if rounds:
-        pilot = math.ceil(rounds * SWEEPS_PER_ITERATION * _PILOT_SHARE)
+        pilot = math.ceil(rounds * SWEEPS_PER_ITERATION * PARAMETERS.pilot.fraction)
         anneal(run.deadline, pilot, warm)
         prover.bound()
         anneal(run.deadline, rounds * SWEEPS_PER_ITERATION - pilot, warm)
         run.iterations = run.iterations if run.deadline.passed else rounds
         return
-    anneal(run.deadline.share(_PILOT_SHARE, _PILOT_SECONDS), warm=warm)
-    is_provable = _is_small(run.instance) and run.deadline.left >= _EXACT_SECONDS
+    anneal(run.deadline.share(*PARAMETERS.pilot), warm=warm)
+    is_provable = _is_small(run.instance) and run.deadline.left >= PARAMETERS.least_exact_seconds
     prover.bound(wait=is_provable)
     if is_provable and not run.finished:
-        _prove(run, run.deadline.share(_PROOF_SHARE))
-    trial = _PILOT_SECONDS * _TRIAL_GROWTH
-    while not run.finished and trial < _TRIAL_SHARE * run.deadline.left:
+        _prove(run, run.deadline.share(*PARAMETERS.proof))
+    trial = PARAMETERS.pilot.at_most * PARAMETERS.trial_growth
+    while not run.finished and trial < PARAMETERS.trial.of(run.deadline.left):
         anneal(run.deadline.share(at_most=trial), warm=warm)
-        trial *= _TRIAL_GROWTH
+        trial *= PARAMETERS.trial_growth
     if not run.finished:
         anneal(run.deadline, warm=warm)
 
@@ -75,7 +70,7 @@ def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) ->
         candidates = ant_colony(team, local_search, initial)
     else:
         candidates = vns(team, local_search, initial)
-    pilot, bounded = run.deadline.share(_PILOT_SHARE, _PILOT_SECONDS), bool(protocol)
+    pilot, bounded = run.deadline.share(*PARAMETERS.pilot), bool(protocol)
     for candidate in islice(candidates, run.settings.rounds):
         run.iterations += not run.deadline.passed
         run.offer(candidate)
@@ -89,12 +84,12 @@ def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) ->
 def exact(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """Give the solver a start and the bounds, then the time that closing leaves."""
     start = _best_or_greedy(run, team)
-    deadline = run.deadline.share(_START_SHARE, _START_SECONDS)
+    deadline = run.deadline.share(*PARAMETERS.exact_start)
     for candidate in Annealer(team, run.goal).anneal(start, deadline, None, initial is not None):
         run.offer(candidate)
     if run.settings.formulation == "strong":
         prover.bound(wait=True)
-        prover.close(run.deadline.share(_CLOSING_SHARE), run.settings.workers)
+        prover.close(run.deadline.share(*PARAMETERS.fixing), run.settings.workers)
     if run.finished:
         return
     if (seconds := seconds_to_load(run.instance, run.settings.formulation)) < run.deadline.left:

@@ -8,7 +8,7 @@ from instances.instance import Instance
 from instances.problem import to_problem
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, plain_sequences
-from rcsp.solver.prover import BOUND_SHARE
+from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Progress, recounted
 from rcsp.solver.settings import DEFAULT_SECONDS, Settings
 from rcsp_model import solving
@@ -76,7 +76,7 @@ def solve_unaided(
     compile_bounds(problem)
     progress(Progress("bounding", 0.0, 0.0, None, 0))
     deadline = Deadline(settings.seconds)
-    bound = lower_bound(problem, deadline.share(BOUND_SHARE))
+    bound = lower_bound(problem, deadline.share(*PARAMETERS.bound))
     model = solving.build_for_proof(instance, settings.formulation, bound, None)
     answer = solving.solve_model(model, settings.solver, deadline, settings.workers, settings.seed)
     solution = _solution(instance, answer, settings, deadline)

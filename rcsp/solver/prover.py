@@ -8,16 +8,13 @@ from typing import Self
 
 from heuristics.team import Team
 from instances.problem import to_names
+from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
 from rcsp_model.bounds.closing.targets import closings
 from rcsp_model.bounds.combined import rising_bounds
 from rcsp_runtime.deadline import Deadline
 from validation import checker
 
-BOUND_SHARE, _UNTIMED_SECONDS = 0.15, 3.0  # all that the search ever waits for
-_WITH_PAINT = 0.4  # of that; there the search is far from done at the end
-_BESIDE_SHARE = 0.95  # so that the last certificate is ready when the search ends
-_STALL_SHARE, _STALL_SECONDS = 0.15, 3.0
 _CLOSING = "closing the flow"
 
 
@@ -26,10 +23,11 @@ class Prover:
 
     def __init__(self, run: Run, team: Team) -> None:
         self._run, self._team = run, team
-        is_timed = math.isfinite(run.deadline.seconds)
-        self._allowance = BOUND_SHARE * run.deadline.left if is_timed else _UNTIMED_SECONDS
+        self._allowance = PARAMETERS.untimed_bound_seconds
+        if math.isfinite(run.deadline.seconds):
+            self._allowance = PARAMETERS.bound.of(run.deadline.left)
         if run.problem.paint_weight:
-            self._allowance *= _WITH_PAINT
+            self._allowance *= PARAMETERS.bound_with_rules
         self._jobs: list[Future[None]] = []
         self._may_close = len(run.problem.demand) == 1 and not run.problem.has_rules
 
@@ -48,7 +46,7 @@ class Prover:
     def close_if_stalled(self) -> None:
         """Begin the closing step, once, if the search has not improved for a while."""
         deadline = self._run.deadline
-        patience = min(_STALL_SHARE * deadline.seconds, _STALL_SECONDS)
+        patience = PARAMETERS.stall.of(deadline.seconds)
         is_free = all(job.done() for job in self._jobs)
         if self._may_close and is_free and deadline.elapsed - self._run.improved_at > patience:
             self._start(self.close, wait=False)
@@ -74,7 +72,7 @@ class Prover:
             _if_memory_lasts(job, deadline.share(at_most=self._allowance))
             self._allowance = max(0.0, self._allowance - deadline.elapsed)
         else:
-            time = deadline.share(_BESIDE_SHARE)
+            time = deadline.share(*PARAMETERS.bound_beside)
             self._jobs.append(self._team.lend(lambda: _if_memory_lasts(job, time)))
 
     def _bound(self, deadline: Deadline) -> None:

@@ -16,6 +16,7 @@ from instances.rules import require_possible
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._reading import read_solution
 from rcsp.solver import methods
+from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.prover import Prover
 from rcsp.solver.run import Progress, Run
 from rcsp.solver.settings import Settings
@@ -27,9 +28,6 @@ from rcsp_runtime.compiled import on_compiling
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import require_valid
 
-_MINIATURE_SHARE, _MINIATURE_SECONDS = 0.25, 20.0
-_ALIGNING_SHARE = 0.03  # of the time limit, on top of it
-_LEAST_ALIGNING_SECONDS = 0.05
 _METHODS = {
     "auto": methods.auto,
     "grasp": methods.metaheuristic,
@@ -129,7 +127,7 @@ def _start(run: Run, given: Sequences | None) -> Ints | None:
         run.report("solving a miniature")
         from rcsp_model.miniature import scaled_up_optimum  # slow to import
 
-        deadline = run.deadline.share(_MINIATURE_SHARE, _MINIATURE_SECONDS)
+        deadline = run.deadline.share(*PARAMETERS.miniature)
         given = scaled_up_optimum(run.instance, settings.solver, deadline)
     if run.problem.has_rules:
         offer_lawful_start(run, None if given is None else to_numbers(run.instance, given))
@@ -144,7 +142,7 @@ def _start(run: Run, given: Sequences | None) -> Ints | None:
 def _aligned(run: Run) -> Ints:
     if run.settings.protocol:
         return run.best.sequences
-    seconds = max(_ALIGNING_SHARE * run.deadline.elapsed, _LEAST_ALIGNING_SECONDS)
+    seconds = max(PARAMETERS.aligning * run.deadline.elapsed, PARAMETERS.least_aligning_seconds)
     repeatable = run.settings.rounds and not run.deadline.passed
     return align_fills(
         run.problem, run.best.sequences, Deadline(math.inf if repeatable else seconds)

@@ -10,15 +10,14 @@ from instances.errors import InputError, NothingFound
 from instances.instance import Instance
 from instances.problem import to_numbers
 from instances.solution import Sequences
+from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
 from rcsp.solver.settings import DEFAULT_SECONDS
 from rcsp_model.milp.size import is_buildable
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-_QUICK_ROUNDS, _QUICK_SECONDS = 3, 2.0  # granted even with no time limit left
-_PATIENT_ROUNDS, _PATIENT_SHARE = 300, 0.4
-_GREEDY_SHARE = 0.1
+_QUICK_ROUNDS, _PATIENT_ROUNDS = 3, 300
 
 
 def offer_lawful_start(run: Run, wanted: Ints | None) -> None:
@@ -28,10 +27,10 @@ def offer_lawful_start(run: Run, wanted: Ints | None) -> None:
     if wanted is None or problem.batch_limit < problem.cars:
         starts += [
             in_batches(problem, rng),
-            construct(problem, 0, rng, run.deadline.share(_GREEDY_SHARE)),
+            construct(problem, 0, rng, run.deadline.share(*PARAMETERS.greedy)),
         ]
     for start in starts:
-        quick = Deadline(_QUICK_SECONDS, run.deadline.interrupt)
+        quick = Deadline(PARAMETERS.quick_restoring_seconds, run.deadline.interrupt)
         nearest, is_lawful = mended(problem, start, rng, quick, _QUICK_ROUNDS)
         if is_lawful:
             run.offer(Walker(problem, nearest, rng).best())
@@ -39,7 +38,7 @@ def offer_lawful_start(run: Run, wanted: Ints | None) -> None:
                 return
     if run.has_solution:
         return
-    patient = run.deadline.share(_PATIENT_SHARE)
+    patient = run.deadline.share(*PARAMETERS.patient_restoring)
     nearest, is_lawful = mended(problem, nearest, rng, patient, _PATIENT_ROUNDS)
     if not is_lawful:
         run.report("looking for a lawful sequence")

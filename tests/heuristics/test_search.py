@@ -7,6 +7,7 @@ from heuristics.construction import construct
 from instances.examples import certified
 from instances.problem import to_names, to_problem
 from rcsp.solver import prover
+from rcsp.solver.parameters import Parameters
 from rcsp_runtime.deadline import Deadline
 from tests.support import instances
 from validation import brute_force, catalogue
@@ -57,7 +58,8 @@ def test_certified_values_are_reached(method):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("threads", [1, 3])
 def test_seed_threads_and_iterations_fix_the_solution(method, threads, monkeypatch):
-    monkeypatch.setattr(prover, "_UNTIMED_SECONDS", 0.1)  # the bound may end anywhere
+    hurried = Parameters(untimed_bound_seconds=0.1)  # the bound may end anywhere
+    monkeypatch.setattr(prover, "PARAMETERS", hurried)
     instance = rcsp.generate(80, seed=4)
     first, again, other = (
         rcsp.solve(instance, method, iterations=3, threads=threads, seed=seed) for seed in (5, 5, 6)

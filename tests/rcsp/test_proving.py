@@ -15,7 +15,7 @@ from rcsp.solver import prover
     ],
 )
 def test_the_bound_gets_a_thread_only_if_one_is_spare(budget, is_beside, monkeypatch):
-    calls, real = [], _prover.rising_bounds
+    calls, real = [], prover.rising_bounds
 
     def spy(problem, deadline, upper):
         calls.append((threading.current_thread() is not caller, deadline.seconds))

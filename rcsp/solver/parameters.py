@@ -1,0 +1,41 @@
+"""How a run shares out its time."""
+
+from dataclasses import dataclass
+
+from rcsp_runtime.deadline import Share
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """A share is of the time that is left when its step begins."""
+
+    # The start.
+    miniature: Share = Share(0.25, 20.0)  # a dozen cars are solved soon or never
+    greedy: Share = Share(0.1)  # it is cut short only on huge lines
+    quick_restoring_seconds: float = 2.0  # even with no time left, as a run must return a line
+    patient_restoring: Share = Share(0.4)  # the rest is for CP-SAT, which may prove that none is
+    # The search.
+    pilot: Share = Share(0.03, 0.3)  # settles easy instances before any bound is begun
+    trial: Share = Share(0.1)  # shorter anneals go first, and may meet the bound early
+    trial_growth: int = 8  # so that all trials together take little longer than the last
+    aligning: float = 0.03  # of the time taken, on top of it: aligned fills are only a courtesy
+    least_aligning_seconds: float = 0.05  # enough for a day of a few hundred cars
+    # The bounds.
+    bound: Share = Share(0.15)  # all that the search ever waits for
+    bound_with_rules: float = 0.4  # of that, as such a search is far from done at the end
+    untimed_bound_seconds: float = 3.0  # a run by iterations has no time to take a share of
+    bound_beside: Share = Share(0.95)  # so that the last certificate is ready when the search ends
+    stall: Share = Share(0.15, 3.0)  # of the whole run; after it, fixing arcs pays better
+    report_bound_seconds: float = 3.0  # a page is waited for
+    # The exact solver.
+    exact_start: Share = Share(0.05, 1.0)  # a good hint shortens the proof
+    fixing: Share = Share(0.7)  # with one plan, it proves more than the MILP does
+    proof: Share = Share(0.8)  # in `auto`, the rest is for the search if the proof fails
+    least_exact_seconds: float = 2.0  # with less, importing the solver takes most of it
+    # The recourse.
+    resize: Share = Share(0.3)  # placing a few slots takes few rounds
+    refill: Share = Share(0.3)  # fills settle fast; proving or comparing them takes longer
+    repair: Share = Share(0.6)  # the rest is for the free re-solve that it is compared with
+
+
+PARAMETERS = Parameters()
