@@ -126,19 +126,19 @@ def _inversion(line: ByteLine, block: int, first: int, stop: int) -> int:
 
 
 @inline
-def _with_long_lanes(line: ByteLine, move: Move, change: int, slack: Vector) -> int:
+def _with_long_lanes(line: ByteLine, move: Move, change: int, threshold: Vector) -> int:
     """Long windows are priced only if the move still has a chance."""
     long_lanes = line.long_lanes
     if not len(long_lanes.q):
         return change
-    allowance = 0 - least(0 - slack) - change
+    allowance = 0 - least(0 - threshold) - change
     if allowance + 2 * item(long_lanes.weight, 0) < 0:
         return NEVER
     return change + single_pricing.price(long_lanes, move, 0, len(long_lanes.q), allowance)
 
 
 @inline
-def price_swaps(line: ByteLine, here: int, there: int, slack: Vector) -> Vector:
+def price_swaps(line: ByteLine, here: int, there: int, threshold: Vector) -> Vector:
     """What it adds to swap the car `here` with each of the cars from `there` on."""
     for partner in range(there, there + len(line.prices)):
         change = differing = 0
@@ -149,7 +149,7 @@ def price_swaps(line: ByteLine, here: int, there: int, slack: Vector) -> Vector:
                 line.weight, block
             )
         is_pointless = not (differing or len(line.long_lanes.q))
-        change = _with_long_lanes(line, Move(SWAP, here, here, partner + 1), change, slack)
+        change = _with_long_lanes(line, Move(SWAP, here, here, partner + 1), change, threshold)
         line.prices[partner - there] = NEVER if is_pointless else change
     return load(line.prices, 0)
 
@@ -180,14 +180,14 @@ def aim_inversions(line: ByteLine, here: int) -> None:
 
 
 @inline
-def price_inversions(line: ByteLine, here: int, there: int, slack: Vector) -> Vector:
+def price_inversions(line: ByteLine, here: int, there: int, threshold: Vector) -> Vector:
     """What it adds to reverse the cars from `here` to just before each index from `there` on."""
     for stop in range(there, there + len(line.prices)):
         change = 0
         for block in range(len(line.cars)):
             change += _inversion(line, block, here, stop) * item(line.weight, block)
         move = Move(INVERSION, here, here, stop)
-        line.prices[stop - there] = _with_long_lanes(line, move, change, slack)
+        line.prices[stop - there] = _with_long_lanes(line, move, change, threshold)
     return load(line.prices, 0)
 
 

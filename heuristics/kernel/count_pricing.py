@@ -72,7 +72,7 @@ def partner_offsets(line: CountLine) -> Vector:
 
 
 @inline
-def price_swaps(line: CountLine, here: int, there: int, slack: Vector) -> Vector:
+def price_swaps(line: CountLine, here: int, there: int, threshold: Vector) -> Vector:
     """What it adds to swap the car `here` with each of the cars from `there` on."""
     change, differing = widened(zeros(line.before)), zeros(line.before)
     for lane in range(len(line.q)):
@@ -81,7 +81,7 @@ def price_swaps(line: CountLine, here: int, there: int, slack: Vector) -> Vector
             continue
         differing |= moved
         change += widened(lane_swaps(line, lane, here, there, moved)) * line.weight[lane]
-        if not as_bits(change <= slack + line.relief[lane]):
+        if not as_bits(change <= threshold + line.relief[lane]):
             return (change & 0) + NEVER
     return where(differing, change, NEVER)
 
@@ -131,12 +131,12 @@ def aim_inversions(line: CountLine, here: int) -> None:
 
 
 @inline
-def price_inversions(line: CountLine, here: int, there: int, slack: Vector) -> Vector:
+def price_inversions(line: CountLine, here: int, there: int, threshold: Vector) -> Vector:
     """What it adds to reverse the cars from `here` to just before each index from `there` on."""
     change = widened(zeros(line.before))
     for lane in range(len(line.q)):
         change += widened(lane_inversions(line, lane, here, there)) * line.weight[lane]
-        if not as_bits(change <= slack + line.relief[lane]):
+        if not as_bits(change <= threshold + line.relief[lane]):
             return (change & 0) + NEVER
     return change
 

@@ -1,4 +1,4 @@
-"""The kernel of the local search: draw moves, price them, and apply those that the slack allows."""
+"""The kernel of the local search: draw moves, price them, and apply those that the threshold allows."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from rcsp_runtime.simd import (
     zeros,
 )
 
-SLACKS = 2048  # a power of two
+THRESHOLDS = 2048  # a power of two
 COST, BEST, STEP, SAVED_AT, PRICED = range(5)  # entries of `Walk.totals`
 _PARTNERS_PER_STEP = 64
 _LONGEST_INVERSION = 400  # roughly; applying one takes time in proportion to its length
@@ -35,8 +35,8 @@ class Walk(NamedTuple):
     best_fills: Ints
     slot_index: Ints  # [slots + 1] where the slots stand, during a run of refills
     change: Ints  # [plan] scratch
-    slack: Ints  # [SLACKS + a vector] how much worse a move may be; drawn from at random
-    fill_slack: Ints
+    threshold: Ints  # [THRESHOLDS + a vector] how much worse a move may be; drawn from at random
+    fill_threshold: Ints
     totals: Ints
     chance: Ints
     start: int  # the index of our first car
@@ -60,17 +60,17 @@ def _draw_pair(walk: Walk, stop: int, span: int) -> tuple[int, int]:
 
 @inline
 def _choose(line: Line, walk: Walk, inverting: bool, here: int, first: int, stop: int) -> int:
-    """The first partner from `first` on that the slack allows, or -1. Books the move's price."""
+    """The first partner from `first` on that the threshold allows, or -1. Books the move's price."""
     block, offsets = lines.partners(line), lines.partner_offsets(line)
     luck = draw(walk.chance) - first
     for there in range(first, min(first + _PARTNERS_PER_STEP, stop), block):
-        slack = load_like(walk.slack, offsets, (luck + there) & (SLACKS - 1))
+        threshold = load_like(walk.threshold, offsets, (luck + there) & (THRESHOLDS - 1))
         if inverting:
-            change = lines.price_inversions(line, here, there, slack)
+            change = lines.price_inversions(line, here, there, threshold)
         else:
-            change = lines.price_swaps(line, here, there, slack)
+            change = lines.price_swaps(line, here, there, threshold)
         walk.totals[PRICED] += min(block, stop - there)
-        allowed = as_bits((change <= slack) & (offsets < stop - there))
+        allowed = as_bits((change <= threshold) & (offsets < stop - there))
         if allowed:
             walk.totals[COST] += total(change & (offsets == lowest_bit(allowed)))
             return there + lowest_bit(allowed)
@@ -117,7 +117,7 @@ def price_fills(line: Line, walk: Walk, here: int, there: int) -> None:
 
 @inline
 def _try_refills(line: Line, walk: Walk) -> None:
-    """Swap the cars of two random slots, in each plan whose own slack allows it."""
+    """Swap the cars of two random slots, in each plan whose own threshold allows it."""
     slots, step = len(walk.fills), width(walk.change)
     one, other = below(walk.chance, slots), below(walk.chance, slots - 1)
     other += other >= one
@@ -127,7 +127,7 @@ def _try_refills(line: Line, walk: Walk) -> None:
     offset, added = draw(walk.chance), zeros(walk.change)
     for plan in range(0, walk.plans, step):
         change = load(walk.change, plan)
-        accepted = change <= load(walk.fill_slack, (offset + plan) & (SLACKS - 1))
+        accepted = change <= load(walk.fill_threshold, (offset + plan) & (THRESHOLDS - 1))
         mine, theirs = load(walk.fills, one, plan), load(walk.fills, other, plan)
         store(where(accepted, theirs, mine), walk.fills, one, plan)
         store(where(accepted, mine, theirs), walk.fills, other, plan)

@@ -1,7 +1,16 @@
 """The kernel for a line with hard rules. Colours sift 32 partners at once, before pricing."""
 
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, member
-from heuristics.kernel.moves import BEST, COST, PRICED, SLACKS, STEP, Walk, book_step, refill_step
+from heuristics.kernel.moves import (
+    BEST,
+    COST,
+    PRICED,
+    STEP,
+    THRESHOLDS,
+    Walk,
+    book_step,
+    refill_step,
+)
 from heuristics.kernel.rows import NEVER, WIDEST
 from heuristics.kernel.ruled import paint, pricing
 from heuristics.kernel.ruled.line import RuledLine
@@ -44,17 +53,20 @@ def _draw_fan(line: RuledLine, walk: Walk, kind: int, luck: int) -> Fan:
 
 @inline
 def _try(line: RuledLine, walk: Walk, kind: int, luck: int) -> None:
-    """Make the first move of a random fan that the slack allows."""
-    fan, slack = _draw_fan(line, walk, kind, luck), item(walk.slack, luck >> 24 & SLACKS - 1)
+    """Make the first move of a random fan that the threshold allows."""
+    fan, threshold = (
+        _draw_fan(line, walk, kind, luck),
+        item(walk.threshold, luck >> 24 & THRESHOLDS - 1),
+    )
     moved = fan.cars if kind == SHIFT else kind == INVERSION
     partners = _span(fan.there, walk.start, walk.stop + (kind != SWAP))
     partners &= ~_span(fan.there, fan.here, fan.here + moved + 1)
-    partners, sifted = pricing.sift(line, fan, partners, slack)
+    partners, sifted = pricing.sift(line, fan, partners, threshold)
     walk.totals[PRICED] += width(line.counts.before)
     while partners:
         offset = lowest_bit(partners)
         move, partners = member(fan, offset), partners & partners - 1
-        change = pricing.price(line, walk.layout, move, int(line.prices[offset]), sifted, slack)
+        change = pricing.price(line, walk.layout, move, int(line.prices[offset]), sifted, threshold)
         if change != NEVER:
             pricing.apply(line, walk.layout, move)
             walk.totals[COST] += change

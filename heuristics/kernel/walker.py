@@ -8,7 +8,7 @@ from heuristics.kernel import moves, ruled_moves
 from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import Heat, heats
 from heuristics.kernel.lines import build_line
-from heuristics.kernel.moves import BEST, COST, PRICED, SLACKS, STEP, Walk
+from heuristics.kernel.moves import BEST, COST, PRICED, STEP, THRESHOLDS, Walk
 from heuristics.kernel.rows import NEVER, WIDEST, WORDS_PER_VECTOR, margin
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
@@ -21,8 +21,10 @@ _LEVELS = 20  # temperatures in one call of `cool`
 _ENDLESS = 2**62
 _CELLS_COPIED_PER_STEP = 512
 # Quantiles of the exponential distribution: times a temperature, they give Metropolis's rule.
-_UNIT_SLACK = np.random.default_rng(0).permutation(-np.log((np.arange(SLACKS) + 0.5) / SLACKS))
-_UNIT_SLACK = np.resize(_UNIT_SLACK, SLACKS + WIDEST)
+_UNIT_THRESHOLD = np.random.default_rng(0).permutation(
+    -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
+)
+_UNIT_THRESHOLD = np.resize(_UNIT_THRESHOLD, THRESHOLDS + WIDEST)
 
 
 class Walker:
@@ -93,8 +95,8 @@ class Walker:
     def run(self, heat: Heat, steps: int, goal: int, deadline: Deadline) -> int:
         """Take `steps` steps, or fewer at the goal or the deadline. Returns how many."""
         steps_before = self.walk.totals[STEP]
-        self.walk.slack[:] = _UNIT_SLACK * heat.layout
-        self.walk.fill_slack[:] = _UNIT_SLACK * heat.fills
+        self.walk.threshold[:] = _UNIT_THRESHOLD * heat.layout
+        self.walk.fill_threshold[:] = _UNIT_THRESHOLD * heat.fills
         moves.recount(self.line, self.walk)  # renews the line's estimate of what a move can gain
         for size in self._pacer.slices(steps if self.sweep else 0, deadline):
             self.advance(self.line, self.walk, size, goal)
@@ -134,8 +136,8 @@ def _new_walk(
         best_fills=fills.copy(),
         slot_index=np.zeros(slots + 1, np.int64),
         change=np.zeros(plans + WIDEST, np.int64),
-        slack=np.zeros(len(_UNIT_SLACK), np.int64),
-        fill_slack=np.zeros(len(_UNIT_SLACK), np.int64),
+        threshold=np.zeros(len(_UNIT_THRESHOLD), np.int64),
+        fill_threshold=np.zeros(len(_UNIT_THRESHOLD), np.int64),
         totals=totals,
         chance=new_state(rng),
         start=start,

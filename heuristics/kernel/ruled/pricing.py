@@ -22,13 +22,13 @@ def recount(line: RuledLine, start: int, stop: int) -> int:
 
 
 @inline
-def sift(line: RuledLine, fan: Fan, partners: int, slack: int) -> tuple[int, int]:
+def sift(line: RuledLine, fan: Fan, partners: int, threshold: int) -> tuple[int, int]:
     """Price a whole vector of partners, lane by lane, while enough are left for that to pay.
 
     Returns the partners that are left and the lanes done. Their rough prices go to `line.prices`.
     """
     counts, prices, lane = line.counts, paint.fan_prices(line.colours, fan), 0
-    partners &= bits_up_to(prices, slack + line.hope)
+    partners &= bits_up_to(prices, threshold + line.hope)
     while fan.kind != SHIFT and lane < len(counts.q):
         if count_bits(partners) * _WINDOWS_PER_PARTNER < item(counts.q, lane):
             break
@@ -39,35 +39,37 @@ def sift(line: RuledLine, fan: Fan, partners: int, slack: int) -> tuple[int, int
             if as_bits(windows) & partners:
                 windows = count_pricing.lane_swaps(counts, lane, fan.here, fan.there, windows)
         prices += as_reals(windows) * item(counts.weight, lane)
-        partners &= bits_up_to(prices, slack + item(counts.relief, lane))
+        partners &= bits_up_to(prices, threshold + item(counts.relief, lane))
         lane += 1
     store(prices, line.prices, 0)
     return partners, lane
 
 
 @inline
-def price(line: RuledLine, layout: Ints, move: Move, rough: int, sifted: int, slack: int) -> int:
+def price(
+    line: RuledLine, layout: Ints, move: Move, rough: int, sifted: int, threshold: int
+) -> int:
     """What a sifted move adds, exactly; or `NEVER` if it is too dear, unlawful or pointless."""
     colours, counts = line.colours, line.counts
     one, other = item(layout, 0, move.first), item(layout, 0, move.stop - 1)
     is_regular_swap = move.kind == SWAP and (one | other) >= 0
     if is_regular_swap and item(line.likeness, one) == item(line.likeness, other):
         return NEVER
-    change = single_pricing.price(counts, move, sifted, len(counts.q), slack - rough)
-    if rough + change > slack:
+    change = single_pricing.price(counts, move, sifted, len(counts.q), threshold - rough)
+    if rough + change > threshold:
         return NEVER
     change += single_pricing.price(counts, move, 0, sifted, NEVER)
     for row in range(len(colours.at)):
         change += paint.changes(colours, row, move) * item(colours.weight, row)
-    if change > slack or not dues.allow(line.dues, layout, move):
+    if change > threshold or not dues.allow(line.dues, layout, move):
         return NEVER
     for row in range(len(colours.at)):
         overruns = paint.overrun_price(colours, row, move)
         if overruns == NEVER:
             return NEVER
         change += overruns
-    # Mending should disturb little, so there a move that gains nothing needs some slack.
-    return change if change + colours.is_mending <= slack else NEVER
+    # Mending should disturb little, so there a move that gains nothing needs some threshold.
+    return change if change + colours.is_mending <= threshold else NEVER
 
 
 @inline
