@@ -5,14 +5,14 @@ from itertools import count
 
 import numpy as np
 
-from heuristics.kernel.cooling import Heat
+from heuristics.kernel.cooling import Temperature
 from heuristics.kernel.walker import Walker
 from instances.problem import Problem
 from instances.rules import last_chances
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-_HEATS = (0.0, 0.6, 1.2)  # the first takes only moves that help
+_TEMPERATURES = (0.0, 0.6, 1.2)  # the first takes only moves that help
 _SWEEPS, _LEAST_STEPS = 4, 2000
 
 
@@ -38,8 +38,8 @@ def mended(
     for done in count():
         if done == rounds or not (walker.best_cost and walker.sweep) or deadline.passed:
             break
-        for heat in _HEATS:
-            walker.run(Heat(heat, heat), steps, 0, deadline)
+        for temperature in _TEMPERATURES:
+            walker.run(Temperature(temperature, temperature), steps, 0, deadline)
     return walker.best().sequences, not walker.best_cost
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from heuristics.kernel.candidate import Candidate
-from heuristics.kernel.cooling import Heat, weights_of
+from heuristics.kernel.cooling import Temperature, weights_of
 from heuristics.kernel.walker import Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
@@ -25,8 +25,8 @@ def refill(
     problem = problem._replace(plan_weight=np.ones_like(problem.plan_weight))
     walker = Walker(problem, sequences, rng, fills_from=frozen)
     weights = weights_of(problem) if len(problem.q) or problem.paint_weight else np.ones(1)
-    for heat in [*np.geomspace(_HOT * weights.max(), _COLD * weights.min(), _LEVELS), 0.0]:
-        walker.run(Heat(0.0, heat), sweeps * walker.sweep // _LEVELS, 0, deadline)
+    for temperature in [*np.geomspace(_HOT * weights.max(), _COLD * weights.min(), _LEVELS), 0.0]:
+        walker.run(Temperature(0.0, temperature), sweeps * walker.sweep // _LEVELS, 0, deadline)
     return walker.best()
 
 

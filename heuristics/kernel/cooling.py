@@ -17,21 +17,21 @@ _COLD_IN_ONE_PLAN = 0.25  # with fills, the last gains are single violations of 
 _FILL_SHARE = 0.2  # of the layout's temperature
 
 
-class Heat(NamedTuple):
+class Temperature(NamedTuple):
     """A temperature for moves of the layout, and one for moves within a plan's fill."""
 
     layout: float
     fills: float
 
 
-def heats(problem: Problem, progress: np.ndarray) -> list[Heat]:
+def temperatures(problem: Problem, progress: np.ndarray) -> list[Temperature]:
     """Cool geometrically as `progress` goes from 0 to 1.
 
     Fills stay colder than the layout, so that a layout is judged by good fills.
     """
     plans, weights = problem.plan_weight[problem.plan_weight > 0], weights_of(problem)
     if not (len(plans) and len(weights)):
-        return [Heat(0.0, 0.0)] * len(progress)
+        return [Temperature(0.0, 0.0)] * len(progress)
     lightest_tier = weights[weights < min(tier_starts(weights)[:-1], default=np.inf)]
     hot, cold = _HOT_WITHOUT_FILLS, _COLD
     if problem.paint_weight:
@@ -42,7 +42,7 @@ def heats(problem: Problem, progress: np.ndarray) -> list[Heat]:
         cold = min(cold, _COLD_IN_ONE_PLAN * plans.min())
     hot, cold = hot * lightest_tier[-1], cold * lightest_tier[0]
     fill_share = max(_FILL_SHARE, 1 / len(plans))
-    return [Heat(each, each * fill_share) for each in hot * (cold / hot) ** progress]
+    return [Temperature(each, each * fill_share) for each in hot * (cold / hot) ** progress]
 
 
 def weights_of(problem: Problem) -> Ints:

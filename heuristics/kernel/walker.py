@@ -6,7 +6,7 @@ import numpy as np
 
 from heuristics.kernel import moves, ruled_moves
 from heuristics.kernel.candidate import Candidate
-from heuristics.kernel.cooling import Heat, heats
+from heuristics.kernel.cooling import Temperature, temperatures
 from heuristics.kernel.lines import build_line
 from heuristics.kernel.moves import BEST, COST, PRICED, STEP, THRESHOLDS, Walk
 from heuristics.kernel.rows import NEVER, WIDEST, WORDS_PER_VECTOR, margin
@@ -85,18 +85,20 @@ class Walker:
         Without a number of `sweeps`, the time until the deadline sets the pace.
         """
         taken, steps = 0, _ENDLESS if sweeps is None else math.ceil(sweeps * self.sweep / _LEVELS)
-        for level, heat in enumerate(heats(self._problem, np.linspace(*stretch, _LEVELS))):
+        for level, temperature in enumerate(
+            temperatures(self._problem, np.linspace(*stretch, _LEVELS))
+        ):
             if self.best_cost <= goal or deadline.passed:
                 break
             until = deadline.share(1 / (_LEVELS - level)) if sweeps is None else deadline
-            taken += self.run(heat, steps, goal, until)
+            taken += self.run(temperature, steps, goal, until)
         return taken / max(self.sweep, 1)
 
-    def run(self, heat: Heat, steps: int, goal: int, deadline: Deadline) -> int:
+    def run(self, temperature: Temperature, steps: int, goal: int, deadline: Deadline) -> int:
         """Take `steps` steps, or fewer at the goal or the deadline. Returns how many."""
         steps_before = self.walk.totals[STEP]
-        self.walk.threshold[:] = _UNIT_THRESHOLD * heat.layout
-        self.walk.fill_threshold[:] = _UNIT_THRESHOLD * heat.fills
+        self.walk.threshold[:] = _UNIT_THRESHOLD * temperature.layout
+        self.walk.fill_threshold[:] = _UNIT_THRESHOLD * temperature.fills
         moves.recount(self.line, self.walk)  # renews the line's estimate of what a move can gain
         for size in self._pacer.slices(steps if self.sweep else 0, deadline):
             self.advance(self.line, self.walk, size, goal)

@@ -1,4 +1,4 @@
-"""Smoothed block ascent on the core. At a given heat, an arc carries 2 ** (-reduced cost / heat).
+"""Smoothed block ascent on the core. At a given temperature, an arc carries 2 ** (-reduced cost / temperature).
 
 Each step sets one block of prices to its best values, in closed form. Logarithms are to base 2.
 """
@@ -39,14 +39,14 @@ class Work(NamedTuple):
 
 
 @kernel
-def ascend(core: Core, prices: Prices, work: Work, heats: Reals) -> None:
-    """Make one round at each heat."""
-    for turn, heat in enumerate(heats):
+def ascend(core: Core, prices: Prices, work: Work, temperatures: Reals) -> None:
+    """Make one round at each temperature."""
+    for turn, temperature in enumerate(temperatures):
         _coast(prices, prices.potential, work.states, work.radius)
         _coast(prices, prices.of_kind, work.kinds, work.radius)
-        _agree_on_links(core, prices, work, heat)
-        _meet_demand(prices, work, heat)
-        _balance_states(core, prices, work, heat, turn % 2)
+        _agree_on_links(core, prices, work, temperature)
+        _meet_demand(prices, work, temperature)
+        _balance_states(core, prices, work, temperature, turn % 2)
 
 
 @inline
@@ -60,7 +60,7 @@ def _coast(prices: Prices, values: Reals, tether: Tether, radius: float) -> None
 
 
 @inline
-def _agree_on_links(core: Core, prices: Prices, work: Work, heat: float) -> None:
+def _agree_on_links(core: Core, prices: Prices, work: Work, temperature: float) -> None:
     """Price each link so that all lanes use it equally, and add up each kind's use."""
     weight = load_like(prices.weight, prices.lanes, 0)
     for kind in range(len(work.boost)):
@@ -70,7 +70,7 @@ def _agree_on_links(core: Core, prices: Prices, work: Work, heat: float) -> None
         cheapest, mass = filled(weight, FAR), filled(weight, 0)
         for arc in arcs:
             cost = rise(prices, core.source[arc], core.target[arc]) + core.cost[arc]
-            cost = (cost - row(prices, prices.of_kind, core.kind[arc])) * (1 / heat)
+            cost = (cost - row(prices, prices.of_kind, core.kind[arc])) * (1 / temperature)
             store(cost, work.flow, arc, 0)
             cheapest = min(cheapest, cost)
         for arc in arcs:
@@ -86,17 +86,19 @@ def _agree_on_links(core: Core, prices: Prices, work: Work, heat: float) -> None
 
 
 @inline
-def _meet_demand(prices: Prices, work: Work, heat: float) -> None:
+def _meet_demand(prices: Prices, work: Work, temperature: float) -> None:
     """Price each kind so that it is used as often as it is wanted."""
     for kind in range(len(work.boost)):
         step = log2(row(prices, work.wanted, kind) / row(prices, work.boost, kind))
         step = _within(step, _LONGEST_STEP)
         store(exp2(step), work.boost, kind, 0)
-        store(row(prices, prices.of_kind, kind) + step * heat, prices.of_kind, kind, 0)
+        store(row(prices, prices.of_kind, kind) + step * temperature, prices.of_kind, kind, 0)
 
 
 @inline
-def _balance_states(core: Core, prices: Prices, work: Work, heat: float, backwards: int) -> None:
+def _balance_states(
+    core: Core, prices: Prices, work: Work, temperature: float, backwards: int
+) -> None:
     """Set each state's potential so that as much leaves it as enters."""
     one, states = filled(load_like(prices.weight, prices.lanes, 0), 1), len(work.gain)
     for state in range(states):
@@ -105,14 +107,16 @@ def _balance_states(core: Core, prices: Prices, work: Work, heat: float, backwar
     for turn in range(states):
         state = states - 1 - turn if backwards else turn
         potential = row(prices, prices.potential, state)
-        drift = _within((potential - row(prices, work.states.anchor, state)) * (1 / heat), _WIDEST)
+        drift = _within(
+            (potential - row(prices, work.states.anchor, state)) * (1 / temperature), _WIDEST
+        )
         leaves = _carried(core, prices, work, core.leaving, state, core.target, work.loss)
         enters = _carried(core, prices, work, core.entering, state, core.source, work.gain)
         ratio = (enters + exp2(-work.outside - drift)) / (leaves + exp2(drift - work.outside))
         step = _within(log2(ratio) * 0.5, _LONGEST_STEP)
         store(exp2(step), work.gain, state, 0)
         store(one / row(prices, work.gain, state), work.loss, state, 0)
-        store(potential + step * heat, prices.potential, state, 0)
+        store(potential + step * temperature, prices.potential, state, 0)
 
 
 @inline

@@ -15,10 +15,13 @@ from rcsp_model.bounds.linked.survey import cheap_arcs, empty_survey, level, sur
 from rcsp_runtime.arrays import Ints, Reals, aligned_copy, aligned_zeros
 from rcsp_runtime.deadline import Deadline
 
-_HOT, _COLD = 0.06, 0.0002  # heats, as shares of the heaviest and of the lightest option's weight
+_HOT, _COLD = (
+    0.06,
+    0.0002,
+)  # temperatures, as shares of the heaviest and of the lightest option's weight
 _COOLING, _SLOW_COOLING = 0.9, 0.97  # per stage; slow while a kind's price strains at its tether
 _ROUNDS = 12  # per stage
-_REACH, _RADIUS, _OUTSIDE, _TOLERANCE = 14, 10, 18, 3  # in heats
+_REACH, _RADIUS, _OUTSIDE, _TOLERANCE = 14, 10, 18, 3  # in temperatures
 _LEAST_DEMAND = 1e-3  # stands in for none, whose price would be endless
 _ARCS_PER_SLICE = 1_000_000
 _LAST_SURVEYS = 2
@@ -34,7 +37,7 @@ class Pricing:
 
     def __init__(self, graph: Graph, lanes: Lanes, option_weight: Ints, pace: Pace) -> None:
         self.prices = no_prices(graph, lanes)
-        self.heat = _HOT * float(option_weight.max())
+        self.temperature = _HOT * float(option_weight.max())
         self.was_hurried, self._pace = False, pace
         self._cold = _COLD * float(option_weight.min())
         self._graph, self._survey = graph, empty_survey(graph, self.prices)
@@ -46,24 +49,24 @@ class Pricing:
     @property
     def reach(self) -> float:
         """Arcs that cost more than this carry next to nothing."""
-        return _REACH * self.heat
+        return _REACH * self.temperature
 
     def stages(self, deadline: Deadline) -> Iterator[None]:
         """Cool down, pausing after each stage. If time is short, the clock sets the pace."""
-        hot, cooling = self.heat, _COOLING
-        while self.heat > self._cold and not deadline.passed:
+        hot, cooling = self.temperature, _COOLING
+        while self.temperature > self._cold and not deadline.passed:
             overdue = (deadline.elapsed / deadline.seconds) ** 1.5
-            heat = min(self.heat * cooling, hot * (self._cold / hot) ** overdue)
-            self.was_hurried |= heat < self.heat * cooling
-            heats = np.geomspace(self.heat, heat, _ROUNDS, dtype=np.float32)
-            is_straining = self._ascend(self._next_core(), heats, deadline)
-            self.heat, cooling = heat, _SLOW_COOLING if is_straining else _COOLING
+            temperature = min(self.temperature * cooling, hot * (self._cold / hot) ** overdue)
+            self.was_hurried |= temperature < self.temperature * cooling
+            temperatures = np.geomspace(self.temperature, temperature, _ROUNDS, dtype=np.float32)
+            is_straining = self._ascend(self._next_core(), temperatures, deadline)
+            self.temperature, cooling = temperature, _SLOW_COOLING if is_straining else _COOLING
             yield
         self.was_hurried |= deadline.passed
         for _ in range(_LAST_SURVEYS):
             if not deadline.passed:
                 survey(self._graph, self.prices, self._survey)
-                level(self.prices, self._survey, _TOLERANCE * self.heat)
+                level(self.prices, self._survey, _TOLERANCE * self.temperature)
 
     def _next_core(self) -> Core:
         with self._pace.surveying(self._graph.cost.size * len(self.prices.lanes)):
@@ -72,13 +75,13 @@ class Pricing:
             count = cheap_arcs(self._graph, self.prices, self._survey, reach, self._arcs)
             if count < self._arcs.shape[1]:
                 break
-        level(self.prices, self._survey, _TOLERANCE * self.heat)
+        level(self.prices, self._survey, _TOLERANCE * self.temperature)
         return core_of(self._graph, self._arcs[:, :count])
 
-    def _ascend(self, core: Core, heats: Reals, deadline: Deadline) -> bool:
+    def _ascend(self, core: Core, temperatures: Reals, deadline: Deadline) -> bool:
         """Returns whether the price of some kind would have liked to go further."""
         prices = self.prices._replace(potential=aligned_copy(self.prices.potential[core.state]))
-        (state_speed, kind_speed), radius = self._speed, _RADIUS * self.heat
+        (state_speed, kind_speed), radius = self._speed, _RADIUS * self.temperature
         work = Work(
             states=_tether(prices.potential, state_speed[core.state]),
             kinds=_tether(prices.of_kind, kind_speed),
@@ -90,8 +93,10 @@ class Pricing:
             gain=aligned_zeros(prices.potential.shape),
             loss=aligned_zeros(prices.potential.shape),
         )
-        slices = min(math.ceil(len(heats) * len(core.cost) / _ARCS_PER_SLICE), len(heats) // 2)
-        for some in np.array_split(heats, max(slices, 1)):
+        slices = min(
+            math.ceil(len(temperatures) * len(core.cost) / _ARCS_PER_SLICE), len(temperatures) // 2
+        )
+        for some in np.array_split(temperatures, max(slices, 1)):
             if not deadline.passed:
                 ascend(core, prices, work, some)
         anchor = work.states.anchor

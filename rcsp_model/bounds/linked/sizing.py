@@ -11,7 +11,7 @@ from rcsp_runtime.deadline import Deadline
 
 _MOST_BYTES = 550e6
 _LEAST_DEPTH = 2  # an option more is worth more than deeper views, down to this depth
-_WEIGHT_RATIO = 30  # one schedule of heats serves options that differ no more than this
+_WEIGHT_RATIO = 30  # one schedule of temperatures serves options that differ no more than this
 _FIRST_SHARE = 0.85  # one graph as large as fits beats an even split by far
 
 

@@ -10,7 +10,7 @@ from heuristics.kernel import moves
 from heuristics.kernel.alignment import align_fills
 from heuristics.kernel.bit_line import BitLine
 from heuristics.kernel.byte_line import ByteLine
-from heuristics.kernel.cooling import Heat
+from heuristics.kernel.cooling import Temperature
 from heuristics.kernel.operators import insert, invert, swap
 from heuristics.kernel.walker import Walker
 from heuristics.refill import refill
@@ -37,8 +37,10 @@ def test_operators_give_the_papers_examples(operator, positions, expected):
 def walk_and_recount(instance, seed, start=None):
     start = to_numbers(instance, start or any_solution(instance, Random(seed)))
     walker = Walker(to_problem(instance), start, np.random.default_rng(seed))
-    for heat in (1e4, 2, 0.3):
-        walker.run(Heat(heat, heat), 3 * walker.sweep + seed % 7, -1, Deadline())
+    for temperature in (1e4, 2, 0.3):
+        walker.run(
+            Temperature(temperature, temperature), 3 * walker.sweep + seed % 7, -1, Deadline()
+        )
         for candidate in (walker.current(), walker.best()):
             sequences = to_names(instance, candidate.sequences)
             assert candidate.cost == rcsp.check(instance, sequences).objective
