@@ -9,7 +9,7 @@ from rcsp_runtime.arrays import Ints
 
 
 def in_batches(problem: Problem, rng: np.random.Generator) -> Ints:
-    """With slots of several colours or with due positions, the result may need mending."""
+    """With slots of several colours or with due positions, the result may be infeasible."""
     is_special = problem.special == 1
     fleet_colours = np.unique(problem.colour[is_special & problem.demand.any(axis=0)])
     slot_colour = fleet_colours[0] if len(fleet_colours) == 1 else problem.colour.max() + 2

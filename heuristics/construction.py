@@ -12,7 +12,7 @@ from rcsp_runtime.deadline import Deadline
 
 _FLAGS_PER_SLICE = 5_000_000
 _RATE_POWER = 2
-_UNLAWFUL = 2**50
+_INFEASIBLE = 2**50
 _RATE_AT_P_ZERO = 1e6  # stands in for a division by zero
 
 
@@ -128,7 +128,7 @@ def _price_of_rules(problem: Problem, build: _Build, position: int, kind: int) -
     last = problem.colour[build.sequence[position - 1]] if position else problem.previous_colour
     is_change = problem.colour[kind] != last
     is_full = not is_change and build.batch[0] >= problem.batch_limit
-    return problem.paint_weight * is_change + _UNLAWFUL * (
+    return problem.paint_weight * is_change + _INFEASIBLE * (
         is_full or position < problem.earliest[kind]
     )
 

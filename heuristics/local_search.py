@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from heuristics.feasibility import restored
 from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
 from heuristics.kernel.walker import Walker
-from heuristics.mending import mended
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
@@ -17,7 +17,7 @@ Goal = Callable[[Problem], int]  # a cost at which to stop: no solution of the p
 
 # Sweeps double with each iteration, so that even a short budget completes some anneals.
 _FIRST_SWEEPS, _MOST_SWEEPS = 20, 2000
-_MENDING_ROUNDS = 3
+_RESTORING_ROUNDS = 3
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class ShortAnneal:
 
     problem: Problem
     goal: Goal
-    lawful: Ints | None = None  # a solution to fall back on, if the problem has hard rules
+    feasible: Ints | None = None  # a solution to fall back on, if the problem has hard rules
 
     def __call__(
         self,
@@ -38,9 +38,11 @@ class ShortAnneal:
     ) -> Candidate:
         """Cool from hot, or only from warm if the start has a shape that is worth keeping."""
         sweeps = min(_FIRST_SWEEPS * 2 ** min(iteration, _MOST_SWEEPS), _MOST_SWEEPS)
-        if self.lawful is not None:
-            sequences, is_lawful = mended(self.problem, sequences, rng, deadline, _MENDING_ROUNDS)
-            sequences = sequences if is_lawful else self.lawful
+        if self.feasible is not None:
+            sequences, is_feasible = restored(
+                self.problem, sequences, rng, deadline, _RESTORING_ROUNDS
+            )
+            sequences = sequences if is_feasible else self.feasible
         tiers = heavy_tiers(self.problem) if from_scratch or self.problem.has_rules else []
         for problem in [*tiers, self.problem]:
             walker = Walker(problem, sequences, rng)

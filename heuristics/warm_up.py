@@ -21,8 +21,8 @@ def compile_search(problem: Problem, protocol: Protocol | None) -> None:
         one_step = Protocol(samples=1, steps=1)
         PublishedDescent(problem, one_step, 0)(sequences, 0, True, rng, Deadline())
         return
-    for_mending = [problem.with_options([])] if problem.batch_limit < problem.cars else []
-    for each in [*for_mending, *heavy_tiers(problem), problem]:
+    for_restoring = [problem.with_options([])] if problem.batch_limit < problem.cars else []
+    for each in [*for_restoring, *heavy_tiers(problem), problem]:
         walker = Walker(each, sequences, rng)
         walker.advance(walker.line, walker.walk, 0, 0)
     if len(walker.walk.fills):

@@ -73,7 +73,7 @@ def colours_of(instance, sequence):
     return [colour[car] for car in sequence]
 
 
-def is_lawful(instance, sequence):
+def is_feasible(instance, sequence):
     """Whether one plan keeps the hard rules, car by car."""
     classes, limit = (
         {c.name: c for c in instance.classes},
@@ -97,7 +97,7 @@ def best_fill(instance, sequence):
     fills = map(iter, set(permutations(car for car in sequence if car in special)))
     lines = ([next(fill) if c in special else c for c in sequence] for fill in fills)
     return min(
-        (plain_cost(instance, cars) for cars in lines if is_lawful(instance, cars)), default=None
+        (plain_cost(instance, cars) for cars in lines if is_feasible(instance, cars)), default=None
     )
 
 

@@ -18,7 +18,7 @@ _SLOT = -1
 
 
 def optimum(instance: Instance) -> int | None:
-    """None if there are too many sequences to try. Raises `InputError` if none is lawful."""
+    """None if there are too many sequences to try. Raises `InputError` if none is feasible."""
     if instance.cars > _MOST_CARS:
         return None
     number = {each.name: at for at, each in enumerate(instance.classes)}
@@ -35,10 +35,10 @@ def optimum(instance: Instance) -> int | None:
         fills = _arrangements(mix)
         rows = np.repeat(layouts, len(fills), axis=0)
         rows[rows == _SLOT] = np.tile(fills.ravel(), len(layouts))
-        is_lawful = keeps_rules(instance, rows).reshape(len(layouts), len(fills))
-        cost = row_costs(instance, rows).reshape(is_lawful.shape)
-        total += plan.weight * cost.min(axis=1, where=is_lawful, initial=cost.max())
-        is_possible &= is_lawful.any(axis=1)
+        is_feasible = keeps_rules(instance, rows).reshape(len(layouts), len(fills))
+        cost = row_costs(instance, rows).reshape(is_feasible.shape)
+        total += plan.weight * cost.min(axis=1, where=is_feasible, initial=cost.max())
+        is_possible &= is_feasible.any(axis=1)
     if not is_possible.any():
         raise InputError("no sequence keeps the batch limit and the due positions. Loosen them.")
     return int(total[is_possible].min())

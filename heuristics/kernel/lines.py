@@ -27,10 +27,10 @@ _PRICING = {
 }
 
 
-def build_line(problem: Problem, sequences: Ints, is_mending: bool = False) -> Line:
+def build_line(problem: Problem, sequences: Ints, is_restoring: bool = False) -> Line:
     """The fastest kind of line that can hold the problem."""
     if problem.has_rules:
-        return ruled_line.build(problem, sequences, is_mending)
+        return ruled_line.build(problem, sequences, is_restoring)
     if bit_line.suits(problem):
         return bit_line.build(problem, sequences)
     lanes = count_line.lanes_of(problem)

@@ -36,15 +36,15 @@ class Walker:
         sequences: Ints,
         rng: np.random.Generator,
         fills_from: int | None = None,
-        is_mending: bool = False,
+        is_restoring: bool = False,
     ) -> None:
-        """The start must keep the hard rules, but a walker that `is_mending` takes long batches.
+        """The start must keep the hard rules, but a walker that `is_restoring` takes long batches.
 
         With `fills_from`, the layout stays, and so do the fills before that position.
         """
         self._frozen = sequences[:, : fills_from or 0].copy()
         self._problem = problem
-        self.line = build_line(problem, sequences, is_mending)
+        self.line = build_line(problem, sequences, is_restoring)
         self.advance = (ruled_moves if problem.has_rules else moves).advance
         self.walk = _new_walk(problem, sequences, rng, fills_from)
         self.sweep = 2 * self.walk.swaps + self.walk.refills

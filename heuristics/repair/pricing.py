@@ -25,7 +25,7 @@ class _Station(NamedTuple):
 class Prices:
     """A line is [plan, position] class numbers, and may be incomplete. A car is a column of one.
 
-    Hard rules have a price here, so that a line which breaks them can be mended. Prices only guide
+    Hard rules have a price here, so that a line which breaks them can be made feasible. Prices only guide
     the search, so floats will do.
     """
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from heuristics.mending import mended
+from heuristics.feasibility import restored
 from heuristics.refill import refill, with_demands_met
 from heuristics.repair.pricing import Prices
 from heuristics.repair.search import Change, Repairer
@@ -30,7 +30,7 @@ from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check, require_valid
 
 _SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
-_MENDING_ROUNDS = 10
+_RESTORING_ROUNDS = 10
 _SWEEPS = (100, 1_000, 10_000)  # one anneal of each length, while time lasts
 
 
@@ -62,7 +62,7 @@ def fill(
         deadline = Deadline(settings.seconds, interrupt)
         if is_resized := actual.cars != instance.cars:
             start = _resized(problem, start, rng, deadline.share(*PARAMETERS.resize))
-        start = _lawful(actual, with_demands_met(problem, start), rng, deadline)
+        start = _feasible(actual, with_demands_met(problem, start), rng, deadline)
         searching = deadline.share(*PARAMETERS.refill)
         for sweeps in _SWEEPS:
             start = refill(problem, start, sweeps, rng, searching).sequences
@@ -92,16 +92,18 @@ def _resized(problem: Problem, start: Ints, rng: np.random.Generator, deadline: 
     return line[:, Repairer(change, Prices(problem), rng).best(deadline).order]
 
 
-def _lawful(actual: Instance, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
+def _feasible(actual: Instance, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
     quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
-    start, is_lawful = mended(to_problem(actual), start, rng, quick, _MENDING_ROUNDS, fills_from=0)
+    start, is_feasible = restored(
+        to_problem(actual), start, rng, quick, _RESTORING_ROUNDS, fills_from=0
+    )
     names = to_names(actual, start)
     if late := check(actual.replace(paint=None), names).problems:
         raise NothingFound(
             f"found no places for the slots that keep the due positions. {late[0]} "
             "Solve again for this order."
         )
-    return start if is_lawful else to_numbers(actual, solver_start(actual, deadline, names))
+    return start if is_feasible else to_numbers(actual, solver_start(actual, deadline, names))
 
 
 def _same_vehicles(instance: Instance, solution: Solution, cars: list[str]) -> list[str] | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.mending import mended
+from heuristics.feasibility import restored
 from heuristics.refill import refill, with_demands_met
 from heuristics.repair.pricing import Prices
 from heuristics.repair.search import Repair, Repairer
@@ -25,7 +25,7 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check
 
-_REFILL_SWEEPS, _MENDING_ROUNDS = 300, 10
+_REFILL_SWEEPS, _RESTORING_ROUNDS = 300, 10
 
 
 def repair(
@@ -89,7 +89,9 @@ def _refilled(
     met = with_demands_met(problem, rows)
     if (met == rows).all():
         return rows
-    met, _ = mended(problem, met, rng, deadline.share(*PARAMETERS.refill), _MENDING_ROUNDS, frozen)
+    met, _ = restored(
+        problem, met, rng, deadline.share(*PARAMETERS.refill), _RESTORING_ROUNDS, frozen
+    )
     return refill(
         problem, met, _REFILL_SWEEPS, rng, deadline.share(*PARAMETERS.refill), frozen
     ).sequences

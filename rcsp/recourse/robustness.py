@@ -5,7 +5,7 @@ from statistics import fmean
 import numpy as np
 
 from heuristics.construction import with_random_fills
-from heuristics.mending import mended
+from heuristics.feasibility import restored
 from heuristics.refill import refill
 from instances import limits
 from instances.errors import require_within
@@ -22,7 +22,7 @@ from validation.rule_checks import keeps_rules
 FRESH_PLANS = 50
 _FRESH_WINDOWS = 2_000_000  # cars x options x fresh plans; large instances get fewer plans
 _FRESH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x lanes
-_MENDING_ROUNDS = 3
+_RESTORING_ROUNDS = 3
 _FRESH_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
 
 
@@ -40,14 +40,14 @@ def robustness(
     numbers = to_numbers(instance, plain_sequences(solution))
     has_choice = instance.slots and len(instance.special) > 1 and fresh_plans
     fresh = _fresh_fills(instance, numbers[0], fresh_plans, seed) if has_choice else numbers[:0]
-    lawful = fresh[keeps_rules(instance, fresh)]
+    feasible = fresh[keeps_rules(instance, fresh)]
     return Robustness(
         own=_spread(list(costs.values())),
         worst_plan=max(costs, key=lambda plan: costs[plan]),
         slots=instance.slots,
         changed_slots=dict(zip(costs, (numbers != numbers[0]).sum(axis=1).tolist(), strict=True)),
-        fresh=_spread(row_costs(instance, lawful).tolist()) if len(lawful) else None,
-        fresh_unpaintable=len(fresh) - len(lawful),
+        fresh=_spread(row_costs(instance, feasible).tolist()) if len(feasible) else None,
+        fresh_unpaintable=len(fresh) - len(feasible),
     )
 
 
@@ -67,5 +67,5 @@ def _fresh_fills(instance: Instance, reference: Ints, plans: int, seed: int) -> 
         problem = problem._replace(batch_limit=min(instance.paint.batch_limit, instance.cars))
     sweeps = int(np.clip(_FRESH_WORK // (instance.slots * plans * options), *_SWEEP_RANGE))
     rows = with_random_fills(problem, reference, rng)
-    rows, _ = mended(problem, rows, rng, Deadline(), _MENDING_ROUNDS, fills_from=0)
+    rows, _ = restored(problem, rows, rng, Deadline(), _RESTORING_ROUNDS, fills_from=0)
     return refill(problem, rows, sweeps, rng, Deadline()).sequences[1:]

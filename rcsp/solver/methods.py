@@ -60,8 +60,8 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
 def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """GRASP, VNS or ants. Iterate until the budget ends, and begin the bounds early on."""
     protocol = run.settings.protocol
-    lawful = run.best.sequences if run.problem.has_rules else None
-    local_search: LocalSearch = ShortAnneal(run.problem, run.goal, lawful)
+    feasible = run.best.sequences if run.problem.has_rules else None
+    local_search: LocalSearch = ShortAnneal(run.problem, run.goal, feasible)
     if protocol:
         local_search = PublishedDescent(run.problem, protocol, run.settings.seed)
     if run.settings.method == "grasp":

@@ -20,7 +20,7 @@ from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.prover import Prover
 from rcsp.solver.run import Progress, Run
 from rcsp.solver.settings import Settings
-from rcsp.solver.start import offer_lawful_start
+from rcsp.solver.start import offer_feasible_start
 from rcsp_model.bounds.combined import compile_bounds
 from rcsp_model.milp.size import require_buildable
 from rcsp_runtime.arrays import Ints
@@ -130,7 +130,7 @@ def _start(run: Run, given: Sequences | None) -> Ints | None:
         deadline = run.deadline.share(*PARAMETERS.miniature)
         given = scaled_up_optimum(run.instance, settings.solver, deadline)
     if run.problem.has_rules:
-        offer_lawful_start(run, None if given is None else to_numbers(run.instance, given))
+        offer_feasible_start(run, None if given is None else to_numbers(run.instance, given))
         return None if given is None else run.best.sequences
     if given is None:
         return None

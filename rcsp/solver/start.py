@@ -4,8 +4,8 @@ import numpy as np
 
 from heuristics.batching import in_batches
 from heuristics.construction import construct
+from heuristics.feasibility import restored
 from heuristics.kernel.walker import Walker
-from heuristics.mending import mended
 from instances.errors import InputError, NothingFound
 from instances.instance import Instance
 from instances.problem import to_numbers
@@ -20,8 +20,8 @@ from rcsp_runtime.deadline import Deadline
 _QUICK_ROUNDS, _PATIENT_ROUNDS = 3, 300
 
 
-def offer_lawful_start(run: Run, wanted: Ints | None) -> None:
-    """Mend `wanted` if it is given; otherwise take the better of full batches and a greedy line."""
+def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
+    """Restore `wanted` if it is given; otherwise take the better of full batches and a greedy line."""
     problem, rng = run.problem, np.random.default_rng(run.settings.seed)
     starts = [] if wanted is None else [wanted]
     if wanted is None or problem.batch_limit < problem.cars:
@@ -31,17 +31,17 @@ def offer_lawful_start(run: Run, wanted: Ints | None) -> None:
         ]
     for start in starts:
         quick = Deadline(PARAMETERS.quick_restoring_seconds, run.deadline.interrupt)
-        nearest, is_lawful = mended(problem, start, rng, quick, _QUICK_ROUNDS)
-        if is_lawful:
+        nearest, is_feasible = restored(problem, start, rng, quick, _QUICK_ROUNDS)
+        if is_feasible:
             run.offer(Walker(problem, nearest, rng).best())
             if wanted is not None:
                 return
     if run.has_solution:
         return
     patient = run.deadline.share(*PARAMETERS.patient_restoring)
-    nearest, is_lawful = mended(problem, nearest, rng, patient, _PATIENT_ROUNDS)
-    if not is_lawful:
-        run.report("looking for a lawful sequence")
+    nearest, is_feasible = restored(problem, nearest, rng, patient, _PATIENT_ROUNDS)
+    if not is_feasible:
+        run.report("looking for a feasible sequence")
         time = run.deadline.share(at_most=DEFAULT_SECONDS) if run.settings.rounds else run.deadline
         nearest = to_numbers(run.instance, solver_start(run.instance, time))
     run.offer(Walker(problem, nearest, rng).best())

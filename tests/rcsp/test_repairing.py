@@ -11,7 +11,7 @@ import rcsp
 from heuristics.repair.pricing import Prices
 from heuristics.repair.search import out_of_order
 from instances.problem import to_numbers, to_problem
-from tests.support import is_lawful, plain_cost, plain_objective, ruled
+from tests.support import is_feasible, plain_cost, plain_objective, ruled
 
 
 def listed(cars, **fields):
@@ -135,7 +135,7 @@ def test_a_repair_is_no_worse_than_dropping_one_and_placing_the_other(case, data
     )
     shorter = [cars[:at] + cars[at + 1 :] for at, car in enumerate(cars) if car == gone]
     lines = [[*rest[:at], come, *rest[at:]] for rest in shorter for at in range(len(cars))]
-    costs = [plain_cost(changed, each) for each in lines if is_lawful(changed, each)]
+    costs = [plain_cost(changed, each) for each in lines if is_feasible(changed, each)]
     if costs:
         found = rcsp.repair(changed, case[1], max_moves=1, time_limit=0.5, threads=1)
         assert (

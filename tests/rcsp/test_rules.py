@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import rcsp
 from instances.problem import to_problem
 from rcsp_model.bounds.colours import fewest_changes
-from tests.support import best_fill, invoke_json, is_lawful, plain_objective, ruled, run
+from tests.support import best_fill, invoke_json, is_feasible, plain_objective, ruled, run
 from validation import brute_force
 
 
@@ -49,8 +49,8 @@ def test_the_checker_agrees_with_a_plain_count(case, random):
     assert rcsp.check(instance, sequences).objective == plain_objective(instance, sequences)
     order = random.sample(range(instance.cars), instance.cars)
     shuffled = {plan: [cars[at] for at in order] for plan, cars in sequences.items()}
-    lawful = all(is_lawful(instance, cars) for cars in shuffled.values())
-    assert rcsp.check(instance, shuffled).valid == lawful
+    feasible = all(is_feasible(instance, cars) for cars in shuffled.values())
+    assert rcsp.check(instance, shuffled).valid == feasible
 
 
 @settings(max_examples=150)
@@ -60,7 +60,7 @@ def test_counting_gives_the_fewest_changes_and_the_start_meets_them(cars, limit,
     changes = [
         sum(a != b for a, b in pairwise([previous or order[0], *order]))
         for order in set(permutations(cars))
-        if is_lawful(instance, order)
+        if is_feasible(instance, order)
     ]
     if not changes:
         with pytest.raises(
@@ -80,8 +80,8 @@ def test_due_positions_are_met_or_refused_exactly(spans):
         for at, (first, more) in enumerate(spans)
     ]
     instance = rcsp.Instance(options=[], classes=classes)
-    if any(is_lawful(instance, order) for order in permutations(c["name"] for c in classes)):
-        assert is_lawful(instance, rcsp.solve(instance, time_limit=0).sequences["reference"])
+    if any(is_feasible(instance, order) for order in permutations(c["name"] for c in classes)):
+        assert is_feasible(instance, rcsp.solve(instance, time_limit=0).sequences["reference"])
     else:
         with pytest.raises(rcsp.InputError, match="no sequence can keep the due positions"):
             rcsp.solve(instance)
@@ -128,7 +128,7 @@ def test_every_method_finds_the_brute_force_optimum(method):
     def holds(case):
         budget = {"time_limit": 2} if method == "exact" else {"iterations": 8}
         found = rcsp.solve(case[0], method, threads=1, **budget)
-        assert all(is_lawful(case[0], cars) for cars in found.sequences.values())
+        assert all(is_feasible(case[0], cars) for cars in found.sequences.values())
         assert found.lower_bound <= brute_force.optimum(case[0]) == found.objective
 
     holds()
@@ -136,7 +136,7 @@ def test_every_method_finds_the_brute_force_optimum(method):
 
 @settings(max_examples=25)
 @given(ruled(cars=7, plans=2), st.data())
-def test_a_fill_is_the_best_lawful_one_or_refused(case, data):
+def test_a_fill_is_the_best_feasible_one_or_refused(case, data):
     instance, sequences = case
     special = st.sampled_from(instance.special or ["none"])
     fleet = iter(order := [data.draw(special) for _ in range(instance.slots)])

@@ -26,20 +26,20 @@ class RuledLine(NamedTuple):
     hope: int  # what a move may gain in lanes that are not priced yet
 
 
-def build(problem: Problem, sequences: Ints, is_mending: bool) -> RuledLine:
+def build(problem: Problem, sequences: Ints, is_restoring: bool) -> RuledLine:
     """Gains are hoped for in the lightest tier alone: the heavier ones have been settled."""
     lanes, weights = count_line.lanes_of(problem), problem.option_weight
     # Within a weight, the busiest stations go first: they rule out the most moves.
     use = problem.demand[0] @ problem.has * problem.q / np.maximum(problem.p, 1)
     use /= -(-problem.q // _WINDOWS_AT_ONCE)
     lanes = lanes[np.lexsort((-use[lanes[:, 0]], -weights[lanes[:, 0]]))]
-    colour = problem.colour * bool(problem.paint_weight or is_mending)
+    colour = problem.colour * bool(problem.paint_weight or is_restoring)
     traits = np.column_stack([problem.has, colour, problem.earliest, problem.latest])
     heavy = min(tier_starts([*weights, problem.paint_weight])[:-1], default=np.inf)
     counts = count_line.build(problem, sequences, lanes)
     return RuledLine(
         counts=counts,
-        colours=paint.build(problem, sequences, counts.before.dtype, is_mending),
+        colours=paint.build(problem, sequences, counts.before.dtype, is_restoring),
         dues=dues.build(problem),
         prices=np.zeros(WIDEST, np.float32),
         likeness=np.unique(traits, axis=0, return_inverse=True)[1].ravel(),

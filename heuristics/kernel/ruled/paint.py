@@ -12,7 +12,7 @@ from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import as_reals, item, load, repeat, zeros
 from rcsp_runtime.vectors import Vector
 
-OVERRUN_PRICE = 4  # while mending, for each car that is one too many in its batch
+OVERRUN_PRICE = 4  # while restoring, for each car that is one too many in its batch
 
 
 class Colours(NamedTuple):
@@ -22,12 +22,12 @@ class Colours(NamedTuple):
     weight: Ints  # [row] of a change
     all_weights: int
     limit: int
-    is_mending: bool  # batches that are too long have a price; otherwise they are forbidden
+    is_restoring: bool  # batches that are too long have a price; otherwise they are forbidden
     start: int
     stop: int
 
 
-def build(problem: Problem, sequences: Ints, dtype: np.dtype, is_mending: bool) -> Colours:
+def build(problem: Problem, sequences: Ints, dtype: np.dtype, is_restoring: bool) -> Colours:
     """Paint the sequences."""
     in_slots = problem.colour[(problem.special == 1) & problem.demand.any(axis=0)]
     plans = (
@@ -38,12 +38,12 @@ def build(problem: Problem, sequences: Ints, dtype: np.dtype, is_mending: bool) 
     at[:, start - 1] = problem.previous_colour
     at[:, start:-start] = problem.colour[sequences[: len(plans)]]
     stop = start + problem.cars
-    return Colours(at, weight, int(weight.sum()), problem.batch_limit, is_mending, start, stop)
+    return Colours(at, weight, int(weight.sum()), problem.batch_limit, is_restoring, start, stop)
 
 
 @inline
 def recount(colours: Colours) -> int:
-    """What the changes cost, and while mending the overruns."""
+    """What the changes cost, and while restoring the overruns."""
     cost = 0
     for row in range(len(colours.at)):
         batch = 0
@@ -52,7 +52,7 @@ def recount(colours: Colours) -> int:
             is_change = colours.at[row, index] != before
             batch = 1 if is_change else batch + 1
             cost += colours.weight[row] * (is_change and before != NO_COLOUR)
-            cost += OVERRUN_PRICE * (colours.is_mending and batch > colours.limit)
+            cost += OVERRUN_PRICE * (colours.is_restoring and batch > colours.limit)
     return cost
 
 
@@ -111,13 +111,13 @@ def changes(colours: Colours, row: int, move: Move) -> int:
 
 @inline
 def overrun_price(colours: Colours, row: int, move: Move) -> int:
-    """`NEVER` if the move makes a batch too long; while mending, the change in overruns."""
+    """`NEVER` if the move makes a batch too long; while restoring, the change in overruns."""
     if colours.limit >= colours.stop - colours.start:
         return 0
     if move.kind == SWAP and colours.at[row, move.first] == colours.at[row, move.stop - 1]:
         return 0
     after = _overruns(colours, row, move, new_cuts(move))
-    if not colours.is_mending:
+    if not colours.is_restoring:
         return NEVER if after else 0
     return OVERRUN_PRICE * (after - _overruns(colours, row, Move(SWAP, 0, 0, 0), old_cuts(move)))
 
@@ -126,12 +126,12 @@ def overrun_price(colours: Colours, row: int, move: Move) -> int:
 def _overruns(colours: Colours, row: int, move: Move, cuts: tuple[int, ...]) -> int:
     """The cars above the limit, after the move, in the batches that touch the cuts.
 
-    Unless we are mending, only a batch that runs through a cut can have any.
+    Unless we are restoring, only a batch that runs through a cut can have any.
     """
     at, overruns, seen = colours.at, 0, colours.start
     for cut in cuts:
         is_through = item(at, row, source(move, cut - 1)) == item(at, row, source(move, cut))
-        for index in range(cut - 1, cut + 1 if is_through or colours.is_mending else 0):
+        for index in range(cut - 1, cut + 1 if is_through or colours.is_restoring else 0):
             if seen <= index < colours.stop:
                 first, seen, colour = index, index + 1, item(at, row, source(move, index))
                 while first > colours.start and item(at, row, source(move, first - 1)) == colour:

@@ -49,7 +49,7 @@ def sift(line: RuledLine, fan: Fan, partners: int, threshold: int) -> tuple[int,
 def price(
     line: RuledLine, layout: Ints, move: Move, rough: int, sifted: int, threshold: int
 ) -> int:
-    """What a sifted move adds, exactly; or `NEVER` if it is too dear, unlawful or pointless."""
+    """What a sifted move adds, exactly; or `NEVER` if it is too dear, infeasible or pointless."""
     colours, counts = line.colours, line.counts
     one, other = item(layout, 0, move.first), item(layout, 0, move.stop - 1)
     is_regular_swap = move.kind == SWAP and (one | other) >= 0
@@ -68,8 +68,8 @@ def price(
         if overruns == NEVER:
             return NEVER
         change += overruns
-    # Mending should disturb little, so there a move that gains nothing needs some threshold.
-    return change if change + colours.is_mending <= threshold else NEVER
+    # Restoring should disturb little, so there a move that gains nothing needs some threshold.
+    return change if change + colours.is_restoring <= threshold else NEVER
 
 
 @inline

@@ -16,7 +16,7 @@ _TEMPERATURES = (0.0, 0.6, 1.2)  # the first takes only moves that help
 _SWEEPS, _LEAST_STEPS = 4, 2000
 
 
-def mended(
+def restored(
     problem: Problem,
     sequences: Ints,
     rng: np.random.Generator,
@@ -24,7 +24,7 @@ def mended(
     rounds: int,
     fills_from: int | None = None,
 ) -> tuple[Ints, bool]:
-    """The sequences after at most `rounds` of mending, and whether they now keep the rules.
+    """The sequences after at most `rounds` of restoring, and whether they now keep the rules.
 
     With `fills_from`, only the fills from that position on may change.
     """
@@ -33,7 +33,7 @@ def mended(
     if problem.batch_limit >= problem.cars:
         return sequences, True
     batches_alone = problem.with_options([])._replace(paint_weight=0)
-    walker = Walker(batches_alone, sequences, rng, fills_from, is_mending=True)
+    walker = Walker(batches_alone, sequences, rng, fills_from, is_restoring=True)
     steps = max(_SWEEPS * walker.sweep, _LEAST_STEPS)
     for done in count():
         if done == rounds or not (walker.best_cost and walker.sweep) or deadline.passed:
