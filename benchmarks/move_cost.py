@@ -21,7 +21,7 @@ SECONDS = 2
 
 def main() -> None:
     """Each figure is over a whole anneal, applying the accepted moves included."""
-    print("| cars | plans | measure | ns per move priced |\n| --: | --: | --- | --: |")
+    print("| cars | plans | measure | ns per move evaluated |\n| --: | --: | --- | --: |")
     for cars, plans, measure in CASES:
         problem = to_problem(rcsp.generate(cars, plans=plans - 1).replace(measure=measure))
         compile_search(problem, None)
@@ -29,7 +29,9 @@ def main() -> None:
         walker = Walker(problem, construct(problem, 0, rng, Deadline()), rng)
         clock = Deadline(SECONDS)
         walker.cool((0, 1), None, -1, clock)
-        print(f"| {cars} | {plans} | {measure} | {1e9 * clock.elapsed / walker.moves_priced:.1f} |")
+        print(
+            f"| {cars} | {plans} | {measure} | {1e9 * clock.elapsed / walker.moves_evaluated:.1f} |"
+        )
 
 
 if __name__ == "__main__":

@@ -111,7 +111,7 @@ def _keep_fewest_violations(problem: Problem, build: _Build, position: int) -> i
     count, fewest = 0, 2**62
     for kind in range(len(build.left)):
         if build.left[kind]:
-            added = _price_of_rules(problem, build, position, kind)
+            added = _cost_of_rules(problem, build, position, kind)
             for option in range(len(problem.q)):
                 added += problem.has[kind, option] * build.penalty[option]
             if added < fewest:
@@ -123,7 +123,7 @@ def _keep_fewest_violations(problem: Problem, build: _Build, position: int) -> i
 
 
 @inline
-def _price_of_rules(problem: Problem, build: _Build, position: int, kind: int) -> int:
+def _cost_of_rules(problem: Problem, build: _Build, position: int, kind: int) -> int:
     """A greedy step cannot look ahead, so it may still have to break a rule."""
     last = problem.colour[build.sequence[position - 1]] if position else problem.previous_colour
     is_change = problem.colour[kind] != last

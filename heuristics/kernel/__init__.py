@@ -1,1 +1,1 @@
-"""What every search runs on: the line's forms, pricing, moves and the walker."""
+"""What every search runs on: the line's forms, evaluation, moves and the walker."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from heuristics.kernel import lines
 from heuristics.kernel.lines import Line
-from heuristics.kernel.moves import Walk, find_slots, price_fills
+from heuristics.kernel.moves import Walk, fill_deltas, find_slots
 from heuristics.kernel.walker import Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
@@ -13,7 +13,7 @@ from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.pacing import Pacer
 
 _MOST_PASSES = 5
-_MOST_PRICINGS = 20_000_000  # pairs of slots x lanes in one pass
+_MOST_EVALUATIONS = 20_000_000  # pairs of slots x lanes in one pass
 
 
 def align_fills(problem: Problem, sequences: Ints, deadline: Deadline) -> Ints:
@@ -22,7 +22,7 @@ def align_fills(problem: Problem, sequences: Ints, deadline: Deadline) -> Ints:
     if len(sequences) < 2 or slots < 2:
         return sequences
     walker, pacer = Walker(problem, sequences, np.random.default_rng(0)), Pacer()
-    reach = max(1, _MOST_PRICINGS // (slots * len(sequences) * max(1, len(problem.q))))
+    reach = max(1, _MOST_EVALUATIONS // (slots * len(sequences) * max(1, len(problem.q))))
     for _ in range(_MOST_PASSES):
         swaps = first = 0
         for size in pacer.slices(slots, deadline):
@@ -43,7 +43,7 @@ def align_slots(line: Line, walk: Walk, start: int, stop: int, reach: int) -> in
             if fills[one, 0] == fills[other, 0]:
                 continue
             here, there = walk.slot_index[one], walk.slot_index[other]
-            price_fills(line, walk, here, there)
+            fill_deltas(line, walk, here, there)
             for plan in range(walk.plans):
                 mine, theirs = fills[one, plan], fills[other, plan]
                 now = (mine == fills[one, 0]) + (theirs == fills[other, 0])

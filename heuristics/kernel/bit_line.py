@@ -44,7 +44,7 @@ def suits(problem: Problem) -> bool:
 
 
 def build(problem: Problem, sequences: Ints) -> BitLine:
-    """Pack the sequences. The window rows stay empty until `bit_pricing.recount`."""
+    """Pack the sequences. The window rows stay empty until `bit_deltas.recount`."""
     weights = np.outer(problem.plan_weight, problem.option_weight)
     words = [
         lanes[at : at + WORD]

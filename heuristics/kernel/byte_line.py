@@ -35,7 +35,7 @@ class ByteLine(NamedTuple):
     weight: Ints  # [block]
     longest: Ints  # [block] the largest q
     long_lanes: CountLine
-    prices: Ints  # [partner] scratch
+    deltas: Ints  # [partner] scratch
     by_lane: Ints  # [lane] scratch
 
 
@@ -53,7 +53,7 @@ def blocks_of(problem: Problem, lanes: Ints) -> list[Ints]:
 
 
 def build(problem: Problem, sequences: Ints, lanes: Ints, blocks: list[Ints]) -> ByteLine:
-    """Pack the sequences. The surpluses stay empty until `byte_pricing.recount`."""
+    """Pack the sequences. The surpluses stay empty until `byte_deltas.recount`."""
     start = margin(problem)
     cars = np.zeros((len(blocks), problem.cars + 2 * start, LANES), np.int8)
     p, q, cap, plan = np.zeros((4, len(blocks), LANES), np.int64)
@@ -84,6 +84,6 @@ def build(problem: Problem, sequences: Ints, lanes: Ints, blocks: list[Ints]) ->
         long_lanes=count_line.build(
             problem, sequences, np.delete(lanes, np.hstack(blocks), axis=0)
         ),
-        prices=np.zeros(WORDS_PER_VECTOR, np.int64),
+        deltas=np.zeros(WORDS_PER_VECTOR, np.int64),
         by_lane=np.zeros(LANES, np.int8),
     )

@@ -12,7 +12,7 @@ EVERY_PLAN = -1
 
 
 class CountLine(NamedTuple):
-    """Heavy lanes come first, then short ones, so that pricing can give up early."""
+    """Heavy lanes come first, then short ones, so that evaluation can give up early."""
 
     before: Ints  # [lane, index] cars with the option before the index; may wrap around
     p: Ints  # [lane]
@@ -20,7 +20,7 @@ class CountLine(NamedTuple):
     ceiling: Ints  # [lane] the load above which a window costs no more
     weight: Ints  # [lane]
     plan: Ints  # [lane], or EVERY_PLAN
-    relief: Ints  # [lane] what a move may hope to gain in the later lanes
+    relief: Ints  # [lane] what a move is likely to gain at most in the later lanes
 
 
 def lanes_of(problem: Problem) -> Ints:

@@ -1,29 +1,29 @@
-"""One set of pricing functions for all kinds of line. The kind is resolved when compiling."""
+"""One set of evaluation functions for all kinds of line. The kind is resolved when compiling."""
 
 from typing import Any
 
 from numba.extending import overload
 
 from heuristics.kernel import (
+    bit_deltas,
     bit_line,
-    bit_pricing,
+    byte_deltas,
     byte_line,
-    byte_pricing,
+    count_deltas,
     count_line,
-    count_pricing,
 )
+from heuristics.kernel.ruled import deltas as ruled_deltas
 from heuristics.kernel.ruled import line as ruled_line
-from heuristics.kernel.ruled import pricing as ruled_pricing
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import INLINE_OPTIONS
 
 Line = Any  # one of the keys below
-_PRICING = {
-    bit_line.BitLine: bit_pricing,
-    byte_line.ByteLine: byte_pricing,
-    count_line.CountLine: count_pricing,
-    ruled_line.RuledLine: ruled_pricing,
+_DELTAS = {
+    bit_line.BitLine: bit_deltas,
+    byte_line.ByteLine: byte_deltas,
+    count_line.CountLine: count_deltas,
+    ruled_line.RuledLine: ruled_deltas,
 }
 
 
@@ -45,7 +45,7 @@ def _by_kind(name: str) -> Any:
 
     # numba demands the very signature of the lambda, so this cannot be annotated.
     def resolve(line, *arguments):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN002, ANN202
-        chosen = getattr(_PRICING[line.instance_class], name)
+        chosen = getattr(_DELTAS[line.instance_class], name)
         return lambda line, *arguments: chosen(line, *arguments)
 
     overload(function, jit_options=INLINE_OPTIONS)(resolve)
@@ -55,10 +55,10 @@ def _by_kind(name: str) -> Any:
 recount = _by_kind("recount")
 partners = _by_kind("partners")
 partner_offsets = _by_kind("partner_offsets")
-price_swaps = _by_kind("price_swaps")
+swap_deltas = _by_kind("swap_deltas")
 apply_swap = _by_kind("apply_swap")
 aim_inversions = _by_kind("aim_inversions")
-price_inversions = _by_kind("price_inversions")
+inversion_deltas = _by_kind("inversion_deltas")
 apply_inversion = _by_kind("apply_inversion")
-price_refills = _by_kind("price_refills")
+refill_deltas = _by_kind("refill_deltas")
 apply_refills = _by_kind("apply_refills")

@@ -1,4 +1,4 @@
-"""The kernel of the local search: draw moves, price them, and apply those that the threshold allows."""
+"""The kernel of the local search: draw moves, evaluate them, and apply those that the threshold allows."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from rcsp_runtime.simd import (
 )
 
 THRESHOLDS = 2048  # a power of two
-COST, BEST, STEP, SAVED_AT, PRICED = range(5)  # entries of `Walk.totals`
+COST, BEST, STEP, SAVED_AT, EVALUATED = range(5)  # entries of `Walk.totals`
 _PARTNERS_PER_STEP = 64
 _LONGEST_INVERSION = 400  # roughly; applying one takes time in proportion to its length
 
@@ -60,16 +60,16 @@ def _draw_pair(walk: Walk, stop: int, span: int) -> tuple[int, int]:
 
 @inline
 def _choose(line: Line, walk: Walk, inverting: bool, here: int, first: int, stop: int) -> int:
-    """The first partner from `first` on that the threshold allows, or -1. Books the move's price."""
+    """The first partner from `first` on that the threshold allows, or -1. Books the move's delta."""
     block, offsets = lines.partners(line), lines.partner_offsets(line)
     luck = draw(walk.chance) - first
     for there in range(first, min(first + _PARTNERS_PER_STEP, stop), block):
         threshold = load_like(walk.threshold, offsets, (luck + there) & (THRESHOLDS - 1))
         if inverting:
-            change = lines.price_inversions(line, here, there, threshold)
+            change = lines.inversion_deltas(line, here, there, threshold)
         else:
-            change = lines.price_swaps(line, here, there, threshold)
-        walk.totals[PRICED] += min(block, stop - there)
+            change = lines.swap_deltas(line, here, there, threshold)
+        walk.totals[EVALUATED] += min(block, stop - there)
         allowed = as_bits((change <= threshold) & (offsets < stop - there))
         if allowed:
             walk.totals[COST] += total(change & (offsets == lowest_bit(allowed)))
@@ -108,11 +108,11 @@ def find_slots(walk: Walk) -> None:
 
 
 @inline
-def price_fills(line: Line, walk: Walk, here: int, there: int) -> None:
+def fill_deltas(line: Line, walk: Walk, here: int, there: int) -> None:
     """Set `change[plan]` to what it costs that plan to swap the cars in two slots."""
     for plan in range(0, walk.plans, width(walk.change)):
         store(zeros(walk.change), walk.change, plan)
-    lines.price_refills(line, here, there, walk.change)
+    lines.refill_deltas(line, here, there, walk.change)
 
 
 @inline
@@ -123,7 +123,7 @@ def _try_refills(line: Line, walk: Walk) -> None:
     other += other >= one
     here, there = walk.slot_index[min(one, other)], walk.slot_index[max(one, other)]
     one, other = ~walk.layout[0, here], ~walk.layout[0, there]
-    price_fills(line, walk, here, there)
+    fill_deltas(line, walk, here, there)
     offset, added = draw(walk.chance), zeros(walk.change)
     for plan in range(0, walk.plans, step):
         change = load(walk.change, plan)
@@ -135,7 +135,7 @@ def _try_refills(line: Line, walk: Walk) -> None:
         added += change & accepted
     lines.apply_refills(line, here, there, walk.change)
     walk.totals[COST] += total(added)
-    walk.totals[PRICED] += 1
+    walk.totals[EVALUATED] += 1
 
 
 @kernel

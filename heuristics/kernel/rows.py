@@ -10,7 +10,7 @@ from rcsp_runtime.vectors import BITS
 
 WORDS_PER_VECTOR = BITS // 64
 WIDEST = BITS // 16  # elements in a vector of the smallest integers used
-NEVER = 2**60  # the price of a move that is not worth making
+NEVER = 2**60  # the delta of a move that is not worth making
 
 
 def margin(problem: Problem) -> int:

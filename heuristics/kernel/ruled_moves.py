@@ -1,10 +1,10 @@
-"""The kernel for a line with hard rules. Colours sift 32 partners at once, before pricing."""
+"""The kernel for a line with hard rules. Colours sift 32 partners at once, before evaluation."""
 
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, member
 from heuristics.kernel.moves import (
     BEST,
     COST,
-    PRICED,
+    EVALUATED,
     STEP,
     THRESHOLDS,
     Walk,
@@ -12,7 +12,7 @@ from heuristics.kernel.moves import (
     refill_step,
 )
 from heuristics.kernel.rows import NEVER, WIDEST
-from heuristics.kernel.ruled import paint, pricing
+from heuristics.kernel.ruled import deltas, paint
 from heuristics.kernel.ruled.line import RuledLine
 from rcsp_runtime.chance import below, draw
 from rcsp_runtime.compiled import inline, kernel
@@ -61,14 +61,14 @@ def _try(line: RuledLine, walk: Walk, kind: int, luck: int) -> None:
     moved = fan.cars if kind == SHIFT else kind == INVERSION
     partners = _span(fan.there, walk.start, walk.stop + (kind != SWAP))
     partners &= ~_span(fan.there, fan.here, fan.here + moved + 1)
-    partners, sifted = pricing.sift(line, fan, partners, threshold)
-    walk.totals[PRICED] += width(line.counts.before)
+    partners, sifted = deltas.sift(line, fan, partners, threshold)
+    walk.totals[EVALUATED] += width(line.counts.before)
     while partners:
         offset = lowest_bit(partners)
         move, partners = member(fan, offset), partners & partners - 1
-        change = pricing.price(line, walk.layout, move, int(line.prices[offset]), sifted, threshold)
+        change = deltas.delta(line, walk.layout, move, int(line.deltas[offset]), sifted, threshold)
         if change != NEVER:
-            pricing.apply(line, walk.layout, move)
+            deltas.apply(line, walk.layout, move)
             walk.totals[COST] += change
             return
 

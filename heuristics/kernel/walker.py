@@ -8,7 +8,7 @@ from heuristics.kernel import moves, ruled_moves
 from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import Temperature, temperatures
 from heuristics.kernel.lines import build_line
-from heuristics.kernel.moves import BEST, COST, PRICED, STEP, THRESHOLDS, Walk
+from heuristics.kernel.moves import BEST, COST, EVALUATED, STEP, THRESHOLDS, Walk
 from heuristics.kernel.rows import NEVER, WIDEST, WORDS_PER_VECTOR, margin
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
@@ -63,9 +63,9 @@ class Walker:
         return int(self.walk.totals[BEST])
 
     @property
-    def moves_priced(self) -> int:
-        """How many moves have been priced."""
-        return int(self.walk.totals[PRICED])
+    def moves_evaluated(self) -> int:
+        """How many moves have been evaluated."""
+        return int(self.walk.totals[EVALUATED])
 
     def current(self) -> Candidate:
         """The solution as it stands."""

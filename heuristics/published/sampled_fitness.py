@@ -28,7 +28,7 @@ class Descent(NamedTuple):
     surely_has: Ints  # [option, class] for a special class: whether all of them have the option
     is_slot: Ints  # [1, class]
     plan_share: Ints  # [plan] its factor in the fitness; the reference plan's is theta
-    plan_order: Ints  # the other plans, dearest first, so that pricing can stop soonest
+    plan_order: Ints  # the other plans, dearest first, so that evaluation can stop soonest
     fitness: Ints  # [1]
     totals: Ints
     chance: Ints

@@ -111,7 +111,7 @@ def _flags(sampler: Sampler, option: int, slot: int) -> Vector:
 
 
 @inline
-def _price_option(sampler: Sampler, option: int, cap: int) -> Vector:
+def _option_costs(sampler: Sampler, option: int, cap: int) -> Vector:
     before, windows, step = sampler.before, sampler.windows, width(sampler.before)
     count, charged = zeros(before), zeros(before)
     for slot in range(len(sampler.drawn)):
@@ -128,13 +128,13 @@ def _price_option(sampler: Sampler, option: int, cap: int) -> Vector:
 
 
 @inline
-def _price_orders(problem: Problem, sampler: Sampler, plan: int, seed: int, first: int) -> Vector:
+def _order_costs(problem: Problem, sampler: Sampler, plan: int, seed: int, first: int) -> Vector:
     """What the open windows cost under each of the orders from `first` on."""
     _draw_orders(sampler, plan, scrambled(seed + plan * sampler.orders + first))
     costs = widened(zeros(sampler.before))
     for option in range(len(problem.q)):
         if sampler.varies[option]:
-            charged = _price_option(sampler, option, problem.cap[option])
+            charged = _option_costs(sampler, option, problem.cap[option])
             costs += widened(charged) * problem.option_weight[option]
     return where(ramp(costs) < sampler.orders - first, costs, NEVER)
 
@@ -144,7 +144,7 @@ def fewest_violations(problem: Problem, sampler: Sampler, plan: int, seed: int) 
     """The least that the open windows cost over the plan's M random orders."""
     fewest = NEVER
     for first in range(0, sampler.orders, width(sampler.before)):
-        fewest = min(fewest, least(_price_orders(problem, sampler, plan, seed, first)))
+        fewest = min(fewest, least(_order_costs(problem, sampler, plan, seed, first)))
     return fewest
 
 
@@ -154,7 +154,7 @@ def best_fills(problem: Problem, sampler: Sampler, seed: int, fills: Ints) -> No
     for plan in range(1, len(fills)):
         fewest = NEVER
         for first in range(0, sampler.orders, width(sampler.before)):
-            costs = _price_orders(problem, sampler, plan, seed, first)
+            costs = _order_costs(problem, sampler, plan, seed, first)
             if least(costs) < fewest:
                 fewest = least(costs)
                 order = lowest_bit(as_bits(costs == fewest))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.repair.pricing import Prices
+from heuristics.repair.deltas import Deltas
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 
@@ -42,7 +42,7 @@ class Repairer:
     """One search."""
 
     change: Change
-    prices: Prices
+    deltas: Deltas
     rng: np.random.Generator
 
     def best(self, deadline: Deadline) -> Repair:
@@ -92,13 +92,13 @@ class Repairer:
     def _some(self, cars: list[int]) -> list[int]:
         return self.rng.permutation(cars)[: self.rng.integers(_MOST_TAKEN + 1)].tolist()
 
-    def _least(self, prices: Reals) -> int:
-        return int(self.rng.choice(np.flatnonzero(prices == prices.min())))
+    def _least(self, deltas: Reals) -> int:
+        return int(self.rng.choice(np.flatnonzero(deltas == deltas.min())))
 
     def _place(self, order: list[int], car: int) -> None:
         cars, frozen = self.change.cars, self.change.frozen
-        prices = self.prices.insertions(cars[:, order], cars[:, [car]])[0]
-        order.insert(frozen + self._least(prices[frozen:]), car)
+        deltas = self.deltas.insertions(cars[:, order], cars[:, [car]])[0]
+        order.insert(frozen + self._least(deltas[frozen:]), car)
 
     def _send_home(self, order: list[int], car: int, moved: set[int]) -> None:
         """Behind the last unmoved car that stood before it."""
@@ -109,8 +109,8 @@ class Repairer:
         change = self.change
         groups = np.append(change.group, -1)[np.minimum(order, change.old)]
         places = change.frozen + np.flatnonzero(groups[change.frozen :] == group)
-        prices = np.zeros(len(order)) if blindly else self.prices.removals(change.cars[:, order])
-        del order[places[self._least(prices[places])]]
+        deltas = np.zeros(len(order)) if blindly else self.deltas.removals(change.cars[:, order])
+        del order[places[self._least(deltas[places])]]
 
     def _drop_another(self, order: list[int], taken: list[int], moved: set[int]) -> None:
         """Bring a dropped car back, and let one like it go."""
@@ -123,19 +123,19 @@ class Repairer:
         line, frozen = self.change.cars[:, order], self.change.frozen
         if self.rng.random() < 0.2:
             return int(self.rng.integers(frozen, len(order)))
-        removals = self.prices.removals(line)
+        removals = self.deltas.removals(line)
         size = int(np.clip(_SHORTLIST_CELLS // line.size, 1, _SHORTLIST))
         places = self.rng.permutation(np.arange(frozen, len(order)))
         cheapest = places[np.argsort(removals[places], kind="stable")[: 2 * size]]
         places = np.append(self.rng.permutation(cheapest)[:size], places[:size])
-        insertions = self.prices.insertions(line, line[:, places])
+        insertions = self.deltas.insertions(line, line[:, places])
         for row, place in zip(insertions, places, strict=True):
             row[place : place + 2] = np.inf  # where it stands
         return int(places[self._least(removals[places] + insertions[:, frozen:].min(axis=1))])
 
     def _judged(self, order: list[int]) -> Repair:
         moved = out_of_order([car for car in order if car < self.change.old])
-        return Repair(*self.prices.total(self.change.cars[:, order]), len(moved), order, moved)
+        return Repair(*self.deltas.total(self.change.cars[:, order]), len(moved), order, moved)
 
 
 def out_of_order(numbers: list[int]) -> list[int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from heuristics.feasibility import restored
 from heuristics.refill import refill, with_demands_met
-from heuristics.repair.pricing import Prices
+from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
 from heuristics.warm_up import compile_search
 from instances.errors import NothingFound
@@ -89,7 +89,7 @@ def _resized(problem: Problem, start: Ints, rng: np.random.Generator, deadline: 
     line = np.hstack([start, coming[None, : max(0, problem.cars - cars)]])
     surplus = {1: cars - problem.cars} if cars > problem.cars else {}
     change = Change(line, cars, problem.special[start[0]], surplus, frozen=0, most_moves=0)
-    return line[:, Repairer(change, Prices(problem), rng).best(deadline).order]
+    return line[:, Repairer(change, Deltas(problem), rng).best(deadline).order]
 
 
 def _feasible(actual: Instance, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:

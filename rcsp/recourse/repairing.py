@@ -7,7 +7,7 @@ import numpy as np
 
 from heuristics.feasibility import restored
 from heuristics.refill import refill, with_demands_met
-from heuristics.repair.pricing import Prices
+from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Repair, Repairer
 from instances import limits
 from instances.errors import InputError, NothingFound, require_within
@@ -59,7 +59,7 @@ def repair(
     rng = np.random.default_rng(seed)
     with catching_interrupt() as interrupt:
         deadline = Deadline(settings.seconds, interrupt)
-        found = Repairer(matching.change, Prices(problem), rng).best(
+        found = Repairer(matching.change, Deltas(problem), rng).best(
             deadline.share(*PARAMETERS.repair)
         )
         rows = matching.change.cars[:, found.order]

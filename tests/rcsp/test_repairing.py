@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcsp
-from heuristics.repair.pricing import Prices
+from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import out_of_order
 from instances.problem import to_numbers, to_problem
 from tests.support import is_feasible, plain_cost, plain_objective, ruled
@@ -30,19 +30,19 @@ def in_order(cars):
 
 @settings(max_examples=150)
 @given(ruled(dues=False, cars=12))
-def test_prices_of_taking_out_and_putting_in_are_the_plain_differences(case):
+def test_deltas_of_taking_out_and_putting_in_are_the_plain_differences(case):
     instance, sequences = case[0].replace(paint=dict(case[0].paint, batch_limit=None)), case[1]
     if instance.cars < 2:
         return
-    prices, line = Prices(to_problem(instance)), to_numbers(instance, sequences)
+    deltas, line = Deltas(to_problem(instance)), to_numbers(instance, sequences)
     whole = plain_objective(instance, sequences)
     short = {plan: cars[1:] for plan, cars in sequences.items()}
     without = [
         plain_objective(instance, {e: cars[:at] + cars[at + 1 :] for e, cars in sequences.items()})
         for at in range(instance.cars)
     ]
-    assert prices.removals(line).tolist() == [each - whole for each in without]
-    assert prices.insertions(line[:, 1:], line[:, :1])[0].tolist() == [
+    assert deltas.removals(line).tolist() == [each - whole for each in without]
+    assert deltas.insertions(line[:, 1:], line[:, :1])[0].tolist() == [
         plain_objective(
             instance, {e: [*c[:at], sequences[e][0], *c[at:]] for e, c in short.items()}
         )

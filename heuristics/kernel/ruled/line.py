@@ -21,13 +21,13 @@ class RuledLine(NamedTuple):
     counts: CountLine
     colours: paint.Colours
     dues: dues.Dues
-    prices: Ints  # [partner] see `pricing.sift`
+    deltas: Ints  # [partner] see `deltas.sift`
     likeness: Ints  # [class] equal where swapping two cars would change nothing
-    hope: int  # what a move may gain in lanes that are not priced yet
+    likely_gain: int  # what a move may gain in lanes that are not evaluated yet
 
 
 def build(problem: Problem, sequences: Ints, is_restoring: bool) -> RuledLine:
-    """Gains are hoped for in the lightest tier alone: the heavier ones have been settled."""
+    """Gains are likely in the lightest tier alone: the heavier ones have been settled."""
     lanes, weights = count_line.lanes_of(problem), problem.option_weight
     # Within a weight, the busiest stations go first: they rule out the most moves.
     use = problem.demand[0] @ problem.has * problem.q / np.maximum(problem.p, 1)
@@ -41,7 +41,7 @@ def build(problem: Problem, sequences: Ints, is_restoring: bool) -> RuledLine:
         counts=counts,
         colours=paint.build(problem, sequences, counts.before.dtype, is_restoring),
         dues=dues.build(problem),
-        prices=np.zeros(WIDEST, np.float32),
+        deltas=np.zeros(WIDEST, np.float32),
         likeness=np.unique(traits, axis=0, return_inverse=True)[1].ravel(),
-        hope=int(weights[weights < heavy].max(initial=0) * problem.plan_weight.sum()),
+        likely_gain=int(weights[weights < heavy].max(initial=0) * problem.plan_weight.sum()),
     )

@@ -12,7 +12,7 @@ from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import as_reals, item, load, repeat, zeros
 from rcsp_runtime.vectors import Vector
 
-OVERRUN_PRICE = 4  # while restoring, for each car that is one too many in its batch
+OVERRUN_PENALTY = 4  # while restoring, for each car that is one too many in its batch
 
 
 class Colours(NamedTuple):
@@ -22,7 +22,7 @@ class Colours(NamedTuple):
     weight: Ints  # [row] of a change
     all_weights: int
     limit: int
-    is_restoring: bool  # batches that are too long have a price; otherwise they are forbidden
+    is_restoring: bool  # batches that are too long have a penalty; otherwise they are forbidden
     start: int
     stop: int
 
@@ -52,7 +52,7 @@ def recount(colours: Colours) -> int:
             is_change = colours.at[row, index] != before
             batch = 1 if is_change else batch + 1
             cost += colours.weight[row] * (is_change and before != NO_COLOUR)
-            cost += OVERRUN_PRICE * (colours.is_restoring and batch > colours.limit)
+            cost += OVERRUN_PENALTY * (colours.is_restoring and batch > colours.limit)
     return cost
 
 
@@ -68,13 +68,13 @@ def batch_around(colours: Colours, index: int) -> tuple[int, int]:
 
 
 @inline
-def fan_prices(colours: Colours, fan: Fan) -> Vector:
+def fan_deltas(colours: Colours, fan: Fan) -> Vector:
     """What each move's colour changes add, as reals. For a swap of neighbours, it may be less.
 
     A comparison gives -1, so `gain` is the number of changes that a move saves.
     """
     kind, here, cars, there = fan
-    at, prices = colours.at, as_reals(zeros(colours.at))
+    at, deltas = colours.at, as_reals(zeros(colours.at))
     for row in range(len(at) if colours.all_weights else 0):
         before, mine = repeat(at, row, here - 1), repeat(at, row, here)
         ahead, theirs = load(at, row, there - 1), load(at, row, there)
@@ -88,8 +88,8 @@ def fan_prices(colours: Colours, fan: Fan) -> Vector:
             after, behind = repeat(at, row, here + 1), load(at, row, there + 1)
             gain += (mine == after) + (theirs == behind)
             gain -= (before == theirs) + (theirs == after) + (ahead == mine) + (mine == behind)
-        prices -= as_reals(gain) * item(colours.weight, row)
-    return prices
+        deltas -= as_reals(gain) * item(colours.weight, row)
+    return deltas
 
 
 @inline
@@ -110,7 +110,7 @@ def changes(colours: Colours, row: int, move: Move) -> int:
 
 
 @inline
-def overrun_price(colours: Colours, row: int, move: Move) -> int:
+def overrun_delta(colours: Colours, row: int, move: Move) -> int:
     """`NEVER` if the move makes a batch too long; while restoring, the change in overruns."""
     if colours.limit >= colours.stop - colours.start:
         return 0
@@ -119,7 +119,7 @@ def overrun_price(colours: Colours, row: int, move: Move) -> int:
     after = _overruns(colours, row, move, new_cuts(move))
     if not colours.is_restoring:
         return NEVER if after else 0
-    return OVERRUN_PRICE * (after - _overruns(colours, row, Move(SWAP, 0, 0, 0), old_cuts(move)))
+    return OVERRUN_PENALTY * (after - _overruns(colours, row, Move(SWAP, 0, 0, 0), old_cuts(move)))
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Prices and applies moves on a `BitLine`: 64 lanes to a word, eight partners to a vector."""
+"""Evaluates and applies moves on a `BitLine`: 64 lanes to a word, eight partners to a vector."""
 
 from heuristics.kernel.bit_line import BitLine
 from heuristics.kernel.rows import NEVER, reverse
@@ -55,18 +55,18 @@ def recount(line: BitLine, start: int, stop: int) -> int:
 
 @inline
 def partners(line: BitLine) -> int:
-    """How many moves one call prices."""
+    """How many moves one call evaluates."""
     return width(line.cars)
 
 
 @inline
 def partner_offsets(line: BitLine) -> Vector:
-    """0, 1, 2, ... for the moves that one call prices."""
+    """0, 1, 2, ... for the moves that one call evaluates."""
     return ramp(widened(zeros(line.cars)))
 
 
 @inline
-def price_swaps(line: BitLine, here: int, there: int, _: Vector) -> Vector:
+def swap_deltas(line: BitLine, here: int, there: int, _: Vector) -> Vector:
     """What it adds to swap the car `here` with each of the cars from `there` on."""
     change, differing = zeros(line.cars), zeros(line.cars)
     apart = ramp(change) + (there - here)
@@ -111,7 +111,7 @@ def _exchange(line: BitLine, word: int, here: int, there: int, lanes: int) -> No
 
 @inline
 def aim_inversions(line: BitLine, here: int) -> None:
-    """Prepare to price inversions that begin at `here`.
+    """Prepare to evaluate inversions that begin at `here`.
 
     Each new window joins n + 1 cars from the far cut with q - n - 1 from one side of this cut.
     `needs[side, cars, n]` gets the lanes in which `cars` among the former overload the window.
@@ -135,7 +135,7 @@ def aim_inversions(line: BitLine, here: int) -> None:
 
 
 @inline
-def price_inversions(line: BitLine, here: int, there: int, _: Vector) -> Vector:
+def inversion_deltas(line: BitLine, here: int, there: int, _: Vector) -> Vector:
     """What it adds to reverse the cars from `here` to just before each index from `there` on."""
     change = zeros(line.cars)
     length = ramp(change) + (there - here)
@@ -169,7 +169,7 @@ def apply_inversion(line: BitLine, start: int, stop: int) -> None:
 
 
 @inline
-def price_refills(line: BitLine, here: int, there: int, change: Ints) -> None:
+def refill_deltas(line: BitLine, here: int, there: int, change: Ints) -> None:
     """Add to `change[plan]` what it costs that plan to swap the cars in two slots."""
     near = min(there - here, line.longest)
     for word in range(len(line.cars)):

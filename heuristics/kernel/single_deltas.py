@@ -1,11 +1,11 @@
-"""Prices one move on a `CountLine`: lane by lane, 16 windows to a vector.
+"""Evaluates one move on a `CountLine`: lane by lane, 16 windows to a vector.
 
 This suits moves of which most have been ruled out before, and long windows.
 """
 
-from heuristics.kernel import count_pricing
+from heuristics.kernel import count_deltas
+from heuristics.kernel.count_deltas import charge
 from heuristics.kernel.count_line import CountLine
-from heuristics.kernel.count_pricing import charge
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Move, new_cuts, old_cuts
 from heuristics.kernel.rows import NEVER
 from rcsp_runtime.compiled import inline
@@ -17,7 +17,7 @@ _LIKE = (0,) * _WINDOWS
 
 
 @inline
-def price(line: CountLine, move: Move, first: int, stop: int, allowance: int) -> int:
+def delta(line: CountLine, move: Move, first: int, stop: int, allowance: int) -> int:
     """What the move adds in these lanes, or `NEVER` once it is unlikely to keep the allowance."""
     change = 0
     for lane in range(first, stop):
@@ -38,12 +38,12 @@ def apply(line: CountLine, move: Move) -> None:
     """Make the move in every lane."""
     kind, first, middle, stop = move
     if kind == SWAP:
-        count_pricing.apply_swap(line, first, stop - 1)
+        count_deltas.apply_swap(line, first, stop - 1)
         return
     if kind == SHIFT:
-        count_pricing.apply_inversion(line, first, middle)
-        count_pricing.apply_inversion(line, middle, stop)
-    count_pricing.apply_inversion(line, first, stop)
+        count_deltas.apply_inversion(line, first, middle)
+        count_deltas.apply_inversion(line, middle, stop)
+    count_deltas.apply_inversion(line, first, stop)
 
 
 @inline
@@ -65,7 +65,7 @@ def _first(vector: Vector, count: int) -> Vector:
 @inline
 def _swap(line: CountLine, lane: int, here: int, there: int) -> int:
     """Only the windows that hold one of the two cars change."""
-    gained = count_pricing.flag(line, lane, there) - count_pricing.flag(line, lane, here)
+    gained = count_deltas.flag(line, lane, there) - count_deltas.flag(line, lane, here)
     q, change = item(line.q, lane), 0
     count, done = min(q, there - here) * abs(gained), 0
     while done < count:

@@ -1,4 +1,4 @@
-"""Prices and applies moves on a `CountLine`: lane by lane, up to 32 partners to a vector."""
+"""Evaluates and applies moves on a `CountLine`: lane by lane, up to 32 partners to a vector."""
 
 from heuristics.kernel.count_line import EVERY_PLAN, CountLine
 from heuristics.kernel.rows import NEVER, WIDEST, reverse
@@ -61,18 +61,18 @@ def recount(line: CountLine, start: int, stop: int) -> int:
 
 @inline
 def partners(line: CountLine) -> int:
-    """How many moves one call prices."""
+    """How many moves one call evaluates."""
     return width(line.before)
 
 
 @inline
 def partner_offsets(line: CountLine) -> Vector:
-    """0, 1, 2, ... for the moves that one call prices."""
+    """0, 1, 2, ... for the moves that one call evaluates."""
     return ramp(widened(zeros(line.before)))
 
 
 @inline
-def price_swaps(line: CountLine, here: int, there: int, threshold: Vector) -> Vector:
+def swap_deltas(line: CountLine, here: int, there: int, threshold: Vector) -> Vector:
     """What it adds to swap the car `here` with each of the cars from `there` on."""
     change, differing = widened(zeros(line.before)), zeros(line.before)
     for lane in range(len(line.q)):
@@ -131,7 +131,7 @@ def aim_inversions(line: CountLine, here: int) -> None:
 
 
 @inline
-def price_inversions(line: CountLine, here: int, there: int, threshold: Vector) -> Vector:
+def inversion_deltas(line: CountLine, here: int, there: int, threshold: Vector) -> Vector:
     """What it adds to reverse the cars from `here` to just before each index from `there` on."""
     change = widened(zeros(line.before))
     for lane in range(len(line.q)):
@@ -173,7 +173,7 @@ def apply_inversion(line: CountLine, start: int, stop: int) -> None:
 
 
 @inline
-def _price_step(line: CountLine, lane: int, start: int, stop: int, step: int) -> int:
+def _step_delta(line: CountLine, lane: int, start: int, stop: int, step: int) -> int:
     """What it adds when the windows that end from `start` to just before `stop` gain `step`."""
     windows = zeros(line.before)
     for end in range(start, stop, width(line.before)):
@@ -184,13 +184,13 @@ def _price_step(line: CountLine, lane: int, start: int, stop: int, step: int) ->
 
 
 @inline
-def price_refills(line: CountLine, here: int, there: int, change: Ints) -> None:
+def refill_deltas(line: CountLine, here: int, there: int, change: Ints) -> None:
     """Add to `change[plan]` what it costs that plan to swap the cars in two slots."""
     for lane in range(len(line.q)):
         gained, q = flag(line, lane, there) - flag(line, lane, here), line.q[lane]
         if gained:
-            windows = _price_step(line, lane, here, min(here + q, there), gained)
-            windows += _price_step(line, lane, max(there, here + q), there + q, -gained)
+            windows = _step_delta(line, lane, here, min(here + q, there), gained)
+            windows += _step_delta(line, lane, max(there, here + q), there + q, -gained)
             change[line.plan[lane]] += windows * line.weight[lane]
 
 

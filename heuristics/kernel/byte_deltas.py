@@ -1,9 +1,9 @@
-"""Prices and applies moves on a `ByteLine`: one partner at a time, 64 lanes to a vector.
+"""Evaluates and applies moves on a `ByteLine`: one partner at a time, 64 lanes to a vector.
 
 What a move adds to the n-th window on its left, it takes from the n-th on its right.
 """
 
-from heuristics.kernel import count_pricing, single_pricing
+from heuristics.kernel import count_deltas, single_deltas
 from heuristics.kernel.byte_line import LANES, ByteLine
 from heuristics.kernel.move import INVERSION, SWAP, Move
 from heuristics.kernel.rows import NEVER
@@ -65,7 +65,7 @@ def _renew_flips(line: ByteLine, block: int, start: int, stop: int) -> None:
 @inline
 def recount(line: ByteLine, start: int, stop: int) -> int:
     """The objective, counted afresh."""
-    cost = count_pricing.recount(line.long_lanes, start, stop)
+    cost = count_deltas.recount(line.long_lanes, start, stop)
     for block in range(len(line.cars)):
         _refresh(line, block, start, stop)
         _renew_flips(line, block, start, stop)
@@ -78,14 +78,14 @@ def recount(line: ByteLine, start: int, stop: int) -> int:
 
 @inline
 def partners(line: ByteLine) -> int:
-    """How many moves one call prices."""
-    return len(line.prices)
+    """How many moves one call evaluates."""
+    return len(line.deltas)
 
 
 @inline
 def partner_offsets(line: ByteLine) -> Vector:
-    """0, 1, 2, ... for the moves that one call prices."""
-    return ramp(zeros(line.prices))
+    """0, 1, 2, ... for the moves that one call evaluates."""
+    return ramp(zeros(line.deltas))
 
 
 @inline
@@ -127,20 +127,20 @@ def _inversion(line: ByteLine, block: int, first: int, stop: int) -> int:
 
 @inline
 def _with_long_lanes(line: ByteLine, move: Move, change: int, threshold: Vector) -> int:
-    """Long windows are priced only if the move still has a chance."""
+    """Long windows are evaluated only if the move still has a chance."""
     long_lanes = line.long_lanes
     if not len(long_lanes.q):
         return change
     allowance = 0 - least(0 - threshold) - change
     if allowance + 2 * item(long_lanes.weight, 0) < 0:
         return NEVER
-    return change + single_pricing.price(long_lanes, move, 0, len(long_lanes.q), allowance)
+    return change + single_deltas.delta(long_lanes, move, 0, len(long_lanes.q), allowance)
 
 
 @inline
-def price_swaps(line: ByteLine, here: int, there: int, threshold: Vector) -> Vector:
+def swap_deltas(line: ByteLine, here: int, there: int, threshold: Vector) -> Vector:
     """What it adds to swap the car `here` with each of the cars from `there` on."""
-    for partner in range(there, there + len(line.prices)):
+    for partner in range(there, there + len(line.deltas)):
         change = differing = 0
         for block in range(len(line.cars)):
             gained = _gained(line, block, here, partner)
@@ -150,14 +150,14 @@ def price_swaps(line: ByteLine, here: int, there: int, threshold: Vector) -> Vec
             )
         is_pointless = not (differing or len(line.long_lanes.q))
         change = _with_long_lanes(line, Move(SWAP, here, here, partner + 1), change, threshold)
-        line.prices[partner - there] = NEVER if is_pointless else change
-    return load(line.prices, 0)
+        line.deltas[partner - there] = NEVER if is_pointless else change
+    return load(line.deltas, 0)
 
 
 @inline
 def apply_swap(line: ByteLine, here: int, there: int) -> None:
     """Swap two cars in every plan."""
-    count_pricing.apply_swap(line.long_lanes, here, there)
+    count_deltas.apply_swap(line.long_lanes, here, there)
     for block in range(len(line.cars)):
         gained = _gained(line, block, here, there)
         _add(line, block, here, gained)
@@ -180,21 +180,21 @@ def aim_inversions(line: ByteLine, here: int) -> None:
 
 
 @inline
-def price_inversions(line: ByteLine, here: int, there: int, threshold: Vector) -> Vector:
+def inversion_deltas(line: ByteLine, here: int, there: int, threshold: Vector) -> Vector:
     """What it adds to reverse the cars from `here` to just before each index from `there` on."""
-    for stop in range(there, there + len(line.prices)):
+    for stop in range(there, there + len(line.deltas)):
         change = 0
         for block in range(len(line.cars)):
             change += _inversion(line, block, here, stop) * item(line.weight, block)
         move = Move(INVERSION, here, here, stop)
-        line.prices[stop - there] = _with_long_lanes(line, move, change, threshold)
-    return load(line.prices, 0)
+        line.deltas[stop - there] = _with_long_lanes(line, move, change, threshold)
+    return load(line.deltas, 0)
 
 
 @inline
 def apply_inversion(line: ByteLine, start: int, stop: int) -> None:
     """Reverse the cars from `start` to just before `stop` in every plan."""
-    count_pricing.apply_inversion(line.long_lanes, start, stop)
+    count_deltas.apply_inversion(line.long_lanes, start, stop)
     for block in range(len(line.cars)):
         for index in range(start, stop):
             mirror = start + stop - 1 - index
@@ -216,9 +216,9 @@ def _exchange(rows: Ints, others: Ints, block: int, index: int, other: int) -> N
 
 
 @inline
-def price_refills(line: ByteLine, here: int, there: int, change: Ints) -> None:
+def refill_deltas(line: ByteLine, here: int, there: int, change: Ints) -> None:
     """Add to `change[plan]` what it costs that plan to swap the cars in two slots."""
-    count_pricing.price_refills(line.long_lanes, here, there, change)
+    count_deltas.refill_deltas(line.long_lanes, here, there, change)
     for block in range(len(line.cars)):
         added = _swap(line, block, here, there, _gained(line, block, here, there))
         store(added, line.by_lane, 0)
@@ -231,7 +231,7 @@ def price_refills(line: ByteLine, here: int, there: int, change: Ints) -> None:
 @inline
 def apply_refills(line: ByteLine, here: int, there: int, accepted: Ints) -> None:
     """Swap the cars in two slots, in the plans where `accepted` is -1."""
-    count_pricing.apply_refills(line.long_lanes, here, there, accepted)
+    count_deltas.apply_refills(line.long_lanes, here, there, accepted)
     for block in range(len(line.cars)):
         gained = _gained(line, block, here, there)
         lanes = as_bits(gained)

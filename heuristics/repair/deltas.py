@@ -22,10 +22,10 @@ class _Station(NamedTuple):
     is_hard: bool
 
 
-class Prices:
+class Deltas:
     """A line is [plan, position] class numbers, and may be incomplete. A car is a column of one.
 
-    Hard rules have a price here, so that a line which breaks them can be made feasible. Prices only guide
+    Hard rules have a penalty here, so that a line which breaks them can be made feasible. Deltas only guide
     the search, so floats will do.
     """
 
@@ -62,43 +62,43 @@ class Prices:
     def insertions(self, line: Ints, cars: Ints) -> Reals:
         """[car, cut] what it adds to put each of the cars, [plan, car], before each position."""
         cuts = line.shape[1] + 1
-        prices = np.zeros((cars.shape[1], cuts))
+        deltas = np.zeros((cars.shape[1], cuts))
         for station, counts in self._counted(line):
             q, weight, has = station.q, station.weight, station.has[cars]
             first = len(station.previous) + 1
             parted = _sums(_charges(station, counts, q), first, cuts, q - 1)
             without = _sums(_charges(station, counts, q - 1), first, cuts, q)
-            prices += weight @ (without - parted)
+            deltas += weight @ (without - parted)
             if has.any():
                 extra = _sums(_charges(station, counts, q - 1, 1), first, cuts, q) - without
-                prices += (has.T * weight) @ extra
+                deltas += (has.T * weight) @ extra
         if self._problem.paint_weight:
             colours, own = self._colours(line), self._problem.colour[cars].T[:, :, None]
             before, after = colours[:, :-1], colours[:, 1:]
-            prices += self._paint @ (
+            deltas += self._paint @ (
                 (own != before).astype(float) + (own != after) - (before != after)
             )
         if self._problem.has_dues:
             own_lateness = self._lateness(cars[0][:, None], np.arange(cuts))
-            prices += self._breach * (own_lateness + self._pushed(line[0], 1))
-        return prices
+            deltas += self._breach * (own_lateness + self._pushed(line[0], 1))
+        return deltas
 
     def removals(self, line: Ints) -> Reals:
         """[position] what it adds to take each car out."""
         cars = line.shape[1]
-        prices = np.zeros(cars)
+        deltas = np.zeros(cars)
         for station, counts in self._counted(line):
             q, first = station.q, len(station.previous) + 1
             closed = [
                 _sums(_charges(station, counts, q + 1, -own), first, cars, q - 1) for own in (0, 1)
             ]
             held = _sums(_charges(station, counts, q), first, cars, q)
-            prices += station.weight @ (np.where(station.has[line], closed[1], closed[0]) - held)
+            deltas += station.weight @ (np.where(station.has[line], closed[1], closed[0]) - held)
         colours = self._colours(line)
         before, own, after = colours[:, :-2], colours[:, 1:-1], colours[:, 2:]
-        prices += self._paint @ ((before != after).astype(float) - (own != before) - (own != after))
+        deltas += self._paint @ ((before != after).astype(float) - (own != before) - (own != after))
         lateness = self._pushed(line[0], -1)[1:] - self._lateness(line[0], np.arange(cars))
-        return prices + self._breach * lateness
+        return deltas + self._breach * lateness
 
     def _counted(self, line: Ints) -> Iterator[tuple[_Station, Ints]]:
         """[plan, index] running counts. A car of -q - 1 at each end voids incomplete windows."""
