@@ -16,7 +16,7 @@ from rcsp_runtime.deadline import Deadline
 
 _GROUP_ARCS = (200_000, 3_000_000)  # each round groups the options up to this size
 _PLAN_WORK = 3_000_000_000  # arcs visited for one exact minimum
-_PRICING_SHARE = 0.85  # of the time left; the rest certifies the prices
+_ASCENT_SHARE = 0.85  # of the time left; the rest certifies the multipliers
 
 
 class _Group(NamedTuple):
@@ -85,13 +85,13 @@ def _groups(
 
 
 def _flow_bounds(group: _Group, cars: int, known: Ints, ceiling: Ints, deadline: Deadline) -> Ints:
-    """[plan] One plan's prices bound all plans, so even a short run lifts every one of them."""
-    flow, bounds, pricing = Flow(group.automaton, cars), known, deadline.share(_PRICING_SHARE)
+    """[plan] One plan's multipliers bound all plans, so even a short run lifts every one of them."""
+    flow, bounds, dual = Flow(group.automaton, cars), known, deadline.share(_ASCENT_SHARE)
     for plan in np.argsort(known - ceiling, kind="stable"):
-        if not pricing.passed and bounds[plan] < ceiling[plan]:
-            prices = flow.prices(group.demands[plan], int(bounds[plan]), pricing)
-            if prices is not None:
-                bounds = np.maximum(bounds, flow.certify(prices, group.demands, deadline))
+        if not dual.passed and bounds[plan] < ceiling[plan]:
+            multipliers = flow.multipliers(group.demands[plan], int(bounds[plan]), dual)
+            if multipliers is not None:
+                bounds = np.maximum(bounds, flow.certify(multipliers, group.demands, deadline))
     return bounds
 
 

@@ -1,8 +1,8 @@
 """The flow bound of one group of options, by column generation.
 
 A flow through the automaton is one path from the start plus cycles. A small linear program mixes
-those to meet the demand, and its dual prices pick the next ones. The bound itself does not trust
-that program: it is counted in whole numbers, and holds for any prices.
+those to meet the demand, and its dual multipliers pick the next ones. The bound itself does not trust
+that program: it is counted in whole numbers, and holds for any multipliers.
 """
 
 import highspy
@@ -46,8 +46,8 @@ class Flow:
             self._add_column(self._stopgap_cost, single_car, is_path=False)
         self._first_columns = kinds + 1
 
-    def prices(self, demand: Ints, known: int, deadline: Deadline) -> Ints | None:
-        """The best price of each kind of car; None if the flow cannot cost more than `known`."""
+    def multipliers(self, demand: Ints, known: int, deadline: Deadline) -> Ints | None:
+        """The best multiplier of each kind of car; None if the flow cannot cost more than `known`."""
         for kind, cars in enumerate(demand.tolist()):
             self._master.changeRowBounds(kind, cars, cars)
         while True:
@@ -66,24 +66,24 @@ class Flow:
                     return duals[:-1]
                 self._raise_stopgap_cost()
 
-    def certify(self, prices: Ints, demands: Ints, deadline: Deadline) -> Ints:
-        """[plan] a bound: the cheapest walk of T cars less their prices, plus the demand's."""
-        largest = (self._cars + 1) * (self._dearest + np.abs(prices).max())
+    def certify(self, multipliers: Ints, demands: Ints, deadline: Deadline) -> Ints:
+        """[plan] a bound: the cheapest walk of T cars less their multipliers, plus the demand's."""
+        largest = (self._cars + 1) * (self._dearest + np.abs(multipliers).max())
         scale = int(min(_FINEST_SCALE, 2**61 // largest))
-        whole_prices = np.rint(prices * scale).astype(np.int64)
+        whole_multipliers = np.rint(multipliers * scale).astype(np.int64)
         value = self._automaton.final * scale
         longer = np.empty_like(value)
         for _ in range(self._cars):
             if deadline.passed:
                 return np.zeros(len(demands), np.int64)
-            one_car_longer(self._automaton, scale, whole_prices, value, longer)
+            one_car_longer(self._automaton, scale, whole_multipliers, value, longer)
             value, longer = longer, value
-        return np.asarray(-(-(value[0] + demands @ whole_prices) // scale))
+        return np.asarray(-(-(value[0] + demands @ whole_multipliers) // scale))
 
-    def _add_better_walks(self, prices: Ints, path_price: float) -> bool:
+    def _add_better_walks(self, multipliers: Ints, path_multiplier: float) -> bool:
         labels = self._labels
-        cycles = negative_cycles(self._automaton, prices, labels)
-        reduced = labels.cost - labels.cars @ prices - (0 if cycles else path_price)
+        cycles = negative_cycles(self._automaton, multipliers, labels)
+        reduced = labels.cost - labels.cars @ multipliers - (0 if cycles else path_multiplier)
         better = np.flatnonzero(reduced[: max(cycles, 1)] < -_TOLERANCE)
         self._drop_idle_columns()
         for walk in better:
@@ -91,7 +91,7 @@ class Flow:
         return bool(len(better))
 
     def _raise_stopgap_cost(self) -> None:
-        """It caps the prices. A low cap steadies the early rounds, but must not bind in the end."""
+        """It caps the multipliers. A low cap steadies the early rounds, but must not bind in the end."""
         self._stopgap_cost *= 2
         for column in range(1, self._first_columns):
             self._master.changeColCost(column, self._stopgap_cost)

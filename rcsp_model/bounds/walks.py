@@ -1,4 +1,4 @@
-"""Kernels that find cheap walks in an automaton when each kind of car earns a price."""
+"""Kernels that find cheap walks in an automaton when each kind of car earns a multiplier."""
 
 from typing import NamedTuple
 
@@ -19,11 +19,11 @@ class Labels(NamedTuple):
     choice: Ints  # [state] its first kind of car, or STOP
     seen: Ints  # [state] scratch
     cars: Ints  # [walk, kind]
-    cost: Ints  # [walk] before prices
+    cost: Ints  # [walk] before multipliers
 
 
 @kernel
-def negative_cycles(automaton: Automaton, prices: Ints, labels: Labels) -> int:
+def negative_cycles(automaton: Automaton, multipliers: Ints, labels: Labels) -> int:
     """Search until cycles that earn more than they cost show up, and return how many.
 
     If there are none, walk 0 of `labels` is the cheapest path from the start.
@@ -38,7 +38,7 @@ def negative_cycles(automaton: Automaton, prices: Ints, labels: Labels) -> int:
             best = labels.value[state] - _IMPROVEMENT
             for kind in range(kinds):
                 onward = labels.value[automaton.successor[state, kind]]
-                value = automaton.cost[state, kind] - prices[kind] + onward
+                value = automaton.cost[state, kind] - multipliers[kind] + onward
                 if value < best:
                     labels.value[state], labels.choice[state] = value, kind
                     best, improved = value - _IMPROVEMENT, True
@@ -83,7 +83,7 @@ def _record(automaton: Automaton, labels: Labels, walk: int, origin: int) -> Non
 
 @kernel
 def one_car_longer(
-    automaton: Automaton, scale: int, prices: Ints, value: Ints, longer: Ints
+    automaton: Automaton, scale: int, multipliers: Ints, value: Ints, longer: Ints
 ) -> None:
     """From the cheapest walks of n cars to those of n + 1, in whole numbers."""
     states, kinds = automaton.cost.shape
@@ -91,5 +91,5 @@ def one_car_longer(
         best = 2**62
         for kind in range(kinds):
             onward = value[automaton.successor[state, kind]]
-            best = min(best, automaton.cost[state, kind] * scale - prices[kind] + onward)
+            best = min(best, automaton.cost[state, kind] * scale - multipliers[kind] + onward)
         longer[state] = best

@@ -17,24 +17,26 @@ _WORTHWHILE = 0.98  # go on while less than this share of the arcs is left
 _PROGRAM_SECONDS = 3.0
 
 
-def narrowed(network: Network, prices: Reals, target: int, deadline: Deadline) -> Network:
-    """Delete, price what is left afresh, and repeat. With no arc left, the target is too low."""
+def narrowed(network: Network, multipliers: Reals, target: int, deadline: Deadline) -> Network:
+    """Fix, solve what is left afresh, and repeat. With no arc left, the target is too low."""
     is_first = True
     while not deadline.passed:
-        usable = usable_arcs(network, prices, target)
+        usable = usable_arcs(network, multipliers, target)
         network = network.keeping(usable)
         if not 0 < len(network.cost) <= MOST_ARCS or (usable.mean() > _WORTHWHILE and not is_first):
             break
-        prices, is_first = _flow_prices(network, deadline), False
+        multipliers, is_first = _flow_multipliers(network, deadline), False
     return network
 
 
-def usable_arcs(network: Network, prices: Reals, target: int) -> Ints:
-    """[arc] whether its cheapest round trip, less the prices, plus the demand's, is on target."""
-    cars, prices = int(network.demand[:-1].sum()), np.nan_to_num(prices)
+def usable_arcs(network: Network, multipliers: Reals, target: int) -> Ints:
+    """[arc] whether its cheapest round trip, less the multipliers, plus the demand's, is on target."""
+    cars, multipliers = int(network.demand[:-1].sum()), np.nan_to_num(multipliers)
     limit = _UNREACHED // 4 // (cars + 1)  # of one arc; a cost that is cut only spares arcs
-    scale = int(np.clip(limit // (network.cost.max() + np.abs(prices).max() + 1), 1, _FINEST_SCALE))
-    whole = np.rint(prices * scale).clip(-limit, limit).astype(np.int64)
+    scale = int(
+        np.clip(limit // (network.cost.max() + np.abs(multipliers).max() + 1), 1, _FINEST_SCALE)
+    )
+    whole = np.rint(multipliers * scale).clip(-limit, limit).astype(np.int64)
     reduced = np.minimum(network.cost, limit // scale) * scale - whole[network.kind]
     through = np.full(len(reduced), _UNREACHED)
     onward = np.full((cars + 2, network.states), _UNREACHED)
@@ -66,8 +68,8 @@ def _cheapest_trips(network: Network, onward: Ints, so_far: Ints, through: Ints)
                 through[arc] = min(through[arc], spent + network.cost[arc] + rest)
 
 
-def _flow_prices(network: Network, deadline: Deadline) -> Reals:
-    """[kind] the cheapest flow's duals. Stopgaps keep it feasible, at prices that tell if not."""
+def _flow_multipliers(network: Network, deadline: Deadline) -> Reals:
+    """[kind] the cheapest flow's duals. Stopgaps keep it feasible, at multipliers that tell if not."""
     (rows, wanted), kinds = network.rows(), len(network.demand)
     stopgaps = scipy.sparse.eye(len(wanted), kinds)
     rows = scipy.sparse.hstack([rows, stopgaps, -stopgaps], format="csr", dtype=float)

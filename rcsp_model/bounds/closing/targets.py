@@ -33,13 +33,13 @@ def closings(
     if lower >= upper or (automaton := _whole_automaton(problem, classes, deadline)) is None:
         return
     demand, weight = problem.demand[0, classes], int(problem.plan_weight[0])
-    prices = Flow(automaton, problem.cars).prices(demand, -1, deadline)
-    prices = np.zeros(len(demand) + 1) if prices is None else np.append(prices, 0)
+    multipliers = Flow(automaton, problem.cars).multipliers(demand, -1, deadline)
+    multipliers = np.zeros(len(demand) + 1) if multipliers is None else np.append(multipliers, 0)
     whole, unit = network_of(automaton, demand), int(np.gcd.reduce(problem.option_weight))
     lower, upper = -(-lower // (weight * unit)), upper // (weight * unit)
     while lower < upper and not deadline.passed:
         target = lower + (upper - lower) // _STRIDE
-        network, kinds = narrowed(whole, prices, target * unit, deadline), list[int]()
+        network, kinds = narrowed(whole, multipliers, target * unit, deadline), list[int]()
         if len(network.cost) > MOST_ARCS or deadline.passed:
             if target == lower:
                 return

@@ -1,12 +1,12 @@
 """Smoothed block ascent on the core. At a given temperature, an arc carries 2 ** (-reduced cost / temperature).
 
-Each step sets one block of prices to its best values, in closed form. Logarithms are to base 2.
+Each step sets one block of multipliers to its best values, in closed form. Logarithms are to base 2.
 """
 
 from typing import NamedTuple
 
 from rcsp_model.bounds.linked.core import ByState, Core
-from rcsp_model.bounds.linked.prices import FAR, Prices, rise, row
+from rcsp_model.bounds.linked.multipliers import FAR, Multipliers, rise, row
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.powers import exp2, log2
@@ -18,7 +18,7 @@ _WIDEST, _LONGEST_STEP = 30.0, 15.0  # as powers of 2; they keep every product w
 
 
 class Tether(NamedTuple):
-    """Keeps prices near where they were at the survey, since the core knows no other arcs."""
+    """Keeps multipliers near where they were at the survey, since the core knows no other arcs."""
 
     anchor: Reals
     before: Reals  # the values one round ago
@@ -33,101 +33,116 @@ class Work(NamedTuple):
     outside: float  # the arcs outside the core are taken to carry 2 ** -outside
     wanted: Reals  # [kind]
     flow: Reals  # [arc]
-    boost: Reals  # [kind] first its use; then the factor by which its new price scales its flows
+    boost: (
+        Reals  # [kind] first its use; then the factor by which its new multiplier scales its flows
+    )
     gain: Reals  # [state] the factor by which its new potential scales what leaves it
     loss: Reals  # [state] and what enters it
 
 
 @kernel
-def ascend(core: Core, prices: Prices, work: Work, temperatures: Reals) -> None:
+def ascend(core: Core, multipliers: Multipliers, work: Work, temperatures: Reals) -> None:
     """Make one round at each temperature."""
     for turn, temperature in enumerate(temperatures):
-        _coast(prices, prices.potential, work.states, work.radius)
-        _coast(prices, prices.of_kind, work.kinds, work.radius)
-        _agree_on_links(core, prices, work, temperature)
-        _meet_demand(prices, work, temperature)
-        _balance_states(core, prices, work, temperature, turn % 2)
+        _coast(multipliers, multipliers.potential, work.states, work.radius)
+        _coast(multipliers, multipliers.of_kind, work.kinds, work.radius)
+        _agree_on_links(core, multipliers, work, temperature)
+        _meet_demand(multipliers, work, temperature)
+        _balance_states(core, multipliers, work, temperature, turn % 2)
 
 
 @inline
-def _coast(prices: Prices, values: Reals, tether: Tether, radius: float) -> None:
+def _coast(multipliers: Multipliers, values: Reals, tether: Tether, radius: float) -> None:
     """Go on in the direction of the last round."""
     for at in range(len(values)):
-        anchor = row(prices, tether.anchor, at)
-        value = anchor + _within(row(prices, values, at) - anchor, radius)
-        store(value + (value - row(prices, tether.before, at)) * _MOMENTUM, values, at, 0)
+        anchor = row(multipliers, tether.anchor, at)
+        value = anchor + _within(row(multipliers, values, at) - anchor, radius)
+        store(value + (value - row(multipliers, tether.before, at)) * _MOMENTUM, values, at, 0)
         store(value, tether.before, at, 0)
 
 
 @inline
-def _agree_on_links(core: Core, prices: Prices, work: Work, temperature: float) -> None:
-    """Price each link so that all lanes use it equally, and add up each kind's use."""
-    weight = load_like(prices.weight, prices.lanes, 0)
+def _agree_on_links(core: Core, multipliers: Multipliers, work: Work, temperature: float) -> None:
+    """Set each link's multiplier so that all lanes use it equally, and add up each kind's use."""
+    weight = load_like(multipliers.weight, multipliers.lanes, 0)
     for kind in range(len(work.boost)):
         store(filled(weight, 2**-_WIDEST), work.boost, kind, 0)
     for link in range(len(core.first_arc) - 1):
         arcs = range(core.first_arc[link], core.first_arc[link + 1])
         cheapest, mass = filled(weight, FAR), filled(weight, 0)
         for arc in arcs:
-            cost = rise(prices, core.source[arc], core.target[arc]) + core.cost[arc]
-            cost = (cost - row(prices, prices.of_kind, core.kind[arc])) * (1 / temperature)
+            cost = rise(multipliers, core.source[arc], core.target[arc]) + core.cost[arc]
+            cost = (cost - row(multipliers, multipliers.of_kind, core.kind[arc])) * (
+                1 / temperature
+            )
             store(cost, work.flow, arc, 0)
             cheapest = min(cheapest, cost)
         for arc in arcs:
-            part = exp2(max(cheapest - row(prices, work.flow, arc), -_WIDEST))
+            part = exp2(max(cheapest - row(multipliers, work.flow, arc), -_WIDEST))
             store(part, work.flow, arc, 0)
             mass += part
         agreed = filled(weight, total((log2(mass) - cheapest) * weight))
         scale = exp2(_within(agreed, _WIDEST)) / mass
         for arc in arcs:
-            flow, kind = row(prices, work.flow, arc) * scale, core.kind[arc]
+            flow, kind = row(multipliers, work.flow, arc) * scale, core.kind[arc]
             store(flow, work.flow, arc, 0)
-            store(row(prices, work.boost, kind) + flow, work.boost, kind, 0)
+            store(row(multipliers, work.boost, kind) + flow, work.boost, kind, 0)
 
 
 @inline
-def _meet_demand(prices: Prices, work: Work, temperature: float) -> None:
-    """Price each kind so that it is used as often as it is wanted."""
+def _meet_demand(multipliers: Multipliers, work: Work, temperature: float) -> None:
+    """Set each kind's multiplier so that it is used as often as it is wanted."""
     for kind in range(len(work.boost)):
-        step = log2(row(prices, work.wanted, kind) / row(prices, work.boost, kind))
+        step = log2(row(multipliers, work.wanted, kind) / row(multipliers, work.boost, kind))
         step = _within(step, _LONGEST_STEP)
         store(exp2(step), work.boost, kind, 0)
-        store(row(prices, prices.of_kind, kind) + step * temperature, prices.of_kind, kind, 0)
+        store(
+            row(multipliers, multipliers.of_kind, kind) + step * temperature,
+            multipliers.of_kind,
+            kind,
+            0,
+        )
 
 
 @inline
 def _balance_states(
-    core: Core, prices: Prices, work: Work, temperature: float, backwards: int
+    core: Core, multipliers: Multipliers, work: Work, temperature: float, backwards: int
 ) -> None:
     """Set each state's potential so that as much leaves it as enters."""
-    one, states = filled(load_like(prices.weight, prices.lanes, 0), 1), len(work.gain)
+    one, states = filled(load_like(multipliers.weight, multipliers.lanes, 0), 1), len(work.gain)
     for state in range(states):
         store(one, work.gain, state, 0)
         store(one, work.loss, state, 0)
     for turn in range(states):
         state = states - 1 - turn if backwards else turn
-        potential = row(prices, prices.potential, state)
+        potential = row(multipliers, multipliers.potential, state)
         drift = _within(
-            (potential - row(prices, work.states.anchor, state)) * (1 / temperature), _WIDEST
+            (potential - row(multipliers, work.states.anchor, state)) * (1 / temperature), _WIDEST
         )
-        leaves = _carried(core, prices, work, core.leaving, state, core.target, work.loss)
-        enters = _carried(core, prices, work, core.entering, state, core.source, work.gain)
+        leaves = _carried(core, multipliers, work, core.leaving, state, core.target, work.loss)
+        enters = _carried(core, multipliers, work, core.entering, state, core.source, work.gain)
         ratio = (enters + exp2(-work.outside - drift)) / (leaves + exp2(drift - work.outside))
         step = _within(log2(ratio) * 0.5, _LONGEST_STEP)
         store(exp2(step), work.gain, state, 0)
-        store(one / row(prices, work.gain, state), work.loss, state, 0)
-        store(potential + step * temperature, prices.potential, state, 0)
+        store(one / row(multipliers, work.gain, state), work.loss, state, 0)
+        store(potential + step * temperature, multipliers.potential, state, 0)
 
 
 @inline
 def _carried(
-    core: Core, prices: Prices, work: Work, arcs: ByState, state: int, far_end: Ints, factor: Reals
+    core: Core,
+    multipliers: Multipliers,
+    work: Work,
+    arcs: ByState,
+    state: int,
+    far_end: Ints,
+    factor: Reals,
 ) -> Vector:
-    carried = filled(row(prices, factor, state), 0)
+    carried = filled(row(multipliers, factor, state), 0)
     for at in range(arcs.first[state], arcs.first[state + 1]):
         arc = arcs.arc[at]
-        flow = row(prices, work.flow, arc) * row(prices, work.boost, core.kind[arc])
-        carried += flow * row(prices, factor, far_end[arc])
+        flow = row(multipliers, work.flow, arc) * row(multipliers, work.boost, core.kind[arc])
+        carried += flow * row(multipliers, factor, far_end[arc])
     return carried
 
 

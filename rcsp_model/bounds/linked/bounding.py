@@ -8,24 +8,24 @@ import numpy as np
 from instances.problem import Problem
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.linked.certificate import certify
+from rcsp_model.bounds.linked.dual import LagrangianDual
 from rcsp_model.bounds.linked.graph import build_graph, expected_arcs, kinds_of
 from rcsp_model.bounds.linked.lanes import lanes_for
 from rcsp_model.bounds.linked.pace import Pace
-from rcsp_model.bounds.linked.pricing import Pricing
 from rcsp_model.bounds.linked.sizing import Shape, Sizer
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
 _SMALL_FLOW = 300_000  # arcs
 _MISJUDGED = 1.6  # a graph may come out this much larger than expected
-_PRICING_SHARE = 0.85  # of the time; the rest certifies
+_ASCENT_SHARE = 0.85  # of the time; the rest certifies
 _CERTIFICATE_SECONDS = 3.0
 _WALKS_SHARE = 0.5  # of its time, by plan: walks that are cut short prove far less
 _MOST_STEPS = 1.5e8  # arcs times cars, in a certificate's walks
 _FEWEST_LISTED, _MOST_LISTED = 30_000, 500_000
 _REPORT_SECONDS, _REPORT_SHARE = 1.0, 0.05  # between certificates on the way; of the time for them
 _GRACE_SECONDS = 0.2
-_SECOND_TRY = 1.5  # a graph that was hurried is priced again if it gets this many times as long
+_SECOND_TRY = 1.5  # a graph that was hurried is ascended again if it gets this many times as long
 
 
 class LinkedBound:
@@ -75,26 +75,26 @@ class LinkedBound:
         if (graph := build_graph(part, automata, shape.depth, most_arcs, deadline)) is None:
             return
         lanes = lanes_for(kinds_of(part), part.plan_weight)
-        pricing = Pricing(graph, lanes, part.option_weight, self._pace)
+        dual = LagrangianDual(graph, lanes, part.option_weight, self._pace)
         unit = _unit(part)
 
         def proven(toll: float, seconds: float) -> int:
             steps = min(self._pace.steps(seconds * _WALKS_SHARE, len(lanes.weight)), _MOST_STEPS)
             listed = int(np.clip(steps / part.cars, _FEWEST_LISTED, _MOST_LISTED))
             time = Deadline(max(seconds, _GRACE_SECONDS))  # once begun, it outlasts a Ctrl-C
-            return -(-certify(graph, lanes, pricing.prices, toll, listed, time) // unit) * unit
+            return -(-certify(graph, lanes, dual.multipliers, toll, listed, time) // unit) * unit
 
         report = Deadline(_REPORT_SECONDS)
-        for _ in pricing.stages(deadline.share(_PRICING_SHARE)):
+        for _ in dual.stages(deadline.share(_ASCENT_SHARE)):
             if report.passed and deadline.left > _REPORT_SECONDS:
                 began = deadline.elapsed
-                yield proven(pricing.reach, _REPORT_SECONDS)
+                yield proven(dual.reach, _REPORT_SECONDS)
                 report = Deadline(max(_REPORT_SECONDS, (deadline.elapsed - began) / _REPORT_SHARE))
         if deadline.passed:
-            yield proven(pricing.reach, 0)
+            yield proven(dual.reach, 0)
         else:
             yield proven(float(part.option_weight.max()), min(deadline.left, _CERTIFICATE_SECONDS))
-        was_hurried = pricing.was_hurried or deadline.passed
+        was_hurried = dual.was_hurried or deadline.passed
         self._seconds_had[shape] = deadline.seconds if was_hurried else math.inf
 
 
@@ -112,6 +112,6 @@ def compile_linked(problem: Problem) -> None:
     graph = build_graph(tiny, [], 0, _FEWEST_LISTED, Deadline())
     assert graph is not None
     lanes = lanes._replace(demand=np.ones((graph.cost.shape[1], 1), np.int64) * lanes.weight)
-    pricing = Pricing(graph, lanes, np.ones(1), Pace())
-    next(pricing.stages(Deadline()))
-    certify(graph, lanes, pricing.prices, 1.0, graph.cost.size, Deadline())
+    dual = LagrangianDual(graph, lanes, np.ones(1), Pace())
+    next(dual.stages(Deadline()))
+    certify(graph, lanes, dual.multipliers, 1.0, graph.cost.size, Deadline())

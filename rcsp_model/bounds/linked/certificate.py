@@ -1,7 +1,7 @@
-"""Turns any prices into a proven bound. All of it counts in whole numbers.
+"""Turns any multipliers into a proven bound. All of it counts in whole numbers.
 
-A link's price in a lane is the cost of its cheapest arc there, less the weighted mean of those
-costs, rounded down. So a link's weighted prices add up to 0 or more, and can only understate.
+A link's multiplier in a lane is the cost of its cheapest arc there, less the weighted mean of those
+costs, rounded down. So a link's weighted multipliers add up to 0 or more, and can only understate.
 
 Only arcs that cost less than a toll are listed. In place of the others, a walk may pay the toll
 and go on from any state, which is cheaper than any of them.
@@ -14,14 +14,14 @@ import numpy as np
 from rcsp_model.bounds.linked.core import renumbered
 from rcsp_model.bounds.linked.graph import Graph
 from rcsp_model.bounds.linked.lanes import Lanes
-from rcsp_model.bounds.linked.prices import Prices, rise, row
+from rcsp_model.bounds.linked.multipliers import Multipliers, rise, row
 from rcsp_runtime.arrays import Ints, Reals, aligned_copy, aligned_zeros
 from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.simd import filled, least, load_like, store, total, widened
 from rcsp_runtime.vectors import Vector
 
-_LARGEST = 2**26  # of a price or toll, and half that of a cost, so that no sum leaves 32 bits
+_LARGEST = 2**26  # of a multiplier or toll, and half that of a cost, so that no sum leaves 32 bits
 _TOLL_CUTS = (1, 0.6, 0.35, 0.2, 0.1, 0.04, 0.01, 0.002, 0)
 _ARCS_PER_SLICE = 5_000_000
 
@@ -37,28 +37,30 @@ class _Arcs(NamedTuple):
 
 
 def certify(
-    graph: Graph, lanes: Lanes, guess: Prices, toll: float, most_arcs: int, deadline: Deadline
+    graph: Graph, lanes: Lanes, guess: Multipliers, toll: float, most_arcs: int, deadline: Deadline
 ) -> int:
     """The cheapest walks plus what the demand earns. The toll is cut until `most_arcs` suffice."""
-    prices, scale = _in_whole_numbers(guess, lanes)
+    multipliers, scale = _in_whole_numbers(guess, lanes)
     room = min(most_arcs, graph.cost.size) + 1
     ends = np.empty((3, room), np.uint32)
-    arcs = _Arcs(ends[0], ends[1], ends[2], aligned_zeros((room, len(prices.lanes)), np.int32))
+    arcs = _Arcs(ends[0], ends[1], ends[2], aligned_zeros((room, len(multipliers.lanes)), np.int32))
     for cut in _TOLL_CUTS:
         whole_toll = int(min(toll * scale, _LARGEST) * cut)
-        count = _list_arcs(graph, prices, scale, whole_toll, arcs)
+        count = _list_arcs(graph, multipliers, scale, whole_toll, arcs)
         if count < room or deadline.passed:
             break
     if count == room:
         return 0
     cars = int(lanes.demand[:-1].sum() // lanes.weight.sum())
-    walks = _cheapest_walks(graph, prices, arcs.taking(slice(count)), whole_toll, cars, deadline)
-    earned = (prices.of_kind.astype(object) * lanes.demand.astype(object)).sum()
+    walks = _cheapest_walks(
+        graph, multipliers, arcs.taking(slice(count)), whole_toll, cars, deadline
+    )
+    earned = (multipliers.of_kind.astype(object) * lanes.demand.astype(object)).sum()
     return max(0, -(-int(walks.astype(object) @ lanes.weight.astype(object) + earned) // scale))
 
 
-def _in_whole_numbers(guess: Prices, lanes: Lanes) -> tuple[Prices, int]:
-    """The prices in units of 1 / scale, and that scale."""
+def _in_whole_numbers(guess: Multipliers, lanes: Lanes) -> tuple[Multipliers, int]:
+    """The multipliers in units of 1 / scale, and that scale."""
     potential, of_kind = np.nan_to_num(guess.potential), np.nan_to_num(guess.of_kind)
     largest = max(1.0, *(float(np.abs(each).max()) for each in (potential, of_kind)))
     scale = max(1, int(_LARGEST / 2 / largest))
@@ -66,25 +68,28 @@ def _in_whole_numbers(guess: Prices, lanes: Lanes) -> tuple[Prices, int]:
     def whole(values: Reals) -> Ints:
         return aligned_copy(np.rint(values * scale).clip(-_LARGEST, _LARGEST), np.int32)
 
-    prices = Prices(guess.lanes, lanes.weight, whole(potential), whole(of_kind))
-    prices.of_kind[lanes.mean_demand == 0] = -_LARGEST  # it earns nothing, and bars the kind
-    return prices, scale
+    multipliers = Multipliers(guess.lanes, lanes.weight, whole(potential), whole(of_kind))
+    multipliers.of_kind[lanes.mean_demand == 0] = -_LARGEST  # it earns nothing, and bars the kind
+    return multipliers, scale
 
 
 def _cheapest_walks(
-    graph: Graph, prices: Prices, arcs: _Arcs, toll: int, cars: int, deadline: Deadline
+    graph: Graph, multipliers: Multipliers, arcs: _Arcs, toll: int, cars: int, deadline: Deadline
 ) -> Ints:
     """[lane] from the start through all cars and the closing arc, built up from the end."""
     states, (source, target) = renumbered(len(graph.cost), arcs.source, arcs.target)
-    arcs, closes = arcs._replace(source=source, target=target), arcs.kind == len(prices.of_kind) - 1
-    value = aligned_copy(np.full((len(states), len(prices.lanes)), toll), np.int32)
+    arcs, closes = (
+        arcs._replace(source=source, target=target),
+        arcs.kind == len(multipliers.of_kind) - 1,
+    )
+    value = aligned_copy(np.full((len(states), len(multipliers.lanes)), toll), np.int32)
     value[source[closes]] = arcs.reduced[closes]
     arcs = arcs.taking(~closes)
     arcs = arcs._replace(reduced=aligned_copy(arcs.reduced, np.int32))
-    shorter, base = aligned_copy(value, np.int32), np.zeros(len(prices.lanes), np.int64)
+    shorter, base = aligned_copy(value, np.int32), np.zeros(len(multipliers.lanes), np.int64)
     while True:
         steps = min(cars, 1 + _ARCS_PER_SLICE // (len(arcs.source) + len(states)))
-        _lengthen(prices, arcs, toll, steps, value, shorter, base)
+        _lengthen(multipliers, arcs, toll, steps, value, shorter, base)
         cars -= steps
         if not cars or deadline.passed:
             # No later car adds less than the least that the last one added to any walk.
@@ -92,31 +97,37 @@ def _cheapest_walks(
 
 
 @inline
-def _before_link_price(graph: Graph, prices: Prices, scale: int, state: int, kind: int) -> Vector:
+def _before_link_multiplier(
+    graph: Graph, multipliers: Multipliers, scale: int, state: int, kind: int
+) -> Vector:
     cost = min(graph.cost[state, kind] * scale, 2 * _LARGEST)
-    climb = rise(prices, state, graph.successor[state, kind])
-    return climb + cost - row(prices, prices.of_kind, kind)
+    climb = rise(multipliers, state, graph.successor[state, kind])
+    return climb + cost - row(multipliers, multipliers.of_kind, kind)
 
 
 @kernel
-def _list_arcs(graph: Graph, prices: Prices, scale: int, toll: int, arcs: _Arcs) -> int:
+def _list_arcs(graph: Graph, multipliers: Multipliers, scale: int, toll: int, arcs: _Arcs) -> int:
     """Returns how many arcs cost less than the toll in some lane. Stops when the list is full."""
-    weight, count = load_like(prices.weight, prices.lanes, 0), 0
+    weight, count = load_like(multipliers.weight, multipliers.lanes, 0), 0
     for view in range(len(graph.first_state) - 1):
         states = range(graph.first_state[view], graph.first_state[view + 1])
         for symbol in range(len(graph.first_kind) - 1):
             kinds = range(graph.first_kind[symbol], graph.first_kind[symbol + 1])
-            cheapest = _before_link_price(graph, prices, scale, states.start, kinds.start)
+            cheapest = _before_link_multiplier(graph, multipliers, scale, states.start, kinds.start)
             for state in states:
                 for kind in kinds:
-                    cheapest = min(cheapest, _before_link_price(graph, prices, scale, state, kind))
+                    cheapest = min(
+                        cheapest, _before_link_multiplier(graph, multipliers, scale, state, kind)
+                    )
             weighted = total(widened(cheapest) * weight)
             if weighted >= toll * total(weight):
                 continue
-            price = cheapest - weighted // total(weight)
+            multiplier = cheapest - weighted // total(weight)
             for state in states:
                 for kind in kinds:
-                    reduced = _before_link_price(graph, prices, scale, state, kind) - price
+                    reduced = (
+                        _before_link_multiplier(graph, multipliers, scale, state, kind) - multiplier
+                    )
                     if least(reduced) < toll:
                         arcs.source[count], arcs.kind[count] = state, kind
                         arcs.target[count] = graph.successor[state, kind]
@@ -129,17 +140,25 @@ def _list_arcs(graph: Graph, prices: Prices, scale: int, toll: int, arcs: _Arcs)
 
 @kernel
 def _lengthen(
-    prices: Prices, arcs: _Arcs, toll: int, cars: int, value: Ints, shorter: Ints, base: Ints
+    multipliers: Multipliers,
+    arcs: _Arcs,
+    toll: int,
+    cars: int,
+    value: Ints,
+    shorter: Ints,
+    base: Ints,
 ) -> None:
     """Put more cars in front. `base + value[state]` is the cheapest walk on from each state."""
     for _ in range(cars):
-        lowest = row(prices, value, 0)
+        lowest = row(multipliers, value, 0)
         for state in range(len(value)):
-            lowest = min(lowest, row(prices, value, state))
-        store(load_like(base, prices.lanes, 0) + widened(lowest), base, 0)
+            lowest = min(lowest, row(multipliers, value, state))
+        store(load_like(base, multipliers.lanes, 0) + widened(lowest), base, 0)
         for state in range(len(value)):
-            store(row(prices, value, state) - lowest, shorter, state, 0)
+            store(row(multipliers, value, state) - lowest, shorter, state, 0)
             store(filled(lowest, toll), value, state, 0)
         for arc, source in enumerate(arcs.source):
-            onward = row(prices, arcs.reduced, arc) + row(prices, shorter, arcs.target[arc])
-            store(min(row(prices, value, source), onward), value, source, 0)
+            onward = row(multipliers, arcs.reduced, arc) + row(
+                multipliers, shorter, arcs.target[arc]
+            )
+            store(min(row(multipliers, value, source), onward), value, source, 0)

@@ -11,7 +11,7 @@ _NARROW, _WIDE = 8, 16
 
 
 class Lanes(NamedTuple):
-    """Plans in one lane share their prices. A spare lane copies the first, at weight 0."""
+    """Plans in one lane share their multipliers. A spare lane copies the first, at weight 0."""
 
     weight: Ints  # [lane] of its plans together
     demand: Ints  # [kind, lane] summed over its plans, each times its weight; closing comes last

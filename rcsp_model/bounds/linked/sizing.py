@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from instances.problem import Problem
 from rcsp_model.bounds.automaton import Automaton
+from rcsp_model.bounds.linked.dual import core_room
 from rcsp_model.bounds.linked.graph import expected_arcs, kinds_of
-from rcsp_model.bounds.linked.pricing import core_room
 from rcsp_runtime.deadline import Deadline
 
 _MOST_BYTES = 550e6

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from rcsp_model.bounds.linked.graph import Graph
-from rcsp_model.bounds.linked.prices import FAR, Prices, rise, row
+from rcsp_model.bounds.linked.multipliers import FAR, Multipliers, rise, row
 from rcsp_runtime.arrays import Ints, Reals, aligned_zeros
 from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.simd import filled, least, load_like, store, total
@@ -16,36 +16,50 @@ class Survey(NamedTuple):
     of_link: Reals  # [view, symbol]
     leaving: Reals  # [state, lane]
     entering: Reals  # [state, lane]
-    paid: Reals  # [kind, lane] scratch: the kind's and the link's price together, in one view
+    paid: Reals  # [kind, lane] scratch: the kind's and the link's multiplier together, in one view
 
 
-def empty_survey(graph: Graph, prices: Prices) -> Survey:
+def empty_survey(graph: Graph, multipliers: Multipliers) -> Survey:
     """Room for `survey` to fill."""
     links = len(graph.first_state) - 1, len(graph.first_kind) - 1
-    shapes = links, prices.potential.shape, prices.potential.shape, prices.of_kind.shape
+    shapes = (
+        links,
+        multipliers.potential.shape,
+        multipliers.potential.shape,
+        multipliers.of_kind.shape,
+    )
     return Survey(*map(aligned_zeros, shapes))
 
 
 @kernel
-def survey(graph: Graph, prices: Prices, found: Survey) -> None:
+def survey(graph: Graph, multipliers: Multipliers, found: Survey) -> None:
     """Find the cheapest arc of each link, and the cheapest out of and into each state."""
-    far = filled(load_like(prices.weight, prices.lanes, 0), FAR)
+    far = filled(load_like(multipliers.weight, multipliers.lanes, 0), FAR)
     for state in range(len(found.entering)):
         store(far, found.entering, state, 0)
     for view in range(len(found.of_link)):
-        _price_links(graph, prices, found, view)
+        _set_links(graph, multipliers, found, view)
         for state in range(graph.first_state[view], graph.first_state[view + 1]):
             leaving = far
             for kind in range(len(found.paid)):
                 target = graph.successor[state, kind]
-                reduced = _unpriced(graph, prices, state, kind) - row(prices, found.paid, kind)
+                reduced = _before_multipliers(graph, multipliers, state, kind) - row(
+                    multipliers, found.paid, kind
+                )
                 leaving = min(leaving, reduced)
-                store(min(row(prices, found.entering, target), reduced), found.entering, target, 0)
+                store(
+                    min(row(multipliers, found.entering, target), reduced),
+                    found.entering,
+                    target,
+                    0,
+                )
             store(leaving, found.leaving, state, 0)
 
 
 @kernel
-def cheap_arcs(graph: Graph, prices: Prices, found: Survey, reach: float, arcs: Ints) -> int:
+def cheap_arcs(
+    graph: Graph, multipliers: Multipliers, found: Survey, reach: float, arcs: Ints
+) -> int:
     """List state, kind and link of the arcs that cost less than `reach` in some lane.
 
     Returns how many. It stops when the list is full.
@@ -58,11 +72,13 @@ def cheap_arcs(graph: Graph, prices: Prices, found: Survey, reach: float, arcs: 
             continue
         states = range(graph.first_state[view], graph.first_state[view + 1])
         kinds = range(graph.first_kind[symbol], graph.first_kind[symbol + 1])
-        _cheapest_by_kind(graph, prices, found, states, kinds)
-        _price_link(prices, found, kinds)
+        _cheapest_by_kind(graph, multipliers, found, states, kinds)
+        _set_link(multipliers, found, kinds)
         for state in states:
             for kind in kinds:
-                reduced = _unpriced(graph, prices, state, kind) - row(prices, found.paid, kind)
+                reduced = _before_multipliers(graph, multipliers, state, kind) - row(
+                    multipliers, found.paid, kind
+                )
                 if least(reduced) < reach:
                     arcs[0, count], arcs[1, count], arcs[2, count] = state, kind, link
                     count += 1
@@ -72,49 +88,59 @@ def cheap_arcs(graph: Graph, prices: Prices, found: Survey, reach: float, arcs: 
 
 
 @kernel
-def level(prices: Prices, found: Survey, tolerance: float) -> None:
+def level(multipliers: Multipliers, found: Survey, tolerance: float) -> None:
     """Move each potential until its cheapest ways in and out cost about the same."""
     for state in range(len(found.entering)):
-        tilt = (row(prices, found.leaving, state) - row(prices, found.entering, state)) * 0.5
+        tilt = (
+            row(multipliers, found.leaving, state) - row(multipliers, found.entering, state)
+        ) * 0.5
         step = tilt - max(min(tilt, tolerance), -tolerance)
-        store(row(prices, prices.potential, state) + step, prices.potential, state, 0)
+        store(
+            row(multipliers, multipliers.potential, state) + step, multipliers.potential, state, 0
+        )
 
 
 @inline
-def _unpriced(graph: Graph, prices: Prices, state: int, kind: int) -> Vector:
-    return rise(prices, state, graph.successor[state, kind]) + graph.cost[state, kind]
+def _before_multipliers(graph: Graph, multipliers: Multipliers, state: int, kind: int) -> Vector:
+    return rise(multipliers, state, graph.successor[state, kind]) + graph.cost[state, kind]
 
 
 @inline
-def _price_links(graph: Graph, prices: Prices, found: Survey, view: int) -> None:
+def _set_links(graph: Graph, multipliers: Multipliers, found: Survey, view: int) -> None:
     states = range(graph.first_state[view], graph.first_state[view + 1])
-    _cheapest_by_kind(graph, prices, found, states, range(len(found.paid)))
+    _cheapest_by_kind(graph, multipliers, found, states, range(len(found.paid)))
     for symbol in range(found.of_link.shape[1]):
         kinds = range(graph.first_kind[symbol], graph.first_kind[symbol + 1])
-        found.of_link[view, symbol] = _price_link(prices, found, kinds)
+        found.of_link[view, symbol] = _set_link(multipliers, found, kinds)
 
 
 @inline
 def _cheapest_by_kind(
-    graph: Graph, prices: Prices, found: Survey, states: range, kinds: range
+    graph: Graph, multipliers: Multipliers, found: Survey, states: range, kinds: range
 ) -> None:
-    """Leaves them in `paid`, for `_price_link`."""
+    """Leaves them in `paid`, for `_set_link`."""
     for kind in kinds:
-        store(_unpriced(graph, prices, states.start, kind), found.paid, kind, 0)
+        store(_before_multipliers(graph, multipliers, states.start, kind), found.paid, kind, 0)
     for state in range(states.start + 1, states.stop):
         for kind in kinds:
-            cheaper = min(row(prices, found.paid, kind), _unpriced(graph, prices, state, kind))
+            cheaper = min(
+                row(multipliers, found.paid, kind),
+                _before_multipliers(graph, multipliers, state, kind),
+            )
             store(cheaper, found.paid, kind, 0)
 
 
 @inline
-def _price_link(prices: Prices, found: Survey, kinds: range) -> float:
+def _set_link(multipliers: Multipliers, found: Survey, kinds: range) -> float:
     """Fill in `paid`, and return the link's reduced cost: the mean over the lanes."""
-    weight = load_like(prices.weight, prices.lanes, 0)
+    weight = load_like(multipliers.weight, multipliers.lanes, 0)
     cheapest = filled(weight, FAR)
     for kind in kinds:
-        cheapest = min(cheapest, row(prices, found.paid, kind) - row(prices, prices.of_kind, kind))
+        cheapest = min(
+            cheapest,
+            row(multipliers, found.paid, kind) - row(multipliers, multipliers.of_kind, kind),
+        )
     mean: float = total(cheapest * weight)
     for kind in kinds:
-        store(cheapest - mean + row(prices, prices.of_kind, kind), found.paid, kind, 0)
+        store(cheapest - mean + row(multipliers, multipliers.of_kind, kind), found.paid, kind, 0)
     return mean

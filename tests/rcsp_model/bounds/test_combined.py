@@ -74,7 +74,7 @@ def test_classic_bounds_reach_the_reference_flow(data, name):
     assert int(row["flow_bound"]) <= found <= int(row["best_known"])
 
 
-def test_rounding_in_the_prices_does_not_end_the_flow_early(data):
+def test_rounding_in_the_multipliers_does_not_end_the_flow_early(data):
     # 1,379 is the flow's value from an interior point solve. Cycles of cost -1e-15 abound here.
     problem = to_problem(rcsp.benchmark("pb_300_10"))
     assert any(each.by_plan.sum() >= 1379 for each in rising_bounds(problem, Deadline(600)))

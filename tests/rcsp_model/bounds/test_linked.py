@@ -14,10 +14,10 @@ from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.combined import lower_bound, rising_bounds
 from rcsp_model.bounds.linked.bounding import LinkedBound
 from rcsp_model.bounds.linked.certificate import certify
+from rcsp_model.bounds.linked.dual import LagrangianDual
 from rcsp_model.bounds.linked.graph import build_graph, expected_arcs, kinds_of
 from rcsp_model.bounds.linked.lanes import lanes_for
 from rcsp_model.bounds.linked.pace import Pace
-from rcsp_model.bounds.linked.pricing import Pricing
 from rcsp_model.bounds.linked.sizing import Shape
 from rcsp_model.milp import formulations
 from rcsp_runtime.deadline import Deadline
@@ -90,18 +90,21 @@ def test_no_depth_or_split_of_the_options_passes_the_optimum(instance, depth, sp
     st.sampled_from([0, 60]),
     st.integers(0, 99),
 )
-def test_the_certificate_holds_for_any_prices(instance, noise, toll, listed, seconds, seed):
+def test_the_certificate_holds_for_any_multipliers(instance, noise, toll, listed, seconds, seed):
     problem, automata = prepared(instance)
     depth, lanes = seed % int(problem.q.max()), lanes_for(kinds_of(problem), problem.plan_weight)
     graph = build_graph(problem, [automata[j] for j in sorted(automata)], depth, 10**7, Deadline())
-    pricing, rng = Pricing(graph, lanes, problem.option_weight, Pace()), np.random.default_rng(seed)
-    if seed % 2:  # near good prices, a certificate that overstates would show
-        list(pricing.stages(Deadline()))
-    for prices in (pricing.prices.potential, pricing.prices.of_kind):
-        prices += rng.normal(0, noise, prices.shape)
+    dual, rng = (
+        LagrangianDual(graph, lanes, problem.option_weight, Pace()),
+        np.random.default_rng(seed),
+    )
+    if seed % 2:  # near good multipliers, a certificate that overstates would show
+        list(dual.stages(Deadline()))
+    for multipliers in (dual.multipliers.potential, dual.multipliers.of_kind):
+        multipliers += rng.normal(0, noise, multipliers.shape)
     if seed % 10 == 0:
-        pricing.prices.potential[-1], pricing.prices.of_kind[0] = np.nan, np.inf
-    found = certify(graph, lanes, pricing.prices, toll, listed, Deadline(seconds))
+        dual.multipliers.potential[-1], dual.multipliers.of_kind[0] = np.nan, np.inf
+    found = certify(graph, lanes, dual.multipliers, toll, listed, Deadline(seconds))
     assert found <= brute_force.optimum(instance)
 
 
@@ -136,11 +139,11 @@ def test_the_demo_day_rises_step_by_step_to_the_reference_value():
     assert 309 <= values[-1] <= 350
 
 
-def test_a_graph_that_ran_out_of_time_is_priced_again_once():
+def test_a_graph_that_ran_out_of_time_is_ascended_again_once():
     problem = to_problem(rcsp.example("day-200"))
     linked = LinkedBound(problem, option_bound(problem, Deadline())[1], np.zeros(5, int))
     shapes, slow = linked.shapes(60, Deadline()), Deadline(60)
-    with mock.patch.object(Pricing, "_ascend", lambda *_: slow.interrupt.set()):
+    with mock.patch.object(LagrangianDual, "_ascend", lambda *_: slow.interrupt.set()):
         assert max(linked.values(shapes, slow)) < 309
     assert linked.shapes(60, Deadline(60)) == []
     assert linked.shapes(60, Deadline(600)) == shapes

@@ -1,4 +1,4 @@
-"""The prices that the ascent works on, in reals. They are only a guess until they are certified."""
+"""The multipliers that the ascent works on, in reals. They are only a guess until they are certified."""
 
 from typing import NamedTuple
 
@@ -14,10 +14,10 @@ from rcsp_runtime.vectors import Vector
 FAR = 1e30
 
 
-class Prices(NamedTuple):
-    """An arc's reduced cost is its cost plus the rise in potential, less its kind and link prices.
+class Multipliers(NamedTuple):
+    """An arc's reduced cost is its cost plus the rise in potential, less its kind and link multipliers.
 
-    Link prices are not stored. They follow from these: they make a link cost the same in all lanes.
+    Link multipliers are not stored. They follow from these: they make a link cost the same in all lanes.
     """
 
     lanes: tuple[int, ...]  # its length is the vectors'
@@ -26,22 +26,24 @@ class Prices(NamedTuple):
     of_kind: Reals  # [kind, lane]
 
 
-def no_prices(graph: Graph, lanes: Lanes) -> Prices:
+def no_multipliers(graph: Graph, lanes: Lanes) -> Multipliers:
     """All 0. The weights add up to 1."""
     (states, kinds), width = graph.cost.shape, len(lanes.weight)
     weight = (lanes.weight / lanes.weight.sum()).astype(np.float32)
-    return Prices(
+    return Multipliers(
         (0,) * width, weight, aligned_zeros((states, width)), aligned_zeros((kinds, width))
     )
 
 
 @inline
-def row(prices: Prices, array: Ints | Reals, index: int) -> Vector:
+def row(multipliers: Multipliers, array: Ints | Reals, index: int) -> Vector:
     """`array[index]`, in all lanes."""
-    return load_like(array, prices.lanes, index, 0)
+    return load_like(array, multipliers.lanes, index, 0)
 
 
 @inline
-def rise(prices: Prices, source: int, target: int) -> Vector:
+def rise(multipliers: Multipliers, source: int, target: int) -> Vector:
     """How much higher the target's potential is."""
-    return row(prices, prices.potential, target) - row(prices, prices.potential, source)
+    return row(multipliers, multipliers.potential, target) - row(
+        multipliers, multipliers.potential, source
+    )

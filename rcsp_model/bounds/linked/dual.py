@@ -1,4 +1,4 @@
-"""Finds good prices in stages: survey the whole graph, then ascend on its core, a little colder."""
+"""Finds good multipliers in stages: survey the whole graph, then ascend on its core, a little colder."""
 
 import math
 from collections.abc import Iterator
@@ -9,8 +9,8 @@ from rcsp_model.bounds.linked.ascent import Tether, Work, ascend
 from rcsp_model.bounds.linked.core import Core, core_of
 from rcsp_model.bounds.linked.graph import Graph
 from rcsp_model.bounds.linked.lanes import Lanes
+from rcsp_model.bounds.linked.multipliers import no_multipliers
 from rcsp_model.bounds.linked.pace import Pace
-from rcsp_model.bounds.linked.prices import no_prices
 from rcsp_model.bounds.linked.survey import cheap_arcs, empty_survey, level, survey
 from rcsp_runtime.arrays import Ints, Reals, aligned_copy, aligned_zeros
 from rcsp_runtime.deadline import Deadline
@@ -19,10 +19,13 @@ _HOT, _COLD = (
     0.06,
     0.0002,
 )  # temperatures, as shares of the heaviest and of the lightest option's weight
-_COOLING, _SLOW_COOLING = 0.9, 0.97  # per stage; slow while a kind's price strains at its tether
+_COOLING, _SLOW_COOLING = (
+    0.9,
+    0.97,
+)  # per stage; slow while a kind's multiplier strains at its tether
 _ROUNDS = 12  # per stage
 _REACH, _RADIUS, _OUTSIDE, _TOLERANCE = 14, 10, 18, 3  # in temperatures
-_LEAST_DEMAND = 1e-3  # stands in for none, whose price would be endless
+_LEAST_DEMAND = 1e-3  # stands in for none, whose multiplier would be endless
 _ARCS_PER_SLICE = 1_000_000
 _LAST_SURVEYS = 2
 
@@ -32,18 +35,21 @@ def core_room(arcs: float) -> int:
     return int(min(arcs, max(500_000, arcs / 8)))
 
 
-class Pricing:
-    """The prices of one graph, and the means to improve them."""
+class LagrangianDual:
+    """The multipliers of one graph, and the means to improve them."""
 
     def __init__(self, graph: Graph, lanes: Lanes, option_weight: Ints, pace: Pace) -> None:
-        self.prices = no_prices(graph, lanes)
+        self.multipliers = no_multipliers(graph, lanes)
         self.temperature = _HOT * float(option_weight.max())
         self.was_hurried, self._pace = False, pace
         self._cold = _COLD * float(option_weight.min())
-        self._graph, self._survey = graph, empty_survey(graph, self.prices)
+        self._graph, self._survey = graph, empty_survey(graph, self.multipliers)
         self._wanted = aligned_copy(_wanted(graph, lanes))
         self._arcs = np.empty((3, core_room(graph.cost.size) + 1), np.int32)
-        self._speed = np.zeros_like(self.prices.potential), np.zeros_like(self.prices.of_kind)
+        self._speed = (
+            np.zeros_like(self.multipliers.potential),
+            np.zeros_like(self.multipliers.of_kind),
+        )
         self._core_states = np.zeros(0, np.int64)
 
     @property
@@ -65,46 +71,52 @@ class Pricing:
         self.was_hurried |= deadline.passed
         for _ in range(_LAST_SURVEYS):
             if not deadline.passed:
-                survey(self._graph, self.prices, self._survey)
-                level(self.prices, self._survey, _TOLERANCE * self.temperature)
+                survey(self._graph, self.multipliers, self._survey)
+                level(self.multipliers, self._survey, _TOLERANCE * self.temperature)
 
     def _next_core(self) -> Core:
-        with self._pace.surveying(self._graph.cost.size * len(self.prices.lanes)):
-            survey(self._graph, self.prices, self._survey)
+        with self._pace.surveying(self._graph.cost.size * len(self.multipliers.lanes)):
+            survey(self._graph, self.multipliers, self._survey)
         for reach in (self.reach, self.reach / 2, self.reach / 8):
-            count = cheap_arcs(self._graph, self.prices, self._survey, reach, self._arcs)
+            count = cheap_arcs(self._graph, self.multipliers, self._survey, reach, self._arcs)
             if count < self._arcs.shape[1]:
                 break
-        level(self.prices, self._survey, _TOLERANCE * self.temperature)
+        level(self.multipliers, self._survey, _TOLERANCE * self.temperature)
         return core_of(self._graph, self._arcs[:, :count])
 
     def _ascend(self, core: Core, temperatures: Reals, deadline: Deadline) -> bool:
-        """Returns whether the price of some kind would have liked to go further."""
-        prices = self.prices._replace(potential=aligned_copy(self.prices.potential[core.state]))
+        """Returns whether the multiplier of some kind would have liked to go further."""
+        multipliers = self.multipliers._replace(
+            potential=aligned_copy(self.multipliers.potential[core.state])
+        )
         (state_speed, kind_speed), radius = self._speed, _RADIUS * self.temperature
         work = Work(
-            states=_tether(prices.potential, state_speed[core.state]),
-            kinds=_tether(prices.of_kind, kind_speed),
+            states=_tether(multipliers.potential, state_speed[core.state]),
+            kinds=_tether(multipliers.of_kind, kind_speed),
             radius=radius,
             outside=float(_OUTSIDE),
             wanted=self._wanted,
-            flow=aligned_zeros((len(core.cost), len(prices.lanes))),
-            boost=aligned_zeros(prices.of_kind.shape),
-            gain=aligned_zeros(prices.potential.shape),
-            loss=aligned_zeros(prices.potential.shape),
+            flow=aligned_zeros((len(core.cost), len(multipliers.lanes))),
+            boost=aligned_zeros(multipliers.of_kind.shape),
+            gain=aligned_zeros(multipliers.potential.shape),
+            loss=aligned_zeros(multipliers.potential.shape),
         )
         slices = min(
             math.ceil(len(temperatures) * len(core.cost) / _ARCS_PER_SLICE), len(temperatures) // 2
         )
         for some in np.array_split(temperatures, max(slices, 1)):
             if not deadline.passed:
-                ascend(core, prices, work, some)
+                ascend(core, multipliers, work, some)
         anchor = work.states.anchor
-        self.prices.potential[core.state] = prices.potential.clip(anchor - radius, anchor + radius)
+        self.multipliers.potential[core.state] = multipliers.potential.clip(
+            anchor - radius, anchor + radius
+        )
         state_speed[self._core_states], self._core_states = 0, core.state
-        state_speed[core.state] = prices.potential - work.states.before
-        kind_speed[:] = prices.of_kind - work.kinds.before
-        return bool((np.abs(prices.of_kind - work.kinds.anchor)[self._wanted >= 1] > radius).any())
+        state_speed[core.state] = multipliers.potential - work.states.before
+        kind_speed[:] = multipliers.of_kind - work.kinds.before
+        return bool(
+            (np.abs(multipliers.of_kind - work.kinds.anchor)[self._wanted >= 1] > radius).any()
+        )
 
 
 def _tether(values: Reals, speed: Reals) -> Tether:
