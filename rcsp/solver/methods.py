@@ -34,7 +34,7 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
             run.iterations = math.ceil(annealer.sweeps_done / SWEEPS_PER_ITERATION)
             run.offer(candidate)
             if sweeps is None:
-                prover.close_if_stalled()
+                prover.fix_if_stalled()
 
     rounds, warm = run.settings.rounds, initial is not None
     if rounds:
@@ -82,14 +82,14 @@ def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) ->
 
 
 def exact(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
-    """Give the solver a start and the bounds, then the time that closing leaves."""
+    """Give the solver a start and the bounds, then the time that fixing leaves."""
     start = _best_or_greedy(run, team)
     deadline = run.deadline.share(*PARAMETERS.exact_start)
     for candidate in Annealer(team, run.goal).anneal(start, deadline, None, initial is not None):
         run.offer(candidate)
     if run.settings.formulation == "strong":
         prover.bound(wait=True)
-        prover.close(run.deadline.share(*PARAMETERS.fixing), run.settings.workers)
+        prover.fix_arcs(run.deadline.share(*PARAMETERS.fixing), run.settings.workers)
     if run.finished:
         return
     if (seconds := seconds_to_load(run.instance, run.settings.formulation)) < run.deadline.left:

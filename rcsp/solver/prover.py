@@ -10,12 +10,12 @@ from heuristics.team import Team
 from instances.problem import to_names
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
-from rcsp_model.bounds.closing.targets import closings
 from rcsp_model.bounds.combined import rising_bounds
+from rcsp_model.bounds.fixing.targets import fixing_steps
 from rcsp_runtime.deadline import Deadline
 from validation import checker
 
-_CLOSING = "closing the flow"
+_FIXING = "reduced-cost fixing"
 
 
 class Prover:
@@ -29,7 +29,7 @@ class Prover:
         if run.problem.paint_weight:
             self._allowance *= PARAMETERS.bound_with_rules
         self._jobs: list[Future[None]] = []
-        self._may_close = len(run.problem.demand) == 1 and not run.problem.has_rules
+        self._may_fix = len(run.problem.demand) == 1 and not run.problem.has_rules
 
     def __enter__(self) -> Self:
         return self
@@ -43,22 +43,22 @@ class Prover:
         """Run all the bounds. With `wait`, they are done when this returns."""
         self._start(self._bound, wait)
 
-    def close_if_stalled(self) -> None:
-        """Begin the closing step, once, if the search has not improved for a while."""
+    def fix_if_stalled(self) -> None:
+        """Begin reduced-cost fixing, once, if the search has not improved for a while."""
         deadline = self._run.deadline
         patience = PARAMETERS.stall.of(deadline.seconds)
         is_free = all(job.done() for job in self._jobs)
-        if self._may_close and is_free and deadline.elapsed - self._run.improved_at > patience:
-            self._start(self.close, wait=False)
+        if self._may_fix and is_free and deadline.elapsed - self._run.improved_at > patience:
+            self._start(self.fix_arcs, wait=False)
 
-    def close(self, deadline: Deadline, threads: int = 1) -> None:
+    def fix_arcs(self, deadline: Deadline, threads: int = 1) -> None:
         """Try to close the gap of a single plan."""
-        run, may_close, self._may_close = self._run, self._may_close, False
-        if may_close and not run.finished:
+        run, may_fix, self._may_fix = self._run, self._may_fix, False
+        if may_fix and not run.finished:
             run.report("closing")
             gap = run.lower_bound, int(run.best.cost)
-            for found in closings(run.problem, *gap, deadline, threads, run.settings.seed):
-                run.offer_bound(found.bound, _CLOSING)
+            for found in fixing_steps(run.problem, *gap, deadline, threads, run.settings.seed):
+                run.offer_bound(found.bound, _FIXING)
                 if found.sequences is not None:
                     run.offer_named(to_names(run.instance, found.sequences))
 

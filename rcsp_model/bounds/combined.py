@@ -9,8 +9,8 @@ from instances.problem import Problem
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.by_plan import compile_flows, plan_bound
-from rcsp_model.bounds.closing.targets import compile_closing
 from rcsp_model.bounds.counting import counting_bound
+from rcsp_model.bounds.fixing.targets import compile_fixing
 from rcsp_model.bounds.linked.bounding import LinkedBound, compile_linked
 from rcsp_model.bounds.linked.sizing import Shape
 from rcsp_runtime.arrays import Ints
@@ -94,6 +94,6 @@ def compile_bounds(problem: Problem) -> None:
     """Compile or load the kernels that the problem needs."""
     compile_flows()
     if len(problem.demand) == 1 and not problem.has_rules:
-        compile_closing()
+        compile_fixing()
     if problem.plan_weight.any():
         compile_linked(problem)

@@ -8,7 +8,7 @@ import scipy.sparse
 from ortools.sat.python import cp_model
 from scipy.sparse.csgraph import connected_components
 
-from rcsp_model.bounds.closing.network import Network
+from rcsp_model.bounds.fixing.network import Network
 from rcsp_model.solvers.cpsat_runs import run_cpsat
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

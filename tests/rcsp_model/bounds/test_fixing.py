@@ -3,7 +3,7 @@ from hypothesis import given, settings
 
 import rcsp
 from instances.problem import to_names, to_problem
-from rcsp_model.bounds.closing.targets import closings
+from rcsp_model.bounds.fixing.targets import fixing_steps
 from rcsp_runtime.deadline import Deadline
 from tests.support import instances, plain_objective
 from validation import brute_force
@@ -11,12 +11,12 @@ from validation import brute_force
 
 @settings(max_examples=200)
 @given(instances(plans=1, longest=5).filter(lambda instance: instance.plans[0].weight))
-def test_closing_ends_at_the_optimum_with_a_sequence_that_has_it(instance):
+def test_fixing_ends_at_the_optimum_with_a_sequence_that_has_it(instance):
     problem, optimum = to_problem(instance), brute_force.optimum(instance)
     if not len(problem.q):
         return
     above = optimum + 5 * int(problem.option_weight.max() * problem.plan_weight[0])
-    steps = list(closings(problem, 0, above, Deadline(), 1, 0))
+    steps = list(fixing_steps(problem, 0, above, Deadline(), 1, 0))
     *_, best = (to_names(instance, s.sequences) for s in steps if s.sequences is not None)
     assert steps[-1].bound == plain_objective(instance, best) == optimum
     assert rcsp.check(instance, best).valid

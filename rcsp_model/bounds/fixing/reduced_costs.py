@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse
 
-from rcsp_model.bounds.closing.network import Network
+from rcsp_model.bounds.fixing.network import Network
 from rcsp_model.solvers.highs_worker import load
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import kernel

@@ -7,8 +7,8 @@ import numpy as np
 
 from instances.problem import Problem
 from rcsp_model.bounds.automaton import Automaton, option_automaton
-from rcsp_model.bounds.closing.deletion import MOST_ARCS, narrowed, usable_arcs
-from rcsp_model.bounds.closing.network import network_of
+from rcsp_model.bounds.fixing.network import network_of
+from rcsp_model.bounds.fixing.reduced_costs import MOST_ARCS, narrowed, usable_arcs
 from rcsp_model.bounds.flow import Flow
 from rcsp_model.bounds.product import product
 from rcsp_runtime.arrays import Ints
@@ -18,16 +18,16 @@ _MOST_STEPS, _MOST_CELLS = 200_000_000, 20_000_000  # arcs and states, times car
 _STRIDE = 4  # each target is this part of the way up the gap; low ones are much the easier
 
 
-class Closing(NamedTuple):
+class Step(NamedTuple):
     """A proven bound, and perhaps a sequence. Both are for the whole objective."""
 
     bound: int
     sequences: Ints | None
 
 
-def closings(
+def fixing_steps(
     problem: Problem, lower: int, upper: int, deadline: Deadline, threads: int, seed: int
-) -> Iterator[Closing]:
+) -> Iterator[Step]:
     """Narrow the gap of a problem with one plan. Yields nothing if the problem is too large."""
     classes = np.flatnonzero(problem.demand[0])
     if lower >= upper or (automaton := _whole_automaton(problem, classes, deadline)) is None:
@@ -46,16 +46,16 @@ def closings(
             upper = target
             continue
         if len(network.cost):
-            from rcsp_model.bounds.closing.round_trip import round_trip  # slow to import
+            from rcsp_model.bounds.fixing.round_trip import round_trip  # slow to import
 
             if (trip := round_trip(network, target * unit, deadline, threads, seed)) is None:
                 return
             kinds = trip
         lower, upper = (lower, target) if kinds else (target + 1, upper)
-        yield Closing(lower * weight * unit, classes[kinds][None] if kinds else None)
+        yield Step(lower * weight * unit, classes[kinds][None] if kinds else None)
 
 
-def compile_closing() -> None:
+def compile_fixing() -> None:
     """Compile or load the kernel, on an automaton of one state."""
     zero = np.zeros((1, 1), np.int64)
     usable_arcs(network_of(Automaton(zero, zero, zero[0]), zero[0] + 1), np.zeros(2), 0)
