@@ -41,9 +41,9 @@ class Flow:
         for _ in range(kinds + 1):  # a row per kind of car, then one that asks for a single path
             self._master.addRow(1, 1, 0, np.zeros(0, np.int32), np.zeros(0))
         self._add_column(automaton.final[0], np.zeros(kinds), is_path=True)
-        self._stopgap_cost = self._dearest
-        for single_car in np.eye(kinds):  # stopgaps, which meet any demand until walks do
-            self._add_column(self._stopgap_cost, single_car, is_path=False)
+        self._artificial_cost = self._dearest
+        for single_car in np.eye(kinds):  # artificial columns, which meet any demand until walks do
+            self._add_column(self._artificial_cost, single_car, is_path=False)
         self._first_columns = kinds + 1
 
     def multipliers(self, demand: Ints, known: int, deadline: Deadline) -> Ints | None:
@@ -56,15 +56,15 @@ class Flow:
                 return None
             solution = self._master.getSolution()
             duals = np.array(solution.row_dual)
-            on_stopgaps = max(solution.col_value[1 : self._first_columns]) > _TOLERANCE
-            if not on_stopgaps and self._master.getObjectiveValue() <= known + _TOLERANCE:
+            is_artificial = max(solution.col_value[1 : self._first_columns]) > _TOLERANCE
+            if not is_artificial and self._master.getObjectiveValue() <= known + _TOLERANCE:
                 return None
             if deadline.passed:
                 return duals[:-1]
             if not self._add_better_walks(duals[:-1], duals[-1]):
-                if not on_stopgaps or self._stopgap_cost > self._dearest * self._cars:
+                if not is_artificial or self._artificial_cost > self._dearest * self._cars:
                     return duals[:-1]
-                self._raise_stopgap_cost()
+                self._raise_artificial_cost()
 
     def certify(self, multipliers: Ints, demands: Ints, deadline: Deadline) -> Ints:
         """[plan] a bound: the cheapest walk of T cars less their multipliers, plus the demand's."""
@@ -90,11 +90,11 @@ class Flow:
             self._add_column(labels.cost[walk], labels.cars[walk], is_path=not cycles)
         return bool(len(better))
 
-    def _raise_stopgap_cost(self) -> None:
+    def _raise_artificial_cost(self) -> None:
         """It caps the multipliers. A low cap steadies the early rounds, but must not bind in the end."""
-        self._stopgap_cost *= 2
+        self._artificial_cost *= 2
         for column in range(1, self._first_columns):
-            self._master.changeColCost(column, self._stopgap_cost)
+            self._master.changeColCost(column, self._artificial_cost)
 
     def _add_column(self, cost: float, cars: Ints, is_path: bool) -> None:
         column = np.append(cars, is_path)

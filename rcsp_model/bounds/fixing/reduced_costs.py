@@ -12,7 +12,7 @@ from rcsp_runtime.deadline import Deadline
 MOST_ARCS = 25_000  # for the linear program, which cannot be interrupted
 _UNREACHED = 2**61
 _FINEST_SCALE = 2**24
-_STOPGAP = 1000  # a missing or spare car costs as much as so many of the dearest arcs
+_ARTIFICIAL_COST = 1000  # a missing or spare car costs as much as so many of the dearest arcs
 _WORTHWHILE = 0.98  # go on while less than this share of the arcs is left
 _PROGRAM_SECONDS = 3.0
 
@@ -69,11 +69,11 @@ def _cheapest_trips(network: Network, onward: Ints, so_far: Ints, through: Ints)
 
 
 def _flow_multipliers(network: Network, deadline: Deadline) -> Reals:
-    """[kind] the cheapest flow's duals. Stopgaps keep it feasible, at multipliers that tell if not."""
+    """[kind] the cheapest flow's duals. Artificial columns keep it feasible."""
     (rows, wanted), kinds = network.rows(), len(network.demand)
-    stopgaps = scipy.sparse.eye(len(wanted), kinds)
-    rows = scipy.sparse.hstack([rows, stopgaps, -stopgaps], format="csr", dtype=float)
-    cost = np.append(network.cost, [_STOPGAP * (network.cost.max() + 1.0)] * 2 * kinds)
+    artificial = scipy.sparse.eye(len(wanted), kinds)
+    rows = scipy.sparse.hstack([rows, artificial, -artificial], format="csr", dtype=float)
+    cost = np.append(network.cost, [_ARTIFICIAL_COST * (network.cost.max() + 1.0)] * 2 * kinds)
     highs = load(
         {
             "num_row_": len(wanted),

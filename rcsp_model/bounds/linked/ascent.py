@@ -17,7 +17,7 @@ _MOMENTUM = 0.95
 _WIDEST, _LONGEST_STEP = 30.0, 15.0  # as powers of 2; they keep every product within a real's range
 
 
-class Tether(NamedTuple):
+class TrustRegion(NamedTuple):
     """Keeps multipliers near where they were at the survey, since the core knows no other arcs."""
 
     anchor: Reals
@@ -27,9 +27,9 @@ class Tether(NamedTuple):
 class Work(NamedTuple):
     """What the rounds keep. All arrays end in the lane."""
 
-    states: Tether
-    kinds: Tether
-    radius: float  # of the tethers
+    states: TrustRegion
+    kinds: TrustRegion
+    radius: float  # of the trust regions
     outside: float  # the arcs outside the core are taken to carry 2 ** -outside
     wanted: Reals  # [kind]
     flow: Reals  # [arc]
@@ -44,21 +44,23 @@ class Work(NamedTuple):
 def ascend(core: Core, multipliers: Multipliers, work: Work, temperatures: Reals) -> None:
     """Make one round at each temperature."""
     for turn, temperature in enumerate(temperatures):
-        _coast(multipliers, multipliers.potential, work.states, work.radius)
-        _coast(multipliers, multipliers.of_kind, work.kinds, work.radius)
+        _extrapolate(multipliers, multipliers.potential, work.states, work.radius)
+        _extrapolate(multipliers, multipliers.of_kind, work.kinds, work.radius)
         _agree_on_links(core, multipliers, work, temperature)
         _meet_demand(multipliers, work, temperature)
         _balance_states(core, multipliers, work, temperature, turn % 2)
 
 
 @inline
-def _coast(multipliers: Multipliers, values: Reals, tether: Tether, radius: float) -> None:
+def _extrapolate(
+    multipliers: Multipliers, values: Reals, region: TrustRegion, radius: float
+) -> None:
     """Go on in the direction of the last round."""
     for at in range(len(values)):
-        anchor = row(multipliers, tether.anchor, at)
+        anchor = row(multipliers, region.anchor, at)
         value = anchor + _within(row(multipliers, values, at) - anchor, radius)
-        store(value + (value - row(multipliers, tether.before, at)) * _MOMENTUM, values, at, 0)
-        store(value, tether.before, at, 0)
+        store(value + (value - row(multipliers, region.before, at)) * _MOMENTUM, values, at, 0)
+        store(value, region.before, at, 0)
 
 
 @inline

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rcsp_model.bounds.linked.ascent import Tether, Work, ascend
+from rcsp_model.bounds.linked.ascent import TrustRegion, Work, ascend
 from rcsp_model.bounds.linked.core import Core, core_of
 from rcsp_model.bounds.linked.graph import Graph
 from rcsp_model.bounds.linked.lanes import Lanes
@@ -22,7 +22,7 @@ _HOT, _COLD = (
 _COOLING, _SLOW_COOLING = (
     0.9,
     0.97,
-)  # per stage; slow while a kind's multiplier strains at its tether
+)  # per stage; slow while a kind's multiplier strains at its trust region
 _ROUNDS = 12  # per stage
 _REACH, _RADIUS, _OUTSIDE, _TOLERANCE = 14, 10, 18, 3  # in temperatures
 _LEAST_DEMAND = 1e-3  # stands in for none, whose multiplier would be endless
@@ -91,8 +91,8 @@ class LagrangianDual:
         )
         (state_speed, kind_speed), radius = self._speed, _RADIUS * self.temperature
         work = Work(
-            states=_tether(multipliers.potential, state_speed[core.state]),
-            kinds=_tether(multipliers.of_kind, kind_speed),
+            states=_region(multipliers.potential, state_speed[core.state]),
+            kinds=_region(multipliers.of_kind, kind_speed),
             radius=radius,
             outside=float(_OUTSIDE),
             wanted=self._wanted,
@@ -119,8 +119,8 @@ class LagrangianDual:
         )
 
 
-def _tether(values: Reals, speed: Reals) -> Tether:
-    return Tether(aligned_copy(values), aligned_copy(values - speed))
+def _region(values: Reals, speed: Reals) -> TrustRegion:
+    return TrustRegion(aligned_copy(values), aligned_copy(values - speed))
 
 
 def _wanted(graph: Graph, lanes: Lanes) -> Reals:
