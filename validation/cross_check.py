@@ -58,7 +58,7 @@ class Claim:
 
 
 @dataclass
-class Row:
+class Comparison:
     """All claims about one instance, by column."""
 
     name: str
@@ -130,10 +130,10 @@ def _has_solution(case: Case) -> bool:
         return False
 
 
-def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: int) -> Row:
+def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: int) -> Comparison:
     """`solve` is `rcsp.solve`. The exact solvers get no start, so they owe nothing to it."""
     require_time_limit(seconds)
-    instance, row = case.instance, Row(case.instance.name)
+    instance, row = case.instance, Comparison(case.instance.name)
     require_possible(instance)
     row.claims["known"] = Claim(case.known, case.known)
     tried = brute_force.optimum(instance)
@@ -171,13 +171,13 @@ def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: in
     return row
 
 
-def _recount(row: Row, column: str, instance: Instance, solution: Solution) -> int | None:
+def _recount(row: Comparison, column: str, instance: Instance, solution: Solution) -> int | None:
     verdict = check(instance, solution)
     row.disagreements += [f"{column}: {problem}" for problem in verdict.problems]
     return verdict.objective
 
 
-def _price_in_models(row: Row, instance: Instance, solution: Solution) -> None:
+def _price_in_models(row: Comparison, instance: Instance, solution: Solution) -> None:
     counted = check(instance, solution).objective
     for formulation in formulations.FORMULATIONS:
         if is_buildable(instance, formulation):

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from scipy.sparse import dok_array
 
 from instances.errors import InputError, quoted
-from rcsp_model.solvers.program import Domain, Infeasible, Program, Row
+from rcsp_model.solvers.program import Domain, Infeasible, LinearRow, Program
 from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, size
 
 _WIDEST = 2**80
@@ -47,7 +47,7 @@ def _is_open(domain: Domain) -> bool:
     return domain.lower == -math.inf or domain.upper == math.inf
 
 
-def _close(program: Program, key: int, way: int, rows: list[Row]) -> bool:
+def _close(program: Program, key: int, way: int, rows: list[LinearRow]) -> bool:
     """Limit `way` times the variable from above: where a row forbids more, or more is of no use."""
     domain = program.domains[key]
     if not isinstance(domain.end(way), float):
@@ -72,7 +72,7 @@ def _close(program: Program, key: int, way: int, rows: list[Row]) -> bool:
     return True
 
 
-def _refuse_endless_gain(program: Program, group: list[int], rows: list[Row]) -> None:
+def _refuse_endless_gain(program: Program, group: list[int], rows: list[LinearRow]) -> None:
     """Look for a direction that no row forbids and that lowers the cost."""
     cost = np.array([float(program.cost.get(key, 0)) for key in group])
     if not cost.any():
@@ -91,7 +91,7 @@ def _refuse_endless_gain(program: Program, group: list[int], rows: list[Row]) ->
         raise InputError(f"the objective is unbounded along {name}. Give that variable bounds.")
 
 
-def _box_group(program: Program, group: list[int], rows: list[Row]) -> None:
+def _box_group(program: Program, group: list[int], rows: list[LinearRow]) -> None:
     """Some optimum of n integers lies within n + 1 times the largest subdeterminant of the rows.
 
     Hadamard's inequality limits that by the product of the columns' lengths.

@@ -15,7 +15,7 @@ import numpy as np
 from instances.errors import InputError
 from rcsp_model.solvers import highs_worker
 from rcsp_model.solvers.matrix import Matrix, Outcome
-from rcsp_model.solvers.program import Infeasible, Row
+from rcsp_model.solvers.program import Infeasible, LinearRow
 from rcsp_model.solvers.rationals import Exact, Limit, largest
 from rcsp_model.solvers.watch import run_watched
 from rcsp_runtime.deadline import Deadline
@@ -36,7 +36,7 @@ def solve(matrix: Matrix, deadline: Deadline, threads: int, seed: int) -> Outcom
         if best.bound >= value:
             break
         try:
-            matrix.add(Row(matrix.cost, -math.inf, value - 1, None))
+            matrix.add(LinearRow(matrix.cost, -math.inf, value - 1, None))
             better, is_done = _run(matrix, options, {}, deadline)
         except Infeasible:
             return Outcome(best.values, value)

@@ -14,7 +14,7 @@ import scipy.sparse
 from instances.errors import InputError, quoted
 from rcsp_model.solvers.boxing import boxed
 from rcsp_model.solvers.expressions import Terms
-from rcsp_model.solvers.program import Domain, Infeasible, Program, Row
+from rcsp_model.solvers.program import Domain, Infeasible, LinearRow, Program
 from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, size
 from rcsp_runtime.arrays import Reals
 
@@ -44,7 +44,7 @@ class Matrix:
 
     def __init__(self, program: Program) -> None:
         self.columns: list[Column] = []
-        self.rows: list[Row] = []
+        self.rows: list[LinearRow] = []
         self._spelling: dict[int, tuple[Exact, Terms]] = {}
         program = boxed(program)
         reals = {key for key, domain in program.domains.items() if not domain.step}
@@ -53,12 +53,12 @@ class Matrix:
             self._spelling[key] = self._spell(program.variables[key], domain, key in mixed)
         for row in program.rows:
             shift, terms = self._by_column(row.terms)
-            self.add(Row(terms, _less(row.lower, shift), _less(row.upper, shift), row.source))
+            self.add(LinearRow(terms, _less(row.lower, shift), _less(row.upper, shift), row.source))
         shift, cost = self._by_column(program.cost)
         self.cost, self.unit = _whole(cost)
         self.offset = program.offset + shift
 
-    def add(self, row: Row) -> None:
+    def add(self, row: LinearRow) -> None:
         """Add a row whose terms go by column."""
         if not all(self.columns[column].is_integer for column in row.terms):
             return self.rows.append(_balanced(row))
@@ -73,7 +73,7 @@ class Matrix:
                 -math.inf if lower <= least else lower,
                 math.inf if upper >= most else upper,
             )
-        row = Row(terms, lower, upper, row.source)
+        row = LinearRow(terms, lower, upper, row.source)
         if largest(terms.values()) > _LARGEST_COEFFICIENT:
             for side in row.sides():
                 self._add_in_digits(side)
@@ -121,7 +121,7 @@ class Matrix:
         if domain.listed:
             flags = [None if start is None else int(start == each) for each in domain.listed]
             chosen = [self._column(0, 1, True, flag, variable) for flag in flags]
-            self.add(Row(dict.fromkeys(chosen, 1), 1, 1, variable))
+            self.add(LinearRow(dict.fromkeys(chosen, 1), 1, 1, variable))
             return 0, dict(zip(chosen, domain.listed, strict=True))
         if not step:
             _require_modest([lower, upper], variable)
@@ -136,7 +136,7 @@ class Matrix:
         for weight in (_BASE**place for place in range(-(-int(most).bit_length() // 10))):
             digit = None if steps is None else steps // weight % _BASE
             digits[self._column(0, min(_BASE - 1, most // weight), True, digit, variable)] = weight
-        self.add(Row(digits, 0, most, variable))
+        self.add(LinearRow(digits, 0, most, variable))
         return shift, {column: weight * step for column, weight in digits.items()}
 
     def _by_column(self, terms: Terms) -> tuple[Exact, Terms]:
@@ -158,7 +158,7 @@ class Matrix:
             least, most = least + min(ends), most + max(ends)
         return least, most
 
-    def _add_in_digits(self, row: Row) -> None:
+    def _add_in_digits(self, row: LinearRow) -> None:
         """The last digits may pass their limit, if a carry makes up for it in the higher ones."""
         terms, upper = row.terms, exact(row.upper)
         while largest(terms.values()) > _BASE:
@@ -176,9 +176,9 @@ class Matrix:
                 carry = self._column(
                     least, most, True, None if None in starts else start, row.source
                 )
-                self.rows.append(Row(last | {carry: -_BASE}, -math.inf, digit, row.source))
+                self.rows.append(LinearRow(last | {carry: -_BASE}, -math.inf, digit, row.source))
                 terms[carry] = 1
-        self.rows.append(Row(terms, -math.inf, upper, row.source))
+        self.rows.append(LinearRow(terms, -math.inf, upper, row.source))
 
 
 def _less(end: Limit, shift: Exact) -> Limit:
@@ -208,7 +208,7 @@ def _whole(terms: Terms) -> tuple[Terms, Exact]:
     return whole, Fraction(divisor, scale)
 
 
-def _balanced(row: Row) -> Row:
+def _balanced(row: LinearRow) -> LinearRow:
     """A row with a continuous variable, scaled so that a solver's tolerance means little."""
     sizes = [size(each) for each in row.terms.values()]
     if max(sizes) > _WIDEST_SPREAD * min(sizes):
@@ -219,7 +219,9 @@ def _balanced(row: Row) -> Row:
     unit = Fraction(max(min(sizes), Fraction(max(sizes), _LARGEST_COEFFICIENT)))
     ends = [end if isinstance(end, float) else end / unit for end in (row.lower, row.upper)]
     _require_modest(ends, row.source)
-    return Row({c: each / unit for c, each in row.terms.items()}, ends[0], ends[1], row.source)
+    return LinearRow(
+        {c: each / unit for c, each in row.terms.items()}, ends[0], ends[1], row.source
+    )
 
 
 def _require_modest(ends: list[Limit], source: Any) -> None:

@@ -60,7 +60,7 @@ class Domain(NamedTuple):
         return self._replace(lower=lower, upper=upper)
 
 
-class Row(NamedTuple):
+class LinearRow(NamedTuple):
     """lower <= terms <= upper."""
 
     terms: Terms
@@ -68,12 +68,14 @@ class Row(NamedTuple):
     upper: Limit
     source: Any  # the Pyomo component
 
-    def sides(self) -> Iterator["Row"]:
+    def sides(self) -> Iterator["LinearRow"]:
         """The same as rows with an upper limit only."""
         if self.upper < math.inf:
             yield self._replace(lower=-math.inf)
         if self.lower > -math.inf:
-            yield Row({k: -a for k, a in self.terms.items()}, -math.inf, -self.lower, self.source)
+            yield LinearRow(
+                {k: -a for k, a in self.terms.items()}, -math.inf, -self.lower, self.source
+            )
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ class Program:
 
     variables: dict[int, Any]
     domains: dict[int, Domain]
-    rows: list[Row]
+    rows: list[LinearRow]
     cost: Terms
     offset: Exact
 
@@ -115,7 +117,7 @@ def read_program(model: Any) -> Program:
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise InputError("the model needs exactly one active objective. Deactivate the others.")
-    expander, rows = Expander(), list[Row]()
+    expander, rows = Expander(), list[LinearRow]()
     with _naming(objectives[0]):
         cost = expander.terms(objectives[0].expr * int(objectives[0].sense))
     for constraint in model.component_data_objects(pyo.Constraint, active=True):
@@ -154,7 +156,7 @@ def _naming(component: Any) -> Iterator[None]:
         ) from None
 
 
-def _rows(constraint: Any, expander: Expander) -> Iterator[Row]:
+def _rows(constraint: Any, expander: Expander) -> Iterator[LinearRow]:
     try:
         lower, body, upper = constraint.to_bounded_expression()
     except ValueError:
@@ -169,7 +171,7 @@ def _rows(constraint: Any, expander: Expander) -> Iterator[Row]:
             ends.append((end if type(end) is int else expander.constant(end)) - constant)
     if ends[0] > ends[1] or ends[0] == math.inf or ends[1] == -math.inf:
         raise Infeasible(constraint)
-    yield Row(_nonzero(terms), ends[0], ends[1], constraint)
+    yield LinearRow(_nonzero(terms), ends[0], ends[1], constraint)
 
 
 def _nonzero(terms: Terms) -> Terms:

@@ -7,12 +7,12 @@ from instances.formats.tables import columns, totals
 from instances.formats.tables.cells import Row, first, looks_numeric
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.kind import describes_cars
-from instances.formats.tables.settings import Settings
+from instances.formats.tables.settings import TableSettings
 from instances.formats.tables.words import NEIGHBOURS, SPECIAL
 from instances.instance import Instance
 
 
-def read(frame: Frame, settings: Settings, name: str, notify: Notify) -> Instance:
+def read(frame: Frame, settings: TableSettings, name: str, notify: Notify) -> Instance:
     """Everything that is left out is reported."""
     limits.require_at_most(2 * limits.CLASSES, len(frame.body), "rows")
     rows = [row for row in frame.body if not _is_remark(row, notify)]

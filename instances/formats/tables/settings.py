@@ -21,7 +21,7 @@ from instances.instance import Instance
 
 
 @dataclass(frozen=True)
-class Settings:
+class TableSettings:
     """`paint` is None unless a paint setting is there."""
 
     measure: str
@@ -49,10 +49,10 @@ class Settings:
         }
 
 
-def read(sheets: list[Sheet], frame: Frame, notify: Notify) -> Settings:
+def read(sheets: list[Sheet], frame: Frame, notify: Notify) -> TableSettings:
     """Other rows above the header are titles."""
     found = find_settings(sheets, frame, notify)
-    return Settings(
+    return TableSettings(
         measure=_measure(found[MEASURE]) if MEASURE in found else "windows",
         counts_ends=COUNT_ENDS in found and yes_or_no(found[COUNT_ENDS]),
         paint=_paint(found) or None,

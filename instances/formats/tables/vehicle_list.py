@@ -21,7 +21,7 @@ from instances.formats.tables.cells import (
 )
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.kind import describes_cars
-from instances.formats.tables.settings import Settings
+from instances.formats.tables.settings import TableSettings
 from instances.formats.tables.stray_rows import without_stray_rows
 from instances.formats.tables.totals import without_total_rows
 from instances.formats.tables.words import (
@@ -45,7 +45,7 @@ _NUMBER = re.compile(r"^[0-9]+$|[0-9]{4}")
 class _Columns:
     """Reads the cells that describe a car."""
 
-    def __init__(self, frame: Frame, vehicle: Cell, settings: Settings) -> None:
+    def __init__(self, frame: Frame, vehicle: Cell, settings: TableSettings) -> None:
         self.frame, self.vehicle = frame, vehicle
         self.named = {word: frame.heading(*headings) for word, headings in LIST_HEADINGS.items()}
         if not self.named[CLASS] and vehicle.column != frame.name_column:
@@ -78,7 +78,9 @@ class _Columns:
         return position
 
 
-def read(frame: Frame, vehicle: Cell, settings: Settings, name: str, notify: Notify) -> Instance:
+def read(
+    frame: Frame, vehicle: Cell, settings: TableSettings, name: str, notify: Notify
+) -> Instance:
     """Equal cars form a class."""
     limits.require_at_most(2 * limits.CARS + limits.CLASSES, len(frame.body), "rows")
     table, rows = _Columns(frame, vehicle, settings), without_stray_rows(frame, vehicle, notify)
