@@ -1,4 +1,4 @@
-"""The kernel of the local search: draw moves, evaluate them, and apply those that the threshold allows."""
+"""The kernel of the local search: draw moves, and apply those within the acceptance threshold."""
 
 from typing import NamedTuple
 
@@ -60,7 +60,7 @@ def _draw_pair(walk: Walk, stop: int, span: int) -> tuple[int, int]:
 
 @inline
 def _choose(line: Line, walk: Walk, inverting: bool, here: int, first: int, stop: int) -> int:
-    """The first partner from `first` on that the threshold allows, or -1. Books the move's delta."""
+    """The first partner from `first` on within the threshold, or -1. Books the move's delta."""
     block, offsets = lines.partners(line), lines.partner_offsets(line)
     luck = draw(walk.chance) - first
     for there in range(first, min(first + _PARTNERS_PER_STEP, stop), block):

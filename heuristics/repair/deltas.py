@@ -25,8 +25,8 @@ class _Station(NamedTuple):
 class Deltas:
     """A line is [plan, position] class numbers, and may be incomplete. A car is a column of one.
 
-    Hard rules have a penalty here, so that a line which breaks them can be made feasible. Deltas only guide
-    the search, so floats will do.
+    Hard rules have a penalty here, so that a line which breaks them can be made feasible.
+    Deltas only guide the search, so floats will do.
     """
 
     def __init__(self, problem: Problem) -> None:

@@ -21,7 +21,7 @@ _QUICK_ROUNDS, _PATIENT_ROUNDS = 3, 300
 
 
 def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
-    """Restore `wanted` if it is given; otherwise take the better of full batches and a greedy line."""
+    """`wanted`, made feasible; without it, the better of full batches and a greedy line."""
     problem, rng = run.problem, np.random.default_rng(run.settings.seed)
     starts = [] if wanted is None else [wanted]
     if wanted is None or problem.batch_limit < problem.cars:

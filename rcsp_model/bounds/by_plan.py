@@ -85,7 +85,7 @@ def _groups(
 
 
 def _flow_bounds(group: _Group, cars: int, known: Ints, ceiling: Ints, deadline: Deadline) -> Ints:
-    """[plan] One plan's multipliers bound all plans, so even a short run lifts every one of them."""
+    """[plan] One plan's multipliers bound all plans, so even a short run lifts them all."""
     flow, bounds, dual = Flow(group.automaton, cars), known, deadline.share(_ASCENT_SHARE)
     for plan in np.argsort(known - ceiling, kind="stable"):
         if not dual.passed and bounds[plan] < ceiling[plan]:

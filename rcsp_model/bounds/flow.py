@@ -1,8 +1,8 @@
 """The flow bound of one group of options, by column generation.
 
 A flow through the automaton is one path from the start plus cycles. A small linear program mixes
-those to meet the demand, and its dual multipliers pick the next ones. The bound itself does not trust
-that program: it is counted in whole numbers, and holds for any multipliers.
+those to meet the demand, and its duals pick the next ones. The bound does not trust that program:
+it is the Lagrangian relaxation of the demands, counted in whole numbers for any multipliers.
 """
 
 import highspy
@@ -47,7 +47,7 @@ class Flow:
         self._first_columns = kinds + 1
 
     def multipliers(self, demand: Ints, known: int, deadline: Deadline) -> Ints | None:
-        """The best multiplier of each kind of car; None if the flow cannot cost more than `known`."""
+        """Each kind's best multiplier; None if the flow cannot cost more than `known`."""
         for kind, cars in enumerate(demand.tolist()):
             self._master.changeRowBounds(kind, cars, cars)
         while True:
@@ -91,7 +91,7 @@ class Flow:
         return bool(len(better))
 
     def _raise_artificial_cost(self) -> None:
-        """It caps the multipliers. A low cap steadies the early rounds, but must not bind in the end."""
+        """It caps the multipliers. A low cap steadies the early rounds, but must not bind at last."""
         self._artificial_cost *= 2
         for column in range(1, self._first_columns):
             self._master.changeColCost(column, self._artificial_cost)

@@ -1,4 +1,4 @@
-"""Kernels that find cheap walks in an automaton when each kind of car earns a multiplier."""
+"""Kernels that find cheap walks in an automaton when each kind of car earns its multiplier."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""Evaluates and applies moves on a `RuledLine`: the cheap tests first, for as few moves as can be."""
+"""Evaluates and applies moves on a `RuledLine`: the cheap tests first."""
 
 from heuristics.kernel import count_deltas, single_deltas
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, Move, rearrange

@@ -30,7 +30,7 @@ def narrowed(network: Network, multipliers: Reals, target: int, deadline: Deadli
 
 
 def usable_arcs(network: Network, multipliers: Reals, target: int) -> Ints:
-    """[arc] whether its cheapest round trip, less the multipliers, plus the demand's, is on target."""
+    """[arc] whether the Lagrangian bound of the round trips through it is on target."""
     cars, multipliers = int(network.demand[:-1].sum()), np.nan_to_num(multipliers)
     limit = _UNREACHED // 4 // (cars + 1)  # of one arc; a cost that is cut only spares arcs
     scale = int(

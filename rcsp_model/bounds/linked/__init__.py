@@ -1,1 +1,1 @@
-"""The linked bound, which uses that all plans share one layout. docs/exact.md has the proof."""
+"""The linked bound: a Lagrangian decomposition over the plans. docs/exact.md has the proof."""

@@ -1,6 +1,6 @@
-"""Smoothed block ascent on the core. At a given temperature, an arc carries 2 ** (-reduced cost / temperature).
+"""Smoothed block ascent on the core. An arc carries 2 ** (-reduced cost / temperature).
 
-Each step sets one block of multipliers to its best values, in closed form. Logarithms are to base 2.
+Each step sets one block of multipliers to its best, in closed form. Logarithms are to base 2.
 """
 
 from typing import NamedTuple
@@ -33,9 +33,7 @@ class Work(NamedTuple):
     outside: float  # the arcs outside the core are taken to carry 2 ** -outside
     wanted: Reals  # [kind]
     flow: Reals  # [arc]
-    boost: (
-        Reals  # [kind] first its use; then the factor by which its new multiplier scales its flows
-    )
+    boost: Reals  # [kind] first its use; then the factor by which its flows are scaled
     gain: Reals  # [state] the factor by which its new potential scales what leaves it
     loss: Reals  # [state] and what enters it
 

@@ -25,7 +25,7 @@ _MOST_STEPS = 1.5e8  # arcs times cars, in a certificate's walks
 _FEWEST_LISTED, _MOST_LISTED = 30_000, 500_000
 _REPORT_SECONDS, _REPORT_SHARE = 1.0, 0.05  # between certificates on the way; of the time for them
 _GRACE_SECONDS = 0.2
-_SECOND_TRY = 1.5  # a graph that was hurried is ascended again if it gets this many times as long
+_SECOND_TRY = 1.5  # a graph that was hurried is tried again if it gets this many times as long
 
 
 class LinkedBound:

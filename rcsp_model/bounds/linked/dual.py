@@ -1,4 +1,4 @@
-"""Finds good multipliers in stages: survey the whole graph, then ascend on its core, a little colder."""
+"""Solves the Lagrangian dual in stages: survey the graph, then ascend on its core, ever colder."""
 
 import math
 from collections.abc import Iterator
@@ -19,10 +19,7 @@ _HOT, _COLD = (
     0.06,
     0.0002,
 )  # temperatures, as shares of the heaviest and of the lightest option's weight
-_COOLING, _SLOW_COOLING = (
-    0.9,
-    0.97,
-)  # per stage; slow while a kind's multiplier strains at its trust region
+_COOLING, _SLOW_COOLING = 0.9, 0.97  # per stage; slow while a trust region binds
 _ROUNDS = 12  # per stage
 _REACH, _RADIUS, _OUTSIDE, _TOLERANCE = 14, 10, 18, 3  # in temperatures
 _LEAST_DEMAND = 1e-3  # stands in for none, whose multiplier would be endless

@@ -1,4 +1,4 @@
-"""The multipliers that the ascent works on, in reals. They are only a guess until they are certified."""
+"""The Lagrange multipliers, in reals. They are only a guess until they are certified."""
 
 from typing import NamedTuple
 
@@ -15,9 +15,9 @@ FAR = 1e30
 
 
 class Multipliers(NamedTuple):
-    """An arc's reduced cost is its cost plus the rise in potential, less its kind and link multipliers.
+    """An arc's reduced cost is its cost plus the rise in potential, less two multipliers.
 
-    Link multipliers are not stored. They follow from these: they make a link cost the same in all lanes.
+    Its kind's is stored. Its link's follows: it makes the link cost the same in all lanes.
     """
 
     lanes: tuple[int, ...]  # its length is the vectors'

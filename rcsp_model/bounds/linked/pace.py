@@ -25,7 +25,7 @@ class Pace:
         self._seconds += time.perf_counter() - began
 
     def arcs(self, seconds: float, lanes: int) -> float:
-        """The size of a graph that can be ascended in so much time."""
+        """The size of a graph that can be solved in so much time."""
         cells = min(self._cells / self._seconds / _SURVEYS_PER_GRAPH, _MOST_CELLS_PER_SECOND)
         return seconds * cells / lanes
 
