@@ -4,7 +4,7 @@ import numpy as np
 
 import rcsp
 from heuristics.construction import construct
-from heuristics.kernel.walker import Walker
+from heuristics.walker import Walker
 from heuristics.warm_up import compile_search
 from instances.problem import to_problem
 from rcsp_runtime.deadline import Deadline

@@ -9,9 +9,9 @@ import numpy as np
 
 from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
-from heuristics.kernel.walker import Walker
 from heuristics.local_search import Goal
 from heuristics.team import Team
+from heuristics.walker import Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

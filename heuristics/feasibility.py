@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from heuristics.kernel.cooling import Temperature
-from heuristics.kernel.walker import Walker
+from heuristics.walker import Walker
 from instances.problem import Problem
 from instances.rules import last_chances
 from rcsp_runtime.arrays import Ints

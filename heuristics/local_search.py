@@ -8,7 +8,7 @@ import numpy as np
 from heuristics.feasibility import restored
 from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
-from heuristics.kernel.walker import Walker
+from heuristics.walker import Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from heuristics.alignment import align_slots
 from heuristics.construction import construct
-from heuristics.kernel.alignment import align_slots
 from heuristics.kernel.cooling import heavy_tiers
-from heuristics.kernel.walker import Walker
 from heuristics.published.descent import PublishedDescent
 from heuristics.vns import shake
+from heuristics.walker import Walker
 from instances.problem import Problem
 from instances.protocol import Protocol
 from rcsp_runtime.deadline import Deadline

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Callable
 
-from heuristics.kernel.alignment import align_fills
+from heuristics.alignment import align_fills
 from heuristics.team import Team
 from heuristics.warm_up import compile_search
 from instances.errors import InputError, located, require_one_of

@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.batching import in_batches
 from heuristics.construction import construct
 from heuristics.feasibility import restored
-from heuristics.kernel.walker import Walker
+from heuristics.walker import Walker
 from instances.errors import InputError, NothingFound
 from instances.instance import Instance
 from instances.problem import to_numbers

@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcsp
+from heuristics.alignment import align_fills
 from heuristics.kernel import moves
-from heuristics.kernel.alignment import align_fills
 from heuristics.kernel.bit_line import BitLine
 from heuristics.kernel.byte_line import ByteLine
 from heuristics.kernel.cooling import Temperature
 from heuristics.kernel.operators import insert, invert, swap
-from heuristics.kernel.walker import Walker
 from heuristics.refill import refill
+from heuristics.walker import Walker
 from instances.problem import to_names, to_numbers, to_problem
 from rcsp_runtime.deadline import Deadline
 from tests.support import any_solution, instances, plain_objective, ruled

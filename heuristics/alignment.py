@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.kernel import lines
 from heuristics.kernel.lines import Line
 from heuristics.kernel.moves import Walk, fill_deltas, find_slots
-from heuristics.kernel.walker import Walker
+from heuristics.walker import Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import kernel
