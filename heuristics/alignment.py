@@ -4,7 +4,8 @@ import numpy as np
 
 from heuristics.kernel import lines
 from heuristics.kernel.lines import Line
-from heuristics.kernel.moves import Walk, fill_deltas, find_slots
+from heuristics.kernel.moves import fill_deltas, find_slots
+from heuristics.kernel.walk import Walk
 from heuristics.walker import Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints

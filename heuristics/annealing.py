@@ -35,33 +35,17 @@ class Annealer:
         self, start: Ints, deadline: Deadline, sweeps: int | None, warm: bool = False
     ) -> Iterator[Candidate]:
         """Yield the best solution so far after each leg. A `warm` run keeps the start's shape."""
-        if self.team.problem.has_rules:
-            yield from self._level_by_level(start, deadline, sweeps, WARM if warm else HOT)
-            return
-        tiers = [] if warm else heavy_tiers(self.team.problem)
-        for tier in tiers:
-            share = _HEAVY_SHARE / len(tiers)
-            if sweeps is None:
-                *_, best = self._cool(tier, start, deadline.share(share), None, HOT)
-            else:
-                *_, best = self._cool(tier, start, deadline, int(sweeps * share), HOT)
-            start = best.sequences
-        yield from self._cool(self.team.problem, start, deadline, sweeps, WARM if warm else HOT)
-
-    def _level_by_level(
-        self, start: Ints, deadline: Deadline, sweeps: int | None, begin: float
-    ) -> Iterator[Candidate]:
-        """A level ends early at its own bound, whatever the heavier ones have left open."""
-        problem, rng, left_open = self.team.problem, self.team.rngs[0], 0
-        tiers = heavy_tiers(problem)
-        for at, tier in enumerate(tiers):
-            share = _LEVEL_SHARES[min(at, 1)]
+        problem, begin, left_open = self.team.problem, WARM if warm else HOT, 0
+        for tier, share in _settled_first(problem, warm):
             time = deadline.share(share) if sweeps is None else deadline
             spent = None if sweeps is None else int(sweeps * share)
             for best in self._cool(tier, start, time, spent, begin, left_open):
-                yield Walker(problem, best.sequences, rng).best()
-            start, left_open = best.sequences, int(best.cost) - self.goal(tier)
-            sweeps = None if sweeps is None else sweeps - (spent or 0)
+                if problem.rules:
+                    yield Walker(problem, best.sequences, self.team.rngs[0]).best()
+            start = best.sequences
+            if problem.rules:  # a level ends at its own bound, whatever heavier ones left open
+                left_open = int(best.cost) - self.goal(tier)
+                sweeps = None if sweeps is None else sweeps - (spent or 0)
         yield from self._cool(problem, start, deadline, sweeps, begin)
 
     def _cool(
@@ -99,3 +83,11 @@ class Annealer:
             if leader.best_cost < best.cost:
                 best = leader.best()
             yield best
+
+
+def _settled_first(problem: Problem, warm: bool) -> list[tuple[Problem, float]]:
+    """The relaxations to anneal before the problem itself, each with its share of what is left."""
+    tiers = heavy_tiers(problem)
+    if problem.rules:
+        return [(tier, _LEVEL_SHARES[min(at, 1)]) for at, tier in enumerate(tiers)]
+    return [] if warm else [(tier, _HEAVY_SHARE / len(tiers)) for tier in tiers]

@@ -16,7 +16,7 @@ def in_batches(problem: Problem, rng: np.random.Generator) -> Ints:
     cars = rng.permutation(np.repeat(np.arange(len(is_special)), problem.demand[0]))
     colour = np.where(is_special, slot_colour, problem.colour)[cars]
     sizes = np.bincount(colour)
-    counts = _batch_counts(sizes, problem.batch_limit)
+    counts = _batch_counts(sizes, problem.longest_batch)
     batches = {
         each: np.array_split(cars[colour == each], counts[each])
         for each in np.flatnonzero(sizes).tolist()

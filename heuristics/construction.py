@@ -5,6 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.kernel import cars, rule_calls
+from heuristics.kernel.cars import Cars
+from heuristics.kernel.rows import margin
+from heuristics.kernel.rule_calls import Rules
+from heuristics.rules import rule_arrays
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline, kernel
@@ -12,13 +17,14 @@ from rcsp_runtime.deadline import Deadline
 
 _FLAGS_PER_SLICE = 5_000_000
 _RATE_POWER = 2
-_INFEASIBLE = 2**50
 _RATE_AT_P_ZERO = 1e6  # stands in for a division by zero
 
 
 class _Build(NamedTuple):
     line: Ints  # [previous + position, option] flags of the cars placed
-    sequence: Ints  # [position]
+    cars: Cars  # those placed, in the reference plan
+    rules: Rules
+    added: Ints  # [class] what the rules charge for the next car
     left: Ints  # [class] cars still to place
     left_with: Ints  # [option]
     load: Ints  # [option] among the last q - 1 cars
@@ -26,7 +32,6 @@ class _Build(NamedTuple):
     candidates: Ints  # [class] scratch
     score: Ints  # [class] scratch, by candidate
     luck: Ints  # [position] uniform in [0, 1)
-    batch: Ints  # [1] the cars in the last batch
     symbol: Ints  # [class]
     trails: Reals  # [symbol, symbol]; empty unless an ant is building
     alpha: float
@@ -56,9 +61,13 @@ def _construct(
     problem: Problem, alpha: float, trails: Reals, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
     classes, options = problem.has.shape
+    blank, first = np.zeros((len(problem.demand), problem.cars), np.int64), margin(problem)
+    layout = np.zeros((1, problem.cars + 2 * first), np.int32)
     build = _Build(
         line=np.concatenate([problem.previous, np.zeros((problem.cars, options), np.int8)]),
-        sequence=np.zeros(problem.cars, np.int64),
+        cars=cars.build(problem, blank, layout, blank[:0], np.dtype(np.int16)),
+        rules=rule_arrays(problem, blank),
+        added=np.zeros(classes, np.int64),
         left=problem.demand[0].copy(),
         left_with=problem.demand[0] @ problem.has,
         load=np.array(
@@ -68,7 +77,6 @@ def _construct(
         candidates=np.zeros(classes, np.int64),
         score=np.zeros(classes),
         luck=rng.random(problem.cars),
-        batch=np.zeros(1, np.int64),
         symbol=symbols(problem),
         trails=trails,
         alpha=float(alpha),
@@ -76,9 +84,10 @@ def _construct(
     placed, per_slice = 0, 1 + _FLAGS_PER_SLICE // (classes * (options + classes // 16) + 1)
     while placed < problem.cars and not (placed and deadline.passed):
         start, placed = placed, min(placed + per_slice, problem.cars)
-        _place(problem, build, start, placed)
-    build.sequence[placed:] = rng.permutation(np.repeat(np.arange(classes), build.left))
-    return with_random_fills(problem, build.sequence, rng)
+        _place(problem._replace(rules=()), build, start, placed)
+    sequence = layout[0, first:-first].astype(np.int64)
+    sequence[placed:] = rng.permutation(np.repeat(np.arange(classes), build.left))
+    return with_random_fills(problem, sequence, rng)
 
 
 def with_random_fills(problem: Problem, reference: Ints, rng: np.random.Generator) -> Ints:
@@ -108,10 +117,13 @@ def _keep_fewest_violations(problem: Problem, build: _Build, position: int) -> i
     for option in range(len(problem.q)):
         over = build.load[option] - problem.p[option]
         build.penalty[option] = problem.option_weight[option] * (0 <= over < problem.cap[option])
+    for kind in range(len(build.added)):
+        build.added[kind] = 0
+    rule_calls.greedy(build.rules, build.cars, build.cars.start + position, build.added)
     count, fewest = 0, 2**62
     for kind in range(len(build.left)):
         if build.left[kind]:
-            added = _cost_of_rules(problem, build, position, kind)
+            added = build.added[kind]
             for option in range(len(problem.q)):
                 added += problem.has[kind, option] * build.penalty[option]
             if added < fewest:
@@ -120,17 +132,6 @@ def _keep_fewest_violations(problem: Problem, build: _Build, position: int) -> i
                 build.candidates[count] = kind
                 count += 1
     return count
-
-
-@inline
-def _cost_of_rules(problem: Problem, build: _Build, position: int, kind: int) -> int:
-    """A greedy step cannot look ahead, so it may still have to break a rule."""
-    last = problem.colour[build.sequence[position - 1]] if position else problem.previous_colour
-    is_change = problem.colour[kind] != last
-    is_full = not is_change and build.batch[0] >= problem.batch_limit
-    return problem.paint_weight * is_change + _INFEASIBLE * (
-        is_full or position < problem.earliest[kind]
-    )
 
 
 @inline
@@ -159,7 +160,7 @@ def _ranked(build: _Build, count: int, rank: int) -> int:
 @inline
 def _drawn(build: _Build, count: int, position: int) -> int:
     """A candidate, with odds by its trail, its utilisation rate and its cars that are left."""
-    last, odds = build.symbol[build.sequence[position - 1]], 0.0
+    last, odds = build.symbol[build.cars.layout[0, build.cars.start + position - 1]], 0.0
     for at in range(count):
         kind = build.candidates[at]
         trail = build.trails[last, build.symbol[kind]] if position else 1.0
@@ -174,9 +175,8 @@ def _drawn(build: _Build, count: int, position: int) -> int:
 @inline
 def _append(problem: Problem, build: _Build, position: int, kind: int) -> None:
     index = len(problem.previous) + position
-    goes_on = problem.colour[kind] == problem.colour[build.sequence[position - 1]]
-    build.batch[0] = build.batch[0] * goes_on + 1
-    build.sequence[position] = kind
+    build.cars.layout[0, build.cars.start + position] = kind
+    build.cars.colours[0, build.cars.start + position] = problem.colour[kind]
     build.left[kind] -= 1
     for option in range(len(problem.q)):
         flag, leaving = problem.has[kind, option], index + 1 - problem.q[option]

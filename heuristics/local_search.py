@@ -43,7 +43,7 @@ class ShortAnneal:
                 self.problem, sequences, rng, deadline, _RESTORING_ROUNDS
             )
             sequences = sequences if is_feasible else self.feasible
-        tiers = heavy_tiers(self.problem) if from_scratch or self.problem.has_rules else []
+        tiers = heavy_tiers(self.problem) if from_scratch or self.problem.rules else []
         for problem in [*tiers, self.problem]:
             walker = Walker(problem, sequences, rng)
             walker.cool((HOT if from_scratch else WARM, 1), sweeps, self.goal(problem), deadline)

@@ -4,13 +4,12 @@ import numpy as np
 
 from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import Temperature, weights_of
-from heuristics.walker import Walker
+from heuristics.walker import LEVELS, Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
 _HOT, _COLD = 0.5, 0.08  # in units of one violation in one plan
-_LEVELS = 20
 
 
 def refill(
@@ -24,9 +23,10 @@ def refill(
     """Anneal every plan's fill. Plan weights are ignored, as no plan affects another here."""
     problem = problem._replace(plan_weight=np.ones_like(problem.plan_weight))
     walker = Walker(problem, sequences, rng, fills_from=frozen)
-    weights = weights_of(problem) if len(problem.q) or problem.paint_weight else np.ones(1)
-    for temperature in [*np.geomspace(_HOT * weights.max(), _COLD * weights.min(), _LEVELS), 0.0]:
-        walker.run(Temperature(0.0, temperature), sweeps * walker.sweep // _LEVELS, 0, deadline)
+    weights = weights_of(problem) if len(problem.q) or problem.rule_weights else np.ones(1)
+    fills = [*np.geomspace(_HOT * weights.max(), _COLD * weights.min(), LEVELS), 0.0]
+    schedule = [Temperature(0.0, each) for each in fills]
+    walker.follow(schedule, sweeps * walker.sweep // LEVELS, 0, deadline)
     return walker.best()
 
 

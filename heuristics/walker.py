@@ -1,25 +1,25 @@
 """A solution under local search, as Python sees it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from heuristics.kernel import moves, ruled_moves
+from heuristics.kernel import ruled_line
 from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import Temperature, temperatures
-from heuristics.kernel.lines import build_line
-from heuristics.kernel.moves import BEST, COST, EVALUATED, STEP, THRESHOLDS, Walk
-from heuristics.kernel.rows import NEVER, WIDEST, WORDS_PER_VECTOR, margin
+from heuristics.kernel.lines import Line, plain_line
+from heuristics.kernel.rows import WIDEST
+from heuristics.kernel.sweeps import advance, recount
+from heuristics.kernel.walk import BEST, COST, EVALUATED, STEP, THRESHOLDS, new_walk, save_best
+from heuristics.rules import rule_arrays, searches
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.chance import new_state
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.pacing import Pacer
 
-_REFILLS_PER_SLOT = 3  # in a sweep, which also tries a swap and an inversion for each car
-_LEVELS = 20  # temperatures in one call of `cool`
+LEVELS = 20  # temperatures in one call of `cool`
 _ENDLESS = 2**62
-_CELLS_COPIED_PER_STEP = 512
 # Quantiles of the exponential distribution: times a temperature, they give Metropolis's rule.
 _UNIT_THRESHOLD = np.random.default_rng(0).permutation(
     -np.log((np.arange(THRESHOLDS) + 0.5) / THRESHOLDS)
@@ -36,21 +36,26 @@ class Walker:
         sequences: Ints,
         rng: np.random.Generator,
         fills_from: int | None = None,
-        is_restoring: bool = False,
+        penalty: int = 0,
     ) -> None:
-        """The start must keep the hard rules, but a walker that `is_restoring` takes long batches.
+        """The start must keep the hard rules, unless breaches have a `penalty`.
 
         With `fills_from`, the layout stays, and so do the fills before that position.
         """
         self._frozen = sequences[:, : fills_from or 0].copy()
         self._problem = problem
-        self.line = build_line(problem, sequences, is_restoring)
-        self.advance = (ruled_moves if problem.has_rules else moves).advance
-        self.walk = _new_walk(problem, sequences, rng, fills_from)
+        self.walk = new_walk(problem, sequences, rng, fills_from)
+        self.line: Line
+        if problem.rules:
+            rules = rule_arrays(problem, sequences)
+            traits = [trait for each in searches(problem) for trait in each.traits(penalty > 0)]
+            self.line = ruled_line.build(problem, sequences, self.walk, rules, traits, penalty)
+        else:
+            self.line = plain_line(problem, sequences)
         self.sweep = 2 * self.walk.swaps + self.walk.refills
         self._pacer = Pacer()
-        self.walk.totals[COST] = moves.recount(self.line, self.walk)
-        moves.save_best(self.walk)
+        self.walk.totals[COST] = recount(self.line, self.walk)
+        save_best(self.walk)
 
     @property
     def cost(self) -> int:
@@ -84,27 +89,33 @@ class Walker:
 
         Without a number of `sweeps`, the time until the deadline sets the pace.
         """
-        taken, steps = 0, _ENDLESS if sweeps is None else math.ceil(sweeps * self.sweep / _LEVELS)
-        for level, temperature in enumerate(
-            temperatures(self._problem, np.linspace(*stretch, _LEVELS))
-        ):
+        steps = None if sweeps is None else math.ceil(sweeps * self.sweep / LEVELS)
+        schedule = temperatures(self._problem, np.linspace(*stretch, LEVELS))
+        return self.follow(schedule, steps, goal, deadline) / max(self.sweep, 1)
+
+    def follow(
+        self, schedule: Sequence[Temperature], steps: int | None, goal: int, deadline: Deadline
+    ) -> int:
+        """Take `steps` steps at each temperature, or share out the time. Returns the total."""
+        taken = 0
+        for level, temperature in enumerate(schedule):
             if self.best_cost <= goal or deadline.passed:
                 break
-            until = deadline.share(1 / (_LEVELS - level)) if sweeps is None else deadline
-            taken += self.run(temperature, steps, goal, until)
-        return taken / max(self.sweep, 1)
+            until = deadline.share(1 / (len(schedule) - level)) if steps is None else deadline
+            taken += self.run(temperature, _ENDLESS if steps is None else steps, goal, until)
+        return taken
 
     def run(self, temperature: Temperature, steps: int, goal: int, deadline: Deadline) -> int:
         """Take `steps` steps, or fewer at the goal or the deadline. Returns how many."""
         steps_before = self.walk.totals[STEP]
         self.walk.threshold[:] = _UNIT_THRESHOLD * temperature.layout
         self.walk.fill_threshold[:] = _UNIT_THRESHOLD * temperature.fills
-        moves.recount(self.line, self.walk)  # renews the line's estimate of what a move can gain
+        recount(self.line, self.walk)  # renews the line's estimate of what a move can gain
         for size in self._pacer.slices(steps if self.sweep else 0, deadline):
-            self.advance(self.line, self.walk, size, goal)
+            advance(self.line, self.walk, size, goal)
             if self.best_cost <= goal:
                 break
-        moves.save_best(self.walk)
+        save_best(self.walk)
         return int(self.walk.totals[STEP] - steps_before)
 
     def _sequences(self, layout: Ints, fills: Ints) -> Ints:
@@ -113,39 +124,3 @@ class Walker:
         sequences[:, cars < 0] = fills[~cars[cars < 0], : self.walk.plans].T
         sequences[:, : self._frozen.shape[1]] = self._frozen
         return sequences
-
-
-def _new_walk(
-    problem: Problem, sequences: Ints, rng: np.random.Generator, fills_from: int | None
-) -> Walk:
-    plans, cars, start = len(sequences), problem.cars, margin(problem)
-    keep_layout = fills_from is not None
-    # With one plan, a special car moves like any other.
-    is_slot = (problem.special[sequences[0]] == 1) & (plans > 1 or keep_layout)
-    is_slot[: fills_from or 0] = False
-    slots = int(is_slot.sum())
-    layout = np.zeros((1, cars + 2 * start), np.int32)
-    layout[0, start : start + cars] = np.where(is_slot, -np.cumsum(is_slot), sequences[0])
-    fills = np.zeros((slots, math.ceil(plans / WORDS_PER_VECTOR) * WORDS_PER_VECTOR), np.int64)
-    fills[:, :plans] = sequences[:, is_slot].T
-    totals = np.zeros(2 * WORDS_PER_VECTOR, np.int64)  # spare room keeps threads off one cache line
-    totals[BEST] = NEVER
-    movable = 0 if keep_layout or cars < 2 else cars
-    return Walk(
-        layout=layout,
-        fills=fills,
-        best_layout=layout.copy(),
-        best_fills=fills.copy(),
-        slot_index=np.zeros(slots + 1, np.int64),
-        change=np.zeros(plans + WIDEST, np.int64),
-        threshold=np.zeros(len(_UNIT_THRESHOLD), np.int64),
-        fill_threshold=np.zeros(len(_UNIT_THRESHOLD), np.int64),
-        totals=totals,
-        chance=new_state(rng),
-        start=start,
-        stop=start + cars,
-        plans=plans,
-        swaps=movable,
-        refills=slots * _REFILLS_PER_SLOT if slots > 1 else 0,
-        save_gap=(cars + fills.size) // _CELLS_COPIED_PER_STEP,
-    )

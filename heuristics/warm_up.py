@@ -4,7 +4,9 @@ import numpy as np
 
 from heuristics.alignment import align_slots
 from heuristics.construction import construct
+from heuristics.feasibility import needs_walk
 from heuristics.kernel.cooling import heavy_tiers
+from heuristics.kernel.sweeps import advance
 from heuristics.published.descent import PublishedDescent
 from heuristics.vns import shake
 from heuristics.walker import Walker
@@ -21,9 +23,9 @@ def compile_search(problem: Problem, protocol: Protocol | None) -> None:
         one_step = Protocol(samples=1, steps=1)
         PublishedDescent(problem, one_step, 0)(sequences, 0, True, rng, Deadline())
         return
-    for_restoring = [problem.with_options([])] if problem.batch_limit < problem.cars else []
+    for_restoring = [problem.with_options([])] if needs_walk(problem) else []
     for each in [*for_restoring, *heavy_tiers(problem), problem]:
         walker = Walker(each, sequences, rng)
-        walker.advance(walker.line, walker.walk, 0, 0)
+        advance(walker.line, walker.walk, 0, 0)
     if len(walker.walk.fills):
         align_slots(walker.line, walker.walk, 0, 0, 0)

@@ -41,8 +41,6 @@ def with_fleets(instance: Instance, count: int, mixes: Sequence[Sequence[int]]) 
         raise InputError(
             "special classes cannot keep their vehicle identifiers. Remove those first."
         )
-    if any(each.earliest or each.latest for each in fleet):
-        raise InputError("special classes cannot keep their due positions. Remove those first.")
     names = [each.name for each in fleet]
     reference = dict(instance.plans[0], demand={each.name: each.demand for each in fleet})
     others = [

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, StrictBool, ValidationError, model_v
 from instances import limits
 from instances.errors import InputError, counted, listed, located, quoted, suggestion
 from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Weight, explain
+from instances.rules import rules_of
 
 REFERENCE = "reference"
 ACTUAL = "actual"  # the plan of a real fleet order
@@ -84,7 +85,6 @@ class Instance(_Record):
     def _check(self) -> Self:
         _check_names(self)
         _check_classes(self)
-        _check_rules(self)
         _check_plans(self)
         _check_size(self)
         return self
@@ -114,6 +114,12 @@ class Instance(_Record):
         """The classes' colours, in order of appearance."""
         return tuple(dict.fromkeys(each.colour for each in self.classes if each.colour))
 
+    @property
+    def palette(self) -> tuple[str, ...]:
+        """The colours that count: none without paint, and last the previous one if it is new."""
+        known = (*self.colours, self.paint.previous) if self.paint else ()
+        return tuple(dict.fromkeys(filter(None, known)))
+
     def demands(self, plan: Plan) -> dict[str, int]:
         """Every class's demand under `plan`, in class order."""
         return {each.name: each.demand or plan.demand.get(each.name, 0) for each in self.classes}
@@ -130,12 +136,8 @@ class Instance(_Record):
             counted(len(self.classes), "class"),
             f"{counted(len(self.plans), 'plan')} ({listed(plan.name for plan in self.plans)})",
         ]
-        if self.paint:
-            limit = self.paint.batch_limit
-            batches = f" in batches of up to {limit:,}" if limit else ""
-            sizes.append(counted(len(self.colours), "colour") + batches)
-        if due := sum(each.demand or 0 for each in self.due):
-            sizes.append(f"{counted(due, 'car')} with due positions")
+        sizes += [counted(len(self.colours), "colour")] if self.paint else []
+        sizes += filter(None, (rule.describe(self) for rule in rules_of(self)))
         fleet = f"{counted(self.slots, 'slot')} for the special classes {listed(self.special)}"
         return f"{self.name}: {', '.join(sizes)}; {fleet if self.special else 'no special class'}"
 
@@ -181,20 +183,8 @@ def _check_classes(instance: Instance) -> None:
                 raise InputError("it has no demand. Give it one, or mark it special.")
             if each.vehicles and len(each.vehicles) != each.demand:
                 raise InputError("its vehicles must be as many as its demand. Correct either.")
-
-
-def _check_rules(instance: Instance) -> None:
-    for each in instance.classes:
-        with located(f"class {quoted(each.name)}"):
             if instance.paint and not each.colour:
                 raise InputError("it has no colour, and paint counts. Give it one.")
-            if each.special and (each.earliest or each.latest):
-                raise InputError("a special class can have no earliest or latest. Remove them.")
-            if each.earliest and each.latest and each.earliest > each.latest:
-                raise InputError(
-                    f"its earliest position, {each.earliest}, is after its latest, {each.latest}. "
-                    "Correct either."
-                )
 
 
 def _check_plans(instance: Instance) -> None:
@@ -228,6 +218,6 @@ def _check_size(instance: Instance) -> None:
         option.weight * (min(option.q, line) if instance.measure == "excess" else 1)
         for option in instance.options
     )
-    dearest_car += instance.paint.weight if instance.paint else 0
+    dearest_car += sum(rule.dearest_car for rule in rules_of(instance))  # checks their fields too
     worst = line * dearest_car * sum(plan.weight for plan in instance.plans)
     limits.require_at_most(limits.OBJECTIVE, worst, "as the worst case under these weights")

@@ -1,4 +1,4 @@
-"""The parts of an objective that a planner reads apart: tiers of options, and colour changes."""
+"""The parts of an objective that a planner reads apart: tiers of options, and soft rules."""
 
 import math
 from collections.abc import Iterable
@@ -9,18 +9,21 @@ import numpy as np
 
 from instances.instance import Instance
 from instances.problem import Problem, costly_options
+from instances.rules import soft_rules
 from rcsp_runtime.arrays import Ints
 
-COLOUR_CHANGES = "colour changes"
 _TIER_RATIO = 30  # a weight this much heavier than the next is never traded against it
 
 
 class Level(NamedTuple):
-    """The objective is the sum of each level's count times its `weight`."""
+    """The objective is the sum of each level's count times its `weight`.
+
+    With weights far enough apart, that is a lexicographic objective.
+    """
 
     name: str
     weight: int
-    options: tuple[str, ...]  # none for the colour changes
+    options: tuple[str, ...]  # none for a rule
 
 
 def tier_starts(weights: Iterable[int]) -> list[int]:
@@ -39,7 +42,7 @@ def option_tiers(problem: Problem) -> list[Ints]:
 
 
 def levels(instance: Instance) -> list[Level]:
-    """The tiers of options from heavy to light, then the colour changes if there is paint."""
+    """The tiers of options from heavy to light, then the soft rules."""
     waiting = [instance.options[at] for at in costly_options(instance)]
     starts = tier_starts(each.weight for each in waiting)
     what = "excess" if instance.measure == "excess" else "overloads"
@@ -54,4 +57,4 @@ def levels(instance: Instance) -> list[Level]:
         is_plain = all(each.weight == weight for each in tier)
         name = f"{'' if is_plain else 'weighted '}{rank}{what}"
         found.append(Level(name, weight, tuple(each.name for each in tier)))
-    return found + ([Level(COLOUR_CHANGES, instance.paint.weight, ())] if instance.paint else [])
+    return found + [Level(rule.words, rule.weight, ()) for rule in soft_rules(instance)]

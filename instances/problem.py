@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances.instance import Instance, Paint
+from instances.rules import Rule, rules_of
 from instances.solution import Sequences
 from rcsp_runtime.arrays import Ints
 
@@ -28,20 +29,17 @@ class Problem(NamedTuple):
     cars: int
     colour: Ints  # [class] all 0 without paint
     previous_colour: int  # or NO_COLOUR
-    paint_weight: int
-    batch_limit: int  # `cars` if no colour has enough cars to break it
-    earliest: Ints  # [class] from 0
-    latest: Ints  # [class] at most cars - 1
+    rules: tuple[Rule, ...]  # those that bind. numba cannot take them, so kernels get none
 
     @property
-    def has_dues(self) -> bool:
-        """Whether some car may not stand everywhere."""
-        return bool(self.earliest.any() or (self.latest < self.cars - 1).any())
+    def rule_weights(self) -> list[int]:
+        """Of the rules that are levels of the objective."""
+        return [rule.weight for rule in self.rules if not rule.is_hard]
 
     @property
-    def has_rules(self) -> bool:
-        """Whether anything counts besides the ratios."""
-        return bool(self.paint_weight or self.batch_limit < self.cars or self.has_dues)
+    def longest_batch(self) -> int:
+        """As far as the rules tell."""
+        return min([self.cars, *(rule.longest_batch for rule in self.rules)])
 
     def colour_demand(self) -> Ints:
         """[plan, colour]."""
@@ -49,23 +47,23 @@ class Problem(NamedTuple):
         return np.array([np.bincount(self.colour, row, colours) for row in self.demand], np.int64)
 
     def ratios_alone(self) -> "Problem":
-        """The relaxation without paint and due positions. Classes that are then alike merge."""
+        """The relaxation without the rules. Classes that are then alike merge."""
         kinds, kind = np.unique(
             np.column_stack([self.special, self.has]), return_inverse=True, axis=0
         )
         demand = [np.bincount(kind.ravel(), row, len(kinds)) for row in self.demand]
-        zeros = np.zeros(len(kinds), np.int64)
         return self._replace(
             has=kinds[:, 1:].astype(np.int8, order="C"),
             special=kinds[:, 0].copy(),
             demand=np.array(demand, np.int64),
-            colour=zeros,
+            colour=np.zeros(len(kinds), np.int64),
             previous_colour=NO_COLOUR,
-            paint_weight=0,
-            batch_limit=self.cars,
-            earliest=zeros,
-            latest=zeros + self.cars - 1,
+            rules=(),
         )
+
+    def with_rules_from(self, weight: float) -> "Problem":
+        """The relaxation that keeps the hard rules, and the others that weigh at least so much."""
+        return self._replace(rules=tuple(r for r in self.rules if r.is_hard or r.weight >= weight))
 
     def with_options(self, chosen: Ints | Sequence[int]) -> "Problem":
         """The relaxation that keeps only the chosen options."""
@@ -93,10 +91,10 @@ def costly_options(instance: Instance) -> list[int]:
     ]
 
 
-def to_problem(instance: Instance) -> Problem:
-    """Drop the names, and the options and fixed neighbours that cannot matter."""
-    options, cars, paint = instance.options, instance.cars, instance.paint or Paint(weight=0)
-    colours = {name: at for at, name in enumerate(instance.colours if instance.paint else ())}
+def to_problem(instance: Instance, demand: Ints | None = None) -> Problem:
+    """Drop the names, and all that cannot matter. A `demand[plan, class]` replaces the plans."""
+    options, cars, paint = instance.options, instance.cars, instance.paint or Paint()
+    colours = {name: at for at, name in enumerate(instance.palette)}
 
     def flags(cars: Sequence[Sequence[str]]) -> Ints:
         rows = [[each.name in car for each in options] for car in map(set, cars)]
@@ -118,15 +116,13 @@ def to_problem(instance: Instance) -> Problem:
         following=flags(instance.following),
         cars=cars,
         colour=vector(colours.get(each.colour or "", 0) for each in instance.classes),
-        previous_colour=colours.get(paint.previous, len(colours)) if paint.previous else NO_COLOUR,
-        paint_weight=paint.weight,
-        batch_limit=cars,
-        earliest=vector((each.earliest or 1) - 1 for each in instance.classes),
-        latest=vector(min(each.latest or cars, cars) - 1 for each in instance.classes),
+        previous_colour=colours.get(paint.previous or "", NO_COLOUR),
+        rules=(),
     )
-    if paint.batch_limit and paint.batch_limit < whole.colour_demand().max():
-        whole = whole._replace(batch_limit=paint.batch_limit)
-    return whole.with_options(costly_options(instance))
+    if demand is not None:
+        whole = whole._replace(demand=demand, plan_weight=np.ones(len(demand), np.int64))
+    binding = tuple(rule for rule in rules_of(instance) if rule.binds(whole))
+    return whole._replace(rules=binding).with_options(costly_options(instance))
 
 
 def to_numbers(instance: Instance, sequences: Sequences) -> Ints:

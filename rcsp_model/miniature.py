@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from itertools import cycle, islice
 
 from instances.instance import Instance
+from instances.rules import hard_rules, without
 from rcsp_model.solving import build_for_proof, solve_model
 from rcsp_runtime.deadline import Deadline
 
@@ -28,6 +29,7 @@ def miniature(instance: Instance) -> Instance:
     """The same mix in a dozen cars, without the hard rules. One that small stays as it is."""
     if instance.cars <= MINIATURE_CARS and len(instance.plans) <= _MOST_PLANS:
         return instance
+    instance = without(instance, hard_rules(instance))
     layout = _apportion(_layout_demand(instance), min(MINIATURE_CARS, instance.cars))
     plans = [
         {"name": plan.name, "weight": plan.weight, "demand": _apportion(plan.demand, layout[_SLOT])}
@@ -35,14 +37,11 @@ def miniature(instance: Instance) -> Instance:
     ]
     wanted = {name for plan in plans for name in plan["demand"]}  # type: ignore[attr-defined]
     classes = [
-        each
-        if each.special
-        else dict(each, demand=layout[each.name], vehicles=(), earliest=None, latest=None)
+        each if each.special else dict(each, demand=layout[each.name], vehicles=())
         for each in instance.classes
         if layout[each.name] or each.name in wanted
     ]
-    paint = instance.paint and dict(instance.paint, batch_limit=None)
-    return instance.replace(classes=classes, plans=plans, previous=(), following=(), paint=paint)
+    return instance.replace(classes=classes, plans=plans, previous=(), following=())
 
 
 def scale_up(instance: Instance, small: dict[str, list[str]]) -> dict[str, list[str]]:

@@ -8,9 +8,9 @@ from instances.errors import InputError, quoted, require_one_of
 from instances.instance import Instance
 from instances.solution import Sequences
 from rcsp_model.bounds.bound import Bound
+from rcsp_model.building import Model
 from rcsp_model.milp import cuts, edits, formulations
 from rcsp_model.milp.assignment import assign, sequences_of
-from rcsp_model.milp.components import Model
 from rcsp_model.solvers.matrix import Matrix, Outcome
 from rcsp_model.solvers.program import Program, read_program
 from rcsp_model.solvers.rationals import Exact

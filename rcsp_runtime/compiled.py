@@ -13,7 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they go without reference counts, which cost more than a move.
 _OPTIONS: Any = {"_nrt": False, "error_model": "numpy"}
-INLINE_OPTIONS = _OPTIONS | {
+_INLINE_OPTIONS = _OPTIONS | {
     "forceinline": True,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
@@ -30,7 +30,7 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
-    return cast(Function, numba.njit(**INLINE_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INLINE_OPTIONS)(function))
 
 
 class _FirstCompile(event.Listener):

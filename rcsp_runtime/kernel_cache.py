@@ -1,12 +1,13 @@
 """Compiled kernels on disk. A cache that is damaged, full or read-only only costs a compile."""
 
 import hashlib
+import inspect
 import os
 import pickle
 import re
 import secrets
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -27,7 +28,8 @@ class KernelCache(caching.FunctionCache):
     """A file per signature, with a checksum: damaged machine code would crash the process."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._folder = _cache_folder(Path(function.__code__.co_filename))
+        root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("rcsp") / "kernels"
+        self._folder = Path(root) / _state_of(Path(function.__code__.co_filename))
         config: Any = numba.config
         users_folder, config.CACHE_DIR = config.CACHE_DIR, str(self._folder)
         try:
@@ -57,7 +59,9 @@ class KernelCache(caching.FunctionCache):
                 scratch.unlink()
 
     def _file(self, sig: Any, codegen: Any) -> Path:
-        key = repr((self._index_key(sig, codegen), numba.__version__, sys.version))
+        # A kernel may call methods of its arguments, whose files it does not import.
+        states = sorted({_state_of(source) for source in _defining(sig)})
+        key = repr((self._index_key(sig, codegen), states, numba.__version__, sys.version))
         digest = hashlib.sha256(key.encode()).hexdigest()[:24]
         return self._folder / f"{self._py_func.__name__}-{digest}.kernel"
 
@@ -72,12 +76,18 @@ def _imported_by(source: Path) -> set[Path]:
     return {path for path in paths if path.is_file()}
 
 
+def _defining(kinds: Iterable[Any]) -> Iterator[Path]:
+    """The files of the named tuples among these types, and within them."""
+    for kind in kinds:
+        if hasattr(kind, "fields"):
+            yield Path(inspect.getfile(kind.instance_class))
+        yield from _defining(getattr(kind, "types", ()))
+
+
 @cache
-def _cache_folder(source: Path) -> Path:
-    """One folder per state of a file and of all that it imports: numba sees only the file."""
+def _state_of(source: Path) -> str:
+    """A digest of a file and of all that it imports: numba sees only the file."""
     sources = [source]
     for each in sources:
         sources += sorted(_imported_by(each).difference(sources))
-    digest = hashlib.sha256(b"".join(each.read_bytes() for each in sources))
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("rcsp") / "kernels"
-    return Path(root) / digest.hexdigest()[:16]
+    return hashlib.sha256(b"".join(each.read_bytes() for each in sources)).hexdigest()[:16]

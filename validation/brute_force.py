@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from instances.errors import InputError
 from instances.instance import Instance
 from validation.checker import row_costs
-from validation.rule_checks import keeps_rules
+from validation.rules import keeps_rules
 
 _MOST_SEQUENCES = 2_000_000
 _MOST_CARS = 20
@@ -40,7 +40,7 @@ def optimum(instance: Instance) -> int | None:
         total += plan.weight * cost.min(axis=1, where=is_feasible, initial=cost.max())
         is_possible &= is_feasible.any(axis=1)
     if not is_possible.any():
-        raise InputError("no sequence keeps the batch limit and the due positions. Loosen them.")
+        raise InputError("no sequence keeps the hard rules. Loosen them.")
     return int(total[is_possible].min())
 
 

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 from instances.errors import InputError, counted, listed, quoted
 from instances.instance import Instance, Option
 from instances.protocol import Protocol, require_fitness_settings
+from instances.rules import soft_rules
 from instances.solution import Sequences, Solution, plain_sequences
 from instances.vehicles import Vehicles
-from validation.rule_checks import broken_rules, colour_changes
+from validation.colours import is_change
+from validation.rules import hard_checks, soft_checks
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,14 @@ class Check:
 
     `violations[plan][option]` is unweighted: overloaded windows, or their excess cars.
     `colour_changes[plan]` is unweighted too, and is there if the instance has paint.
+    `rule_counts[level][plan]` counts each soft rule, in units of its weight.
     """
 
     problems: tuple[str, ...]
     objective: int | None = None
     violations: dict[str, dict[str, int]] = field(default_factory=dict)
     colour_changes: dict[str, int] = field(default_factory=dict)
+    rule_counts: dict[str, dict[str, int]] = field(default_factory=dict)
 
     @property
     def valid(self) -> bool:
@@ -50,7 +54,7 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     if problems:
         return Check(_changed_orders(instance, sequences) or problems)
     rows = class_numbers(instance, [by_plan[plan.name] for plan in instance.plans])
-    if problems := tuple(broken_rules(instance, rows)):
+    if problems := tuple(each for rule in hard_checks(instance) for each in rule.explain(rows)):
         return Check(problems)
     counts = [charges(instance, option, rows).sum(axis=1).tolist() for option in instance.options]
     violations = {
@@ -59,8 +63,14 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
         }
         for at, plan in enumerate(instance.plans)
     }
-    changes = colour_changes(instance, rows).tolist() if instance.paint else []
-    counted_only = Check((), None, violations, dict(zip(violations, changes, strict=False)))
+    changes = is_change(instance, rows).sum(axis=1).tolist() if instance.paint else []
+    by_rule = {
+        each.rule.words: dict(zip(violations, each.count(rows).tolist(), strict=True))
+        for each in soft_checks(instance)
+    }
+    counted_only = Check(
+        (), None, violations, dict(zip(violations, changes, strict=False)), by_rule
+    )
     costs = plan_costs(instance, counted_only)
     objective = sum(plan.weight * costs[plan.name] for plan in instance.plans)
     problems = tuple(_false_claims(stated, objective)) if stated else ()
@@ -94,10 +104,10 @@ def _changed_orders(instance: Instance, solution: Sequences | Solution) -> tuple
 
 def plan_costs(instance: Instance, verdict: Check) -> dict[str, int]:
     """What each plan costs, before its own weight."""
-    paint = instance.paint.weight if instance.paint else 0
+    rules = soft_rules(instance)
     return {
         plan: sum(option.weight * counts[option.name] for option in instance.options)
-        + paint * verdict.colour_changes.get(plan, 0)
+        + sum(rule.weight * verdict.rule_counts[rule.words][plan] for rule in rules)
         for plan, counts in verdict.violations.items()
     }
 
@@ -107,7 +117,7 @@ def row_costs(instance: Instance, rows: NDArray[Any]) -> NDArray[Any]:
     costs = np.zeros(len(rows), np.int64)
     for option in instance.options:
         costs += option.weight * charges(instance, option, rows).sum(axis=1)
-    return costs + (instance.paint.weight * colour_changes(instance, rows) if instance.paint else 0)
+    return costs + sum(each.rule.weight * each.count(rows) for each in soft_checks(instance))
 
 
 def class_numbers(instance: Instance, rows: Sequence[Sequence[str]]) -> NDArray[Any]:

@@ -20,15 +20,16 @@ from rcsp_model.bounds.combined import compile_bounds, lower_bound
 from rcsp_model.milp import assignment, formulations
 from rcsp_model.milp.size import is_buildable
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.units import unit_names
 from validation import brute_force
 from validation.checker import check
+from validation.rules import kind_of
 
 _PAIRS = list(product(solving.SOLVERS, formulations.FORMULATIONS))
 _HEURISTICS = ("grasp", "vns", "aco")
 _HEURISTIC_SHARE = 0.15  # of a solver's time
 _PINNING_SECONDS = 60.0
 _MOST_RANDOM = 10_000
-_COLOURS = ("white", "grey", "yellow")
 COLUMNS = ("known", "brute", *(f"{s}/{f[:3]}" for s, f in _PAIRS), "bound", *_HEURISTICS, "pinned")
 LEGEND = (
     "a..b is a proven bound and the best value found in time. str and pub: the strong and\n"
@@ -72,7 +73,7 @@ class Comparison:
 
 
 def random_cases(count: int, seed: int) -> list[Case]:
-    """Tiny instances that use all optional fields. Half have paint, and a third due cars."""
+    """Tiny instances that use all optional fields. Each rule is in about a third of them."""
     require_within("random", count, 0, _MOST_RANDOM)
     require_within("the seed", seed, 0, limits.SEED)
     rng = np.random.default_rng(seed)
@@ -87,45 +88,23 @@ def random_cases(count: int, seed: int) -> list[Case]:
                 for _ in range(rng.integers(4))
             ]
 
-        ruled = _with_paint(plain, rng) if rng.random() < 1 / 2 else plain
-        ruled = _with_due_car(ruled, rng) if rng.random() < 1 / 3 else ruled
-        return Case(
-            ruled.replace(
-                options=[dict(each, weight=rng.integers(1, 4)) for each in plain.options],
-                plans=[dict(each, weight=rng.integers(1, 4)) for each in plain.plans],
-                measure=("windows", "excess")[rng.integers(2)],
-                previous=neighbours(),
-                following=neighbours(),
-            )
+        drawn = plain.replace(
+            options=[dict(each, weight=rng.integers(1, 4)) for each in plain.options],
+            plans=[dict(each, weight=rng.integers(1, 4)) for each in plain.plans],
+            measure=("windows", "excess")[rng.integers(2)],
+            previous=neighbours(),
+            following=neighbours(),
         )
+        for name in unit_names("instances.rules"):
+            drawn = kind_of(name).drawn(drawn, rng) if rng.random() < 1 / 3 else drawn
+        return Case(drawn)
 
     return list(islice(filter(_has_solution, iter(case, None)), count))
 
 
-def _with_paint(instance: Instance, rng: np.random.Generator) -> Instance:
-    return instance.replace(
-        classes=[dict(each, colour=_COLOURS[rng.integers(3)]) for each in instance.classes],
-        paint={
-            "weight": rng.choice([0, 1, 2, 1000]),
-            "batch_limit": rng.integers(2, 5),
-            "previous": (*_COLOURS, None)[rng.integers(4)],
-        },
-    )
-
-
-def _with_due_car(instance: Instance, rng: np.random.Generator) -> Instance:
-    first, *others = instance.classes
-    earliest, latest = np.sort(rng.integers(1, instance.cars + 1, 2))
-    due = first if first.special else dict(first, earliest=earliest, latest=latest)
-    return instance.replace(classes=[due, *others])
-
-
 def _has_solution(case: Case) -> bool:
     try:
-        return (
-            not to_problem(case.instance).has_rules
-            or brute_force.optimum(case.instance) is not None
-        )
+        return not to_problem(case.instance).rules or brute_force.optimum(case.instance) is not None
     except InputError:
         return False
 
@@ -166,7 +145,7 @@ def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: in
             raise KeyboardInterrupt
         row.claims[method] = Claim(upper=_recount(row, method, instance, solution))
         if row.claims[method].upper is not None:
-            _price_in_models(row, instance, solution)
+            _cost_in_models(row, instance, solution)
     row.disagreements += _contradictions(row.claims)
     return row
 
@@ -177,17 +156,17 @@ def _recount(row: Comparison, column: str, instance: Instance, solution: Solutio
     return verdict.objective
 
 
-def _price_in_models(row: Comparison, instance: Instance, solution: Solution) -> None:
+def _cost_in_models(row: Comparison, instance: Instance, solution: Solution) -> None:
     counted = check(instance, solution).objective
     for formulation in formulations.FORMULATIONS:
         if is_buildable(instance, formulation):
             model = formulations.build(instance, formulation)
             assignment.pin(model, solution.sequences)
-            price = solving.solve_model(model, "cpsat", Deadline(_PINNING_SECONDS), 1, 0).bound
-            row.claims["pinned"] = Claim(upper=price)
-            if price != counted:
+            cost = solving.solve_model(model, "cpsat", Deadline(_PINNING_SECONDS), 1, 0).bound
+            row.claims["pinned"] = Claim(upper=cost)
+            if cost != counted:
                 row.disagreements.append(
-                    f"the {formulation} model prices a solution at {price}, not {counted}."
+                    f"the {formulation} model prices a solution at {cost}, not {counted}."
                 )
 
 

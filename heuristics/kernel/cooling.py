@@ -34,8 +34,8 @@ def temperatures(problem: Problem, progress: np.ndarray) -> list[Temperature]:
         return [Temperature(0.0, 0.0)] * len(progress)
     lightest_tier = weights[weights < min(tier_starts(weights)[:-1], default=np.inf)]
     hot, cold = _HOT_WITHOUT_FILLS, _COLD
-    if problem.paint_weight:
-        hot, cold = _COLOURS if problem.paint_weight in lightest_tier else _BELOW_COLOURS
+    if problem.rule_weights:
+        hot, cold = _COLOURS if max(problem.rule_weights) in lightest_tier else _BELOW_COLOURS
     hot, cold = hot * plans.sum(), cold * plans.sum()
     if len(plans) > 1 and problem.demand[0] @ problem.special:
         hot = max(hot, _HOT_WITH_FILLS * plans.sum())
@@ -46,15 +46,13 @@ def temperatures(problem: Problem, progress: np.ndarray) -> list[Temperature]:
 
 
 def weights_of(problem: Problem) -> Ints:
-    """The distinct weights of the options and of a colour change, rising, without 0."""
-    return np.setdiff1d([*problem.option_weight, problem.paint_weight], [0])
+    """The distinct weights of the options and of the soft rules, rising, without 0."""
+    return np.setdiff1d([*problem.option_weight, *problem.rule_weights], [0])
 
 
 def heavy_tiers(problem: Problem) -> list[Problem]:
     """Relaxations to settle first, from the heaviest tier alone on. All keep the hard rules."""
     return [
-        problem.with_options(np.flatnonzero(problem.option_weight >= least))._replace(
-            paint_weight=problem.paint_weight * (problem.paint_weight >= least)
-        )
+        problem.with_options(np.flatnonzero(problem.option_weight >= least)).with_rules_from(least)
         for least in tier_starts(weights_of(problem))[:-1]
     ]

@@ -1,7 +1,7 @@
 """Evaluates and applies moves on a `CountLine`: lane by lane, up to 32 partners to a vector."""
 
-from heuristics.kernel.count_line import EVERY_PLAN, CountLine
-from heuristics.kernel.rows import NEVER, WIDEST, reverse
+from heuristics.kernel.count_line import CountLine
+from heuristics.kernel.rows import EVERY_PLAN, NEVER, WIDEST, reverse
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import (

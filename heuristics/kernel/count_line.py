@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.rows import flag_rows, margin
+from heuristics.kernel.rows import EVERY_PLAN, flag_rows, margin
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-
-EVERY_PLAN = -1
 
 
 class CountLine(NamedTuple):

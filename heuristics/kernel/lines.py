@@ -1,8 +1,6 @@
-"""One set of evaluation functions for all kinds of line. The kind is resolved when compiling."""
+"""What each kind of line must offer, and one set of functions for all kinds."""
 
-from typing import Any
-
-from numba.extending import overload
+from typing import Any, Protocol, TypeVar
 
 from heuristics.kernel import (
     bit_deltas,
@@ -11,26 +9,51 @@ from heuristics.kernel import (
     byte_line,
     count_deltas,
     count_line,
+    ruled_deltas,
 )
-from heuristics.kernel.ruled import deltas as ruled_deltas
-from heuristics.kernel.ruled import line as ruled_line
+from heuristics.kernel.bit_line import BitLine
+from heuristics.kernel.byte_line import ByteLine
+from heuristics.kernel.count_line import CountLine
+from heuristics.kernel.ruled_line import RuledLine
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import INLINE_OPTIONS
+from rcsp_runtime.dispatch import by_type
+from rcsp_runtime.vectors import Vector
 
-Line = Any  # one of the keys below
-_DELTAS = {
-    bit_line.BitLine: bit_deltas,
-    byte_line.ByteLine: byte_deltas,
-    count_line.CountLine: count_deltas,
-    ruled_line.RuledLine: ruled_deltas,
-}
+PlainLine = BitLine | ByteLine | CountLine
+Line = PlainLine | RuledLine
+Kind = TypeVar("Kind", contravariant=True)
 
 
-def build_line(problem: Problem, sequences: Ints, is_restoring: bool = False) -> Line:
-    """The fastest kind of line that can hold the problem."""
-    if problem.has_rules:
-        return ruled_line.build(problem, sequences, is_restoring)
+class _Deltas(Protocol[Kind]):
+    """The module of any line. A `RuledLine` moves its layout in its own way."""
+
+    def recount(self, line: Kind, start: int, stop: int, /) -> int: ...
+    def refill_deltas(self, line: Kind, here: int, there: int, change: Ints, /) -> None: ...
+    def apply_refills(self, line: Kind, here: int, there: int, accepted: Ints, /) -> None: ...
+
+
+class _PlainDeltas(_Deltas[Kind], Protocol[Kind]):
+    """The module of a line without rules, which evaluates a vector of partners exactly."""
+
+    def partners(self, line: Kind, /) -> int: ...
+    def partner_offsets(self, line: Kind, /) -> Vector: ...
+    def swap_deltas(self, line: Kind, here: int, there: int, threshold: Vector, /) -> Vector: ...
+    def apply_swap(self, line: Kind, here: int, there: int, /) -> None: ...
+    def aim_inversions(self, line: Kind, here: int, /) -> None: ...
+    def inversion_deltas(self, line: Kind, here: int, there: int, limit: Vector, /) -> Vector: ...
+    def apply_inversion(self, line: Kind, start: int, stop: int, /) -> None: ...
+
+
+_BITS: _PlainDeltas[BitLine] = bit_deltas
+_BYTES: _PlainDeltas[ByteLine] = byte_deltas
+_COUNTS: _PlainDeltas[CountLine] = count_deltas
+_RULED: _Deltas[RuledLine] = ruled_deltas
+_MODULES = {BitLine: _BITS, ByteLine: _BYTES, CountLine: _COUNTS, RuledLine: _RULED}
+
+
+def plain_line(problem: Problem, sequences: Ints) -> PlainLine:
+    """The fastest kind of line that can hold the ratios."""
     if bit_line.suits(problem):
         return bit_line.build(problem, sequences)
     lanes = count_line.lanes_of(problem)
@@ -40,16 +63,7 @@ def build_line(problem: Problem, sequences: Ints, is_restoring: bool = False) ->
 
 
 def _by_kind(name: str) -> Any:
-    def function(line: Line, *arguments: Any) -> Any:
-        raise TypeError(f"{name} runs only inside a kernel")
-
-    # numba demands the very signature of the lambda, so this cannot be annotated.
-    def resolve(line, *arguments):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN002, ANN202
-        chosen = getattr(_DELTAS[line.instance_class], name)
-        return lambda line, *arguments: chosen(line, *arguments)
-
-    overload(function, jit_options=INLINE_OPTIONS)(resolve)
-    return function
+    return by_type(lambda kind: getattr(_MODULES[kind], name))
 
 
 recount = _by_kind("recount")

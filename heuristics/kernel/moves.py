@@ -1,13 +1,11 @@
-"""The kernel of the local search: draw moves, and apply those within the acceptance threshold."""
-
-from typing import NamedTuple
+"""A step of the local search: draw moves, and apply the first within the acceptance threshold."""
 
 from heuristics.kernel import lines
-from heuristics.kernel.lines import Line
+from heuristics.kernel.lines import Line, PlainLine
 from heuristics.kernel.rows import reverse
-from rcsp_runtime.arrays import Ints
+from heuristics.kernel.walk import COST, EVALUATED, THRESHOLDS, Walk
 from rcsp_runtime.chance import below, draw
-from rcsp_runtime.compiled import inline, kernel
+from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import (
     as_bits,
     load,
@@ -20,31 +18,8 @@ from rcsp_runtime.simd import (
     zeros,
 )
 
-THRESHOLDS = 2048  # a power of two
-COST, BEST, STEP, SAVED_AT, EVALUATED = range(5)  # entries of `Walk.totals`
 _PARTNERS_PER_STEP = 64
 _LONGEST_INVERSION = 400  # roughly; applying one takes time in proportion to its length
-
-
-class Walk(NamedTuple):
-    """A solution on the move, and the best that it has been."""
-
-    layout: Ints  # [1, index] a regular class, or ~n for slot n
-    fills: Ints  # [slot, plan] a special class
-    best_layout: Ints
-    best_fills: Ints
-    slot_index: Ints  # [slots + 1] where the slots stand, during a run of refills
-    change: Ints  # [plan] scratch
-    threshold: Ints  # [THRESHOLDS + a vector] how much worse a move may be; drawn from at random
-    fill_threshold: Ints
-    totals: Ints
-    chance: Ints
-    start: int  # the index of our first car
-    stop: int
-    plans: int
-    swaps: int  # steps in one sweep, which has as many inversions
-    refills: int
-    save_gap: int  # the fewest steps between two copies of the best
 
 
 @inline
@@ -59,7 +34,7 @@ def _draw_pair(walk: Walk, stop: int, span: int) -> tuple[int, int]:
 
 
 @inline
-def _choose(line: Line, walk: Walk, inverting: bool, here: int, first: int, stop: int) -> int:
+def _choose(line: PlainLine, walk: Walk, inverting: bool, here: int, first: int, stop: int) -> int:
     """The first partner from `first` on within the threshold, or -1. Books the move's delta."""
     block, offsets = lines.partners(line), lines.partner_offsets(line)
     luck = draw(walk.chance) - first
@@ -78,7 +53,7 @@ def _choose(line: Line, walk: Walk, inverting: bool, here: int, first: int, stop
 
 
 @inline
-def _try_swaps(line: Line, walk: Walk) -> None:
+def _try_swaps(line: PlainLine, walk: Walk) -> None:
     """Swap a random car with one in a random stretch."""
     here, first = _draw_pair(walk, walk.stop, walk.stop)
     there, layout = _choose(line, walk, False, here, first, walk.stop), walk.layout
@@ -88,7 +63,7 @@ def _try_swaps(line: Line, walk: Walk) -> None:
 
 
 @inline
-def _try_inversions(line: Line, walk: Walk) -> None:
+def _try_inversions(line: PlainLine, walk: Walk) -> None:
     """Invert from a random car to somewhere in a random stretch."""
     here, first = _draw_pair(walk, walk.stop + 1, _LONGEST_INVERSION)
     lines.aim_inversions(line, here)
@@ -138,24 +113,6 @@ def _try_refills(line: Line, walk: Walk) -> None:
     walk.totals[EVALUATED] += 1
 
 
-@kernel
-def save_best(walk: Walk) -> None:
-    """Copy the solution if it is the best so far."""
-    if walk.totals[COST] < walk.totals[BEST]:
-        walk.totals[BEST], walk.totals[SAVED_AT] = walk.totals[COST], walk.totals[STEP]
-        for index in range(walk.start, walk.stop, width(walk.layout)):
-            store(load(walk.layout, 0, index), walk.best_layout, 0, index)
-        for slot in range(len(walk.fills)):
-            for plan in range(0, walk.plans, width(walk.fills)):
-                store(load(walk.fills, slot, plan), walk.best_fills, slot, plan)
-
-
-@kernel
-def recount(line: Line, walk: Walk) -> int:
-    """The objective, counted afresh."""
-    return lines.recount(line, walk.start, walk.stop)
-
-
 @inline
 def refill_step(line: Line, walk: Walk, turn: int) -> None:
     """A step in the last part of a sweep, where the layout rests."""
@@ -165,26 +122,11 @@ def refill_step(line: Line, walk: Walk, turn: int) -> None:
 
 
 @inline
-def book_step(walk: Walk, turn: int) -> int:
-    """Count a step, and save the best if it is time. Returns the next turn within the sweep."""
-    totals = walk.totals
-    totals[STEP] += 1
-    if totals[COST] < totals[BEST] and totals[STEP] - totals[SAVED_AT] >= walk.save_gap:
-        save_best(walk)
-    return turn + 1 if turn + 1 < 2 * walk.swaps + walk.refills else 0
-
-
-@kernel
-def advance(line: Line, walk: Walk, steps: int, goal: int) -> None:
-    """Take `steps` steps, or fewer on reaching `goal`. Cutting them into calls has no effect."""
-    turn = walk.totals[STEP] % (2 * walk.swaps + walk.refills)
-    for _ in range(steps):
-        if walk.totals[BEST] <= goal:
-            return
-        if turn < walk.swaps:
-            _try_swaps(line, walk)
-        elif turn < 2 * walk.swaps:
-            _try_inversions(line, walk)
-        else:
-            refill_step(line, walk, turn)
-        turn = book_step(walk, turn)
+def step(line: PlainLine, walk: Walk, turn: int) -> None:
+    """A sweep tries swaps, then inversions, then refills."""
+    if turn < walk.swaps:
+        _try_swaps(line, walk)
+    elif turn < 2 * walk.swaps:
+        _try_inversions(line, walk)
+    else:
+        refill_step(line, walk, turn)

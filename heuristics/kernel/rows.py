@@ -10,6 +10,7 @@ from rcsp_runtime.vectors import BITS
 
 WORDS_PER_VECTOR = BITS // 64
 WIDEST = BITS // 16  # elements in a vector of the smallest integers used
+EVERY_PLAN = -1  # in place of a plan's number
 NEVER = 2**60  # the delta of a move that is not worth making
 
 

@@ -1,27 +1,26 @@
-"""The kernel for a line with hard rules. Colours sift 32 partners at once, before evaluation."""
+"""A step on a line with rules: sift a fan of 32 moves, and evaluate those that are left."""
 
+from heuristics.kernel import ruled_deltas
+from heuristics.kernel.batches import run_before, run_from
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, member
-from heuristics.kernel.moves import (
-    BEST,
-    COST,
-    EVALUATED,
-    STEP,
-    THRESHOLDS,
-    Walk,
-    book_step,
-    refill_step,
-)
+from heuristics.kernel.moves import refill_step
 from heuristics.kernel.rows import NEVER, WIDEST
-from heuristics.kernel.ruled import deltas, paint
-from heuristics.kernel.ruled.line import RuledLine
+from heuristics.kernel.ruled_line import RuledLine
+from heuristics.kernel.walk import COST, EVALUATED, THRESHOLDS, Walk
 from rcsp_runtime.chance import below, draw
-from rcsp_runtime.compiled import inline, kernel
+from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import item, lowest_bit, width
 
-# Chances, in 256ths.
-_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER = 44, 10, 100, 200
+# One draw of 64 bits makes all of a step's choices. These are where the bits of each begin.
+_BORDER_BYTE, _BLOCK_BIT, _BATCH_BIT, _REACH_BYTE, _THRESHOLD_BITS, _KIND_BYTE = 0, 8, 9, 16, 24, 40
+_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER = 44, 10, 100, 200  # chances, in 256ths
 _FARTHEST = 1000  # for inversions and shifts, which take time in proportion to apply
 _LONGEST_BLOCK = 12
+
+
+@inline
+def _happens(luck: int, byte: int, chance: int) -> bool:
+    return luck >> byte & 255 < chance
 
 
 @inline
@@ -37,16 +36,16 @@ def _draw_fan(line: RuledLine, walk: Walk, kind: int, luck: int) -> Fan:
     here, cars = walk.start + below(walk.chance, walk.stop - walk.start), 1
     block = width(line.counts.before)
     reach = walk.stop - walk.start if kind == SWAP else _FARTHEST
-    reach = block // 2 if luck >> 16 & 255 < _NEARBY else reach
+    reach = block // 2 if _happens(luck, _REACH_BYTE, _NEARBY) else reach
     low, high = max(walk.start, here - reach), min(walk.stop, here + reach)
     other = low + below(walk.chance, high - low)
     if kind != SHIFT:
         here, other = min(here, other), max(here, other)
-    elif luck & 256:
+    elif luck >> _BLOCK_BIT & 1:
         cars = min(1 + below(walk.chance, _LONGEST_BLOCK), walk.stop - here)
-    if kind != SWAP and line.colours.all_weights and luck & 255 < _AT_BORDER:
-        here, stop = paint.batch_around(line.colours, here)
-        cars = stop - here if luck & 512 else cars
+    if kind != SWAP and line.aims_at_batches and _happens(luck, _BORDER_BYTE, _AT_BORDER):
+        here += 1 - run_before(line.cars, 0, walk.start, here + 1)
+        cars = run_from(line.cars, 0, here, walk.stop) if luck >> _BATCH_BIT & 1 else cars
     there = other - block // 2
     return Fan(kind, here, cars, there if kind == SHIFT else max(there, here + 1))
 
@@ -54,39 +53,32 @@ def _draw_fan(line: RuledLine, walk: Walk, kind: int, luck: int) -> Fan:
 @inline
 def _try(line: RuledLine, walk: Walk, kind: int, luck: int) -> None:
     """Make the first move of a random fan that the threshold allows."""
-    fan, threshold = (
-        _draw_fan(line, walk, kind, luck),
-        item(walk.threshold, luck >> 24 & THRESHOLDS - 1),
-    )
+    fan = _draw_fan(line, walk, kind, luck)
+    threshold = item(walk.threshold, luck >> _THRESHOLD_BITS & THRESHOLDS - 1)
     moved = fan.cars if kind == SHIFT else kind == INVERSION
     partners = _span(fan.there, walk.start, walk.stop + (kind != SWAP))
     partners &= ~_span(fan.there, fan.here, fan.here + moved + 1)
-    partners, sifted = deltas.sift(line, fan, partners, threshold)
+    partners, sifted = ruled_deltas.sift(line, fan, partners, threshold)
     walk.totals[EVALUATED] += width(line.counts.before)
     while partners:
         offset = lowest_bit(partners)
         move, partners = member(fan, offset), partners & partners - 1
-        change = deltas.delta(line, walk.layout, move, int(line.deltas[offset]), sifted, threshold)
+        change = ruled_deltas.delta(line, move, int(line.deltas[offset]), sifted, threshold)
         if change != NEVER:
-            deltas.apply(line, walk.layout, move)
+            ruled_deltas.apply(line, move)
             walk.totals[COST] += change
             return
 
 
-@kernel
-def advance(line: RuledLine, walk: Walk, steps: int, goal: int) -> None:
-    """Take `steps` steps, or fewer on reaching `goal`. Cutting them into calls has no effect."""
-    turn = walk.totals[STEP] % (2 * walk.swaps + walk.refills)
-    for _ in range(steps):
-        if walk.totals[BEST] <= goal:
-            return
-        luck = draw(walk.chance)
-        if turn >= 2 * walk.swaps:
-            refill_step(line, walk, turn)
-        elif luck >> 40 & 255 < _SWAPS:
-            _try(line, walk, SWAP, luck)
-        elif luck >> 40 & 255 < _SWAPS + _SHIFTS:
-            _try(line, walk, SHIFT, luck)
-        else:
-            _try(line, walk, INVERSION, luck)
-        turn = book_step(walk, turn)
+@inline
+def step(line: RuledLine, walk: Walk, turn: int) -> None:
+    """A sweep tries moves of random kinds, and then refills."""
+    luck = draw(walk.chance)
+    if turn >= 2 * walk.swaps:
+        refill_step(line, walk, turn)
+    elif _happens(luck, _KIND_BYTE, _SWAPS):
+        _try(line, walk, SWAP, luck)
+    elif _happens(luck, _KIND_BYTE, _SWAPS + _SHIFTS):
+        _try(line, walk, SHIFT, luck)
+    else:
+        _try(line, walk, INVERSION, luck)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from instances import limits
 from instances.errors import InputError, quoted
 from instances.instance import Instance
+from instances.rules import rules_of
 
 # What the dialects call the numbers of cars, options and classes.
 SIZES = (("n_cars", "numcars"), ("n_options", "numoptions"), ("n_classes", "numclasses", "n_confs"))
@@ -66,7 +67,7 @@ def from_instance(instance: Instance) -> Classic:
         "the excess measure": instance.measure != "windows",
         "previous or following cars": instance.previous or instance.following,
         "paint": instance.paint,
-        "due positions": instance.due,
+        **{rule.words: True for rule in rules_of(instance)},
     }
     if lost := [what for what, present in extras.items() if present]:
         raise InputError(f"this format cannot hold {', '.join(lost)}. Write .json instead.")

@@ -10,11 +10,12 @@ from instances import limits
 from instances.errors import InputError, listed, quoted
 from instances.fields import Many, Total, explain
 from instances.instance import Instance
+from instances.rules import NEWEST_VERSION, rules_of
 from instances.solution import Solution
 
 INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
 VERSION = 1
-_VERSION_WITH_RULES = 2  # only of an instance that has paint, colours or due positions
+_VERSION_WITH_COLOURS = 2  # an instance is written at the lowest version that holds it
 
 
 class _StoredLevel(BaseModel):
@@ -71,12 +72,12 @@ def opened(document: Any, kind: str) -> dict[str, Any]:
     if found != kind:
         seen = "it is missing" if found is None else f"it is {quoted(found)}"
         raise InputError(f'format: {seen}. Give a file that has "format": "{kind}".')
-    newest = _VERSION_WITH_RULES if kind == INSTANCE else VERSION
+    newest = NEWEST_VERSION if kind == INSTANCE else VERSION
     if type(version) is int and version > newest:
         raise InputError(
             f"version: {version} is newer than this rcsp reads ({newest}). Upgrade rcsp."
         )
-    if version not in (VERSION, newest) or isinstance(version, bool):
+    if version not in range(VERSION, newest + 1) or isinstance(version, bool):
         raise InputError(f'version: {quoted(version)} is no version. Write "version": {VERSION}.')
     return fields
 
@@ -133,10 +134,10 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     fields = instance.model_dump(mode="json", exclude_defaults=True)
     options, classes = fields.pop("options"), fields.pop("classes")
     plans = fields.pop("plans", [{"name": instance.plans[0].name}])
-    has_rules = instance.paint or instance.colours or instance.due
+    versions = [_VERSION_WITH_COLOURS if instance.colours else VERSION]
     return {
         "format": INSTANCE,
-        "version": _VERSION_WITH_RULES if has_rules else VERSION,
+        "version": max(versions + [rule.version for rule in rules_of(instance)]),
         "name": instance.name,
         "options": options,
         "classes": [{"name": "", "options": [], **each} for each in classes],

@@ -31,7 +31,8 @@ def check(
     if verdict.valid:
         arg.note_misplaced_vehicles(instance, stated)
     if as_json:
-        counts = {k: v for k, v in vars(verdict).items() if instance.paint or k != "colour_changes"}
+        keys = ["problems", "objective", "violations", *["colour_changes"] * bool(instance.paint)]
+        counts = {key: getattr(verdict, key) for key in keys}
         levels = levels_document(instance, stated) if verdict.valid else {}
         terminal.say_json(
             {"valid": verdict.valid, **counts, **({"levels": levels} if levels else {})}

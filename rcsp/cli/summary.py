@@ -73,14 +73,14 @@ def _show_violations(instance: Instance, verdict: Check) -> None:
     header = [
         "plan",
         *(f"{o.name} {o.p}/{o.q}" for o in instance.options),
-        *["colour changes"] * bool(instance.paint),
+        *verdict.rule_counts,
         "weighted" if weighted else "total",
     ]
     rows: list[list[object]] = [
         [
             plan.name,
             *counts.values(),
-            *([verdict.colour_changes[plan.name]] if instance.paint else []),
+            *(each[plan.name] for each in verdict.rule_counts.values()),
             plan.weight * costs[plan.name],
         ]
         for plan, counts in zip(instance.plans, verdict.violations.values(), strict=True)

@@ -28,6 +28,7 @@ from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check, require_valid
+from validation.rules import hard_checks
 
 _SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
 _RESTORING_ROUNDS = 10
@@ -98,11 +99,12 @@ def _feasible(actual: Instance, start: Ints, rng: np.random.Generator, deadline:
         to_problem(actual), start, rng, quick, _RESTORING_ROUNDS, fills_from=0
     )
     names = to_names(actual, start)
-    if late := check(actual.replace(paint=None), names).problems:
-        raise NothingFound(
-            f"found no places for the slots that keep the due positions. {late[0]} "
-            "Solve again for this order."
-        )
+    for each in hard_checks(actual):
+        if not each.rule.binds_slots and (broken := next(each.explain(start), None)):
+            raise NothingFound(
+                f"found no places for the slots that keep {each.rule.words}. {broken} "
+                "Solve again for this order."
+            )
     return start if is_feasible else to_numbers(actual, solver_start(actual, deadline, names))
 
 

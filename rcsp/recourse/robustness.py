@@ -17,7 +17,7 @@ from rcsp.report.findings import Robustness, Spread
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from validation.checker import plan_costs, require_valid, row_costs
-from validation.rule_checks import keeps_rules
+from validation.rules import keeps_rules
 
 FRESH_PLANS = 50
 _FRESH_WINDOWS = 2_000_000  # cars x options x fresh plans; large instances get fewer plans
@@ -62,9 +62,7 @@ def _fresh_fills(instance: Instance, reference: Ints, plans: int, seed: int) -> 
     demand = np.tile(problem.demand[0], (1 + plans, 1))
     for row in demand[1:]:
         row[problem.special == 1] = random_mix(instance.slots, len(instance.special), rng)
-    problem = problem._replace(demand=demand, plan_weight=np.ones(len(demand), np.int64))
-    if instance.paint and instance.paint.batch_limit:  # it may bind in a fresh plan alone
-        problem = problem._replace(batch_limit=min(instance.paint.batch_limit, instance.cars))
+    problem = to_problem(instance, demand)  # a rule may bind in a fresh plan alone
     sweeps = int(np.clip(_FRESH_WORK // (instance.slots * plans * options), *_SWEEP_RANGE))
     rows = with_random_fills(problem, reference, rng)
     rows, _ = restored(problem, rows, rng, Deadline(), _RESTORING_ROUNDS, fills_from=0)

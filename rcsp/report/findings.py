@@ -25,7 +25,7 @@ class Robustness:
     slots: int
     changed_slots: dict[str, int]  # by plan: the slots that differ from the reference plan's
     fresh: Spread | None
-    fresh_unpaintable: int = 0  # fresh plans for which no fill was found that keeps the batch limit
+    fresh_unpaintable: int = 0  # fresh plans for which no fill was found that keeps the hard rules
 
 
 class LevelFigures(NamedTuple):

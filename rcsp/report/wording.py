@@ -6,6 +6,7 @@ from typing import Any
 
 from instances.errors import counted
 from instances.instance import Instance
+from instances.rules import hard_rules, soft_rules
 from instances.solution import Solution
 from rcsp.report.findings import Robustness, Spread
 
@@ -23,7 +24,13 @@ def shortened(name: str, letters: int = 22) -> str:
 def is_weighted(instance: Instance) -> bool:
     """Whether the objective differs from the plain count of violations."""
     weights = {each.weight for each in instance.options} | {plan.weight for plan in instance.plans}
-    return weights | {instance.paint.weight if instance.paint else 1} != {1}
+    return weights | {rule.weight for rule in soft_rules(instance)} != {1}
+
+
+def kept_rules(instance: Instance) -> str:
+    """A sentence that lists the hard rules of a valid solution, if there are any."""
+    kept = [rule.words for rule in hard_rules(instance)]
+    return f"Hard rules kept: {'; '.join(kept)}." if kept else ""
 
 
 def robustness_lines(figures: Robustness) -> list[tuple[str, str]]:
@@ -41,9 +48,7 @@ def robustness_lines(figures: Robustness) -> list[tuple[str, str]]:
         text = f"mean {fresh.mean:,.1f}, worst {fresh.worst:,}, no violation in {_clean(fresh)}"
         lines.append((f"On {counted(fresh.plans, 'fresh plan')}", text))
     if missed := figures.fresh_unpaintable:
-        lines.append(
-            ("Fresh plans left out", f"{missed}: no fill was found within the batch limit")
-        )
+        lines.append(("Fresh plans left out", f"{missed}: no fill was found within the hard rules"))
     return lines
 
 

@@ -60,7 +60,7 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
 def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """GRASP, VNS or ants. Iterate until the budget ends, and begin the bounds early on."""
     protocol = run.settings.protocol
-    feasible = run.best.sequences if run.problem.has_rules else None
+    feasible = run.best.sequences if run.problem.rules else None
     local_search: LocalSearch = ShortAnneal(run.problem, run.goal, feasible)
     if protocol:
         local_search = PublishedDescent(run.problem, protocol, run.settings.seed)

@@ -15,7 +15,7 @@ from rcsp_model.bounds.fixing.targets import fixing_steps
 from rcsp_runtime.deadline import Deadline
 from validation import checker
 
-_FIXING = "reduced-cost fixing"
+_FIXING = "closing the flow"  # as released: programs may compare a solution's `proof` with it
 
 
 class Prover:
@@ -26,10 +26,10 @@ class Prover:
         self._allowance = PARAMETERS.untimed_bound_seconds
         if math.isfinite(run.deadline.seconds):
             self._allowance = PARAMETERS.bound.of(run.deadline.left)
-        if run.problem.paint_weight:
+        if run.problem.rule_weights:
             self._allowance *= PARAMETERS.bound_with_rules
         self._jobs: list[Future[None]] = []
-        self._may_fix = len(run.problem.demand) == 1 and not run.problem.has_rules
+        self._may_fix = len(run.problem.demand) == 1 and not run.problem.rules
 
     def __enter__(self) -> Self:
         return self

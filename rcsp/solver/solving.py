@@ -12,7 +12,7 @@ from instances.errors import InputError, located, require_one_of
 from instances.instance import Instance
 from instances.problem import to_numbers, to_problem
 from instances.protocol import Protocol
-from instances.rules import require_possible
+from instances.rules import require_possible, rules_of
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._reading import read_solution
 from rcsp.solver import methods
@@ -76,9 +76,10 @@ def solve(
     )
     if initial is not None and warm_start:
         raise InputError("an initial solution and a warm start were both given. Keep one.")
-    if protocol and (instance.paint or instance.due):
+    if protocol and (rules := rules_of(instance)):
+        unknown = "paint" if instance.paint else rules[0].words
         raise InputError(
-            "the published protocol knows no paint and no due positions. Leave --protocol out."
+            f"the published protocol knows nothing of {unknown}. Leave --protocol out."
         )
     require_possible(instance)
     if method == "exact":
@@ -129,7 +130,7 @@ def _start(run: Run, given: Sequences | None) -> Ints | None:
 
         deadline = run.deadline.share(*PARAMETERS.miniature)
         given = scaled_up_optimum(run.instance, settings.solver, deadline)
-    if run.problem.has_rules:
+    if run.problem.rules:
         offer_feasible_start(run, None if given is None else to_numbers(run.instance, given))
         return None if given is None else run.best.sequences
     if given is None:

@@ -4,11 +4,12 @@ import numpy as np
 
 from heuristics.batching import in_batches
 from heuristics.construction import construct
-from heuristics.feasibility import restored
+from heuristics.feasibility import needs_walk, restored
 from heuristics.walker import Walker
 from instances.errors import InputError, NothingFound
 from instances.instance import Instance
 from instances.problem import to_numbers
+from instances.rules import hard_rules, soft_rules, without
 from instances.solution import Sequences
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
@@ -24,7 +25,7 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
     """`wanted`, made feasible; without it, the better of full batches and a greedy line."""
     problem, rng = run.problem, np.random.default_rng(run.settings.seed)
     starts = [] if wanted is None else [wanted]
-    if wanted is None or problem.batch_limit < problem.cars:
+    if wanted is None or needs_walk(problem):
         starts += [
             in_batches(problem, rng),
             construct(problem, 0, rng, run.deadline.share(*PARAMETERS.greedy)),
@@ -51,19 +52,16 @@ def solver_start(
     instance: Instance, deadline: Deadline, layout: Sequences | None = None
 ) -> Sequences:
     """Ask CP-SAT for any sequences that keep the rules, on the given `layout` if there is one."""
-    bare = instance.replace(
+    bare = without(instance, soft_rules(instance)).replace(
         options=[],
         classes=[dict(each, options=()) for each in instance.classes],
         previous=(),
         following=(),
-        paint=instance.paint and dict(instance.paint, weight=0),
     )
     what = "fill of this layout" if layout else "sequence"
-    limit = instance.paint and instance.paint.batch_limit
-    rules = f"the batch limit of {limit}"
-    rules += " in every plan" * (len(instance.plans) > 1)
-    rules += " together with the due positions" * bool(instance.due and not layout)
-    fix = f"Raise the limit, or {'solve again for this order' if layout else 'change the cars'}."
+    kept = [rule.words for rule in hard_rules(instance) if rule.binds_slots or not layout]
+    rules = " together with ".join(kept) + " in every plan" * (len(instance.plans) > 1)
+    fix = f"Relax a rule, or {'solve again for this order' if layout else 'change the cars'}."
     if is_buildable(bare, "strong") and not deadline.passed:
         from rcsp_model import solving  # slow to import
         from rcsp_model.milp import assignment, formulations
@@ -81,5 +79,5 @@ def solver_start(
         raise KeyboardInterrupt
     raise NothingFound(
         f"found no {what} that keeps {rules}, though there may be one. "
-        "Give it more time, or raise the limit."
+        "Give it more time, or relax a rule."
     )

@@ -27,13 +27,13 @@ def rising_bounds(
     problem: Problem, deadline: Deadline, upper: Ints | None = None
 ) -> Iterator[Bound]:
     """Yield the best bound so far, after each step. `upper[plan]` is a known solution's cost."""
-    if problem.has_rules:
+    if problem.rules:
         return _by_levels(problem, deadline)
     return _of_ratios(problem, deadline, upper)
 
 
 def _by_levels(problem: Problem, deadline: Deadline) -> Iterator[Bound]:
-    """Each tier of options alone, and the colour changes. Such bounds add up."""
+    """Each tier of options alone, and each soft rule. Such bounds add up."""
     best, tiers = counting_bound(problem), option_tiers(problem)
     yield best
     for at, options in enumerate(tiers):
@@ -93,7 +93,7 @@ def lower_bound(problem: Problem, deadline: Deadline) -> Bound:
 def compile_bounds(problem: Problem) -> None:
     """Compile or load the kernels that the problem needs."""
     compile_flows()
-    if len(problem.demand) == 1 and not problem.has_rules:
+    if len(problem.demand) == 1 and not problem.rules:
         compile_fixing()
     if problem.plan_weight.any():
         compile_linked(problem)

@@ -5,7 +5,7 @@ import numpy as np
 from instances.levels import option_tiers
 from instances.problem import Problem
 from rcsp_model.bounds.bound import Bound
-from rcsp_model.bounds.colours import fewest_changes
+from rcsp_model.rules import model_of
 from rcsp_runtime.arrays import Ints
 
 
@@ -15,8 +15,8 @@ def counting_bound(problem: Problem) -> Bound:
     for option in range(len(problem.q)):
         floors[:, option] = counting_floor(problem, option)
     by_plan, proof = floors @ problem.option_weight, "counting cars per option"
-    if problem.paint_weight:
-        by_plan += problem.paint_weight * fewest_changes(problem)
+    for rule in (each for each in problem.rules if not each.is_hard):
+        by_plan += rule.weight * model_of(rule).floor(problem)
         proof = "counting cars and batches"
     value = int(by_plan @ problem.plan_weight)
     by_tier = [

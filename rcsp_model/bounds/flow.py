@@ -91,7 +91,7 @@ class Flow:
         return bool(len(better))
 
     def _raise_artificial_cost(self) -> None:
-        """It caps the multipliers. A low cap steadies the early rounds, but must not bind at last."""
+        """It caps the multipliers. A low cap steadies the first rounds, but must not bind later."""
         self._artificial_cost *= 2
         for column in range(1, self._first_columns):
             self._master.changeColCost(column, self._artificial_cost)

@@ -6,7 +6,8 @@ from itertools import accumulate
 
 from instances.errors import InputError
 from instances.solution import Sequences
-from rcsp_model.milp.components import Model
+from rcsp_model.building import Model
+from rcsp_model.rules import charged
 
 _DUST = 1e-6
 
@@ -31,9 +32,6 @@ def assign(model: Model, sequences: Sequences) -> None:
         excess = max(0, used(j, e)[ours[-1]] - used(j, e)[ours[0] - 1] + fixed - data.option[j].p)
         return int(excess if data.instance.measure == "excess" else excess > 0)
 
-    def colour(t: int, e: str) -> str | None:
-        return data.car[sequences[e][t - 1]].colour if t else data.instance.paint.previous
-
     formulas: dict[str, Callable[..., int]] = {
         "x": lambda i, t: layout[t - 1] == i,
         "x_special": lambda i, t, e: sequences[e][t - 1] == i,
@@ -41,12 +39,13 @@ def assign(model: Model, sequences: Sequences) -> None:
         "X": lambda i, t: built(i, reference)[t],
         "X_special": lambda i, t, e: built(i, e)[t],
         "Y": lambda j, t, e: used(j, e)[t],
-        "colour": lambda k, t, e: colour(t, e) == k,
-        "change": lambda t, e: colour(t - 1, e) not in (None, colour(t, e)),
+        "colour": lambda k, t, e: data.car[sequences[e][t - 1]].colour == k,
         "slot": lambda t: layout[t - 1] not in data.demand,
         "y_regular": lambda j, t: layout[t - 1] in data.demand and j in options_of[layout[t - 1]],
         "y": lambda j, t, e: j in options_of[sequences[e][t - 1]],
     }
+    for rule in model.rules_:
+        formulas |= rule.values(data, sequences)
     for name, formula in formulas.items():
         for index, variable in model.variables_.get(name, {}).items():
             if not variable.fixed:
@@ -59,7 +58,7 @@ def pin(model: Model, sequences: Sequences) -> None:
     assign(model, sequences)
     model.x.fix()
     model.x_special.fix()
-    for variable in [*model.z.values(), *model.variables_.get("change", {}).values()]:
+    for variable in [*model.z.values(), *(v for e in model.plans for v, _ in charged(model, e))]:
         variable.set_value(None)
 
 

@@ -1,50 +1,10 @@
 """What both formulations share: the sets, the sequence variables, and objective (15)."""
 
-from collections import defaultdict
-from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
 
-from instances.instance import Instance
-
-Model = Any  # a pyomo ConcreteModel, whose components are known only at run time
-
-
-class Data:
-    """The instance, looked up by name as the constraints need it."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.cars = instance.cars
-        self.option = {each.name: each for each in instance.options}
-        self.plan = {each.name: each for each in instance.plans}
-        self.car = {each.name: each for each in instance.classes}
-        self.painted: dict[str | None, list[str]] = defaultdict(list)
-        for each in instance.classes:
-            self.painted[each.colour].append(each.name)
-        self.demand = {each.name: each.demand for each in instance.classes if not each.special}
-        self.regular_with, self.special_with = (
-            {
-                j: [c.name for c in instance.classes if j in c.options and c.special == special]
-                for j in self.option
-            }
-            for special in (False, True)
-        )
-
-    def window_ends(self, j: str) -> range:
-        """The last position of each window that counts. Ours run from 1 to T."""
-        q, instance = self.option[j].q, self.instance
-        return range(
-            max(1, q - len(instance.previous)), self.cars + min(q - 1, len(instance.following)) + 1
-        )
-
-    def window(self, j: str, t: int) -> tuple[range, int]:
-        """Our positions in the window that ends at `t`, and its fixed cars with the option."""
-        first, instance = t - self.option[j].q + 1, self.instance
-        fixed = instance.previous[first - 1 :] if first < 1 else ()
-        fixed += instance.following[: max(0, t - self.cars)]
-        return range(max(first, 1), min(t, self.cars) + 1), sum(j in car for car in fixed)
+from rcsp_model.building import Data, Model, add_constraint, add_variable
 
 
 def new_model(data: Data) -> Model:
@@ -92,16 +52,6 @@ def new_model(data: Data) -> Model:
     return model
 
 
-def add_constraint(model: Model, rule: Callable[..., Any], *sets: Any) -> None:
-    """Add `rule(model, data, *index)` under its own name, with its docstring as the `doc`."""
-
-    def row(_: Model, *index: Any) -> Any:
-        relation = rule(model, model.data_, *(index if sets else ()))
-        return pyo.Constraint.Skip if relation is None or relation is True else relation
-
-    model.add_component(rule.__name__, pyo.Constraint(*sets, rule=row, doc=rule.__doc__))
-
-
 def regular_demand(m: Model, data: Data, i: str) -> Any:
     """(2) Each regular class is built as often as it is demanded."""
     return sum(m.x[i, t] for t in m.positions) == data.demand[i]
@@ -110,3 +60,15 @@ def regular_demand(m: Model, data: Data, i: str) -> Any:
 def special_demand(m: Model, data: Data, i: str, e: str) -> Any:
     """(3) Each special class is built as often as the plan demands."""
     return sum(m.x_special[i, t, e] for t in m.positions) == data.plan[e].demand.get(i, 0)
+
+
+def add_colours(m: Model) -> None:
+    """The variables on which all paint rules build. The paper has none."""
+    m.colours = pyo.Set(initialize=m.data_.instance.colours, dimen=1, doc="K")
+    add_variable(m, "colour", m.colours, m.positions, m.plans, doc="Whether plan e's car has it.")
+    add_constraint(m, colour_in_plan, m.colours, m.positions, m.plans)
+
+
+def colour_in_plan(m: Model, data: Data, k: str, t: int, e: str) -> Any:
+    """A position has the colour of its car."""
+    return m.colour[k, t, e] == sum(data.stands(m, i, t, e) for i in data.painted[k])

@@ -5,8 +5,8 @@ from typing import Any
 from instances.problem import costly_options, to_problem
 from instances.solution import Sequences
 from rcsp_model.bounds.bound import Bound
-from rcsp_model.bounds.colours import fewest_changes
-from rcsp_model.milp.components import Data, Model, add_constraint
+from rcsp_model.building import Data, Model, add_constraint
+from rcsp_model.rules import charged
 
 
 def add_bounds(model: Model, bound: Bound) -> None:
@@ -24,24 +24,24 @@ def add_bounds(model: Model, bound: Bound) -> None:
         """A plan costs at least its flow bound."""
         floor = int(bound.by_plan[plans[e]])
         cost = sum(data.option[j].weight * m.z[j, t, e] for j, t in m.windows)
-        cost += instance.paint.weight * changes(m, e) if instance.paint else 0
+        cost += sum(weight * variable for variable, weight in charged(m, e))
         return cost >= floor if floor else None
 
-    def changes(m: Model, e: str) -> Any:
-        return sum(m.change[t, e] for t in m.positions)
-
-    def colour_floor(m: Model, _: Data, e: str) -> Any:
-        """A plan changes colour at least as often as full batches do."""
-        return changes(m, e) >= int(fewest[plans[e]])
+    def rule_floor(m: Model, _: Data, name: str, e: str) -> Any:
+        """A rule counts at least its own bound."""
+        rule, floors = counted[name]
+        floor = int(floors[plans[e]])
+        return sum(n * variable for variable, n in rule.charges(m, e)) >= floor if floor else None
 
     def linked_floor(m: Model, _: Data) -> Any:
         """The plans together cost at least the linked bound."""
         apart = sum(plan.weight * int(bound.by_plan[plans[plan.name]]) for plan in instance.plans)
         return m.objective.expr >= bound.value if bound.value > apart else None
 
-    if instance.paint:
-        fewest = fewest_changes(to_problem(instance))
-        add_constraint(model, colour_floor, model.plans)
+    if soft := [each for each in model.rules_ if not each.rule.is_hard]:
+        problem = to_problem(instance)
+        counted = {each.rule.name: (each, each.floor(problem)) for each in soft}
+        add_constraint(model, rule_floor, list(counted), model.plans)
     add_constraint(model, linked_floor)
     add_constraint(model, option_floor, model.options, model.plans)
     add_constraint(model, plan_floor, model.plans)
@@ -55,7 +55,7 @@ def break_mirror(model: Model, start: Sequences | None) -> None:
     data = model.data_
     instance = data.instance
     built = [i for i, demand in data.demand.items() if demand]
-    is_directed = instance.due or (instance.paint and instance.paint.previous)
+    is_directed = any(each.rule.is_directed for each in model.rules_)
     if not built or is_directed or instance.previous[::-1] != instance.following:
         return
     rarest = min(built, key=data.demand.get)

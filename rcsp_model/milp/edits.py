@@ -2,14 +2,15 @@
 
 The objective sums z, and our rows only keep z from being too low. Whatever holds a z up makes the
 model charge more than a sequence costs, and must be left out when the bound is sought.
-The same goes for `change`, where there is paint.
+The same goes for the variables that the rules charge.
 """
 
 import math
 from dataclasses import replace
 
 from instances.errors import InputError, quoted
-from rcsp_model.milp.components import Model
+from rcsp_model.building import Model
+from rcsp_model.rules import charged
 from rcsp_model.solvers.program import Domain, Program
 
 # The rows between the cars and the windows. Without one, a window's load could be anything.
@@ -22,15 +23,18 @@ _DEFINING = (
     "no_use_at_start",
     "colour_in_plan",
 )
-_CHARGING = ("window_load", "colour_change")
 
 
 def remember_as_built(model: Model) -> None:
     """Note the rows that the bound rests on, so that edits to them can be told."""
     model.as_built_ = {
         name: [(row, row.expr) for row in getattr(model, name, {}).values()]
-        for name in (*_DEFINING, *_CHARGING)
+        for name in (*_DEFINING, *_charging(model))
     }
+
+
+def _charging(model: Model) -> list[str]:
+    return ["window_load", *(name for rule in model.rules_ for name in rule.charging)]
 
 
 def refuse_foreign_variables(model: Model, program: Program) -> None:
@@ -49,8 +53,8 @@ def for_bound(model: Model, program: Program) -> Program | None:
         id(z): data.option[j].weight * data.plan[e].weight
         for (j, _, e), z in model.variables_["z"].items()
     }
-    for (_, e), change in model.variables_.get("change", {}).items():
-        weights[id(change)] = data.instance.paint.weight * data.plan[e].weight
+    for e, plan in data.plan.items():
+        weights |= {id(variable): weight * plan.weight for variable, weight in charged(model, e)}
     intact = {
         name: {id(row) for row, expr in rows if row.expr is expr} & active
         for name, rows in model.as_built_.items()
@@ -66,7 +70,7 @@ def for_bound(model: Model, program: Program) -> Program | None:
         if key in weights and (domain.listed or domain.step not in (0, 1) or not domain.holds(0))
     }
     relaxed = replace(program, domains=program.domains | raised, rows=[])
-    is_changed, charging = bool(raised), {key for name in _CHARGING for key in intact[name]}
+    is_changed, charging = bool(raised), {key for name in _charging(model) for key in intact[name]}
     for row in program.rows:
         if id(row.source) in charging or weights.keys().isdisjoint(row.terms):
             relaxed.rows.append(row)

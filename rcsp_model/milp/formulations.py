@@ -5,9 +5,11 @@ import pyomo.environ as pyo
 from instances.errors import require_one_of
 from instances.instance import Instance
 from rcsp_model.bounds.bound import Bound
-from rcsp_model.milp import cuts, published, rules, strong
-from rcsp_model.milp.components import Model
+from rcsp_model.building import Model
+from rcsp_model.milp import cuts, published, strong
+from rcsp_model.milp.components import add_colours
 from rcsp_model.milp.size import require_buildable
+from rcsp_model.rules import charged, models_of
 
 FORMULATIONS = {"strong": strong.build, "published": published.build}
 
@@ -17,9 +19,15 @@ def build(instance: Instance, formulation: str, bound: Bound | None = None) -> M
     require_one_of("formulation", formulation, FORMULATIONS)
     require_buildable(instance, formulation)
     model = FORMULATIONS[formulation](instance)
-    rules.add_rules(model)
-    if bound and formulation == "strong":
-        cuts.add_bounds(model, bound)
+    if instance.paint:
+        add_colours(model)
+    model.rules_ = models_of(instance)
+    for rule in model.rules_:
+        rule.add(model)
     # Users may give their own variables the same names.
     model.variables_ = {each.name: each for each in model.component_objects(pyo.Var)}
+    if terms := [e.weight * n * v for e in instance.plans for v, n in charged(model, e.name)]:
+        model.objective.set_value(model.objective.expr + pyo.quicksum(terms))
+    if bound and formulation == "strong":
+        cuts.add_bounds(model, bound)
     return model

@@ -2,9 +2,9 @@
 
 from instances.errors import InputError, quoted
 from instances.instance import Instance
+from rcsp_model.rules import COEFFICIENTS_PER_ROW, models_of
 
 MOST_COEFFICIENTS = 3_000_000
-_COEFFICIENTS_PER_ROW = 5  # what Pyomo spends on a row or variable, in coefficients
 _COEFFICIENTS_PER_SECOND = 300_000  # built and translated, on one core of a recent machine
 
 
@@ -19,12 +19,11 @@ def coefficients(instance: Instance, formulation: str) -> int:
     else:
         uses = sum(len(each.options) * copies[each.name] for each in instance.classes)
         terms = 2 * cells + uses + plans * sum(min(each.q, cars) for each in instance.options)
-    if paint := instance.paint:
-        limit = min(paint.batch_limit or 0, cars)
-        per_colour = 4 * _COEFFICIENTS_PER_ROW + limit * (cars - limit) // cars
-        terms += plans * (len(copies) + len(instance.colours) * per_colour)
+    if instance.paint:
+        terms += plans * (len(copies) + 2 * COEFFICIENTS_PER_ROW * len(instance.colours))
+    terms += sum(rule.size(instance) for rule in models_of(instance))
     line = cars + min(len(instance.following), max((o.q for o in instance.options), default=0))
-    return cars * terms + _COEFFICIENTS_PER_ROW * (cars * cells + 4 * line * options * plans)
+    return cars * terms + COEFFICIENTS_PER_ROW * (cars * cells + 4 * line * options * plans)
 
 
 def is_buildable(instance: Instance, formulation: str) -> bool:

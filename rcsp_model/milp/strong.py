@@ -5,14 +5,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from instances.instance import Instance
-from rcsp_model.milp.components import (
-    Data,
-    Model,
-    add_constraint,
-    new_model,
-    regular_demand,
-    special_demand,
-)
+from rcsp_model.building import Data, Model, add_constraint
+from rcsp_model.milp.components import new_model, regular_demand, special_demand
 
 
 def build(instance: Instance) -> Model:

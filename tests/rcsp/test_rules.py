@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import rcsp
 from instances.problem import to_problem
-from rcsp_model.bounds.colours import fewest_changes
+from rcsp_model.rules.colour_changes import fewest_changes
 from tests.support import best_fill, invoke_json, is_feasible, plain_objective, ruled, run
 from validation import brute_force
 

@@ -59,3 +59,26 @@ def test_a_full_disk_means_no_cache(answers, tmp_path):
     full = answers(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512)))
     assert full == ["1 compiled"] * 2
     assert not any(each.is_file() for each in (tmp_path / "cache").rglob("*"))
+
+
+def test_an_edit_to_an_arguments_method_compiles_the_kernel_again(tmp_path):
+    member = """from typing import NamedTuple
+from rcsp_runtime.compiled import inline
+class Member(NamedTuple):
+    size: int
+    @inline
+    def value(self):
+        return self.size * {}"""
+    (tmp_path / "top.py").write_text("""from rcsp_runtime.compiled import kernel
+from rcsp_runtime.dispatch import summed
+value = summed("value")
+@kernel
+def answer(group):
+    return value(group)""")
+    code = "from member import Member as M; import top; print(top.answer((5, (M(1), M(2), M(4)))))"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(ROOT)}
+    for factor in (1, 10):
+        (tmp_path / "member.py").write_text(member.format(factor))
+        command = [sys.executable, "-B", "-c", code]
+        # The bits 101 make the first and the third member active.
+        assert int(subprocess.check_output(command, cwd=tmp_path, env=environment)) == 5 * factor

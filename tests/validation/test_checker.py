@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 import rcsp
 from instances.examples import certified
-from rcsp_model.milp import components
+from rcsp_model import building
 from tests.support import any_solution, best_fill, instances, plain_objective, run_json
 from validation import brute_force, cross_check
 
@@ -86,8 +86,8 @@ def smallest_case():
 
 def test_validate_catches_a_wrong_objective_in_the_model(monkeypatch):
     assert cross_check.compare(smallest_case(), rcsp.solve, 20, 0).disagreements == []
-    counted = components.Data.window_ends
-    monkeypatch.setattr(components.Data, "window_ends", lambda *arguments: counted(*arguments)[:-1])
+    counted = building.Data.window_ends
+    monkeypatch.setattr(building.Data, "window_ends", lambda *arguments: counted(*arguments)[:-1])
     found = cross_check.compare(smallest_case(), rcsp.solve, 20, 0).disagreements
     assert any("model prices a solution at" in each for each in found)
 

@@ -11,8 +11,7 @@ from instances.formats.tables.words import (
     BUILT,
     CLASS,
     COLOUR,
-    EARLIEST,
-    LATEST,
+    DUE,
     RATIO,
     SPECIAL,
     VEHICLE,
@@ -40,7 +39,7 @@ def values(instance: Instance) -> Values:
     """The table without its settings."""
     as_list = is_list(instance)
     before = [VEHICLE] * as_list + [CLASS] + [COLOUR] * bool(instance.paint)
-    before += [EARLIEST, LATEST, BUILT] * as_list
+    before += [*DUE, BUILT] * as_list
     has_class_rows = not all(each.vehicles for each in instance.classes)
     after = [SPECIAL, *(plan.name for plan in instance.plans)] * has_class_rows
 

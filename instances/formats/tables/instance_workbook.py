@@ -10,6 +10,7 @@ from instances.formats.tables.words import (
     COUNT_ENDS,
     MEASURE,
     MEASURES,
+    PAINT_SETTINGS,
     RATIO,
     SETTINGS_SHEET,
     SPECIAL,
@@ -39,8 +40,7 @@ _HELP: Values = [
     ["a plan", "One way in which the fleet orders may turn out. All plans add up to the same."],
     ["measure", "excess counts every car too many in a window; windows counts the window once."],
     ["count ends", "yes: overloads count in full at the start and the end of the day too."],
-    ["batch limit", "The most cars in a row that may share a colour."],
-    ["colour change weight", "What one change of colour costs, beside the options' weights."],
+    *(list[str | int]([each.name, each.help]) for each in PAINT_SETTINGS.values()),
     ["then", "Save, and run: rcsp solve THIS-FILE.xlsx -o line.xlsx"],
 ]
 

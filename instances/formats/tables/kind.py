@@ -12,8 +12,7 @@ from instances.formats.tables.words import (
     BUILT,
     CLASS,
     COLOUR_HEADINGS,
-    EARLIEST,
-    LATEST,
+    DUE,
     LIST_HEADINGS,
     NO,
     SPECIAL,
@@ -29,7 +28,7 @@ _TRAITS = re.compile(
 )
 _DEMAND = re.compile(r"demand|cars|quantity|qty|count|units|forecast|plan\b|reference|orders")
 _SUREST = [word for word in VEHICLE_HEADINGS if word.startswith(("vin", "ident"))]
-_DUE = LIST_HEADINGS[EARLIEST] + LIST_HEADINGS[LATEST]
+_DUE = [heading for word in DUE for heading in LIST_HEADINGS[word]]
 _LONG_RUN = 10  # so many rows with 1, 2, 3 and so on are numbered, and no plan
 _SERIAL = re.compile(r"\S*[0-9]{4}\S*")
 
@@ -98,7 +97,7 @@ def _shown_by_entries(frame: Frame, heading: Cell, rows: list[Row]) -> bool | No
 
 def _has_rules_for_cars(frame: Frame, rows: list[Row]) -> bool:
     """Plans may be named `built` or `latest`, but plans hold numbers and have equal totals."""
-    built, *due = (frame.heading(*LIST_HEADINGS[word]) for word in (BUILT, EARLIEST, LATEST))
+    built, *due = (frame.heading(*LIST_HEADINGS[word]) for word in (BUILT, *DUE))
     marks = {cell.word for cell in frame.entries(built, rows)} if built else None
     if marks is not None and marks <= YES | NO and (due[0] or marks & YES - {"1"}):
         return True

@@ -9,20 +9,19 @@ from instances.formats.files import Notify
 from instances.formats.tables.cells import Cell, Row, Sheet, first, looks_numeric
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.words import (
-    BATCH_LIMIT,
-    CHANGE_WEIGHT,
     COUNT_ENDS,
     MEASURE,
     MEASURES,
     NO,
+    PAINT_SETTINGS,
     SETTINGS_SHEET,
     YES,
     names_settings,
 )
 
-_NAMES = (MEASURE, COUNT_ENDS, BATCH_LIMIT, CHANGE_WEIGHT)
+_NAMES = (MEASURE, COUNT_ENDS, *PAINT_SETTINGS)
 _MISSPELT = 0.85  # how alike a word must be to a setting's name
-_HINTS = {"batch": BATCH_LIMIT, "colour change": CHANGE_WEIGHT, COUNT_ENDS: COUNT_ENDS}
+_HINTS = {"batch": "batch limit", "colour change": "colour change weight", COUNT_ENDS: COUNT_ENDS}
 _INLINE = re.compile(rf" ?[:=] ?| (?=(?:[0-9]+|yes|no|{'|'.join(MEASURES)})$)")
 _OTHER_ROWS = 50  # of a sheet under another name, that are searched for lost settings
 

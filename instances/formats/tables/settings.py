@@ -10,14 +10,14 @@ from instances.formats.tables.cells import Cell, Sheet, Values, at_most, yes_or_
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.setting_cells import find_settings
 from instances.formats.tables.words import (
-    BATCH_LIMIT,
-    CHANGE_WEIGHT,
     COLOUR_HEADINGS,
     COUNT_ENDS,
     MEASURE,
     MEASURES,
+    PAINT_SETTINGS,
 )
 from instances.instance import Instance
+from instances.rules import rules_of
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,8 @@ def values(instance: Instance) -> Values:
     """The settings that differ from their defaults."""
     rows: Values = [[MEASURE, instance.measure]] if instance.measure != "windows" else []
     rows += [[COUNT_ENDS, "yes"]] if instance.following else []
-    if paint := instance.paint:
-        rows += [[BATCH_LIMIT, paint.batch_limit]] if paint.batch_limit else []
-        rows += [[CHANGE_WEIGHT, paint.weight]]
-    return rows
+    stated = [each for rule in rules_of(instance) for each in rule.settings]
+    return rows + [[each.name, getattr(instance.paint, each.field)] for each in stated]
 
 
 def _measure(cell: Cell) -> str:
@@ -77,10 +75,9 @@ def _measure(cell: Cell) -> str:
 
 def _paint(found: dict[str, Cell]) -> dict[str, Any]:
     paint = {}
-    if CHANGE_WEIGHT in found:
-        paint["weight"] = at_most(limits.WEIGHT, found[CHANGE_WEIGHT])
-    if cell := found.get(BATCH_LIMIT):
-        paint["batch_limit"] = at_most(limits.CARS, cell)
-        if not paint["batch_limit"]:
-            raise cell.error("a batch has at least 1 car. For no limit, leave the cell empty.")
+    for name, field, least, most, _ in PAINT_SETTINGS.values():
+        if cell := found.get(name):
+            paint[field] = at_most(most, cell)
+            if paint[field] < least:
+                raise cell.error(f"the {name} is at least {least}. For none, leave the cell empty.")
     return paint

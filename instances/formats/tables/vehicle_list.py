@@ -25,9 +25,7 @@ from instances.formats.tables.settings import TableSettings
 from instances.formats.tables.stray_rows import without_stray_rows
 from instances.formats.tables.totals import without_total_rows
 from instances.formats.tables.words import (
-    BATCH_LIMIT,
     BUILT,
-    CHANGE_WEIGHT,
     CLASS,
     COLOUR_HEADINGS,
     DASHES,
@@ -93,7 +91,7 @@ def read(
     options = columns.read_options(frame)
     _drop_traits(frame, cars, notify)
     if settings.paint is None and frame.heading(*COLOUR_HEADINGS):
-        notify(f"Colours do not count without a setting {BATCH_LIMIT!r} or {CHANGE_WEIGHT!r}.")
+        notify("Colours do not count without a setting 'batch limit' or 'colour change weight'.")
     if class_rows:
         by_class = replace(frame, name_column=_class_names(table, class_rows)[0].column)
         class_rows = without_total_rows(by_class, class_rows, notify, len(cars))

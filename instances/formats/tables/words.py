@@ -2,6 +2,8 @@
 
 import re
 
+from instances.rules import kinds
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.casefold().split())
@@ -9,6 +11,7 @@ def _words(text: str) -> frozenset[str]:
 
 RATIO, WEIGHT, SPECIAL, CLASS, VEHICLE = "ratio", "weight", "special", "class", "vehicle"
 COLOUR, EARLIEST, LATEST, BUILT = "colour", "earliest", "latest", "built"
+DUE = EARLIEST, LATEST
 VEHICLE_HEADINGS = tuple(
     noun + ending
     for noun in (VEHICLE, "vin", "ident", "order")
@@ -31,7 +34,7 @@ NEIGHBOURS = re.compile(
 
 SETTINGS_SHEET = "settings"
 MEASURE, COUNT_ENDS = "measure", "count ends"
-BATCH_LIMIT, CHANGE_WEIGHT = "batch limit", "colour change weight"
+PAINT_SETTINGS = {each.name: each for kind in kinds() for each in kind.settings}
 MEASURES = ("excess", "windows")
 
 DASHES = _words("- –")

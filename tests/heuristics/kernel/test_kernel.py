@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import rcsp
 from heuristics.alignment import align_fills
-from heuristics.kernel import moves
+from heuristics.kernel import sweeps
 from heuristics.kernel.bit_line import BitLine
 from heuristics.kernel.byte_line import ByteLine
 from heuristics.kernel.cooling import Temperature
@@ -143,9 +143,9 @@ def test_slicing_does_not_change_the_walk():
     whole, sliced = (
         Walker(to_problem(instance), start, np.random.default_rng(0)) for _ in range(2)
     )
-    moves.advance(whole.line, whole.walk, 2100, -1)
+    sweeps.advance(whole.line, whole.walk, 2100, -1)
     for _ in range(300):
-        moves.advance(sliced.line, sliced.walk, 7, -1)
+        sweeps.advance(sliced.line, sliced.walk, 7, -1)
     assert (whole.current().sequences == sliced.current().sequences).all()
     assert (whole.current().sequences != start).any()
 

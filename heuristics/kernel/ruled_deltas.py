@@ -1,13 +1,13 @@
 """Evaluates and applies moves on a `RuledLine`: the cheap tests first."""
 
-from heuristics.kernel import count_deltas, single_deltas
+from heuristics.kernel import count_deltas, rule_calls, single_deltas
+from heuristics.kernel.cars import class_at
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, Move, rearrange
-from heuristics.kernel.rows import NEVER
-from heuristics.kernel.ruled import dues, paint
-from heuristics.kernel.ruled.line import RuledLine
+from heuristics.kernel.rows import EVERY_PLAN, NEVER
+from heuristics.kernel.ruled_line import RuledLine
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_bits, as_reals, bits_up_to, count_bits, item, store
+from rcsp_runtime.simd import as_bits, as_reals, bits_up_to, count_bits, item, store, zeros
 
 _WINDOWS_PER_PARTNER = 4  # a vector gets through this many in the time that one partner takes alone
 
@@ -18,7 +18,8 @@ def recount(line: RuledLine, start: int, stop: int) -> int:
     cost, relief = count_deltas.recount(line.counts, start, stop), line.counts.relief
     for lane in range(len(relief)):
         relief[lane] = line.likely_gain if relief[lane] else 0
-    return cost + paint.recount(line.colours)
+    cost += rule_calls.cost(line.rules, line.cars)
+    return cost + line.penalty * rule_calls.breaches(line.rules, line.cars)
 
 
 @inline
@@ -27,7 +28,8 @@ def sift(line: RuledLine, fan: Fan, partners: int, threshold: int) -> tuple[int,
 
     Returns the partners that are left and the lanes done. Their rough deltas go to `line.deltas`.
     """
-    counts, deltas, lane = line.counts, paint.fan_deltas(line.colours, fan), 0
+    counts, lane = line.counts, 0
+    deltas = rule_calls.fan_deltas(line.rules, line.cars, fan, as_reals(zeros(counts.before)))
     partners &= bits_up_to(deltas, threshold + line.likely_gain)
     while fan.kind != SHIFT and lane < len(counts.q):
         if count_bits(partners) * _WINDOWS_PER_PARTNER < item(counts.q, lane):
@@ -46,11 +48,9 @@ def sift(line: RuledLine, fan: Fan, partners: int, threshold: int) -> tuple[int,
 
 
 @inline
-def delta(
-    line: RuledLine, layout: Ints, move: Move, rough: int, sifted: int, threshold: int
-) -> int:
+def delta(line: RuledLine, move: Move, rough: int, sifted: int, threshold: int) -> int:
     """What a sifted move adds, exactly; or `NEVER` if it is too dear, infeasible or pointless."""
-    colours, counts = line.colours, line.counts
+    layout, counts = line.cars.layout, line.counts
     one, other = item(layout, 0, move.first), item(layout, 0, move.stop - 1)
     is_regular_swap = move.kind == SWAP and (one | other) >= 0
     if is_regular_swap and item(line.likeness, one) == item(line.likeness, other):
@@ -59,42 +59,51 @@ def delta(
     if rough + change > threshold:
         return NEVER
     change += single_deltas.delta(counts, move, 0, sifted, NEVER)
-    for row in range(len(colours.at)):
-        change += paint.changes(colours, row, move) * item(colours.weight, row)
-    if change > threshold or not dues.allow(line.dues, layout, move):
+    change += rule_calls.cost_delta(line.rules, line.cars, move, EVERY_PLAN)
+    if change > threshold:
         return NEVER
-    for row in range(len(colours.at)):
-        overruns = paint.overrun_delta(colours, row, move)
-        if overruns == NEVER:
-            return NEVER
-        change += overruns
-    # Restoring should disturb little, so there a move that gains nothing needs some threshold.
-    return change if change + colours.is_restoring <= threshold else NEVER
+    change += _penalty(line, move, EVERY_PLAN)
+    # Restoring should disturb little, so there a move that gains nothing needs a threshold.
+    return change if change + (line.penalty > 0) <= threshold else NEVER
 
 
 @inline
-def apply(line: RuledLine, layout: Ints, move: Move) -> None:
+def _penalty(line: RuledLine, move: Move, plan: int) -> int:
+    breaches = rule_calls.breach_delta(line.rules, line.cars, move, plan)
+    is_barred = breaches > (NEVER // 2 if line.penalty else 0)
+    return NEVER if is_barred else breaches * line.penalty
+
+
+@inline
+def apply(line: RuledLine, move: Move) -> None:
     """Make the move in every plan."""
+    rule_calls.apply(line.rules, line.cars, move, EVERY_PLAN)
     single_deltas.apply(line.counts, move)
-    rearrange(line.colours.at, move)
-    rearrange(layout, move)
+    rearrange(line.cars.colours, move)
+    rearrange(line.cars.layout, move)
 
 
 @inline
 def refill_deltas(line: RuledLine, here: int, there: int, change: Ints) -> None:
     """Add to `change[plan]` what it costs that plan to swap the cars in two slots."""
     count_deltas.refill_deltas(line.counts, here, there, change)
-    colours, move = line.colours, Move(SWAP, here, here, there + 1)
-    for plan in range(len(colours.at)):
-        change[plan] += paint.changes(colours, plan, move) * colours.weight[plan]
-        change[plan] += paint.overrun_delta(colours, plan, move)
+    cars, move = line.cars, Move(SWAP, here, here, there + 1)
+    for plan in range(len(cars.plan_weight)):
+        if class_at(cars, plan, here) != class_at(cars, plan, there):
+            change[plan] += rule_calls.cost_delta(line.rules, cars, move, plan)
+            change[plan] += _penalty(line, move, plan)
 
 
 @inline
 def apply_refills(line: RuledLine, here: int, there: int, accepted: Ints) -> None:
     """Swap the cars in two slots, in the plans where `accepted` is -1."""
     count_deltas.apply_refills(line.counts, here, there, accepted)
-    at = line.colours.at
-    for plan in range(len(at)):
+    cars, colours = line.cars, line.cars.colours
+    for plan in range(len(cars.plan_weight)):
         if accepted[plan]:
-            at[plan, here], at[plan, there] = at[plan, there], at[plan, here]
+            rule_calls.apply(line.rules, cars, Move(SWAP, here, here, there + 1), plan)
+            if plan < len(colours):
+                colours[plan, here], colours[plan, there] = (
+                    colours[plan, there],
+                    colours[plan, here],
+                )

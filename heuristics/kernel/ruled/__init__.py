@@ -1,1 +1,0 @@
-"""The line with paint and due positions."""

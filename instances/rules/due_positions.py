@@ -1,0 +1,89 @@
+"""Hard: a regular class's cars stand between its `earliest` and its `latest` position."""
+
+import heapq
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from instances.errors import InputError, counted, listed, located, quoted
+from instances.rules import Rule
+from rcsp_runtime.arrays import Ints
+
+if TYPE_CHECKING:
+    from instances.instance import Instance
+    from instances.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class DuePositions(Rule):
+    off = {"classes": {"earliest": None, "latest": None}}
+    binds_slots, version, fits_table = False, 2, True
+    words = "the due positions"
+
+    earliest: Ints  # [class] from 0
+    latest: Ints  # [class] at most cars - 1
+
+    @classmethod
+    def of(cls, instance: "Instance") -> Self | None:
+        if not (due := instance.due):
+            return None
+        for each in due:
+            with located(f"class {quoted(each.name)}"):
+                if each.special:
+                    raise InputError("a special class can have no earliest or latest. Remove them.")
+                if each.earliest and each.latest and each.earliest > each.latest:
+                    raise InputError(
+                        f"its earliest position, {each.earliest}, is after its latest, "
+                        f"{each.latest}. Correct either."
+                    )
+        cars = instance.cars
+        spans = [(each.earliest or 1, min(each.latest or cars, cars)) for each in instance.classes]
+        return cls(*np.array(spans, np.int64).T.copy() - 1)
+
+    def describe(self, instance: "Instance") -> str:
+        due = sum(each.demand or 0 for each in instance.due)
+        return f"{counted(due, 'car')} with due positions" if due else ""
+
+    def binds(self, problem: "Problem") -> bool:
+        return bool(self.earliest.any() or (self.latest < problem.cars - 1).any())
+
+    def require_possible(self, instance: "Instance") -> None:
+        due, cars = instance.due, instance.cars
+        kind = np.repeat(np.arange(len(due)), [each.demand or 0 for each in due])
+        earliest = np.array([each.earliest or 1 for each in due], np.int64)[kind]
+        latest = np.array([min(each.latest or cars, cars) for each in due], np.int64)[kind]
+        if not (is_early := last_chances(earliest, latest) < earliest).any():
+            return
+        first = int(earliest[is_early].max())
+        ends = np.sort(latest[earliest >= first])
+        last = int(ends[np.argmax(np.arange(len(ends)) > ends - first)])
+        rivals = kind[(earliest >= first) & (latest <= last)]
+        names = listed(n for at in np.unique(rivals) for n in due[at].vehicles or [due[at].name])
+        if first > cars:
+            cause = f"{names} may not stand before position {first}, "
+            cause += f"and the line ends at {cars}"
+        else:
+            room = f"position {first}" if first == last else f"the positions {first} to {last}"
+            cause = f"{counted(len(rivals), 'car')} compete for {room}: {names}"
+        raise InputError(
+            f"no sequence can keep the due positions: {cause}. Widen their earliest or latest."
+        )
+
+
+def last_chances(earliest: Ints, latest: Ints) -> Ints:
+    """A position for each car, as late as the others allow. No two are the same.
+
+    If the cars cannot all be placed, some of them get a position before their `earliest`.
+    """
+    coming, placed = np.argsort(latest, kind="stable").tolist(), np.zeros(len(latest), np.int64)
+    firsts, lasts = earliest.tolist(), latest.tolist()
+    ready: list[tuple[int, int]] = []
+    position = 0
+    while coming or ready:
+        position = position - 1 if ready else lasts[coming[-1]]
+        while coming and lasts[coming[-1]] >= position:
+            car = coming.pop()
+            heapq.heappush(ready, (-firsts[car], -car))
+        placed[-heapq.heappop(ready)[1]] = position
+    return placed

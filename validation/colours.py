@@ -1,0 +1,44 @@
+"""What the checks of all paint rules share. Rows hold class numbers."""
+
+from typing import Any
+
+import numpy as np
+
+from instances.instance import Instance
+from rcsp_runtime.arrays import Ints
+
+COLOURS = ("white", "grey", "yellow")  # of random instances
+
+
+def colours_before(instance: Instance, rows: Ints) -> tuple[Ints, Ints]:
+    """[row, position] the colour before each car, and its own, as places in `instance.palette`.
+
+    With no previous colour, the first car follows its own.
+    """
+    number = {name: at for at, name in enumerate(instance.palette)}
+    own = np.array([number[each.colour or ""] for each in instance.classes], np.int16)[rows]
+    before = np.roll(own, 1, axis=1)
+    previous = instance.paint and instance.paint.previous
+    before[:, 0] = number[previous] if previous else own[:, 0]
+    return before, own
+
+
+def is_change(instance: Instance, rows: Ints) -> Ints:
+    """[row, position] whether the car's colour differs from the one before."""
+    return np.not_equal(*colours_before(instance, rows))
+
+
+def batch_so_far(instance: Instance, rows: Ints) -> Ints:
+    """[row, position] the cars in the car's batch, up to and including it."""
+    positions = np.arange(rows.shape[1], dtype=np.int32)
+    return positions + 1 - np.maximum.accumulate(positions * is_change(instance, rows), axis=1)
+
+
+def painted(instance: Instance, rng: np.random.Generator, **paint: Any) -> Instance:
+    """With these fields of `paint`, and with random colours if it has no paint yet."""
+    if instance.paint:
+        return instance.replace(paint=dict(instance.paint, **paint))
+    return instance.replace(
+        classes=[dict(each, colour=COLOURS[rng.integers(3)]) for each in instance.classes],
+        paint={"previous": (*COLOURS, None)[rng.integers(4)], **paint},
+    )

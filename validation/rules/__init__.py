@@ -1,0 +1,61 @@
+"""The checker's count of each rule, from the instance's own fields. Rows hold class numbers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from instances.errors import quoted
+from instances.instance import Instance
+from instances.rules import Rule, hard_rules, soft_rules
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.units import unit
+
+
+class RuleCheck:
+    """A hard rule gives its `breaches`, and any other its `count`."""
+
+    def __init__(self, rule: Rule, instance: Instance) -> None:
+        self.rule, self.instance = rule, instance
+
+    @staticmethod
+    def drawn(instance: Instance, rng: np.random.Generator) -> Instance:
+        """The instance with a random rule of this kind, for the cross-check."""
+        raise NotImplementedError
+
+    def count(self, rows: Ints) -> Ints:
+        """[row] in units of the rule's weight."""
+        raise NotImplementedError
+
+    def breaches(self, rows: Ints) -> Ints:
+        """[row, position] whether the car breaks the rule."""
+        raise NotImplementedError
+
+    def explain(self, rows: Ints) -> Iterator[str]:
+        """A sentence for each breach. There is a row for each plan."""
+        for plan, position in np.argwhere(self.breaches(rows)).tolist():
+            yield f"{self.blame(plan)} at position {position + 1}."
+
+    def blame(self, plan: int) -> str:
+        """How such a sentence begins."""
+        return f"Plan {quoted(self.instance.plans[plan].name)} breaks {self.rule.words}"
+
+
+def kind_of(name: str) -> type[RuleCheck]:
+    """The check in the file of this name."""
+    return unit(__name__, name)
+
+
+def hard_checks(instance: Instance) -> list[RuleCheck]:
+    """One for each of the instance's hard rules."""
+    return [kind_of(rule.name)(rule, instance) for rule in hard_rules(instance)]
+
+
+def soft_checks(instance: Instance) -> list[RuleCheck]:
+    """One for each of its other rules."""
+    return [kind_of(rule.name)(rule, instance) for rule in soft_rules(instance)]
+
+
+def keeps_rules(instance: Instance, rows: Ints) -> Ints:
+    """[row] whether it keeps all hard rules."""
+    broken = [each.breaches(rows).any(axis=1) for each in hard_checks(instance)]
+    return np.asarray(~np.any([np.zeros(len(rows), bool), *broken], axis=0))
