@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from rcsp_runtime.helpers import HelperCompiler
 from rcsp_runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,7 +31,7 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
-    return cast(Function, numba.njit(**_INLINE_OPTIONS)(function))
+    return cast(Function, numba.njit(pipeline_class=HelperCompiler, **_INLINE_OPTIONS)(function))
 
 
 class _FirstCompile(event.Listener):
