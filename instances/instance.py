@@ -120,6 +120,15 @@ class Instance(_Record):
         known = (*self.colours, self.paint.previous) if self.paint else ()
         return tuple(dict.fromkeys(filter(None, known)))
 
+    def fields_in_use(self) -> list[str]:
+        """Those that differ from their defaults, such as `paint` and `paint.weight`."""
+        used = []
+        for name, value in _stated(self).items():
+            records = value if isinstance(value, tuple) else [value]
+            inner = (key for each in records if isinstance(each, _Record) for key in _stated(each))
+            used += [name, *(f"{name}.{key}" for key in dict.fromkeys(inner))]
+        return used
+
     def demands(self, plan: Plan) -> dict[str, int]:
         """Every class's demand under `plan`, in class order."""
         return {each.name: each.demand or plan.demand.get(each.name, 0) for each in self.classes}
@@ -140,6 +149,11 @@ class Instance(_Record):
         sizes += filter(None, (rule.describe(self) for rule in rules_of(self)))
         fleet = f"{counted(self.slots, 'slot')} for the special classes {listed(self.special)}"
         return f"{self.name}: {', '.join(sizes)}; {fleet if self.special else 'no special class'}"
+
+
+def _stated(record: _Record) -> dict[str, Any]:
+    fields = type(record).model_fields
+    return {name: value for name, value in vars(record).items() if value != fields[name].default}
 
 
 def _check_lengths(values: dict[str, Any]) -> None:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from instances import limits
 from instances.errors import InputError, quoted
+from instances.formats import versions
 from instances.instance import Instance
-from instances.rules import rules_of
 
 # What the dialects call the numbers of cars, options and classes.
 SIZES = (("n_cars", "numcars"), ("n_options", "numoptions"), ("n_classes", "numclasses", "n_confs"))
@@ -66,11 +66,9 @@ def from_instance(instance: Instance) -> Classic:
         "weights": {o.weight for o in instance.options} | {instance.plans[0].weight} != {1},
         "the excess measure": instance.measure != "windows",
         "previous or following cars": instance.previous or instance.following,
-        "paint": instance.paint,
-        **{rule.words: True for rule in rules_of(instance)},
     }
-    if lost := [what for what, present in extras.items() if present]:
-        raise InputError(f"this format cannot hold {', '.join(lost)}. Write .json instead.")
+    lost = [what for what, present in extras.items() if present]
+    versions.require_held(instance, {*versions.FIRST, "classes.colour"}, "this format", *lost)
     options, classes = instance.options, instance.classes
     table = [[int(option.name in each.options) for option in options] for each in classes]
     p = [min(option.p, option.q) for option in options]

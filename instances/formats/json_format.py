@@ -9,13 +9,12 @@ from pydantic import BaseModel, ConfigDict, StrictStr, TypeAdapter, ValidationEr
 from instances import limits
 from instances.errors import InputError, listed, quoted
 from instances.fields import Many, Total, explain
+from instances.formats import versions
 from instances.instance import Instance
-from instances.rules import NEWEST_VERSION, rules_of
 from instances.solution import Solution
 
 INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
 VERSION = 1
-_VERSION_WITH_COLOURS = 2  # an instance is written at the lowest version that holds it
 
 
 class _StoredLevel(BaseModel):
@@ -72,7 +71,7 @@ def opened(document: Any, kind: str) -> dict[str, Any]:
     if found != kind:
         seen = "it is missing" if found is None else f"it is {quoted(found)}"
         raise InputError(f'format: {seen}. Give a file that has "format": "{kind}".')
-    newest = NEWEST_VERSION if kind == INSTANCE else VERSION
+    newest = versions.NEWEST if kind == INSTANCE else VERSION
     if type(version) is int and version > newest:
         raise InputError(
             f"version: {version} is newer than this rcsp reads ({newest}). Upgrade rcsp."
@@ -131,13 +130,12 @@ def instance_from(document: Any, name: str) -> Instance:
 
 def instance_document(instance: Instance) -> dict[str, Any]:
     """Optional fields appear only where they differ from their defaults."""
-    fields = instance.model_dump(mode="json", exclude_defaults=True)
+    fields = instance.model_dump(mode="json", exclude_defaults=True, by_alias=True)
     options, classes = fields.pop("options"), fields.pop("classes")
     plans = fields.pop("plans", [{"name": instance.plans[0].name}])
-    versions = [_VERSION_WITH_COLOURS if instance.colours else VERSION]
     return {
         "format": INSTANCE,
-        "version": max(versions + [rule.version for rule in rules_of(instance)]),
+        "version": versions.lowest_version(instance),
         "name": instance.name,
         "options": options,
         "classes": [{"name": "", "options": [], **each} for each in classes],

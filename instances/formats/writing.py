@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from instances.errors import InputError, located, quoted
-from instances.formats import csplib, dispatch, files, json_format
+from instances.formats import csplib, dispatch, files, json_format, versions
 from instances.formats.dialects import assignments
 from instances.formats.files import Notify
 from instances.formats.tables import instance_table, settings
 from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import Instance
-from instances.rules import rules_of
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".txt", ".dzn")
 _CLASSIC = {".txt": csplib.as_text, ".dzn": assignments.dzn_text}
@@ -39,10 +38,9 @@ def _table(instance: Instance, suffix: str) -> bytes:
     extras = {
         "colours without paint": instance.colours and not instance.paint,
         "these following cars": instance.following not in ((), ((),) * reach),
-        **{rule.words: not rule.fits_table for rule in rules_of(instance)},
     }
-    if lost := [what for what, present in extras.items() if present]:
-        raise InputError(f"a table cannot hold {', '.join(lost)}. Write .json instead.")
+    lost = [what for what, present in extras.items() if present]
+    versions.require_held(instance, {*versions.SECOND, *settings.FIELDS}, "a table", *lost)
     if suffix == ".csv":
         content = csv_bytes(settings.values(instance) + instance_table.values(instance))
     else:

@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     from instances.instance import Instance
     from instances.problem import Problem
 
-NEWEST_VERSION = 2  # of the instance format
-
 
 class Setting(NamedTuple):
     """A number among a table's settings, and the field of `paint` that it sets."""
@@ -32,9 +30,8 @@ class Rule:
     off: ClassVar[dict[str, dict[str, Any]]]
     is_hard: ClassVar[bool] = True
     binds_slots: ClassVar[bool] = True  # whether the choice of fills can matter to it
-    version: ClassVar[int] = NEWEST_VERSION
-    fits_table: ClassVar[bool] = False
-    settings: ClassVar[tuple[Setting, ...]] = ()
+    reads_options: ClassVar[bool] = True
+    settings: ClassVar[tuple[Setting, ...]] = ()  # without them, no table holds its fields
 
     @classmethod
     def of(cls, instance: "Instance") -> Self | None:

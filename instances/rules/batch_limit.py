@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class BatchLimit(Rule):
     off = {"paint": {"batch_limit": None}}
-    version, fits_table, is_directed = 2, True, False
+    reads_options, is_directed = False, False
     help = "The most cars in a row that may share a colour."
     settings = (Setting("batch limit", "batch_limit", 1, limits.CARS, help),)
 

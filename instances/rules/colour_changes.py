@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class ColourChanges(Rule):
     off = {"paint": {"weight": 0}}
-    is_hard, version, fits_table = False, 2, True
+    is_hard = False
     help = "What one change of colour costs, beside the options' weights."
     settings = (Setting("colour change weight", "weight", 0, limits.WEIGHT, help),)
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False)
 class DuePositions(Rule):
     off = {"classes": {"earliest": None, "latest": None}}
-    binds_slots, version, fits_table = False, 2, True
+    binds_slots, reads_options = False, False
     words = "the due positions"
 
     earliest: Ints  # [class] from 0

@@ -52,12 +52,11 @@ def solver_start(
     instance: Instance, deadline: Deadline, layout: Sequences | None = None
 ) -> Sequences:
     """Ask CP-SAT for any sequences that keep the rules, on the given `layout` if there is one."""
-    bare = without(instance, soft_rules(instance)).replace(
-        options=[],
-        classes=[dict(each, options=()) for each in instance.classes],
-        previous=(),
-        following=(),
-    )
+    bare = without(instance, soft_rules(instance))
+    bare = bare.replace(options=[dict(each, weight=0) for each in bare.options])
+    if not any(rule.reads_options for rule in hard_rules(instance)):
+        plain = [dict(each, options=()) for each in bare.classes]
+        bare = bare.replace(options=[], classes=plain, previous=(), following=())
     what = "fill of this layout" if layout else "sequence"
     kept = [rule.words for rule in hard_rules(instance) if rule.binds_slots or not layout]
     rules = " together with ".join(kept) + " in every plan" * (len(instance.plans) > 1)

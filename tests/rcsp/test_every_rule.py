@@ -98,8 +98,7 @@ def test_it_can_be_switched_off_and_is_written_whole_or_refused(name, tmp_path):
                 rcsp.write(path, instance)
             except rcsp.InputError as refusal:
                 assert suffix == "csv"
-                assert not rule.fits_table
-                assert "cannot hold" in str(refusal)
+                assert any(field in str(refusal) for each in rule.off.values() for field in each)
             else:
                 again = rcsp.read(path)
                 assert (again.paint, again.options) == (instance.paint, instance.options)

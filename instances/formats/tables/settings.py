@@ -19,6 +19,8 @@ from instances.formats.tables.words import (
 from instances.instance import Instance
 from instances.rules import rules_of
 
+FIELDS = [f"paint.{each.field}" for each in PAINT_SETTINGS.values()]
+
 
 @dataclass(frozen=True)
 class TableSettings:

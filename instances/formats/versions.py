@@ -1,0 +1,34 @@
+"""Which of an instance's fields each version of the format holds. Any other is of the newest."""
+
+from collections.abc import Collection
+
+from instances.errors import InputError
+from instances.instance import Instance
+
+
+def _fields(record: str, names: str) -> set[str]:
+    return {record, *(f"{record}.{name}" for name in names.split())}
+
+
+NEWEST = 3
+FIRST = frozenset().union(
+    ["name", "measure", "previous", "following"],
+    _fields("options", "name p q weight"),
+    _fields("classes", "name options demand special vehicles"),
+    _fields("plans", "name demand weight"),
+)
+SECOND = FIRST.union(
+    _fields("classes", "colour earliest latest"), _fields("paint", "weight batch_limit previous")
+)
+
+
+def lowest_version(instance: Instance) -> int:
+    """The one at which it is written."""
+    used = set(instance.fields_in_use())
+    return 1 if used <= FIRST else 2 if used <= SECOND else NEWEST
+
+
+def require_held(instance: Instance, held: Collection[str], holder: str, *others: str) -> None:
+    """Refuse the fields that a format lacks, and any `others` that it would lose."""
+    if lost := [*others, *(field for field in instance.fields_in_use() if field not in held)]:
+        raise InputError(f"{holder} cannot hold {', '.join(lost)}. Write .json instead.")
