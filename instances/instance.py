@@ -39,6 +39,8 @@ class CarClass(_Record):
     colour: Name | None = None
     earliest: Length | None = None  # positions count from 1
     latest: Length | None = None
+    least: Count = 0  # the range in which a special class's real order is expected
+    most: Count | None = None
 
 
 class Paint(_Record):
@@ -197,6 +199,12 @@ def _check_classes(instance: Instance) -> None:
                 raise InputError("it has no demand. Give it one, or mark it special.")
             if each.vehicles and len(each.vehicles) != each.demand:
                 raise InputError("its vehicles must be as many as its demand. Correct either.")
+            if not each.special and (each.least or each.most is not None):
+                raise InputError("only a special class can have a least or most. Remove them.")
+            if each.most is not None and each.least > each.most:
+                raise InputError(
+                    f"its least, {each.least}, is above its most, {each.most}. Correct either."
+                )
             if instance.paint and not each.colour:
                 raise InputError("it has no colour, and paint counts. Give it one.")
 
