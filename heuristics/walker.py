@@ -49,7 +49,10 @@ class Walker:
         if problem.rules:
             rules = rule_arrays(problem, sequences)
             traits = [trait for each in searches(problem) for trait in each.traits(penalty > 0)]
-            self.line = ruled_line.build(problem, sequences, self.walk, rules, traits, penalty)
+            gain = sum(each.unsifted_gain() for each in searches(problem))
+            self.line = ruled_line.build(
+                problem, sequences, self.walk, rules, traits, gain, penalty
+            )
         else:
             self.line = plain_line(problem, sequences)
         self.sweep = 2 * self.walk.swaps + self.walk.refills

@@ -27,6 +27,7 @@ class Problem(NamedTuple):
     previous: Ints  # [car, option]
     following: Ints  # [car, option]
     cars: int
+    longest_window: int  # of any option, whether or not it is held here
     colour: Ints  # [class] all 0 without paint
     previous_colour: int  # or NO_COLOUR
     rules: tuple[Rule, ...]  # those that bind. numba cannot take them, so kernels get none
@@ -86,14 +87,15 @@ class Problem(NamedTuple):
 def costly_options(instance: Instance) -> list[int]:
     """The places of the options that can cost anything: p < q, a weight, and a window that fits."""
     line = len(instance.previous) + instance.cars + len(instance.following)
-    return [
-        at for at, each in enumerate(instance.options) if each.p < each.q <= line and each.weight
-    ]
+    free = {at for rule in rules_of(instance) for at in rule.free_options}
+    fitting = (at for at, each in enumerate(instance.options) if each.p < each.q <= line)
+    return [at for at in fitting if instance.options[at].weight and at not in free]
 
 
 def to_problem(instance: Instance, demand: Ints | None = None) -> Problem:
     """Drop the names, and all that cannot matter. A `demand[plan, class]` replaces the plans."""
     options, cars, paint = instance.options, instance.cars, instance.paint or Paint()
+    line = len(instance.previous) + cars + len(instance.following)
     colours = {name: at for at, name in enumerate(instance.palette)}
 
     def flags(cars: Sequence[Sequence[str]]) -> Ints:
@@ -115,6 +117,7 @@ def to_problem(instance: Instance, demand: Ints | None = None) -> Problem:
         previous=flags(instance.previous),
         following=flags(instance.following),
         cars=cars,
+        longest_window=max((each.q for each in options if each.q <= line), default=1),
         colour=vector(colours.get(each.colour or "", 0) for each in instance.classes),
         previous_colour=colours.get(paint.previous or "", NO_COLOUR),
         rules=(),

@@ -113,11 +113,12 @@ def lane_swaps(line: CountLine, lane: int, here: int, there: int, moved: Vector)
 def apply_swap(line: CountLine, here: int, there: int) -> None:
     """Swap two cars in every plan."""
     for lane in range(len(line.q)):
-        _exchange(line, lane, here, there)
+        exchange(line, lane, here, there)
 
 
 @inline
-def _exchange(line: CountLine, lane: int, here: int, there: int) -> None:
+def exchange(line: CountLine, lane: int, here: int, there: int) -> None:
+    """Swap two cars in one lane."""
     gained = flag(line, lane, there) - flag(line, lane, here)
     if gained:
         for index in range(here + 1, there + 1, width(line.before)):
@@ -199,4 +200,4 @@ def apply_refills(line: CountLine, here: int, there: int, accepted: Ints) -> Non
     """Swap the cars in two slots, in the plans where `accepted` is -1."""
     for lane in range(len(line.q)):
         if line.plan[lane] != EVERY_PLAN and accepted[line.plan[lane]]:
-            _exchange(line, lane, here, there)
+            exchange(line, lane, here, there)

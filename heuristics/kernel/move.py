@@ -77,12 +77,18 @@ def new_cuts(move: Move) -> tuple[int, int, int, int]:
 @inline
 def rearrange(rows: Ints, move: Move) -> None:
     """Apply the move to every row."""
-    kind, first, middle, stop = move
     for row in range(len(rows)):
-        if kind == SWAP:
-            rows[row, first], rows[row, stop - 1] = rows[row, stop - 1], rows[row, first]
-            continue
-        if kind == SHIFT:
-            reverse(rows, row, first, middle)
-            reverse(rows, row, middle, stop)
-        reverse(rows, row, first, stop)
+        rearrange_row(rows, row, move)
+
+
+@inline
+def rearrange_row(rows: Ints, row: int, move: Move) -> None:
+    """Apply the move to one row."""
+    kind, first, middle, stop = move
+    if kind == SWAP:
+        rows[row, first], rows[row, stop - 1] = rows[row, stop - 1], rows[row, first]
+        return
+    if kind == SHIFT:
+        reverse(rows, row, first, middle)
+        reverse(rows, row, middle, stop)
+    reverse(rows, row, first, stop)

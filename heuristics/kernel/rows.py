@@ -16,7 +16,7 @@ NEVER = 2**60  # the delta of a move that is not worth making
 
 def margin(problem: Problem) -> int:
     """The index of our first car, and the room after our last."""
-    return int(problem.q.max(initial=1)) + 2 * WIDEST
+    return problem.longest_window + 2 * WIDEST
 
 
 def flag_rows(problem: Problem, sequences: Ints, option: Ints, plan: Ints) -> Ints:

@@ -48,15 +48,18 @@ def sift(line: RuledLine, fan: Fan, partners: int, threshold: int) -> tuple[int,
 
 
 @inline
-def delta(line: RuledLine, move: Move, rough: int, sifted: int, threshold: int) -> int:
-    """What a sifted move adds, exactly; or `NEVER` if it is too dear, infeasible or pointless."""
+def delta(line: RuledLine, move: Move, sifted: int, allowance: int, threshold: int) -> int:
+    """What a sifted move adds, exactly; or `NEVER` if it is too dear, infeasible or pointless.
+
+    `allowance` is what the lanes that were not `sifted` may add.
+    """
     layout, counts = line.cars.layout, line.counts
     one, other = item(layout, 0, move.first), item(layout, 0, move.stop - 1)
     is_regular_swap = move.kind == SWAP and (one | other) >= 0
     if is_regular_swap and item(line.likeness, one) == item(line.likeness, other):
         return NEVER
-    change = single_deltas.delta(counts, move, sifted, len(counts.q), threshold - rough)
-    if rough + change > threshold:
+    change = single_deltas.delta(counts, move, sifted, len(counts.q), allowance)
+    if change > allowance:
         return NEVER
     change += single_deltas.delta(counts, move, 0, sifted, NEVER)
     change += rule_calls.cost_delta(line.rules, line.cars, move, EVERY_PLAN)

@@ -27,11 +27,18 @@ class RuledLine(NamedTuple):
     deltas: Ints  # [partner] see `ruled_deltas.sift`
     likeness: Ints  # [class] equal where swapping two cars would change nothing
     likely_gain: int  # what a move may gain in lanes that are not evaluated yet
+    unsifted_gain: int  # ... and in rules that are evaluated last
     aims_at_batches: bool
 
 
 def build(
-    problem: Problem, sequences: Ints, walk: Walk, rules: Rules, traits: list[Ints], penalty: int
+    problem: Problem,
+    sequences: Ints,
+    walk: Walk,
+    rules: Rules,
+    traits: list[Ints],
+    unsifted_gain: int,
+    penalty: int,
 ) -> RuledLine:
     """Gains are likely in the lightest tier alone: the heavier ones have been settled."""
     lanes, weights = count_line.lanes_of(problem), problem.option_weight
@@ -49,5 +56,6 @@ def build(
         deltas=np.zeros(WIDEST, np.float32),
         likeness=np.unique(np.column_stack(alike), axis=0, return_inverse=True)[1].ravel(),
         likely_gain=int(weights[weights < heavy].max(initial=0) * problem.plan_weight.sum()),
+        unsifted_gain=unsifted_gain * int(problem.plan_weight.sum()),
         aims_at_batches=bool(problem.rule_weights and problem.colour.any()),
     )

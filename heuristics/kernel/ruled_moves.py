@@ -13,7 +13,8 @@ from rcsp_runtime.simd import item, lowest_bit, width
 
 # One draw of 64 bits makes all of a step's choices. These are where the bits of each begin.
 _BORDER_BYTE, _BLOCK_BIT, _BATCH_BIT, _REACH_BYTE, _THRESHOLD_BITS, _KIND_BYTE = 0, 8, 9, 16, 24, 40
-_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER = 44, 10, 100, 200  # chances, in 256ths
+_LENIENT_BYTE = 48
+_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER, _LENIENT = 44, 10, 100, 200, 32  # chances, in 256ths
 _FARTHEST = 1000  # for inversions and shifts, which take time in proportion to apply
 _LONGEST_BLOCK = 12
 
@@ -55,15 +56,17 @@ def _try(line: RuledLine, walk: Walk, kind: int, luck: int) -> None:
     """Make the first move of a random fan that the threshold allows."""
     fan = _draw_fan(line, walk, kind, luck)
     threshold = item(walk.threshold, luck >> _THRESHOLD_BITS & THRESHOLDS - 1)
+    # Sifting is blind to some rules, so now and then it lets dearer moves through.
+    sieve = threshold + line.unsifted_gain * _happens(luck, _LENIENT_BYTE, _LENIENT)
     moved = fan.cars if kind == SHIFT else kind == INVERSION
     partners = _span(fan.there, walk.start, walk.stop + (kind != SWAP))
     partners &= ~_span(fan.there, fan.here, fan.here + moved + 1)
-    partners, sifted = ruled_deltas.sift(line, fan, partners, threshold)
+    partners, sifted = ruled_deltas.sift(line, fan, partners, sieve)
     walk.totals[EVALUATED] += width(line.counts.before)
     while partners:
         offset = lowest_bit(partners)
         move, partners = member(fan, offset), partners & partners - 1
-        change = ruled_deltas.delta(line, move, int(line.deltas[offset]), sifted, threshold)
+        change = ruled_deltas.delta(line, move, sifted, sieve - int(line.deltas[offset]), threshold)
         if change != NEVER:
             ruled_deltas.apply(line, move)
             walk.totals[COST] += change

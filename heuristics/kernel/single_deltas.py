@@ -21,16 +21,20 @@ def delta(line: CountLine, move: Move, first: int, stop: int, allowance: int) ->
     """What the move adds in these lanes, or `NEVER` once it is unlikely to keep the allowance."""
     change = 0
     for lane in range(first, stop):
-        if move.kind == SWAP:
-            windows = _swap(line, lane, move.first, move.stop - 1)
-        elif move.kind == INVERSION:
-            windows = _inversion(line, lane, move.first, move.stop)
-        else:
-            windows = _shift(line, lane, move)
-        change += windows * item(line.weight, lane)
+        change += lane_delta(line, lane, move) * item(line.weight, lane)
         if change > allowance + item(line.relief, lane):
             return NEVER
     return change
+
+
+@inline
+def lane_delta(line: CountLine, lane: int, move: Move) -> int:
+    """What the move adds in one lane, before its weight."""
+    if move.kind == SWAP:
+        return _swap(line, lane, move.first, move.stop - 1)
+    if move.kind == INVERSION:
+        return _inversion(line, lane, move.first, move.stop)
+    return _shift(line, lane, move)
 
 
 @inline

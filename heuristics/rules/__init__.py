@@ -33,6 +33,10 @@ class RuleSearch:
         """[class] each. Swapping two cars that are equal in these, and in options, is not tried."""
         return [np.arange(len(self.problem.has))]
 
+    def unsifted_gain(self) -> int:
+        """What a move may gain in one plan beyond what `fan_deltas` shows."""
+        return 2 * self.rule.dearest_car
+
     def restored(self, sequences: Ints) -> Ints:
         """The sequences, reordered to keep the rule as far as that takes no search."""
         return sequences

@@ -89,6 +89,9 @@ class ColourChanges(RuleSearch):
     def traits(self, has_penalty: bool) -> list[Ints]:
         return [self.problem.colour]
 
+    def unsifted_gain(self) -> int:
+        return 0
+
     def total(self, line: Ints) -> int:
         changes = (np.diff(self._colours(line)) != 0).sum(axis=1)
         return int(changes @ self.problem.plan_weight) * self.rule.weight

@@ -64,6 +64,11 @@ class Rule:
         return limits.CARS
 
     @property
+    def free_options(self) -> frozenset[int]:
+        """The places of the options that cost nothing in any sequence that keeps it."""
+        return frozenset()
+
+    @property
     def is_directed(self) -> bool:
         """Whether it can tell a sequence from its reverse."""
         return True

@@ -12,6 +12,7 @@ from rcsp_model.milp.components import new_model, regular_demand, special_demand
 def build(instance: Instance) -> Model:
     """The paper's model."""
     m = new_model(Data(instance))
+    m.cars_with_ = cars_with
     count = {"within": pyo.NonNegativeIntegers, "bounds": (0, instance.cars)}
     m.X = pyo.Var(m.regular, m.positions, **count, doc="Cars of class i up to position t.")
     m.X_special = pyo.Var(m.special, m.positions, m.plans, **count, doc="The same, in plan e.")
@@ -27,6 +28,11 @@ def build(instance: Instance) -> Model:
     add_constraint(m, window_load, m.windows, m.plans)
     add_constraint(m, no_use_at_start, m.options, m.plans)
     return m
+
+
+def cars_with(m: Model, j: str, positions: range, e: str) -> Any:
+    """How many of plan e's cars at these positions have option j."""
+    return m.Y[j, positions[-1], e] - m.Y[j, positions[0] - 1, e]
 
 
 def one_car_per_position(m: Model, _: Data, t: int, e: str) -> Any:
@@ -54,7 +60,7 @@ def window_load(m: Model, data: Data, j: str, t: int, e: str) -> Any:
     """(7) A window holds at most p cars with the option, unless z marks it as overloaded."""
     option, (ours, fixed) = data.option[j], data.window(j, t)
     big_m = 1 if data.instance.measure == "excess" else max(data.cars, option.q)
-    return m.Y[j, ours[-1], e] - m.Y[j, ours[0] - 1, e] + fixed <= option.p + big_m * m.z[j, t, e]
+    return cars_with(m, j, ours, e) + fixed <= option.p + big_m * m.z[j, t, e]
 
 
 def no_use_at_start(m: Model, _: Data, j: str, e: str) -> Any:

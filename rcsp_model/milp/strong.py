@@ -12,6 +12,7 @@ from rcsp_model.milp.components import new_model, regular_demand, special_demand
 def build(instance: Instance) -> Model:
     """The strong model, without the cuts of `cuts.py`."""
     m = new_model(Data(instance))
+    m.cars_with_ = cars_with
     m.slot = pyo.Var(m.positions, within=pyo.Binary, doc="Whether position t is a slot.")
     m.y_regular = pyo.Var(
         m.options, m.positions, within=pyo.Binary, doc="Whether a regular car at t has option j."
@@ -29,6 +30,11 @@ def build(instance: Instance) -> Model:
     add_constraint(m, option_total, m.options, m.plans)
     add_constraint(m, slot_total)
     return m
+
+
+def cars_with(m: Model, j: str, positions: range, e: str) -> Any:
+    """How many of plan e's cars at these positions have option j."""
+    return sum(m.y[j, t, e] for t in positions)
 
 
 def regular_car_or_slot(m: Model, _: Data, t: int) -> Any:
@@ -57,7 +63,7 @@ def window_load(m: Model, data: Data, j: str, t: int, e: str) -> Any:
     ours, fixed = data.window(j, t)
     room = data.option[j].p - fixed
     big_m = 1 if data.instance.measure == "excess" else max(0, len(ours) - room)
-    return sum(m.y[j, position, e] for position in ours) <= room + big_m * m.z[j, t, e]
+    return cars_with(m, j, ours, e) <= room + big_m * m.z[j, t, e]
 
 
 def option_total(m: Model, data: Data, j: str, e: str) -> Any:

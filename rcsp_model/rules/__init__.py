@@ -25,7 +25,7 @@ class RuleModel:
         self.rule = rule
 
     def add(self, m: Model) -> None:
-        """Add its components. With paint, `m.colour[k, t, e]` is there."""
+        """Add its components. It may use `m.colour[k, t, e]` and `m.cars_with_(m, j, ts, e)`."""
         raise NotImplementedError
 
     def charges(self, m: Model, e: str) -> Iterable[tuple[Any, int]]:

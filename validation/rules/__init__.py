@@ -35,6 +35,10 @@ class RuleCheck:
         for plan, position in np.argwhere(self.breaches(rows)).tolist():
             yield f"{self.blame(plan)} at position {position + 1}."
 
+    def remarks(self, row: Ints) -> Iterator[tuple[int, str]]:
+        """Where one sequence pays more for a soft rule than is usual: position, and what for."""
+        return iter(())
+
     def blame(self, plan: int) -> str:
         """How such a sentence begins."""
         return f"Plan {quoted(self.instance.plans[plan].name)} breaks {self.rule.words}"
