@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instances.errors import InputError, counted, listed, quoted
-from instances.instance import Instance, Option
+from instances.instance import Instance
 from instances.protocol import Protocol, require_fitness_settings
 from instances.rules import soft_rules
 from instances.solution import Sequences, Solution, plain_sequences
 from instances.vehicles import Vehicles
 from validation.colours import is_change
 from validation.rules import hard_checks, soft_checks
+from validation.windows import charges
 
 
 @dataclass(frozen=True)
@@ -124,26 +125,6 @@ def class_numbers(instance: Instance, rows: Sequence[Sequence[str]]) -> NDArray[
     """Rows of class names as rows of their places in `instance.classes`."""
     number = {each.name: at for at, each in enumerate(instance.classes)}
     return np.array([[number[name] for name in row] for row in rows])
-
-
-def loads(instance: Instance, option: Option, rows: NDArray[Any]) -> tuple[range, NDArray[Any]]:
-    """Each counted window's last position (from 1), and [row, window] its cars with the option."""
-    has = np.array([option.name in each.options for each in instance.classes])
-    before, after = (
-        np.tile(np.array([option.name in car for car in cars], bool), (len(rows), 1))
-        for cars in (instance.previous, instance.following)
-    )
-    so_far = np.pad(np.hstack([before, has[rows], after]).cumsum(axis=1), ((0, 0), (1, 0)))
-    ahead, cars = before.shape[1], rows.shape[1]
-    positions = range(max(option.q - ahead, 1), cars + min(option.q - 1, after.shape[1]) + 1)
-    ends = np.array(positions, int) + ahead
-    return positions, so_far[:, ends] - so_far[:, ends - option.q]
-
-
-def charges(instance: Instance, option: Option, rows: NDArray[Any]) -> NDArray[Any]:
-    """[row, window] what each counted window is charged, before weights."""
-    excess = np.maximum(loads(instance, option, rows)[1] - option.p, 0)
-    return excess if instance.measure == "excess" else np.minimum(excess, 1)
 
 
 def fitness(

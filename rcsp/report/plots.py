@@ -12,7 +12,8 @@ from instances.errors import require_one_of
 from instances.instance import Instance, Option
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp.report.wording import shortened, unit
-from validation.checker import charges, class_numbers, loads, require_valid
+from validation.checker import class_numbers, require_valid
+from validation.windows import charges, loads
 
 _INK, _LIGHT, _SLOT, _LOAD, _OVER = "#1f2933", "#dde3ea", "#1d4f91", "#b9c6d6", "#c0261b"
 _WIDTH, _NARROW_WIDTH = 10.0, 4.0  # inches

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from instances.errors import listed
 from instances.instance import Instance, Option
 from instances.solution import Solution
-from validation.checker import class_numbers, loads
+from validation.checker import class_numbers
+from validation.windows import loads
 
 
 class Peak(NamedTuple):

@@ -11,7 +11,8 @@ from instances.vehicles import vehicles_in_order
 from rcsp.report import stations
 from rcsp.report.findings import LevelFigures
 from rcsp.report.wording import repair_lines, unit
-from validation.checker import check, class_numbers, loads
+from validation.checker import check, class_numbers
+from validation.windows import in_overloaded_window
 
 _BUILD_ORDER, _OVERLOADING = "build order", "x !"
 _MOST_OPTION_CELLS = 900_000  # so that the workbook can be read back
@@ -38,10 +39,7 @@ def render_workbook(instance: Instance, solution: Solution, levels: list[LevelFi
 
 def _ticks(instance: Instance, option: Option, row: np.ndarray) -> list[str]:
     """A car with the option is marked if it stands in an overloaded window."""
-    ends, (cars,) = loads(instance, option, row)
-    over = np.array(ends, int)[cars > option.p]
-    positions = np.arange(1, instance.cars + 1)
-    is_inside = np.searchsorted(over, positions + option.q) > np.searchsorted(over, positions)
+    is_inside = in_overloaded_window(instance, option, row)[0]
     has = np.array([option.name in each.options for each in instance.classes])[row[0]]
     return np.where(has, np.where(is_inside, _OVERLOADING, "x"), "").tolist()
 

@@ -39,9 +39,9 @@ class RuleCheck:
         """Where one sequence pays more for a soft rule than is usual: position, and what for."""
         return iter(())
 
-    def blame(self, plan: int) -> str:
+    def blame(self, plan: int, words: str = "") -> str:
         """How such a sentence begins."""
-        return f"Plan {quoted(self.instance.plans[plan].name)} breaks {self.rule.words}"
+        return f"Plan {quoted(self.instance.plans[plan].name)} breaks {words or self.rule.words}"
 
 
 def kind_of(name: str) -> type[RuleCheck]:
