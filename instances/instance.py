@@ -26,6 +26,7 @@ class Option(_Record):
     p: Count
     q: Length
     weight: Weight = 1
+    hard: StrictBool = False
 
 
 class CarClass(_Record):

@@ -1,0 +1,24 @@
+"""A window of a hard option has no variable that could lift its limit."""
+
+from typing import Any
+
+from instances.instance import Instance
+from rcsp_model.building import Data, Model, add_constraint
+from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
+
+
+class HardOptions(RuleModel):
+    def add(self, m: Model) -> None:
+        hard = [(o.name, t) for o in self.rule.options for t in m.data_.window_ends(o.name)]
+        if hard:
+            add_constraint(m, hard_option, hard, m.plans)
+
+    def size(self, instance: Instance) -> int:
+        rows = (min(each.q, instance.cars) + COEFFICIENTS_PER_ROW for each in self.rule.options)
+        return len(instance.plans) * sum(rows)
+
+
+def hard_option(m: Model, data: Data, j: str, t: int, e: str) -> Any:
+    """Our cars with the option take no more than the room that the fixed ones leave."""
+    ours, fixed = data.window(j, t)
+    return m.cars_with_(m, j, ours, e) <= max(0, data.option[j].p - fixed)
