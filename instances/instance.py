@@ -50,6 +50,13 @@ class Paint(_Record):
     weight: Weight = 1
     batch_limit: Length | None = None
     previous: Name | None = None
+    previous_run: Count = 0  # how many cars of that colour end the line
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.previous_run and not self.previous:
+            raise ValueError("previous_run counts cars of the colour previous. Name that colour")
+        return self
 
 
 class Plan(_Record):

@@ -29,16 +29,19 @@ def is_change(instance: Instance, rows: Ints) -> Ints:
 
 
 def batch_so_far(instance: Instance, rows: Ints) -> Ints:
-    """[row, position] the cars in the car's batch, up to and including it."""
+    """[row, position] the cars in the car's batch, up to and including it, built ones too."""
     positions = np.arange(rows.shape[1], dtype=np.int32)
-    return positions + 1 - np.maximum.accumulate(positions * is_change(instance, rows), axis=1)
+    running = instance.paint.previous_run if instance.paint else 0
+    began = np.where(is_change(instance, rows), positions, -running)
+    return positions + 1 - np.maximum.accumulate(began, axis=1)
 
 
 def painted(instance: Instance, rng: np.random.Generator, **paint: Any) -> Instance:
     """With these fields of `paint`, and with random colours if it has no paint yet."""
     if instance.paint:
         return instance.replace(paint=dict(instance.paint, **paint))
+    previous = (*COLOURS, None)[rng.integers(4)]
     return instance.replace(
         classes=[dict(each, colour=COLOURS[rng.integers(3)]) for each in instance.classes],
-        paint={"previous": (*COLOURS, None)[rng.integers(4)], **paint},
+        paint={"previous": previous, "previous_run": rng.integers(4) if previous else 0, **paint},
     )

@@ -1,5 +1,7 @@
 """The lengths of the batches around a move, from a few vector comparisons at each cut."""
 
+from typing import NamedTuple
+
 from heuristics.kernel.cars import Cars
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Move
 from rcsp_runtime.compiled import inline
@@ -7,6 +9,14 @@ from rcsp_runtime.simd import as_bits, item, load, lowest_bit, mirrored, width
 
 _Piece = tuple[int, int, int, int, int]  # its cars; colour and length of its first and last run
 _Tally = tuple[int, int, int]  # the colour and length of the open batch, and the misfit so far
+
+
+class Fit(NamedTuple):
+    """The lengths that a batch should have, and the built cars that count in the first."""
+
+    least: int
+    most: int
+    running: int
 
 
 @inline
@@ -33,17 +43,17 @@ def run_before(cars: Cars, row: int, first: int, stop: int) -> int:
 
 
 @inline
-def misfit(cars: Cars, row: int, least: int, most: int) -> int:
-    """The cars that the batches have above `most`, or lack to `least`. The last lacks none."""
-    tally, index = _opened(cars, row, cars.start), cars.start
+def misfit(cars: Cars, row: int, fit: Fit) -> int:
+    """The cars that the batches have too many or too few. The last one lacks none."""
+    tally, index = _opened(cars, row, cars.start, fit), cars.start
     while index < cars.stop:
         run, colour = run_from(cars, row, index, cars.stop), item(cars.colours, row, index)
-        tally, index = _joined(tally, (run, colour, run, colour, run), least, most), index + run
-    return tally[2] + max(0, tally[1] - most)
+        tally, index = _joined(tally, (run, colour, run, colour, run), fit), index + run
+    return tally[2] + max(0, tally[1] - fit.most)
 
 
 @inline
-def misfit_delta(cars: Cars, row: int, move: Move, least: int, most: int) -> int:
+def misfit_delta(cars: Cars, row: int, move: Move, fit: Fit) -> int:
     """What the move adds to `misfit`. Its outer pieces change places, or the inner one turns."""
     kind, first, middle, stop = move
     if kind == SWAP and item(cars.colours, row, first) == item(cars.colours, row, stop - 1):
@@ -60,15 +70,23 @@ def misfit_delta(cars: Cars, row: int, move: Move, least: int, most: int) -> int
         0,
         0,
     )
-    old = new = _opened(cars, row, first)
+    old = new = _opened(cars, row, first, fit)
     for was, becomes in ((head, tail), (inner, turned), (tail, head), (rest, rest)):
-        old, new = _joined(old, was, least, most), _joined(new, becomes, least, most)
-    return new[2] + max(0, new[1] - most) - old[2] - max(0, old[1] - most)
+        old, new = _joined(old, was, fit), _joined(new, becomes, fit)
+    return new[2] + max(0, new[1] - fit.most) - old[2] - max(0, old[1] - fit.most)
 
 
 @inline
-def _opened(cars: Cars, row: int, index: int) -> _Tally:
-    return item(cars.colours, row, index - 1), run_before(cars, row, cars.start, index), 0
+def open_batch(cars: Cars, row: int, index: int, fit: Fit) -> int:
+    """The cars so far in the batch just before the index."""
+    run = run_before(cars, row, cars.start, index)
+    goes_back = item(cars.colours, row, index - 1) == item(cars.colours, row, cars.start - 1)
+    return run + fit.running * (goes_back and run == index - cars.start)
+
+
+@inline
+def _opened(cars: Cars, row: int, index: int, fit: Fit) -> _Tally:
+    return item(cars.colours, row, index - 1), open_batch(cars, row, index, fit), 0
 
 
 @inline
@@ -80,13 +98,13 @@ def _piece(cars: Cars, row: int, first: int, stop: int) -> _Piece:
 
 
 @inline
-def _joined(tally: _Tally, piece: _Piece, least: int, most: int) -> _Tally:
+def _joined(tally: _Tally, piece: _Piece, fit: Fit) -> _Tally:
     """The batches that lie wholly inside the piece are left out, as no move changes them."""
     (colour, run, total), (size, first_colour, head, last_colour, tail) = tally, piece
     if not size:
         return tally
     if first_colour != colour:
-        run, total = 0, total + (run > 0) * max(0, least - run, run - most)
+        run, total = 0, total + (run > 0) * max(0, fit.least - run, run - fit.most)
     if head < size:
-        return last_colour, tail, total + max(0, least - run - head, run + head - most)
+        return last_colour, tail, total + max(0, fit.least - run - head, run + head - fit.most)
     return first_colour, run + head, total

@@ -16,16 +16,18 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class BatchLimit(Rule):
     off = {"paint": {"batch_limit": None}}
-    reads_options, is_directed = False, False
+    reads_options = False
     help = "The most cars in a row that may share a colour."
     settings = (Setting("batch limit", "batch_limit", 1, limits.CARS, help),)
 
     limit: int
+    running: int  # the cars of the previous colour that count in our first batch
 
     @classmethod
     def of(cls, instance: "Instance") -> Self | None:
-        limit = instance.paint and instance.paint.batch_limit
-        return cls(limit) if limit else None
+        if not (instance.paint and (limit := instance.paint.batch_limit)):
+            return None
+        return cls(limit, min(instance.paint.previous_run, limit))
 
     @property
     def words(self) -> str:
@@ -35,14 +37,27 @@ class BatchLimit(Rule):
     def longest_batch(self) -> int:
         return self.limit
 
+    @property
+    def is_directed(self) -> bool:
+        return self.running > 0
+
     def describe(self, instance: "Instance") -> str:
         return f"in batches of up to {self.limit:,}"
 
     def binds(self, problem: "Problem") -> bool:
-        return bool(self.limit < problem.colour_demand().max())
+        return bool(self.colours_at_risk(problem))
+
+    def colours_at_risk(self, problem: "Problem") -> list[int]:
+        """Those of which some plan has enough cars to break it."""
+        most, previous = enumerate(problem.colour_demand().max(axis=0)), problem.previous_colour
+        return [at for at, cars in most if cars + self.running * (at == previous) > self.limit]
 
     def require_possible(self, instance: "Instance") -> None:
-        limit, cars = self.limit, instance.cars
+        limit, cars, previous = (
+            self.limit,
+            instance.cars,
+            instance.paint and instance.paint.previous,
+        )
         colour = {each.name: each.colour for each in instance.classes}
         regular = Counter[str | None]()
         for each in instance.classes:
@@ -51,12 +66,16 @@ class BatchLimit(Rule):
             wanted = regular.copy()
             for name, demand in plan.demand.items():
                 wanted[colour[name]] += demand
-            [(commonest, most)] = wanted.most_common(1)
-            if most > limit * (others := cars - most) + limit:
+            for hue, most in wanted.items():
+                others, running = cars - most, self.running * (hue == previous)
+                if most + running <= limit * (others + 1):
+                    continue
                 place = f" of plan {quoted(plan.name)}" if len(instance.plans) > 1 else ""
+                carried = f", of which the first has {running} built cars" if running else ""
                 raise InputError(
                     f"no sequence can keep the batch limit of {limit}: {most} of the {cars} cars"
-                    f"{place} are {quoted(commonest)}, and the other {others} part them into "
-                    f"at most {counted(others + 1, 'batch')}. Raise the limit to "
-                    f"{-(-most // (others + 1))}, or move some of these cars to another day."
+                    f"{place} are {quoted(hue)}, and the other {others} part them into at most "
+                    f"{counted(others + 1, 'batch')}{carried}. Raise the limit"
+                    + (f" to {-(-most // (others + 1))}" * (not running))
+                    + ", or move some of these cars to another day."
                 )

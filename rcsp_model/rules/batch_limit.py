@@ -11,11 +11,12 @@ class BatchLimit(RuleModel):
     def add(self, m: Model) -> None:
         add_constraint(m, self.batch_limit, m.colours, m.positions, m.plans)
 
-    def batch_limit(self, m: Model, _: Data, k: str, t: int, e: str) -> Any:
+    def batch_limit(self, m: Model, data: Data, k: str, t: int, e: str) -> Any:
         """Of the limit + 1 cars that end at position t, at least one has another colour."""
-        if t <= (limit := self.rule.limit):
+        if t + self.rule.running * (k == data.previous_colour) <= self.rule.limit:
             return None
-        return sum(m.colour[k, position, e] for position in range(t - limit, t + 1)) <= limit
+        ours = range(max(t - self.rule.limit, 1), t + 1)
+        return sum(m.colour[k, position, e] for position in ours) <= len(ours) - 1
 
     def size(self, instance: Instance) -> int:
         cars, limit = instance.cars, min(self.rule.limit, instance.cars)
