@@ -105,8 +105,8 @@ class HardOptions(RuleSearch):
         rule, problem = self.rule, self.problem
         p, q = np.array([(each.p, each.q) for each in rule.options], np.int64).T
         return problem._replace(
-            p=p, q=q, cap=q - p, option_weight=np.ones_like(p), has=rule.has, previous=rule.previous,
-            following=rule.following, plan_weight=np.ones_like(problem.plan_weight),
+            p=p, q=q, cap=q - p, has=rule.has, previous=rule.previous, following=rule.following,
+            option_weight=np.ones_like(p), plan_weight=np.ones_like(problem.plan_weight),
         ).with_options(self.rule.binding)  # fmt: skip
 
     @cached_property

@@ -56,9 +56,7 @@ class HardOptions(Rule):
         return counted(len(self.options), "hard option")
 
     def binds(self, problem: "Problem") -> bool:
-        return any(
-            len(rooms) and o.p < o.q for o, rooms in zip(self.options, self.rooms, strict=True)
-        )
+        return bool(self.binding)
 
     def require_possible(self, instance: "Instance") -> None:
         demands = np.array([list(instance.demands(plan).values()) for plan in instance.plans])
