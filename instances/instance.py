@@ -51,6 +51,8 @@ class Paint(_Record):
     batch_limit: Length | None = None
     previous: Name | None = None
     previous_run: Count = 0  # how many cars of that colour end the line
+    batch_minimum: Length = 1
+    short_weight: Weight = 1
 
     @model_validator(mode="after")
     def _check(self) -> Self:
