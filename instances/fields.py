@@ -74,6 +74,11 @@ _EXPECTED = {
 }
 
 
+def keys_of(record: Any) -> list[str]:
+    """What a file may call the fields of a pydantic model."""
+    return [each.alias or name for name, each in record.model_fields.items() if not each.exclude]
+
+
 def explain(error: ValidationError, known_fields: KnownFields | None = None) -> InputError:
     """Word the most telling of pydantic's findings."""
     findings = error.errors(include_url=False)
@@ -89,7 +94,7 @@ def _cause(finding: Any, known_fields: KnownFields) -> str:
     kind, context = finding["type"], finding.get("ctx", {})
     if kind == "extra_forbidden":
         field = str(finding["loc"][-1])
-        records = finding["loc"][0] if len(finding["loc"]) > 1 else ""
+        records = next((step for step in finding["loc"][-2::-1] if step in known_fields), "")
         return "unknown field. " + suggestion(field, known_fields.get(records, ()))
     if kind == "missing":
         return "this field is missing. Add it."

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, StrictBool, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, ValidationError, model_validator
 
 from instances import limits
 from instances.errors import InputError, counted, listed, located, quoted, suggestion
-from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Weight, explain
+from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Weight, explain, keys_of
 from instances.rules import rules_of
 
 REFERENCE = "reference"
@@ -44,6 +44,17 @@ class CarClass(_Record):
     most: Count | None = None
 
 
+class Changeover(_Record):
+    """The change `from` one colour `to` another: its own weight, or that it is forbidden."""
+
+    model_config = ConfigDict(populate_by_name=True)
+
+    from_: Name = Field(alias="from")
+    to: Name
+    weight: Weight = 1
+    forbidden: StrictBool = False
+
+
 class Paint(_Record):
     """What a colour change costs, the longest batch, and the colour before our first car."""
 
@@ -53,11 +64,17 @@ class Paint(_Record):
     previous_run: Count = 0  # how many cars of that colour end the line
     batch_minimum: Length = 1
     short_weight: Weight = 1
+    changeovers: Many[Changeover] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.previous_run and not self.previous:
             raise ValueError("previous_run counts cars of the colour previous. Name that colour")
+        limits.require_at_most(limits.CHANGEOVERS, len(self.changeovers), "changeovers")
+        pairs = [(each.from_, each.to) for each in self.changeovers]
+        _require_distinct((" to ".join(pair) for pair in pairs), "the changeover")
+        if same := [one for one, other in pairs if one == other]:
+            raise ValueError(f"from {quoted(same[0])} to itself is no changeover. Remove it")
         return self
 
 
@@ -90,8 +107,8 @@ class Instance(_Record):
             super().__init__(**values)
         except ValidationError as error:
             records: Any = {"": Instance, "options": Option, "classes": CarClass, "plans": Plan}
-            records["paint"] = Paint
-            raise explain(error, {at: each.model_fields for at, each in records.items()}) from None
+            records |= {"paint": Paint, "changeovers": Changeover}
+            raise explain(error, {at: keys_of(each) for at, each in records.items()}) from None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -131,6 +148,13 @@ class Instance(_Record):
         """The colours that count: none without paint, and last the previous one if it is new."""
         known = (*self.colours, self.paint.previous) if self.paint else ()
         return tuple(dict.fromkeys(filter(None, known)))
+
+    def changeovers(self) -> dict[tuple[int, int], Changeover]:
+        """Those between colours of the `palette`, by their places in it."""
+        place = {name: at for at, name in enumerate(self.palette)}
+        if stated := self.paint.changeovers if self.paint else ():
+            limits.require_at_most(limits.COLOURS_WITH_CHANGEOVERS, len(place), "colours")
+        return {(place[c.from_], place[c.to]): c for c in stated if {c.from_, c.to} <= place.keys()}
 
     def fields_in_use(self) -> list[str]:
         """Those that differ from their defaults, such as `paint` and `paint.weight`."""

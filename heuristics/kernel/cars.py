@@ -26,13 +26,28 @@ class Cars(NamedTuple):
 
 def build(problem: Problem, sequences: Ints, layout: Ints, fills: Ints, dtype: np.dtype) -> Cars:
     """`layout` and `fills` are shared with the walk that moves them."""
+    plans, start, colours = problem.plan_weight, margin(problem), colour_rows(problem, sequences)
+    weight = plans if len(colours) > 1 else plans.sum(keepdims=True)
+    return Cars(
+        layout,
+        fills,
+        plans,
+        problem.colour,
+        colours.astype(dtype),
+        weight,
+        start,
+        start + problem.cars,
+    )
+
+
+def colour_rows(problem: Problem, sequences: Ints) -> Ints:
+    """As `Cars.colours`."""
     in_slots = problem.colour[(problem.special == 1) & problem.demand.any(axis=0)]
-    plans, start = problem.plan_weight, margin(problem)
-    weight = plans if len(set(in_slots)) > 1 else plans.sum(keepdims=True)
-    colours = np.full((len(weight), problem.cars + 2 * start), NO_COLOUR, dtype)
+    rows, start = len(sequences) if len(set(in_slots)) > 1 else 1, margin(problem)
+    colours = np.full((rows, problem.cars + 2 * start), NO_COLOUR, np.int16)
     colours[:, start - 1] = problem.previous_colour
-    colours[:, start:-start] = problem.colour[sequences[: len(weight)]]
-    return Cars(layout, fills, plans, problem.colour, colours, weight, start, start + problem.cars)
+    colours[:, start:-start] = problem.colour[sequences[:rows]]
+    return colours
 
 
 @inline
