@@ -22,6 +22,7 @@ class Data:
         for each in instance.classes:
             self.painted[each.colour].append(each.name)
         self.previous_colour = instance.paint.previous if instance.paint else None
+        self.place: dict[str | None, int] = {k: at for at, k in enumerate(instance.palette)}
         self.demand = {each.name: each.demand for each in instance.classes if not each.special}
         self.regular_with, self.special_with = (
             {

@@ -1,5 +1,6 @@
 """What the checks of all paint rules share. Rows hold class numbers."""
 
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -45,3 +46,10 @@ def painted(instance: Instance, rng: np.random.Generator, **paint: Any) -> Insta
         classes=[dict(each, colour=COLOURS[rng.integers(3)]) for each in instance.classes],
         paint={"previous": previous, "previous_run": rng.integers(4) if previous else 0, **paint},
     )
+
+
+def new_changeovers(instance: Instance, rng: np.random.Generator) -> list[dict[str, Any]]:
+    """The changes among `COLOURS` that the instance does not list yet, in random order."""
+    taken = [(each.from_, each.to) for each in instance.paint.changeovers] if instance.paint else []
+    free = [{"from": a, "to": b} for a, b in permutations(COLOURS, 2) if (a, b) not in taken]
+    return [free[at] for at in rng.permutation(len(free))]

@@ -1,12 +1,15 @@
 """Colour changes under a move: only those at its cuts come or go."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from heuristics import transitions
 from heuristics.kernel.cars import Cars, rows_of
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, Move
 from heuristics.rules import RuleSearch
+from heuristics.transitions import Detours, Transitions
 from instances.problem import NO_COLOUR
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
@@ -15,23 +18,34 @@ from rcsp_runtime.vectors import Vector
 
 
 class Changes(NamedTuple):
-    weight: int
+    weight: int  # of the cheapest change
+    extra: Transitions  # what each costs beyond that; empty if none does
 
     @inline
     def cost(self, cars: Cars) -> int:
         total = 0
         for row in range(len(cars.colours)):
+            cost = transitions.row_total(self.extra, cars, row) if len(self.extra.cost) else 0
             for index in range(cars.start, cars.stop):
                 before = cars.colours[row, index - 1]
-                total += cars.row_weight[row] * (NO_COLOUR != before != cars.colours[row, index])
-        return total * self.weight
+                cost += self.weight * (NO_COLOUR != before != cars.colours[row, index])
+            total += cost * cars.row_weight[row]
+        return total
 
     @inline
     def cost_delta(self, cars: Cars, move: Move, plan: int) -> int:
         total = 0
         for row in rows_of(cars.colours, plan):
-            total += _changes(cars.colours, row, move) * item(cars.row_weight, row)
-        return total * self.weight
+            added = _changes(cars.colours, row, move) * self.weight
+            if len(self.extra.cost):
+                added += transitions.row_delta(self.extra, cars, row, move)
+            total += added * item(cars.row_weight, row)
+        return total
+
+    @inline
+    def apply(self, cars: Cars, move: Move, plan: int) -> None:
+        for row in rows_of(self.extra.turning, plan):
+            transitions.follow(self.extra, cars, row, move)
 
     @inline
     def fan_deltas(self, cars: Cars, fan: Fan) -> Vector:
@@ -59,8 +73,11 @@ class Changes(NamedTuple):
 
     @inline
     def greedy(self, cars: Cars, index: int, added: Ints) -> None:
+        last = item(cars.colours, 0, index - 1)
         for kind in range(len(added)):
-            added[kind] += self.weight * (cars.colour[kind] != cars.colours[0, index - 1])
+            added[kind] += self.weight * (cars.colour[kind] != last)
+            if len(self.extra.cost):
+                added[kind] += transitions.between(self.extra, last, cars.colour[kind])
 
 
 @inline
@@ -81,35 +98,33 @@ def _changes(colours: Ints, row: int, move: Move) -> int:
 
 
 class ColourChanges(RuleSearch):
-    idle = Changes(0)
+    idle = Changes(0, transitions.NONE)
 
     def arrays(self, sequences: Ints) -> Changes:
-        return Changes(self.rule.weight)
+        if not self.rule.listed:
+            return Changes(self._cheapest, transitions.NONE)
+        extra = np.maximum(self.rule.costs() - self._cheapest, 0)
+        return Changes(self._cheapest, transitions.build(extra, self.problem, sequences))
 
     def traits(self, has_penalty: bool) -> list[Ints]:
         return [self.problem.colour]
 
     def unsifted_gain(self) -> int:
-        return 0
+        return 2 * (self.rule.dearest_car - self._cheapest)
 
     def total(self, line: Ints) -> int:
-        changes = (np.diff(self._colours(line)) != 0).sum(axis=1)
-        return int(changes @ self.problem.plan_weight) * self.rule.weight
+        return self._detours.total(line)
 
     def insertions(self, line: Ints, cars: Ints) -> Reals:
-        colours, own = self._colours(line), self.problem.colour[cars].T[:, :, None]
-        return self._detour(colours[:, :-1], own, colours[:, 1:])
+        return self._detours.insertions(line, cars)
 
     def removals(self, line: Ints) -> Reals:
-        colours = self._colours(line)
-        return -self._detour(colours[:, :-2], colours[:, 1:-1], colours[:, 2:])
+        return self._detours.removals(line)
 
-    def _detour(self, before: Ints, own: Ints, after: Ints) -> Reals:
-        changes = (own != before).astype(float) + (own != after) - (before != after)
-        return self.rule.weight * self.problem.plan_weight @ changes
+    @property
+    def _cheapest(self) -> int:
+        return min([self.rule.usual, *self.rule.listed.values()])
 
-    def _colours(self, line: Ints) -> Ints:
-        """With one before and after. The step to no colour always counts, and so cancels."""
-        colours = np.full((len(line), line.shape[1] + 2), NO_COLOUR)
-        colours[:, 0], colours[:, 1:-1] = self.problem.previous_colour, self.problem.colour[line]
-        return colours
+    @cached_property
+    def _detours(self) -> Detours:
+        return Detours(self.rule.costs(), self.problem, self.problem.plan_weight)
