@@ -36,7 +36,8 @@ class Minimum(NamedTuple):
 
     @inline
     def greedy(self, cars: Cars, index: int, added: Ints) -> None:
-        if 0 < (run := open_batch(cars, 0, index, self.fit)) < self.fit.least:
+        run = open_batch(cars, 0, index, self.fit)
+        if 0 < run < self.fit.least:
             for kind in range(len(added)):
                 is_change = cars.colour[kind] != cars.colours[0, index - 1]
                 added[kind] += self.weight * (self.fit.least - run) * is_change

@@ -27,6 +27,7 @@ class Rule:
     """A rule is hard, or it is a level of the objective. Whatever it leaves unsaid is safe."""
 
     # By the instance's field that holds them: its own fields, at the values that switch it off.
+    # Where rules share a field, a function takes this one's part out of it.
     off: ClassVar[dict[str, dict[str, Any]]]
     is_hard: ClassVar[bool] = True
     binds_slots: ClassVar[bool] = True  # whether the choice of fills can matter to it
@@ -113,9 +114,14 @@ def require_possible(instance: "Instance") -> None:
 
 def without(instance: "Instance", rules: Iterable[Rule]) -> "Instance":
     """The instance with these rules switched off."""
+
+    def changed(record: Any, off: dict[str, Any]) -> Any:
+        if isinstance(record, tuple):
+            return tuple(changed(each, off) for each in record)
+        fields = dict(record)
+        return fields | {key: to(fields[key]) if callable(to) else to for key, to in off.items()}
+
     fields = dict(instance)
-    for record, off in (each for rule in rules for each in rule.off.items()):
-        held = fields[record]
-        is_list = isinstance(held, tuple)
-        fields[record] = tuple(dict(each, **off) for each in held) if is_list else dict(held, **off)
+    for name, off in (each for rule in rules for each in rule.off.items()):
+        fields[name] = changed(fields[name], off)
     return instance.replace(**fields)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class ColourChanges(Rule):
-    off = {"paint": {"weight": 0, "changeovers": ()}}
+    off = {"paint": {"weight": 0, "changeovers": lambda stated: [c for c in stated if c.forbidden]}}
     is_hard = False
     help = "What one change of colour costs, beside the options' weights."
     settings = (Setting("colour change weight", "weight", 0, limits.WEIGHT, help),)

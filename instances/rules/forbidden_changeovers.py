@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class ForbiddenChangeovers(Rule):
-    off = {"paint": {"changeovers": ()}}
+    off = {"paint": {"changeovers": lambda stated: [c for c in stated if not c.forbidden]}}
     reads_options = False
 
     palette: tuple[str, ...]
@@ -54,8 +54,8 @@ class ForbiddenChangeovers(Rule):
             if cause := self._why_unordered(sorted(colours), previous or None):
                 place = f" in plan {quoted(plan.name)}" if len(instance.plans) > 1 else ""
                 raise InputError(
-                    f"no sequence can keep {self.words}{place}: {cause}. Allow a changeover, or add "
-                    "a car of another colour to stand between."
+                    f"no sequence can keep {self.words}{place}: {cause}. Allow a changeover, "
+                    "or add a car of another colour to stand between."
                 )
 
     def _why_unordered(self, colours: list[int], previous: str | None) -> str:

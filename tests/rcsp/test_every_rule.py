@@ -26,7 +26,7 @@ def cases(name, cars, count):
     """Instances in which the rule binds, each with that rule."""
     rng = np.random.default_rng(0)
     for seed in range(count):
-        plain = rcsp.generate(cars, options=2, classes=6, plans=2, special=0.4, seed=seed)
+        plain = rcsp.generate(cars, options=4, classes=6, plans=2, special=0.3, seed=seed)
         instance = kind_of(name).drawn(plain, rng)
         yield from ((instance, rule) for rule in to_problem(instance).rules if rule.name == name)
 
@@ -41,9 +41,12 @@ def optimum(instance):
 def test_brute_force_both_models_the_bound_and_the_search_agree(name):
     matters = 0
     for instance, rule in cases(name, 7, 20):
-        if (best := optimum(instance)) is None:
-            continue
+        best = optimum(instance)
         matters += best != optimum(without(instance, [rule]))
+        if best is None:
+            with pytest.raises(rcsp.InputError, match="can keep"):
+                rcsp.solve(instance, threads=1)
+            continue
         bound = lower_bound(to_problem(instance), Deadline(5))
         for formulation in ("strong", "published"):
             model = solving.build_for_proof(instance, formulation, bound, None)
