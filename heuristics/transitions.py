@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.cars import Cars, colour_rows
+from heuristics.kernel.cars import Cars, colour_rows, keeps_colours
 from heuristics.kernel.move import INVERSION, Move, new_cuts, old_cuts, rearrange_row, source
 from instances.problem import NO_COLOUR, Problem
 from rcsp_runtime.arrays import Ints, Reals
@@ -47,6 +47,8 @@ def row_total(costs: Transitions, cars: Cars, row: int) -> int:
 @inline
 def row_delta(costs: Transitions, cars: Cars, row: int, move: Move) -> int:
     """What the move adds."""
+    if keeps_colours(cars, row, move):
+        return 0
     colours, old, new, added = cars.colours, old_cuts(move), new_cuts(move), 0
     for at in range(len(old)):
         if at == 0 or old[at] != old[at - 1]:
@@ -61,6 +63,8 @@ def row_delta(costs: Transitions, cars: Cars, row: int, move: Move) -> int:
 @inline
 def follow(costs: Transitions, cars: Cars, row: int, move: Move) -> None:
     """Each entry moves with its car. Then it is only off by what is wrong at the cuts before it."""
+    if keeps_colours(cars, row, move):
+        return
     turning, colours, cuts, offset = costs.turning, cars.colours, new_cuts(move), 0
     rearrange_row(turning, row, move)
     for at in range(len(cuts)):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from heuristics.kernel.cars import Cars
+from heuristics.kernel.cars import Cars, keeps_colours
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Move
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import as_bits, item, load, lowest_bit, mirrored, width
@@ -56,7 +56,7 @@ def misfit(cars: Cars, row: int, fit: Fit) -> int:
 def misfit_delta(cars: Cars, row: int, move: Move, fit: Fit) -> int:
     """What the move adds to `misfit`. Its outer pieces change places, or the inner one turns."""
     kind, first, middle, stop = move
-    if kind == SWAP and item(cars.colours, row, first) == item(cars.colours, row, stop - 1):
+    if keeps_colours(cars, row, move):
         return 0
     begin = middle if kind == SHIFT else first + (kind == SWAP)
     end = middle if kind == SHIFT else stop - (kind == SWAP)

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.kernel.move import SWAP, Move
 from heuristics.kernel.rows import EVERY_PLAN, margin
 from instances.problem import NO_COLOUR, Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item
+from rcsp_runtime.simd import as_bits, item, load, lowest_bit, width
 
 
 class Cars(NamedTuple):
@@ -20,6 +21,7 @@ class Cars(NamedTuple):
     colour: Ints  # [class]
     colours: Ints  # [row, index]; no colour outside our cars, but for the previous one
     row_weight: Ints  # [row] of its plans together
+    all_weights: int
     start: int  # the index of our first car
     stop: int
 
@@ -35,6 +37,7 @@ def build(problem: Problem, sequences: Ints, layout: Ints, fills: Ints, dtype: n
         problem.colour,
         colours.astype(dtype),
         weight,
+        int(plans.sum()),
         start,
         start + problem.cars,
     )
@@ -59,5 +62,22 @@ def class_at(cars: Cars, plan: int, index: int) -> int:
 
 @inline
 def rows_of(rows: Ints, plan: int) -> range:
-    """The rows that a move in this plan changes, of an array that has one per plan or just one."""
-    return range(max(plan, 0), len(rows) if plan == EVERY_PLAN else min(plan + 1, len(rows)))
+    """The rows that hold this plan, of an array that has one for each plan or one for all."""
+    first = min(max(plan, 0), max(len(rows) - 1, 0))
+    return range(first, len(rows) if plan == EVERY_PLAN else min(first + 1, len(rows)))
+
+
+@inline
+def weight_of(cars: Cars, row: int, plan: int) -> int:
+    """What a cost in one of the `rows_of(cars.colours, plan)` weighs."""
+    return item(cars.row_weight, row) if plan == EVERY_PLAN else item(cars.plan_weight, plan)
+
+
+@inline
+def keeps_colours(cars: Cars, row: int, move: Move) -> bool:
+    """Whether it is plain that the move leaves the row as it is. Most moves that pay are such."""
+    colour, size = item(cars.colours, row, move.first), move.stop - move.first
+    if move.kind == SWAP:
+        return colour == item(cars.colours, row, move.stop - 1)
+    others = as_bits(load(cars.colours, row, move.first) != colour)
+    return lowest_bit(others | 1 << width(cars.colours)) >= size

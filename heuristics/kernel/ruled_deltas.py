@@ -23,15 +23,16 @@ def recount(line: RuledLine, start: int, stop: int) -> int:
 
 
 @inline
-def sift(line: RuledLine, fan: Fan, partners: int, threshold: int) -> tuple[int, int]:
-    """Evaluate a whole vector of partners, lane by lane, while enough are left for that to pay.
+def sift(line: RuledLine, fan: Fan, plan: int, partners: int, threshold: int) -> tuple[int, int]:
+    """Estimate a whole vector of partners, option by option, while enough are left for that to pay.
 
-    Returns the partners that are left and the lanes done. Their rough deltas go to `line.deltas`.
+    Returns the partners that are left and the options done. The estimates go to `sieve.deltas`.
     """
-    counts, lane = line.counts, 0
-    deltas = rule_calls.fan_deltas(line.rules, line.cars, fan, as_reals(zeros(counts.before)))
+    counts, sieve, done = line.counts, line.sieve, 0
+    deltas = rule_calls.fan_deltas(line.rules, line.cars, fan, plan, as_reals(zeros(counts.before)))
     partners &= bits_up_to(deltas, threshold + line.likely_gain)
-    while fan.kind != SHIFT and lane < len(counts.q):
+    while fan.kind != SHIFT and done < len(sieve.weight):
+        lane = item(sieve.lane, plan, done)
         if count_bits(partners) * _WINDOWS_PER_PARTNER < item(counts.q, lane):
             break
         if fan.kind == INVERSION:
@@ -40,29 +41,51 @@ def sift(line: RuledLine, fan: Fan, partners: int, threshold: int) -> tuple[int,
             windows = count_deltas.given_away(counts, lane, fan.here, fan.there)
             if as_bits(windows) & partners:
                 windows = count_deltas.lane_swaps(counts, lane, fan.here, fan.there, windows)
-        deltas += as_reals(windows) * item(counts.weight, lane)
+        deltas += as_reals(windows) * item(sieve.weight, done)
         partners &= bits_up_to(deltas, threshold + item(counts.relief, lane))
-        lane += 1
-    store(deltas, line.deltas, 0)
-    return partners, lane
+        done += 1
+    store(deltas, sieve.deltas, 0)
+    return partners, done
 
 
 @inline
-def delta(line: RuledLine, move: Move, sifted: int, allowance: int, threshold: int) -> int:
-    """What a sifted move adds, exactly; or `NEVER` if it is too dear, infeasible or pointless.
-
-    `allowance` is what the lanes that were not `sifted` may add.
-    """
-    layout, counts = line.cars.layout, line.counts
+def passes(line: RuledLine, move: Move, plan: int, sifted: int, allowance: int) -> bool:
+    """Whether the move has a point, and the options that were not sifted keep the allowance."""
+    layout, counts, sieve = line.cars.layout, line.counts, line.sieve
     one, other = item(layout, 0, move.first), item(layout, 0, move.stop - 1)
     is_regular_swap = move.kind == SWAP and (one | other) >= 0
     if is_regular_swap and item(line.likeness, one) == item(line.likeness, other):
-        return NEVER
-    change = single_deltas.delta(counts, move, sifted, len(counts.q), allowance)
-    if change > allowance:
-        return NEVER
-    change += single_deltas.delta(counts, move, 0, sifted, NEVER)
-    change += rule_calls.cost_delta(line.rules, line.cars, move, EVERY_PLAN)
+        return False
+    for option in range(sifted, len(sieve.weight)):
+        lane = item(sieve.lane, plan, option)
+        allowance -= single_deltas.lane_delta(counts, lane, move) * item(sieve.weight, option)
+        if allowance + item(counts.relief, lane) < 0:
+            return False
+    return allowance >= 0
+
+
+@inline
+def holds_in_plan(line: RuledLine, move: Move, plan: int, threshold: int) -> bool:
+    """Whether the move is feasible in this plan, and within the threshold if all were like it."""
+    cars, sieve, change = line.cars, line.sieve, 0
+    if len(cars.plan_weight) == 1:
+        return True  # the exact delta is no dearer
+    if _penalty(line, move, plan) == NEVER:
+        return False
+    for option in range(len(sieve.weight)):
+        lane = item(sieve.lane, plan, option)
+        change += single_deltas.lane_delta(line.counts, lane, move) * item(sieve.weight, option)
+    by_rules = rule_calls.cost_delta(line.rules, cars, move, plan) / item(cars.plan_weight, plan)
+    return line.penalty > 0 or change + by_rules * cars.all_weights <= threshold
+
+
+@inline
+def delta(line: RuledLine, move: Move, threshold: int) -> int:
+    """What the move adds, exactly; or `NEVER` if it is too dear or infeasible."""
+    counts = line.counts
+    change = rule_calls.cost_delta(line.rules, line.cars, move, EVERY_PLAN)
+    for lane in range(len(counts.q)):
+        change += single_deltas.lane_delta(counts, lane, move) * item(counts.weight, lane)
     if change > threshold:
         return NEVER
     change += _penalty(line, move, EVERY_PLAN)

@@ -7,7 +7,7 @@ import numpy as np
 from heuristics.kernel import cars, count_line
 from heuristics.kernel.cars import Cars
 from heuristics.kernel.count_line import CountLine
-from heuristics.kernel.rows import WIDEST
+from heuristics.kernel.rows import EVERY_PLAN, WIDEST
 from heuristics.kernel.rule_calls import Rules
 from heuristics.kernel.walk import Walk
 from instances.levels import tier_starts
@@ -15,6 +15,16 @@ from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 
 _WINDOWS_AT_ONCE = 16
+PLAN_DRAWS = 256
+
+
+class Sieve(NamedTuple):
+    """One plan stands in for all while moves are sifted, so each option has one lane here."""
+
+    lane: Ints  # [plan, option] in the order of `counts`
+    weight: Ints  # [option] for all plans together
+    plan_of: Ints  # [draw] each plan as often as its share of the weight
+    deltas: Ints  # [partner] scratch
 
 
 class RuledLine(NamedTuple):
@@ -24,7 +34,7 @@ class RuledLine(NamedTuple):
     cars: Cars
     rules: Rules
     penalty: int  # for each breach
-    deltas: Ints  # [partner] see `ruled_deltas.sift`
+    sieve: Sieve
     likeness: Ints  # [class] equal where swapping two cars would change nothing
     likely_gain: int  # what a move may gain in lanes that are not evaluated yet
     unsifted_gain: int  # ... and in rules that are evaluated last
@@ -45,7 +55,9 @@ def build(
     # Within a weight, the busiest stations go first: they rule out the most moves.
     use = problem.demand[0] @ problem.has * problem.q / np.maximum(problem.p, 1)
     use /= -(-problem.q // _WINDOWS_AT_ONCE)
-    lanes = lanes[np.lexsort((-use[lanes[:, 0]], -weights[lanes[:, 0]]))]
+    lanes = lanes[
+        np.lexsort((-use[lanes[:, 0]], -weights[lanes[:, 0]]))
+    ]  # an option's stay together
     heavy = min(tier_starts([*weights, *problem.rule_weights])[:-1], default=np.inf)
     counts, alike = count_line.build(problem, sequences, lanes), [problem.has, *traits]
     return RuledLine(
@@ -53,9 +65,21 @@ def build(
         cars=cars.build(problem, sequences, walk.layout, walk.fills, counts.before.dtype),
         rules=rules,
         penalty=penalty,
-        deltas=np.zeros(WIDEST, np.float32),
+        sieve=_sieve(problem, lanes),
         likeness=np.unique(np.column_stack(alike), axis=0, return_inverse=True)[1].ravel(),
         likely_gain=int(weights[weights < heavy].max(initial=0) * problem.plan_weight.sum()),
         unsifted_gain=unsifted_gain * int(problem.plan_weight.sum()),
         aims_at_batches=bool(problem.rule_weights and problem.colour.any()),
+    )
+
+
+def _sieve(problem: Problem, lanes: Ints) -> Sieve:
+    first, plans = np.flatnonzero(lanes[:, 1] <= 0), np.arange(len(problem.plan_weight))
+    so_far = problem.plan_weight.cumsum()
+    shares = (np.arange(PLAN_DRAWS) + 0.5) / PLAN_DRAWS * so_far[-1]
+    return Sieve(
+        lane=first + plans[:, None] * (lanes[first, 1] != EVERY_PLAN),
+        weight=problem.option_weight[lanes[first, 0]] * so_far[-1],
+        plan_of=np.searchsorted(so_far, shares),
+        deltas=np.zeros(WIDEST, np.float32),
     )

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics import transitions
-from heuristics.kernel.cars import Cars, rows_of
+from heuristics.kernel.cars import Cars, rows_of, weight_of
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, Move
 from heuristics.rules import RuleSearch
 from heuristics.transitions import Detours, Transitions
 from instances.problem import NO_COLOUR
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_reals, item, load, repeat, zeros
+from rcsp_runtime.simd import as_reals, item, load, repeat
 from rcsp_runtime.vectors import Vector
 
 
@@ -39,7 +39,7 @@ class Changes(NamedTuple):
             added = _changes(cars.colours, row, move) * self.weight
             if len(self.extra.cost):
                 added += transitions.row_delta(self.extra, cars, row, move)
-            total += added * item(cars.row_weight, row)
+            total += added * weight_of(cars, row, plan)
         return total
 
     @inline
@@ -48,28 +48,22 @@ class Changes(NamedTuple):
             transitions.follow(self.extra, cars, row, move)
 
     @inline
-    def fan_deltas(self, cars: Cars, fan: Fan) -> Vector:
-        """For a swap of neighbours, it may be too low.
-
-        A comparison gives -1, so `gain` is the number of changes that a move saves.
-        """
-        kind, here, block, there = fan
-        at, deltas = cars.colours, as_reals(zeros(cars.colours))
-        for row in range(len(at)):
-            before, mine = repeat(at, row, here - 1), repeat(at, row, here)
-            ahead, theirs = load(at, row, there - 1), load(at, row, there)
-            gain = (before == mine) + (ahead == theirs)
-            if kind == INVERSION:
-                gain -= (before == ahead) + (mine == theirs)
-            elif kind == SHIFT:
-                last, after = repeat(at, row, here + block - 1), repeat(at, row, here + block)
-                gain += (last == after) - (before == after) - (ahead == mine) - (last == theirs)
-            else:
-                after, behind = repeat(at, row, here + 1), load(at, row, there + 1)
-                gain += (mine == after) + (theirs == behind)
-                gain -= (before == theirs) + (theirs == after) + (ahead == mine) + (mine == behind)
-            deltas -= as_reals(gain) * (self.weight * item(cars.row_weight, row))
-        return deltas
+    def fan_deltas(self, cars: Cars, fan: Fan, plan: int) -> Vector:
+        """A comparison gives -1, so `gain` is the number of changes that a move saves."""
+        (kind, here, block, there), at, row = fan, cars.colours, rows_of(cars.colours, plan).start
+        before, mine = repeat(at, row, here - 1), repeat(at, row, here)
+        ahead, theirs = load(at, row, there - 1), load(at, row, there)
+        gain = (before == mine) + (ahead == theirs)
+        if kind == INVERSION:
+            gain -= (before == ahead) + (mine == theirs)
+        elif kind == SHIFT:
+            last, after = repeat(at, row, here + block - 1), repeat(at, row, here + block)
+            gain += (last == after) - (before == after) - (ahead == mine) - (last == theirs)
+        else:
+            after, behind = repeat(at, row, here + 1), load(at, row, there + 1)
+            gain += (mine == after) + (theirs == behind)
+            gain -= (before == theirs) + (theirs == after) + (ahead == mine) + (mine == behind)
+        return as_reals(gain) * (-self.weight * cars.all_weights)
 
     @inline
     def greedy(self, cars: Cars, index: int, added: Ints) -> None:

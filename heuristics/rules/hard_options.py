@@ -34,7 +34,8 @@ class Windows(NamedTuple):
     def breach_delta(self, cars: Cars, move: Move, plan: int) -> int:
         total = 0
         for lane in range(len(self.counts.q)):
-            if plan == EVERY_PLAN or plan == item(self.counts.plan, lane):
+            own = item(self.counts.plan, lane)
+            if plan == own or min(plan, own) == EVERY_PLAN:
                 total += single_deltas.lane_delta(self.counts, lane, move)
         return total
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernel.batches import Fit, misfit, misfit_delta, open_batch
-from heuristics.kernel.cars import Cars, rows_of
+from heuristics.kernel.cars import Cars, rows_of, weight_of
 from heuristics.kernel.move import Move
 from heuristics.rules import RuleSearch
 from instances.problem import NO_COLOUR
@@ -31,7 +31,7 @@ class Minimum(NamedTuple):
     def cost_delta(self, cars: Cars, move: Move, plan: int) -> int:
         total = 0
         for row in rows_of(cars.colours, plan):
-            total += misfit_delta(cars, row, move, self.fit) * item(cars.row_weight, row)
+            total += misfit_delta(cars, row, move, self.fit) * weight_of(cars, row, plan)
         return total * self.weight
 
     @inline
