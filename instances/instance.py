@@ -4,11 +4,20 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    StrictBool,
+    ValidationError,
+    model_validator,
+)
 
 from instances import limits
 from instances.errors import InputError, counted, listed, located, quoted, suggestion
 from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Weight, explain, keys_of
+from instances.origin import Origin
 from instances.rules import rules_of
 
 REFERENCE = "reference"
@@ -100,6 +109,7 @@ class Instance(_Record):
     previous: Many[Many[Name]] = ()
     following: Many[Many[Name]] = ()
     paint: Paint | None = None
+    origin: InstanceOf[Origin] = Field(Origin(), exclude=True, repr=False)
 
     def __init__(self, /, **values: Any) -> None:
         _check_lengths(values)

@@ -54,7 +54,8 @@ def _table(instance: Instance, suffix: str) -> bytes:
             return content
     except InputError as error:
         notes.insert(0, str(error))
-    why = notes[0] if notes else "It has a name with spaces at its ends, or too few previous cars."
+    few = "too few previous cars for its paint.previous or previous_run"
+    why = notes[0] if notes else f"It has a name with spaces at its ends, or {few}."
     raise InputError(f"a table would not read back as this instance. Write .json instead. ({why})")
 
 

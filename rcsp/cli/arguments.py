@@ -93,6 +93,15 @@ def note_misplaced_vehicles(instance: "Instance", solution: "Solution") -> None:
         )
 
 
+def note_uncounted_run(instance: "Instance", solution: "Solution") -> None:
+    """Say if a valid solution is so only because the table lets each day start a new batch."""
+    if instance.paint and (built := instance.origin.uncounted_run):
+        continued = instance.replace(paint=dict(instance.paint, previous_run=built))
+        for problem in rcsp.check(continued, solution.sequences).problems[:1]:
+            fix = "They count only if the table has the setting 'batches continue', at yes."
+            note(f"With the built cars: {problem} {fix}", "yellow")
+
+
 def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
     from instances.formats import files, renault

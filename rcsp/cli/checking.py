@@ -30,6 +30,7 @@ def check(
     verdict = rcsp.check(instance, stated)
     if verdict.valid:
         arg.note_misplaced_vehicles(instance, stated)
+        arg.note_uncounted_run(instance, stated)
     if as_json:
         keys = ["problems", "objective", "violations", *["colour_changes"] * bool(instance.paint)]
         counts = {key: getattr(verdict, key) for key in keys}

@@ -17,7 +17,7 @@ from instances.instance import Instance
 from instances.solution import Solution
 from rcsp._writing import solution_document
 from rcsp.cli import signals, streams, summary, terminal
-from rcsp.cli.arguments import backing_up, is_among
+from rcsp.cli.arguments import backing_up, is_among, note_uncounted_run
 from rcsp_runtime.deadline import catching_interrupt
 
 
@@ -67,6 +67,7 @@ def _save(
 
 
 def _show(instance: Instance, solution: Solution, is_saved: bool, as_json: bool) -> None:
+    note_uncounted_run(instance, solution)
     figures = rcsp.robustness(instance, solution) if len(instance.plans) > 1 else None
     if as_json:
         extras: dict[str, Any] = {"robustness": asdict(figures)} if figures else {}

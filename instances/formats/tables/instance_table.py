@@ -55,8 +55,8 @@ def values(instance: Instance) -> Values:
     if set(weights[0] + weights[1]) != {1}:
         table.append(row({before[0]: WEIGHT}, weights[0], ["", *weights[1]] * has_class_rows))
     built, last_colour = _built(instance), instance.paint and instance.paint.previous
-    for at, car in enumerate(built, start=1):
-        cells = {CLASS: "earlier", BUILT: "yes", COLOUR: at == len(built) and last_colour}
+    for at, car in enumerate(built, start=-len(built)):
+        cells = {CLASS: "earlier", BUILT: "yes", COLOUR: -at <= _painted(instance) and last_colour}
         table.append(row(cells, ticks(car), []))
     for each in sorted(instance.classes, key=lambda each: not each.vehicles):
         cells, flags = dict(each) | {CLASS: each.name}, ticks(each.options)
@@ -73,4 +73,9 @@ def _built(instance: Instance) -> tuple[tuple[str, ...], ...]:
     if len(previous) == len(instance.following):
         padding = next((at for at, car in enumerate(previous) if car), len(previous))
         previous = previous[padding:]
-    return previous or (((),) if instance.paint and instance.paint.previous else ())
+    return ((),) * (_painted(instance) - len(previous)) + previous
+
+
+def _painted(instance: Instance) -> int:
+    """How many of the last built cars show their colour."""
+    return max(instance.paint.previous_run, 1) if instance.paint and instance.paint.previous else 0

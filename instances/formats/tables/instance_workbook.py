@@ -7,13 +7,13 @@ from instances.formats.tables.cells import Values
 from instances.formats.tables.words import (
     BUILT,
     COLOUR,
-    COUNT_ENDS,
     MEASURE,
     MEASURES,
     PAINT_SETTINGS,
     RATIO,
     SETTINGS_SHEET,
     SPECIAL,
+    SWITCHES,
     WEIGHT,
 )
 from instances.formats.tables.workbook_writer import Choice, Tab, open_rows
@@ -40,6 +40,10 @@ _HELP: Values = [
     ["a plan", "One way in which the fleet orders may turn out. All plans add up to the same."],
     ["measure", "excess counts every car too many in a window; windows counts the window once."],
     ["count ends", "yes: overloads count in full at the start and the end of the day too."],
+    [
+        "batches continue",
+        "yes: the last built cars count in the day's first batch of their colour.",
+    ],
     *(list[str | int]([each.name, each.help]) for each in PAINT_SETTINGS.values()),
     ["then", "Save, and run: rcsp solve THIS-FILE.xlsx -o line.xlsx"],
 ]
@@ -60,7 +64,7 @@ def tabs(instance: Instance) -> list[Tab]:
     ]
     sheets = [Tab("vehicles" if is_list else "orders", table, choices=choices)]
     if chosen:
-        words = {MEASURE: list(MEASURES), COUNT_ENDS: ["yes", "no"]}
+        words = {MEASURE: list(MEASURES), **{name: ["yes", "no"] for name in SWITCHES}}
         choices = [
             Choice(1, range(at, at + 1), words[str(name)])
             for at, (name, _) in enumerate(chosen, start=1)

@@ -9,19 +9,27 @@ from instances.formats.files import Notify
 from instances.formats.tables.cells import Cell, Row, Sheet, first, looks_numeric
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.words import (
+    BATCHES_CONTINUE,
     COUNT_ENDS,
     MEASURE,
     MEASURES,
     NO,
     PAINT_SETTINGS,
     SETTINGS_SHEET,
+    SWITCHES,
     YES,
     names_settings,
 )
 
-_NAMES = (MEASURE, COUNT_ENDS, *PAINT_SETTINGS)
+_NAMES = (MEASURE, *SWITCHES, *PAINT_SETTINGS)
 _MISSPELT = 0.85  # how alike a word must be to a setting's name
-_HINTS = {"batch": "batch limit", "colour change": "colour change weight", COUNT_ENDS: COUNT_ENDS}
+_HINTS = {
+    "continu": BATCHES_CONTINUE,
+    "minim": "batch minimum",
+    "batch": "batch limit",
+    "colour change": "colour change weight",
+    COUNT_ENDS: COUNT_ENDS,
+}
 _INLINE = re.compile(rf" ?[:=] ?| (?=(?:[0-9]+|yes|no|{'|'.join(MEASURES)})$)")
 _OTHER_ROWS = 50  # of a sheet under another name, that are searched for lost settings
 
@@ -84,7 +92,7 @@ def _split(cell: Cell) -> tuple[str, str]:
 def _fits(name: str, value: Cell) -> bool:
     if name == MEASURE:
         return value.word in MEASURES
-    return value.word in YES | NO if name == COUNT_ENDS else looks_numeric(value)
+    return value.word in YES | NO if name in SWITCHES else looks_numeric(value)
 
 
 def _question(label: Cell, name: str, value: Cell, notify: Notify) -> None:

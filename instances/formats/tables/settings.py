@@ -1,5 +1,6 @@
 """A table's settings: name and value, in rows above the header or on a sheet of their own."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from instances.formats.tables.cells import Cell, Sheet, Values, at_most, yes_or_
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.setting_cells import find_settings
 from instances.formats.tables.words import (
+    BATCHES_CONTINUE,
     COLOUR_HEADINGS,
     COUNT_ENDS,
     MEASURE,
@@ -17,9 +19,10 @@ from instances.formats.tables.words import (
     PAINT_SETTINGS,
 )
 from instances.instance import Instance
+from instances.origin import Origin
 from instances.rules import rules_of
 
-FIELDS = [f"paint.{each.field}" for each in PAINT_SETTINGS.values()]
+FIELDS = ["paint.previous_run", *(f"paint.{each.field}" for each in PAINT_SETTINGS.values())]
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class TableSettings:
 
     measure: str
     counts_ends: bool
+    batches_continue: bool | None  # None if it is not stated
     paint: dict[str, Any] | None
 
     def colour_column(self, frame: Frame) -> Cell | None:
@@ -38,25 +42,30 @@ class TableSettings:
         return None if self.paint is None else heading
 
     def fields(
-        self, options: list[dict[str, Any]], built: list[list[str]], last_colour: str | None = None
+        self, options: list[dict[str, Any]], built: list[list[str]], last_batch: Sequence[str] = ()
     ) -> dict[str, Any]:
-        """The instance's fields, given the cars that are already on the line."""
+        """The instance's fields, given the built cars, and the colours of their last batch."""
         reach = min(max((each["q"] for each in options), default=1), limits.CARS) - 1
         padding: list[list[str]] = [[] for _ in range(reach if self.counts_ends else 0)]
+        running = {"previous_run": len(last_batch)} if self.batches_continue else {}
+        ending = {"previous": next(iter(last_batch), None), **running}
         return {
             "measure": self.measure,
             "previous": padding[len(built) :] + built,
             "following": padding,
-            "paint": None if self.paint is None else self.paint | {"previous": last_colour},
+            "paint": None if self.paint is None else self.paint | ending,
+            "origin": Origin(uncounted_run=len(last_batch) * (self.batches_continue is None)),
         }
 
 
 def read(sheets: list[Sheet], frame: Frame, notify: Notify) -> TableSettings:
     """Other rows above the header are titles."""
     found = find_settings(sheets, frame, notify)
+    continues = yes_or_no(found[BATCHES_CONTINUE]) if BATCHES_CONTINUE in found else None
     return TableSettings(
         measure=_measure(found[MEASURE]) if MEASURE in found else "windows",
         counts_ends=COUNT_ENDS in found and yes_or_no(found[COUNT_ENDS]),
+        batches_continue=continues,
         paint=_paint(found) or None,
     )
 
@@ -65,6 +74,7 @@ def values(instance: Instance) -> Values:
     """The settings that differ from their defaults."""
     rows: Values = [[MEASURE, instance.measure]] if instance.measure != "windows" else []
     rows += [[COUNT_ENDS, "yes"]] if instance.following else []
+    rows += [[BATCHES_CONTINUE, "yes"]] if instance.paint and instance.paint.previous_run else []
     stated = [each for rule in rules_of(instance) for each in rule.settings]
     return rows + [[each.name, getattr(instance.paint, each.field)] for each in stated]
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import count
+from itertools import count, groupby, takewhile
 from typing import Any
 
 from instances import limits
@@ -99,18 +99,21 @@ def read(
     regular = _grouped(table, cars, {each["name"] for each in fleet})
     fleet = [each | table.rules(row) for each, row in zip(fleet, class_rows, strict=True)]
     previous = [columns.options_of(frame, row) for row in built]
-    last_colour = table.colour(built[-1]) if built and _has_colour(frame, built[-1]) else None
     return Instance(
         name=name,
         options=options,
         classes=regular + fleet,
         plans=plans or [{"name": REFERENCE}],
-        **settings.fields(options, previous, last_colour),
+        **settings.fields(options, previous, _last_batch(table, built, settings)),
     )
 
 
-def _has_colour(frame: Frame, row: Row) -> bool:
-    return bool((heading := frame.heading(*COLOUR_HEADINGS)) and heading.column in row)
+def _last_batch(table: _Columns, built: list[Row], settings: TableSettings) -> list[str]:
+    """It goes back to a car of another colour, or of none."""
+    if not (heading := settings.colour_column(table.frame)):
+        return []
+    painted = takewhile(lambda row: heading.column in row, reversed(built))
+    return next((list(run) for _, run in groupby(table.colour(row) or "" for row in painted)), [])
 
 
 def _require_identifiers(cells: list[Cell]) -> None:

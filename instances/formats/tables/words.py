@@ -33,7 +33,8 @@ NEIGHBOURS = re.compile(
 )
 
 SETTINGS_SHEET = "settings"
-MEASURE, COUNT_ENDS = "measure", "count ends"
+MEASURE, COUNT_ENDS, BATCHES_CONTINUE = "measure", "count ends", "batches continue"
+SWITCHES = COUNT_ENDS, BATCHES_CONTINUE
 PAINT_SETTINGS = {each.name: each for kind in kinds() for each in kind.settings}
 MEASURES = ("excess", "windows")
 
