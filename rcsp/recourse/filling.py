@@ -98,14 +98,13 @@ def _feasible(actual: Instance, start: Ints, rng: np.random.Generator, deadline:
     start, is_feasible = restored(
         to_problem(actual), start, rng, quick, _RESTORING_ROUNDS, fills_from=0
     )
-    names = to_names(actual, start)
     for each in hard_checks(actual):
         if not each.rule.binds_slots and (broken := next(each.explain(start), None)):
             raise NothingFound(
                 f"found no places for the slots that keep {each.rule.words}. {broken} "
                 "Solve again for this order."
             )
-    return start if is_feasible else to_numbers(actual, solver_start(actual, deadline, names))
+    return start if is_feasible else to_numbers(actual, solver_start(actual, start, deadline, True))
 
 
 def _same_vehicles(instance: Instance, solution: Solution, cars: list[str]) -> list[str] | None:

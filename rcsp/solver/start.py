@@ -8,7 +8,7 @@ from heuristics.feasibility import needs_walk, restored
 from heuristics.walker import Walker
 from instances.errors import InputError, NothingFound
 from instances.instance import Instance
-from instances.problem import to_numbers
+from instances.problem import to_names, to_numbers
 from instances.rules import hard_rules, soft_rules, without
 from instances.solution import Sequences
 from rcsp.solver.parameters import PARAMETERS
@@ -17,8 +17,10 @@ from rcsp.solver.settings import DEFAULT_SECONDS
 from rcsp_model.milp.size import is_buildable
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
+from validation.rules import hard_checks
 
 _QUICK_ROUNDS, _PATIENT_ROUNDS = 3, 300
+_BREACHES_SHOWN = 2
 
 
 def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
@@ -44,14 +46,15 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
     if not is_feasible:
         run.report("looking for a feasible sequence")
         time = run.deadline.share(at_most=DEFAULT_SECONDS) if run.settings.rounds else run.deadline
-        nearest = to_numbers(run.instance, solver_start(run.instance, time))
+        nearest = to_numbers(run.instance, solver_start(run.instance, nearest, time))
     run.offer(Walker(problem, nearest, rng).best())
 
 
 def solver_start(
-    instance: Instance, deadline: Deadline, layout: Sequences | None = None
+    instance: Instance, nearest: Ints, deadline: Deadline, keep_layout: bool = False
 ) -> Sequences:
-    """Ask CP-SAT for any sequences that keep the rules, on the given `layout` if there is one."""
+    """Ask CP-SAT for any sequences that keep the rules. `nearest` is the search's best attempt."""
+    layout = to_names(instance, nearest) if keep_layout else None
     bare = without(instance, soft_rules(instance))
     bare = bare.replace(options=[dict(each, weight=0) for each in bare.options])
     if not any(rule.reads_options for rule in hard_rules(instance)):
@@ -73,10 +76,22 @@ def solver_start(
             if found := solving.solve_model(model, "cpsat", deadline, 1, 0).sequences:
                 return found
         except Infeasible:
-            raise InputError(f"no {what} can keep {rules}, as CP-SAT has proven. {fix}") from None
+            cause = f"no {what} can keep {rules}, as CP-SAT has proven."
+            raise InputError(f"{cause} {_breaches(instance, nearest)} {fix}") from None
     if deadline.interrupt.is_set():
         raise KeyboardInterrupt
     raise NothingFound(
         f"found no {what} that keeps {rules}, though there may be one. "
-        "Give it more time, or relax a rule."
+        f"{_breaches(instance, nearest)} Give it more time, or relax a rule."
     )
+
+
+def _breaches(instance: Instance, nearest: Ints) -> str:
+    """The first few breaches of each rule."""
+    sentences = ["In the nearest line that was found:"]
+    for each in hard_checks(instance):
+        found = list(each.explain(nearest))
+        sentences += found[:_BREACHES_SHOWN]
+        if len(found) > _BREACHES_SHOWN:
+            sentences.append(f"There are {len(found) - _BREACHES_SHOWN:,} more of this kind.")
+    return " ".join(sentences)
