@@ -10,12 +10,14 @@ from instances.vehicles import vehicles_in_order
 from rcsp.cli.terminal import out, say, say_table
 from rcsp.report import stations
 from rcsp.report.findings import Robustness
-from rcsp.report.wording import is_weighted, repair_lines, robustness_lines, unit
+from rcsp.report.remarks import remarks
+from rcsp.report.wording import is_weighted, kept_rules, repair_lines, robustness_lines, unit
 from rcsp.solver.levels import level_figures
 from validation.checker import Check, check, plan_costs
 
 _SLOT = "[slot]"
 _LONGEST_SHOWN_WHEN_SAVED = 60
+_MOST_REMARKS = 10
 _CARS_PER_LINE = (20, 10, 5, 2, 1)
 
 
@@ -64,6 +66,18 @@ def show_counts(instance: Instance, solution: Solution) -> None:
             for name, weight, value, floor in levels
         ]
         say_table(["level", "count", "lower bound", "weight", ""], rows)
+    _show_remarks(instance, solution)
+    if kept := kept_rules(instance):
+        say(f"\n{kept}")
+
+
+def _show_remarks(instance: Instance, solution: Solution) -> None:
+    if found := remarks(instance, solution):
+        say()
+        rows = [[each.position, each.text, each.where(instance)] for each in found[:_MOST_REMARKS]]
+        say_table(["position", "costs extra", "in" * (len(instance.plans) > 1)], rows, 3)
+    if found[_MOST_REMARKS:]:
+        say(f"The workbook and the page list {len(found) - _MOST_REMARKS:,} more.")
 
 
 def _show_violations(instance: Instance, verdict: Check) -> None:

@@ -16,6 +16,7 @@ from rcsp._version import __version__
 from rcsp.report import plots, stations
 from rcsp.report.batches import batches, swatches
 from rcsp.report.findings import Findings
+from rcsp.report.remarks import remarks
 from rcsp.report.wording import is_weighted, kept_rules, repair_lines, robustness_lines, unit
 from validation.checker import plan_costs, require_valid
 
@@ -58,6 +59,7 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
         batches={plan.name: batches(instance, solution.sequences[plan.name]) for plan in painted},
         peaks=worst,
         advice=stations.advice(instance, worst),
+        remarks=remarks(instance, solution),
         kept=kept_rules(instance),
         repair=repair_lines(solution),
         robustness=robustness_lines(findings.robustness) if findings.robustness else [],

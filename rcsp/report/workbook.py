@@ -10,12 +10,13 @@ from instances.solution import Solution
 from instances.vehicles import vehicles_in_order
 from rcsp.report import stations
 from rcsp.report.findings import LevelFigures
-from rcsp.report.wording import repair_lines, unit
+from rcsp.report.remarks import remarks
+from rcsp.report.wording import kept_rules, repair_lines, unit
 from validation.checker import check, class_numbers
 from validation.windows import in_overloaded_window
 
 _BUILD_ORDER, _OVERLOADING = "build order", "x !"
-_MOST_OPTION_CELLS = 900_000  # so that the workbook can be read back
+_MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
 
 
 def render_workbook(instance: Instance, solution: Solution, levels: list[LevelFigures]) -> bytes:
@@ -59,11 +60,14 @@ def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures])
     for option, cars, position, _ in worst:
         count = sum(counts[option.name] for counts in verdict.violations.values())
         rows.append([f"station {option.name}", f"{option.p} in {option.q}", count, cars, position])
-    remarks = [stations.advice(instance, worst), *repair_lines(solution)]
-    remarks += [
+    if found := remarks(instance, solution)[:_MOST_REMARKS]:
+        rows += [[], ["costs extra", "at position", "in" * (len(instance.plans) > 1)]]
+        rows += [[each.text, each.position, each.where(instance)] for each in found]
+    sentences = [kept_rules(instance), stations.advice(instance, worst), *repair_lines(solution)]
+    sentences += [
         f"On the sheet 'line', {_OVERLOADING} marks a car in an overloaded window. The build order "
         f"and the marks are those of the plan {instance.plans[0].name}.",
         "To change the order, move whole rows. Then recount with rcsp check.",
     ]
-    notes: Values = [["note", remark] for remark in remarks if remark]
+    notes: Values = [["note", each] for each in sentences if each]
     return [*rows, [], *notes]
