@@ -62,9 +62,13 @@ def plain_cost(instance, sequence):
                 cost += option.weight * (over if instance.measure == "excess" else 1)
     if paint := instance.paint:
         colours = colours_of(instance, sequence)
-        cost += paint.weight * sum(
-            a != b for a, b in pairwise([paint.previous or colours[0], *colours])
-        )
+        own = {(c.from_, c.to): c.weight for c in paint.changeovers}
+        changes = [(a, b) for a, b in pairwise([paint.previous or colours[0], *colours]) if a != b]
+        cost += sum(own.get(change, paint.weight) for change in changes)
+        sizes = [
+            len(list(run)) for _, run in groupby([paint.previous] * paint.previous_run + colours)
+        ]
+        cost += paint.short_weight * sum(max(0, paint.batch_minimum - n) for n in sizes[:-1])
     return cost
 
 
@@ -75,12 +79,23 @@ def colours_of(instance, sequence):
 
 def is_feasible(instance, sequence):
     """Whether one plan keeps the hard rules, car by car."""
-    classes, limit = (
-        {c.name: c for c in instance.classes},
-        instance.paint and instance.paint.batch_limit,
-    )
-    if limit and max(len(list(run)) for _, run in groupby(colours_of(instance, sequence))) > limit:
-        return False
+    classes = {c.name: c for c in instance.classes}
+    if paint := instance.paint:
+        colours = colours_of(instance, sequence)
+        built = [paint.previous] * paint.previous_run * (paint.previous == colours[0])
+        longest = max(len(list(run)) for _, run in groupby(built + colours))
+        bans = {(c.from_, c.to) for c in paint.changeovers if c.forbidden}
+        if longest > (paint.batch_limit or longest) or bans & {
+            *pairwise([paint.previous, *colours])
+        }:
+            return False
+    line = [*instance.previous, *(classes[car].options for car in sequence), *instance.following]
+    ours = set(range(len(instance.previous), len(line) - len(instance.following)))
+    for option in (each for each in instance.options if each.hard):
+        for start in range(len(line) - option.q + 1):
+            users = {at for at in range(start, start + option.q) if option.name in line[at]}
+            if len(users) > option.p and users & ours:
+                return False
     return all(
         (classes[car].earliest or t) <= t <= (classes[car].latest or t)
         for t, car in enumerate(sequence, 1)
