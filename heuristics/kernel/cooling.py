@@ -14,7 +14,9 @@ HOT, WARM = 0.0, 0.3  # where on the way from 0 to 1 a search begins; a warm one
 _HOT_WITHOUT_FILLS, _HOT_WITH_FILLS, _COLD = 0.17, 0.25, 0.09
 _COLOURS, _BELOW_COLOURS = (0.22, 0.07), (0.5, 0.08)  # hot and cold, by the tier being settled
 _COLD_IN_ONE_PLAN = 0.25  # with fills, the last gains are single violations of single plans
-_FILL_SHARE = 0.2  # of the layout's temperature
+_FILL_SHARE, _FILL_SHARE_WITH_RULES = 0.2, 0.1  # of the layout's temperature
+# Where batches take shape: how far on the way, and the temperature in units of a rule's usual cost.
+_BAND = (0.15, 0.42), (0.92, 0.1)
 
 
 class Temperature(NamedTuple):
@@ -25,7 +27,7 @@ class Temperature(NamedTuple):
 
 
 def temperatures(problem: Problem, progress: np.ndarray) -> list[Temperature]:
-    """Cool geometrically as `progress` goes from 0 to 1.
+    """Cool geometrically as `progress` goes from 0 to 1, and slowly where batches take shape.
 
     Fills stay colder than the layout, so that a layout is judged by good fills.
     """
@@ -41,8 +43,16 @@ def temperatures(problem: Problem, progress: np.ndarray) -> list[Temperature]:
         hot = max(hot, _HOT_WITH_FILLS * plans.sum())
         cold = min(cold, _COLD_IN_ONE_PLAN * plans.min())
     hot, cold = hot * lightest_tier[-1], cold * lightest_tier[0]
-    fill_share = max(_FILL_SHARE, 1 / len(plans))
-    return [Temperature(each, each * fill_share) for each in hot * (cold / hot) ** progress]
+    usual = max(
+        (rule.usual_cost for rule in problem.rules if rule.weight in lightest_tier), default=0
+    )
+    band = [(at, unit * usual * plans.sum()) for at, unit in _BAND]
+    marks, heats = zip(
+        (0, hot), *(m for m in band if 2 * cold < m[1] < hot), (1, cold), strict=True
+    )
+    cooled = np.exp(np.interp(progress, marks, np.log(heats)))
+    fill_share = max(_FILL_SHARE_WITH_RULES if usual else _FILL_SHARE, 1 / len(plans))
+    return [Temperature(each, each * fill_share) for each in cooled]
 
 
 def weights_of(problem: Problem) -> Ints:

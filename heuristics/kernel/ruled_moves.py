@@ -14,7 +14,7 @@ from rcsp_runtime.simd import item, lowest_bit, width
 # One draw of 64 bits makes all of a step's choices. These are where the bits of each begin.
 _BORDER_BYTE, _BLOCK_BIT, _BATCH_BIT, _REACH_BYTE, _THRESHOLD_BITS, _KIND_BYTE = 0, 8, 9, 16, 24, 40
 _LENIENT_BYTE, _PLAN_BYTE = 48, 56
-_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER, _LENIENT = 44, 10, 100, 200, 32  # chances, in 256ths
+_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER, _LENIENT = 44, 10, 100, 200, 8  # chances, in 256ths
 _FARTHEST = 1000  # for inversions and shifts, which take time in proportion to apply
 _LONGEST_BLOCK = 12
 

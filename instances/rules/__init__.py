@@ -55,6 +55,11 @@ class Rule:
         return 0
 
     @property
+    def usual_cost(self) -> int:
+        """What it charges most often. The search spends its time at temperatures near that."""
+        return self.weight
+
+    @property
     def dearest_car(self) -> int:
         """The most that it can charge for one car."""
         return self.weight

@@ -41,6 +41,10 @@ class ColourChanges(Rule):
         return math.gcd(self.usual, *self.listed.values())
 
     @property
+    def usual_cost(self) -> int:
+        return self.usual or self.dearest_car
+
+    @property
     def dearest_car(self) -> int:
         return max([self.usual, *self.listed.values()])
 
