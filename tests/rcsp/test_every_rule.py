@@ -93,7 +93,7 @@ def test_it_says_so_if_it_has_a_direction(name):
 def test_it_can_be_switched_off_and_is_written_whole_or_refused(name, tmp_path):
     for instance, rule in cases(name, 9, 4):
         assert name not in [each.name for each in to_problem(without(instance, [rule])).rules]
-        instance = instance.replace(previous=[[]])  # a table needs a car for the previous colour
+        instance = instance.replace(previous=[[]] * 3)  # a table shows the last batch by its cars
         assert not hard_rules(without(instance, hard_rules(instance)))
         for suffix in ("json", "csv"):
             path = tmp_path / f"{instance.name}.{suffix}"
