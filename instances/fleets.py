@@ -1,7 +1,8 @@
 """Fleet plans: drawn for a classic instance as the paper does, or given by a real order."""
 
+import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from instances import limits
 from instances.errors import InputError, counted, quoted, require_within, suggestion
 from instances.instance import ACTUAL, Instance, Plan
+from instances.mixes import covering_mixes, random_mix, ranges_of
+from rcsp_runtime.arrays import Ints
 
 SPECIAL_SHARE = 0.2
 EXTRA_PLANS = 10
@@ -17,16 +20,48 @@ EXTRA_PLANS = 10
 def extend(
     instance: Instance, *, plans: int = EXTRA_PLANS, special: float = SPECIAL_SHARE, seed: int = 0
 ) -> Instance:
-    """Make the last share `special` of the classes special, and draw `plans` more mixes of them."""
+    """Add fleets to a classic instance, or more plans to one that has fleets.
+
+    Args:
+        instance: Either kind.
+        plans: How many to add. A classic instance gets random ones, as in the paper. Any other gets
+            those that best cover the mixes within its classes' ranges, or all that are left.
+        special: The share of a classic instance's classes, the last ones, that become special.
+        seed: Of the random numbers.
+
+    Returns:
+        A new instance.
+
+    Raises:
+        InputError: If an argument is out of range, or the result would be above a limit.
+    """
     require_within("plans", plans, 0, limits.PLANS - 1)
     require_within("special", special, 1e-6, 1.0)
     require_within("seed", seed, 0, limits.SEED)
-    if instance.special or len(instance.plans) > 1:
-        raise InputError("it has special classes or plans already. Extend a classic instance.")
+    rng = np.random.default_rng(seed)
+    if instance.special:
+        return instance.replace(plans=[*instance.plans, *_added_plans(instance, plans, rng)])
+    if len(instance.plans) > 1:
+        raise InputError("it has several plans, but no special class. Mark one, or keep one plan.")
     count = special_count(len(instance.classes), special)
     slots = sum(each.demand or 0 for each in instance.classes[-count:])
-    rng = np.random.default_rng(seed)
     return with_fleets(instance, count, [random_mix(slots, count, rng) for _ in range(plans)])
+
+
+def named_plans(mixes: Ints, classes: Sequence[str], taken: Collection[str] = ()) -> list[Plan]:
+    """They are called plan01, plan02 and so on, as far as those names are free."""
+    names = (name for number in itertools.count(1) if (name := f"plan{number:02}") not in taken)
+    return [
+        Plan(name=name, demand=dict(zip(classes, mix, strict=True)))
+        for mix, name in zip(mixes.tolist(), names, strict=False)
+    ]
+
+
+def _added_plans(instance: Instance, plans: int, rng: np.random.Generator) -> list[Plan]:
+    special = instance.special
+    given = np.array([[plan.demand.get(name, 0) for name in special] for plan in instance.plans])
+    mixes = covering_mixes(ranges_of(instance), plans, given, rng)
+    return named_plans(mixes, special, {plan.name.casefold() for plan in instance.plans})
 
 
 def special_count(classes: int, share: float = SPECIAL_SHARE) -> int:
@@ -43,10 +78,7 @@ def with_fleets(instance: Instance, count: int, mixes: Sequence[Sequence[int]]) 
         )
     names = [each.name for each in fleet]
     reference = dict(instance.plans[0], demand={each.name: each.demand for each in fleet})
-    others = [
-        Plan(name=f"plan{number:02}", demand=dict(zip(names, mix, strict=True)))
-        for number, mix in enumerate(mixes, start=1)
-    ]
+    others = named_plans(np.array(mixes), names)
     special = [dict(each, demand=None, special=True) for each in fleet]
     return instance.replace(classes=[*regular, *special], plans=[reference, *others])
 
@@ -67,9 +99,3 @@ def with_actual_order(
             f"{counted(instance.slots, 'slot')}. Make the totals equal, or add --resize."
         )
     return instance.replace(plans=[{"name": ACTUAL, "demand": dict(order)}])
-
-
-def random_mix(cars: int, classes: int, rng: np.random.Generator) -> list[int]:
-    """Uniform among all ways to split the cars: put dividers at random places in their row."""
-    dividers = np.sort(rng.choice(cars + classes - 1, classes - 1, replace=False))
-    return list(map(int, np.diff([-1, *dividers, cars + classes - 1]) - 1))

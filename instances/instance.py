@@ -268,6 +268,19 @@ def _check_plans(instance: Instance) -> None:
                     f"it has {counted(total, 'special car')}, but plan "
                     f"{quoted(instance.plans[0].name)} has {slots}. Give all plans the same total."
                 )
+    if instance.special and instance.plans[0].name != ACTUAL:  # a real order may be resized
+        require_adding_up([(c.least, c.most) for c in instance.classes if c.special], slots)
+
+
+def require_adding_up(ranges: list[tuple[int, int | None]], slots: int) -> None:
+    """Refuse the special classes' ranges if no mix within them fills the slots."""
+    least, most = sum(a for a, _ in ranges), sum(slots if b is None else b for _, b in ranges)
+    if not least <= slots <= most:
+        total = f"at least {least}" if least > slots else f"at most {most}"
+        raise InputError(
+            f"the ranges of the special classes add up to {total} cars, but the line has "
+            f"{counted(slots, 'slot')}. Widen a range, or change the number of slots."
+        )
 
 
 def _check_size(instance: Instance) -> None:

@@ -11,6 +11,7 @@ from rcsp_runtime.deadline import Deadline
 
 MINIATURE_CARS = 12
 _MOST_PLANS = 12  # the others repeat the reference plan's fill
+_UNSCALED = {"vehicles": (), "least": 0, "most": None}
 _SLOT = ""  # no class has this name
 
 
@@ -37,7 +38,7 @@ def miniature(instance: Instance) -> Instance:
     ]
     wanted = {name for plan in plans for name in plan["demand"]}  # type: ignore[attr-defined]
     classes = [
-        each if each.special else dict(each, demand=layout[each.name], vehicles=())
+        dict(each, demand=None if each.special else layout[each.name], **_UNSCALED)
         for each in instance.classes
         if layout[each.name] or each.name in wanted
     ]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import rcsp
-from instances.errors import located
+from instances.errors import counted, located
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from instances.instance import Instance
 
 _FORMATS = "Save as .json, .csv or .xlsx."
-Plans = Annotated[int, Option(metavar="N", help="Plans to draw, besides the reference plan.")]
+Plans = Annotated[int, Option(metavar="N", help="How many plans to add.")]
 Special = Annotated[
     float, Option(metavar="SHARE", help="The share of classes that become special.")
 ]
@@ -77,13 +77,15 @@ def extend(
     measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
-    """Add fleets to a classic instance, as the paper does."""
+    """Add fleets to a classic instance, or plans that cover the mixes to one with fleets."""
     from rcsp._writing import INSTANCE_SUFFIXES
 
     arg.check_output(output, INSTANCE_SUFFIXES, file)
-    classic = arg.load(file, problem, paint, measure)
+    instance = arg.load(file, problem, paint, measure)
     with located(file):
-        extended = rcsp.extend(classic, plans=plans, special=special, seed=seed)
+        extended = rcsp.extend(instance, plans=plans, special=special, seed=seed)
+    if (added := len(extended.plans) - len(instance.plans)) < plans:
+        terminal.note(f"Added {counted(added, 'plan')}, as there are no other mixes.")
     _save(extended, output, as_json)
 
 

@@ -11,7 +11,14 @@ from rcsp.cli.terminal import out, say, say_table
 from rcsp.report import stations
 from rcsp.report.findings import Robustness
 from rcsp.report.remarks import remarks
-from rcsp.report.wording import is_weighted, kept_rules, repair_lines, robustness_lines, unit
+from rcsp.report.wording import (
+    coverage_advice,
+    is_weighted,
+    kept_rules,
+    repair_lines,
+    robustness_lines,
+    unit,
+)
 from rcsp.solver.levels import level_figures
 from validation.checker import Check, check, plan_costs
 
@@ -34,6 +41,8 @@ def show(
         say("\nRobustness", "bold")
         for label, text in lines:
             say(f"{label:<{width}}  {text}")
+        if advice := coverage_advice(figures):
+            say(advice, "yellow")
     if lines_of_repair := repair_lines(solution):
         say("\nRepair", "bold")
         say("\n".join(lines_of_repair))

@@ -9,8 +9,8 @@ from heuristics.feasibility import restored
 from heuristics.refill import refill
 from instances import limits
 from instances.errors import require_within
-from instances.fleets import random_mix
 from instances.instance import Instance
+from instances.mixes import random_mixes, ranges_of
 from instances.problem import to_numbers, to_problem
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp.report.findings import Robustness, Spread
@@ -33,7 +33,7 @@ def robustness(
     fresh_plans: int = FRESH_PLANS,
     seed: int = 0,
 ) -> Robustness:
-    """Fresh plans are drawn uniformly among all mixes, and filled by a short search."""
+    """Fresh plans are drawn uniformly among the mixes in range, and filled by a short search."""
     require_within("fresh_plans", fresh_plans, 0, limits.PLANS)
     require_within("the seed", seed, 0, limits.SEED)
     costs = plan_costs(instance, require_valid(instance, solution))
@@ -60,8 +60,7 @@ def _fresh_fills(instance: Instance, reference: Ints, plans: int, seed: int) -> 
     options = max(1, len(instance.options))
     plans = max(1, min(plans, _FRESH_WINDOWS // (instance.cars * options)))
     demand = np.tile(problem.demand[0], (1 + plans, 1))
-    for row in demand[1:]:
-        row[problem.special == 1] = random_mix(instance.slots, len(instance.special), rng)
+    demand[1:, problem.special == 1] = random_mixes(ranges_of(instance), plans, rng)
     problem = to_problem(instance, demand)  # a rule may bind in a fresh plan alone
     sweeps = int(np.clip(_FRESH_WORK // (instance.slots * plans * options), *_SWEEP_RANGE))
     rows = with_random_fills(problem, reference, rng)

@@ -10,6 +10,8 @@ from instances.rules import hard_rules, soft_rules
 from instances.solution import Solution
 from rcsp.report.findings import Robustness, Spread
 
+_POORLY_COVERED = 1.25  # fresh mixes cost a tenth or so more even where the plans cover them
+
 
 def unit(instance: Instance) -> str:
     """What a violation is."""
@@ -50,6 +52,17 @@ def robustness_lines(figures: Robustness) -> list[tuple[str, str]]:
     if missed := figures.fresh_unpaintable:
         lines.append(("Fresh plans left out", f"{missed}: no fill was found within the hard rules"))
     return lines
+
+
+def coverage_advice(figures: Robustness) -> str:
+    """What to do if the layout fits its own plans far better than others."""
+    own, fresh = figures.own.mean, figures.fresh.mean if figures.fresh else 0
+    if fresh <= _POORLY_COVERED * own + 1:
+        return ""
+    return (
+        f"Other fleet mixes cost much more than these plans: {fresh:,.1f} against {own:,.1f}. "
+        "`rcsp extend` adds plans that cover them."
+    )
 
 
 def repair_lines(solution: Solution) -> list[str]:

@@ -1,0 +1,122 @@
+"""Mixes of the special classes: drawn within their ranges, or chosen to cover them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.instance import Instance
+from rcsp_runtime.arrays import Ints, Reals
+
+_SAMPLE = 2000  # mixes that stand for all; with no more than this, all are taken
+_BATCH = 256  # draws at a time
+_BISECTIONS = 60
+
+
+class Ranges(NamedTuple):
+    """A mix gives each class a whole number in its range, and they add up to `slots`."""
+
+    least: Ints
+    most: Ints
+    slots: int
+
+    @property
+    def can_add_up(self) -> bool:
+        """Whether there is any mix."""
+        return bool(self.least.sum() <= self.slots <= self.most.sum())
+
+
+def ranges_of(instance: Instance) -> Ranges:
+    """A real order that was resized may lie beyond the stated ranges. Then none count."""
+    slots, fleet = instance.slots, [each for each in instance.classes if each.special]
+    spans = [(each.least, slots if each.most is None else each.most) for each in fleet]
+    least, most = np.array(spans, np.int64).reshape(-1, 2).T
+    stated = Ranges(least, most, slots)
+    return stated if stated.can_add_up else Ranges(0 * least, np.full_like(most, slots), slots)
+
+
+def random_mix(cars: int, classes: int, rng: np.random.Generator) -> list[int]:
+    """Uniform among all ways to split the cars: put dividers at random places in their row."""
+    dividers = np.sort(rng.choice(cars + classes - 1, classes - 1, replace=False))
+    return list(map(int, np.diff([-1, *dividers, cars + classes - 1]) - 1))
+
+
+def random_mixes(ranges: Ranges, count: int, rng: np.random.Generator) -> Ints:
+    """[mix, class], uniform among all mixes."""
+    least, most, slots = ranges
+    spare = slots - int(least.sum())
+    widths = np.minimum(most - least, spare)
+    if (widths == spare).all():
+        return least + np.array([random_mix(spare, len(least), rng) for _ in range(count)])
+    if 2 * spare > widths.sum():
+        return least + widths - _splits(int(widths.sum()) - spare, widths, count, rng)
+    return least + _splits(spare, widths, count, rng)
+
+
+def covering_mixes(ranges: Ranges, count: int, given: Ints, rng: np.random.Generator) -> Ints:
+    """Up to `count` new mixes, which together with the `given` ones best stand for all.
+
+    This is kernel herding: each is the one that brings their energy distance to all mixes lowest.
+    So with none given, the first is the most central.
+    """
+    sample = _all_mixes(ranges)
+    sample = random_mixes(ranges, _SAMPLE, rng) if sample is None else sample
+    to_all, to_given = _distances(sample, sample).mean(axis=1), _distances(sample, given)
+    to_chosen, is_new = to_given.sum(axis=1), to_given.all(axis=1)
+    chosen: list[int] = []
+    while len(chosen) < count and is_new.any():
+        score = to_all - to_chosen / (len(given) + len(chosen) + 1)
+        # Rounded, so that ties fall alike on every machine.
+        chosen.append(int(np.where(is_new, score.round(9), np.inf).argmin()))
+        away = _distances(sample, sample[chosen[-1:]])[:, 0]
+        to_chosen, is_new = to_chosen + away, is_new & (away > 0)
+    return sample[chosen]
+
+
+def _all_mixes(ranges: Ranges) -> Ints | None:
+    """None if they are too many. Each beginning that is kept has an end, so none is wasted."""
+    least, most, slots = ranges
+    mixes = np.zeros((1, 0), np.int64)
+    for at in range(len(least)):
+        left = slots - mixes.sum(axis=1)
+        low = np.maximum(least[at], left - most[at + 1 :].sum())
+        choices = np.minimum(most[at], left - least[at + 1 :].sum()) + 1 - low
+        if choices.sum() > _SAMPLE:
+            return None
+        own = np.arange(choices.sum()) + np.repeat(low + choices - choices.cumsum(), choices)
+        mixes = np.column_stack([np.repeat(mixes, choices, axis=0), own])
+    return mixes
+
+
+def _splits(cars: int, widths: Ints, count: int, rng: np.random.Generator) -> Ints:
+    """Uniform among the splits within the widths, for at most half of what those hold.
+
+    Each class gets x cars with a chance in proportion to exp(-tilt x), which makes all splits of
+    one total equally likely. The widest class takes the rest, and is accepted by that same chance.
+    """
+    tilt, widest = _tilt(cars, widths), int(widths.argmax())
+    found = np.zeros((0, len(widths)), np.int64)
+    while len(found) < count:
+        luck = rng.random((_BATCH, len(widths)))
+        drawn = (-np.log1p(luck * np.expm1(-tilt * (widths + 1))) // tilt).astype(np.int64)
+        drawn = np.minimum(drawn, widths)
+        drawn[:, widest] += cars - drawn.sum(axis=1)
+        rest = drawn[:, widest]
+        is_fair = luck[:, widest] < np.exp(-tilt * rest.clip(0))
+        found = np.vstack([found, drawn[is_fair & (rest >= 0) & (rest <= widths[widest])]])
+    return found[:count]
+
+
+def _tilt(cars: int, widths: Ints) -> float:
+    """The one at which the draws add up to `cars` on average, so that many are accepted."""
+    low, high = 1e-7, 30.0
+    for _ in range(_BISECTIONS):
+        tilt = (low * high) ** 0.5
+        cut_off = (widths + 1) / np.expm1(np.minimum(tilt * (widths + 1), 700))
+        low, high = (tilt, high) if (1 / np.expm1(tilt) - cut_off).sum() > cars else (low, tilt)
+    return high
+
+
+def _distances(some: Ints, others: Ints) -> Reals:
+    """Euclidean. The squares are whole numbers that doubles hold exactly."""
+    a, b = some.astype(float), others.astype(float)
+    return np.sqrt((a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1) - 2 * a @ b.T)
