@@ -5,11 +5,14 @@ from pathlib import Path
 
 from instances.errors import require_one_of
 from instances.formats import json_format
+from instances.formats.plant.day import read_day
 from instances.instance import Instance
 
 _DATA = Path(__file__).with_name("data")
-TEMPLATE = "orders"
+TEMPLATE, PLANT = "orders", "plant"
+PLANT_FILES = [_DATA / PLANT / name for name in ("plant.toml", "monday.csv", "tuesday.csv")]
 EXAMPLES = {
+    PLANT: "a plant file and two days' exports; -o takes a folder",
     "ten-cars": "small enough to work by hand",
     TEMPLATE: "a planner's order table, and the template for your own",
     "plant-day": "a vehicle list with paint and due positions, and the template for your own",
@@ -22,6 +25,8 @@ EXAMPLES = {
 def example(name: str) -> Instance:
     """A built-in instance by name."""
     require_one_of("example", name, EXAMPLES)
+    if name == PLANT:
+        return read_day(PLANT_FILES[1], PLANT_FILES[0], None, lambda _: None)
     return _load(_DATA / "examples" / f"{name}.json")
 
 

@@ -19,6 +19,7 @@ from instances.errors import InputError, counted, listed, located, quoted, sugge
 from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Weight, explain, keys_of
 from instances.origin import Origin
 from instances.rules import rules_of
+from instances.stations import stations
 
 REFERENCE = "reference"
 ACTUAL = "actual"  # the plan of a real fleet order
@@ -81,7 +82,7 @@ class Paint(_Record):
             raise ValueError("previous_run counts cars of the colour previous. Name that colour")
         limits.require_at_most(limits.CHANGEOVERS, len(self.changeovers), "changeovers")
         pairs = [(each.from_, each.to) for each in self.changeovers]
-        _require_distinct((" to ".join(pair) for pair in pairs), "the changeover")
+        require_distinct((" to ".join(pair) for pair in pairs), "the changeover")
         if same := [one for one, other in pairs if one == other]:
             raise ValueError(f"from {quoted(same[0])} to itself is no changeover. Remove it")
         return self
@@ -187,7 +188,7 @@ class Instance(_Record):
         """One line that says what the instance holds."""
         sizes = [
             counted(self.cars, "car"),
-            counted(len(self.options), "option"),
+            counted(len(list(stations(self))), "rule" if self.origin.limits else "option"),
             counted(len(self.classes), "class"),
             f"{counted(len(self.plans), 'plan')} ({listed(plan.name for plan in self.plans)})",
         ]
@@ -210,24 +211,25 @@ def _check_lengths(values: dict[str, Any]) -> None:
             limits.require_at_most(limit, len(entries), field if field in most else f"{field} cars")
 
 
-def _require_distinct(names: Iterable[str], what: str) -> None:
+def require_distinct(names: Iterable[str], what: str) -> None:
+    """Refuse a name that comes twice."""
     for name, times in Counter(names).items():
         if times > 1:
             raise InputError(f"{what} {quoted(name)} is named {times} times. Name each once.")
 
 
 def _check_names(instance: Instance) -> None:
-    _require_distinct((each.name for each in instance.options), "the option")
-    _require_distinct((each.name for each in instance.classes), "the class")
-    _require_distinct((each.name for each in instance.plans), "the plan")
-    _require_distinct((car for each in instance.classes for car in each.vehicles), "the vehicle")
+    require_distinct((each.name for each in instance.options), "the option")
+    require_distinct((each.name for each in instance.classes), "the class")
+    require_distinct((each.name for each in instance.plans), "the plan")
+    require_distinct((car for each in instance.classes for car in each.vehicles), "the vehicle")
     known = {option.name for option in instance.options}
     cars = [(f"class {quoted(each.name)}", each.options) for each in instance.classes]
     cars += [(f"previous[{at}]", car) for at, car in enumerate(instance.previous)]
     cars += [(f"following[{at}]", car) for at, car in enumerate(instance.following)]
     for place, options in cars:
         with located(place):
-            _require_distinct(options, "the option")
+            require_distinct(options, "the option")
             for name in options:
                 if name not in known:
                     fix = suggestion(name, sorted(known))

@@ -1,6 +1,29 @@
 """What a file said beyond the problem itself."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Export(NamedTuple):
+    """An order system's columns, as text, so that a line can go back there."""
+
+    headings: tuple[str, ...]
+    vehicles: Mapping[str, tuple[str, ...]]  # by identifier
+    fleet: Mapping[str, tuple[str, ...]]  # by special class
+    vehicle_column: int
+    class_column: int | None
+    read_columns: tuple[int, ...]  # those that the plant file names
+    separator: str
+
+
+class Limit(NamedTuple):
+    """One limit of a plant's rule, and the names of the options that stand for it."""
+
+    name: str
+    terms: str  # such as "at least 1 in 8"
+    most: str | None  # the option of the cars that the rule is about
+    least: str | None  # the option of all other cars
 
 
 @dataclass(frozen=True)
@@ -9,3 +32,8 @@ class Origin:
 
     # Built cars of the previous colour, in a table without the setting `batches continue`.
     uncounted_run: int = field(default=0, compare=False)
+    built: tuple[str, ...] = field(default=(), compare=False)  # their identifiers, where known
+    export: Export | None = field(default=None, compare=False)
+    limits: tuple[Limit, ...] = field(default=(), compare=False)
+    # By class: the plant's rules that give it due positions.
+    due_rules: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)

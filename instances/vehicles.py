@@ -13,13 +13,13 @@ class Vehicles:
         self.class_of = {car: each.name for each in instance.classes for car in each.vehicles}
         self._loose: dict[str, str | None] = {}
         for car in self.class_of:
-            self._loose[_loosely(car)] = None if _loosely(car) in self._loose else car
+            self._loose[loosely(car)] = None if loosely(car) in self._loose else car
 
     def spelt(self, identifier: str) -> str:
         """As the instance spells it, if it has it."""
         if identifier in self.class_of or not identifier:
             return identifier
-        return self._loose.get(_loosely(identifier)) or identifier
+        return self._loose.get(loosely(identifier)) or identifier
 
     def classes(self, identifiers: Iterable[str]) -> list[str]:
         """A vehicle that the instance lacks gets a class that it lacks too."""
@@ -48,5 +48,6 @@ def fits_classes(instance: Instance, solution: Solution) -> bool:
     )
 
 
-def _loosely(identifier: str) -> str:
+def loosely(identifier: str) -> str:
+    """What a spreadsheet leaves of it for sure."""
     return identifier.casefold().lstrip("0")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from instances.instance import Instance
 from instances.problem import costly_options, to_problem
 from instances.solution import Solution
+from instances.stations import stations
 from rcsp.recourse.robustness import robustness
 from rcsp.report.findings import Findings, Overbooking
 from rcsp.solver.bounding import find_bound
@@ -47,8 +48,13 @@ def _overbooked(instance: Instance) -> list[Overbooking]:
         option = instance.options[at]
         windows, rest = divmod(problem.cars, option.q)
         room = windows * option.p + min(rest, option.p)
+        station = next(each for each in stations(instance) if option in each.options)
+        fitting = f"up to {room:,}"
+        if option == station.least:
+            by_plan = [problem.cars - cars for cars in by_plan]
+            fitting = f"{problem.cars - room:,} or more"
         overbooked += [
-            Overbooking(option, plan.name, cars, room, floor)
+            Overbooking(station, plan.name, cars, fitting, floor)
             for plan, cars, floor in zip(instance.plans, by_plan, least, strict=True)
             if floor
         ]

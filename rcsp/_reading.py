@@ -6,9 +6,10 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from instances.errors import located, quoted, require_one_of
+from instances.errors import InputError, located, quoted, require_one_of
 from instances.fleets import with_actual_order
 from instances.formats import dispatch
+from instances.formats.plant.day import read_day
 from instances.instance import ACTUAL, Instance
 from instances.solution import Solution
 
@@ -19,14 +20,41 @@ notify = logging.getLogger("rcsp").warning
 
 
 def read(
-    path: Location, problem: str | None = None, *, paint: bool = False, measure: str | None = None
+    path: Location,
+    problem: str | None = None,
+    *,
+    paint: bool = False,
+    measure: str | None = None,
+    plant: Location | None = None,
+    after: Location | None = None,
 ) -> Instance:
-    """Read an instance in any format. `problem` picks from a collection.
+    """Read an instance in any format, recognised by its content.
 
-    `paint` reads a Renault day with its paint rules, and `measure` overrides the file's.
     Whatever had to be assumed or left out is logged as a warning of the logger `rcsp`.
+
+    Args:
+        path: A file, or the folder of a Renault day.
+        problem: The one to pick from a CSPLib or CPMpy collection.
+        paint: Read a Renault day with its paint rules.
+        measure: "windows" or "excess", in place of the file's.
+        plant: A plant file. Then `path` is the order system's export.
+        after: With `plant`, the cars that are already built: a saved line, or any table with the
+            export's columns in build order.
+
+    Returns:
+        The instance. One from an export remembers its columns, for `write`.
+
+    Raises:
+        InputError: With the file, the place, the cause and the fix.
     """
-    return with_measure(dispatch.read_instance(Path(path), problem, notify, paint), measure)
+    if plant is None:
+        if after is not None:
+            raise InputError("--after takes the built cars for an export. Add --plant.")
+        return with_measure(dispatch.read_instance(Path(path), problem, notify, paint), measure)
+    if problem is not None:
+        raise InputError("--problem picks from a collection, and an export is none. Leave it out.")
+    day = read_day(Path(path), Path(plant), None if after is None else Path(after), notify)
+    return with_measure(day, measure)
 
 
 def with_measure(instance: Instance, measure: str | None) -> Instance:
@@ -37,9 +65,22 @@ def with_measure(instance: Instance, measure: str | None) -> Instance:
     return instance.replace(measure=measure)
 
 
-def read_solution(path: Location, instance: Instance) -> Solution:
-    """Read a solution in any format. `check` says whether it is valid."""
-    solution = dispatch.read_solution(Path(path), instance, notify)
+def read_solution(path: Location, instance: Instance, *, changed: bool = False) -> Solution:
+    """Read a solution in any format. `check` says whether it is valid.
+
+    Args:
+        path: JSON, a saved line, another solver's output, or a Renault order.
+        instance: The one that it is meant for.
+        changed: The cars may have changed since, as for `repair`. Then a cell of a saved line that
+            contradicts the instance is noted, not refused.
+
+    Returns:
+        The sequences, with whatever figures the file states.
+
+    Raises:
+        InputError: If the file cannot be read, or its columns contradict each other.
+    """
+    solution = dispatch.read_solution(Path(path), instance, notify, changed)
     if (measure := solution.run.pop("measure", instance.measure)) == instance.measure:
         return solution
     notify(f"{path} was made under the measure {quoted(measure)}, so its figures are left aside.")

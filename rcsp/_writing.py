@@ -10,6 +10,7 @@ from instances.formats.tables import line_table
 from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import Instance
 from instances.solution import Solution
+from instances.stations import by_station
 from instances.vehicles import vehicles_in_order
 from rcsp._reading import Location, as_filled, notify
 from rcsp.solver.levels import level_figures
@@ -48,7 +49,8 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution) -> byte
     if suffix == ".txt":
         return _text(instance, solution).encode()
     if suffix == ".csv":
-        return csv_bytes(line_table.values(instance, solution))
+        export = instance.origin.export
+        return csv_bytes(line_table.values(instance, solution), export.separator if export else ",")
     if suffix == ".xlsx":
         from rcsp.report.workbook import render_workbook  # slow to import
 
@@ -89,7 +91,7 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
         replace(solution, objective=verdict.objective),
         measure=instance.measure,
         levels=levels_document(instance, solution) or None,
-        violations=verdict.violations,
+        violations=by_station(instance, verdict.violations),
         colour_changes=verdict.colour_changes or None,
         vehicles=vehicles_in_order(instance, solution),
         **extras,

@@ -53,7 +53,7 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     by_plan = plain_sequences(sequences)
     problems = tuple(_missed_demands(instance, by_plan)) or tuple(_moved_cars(instance, by_plan))
     if problems:
-        return Check(_changed_orders(instance, sequences) or problems)
+        return Check(changed_orders(instance, sequences) or problems)
     rows = class_numbers(instance, [by_plan[plan.name] for plan in instance.plans])
     if problems := tuple(each for rule in hard_checks(instance) for each in rule.explain(rows)):
         return Check(problems)
@@ -82,13 +82,13 @@ def require_valid(instance: Instance, sequences: Sequences | Solution) -> Check:
     """Check the sequences of a solution that a user supplied, and refuse it if they do not fit."""
     verdict = check(instance, plain_sequences(sequences))
     if not verdict.valid:
-        cause = " ".join(_changed_orders(instance, sequences))
+        cause = " ".join(changed_orders(instance, sequences))
         cause = cause or f"{verdict.problems[0]} Use one that was made for this instance."
         raise InputError(f"this is no solution of {quoted(instance.name)}: {cause}")
     return verdict
 
 
-def _changed_orders(instance: Instance, solution: Sequences | Solution) -> tuple[str, ...]:
+def changed_orders(instance: Instance, solution: Sequences | Solution) -> tuple[str, ...]:
     """A list's classes are numbered anew when its cars change, so name vehicles, not classes."""
     known = Vehicles(instance)
     stated = solution.vehicles if isinstance(solution, Solution) else None

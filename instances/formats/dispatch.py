@@ -1,22 +1,20 @@
 """Recognises a file by its content."""
 
-import io
 import re
-import zipfile
 from pathlib import Path
 
-from instances.errors import InputError, listed, located, quoted
+from instances.errors import InputError, listed, located
 from instances.formats import csplib, files, json_format, plain_solution, renault, renault_order
+from instances.formats.content import content_of
 from instances.formats.dialects import assignments, documents
 from instances.formats.files import Notify
-from instances.formats.tables import instance_table, line_table, summary_sheet
+from instances.formats.tables import instance_table, line_reader, line_table, summary_sheet
 from instances.formats.tables.cells import Sheet
 from instances.formats.tables.csv_table import read_csv, separator_beside
-from instances.formats.tables.words import RATIO
+from instances.formats.tables.words import IF_EXPORT, RATIO
 from instances.instance import Instance
 from instances.solution import Solution
-
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+from instances.stations import most_cars_with
 
 
 def read_instance(path: Path, problem: str | None, notify: Notify, paint: bool = False) -> Instance:
@@ -43,7 +41,7 @@ def read_instance(path: Path, problem: str | None, notify: Notify, paint: bool =
 
 def parse_instance(data: bytes, name: str, problem: str | None, notify: Notify) -> Instance:
     """`name` serves if the content has none."""
-    content = _content(data, notify)
+    content = content_of(data, notify)
     if isinstance(content, str) and _is_json(content):
         document = json_format.loads(content)
         if documents.is_cpmpy(document):
@@ -63,32 +61,31 @@ def parse_instance(data: bytes, name: str, problem: str | None, notify: Notify) 
     return instance_table.read(_sheets(content, RATIO), name, notify)
 
 
-def read_solution(path: Path, instance: Instance, notify: Notify) -> Solution:
+def read_solution(
+    path: Path, instance: Instance, notify: Notify, changed: bool = False
+) -> Solution:
     """Read any format. Whether it solves the instance is for the checker to say."""
     with located(path):
-        content = _content(
+        content = content_of(
             files.read_bytes(path / renault.VEHICLES if path.is_dir() else path), notify
         )
-        if isinstance(content, str) and _may_be_plain(content):
+        keyword = re.escape(line_reader.keyword(instance))
+        if isinstance(content, str) and not separator_beside(content, keyword):
+            keyword = line_table.POSITION
+        if isinstance(content, str) and _may_be_plain(content, keyword):
             plain = renault_order.read(content, instance, notify)
             if plain := plain or plain_solution.read(content, instance):
                 return plain
         if isinstance(content, str) and _is_json(content):
             return json_format.solution_from(json_format.parse(content, json_format.SOLUTION))
-        sheets = _sheets(content, line_table.POSITION)
-        solution = line_table.read(sheets, instance, notify)
+        sheets = _sheets(content, keyword)
+        solution = line_reader.read(sheets, instance, changed, notify)
         return summary_sheet.with_trusted_bound(solution, sheets, instance)
 
 
 def _never_reached(instance: Instance) -> list[str]:
     line = len(instance.previous) + instance.cars + len(instance.following)
-    most = {each.name: 0 for each in instance.options}
-    for each in instance.classes:
-        cars = each.demand or max(plan.demand.get(each.name, 0) for plan in instance.plans)
-        for name in each.options:
-            most[name] += cars
-    for name in (name for car in instance.previous + instance.following for name in car):
-        most[name] += 1
+    most = most_cars_with(instance)
     return [o.name for o in instance.options if o.p < o.q and (o.q > line or most[o.name] <= o.p)]
 
 
@@ -118,35 +115,11 @@ def _refuse_known_kinds(content: str) -> None:
         raise InputError("this is XML or a web page. Give the data file, such as XCSP3's JSON.")
     if re.search(r"^\s*(constraint\b|solve\b|such that\b|given \w+ ?:|find \w+ ?:)", content, re.M):
         raise InputError("this is a MiniZinc or Essence model. Give its .dzn or .param file.")
+    if re.search(r"^\s*(\[columns\]|\[\[rules\]\])", content, re.M):
+        raise InputError("this is a plant file. Name the day's export, and this one after --plant.")
     if separator_beside(content, line_table.POSITION):
-        raise InputError("this is a sequence, not an instance. Name the instance first.")
-
-
-def _content(content: bytes, notify: Notify) -> str | list[Sheet]:
-    """A workbook's sheets, or any other file's text."""
-    if content.startswith(_OLD_EXCEL):
         raise InputError(
-            "this is an old .xls or a locked workbook. Save it as xlsx, without a password."
-        )
-    if not content.startswith(_ZIP):
-        return files.decode(content, notify)
-    _refuse_other_archives(content)
-    from instances.formats.tables.workbook import read_workbook  # slow to import
-
-    return read_workbook(content)
-
-
-def _refuse_other_archives(content: bytes) -> None:
-    try:
-        names = zipfile.ZipFile(io.BytesIO(content)).namelist()
-    except Exception:  # the workbook's reader words the damage
-        return
-    if "mimetype" in names:
-        raise InputError("this is an OpenDocument file. Save it as xlsx or CSV.")
-    if names and "[Content_Types].xml" not in names:
-        raise InputError(
-            f"this is a zip archive, with {quoted(names[-1])} in it. Unpack it, and name one file; "
-            "`rcsp bench` takes the whole folder."
+            f"this is a sequence, not an instance. Name the instance first. {IF_EXPORT}"
         )
 
 
@@ -154,8 +127,8 @@ def _sheets(content: str | list[Sheet], keyword: str) -> list[Sheet]:
     return [read_csv(content, keyword)] if isinstance(content, str) else content
 
 
-def _may_be_plain(text: str) -> bool:
-    return "{" not in text[:500] and not separator_beside(text, line_table.POSITION)
+def _may_be_plain(text: str, keyword: str) -> bool:
+    return "{" not in text[:500] and not separator_beside(text, keyword)
 
 
 def _is_json(text: str) -> bool:

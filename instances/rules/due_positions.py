@@ -19,10 +19,10 @@ if TYPE_CHECKING:
 class DuePositions(Rule):
     off = {"classes": {"earliest": None, "latest": None}}
     binds_slots, reads_options = False, False
-    words = "the due positions"
 
     earliest: Ints  # [class] from 0
     latest: Ints  # [class] at most cars - 1
+    named: tuple[str, ...]  # the plant's rules behind them
 
     @classmethod
     def of(cls, instance: "Instance") -> Self | None:
@@ -39,7 +39,13 @@ class DuePositions(Rule):
                     )
         cars = instance.cars
         spans = [(each.earliest or 1, min(each.latest or cars, cars)) for each in instance.classes]
-        return cls(*np.array(spans, np.int64).T.copy() - 1)
+        earliest, latest = np.array(spans, np.int64).T.copy() - 1
+        named = (name for each in due for name in instance.origin.due_rules.get(each.name, ()))
+        return cls(earliest, latest, tuple(dict.fromkeys(named)))
+
+    @property
+    def words(self) -> str:
+        return f"the positions of {' and '.join(self.named)}" if self.named else "the due positions"
 
     def describe(self, instance: "Instance") -> str:
         due = sum(each.demand or 0 for each in instance.due)
@@ -66,9 +72,8 @@ class DuePositions(Rule):
         else:
             room = f"position {first}" if first == last else f"the positions {first} to {last}"
             cause = f"{counted(len(rivals), 'car')} compete for {room}: {names}"
-        raise InputError(
-            f"no sequence can keep the due positions: {cause}. Widen their earliest or latest."
-        )
+        fix = "Widen their positions" if self.named else "Widen their earliest or latest"
+        raise InputError(f"no sequence can keep {self.words}: {cause}. {fix}.")
 
 
 def last_chances(earliest: Ints, latest: Ints) -> Ints:

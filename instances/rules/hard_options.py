@@ -7,6 +7,7 @@ import numpy as np
 
 from instances.errors import InputError, counted, listed, quoted
 from instances.rules import Rule
+from instances.stations import Station, stations
 from rcsp_runtime.arrays import Ints
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ class HardOptions(Rule):
     previous: Ints  # [car, hard option]
     following: Ints
     rooms: tuple[Ints, ...]  # [hard option][window] for our cars
+    stations: tuple[Station, ...]
     free_options: frozenset[int] = frozenset()
 
     @classmethod
@@ -41,11 +43,12 @@ class HardOptions(Rule):
         rooms = [_rooms(o, before[:, n], cars, after[:, n]) for n, o in enumerate(hard.values())]
         # What the fixed cars overload alone still costs its weight.
         free = [at for at, room in zip(hard, rooms, strict=True) if room.min(initial=0) >= 0]
-        return cls(tuple(hard.values()), has, before, after, tuple(rooms), frozenset(free))
+        named = tuple(each for each in stations(instance) if each.options[0].hard)
+        return cls(tuple(hard.values()), has, before, after, tuple(rooms), named, frozenset(free))
 
     @property
     def words(self) -> str:
-        return " and ".join(map(words_for, self.options))
+        return " and ".join(each.words for each in self.stations)
 
     @property
     def binding(self) -> list[int]:
@@ -53,7 +56,7 @@ class HardOptions(Rule):
         return [at for at, o in enumerate(self.options) if len(self.rooms[at]) and o.p < o.q]
 
     def describe(self, instance: "Instance") -> str:
-        return counted(len(self.options), "hard option")
+        return counted(len(self.stations), "hard option")
 
     def binds(self, problem: "Problem") -> bool:
         return bool(self.binding)
@@ -62,17 +65,24 @@ class HardOptions(Rule):
         demands = np.array([list(instance.demands(plan).values()) for plan in instance.plans])
         for at, option in enumerate(self.options):
             wanted, fitting = demands @ self.has[:, at], self._most_that_fit(at, instance.cars)
-            if wanted.max() > fitting:
-                plan = instance.plans[wanted.argmax()]
-                place = f" of plan {quoted(plan.name)}" if len(instance.plans) > 1 else ""
-                kinds = np.flatnonzero(demands[wanted.argmax()] * self.has[:, at])
-                classes = [instance.classes[kind] for kind in kinds]
-                raise InputError(
-                    f"no sequence can keep {words_for(option)}: it counts {wanted.max()} of the "
-                    f"{instance.cars} cars{place}, and there is room for {fitting}. They are "
-                    f"{listed(name for each in classes for name in each.vehicles or [each.name])}. "
-                    f"Move {wanted.max() - fitting} to another day, or make the rule soft."
-                )
+            if (surplus := wanted.max() - fitting) <= 0:
+                continue
+            plan, cars = instance.plans[wanted.argmax()], instance.cars
+            station = next(each for each in self.stations if option in each.options)
+            place = f" of plan {quoted(plan.name)}" if len(instance.plans) > 1 else ""
+            is_upper = option == station.most
+            kinds = np.flatnonzero(demands[wanted.argmax()] * (self.has[:, at] == is_upper))
+            classes = [instance.classes[kind] for kind in kinds]
+            names = listed(name for each in classes for name in each.vehicles or [each.name])
+            such, room = wanted.max(), f"there is room for {fitting}"
+            fix = f"Move {surplus} to another day"
+            if not is_upper:
+                such, room, fix = cars - such, f"it needs {cars - fitting}", f"Add {surplus} more"
+            raise InputError(
+                f"no sequence can keep {station.words}: it counts {such} of the {cars} cars"
+                f"{place}, and {room}. {f'They are {names}. ' if names else ''}{fix}, or make the "
+                "rule soft."
+            )
 
     def _most_that_fit(self, at: int, cars: int) -> int:
         """Each car goes as early as its windows allow. `most[t]` counts them up to position t."""
@@ -84,11 +94,6 @@ class HardOptions(Rule):
             for end in range(max(position, first), last + 1) if rooms else ():
                 most[-1] = min(most[-1], most[max(end - q, 0)] + rooms[end - first])
         return most[-1]
-
-
-def words_for(option: "Option") -> str:
-    """One hard option, after "keep"."""
-    return f"{option.name} at {option.p} in {option.q}"
 
 
 def _rooms(option: "Option", before: Ints, cars: int, after: Ints) -> Ints:

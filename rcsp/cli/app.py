@@ -21,6 +21,7 @@ for _command in (
     changing.fill,
     changing.repair,
     checking.report,
+    instances.init,
     instances.example,
     instances.convert,
     instances.extend,

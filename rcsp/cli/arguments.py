@@ -20,11 +20,17 @@ File = Annotated[
     Path,
     Argument(
         metavar="FILE",
-        help="JSON, CSV, xlsx, CSPLib text, .dzn, .param, a Renault folder, or a benchmark name.",
+        help="An export, JSON, a table, CSPLib text, solver data, a Renault day, or a benchmark.",
     ),
 ]
 SolutionFile = Annotated[
     Path, Argument(metavar="SOLUTION", help="JSON, CSV, xlsx, a plain list, or a Renault order.")
+]
+Plant = Annotated[
+    Path | None, Option(metavar="PLANT.toml", help="Read FILE as an export, under these rules.")
+]
+After = Annotated[
+    Path | None, Option(metavar="BUILT", help="With --plant: the line that was built before.")
 ]
 Problem = Annotated[str | None, Option(metavar="NAME", help="Pick one from a collection.")]
 Paint = Annotated[bool, Option("--paint", help="Read a Renault day with its paint rules.")]
@@ -58,13 +64,24 @@ def output(help: str) -> Any:
 SolutionOutput = Annotated[Path | None, output("Save as .json, .csv, .xlsx, .html or .txt.")]
 
 
-def load(file: Path, problem: str | None, paint: bool, measure: str | None) -> "Instance":
+def load(
+    file: Path,
+    problem: str | None,
+    paint: bool,
+    measure: str | None,
+    plant: Path | None,
+    after: Path | None,
+) -> "Instance":
     """Read FILE, and say what was understood."""
     from rcsp._reading import with_measure
     from validation.catalogue import best_known
 
-    is_name = str(file) in best_known() and not file.exists()
-    instance = rcsp.benchmark(str(file)) if is_name else rcsp.read(file, problem, paint=paint)
+    is_name = str(file) in best_known() and not (file.exists() or plant or after)
+    instance = (
+        rcsp.benchmark(str(file))
+        if is_name
+        else rcsp.read(file, problem, paint=paint, plant=plant, after=after)
+    )
     note(instance.describe())
     return with_measure(instance, measure)
 
@@ -102,7 +119,7 @@ def note_uncounted_run(instance: "Instance", solution: "Solution") -> None:
             note(f"With the built cars: {problem} {fix}", "yellow")
 
 
-def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path) -> None:
+def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path | None) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
     from instances.formats import files, renault
 

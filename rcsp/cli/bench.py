@@ -1,6 +1,7 @@
 """The commands for experiments: bench and bench-report."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -54,6 +55,8 @@ def bench(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
+    plant: arg.Plant = None,
+    after: arg.After = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     as_json: arg.AsJson = False,
@@ -78,7 +81,8 @@ def bench(
     configurations = list(experiment.configurations(names, time_limit or [None], chosen, **shared))
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)
-    found = experiment.collect(instances, variant, paint, measure)
+    read = partial(rcsp.read, paint=paint, plant=plant, after=after)
+    found = experiment.collect(instances, variant, read, measure)
     require_within("seeds", seeds, 1, _MOST_RUNS // (len(found) * len(configurations)))
     make_folder(output)
     every = (

@@ -23,6 +23,8 @@ def fill(
     time_limit: arg.Seconds = 10.0,
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -33,8 +35,10 @@ def fill(
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file, solution)
-    instance, layout = arg.load_solution(arg.load(file, problem, paint, measure), solution)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, solution, plant, after)
+    instance, layout = arg.load_solution(
+        arg.load(file, problem, paint, measure, plant, after), solution
+    )
     with located("--demand"):
         order = _parse_order(",".join(demand), instance.special)
         actual = with_actual_order(instance, order, resize)
@@ -54,6 +58,8 @@ def repair(
     time_limit: arg.Seconds = 2.0,
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -64,9 +70,9 @@ def repair(
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file)
-    instance = arg.load(file, problem, paint, measure)
-    earlier = rcsp.read_solution(solution, instance)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
+    instance = arg.load(file, problem, paint, measure, plant, after)
+    earlier = rcsp.read_solution(solution, instance, changed=True)
     instance = as_filled(instance, earlier)
     require_fitting(output, instance)
     limits = {"frozen": frozen, "max_moves": max_moves}

@@ -15,25 +15,32 @@ _MOST_PROBLEMS_SHOWN = 20
 def check(
     file: arg.File,
     solution: arg.SolutionFile,
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
+    from instances.stations import by_station
     from rcsp._reading import as_filled
     from rcsp._writing import levels_document
+    from validation.checker import Check, changed_orders
 
-    instance = arg.load(file, problem, paint, measure)
+    instance = arg.load(file, problem, paint, measure, plant, after)
     stated = rcsp.read_solution(solution, instance)
     instance = as_filled(instance, stated)
     verdict = rcsp.check(instance, stated)
+    if verdict.valid and (strangers := changed_orders(instance, stated)):
+        verdict = Check(strangers)
     if verdict.valid:
         arg.note_misplaced_vehicles(instance, stated)
         arg.note_uncounted_run(instance, stated)
     if as_json:
         keys = ["problems", "objective", "violations", *["colour_changes"] * bool(instance.paint)]
         counts = {key: getattr(verdict, key) for key in keys}
+        counts["violations"] = by_station(instance, verdict.violations)
         levels = levels_document(instance, stated) if verdict.valid else {}
         terminal.say_json(
             {"valid": verdict.valid, **counts, **({"levels": levels} if levels else {})}
@@ -58,13 +65,17 @@ def fitness(
     theta: Annotated[float, Option(help="The reference plan's share.")] = 0.6,
     samples: Annotated[int, Option(metavar="M", help="Random fills per plan.")] = 30,
     seed: arg.Seed = 0,
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Give the paper's fitness of a solution, with its own fills and with sampled ones."""
-    instance, stated = arg.load_solution(arg.load(file, problem, paint, measure), solution)
+    instance, stated = arg.load_solution(
+        arg.load(file, problem, paint, measure, plant, after), solution
+    )
     own = rcsp.fitness(instance, stated, theta=theta)
     sampled = rcsp.fitness(instance, stated, theta=theta, samples=samples, seed=seed)
     if as_json:
@@ -78,14 +89,18 @@ def report(
     file: arg.File,
     solution: arg.SolutionFile,
     output: Annotated[Path, arg.output("The page, ending in .html.")],
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write one self-contained page that shows where a sequence hurts."""
-    arg.check_output(output, (".html",), file)
-    instance, stated = arg.load_solution(arg.load(file, problem, paint, measure), solution)
+    arg.check_output(output, (".html",), file, plant, after)
+    instance, stated = arg.load_solution(
+        arg.load(file, problem, paint, measure, plant, after), solution
+    )
     with arg.backing_up(output, arg.is_among(output, [solution])):
         rcsp.write(output, instance, stated)
     terminal.note(f"Saved {output}")
@@ -100,6 +115,8 @@ def validate(
     random: Annotated[int, Option(metavar="N", help="Use N fresh random instances.")] = 0,
     seed: arg.Seed = 0,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each solver run.")] = 2.0,
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -109,7 +126,10 @@ def validate(
     from instances.examples import certified
     from validation import cross_check
 
-    cases = [cross_check.Case(arg.load(file, problem, paint, measure)) for file in files or ()]
+    cases = [
+        cross_check.Case(arg.load(file, problem, paint, measure, plant, after))
+        for file in files or ()
+    ]
     cases += cross_check.random_cases(random, seed)
     cases = cases or [cross_check.Case(*entry) for entry in certified()]
     rows = []

@@ -24,14 +24,16 @@ def example(
     name: Annotated[
         str | None, Argument(metavar="[NAME]", help="Default: the order table.")
     ] = None,
-    output: Annotated[Path | None, arg.output(_FORMATS)] = None,
+    output: Annotated[Path | None, arg.output(f"{_FORMATS} For plant, a folder.")] = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """List the built-in instances, or write one."""
-    from instances.examples import EXAMPLES, TEMPLATE
+    from instances.examples import EXAMPLES, PLANT, TEMPLATE
     from instances.formats.json_format import dumps, instance_document
 
-    if output:
+    if output and name == PLANT and not output.suffix:
+        _copy_plant(output, as_json)
+    elif output:
         instance = rcsp.example(name or TEMPLATE)
         with arg.backing_up(output, is_precious=True):
             _save(instance, output, as_json)
@@ -47,6 +49,25 @@ def example(
         terminal.say_table(["name", "about", "cars", "plans"], rows, text_columns=2)
 
 
+def init(
+    export: Annotated[Path, Argument(metavar="EXPORT", help="CSV or xlsx, one row per car.")],
+    output: Annotated[Path, arg.output("The plant file, ending in .toml.")],
+    as_json: arg.AsJson = False,
+) -> None:
+    """Draft a plant file from an export's columns and values."""
+    from instances.formats import files
+    from instances.formats.plant.draft import draft
+    from rcsp._reading import notify
+
+    arg.check_output(output, (".toml",), export)
+    text = draft(export, notify)
+    with arg.backing_up(output, is_precious=True):
+        files.write_bytes(output, text.encode())
+    terminal.note(f"Saved {output}. Put your own rules there, and add --plant {output} to solve.")
+    if as_json:
+        terminal.say_json({"output": str(output)})
+
+
 def convert(
     file: arg.File,
     output: Annotated[
@@ -54,6 +75,8 @@ def convert(
         arg.output("Save as .json, .csv, .xlsx, CSPLib .txt or .dzn, or the MILP as .lp or .mps."),
     ],
     formulation: arg.Formulation = "strong",
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -62,8 +85,8 @@ def convert(
     """Write an instance in another format."""
     from rcsp._writing import INSTANCE_SUFFIXES
 
-    arg.check_output(output, INSTANCE_SUFFIXES, file)
-    _save(arg.load(file, problem, paint, measure), output, as_json, formulation)
+    arg.check_output(output, INSTANCE_SUFFIXES, file, plant, after)
+    _save(arg.load(file, problem, paint, measure, plant, after), output, as_json, formulation)
 
 
 def extend(
@@ -72,6 +95,8 @@ def extend(
     plans: Plans = 10,
     special: Special = 0.2,
     seed: arg.Seed = 0,
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -80,8 +105,8 @@ def extend(
     """Add fleets to a classic instance, or plans that cover the mixes to one with fleets."""
     from rcsp._writing import INSTANCE_SUFFIXES
 
-    arg.check_output(output, INSTANCE_SUFFIXES, file)
-    instance = arg.load(file, problem, paint, measure)
+    arg.check_output(output, INSTANCE_SUFFIXES, file, plant, after)
+    instance = arg.load(file, problem, paint, measure, plant, after)
     with located(file):
         extended = rcsp.extend(instance, plans=plans, special=special, seed=seed)
     if (added := len(extended.plans) - len(instance.plans)) < plans:
@@ -111,6 +136,19 @@ def generate(
         seed=seed,
     )
     _save(instance, output, as_json)
+
+
+def _copy_plant(folder: Path, as_json: bool) -> None:
+    from instances.examples import PLANT_FILES
+    from instances.formats import files
+
+    files.make_folder(folder)
+    for source in PLANT_FILES:
+        with arg.backing_up(folder / source.name, is_precious=True):
+            files.write_bytes(folder / source.name, source.read_bytes())
+    terminal.note(f"Saved {', '.join(source.name for source in PLANT_FILES)} in {folder}")
+    if as_json:
+        terminal.say_json({"output": str(folder)})
 
 
 def _save(instance: "Instance", output: Path, as_json: bool, formulation: str = "strong") -> None:

@@ -40,6 +40,8 @@ def solve(
     alpha: arg.Alpha = None,
     steps: arg.Steps = None,
     fixed_draws: arg.FixedDraws = False,
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -49,11 +51,11 @@ def solve(
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
-    instance = arg.load(file, problem, paint, measure)
+    instance = arg.load(file, problem, paint, measure, plant, after)
     require_fitting(output, instance)
 
     def search() -> "Solution":
@@ -79,13 +81,15 @@ def solve(
 def bound(
     file: arg.File,
     time_limit: arg.Seconds = 10.0,
+    plant: arg.Plant = None,
+    after: arg.After = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Prove a lower bound on the objective."""
-    instance = arg.load(file, problem, paint, measure)
+    instance = arg.load(file, problem, paint, measure, plant, after)
     from rcsp.solver.bounding import find_bound
     from rcsp.solver.levels import level_bounds
 

@@ -6,10 +6,11 @@ from rich.cells import cell_len, set_cell_size
 
 from instances.instance import Instance
 from instances.solution import Solution
+from instances.stations import by_station, stations
 from instances.vehicles import vehicles_in_order
 from rcsp.cli.terminal import out, say, say_table
-from rcsp.report import stations
 from rcsp.report.findings import Robustness
+from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import (
     coverage_advice,
@@ -41,8 +42,8 @@ def show(
         say("\nRobustness", "bold")
         for label, text in lines:
             say(f"{label:<{width}}  {text}")
-        if advice := coverage_advice(figures):
-            say(advice, "yellow")
+        if uncovered := coverage_advice(figures):
+            say(uncovered, "yellow")
     if lines_of_repair := repair_lines(solution):
         say("\nRepair", "bold")
         say("\n".join(lines_of_repair))
@@ -59,15 +60,14 @@ def show(
 def show_counts(instance: Instance, solution: Solution) -> None:
     """The violations, each station's worst load, and the levels if there is paint."""
     _show_violations(instance, check(instance, solution))
-    if worst := stations.peaks(instance, solution):
+    if worst := peaks(instance, solution):
         say("\nWorst load of each station", "bold")
-        rows = [
-            [o.name, plan, f"{o.p} in {o.q}", f"{cars} in {o.q}", position]
-            for o, cars, position, plan in worst
+        rows: list[list[object]] = [
+            [each.station.name, each.station.terms, each.words, each.plan] for each in worst
         ]
-        say_table(["station", "plan", "copes with", "gets", "ending at"], rows, text_columns=2)
-    if advice := stations.advice(instance, worst):
-        say(advice, "yellow")
+        say_table(["station", "limit", "at worst", "plan"], rows, text_columns=4)
+    if bunching := advice(instance, worst):
+        say(bunching, "yellow")
     if levels := level_figures(instance, solution):
         say()
         rows = [
@@ -95,7 +95,7 @@ def _show_violations(instance: Instance, verdict: Check) -> None:
     weighted, costs = is_weighted(instance), plan_costs(instance, verdict)
     header = [
         "plan",
-        *(f"{o.name} {o.p}/{o.q}" for o in instance.options),
+        *(each.name for each in stations(instance)),
         *verdict.rule_counts,
         "weighted" if weighted else "total",
     ]
@@ -106,7 +106,9 @@ def _show_violations(instance: Instance, verdict: Check) -> None:
             *(each[plan.name] for each in verdict.rule_counts.values()),
             plan.weight * costs[plan.name],
         ]
-        for plan, counts in zip(instance.plans, verdict.violations.values(), strict=True)
+        for plan, counts in zip(
+            instance.plans, by_station(instance, verdict.violations).values(), strict=True
+        )
     ]
     if sum(cell_len(heading) + 2 for heading in header) > out.width and len(rows) < len(header):
         turned = list(zip(["option", *header[1:]], *rows, strict=True))

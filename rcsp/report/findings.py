@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from instances.instance import Option
+from instances.stations import Station
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,10 @@ class LevelFigures(NamedTuple):
 class Overbooking(NamedTuple):
     """An option that overloads its station in one plan, whatever the order."""
 
-    option: Option
+    station: Station
     plan: str
     cars: int
-    room: int  # the most cars that fit without an overload, on an otherwise empty line
+    room: str  # how many would fit without an overload, on an otherwise empty line
     least: int
 
 

@@ -12,10 +12,12 @@ from instances.errors import counted
 from instances.formats.tables import line_table
 from instances.instance import Instance
 from instances.solution import Solution
+from instances.stations import by_station, stations
 from rcsp._version import __version__
-from rcsp.report import plots, stations
+from rcsp.report import plots
 from rcsp.report.batches import batches, swatches
 from rcsp.report.findings import Findings
+from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import is_weighted, kept_rules, repair_lines, robustness_lines, unit
 from validation.checker import plan_costs, require_valid
@@ -36,7 +38,7 @@ _TEMPLATES.filters |= {"counted": counted, "grouped": "{:,}".format}
 def render_page(instance: Instance, solution: Solution, findings: Findings) -> str:
     """The violations are counted afresh, whatever the solution states."""
     verdict = require_valid(instance, solution)
-    costs, worst = plan_costs(instance, verdict), stations.peaks(instance, solution)
+    costs, worst = plan_costs(instance, verdict), peaks(instance, solution)
     worst_first = sorted(costs, key=lambda plan: -costs[plan])
     drawn = worst_first[: max(1, _MOST_PANELS // max(1, len(instance.options)))]
     painted = instance.plans[: max(1, _MOST_PAINTED // instance.cars)] if instance.colours else ()
@@ -50,7 +52,8 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
         is_fill=solution.is_fill,
         unit=unit(instance),
         weighted=is_weighted(instance),
-        violations=verdict.violations,
+        stations=list(stations(instance)),
+        violations=by_station(instance, verdict.violations),
         count=sum(sum(counts.values()) for counts in verdict.violations.values()),
         costs=costs,
         colour_changes=verdict.colour_changes,
@@ -58,7 +61,7 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
         swatches=swatches(instance),
         batches={plan.name: batches(instance, solution.sequences[plan.name]) for plan in painted},
         peaks=worst,
-        advice=stations.advice(instance, worst),
+        advice=advice(instance, worst),
         remarks=remarks(instance, solution),
         kept=kept_rules(instance),
         repair=repair_lines(solution),

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from instances.errors import require_one_of
 from instances.instance import Instance, Option
 from instances.solution import Sequences, Solution, plain_sequences
+from instances.stations import Station, by_station, stations
 from rcsp.report.wording import shortened, unit
 from validation.checker import class_numbers, require_valid
 from validation.windows import charges, loads
@@ -59,11 +60,11 @@ def load(instance: Instance, solution: Solution | Sequences, plan: str | None = 
     names = [each.name for each in instance.plans]
     require_one_of("plan", plan or names[0], names)
     rows = _rows(instance, solution)[[names.index(plan or names[0])]]
-    count = max(1, len(instance.options))
+    count = max(1, len(shown := list(stations(instance))))
     figure = _figure(0.75 + 0.75 * count, spacing=0.55, headroom=0.25)
     panels = figure.subplots(count, squeeze=False)[:, 0]
-    for option, axes in zip(instance.options, panels, strict=False):
-        _draw_load(axes, instance, option, rows)
+    for station, axes in zip(shown, panels, strict=False):
+        _draw_load(axes, instance, station, rows)
         _along_line(axes, 1, instance.cars)
         if axes is not panels[-1]:
             axes.set_xticks([])
@@ -93,9 +94,8 @@ def overloads(instance: Instance, solution: Solution | Sequences) -> Figure:
 
 def violations(instance: Instance, solution: Solution | Sequences) -> Figure:
     """Violations by plan and option, as a shaded grid of numbers."""
-    counts = np.array(
-        [list(row.values()) for row in require_valid(instance, solution).violations.values()]
-    )
+    by_plan = by_station(instance, require_valid(instance, solution).violations)
+    counts = np.array([list(row.values()) for row in by_plan.values()])
     plans, options = counts.shape
     figure = Figure(
         figsize=(min(2.5 + 0.6 * options, 30), min(1.8 + 0.3 * plans, 30)), layout="constrained"
@@ -118,7 +118,7 @@ def violations(instance: Instance, solution: Solution | Sequences) -> Figure:
             va="center",
             color="white" if count > most / 2 else _INK,
         )
-    labels = [shortened(each.name) for each in instance.options]
+    labels = [shortened(each.name) for each in stations(instance)]
     axes.set_xticks(range(options), labels, rotation=45, ha="right", parse_math=False)
     _name_plans(axes, instance)
     axes.set_title(f"{unit(instance).capitalize()}s", loc="left")
@@ -148,36 +148,37 @@ def _figure(height: float, spacing: float = 0.2, headroom: float = 0.08) -> Figu
     return figure
 
 
-def _draw_load(axes: Axes, instance: Instance, option: Option, rows: Any) -> None:
-    ends, (cars,) = loads(instance, option, rows)
-    # Windows that end among the following cars are drawn at our last position.
-    along = np.zeros(instance.cars, int)
-    np.maximum.at(along, np.minimum(np.array(ends, int), instance.cars) - 1, cars)
-    positions, peaks, width = _thinned(np.arange(1, instance.cars + 1), along)
+def _draw_load(axes: Axes, instance: Instance, station: Station, rows: Any) -> None:
+    sides = [(option, *_along(instance, option, rows)) for option in station.options]
+    option, positions, peaks, width = sides[0]
+    heights = peaks if station.most else (option.q - peaks) * (peaks >= 0)
+    marks = [station.such_cars(option, option.p) for option in station.options]
     edges = np.append(positions - width / 2, positions[-1] + width / 2)
-    top = max(peaks.max(), option.p, 1)
-    axes.fill_between(edges, np.append(peaks, 0), step="post", color=_LOAD, linewidth=0)
-    over = peaks > option.p
-    _bars(axes, positions[over], 0, peaks[over], _OVER, 1 - width)
-    begins = over & ~np.append(False, over[:-1])
-    axes.plot(
-        positions[begins],
-        np.full(begins.sum(), 1.25 * top),
-        "v",
-        color=_OVER,
-        markersize=5,
-        clip_on=False,
-    )
-    axes.axhline(option.p, color=_INK, linestyle="--", linewidth=0.7)
-    axes.set(
-        ylim=(0, 1.45 * top),
-        yticks=sorted({0, int(top)} | ({option.p} if 0.25 < option.p / top < 0.75 else set())),
-    )
+    top = max(heights.max(), *marks, 1)
+    axes.fill_between(edges, np.append(heights.clip(0), 0), step="post", color=_LOAD, linewidth=0)
+    for (option, _, peaks, _), mark in zip(sides, marks, strict=True):
+        over, cars = peaks > option.p, peaks if option is station.most else option.q - peaks
+        bottom, reach = (0, cars[over]) if option is station.most else (cars[over], mark)
+        _bars(axes, positions[over], bottom, reach, _OVER, 1 - width)
+        begins = positions[over & ~np.append(False, over[:-1])]
+        axes.plot(begins, np.full(len(begins), 1.25 * top), "v", color=_OVER, ms=5, clip_on=False)
+        axes.axhline(mark, color=_INK, linestyle="--", linewidth=0.7)
+    ticks = {0, int(top)} | {mark for mark in marks[:1] if 0.25 < mark / top < 0.75}
+    axes.set(ylim=(0, 1.45 * top), yticks=sorted(ticks))
     above: Any = {"size": 9, "pad": 2, "parse_math": False}
-    axes.set_title(f"{shortened(option.name)}, {option.p} in {option.q}", loc="left", **above)
-    count = int(charges(instance, option, rows).sum())
+    axes.set_title(f"{shortened(station.name)}, {station.terms}", loc="left", **above)
+    count = sum(int(charges(instance, option, rows).sum()) for option in station.options)
     emphasis: Any = {"color": _OVER, "weight": "bold"} if count else {"color": _INK}
-    axes.set_title(f"{count:,} over" if count else "ok", loc="right", **above, **emphasis)
+    verdict = f"{count:,} {'off' if station.least else 'over'}" if count else "ok"
+    axes.set_title(verdict, loc="right", **above, **emphasis)
+
+
+def _along(instance: Instance, option: Option, rows: Any) -> tuple[Any, Any, int]:
+    """Windows that end among the following cars count at our last position. Without one, -1."""
+    ends, (cars,) = loads(instance, option, rows)
+    along = np.full(instance.cars, -1)
+    np.maximum.at(along, np.minimum(np.array(ends, int), instance.cars) - 1, cars)
+    return _thinned(np.arange(1, instance.cars + 1), along)
 
 
 def _thinned(positions: Any, values: Any) -> tuple[Any, Any, int]:

@@ -1,21 +1,24 @@
 """A solution as a workbook: the line, with each station's overloads marked, and a summary."""
 
+from itertools import islice
+
 import numpy as np
 
 from instances.formats.tables import line_table, summary_sheet
 from instances.formats.tables.cells import Values
+from instances.formats.tables.line_table import BUILD_ORDER, LACKING, OVERLOADING, TICK
 from instances.formats.tables.workbook_writer import Tab, workbook_bytes
-from instances.instance import Instance, Option
+from instances.instance import Instance
 from instances.solution import Solution
+from instances.stations import Station, stations
 from instances.vehicles import vehicles_in_order
-from rcsp.report import stations
 from rcsp.report.findings import LevelFigures
+from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import kept_rules, repair_lines, unit
 from validation.checker import check, class_numbers
 from validation.windows import in_overloaded_window
 
-_BUILD_ORDER, _OVERLOADING = "build order", "x !"
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
 
 
@@ -24,29 +27,32 @@ def render_workbook(instance: Instance, solution: Solution, levels: list[LevelFi
     table, marked = line_table.values(instance, solution), set[tuple[int, int]]()
     cars = solution.sequences[instance.plans[0].name]
     vehicles = vehicles_in_order(instance, solution) or [""] * len(cars)
-    columns = {_BUILD_ORDER: [vehicle or car for vehicle, car in zip(vehicles, cars, strict=True)]}
+    columns = {BUILD_ORDER: [vehicle or car for vehicle, car in zip(vehicles, cars, strict=True)]}
+    columns = {} if instance.origin.export else columns  # there, each row shows its car
     row, room = class_numbers(instance, [cars]), _MOST_OPTION_CELLS // len(cars) - len(table[0])
-    for option in instance.options[: max(0, room)]:
-        columns[f"{option.name} ({option.p} in {option.q})"] = _ticks(instance, option, row)
+    for station in islice(stations(instance), max(0, room)):
+        columns[line_table.tick_heading(instance, station)] = _ticks(instance, station, row)
     taken = {str(heading).casefold() for heading in table[0]}
     for heading, cells in columns.items():
         if heading.casefold() not in taken:
-            marked |= {(at, len(table[0])) for at, c in enumerate(cells, 1) if c == _OVERLOADING}
+            marked |= {
+                (at, len(table[0])) for at, c in enumerate(cells, 1) if c in (OVERLOADING, LACKING)
+            }
             for line, cell in zip(table, [heading, *cells], strict=True):
                 line.append(cell)
     summary = _summary(instance, solution, levels)
     return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary)])
 
 
-def _ticks(instance: Instance, option: Option, row: np.ndarray) -> list[str]:
-    """A car with the option is marked if it stands in an overloaded window."""
-    is_inside = in_overloaded_window(instance, option, row)[0]
-    has = np.array([option.name in each.options for each in instance.classes])[row[0]]
-    return np.where(has, np.where(is_inside, _OVERLOADING, "x"), "").tolist()
+def _ticks(instance: Instance, station: Station, row: np.ndarray) -> list[str]:
+    """Such a car is marked where there are too many, and any other where there are too few."""
+    is_inside = np.any([in_overloaded_window(instance, o, row)[0] for o in station.options], axis=0)
+    has = np.array([station.is_about(each.options) for each in instance.classes])[row[0]]
+    return np.array(["", LACKING, TICK, OVERLOADING])[2 * has + is_inside].tolist()
 
 
 def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures]) -> Values:
-    verdict, worst = check(instance, solution), stations.peaks(instance, solution)
+    verdict, worst = check(instance, solution), peaks(instance, solution)
     rows: Values = [
         ["day", instance.name],
         ["cars", instance.cars],
@@ -56,17 +62,20 @@ def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures])
     if verdict.valid:
         rows += [["status", "optimal" if solution.lower_bound == verdict.objective else "feasible"]]
         rows += summary_sheet.values(instance, solution)
+    rows += summary_sheet.fingerprints(instance, solution)
     rows += [[], ["station", "ratio", f"{unit(instance)}s", "worst load", "ending at position"]]
-    for option, cars, position, _ in worst:
-        count = sum(counts[option.name] for counts in verdict.violations.values())
-        rows.append([f"station {option.name}", f"{option.p} in {option.q}", count, cars, position])
+    for peak in worst:
+        name, terms, *_ = peak.station
+        count = sum(map(peak.station.count, verdict.violations.values()))
+        rows.append([f"station {name}", terms, count, peak.cars, peak.last])
     if found := remarks(instance, solution)[:_MOST_REMARKS]:
         rows += [[], ["costs extra", "at position", "in" * (len(instance.plans) > 1)]]
         rows += [[each.text, each.position, each.where(instance)] for each in found]
-    sentences = [kept_rules(instance), stations.advice(instance, worst), *repair_lines(solution)]
+    sentences = [kept_rules(instance), advice(instance, worst), *repair_lines(solution)]
     sentences += [
-        f"On the sheet 'line', {_OVERLOADING} marks a car in an overloaded window. The build order "
-        f"and the marks are those of the plan {instance.plans[0].name}.",
+        f"On the sheet 'line', {OVERLOADING} marks a car in an overloaded window"
+        + f", and {LACKING} a stretch with too few" * any(peak.station.least for peak in worst)
+        + f". The marks are those of the plan {instance.plans[0].name}.",
         "To change the order, move whole rows. Then recount with rcsp check.",
     ]
     notes: Values = [["note", each] for each in sentences if each]

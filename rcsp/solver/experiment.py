@@ -1,7 +1,7 @@
 """Turns what `rcsp bench` was given into tasks."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -18,11 +18,12 @@ from validation import catalogue
 METHODS = ("auto", "grasp", "vns", "aco", "cpsat", "highs")
 _CERTAIN_SUFFIXES = (".json", ".dzn", ".param", ".eprime-param")
 _SUFFIXES = (*_CERTAIN_SUFFIXES, ".csv", ".xlsx", ".txt", "")
+Reader = Callable[..., Instance]  # `read`, with the flags that were given
 VARIANTS = ("fleets", "classic", "fitness")
 
 
 def collect(
-    targets: Iterable[str], variant: str, paint: bool = False, measure: str | None = None
+    targets: Iterable[str], variant: str, read: Reader = read, measure: str | None = None
 ) -> list[tuple[Instance, str]]:
     """The instances behind names, groups, files and folders, each with its variant's label."""
     require_one_of("variant", variant, VARIANTS)
@@ -35,7 +36,7 @@ def collect(
             ]
         elif Path(target).exists():
             label = "file, fitness" if variant == "fitness" else "file"
-            found += [(each, label) for each in _instances_at(Path(target), paint)]
+            found += [(each, label) for each in _instances_at(Path(target), read)]
         else:
             fix = suggestion(target, [*groups, *groups["all"]])
             raise InputError(f"{target}: there is no such file, group or benchmark instance. {fix}")
@@ -43,10 +44,10 @@ def collect(
     return [(weighted(with_measure(each, measure)), label) for each, label in found]
 
 
-def _instances_at(path: Path, paint: bool) -> list[Instance]:
+def _instances_at(path: Path, read: Reader) -> list[Instance]:
     """A folder stands for its Renault days and its instance files."""
     if not path.is_dir() or renault.is_day(path):
-        return _read_all(path, paint)
+        return _read_all(path, read)
     entries = [
         each
         for each in sorted(path.iterdir())
@@ -58,7 +59,7 @@ def _instances_at(path: Path, paint: bool) -> list[Instance]:
     found = []
     for entry in entries:
         try:
-            found += _read_all(entry, paint)
+            found += _read_all(entry, read)
         except InputError as error:
             if entry in certain or not certain:
                 raise
@@ -68,9 +69,9 @@ def _instances_at(path: Path, paint: bool) -> list[Instance]:
     return found
 
 
-def _read_all(path: Path, paint: bool) -> list[Instance]:
+def _read_all(path: Path, read: Reader) -> list[Instance]:
     try:
-        return [read(path, paint=paint)]
+        return [read(path)]
     except SeveralProblems as collection:
         return [read(path, name) for name in collection.names]
 

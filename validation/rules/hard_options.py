@@ -6,7 +6,7 @@ import numpy as np
 
 from instances.errors import listed
 from instances.instance import Instance
-from instances.rules.hard_options import words_for
+from instances.stations import stations
 from rcsp_runtime.arrays import Ints
 from validation.rules import RuleCheck
 from validation.windows import in_overloaded_window
@@ -26,10 +26,15 @@ class HardOptions(RuleCheck):
         )
 
     def explain(self, rows: Ints) -> Iterator[str]:
-        for option in (each for each in self.instance.options if each.hard):
-            is_breach = in_overloaded_window(self.instance, option, rows)
-            for plan in np.flatnonzero(is_breach.any(axis=1)).tolist():
-                positions = np.flatnonzero(is_breach[plan]) + 1
-                for near in np.split(positions, np.flatnonzero(np.diff(positions) >= option.q) + 1):
-                    where = f"position{'s' * (len(near) > 1)} {listed(near.tolist())}"
-                    yield f"{self.blame(plan, words_for(option))} at {where}."
+        for station in stations(self.instance):
+            for option in (each for each in station.options if each.hard):
+                is_breach = in_overloaded_window(self.instance, option, rows)
+                for plan in np.flatnonzero(is_breach.any(axis=1)).tolist():
+                    positions = np.flatnonzero(is_breach[plan]) + 1
+                    gaps = np.diff(positions) >= option.q
+                    for near in np.split(positions, np.flatnonzero(gaps) + 1):
+                        where = f" at position{'s' * (len(near) > 1)} {listed(near.tolist())}"
+                        if option is station.least:
+                            such = "too few" if near[-1] + 1 - near[0] > len(near) else "none"
+                            where = f": {such} in positions {near[0]} to {near[-1]}"
+                        yield f"{self.blame(plan, station.words)}{where}."

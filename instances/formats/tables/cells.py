@@ -21,6 +21,7 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FLAG_WITH_DECIMALS = re.compile(r"^([01])[.,]0+$")
 _EXPONENT = re.compile(r"[0-9]([.,][0-9]{1,9})?e\+?0?[0-9]")
 _RATIO = re.compile(rf"([0-9]{{1,9}}) ?(?:[/⁄:]|{'|'.join(BETWEEN_P_AND_Q)}) ?([0-9]{{1,9}})")
+_ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?e\+[0-9]+")  # what a spreadsheet leaves of a long number
 _UNKNOWN_WORD = re.compile(r"[0-9]+ [^0-9]+ [0-9]{1,3}")
 _DATE = re.compile(
     r"[0-9]+([-/.:])[0-9]+\1[0-9]+.*|[0-9]+[-/. ]+[^\W\d]{3,}.*|[^\W\d]{3,}[-/. ]+[0-9]+|[0-9]{5}"
@@ -37,6 +38,8 @@ class Cell(NamedTuple):
     column: int
     sheet: str = ""
     is_merged: bool = False  # with the cell above, whose text it repeats
+    is_typed: bool = False  # a workbook holds it as a number or a date
+    original: str = ""  # as it stood in the file, if the text is tidier
 
     @property
     def word(self) -> str:
@@ -112,6 +115,17 @@ def tidy(text: str) -> str:
     return _BLANKS.sub(" ", text).strip(_INVISIBLE)
 
 
+def word_of(text: str) -> str:
+    """As `Cell.word`."""
+    return Cell(tidy(text), 0, 0).word
+
+
+def text_cell(text: str, row: int, column: int, sheet: str = "") -> Cell:
+    """A cell with the text tidied."""
+    clean = tidy(text)
+    return Cell(clean, row, column, sheet, original="" if clean == text else text)
+
+
 def looks_numeric(cell: Cell) -> bool:
     """Whether the cell was meant as a number, if not a valid one."""
     return (
@@ -170,6 +184,17 @@ def require_names(cells: list[Cell], what: str) -> None:
             raise cell.error(
                 f"the {what} {quoted(cell.text)} is also in {earlier.place}. Name each once."
             )
+
+
+def require_identifiers(cells: list[Cell]) -> None:
+    """Refuse one that is faulty, comes twice, or has lost digits."""
+    for cell in cells:
+        if _ROUNDED.fullmatch(cell.word):
+            raise cell.error(
+                f"a spreadsheet has rounded this identifier to {cell.text}. "
+                "Export the list again, and open it with this column as text."
+            )
+    require_names(cells, "vehicle")
 
 
 def is_ratio(cell: Cell) -> bool:

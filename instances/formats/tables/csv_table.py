@@ -3,14 +3,17 @@
 import csv
 import io
 import re
+from collections.abc import Callable
 
 from instances import limits
 from instances.errors import InputError
-from instances.formats.tables.cells import Cell, Sheet, Values, tidy
+from instances.formats.tables.cells import Row, Sheet, Values, text_cell
 
 _SEPARATORS = ",;\t|"
 # A spreadsheet would run such text as a formula; an apostrophe in front keeps it text.
-_FORMULA = re.compile(r"'*[=+\-@]")
+_FORMULA = re.compile(r"\s*'*[=+\-@]")
+_HARMLESS = re.compile(r"-([0-9]+([.,][0-9]+)?)?")
+_HEAD = 20_000  # letters in which a header is looked for
 
 
 def separator_beside(text: str, keyword: str) -> str | None:
@@ -28,13 +31,28 @@ def separator_beside(text: str, keyword: str) -> str | None:
 
 def read_csv(text: str, keyword: str) -> Sheet:
     """`keyword` is a cell that the table must have; the separator is taken from its line."""
-    separator = separator_beside(text, keyword) or ","
+    return parse_csv(text, separator_beside(text, keyword) or ",")
+
+
+def likeliest_separator(text: str, merit: Callable[[Row], int]) -> str:
+    """The one under which one of the first rows has most merit, and of those the widest."""
+
+    def best_row(separator: str) -> tuple[int, int]:
+        rows = parse_csv(text[:_HEAD], separator).rows.values()
+        return max(((merit(row), len(row)) for row in rows), default=(0, 0))
+
+    return max(_SEPARATORS, key=best_row)
+
+
+def parse_csv(text: str, separator: str) -> Sheet:
+    """A quote may follow a space, as in typed files."""
     limits.require_at_most(limits.TABLE_CELLS, text.count(separator) + text.count("\n"), "cells")
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    is_spaced = bool(re.search(rf'(^|[{separator}]) +"', text, re.M))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=is_spaced)
     rows = {}
     try:
         for number, texts in enumerate(reader):
-            cells = (Cell(_unguarded(tidy(t)), number, at) for at, t in enumerate(texts) if t)
+            cells = (text_cell(_unguarded(t), number, at) for at, t in enumerate(texts) if t)
             if row := {cell.column: cell for cell in cells if cell.text}:
                 rows[number] = row
     except csv.Error as error:
@@ -42,17 +60,20 @@ def read_csv(text: str, keyword: str) -> Sheet:
     return Sheet("", rows)
 
 
-def csv_bytes(values: Values) -> bytes:
+def csv_bytes(values: Values, separator: str = ",") -> bytes:
     """UTF-8. Text beyond ASCII gets the byte-order mark without which Excel misreads it."""
     stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows([_guarded(v) for v in row] for row in values)
+    writer = csv.writer(stream, delimiter=separator, lineterminator="\n")
+    writer.writerows([_guarded(value) for value in row] for row in values)
     text = stream.getvalue()
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
 def _guarded(value: str | int) -> str | int:
-    return "'" + value if isinstance(value, str) and _FORMULA.match(value) else value
+    is_risky = isinstance(value, str) and _FORMULA.match(value) and not _HARMLESS.fullmatch(value)
+    return f"'{value}" if is_risky else value
 
 
 def _unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    bare = text.lstrip()
+    return bare[1:] if bare.startswith("'") and _FORMULA.match(bare[1:]) else text

@@ -10,6 +10,7 @@ from instances.formats.tables.words import (
     CLASS,
     CROSSES,
     DASHES,
+    IF_EXPORT,
     NO,
     PLAIN_NO,
     PLAIN_YES,
@@ -74,7 +75,7 @@ def find_frame(sheets: list[Sheet], notify: Notify) -> Frame:
     if not labelled:
         raise InputError(
             "this is in no format that rcsp knows, and no table with a row named 'ratio'. "
-            "`rcsp example -o orders.xlsx` writes a template."
+            f"{IF_EXPORT} Or start from the template that `rcsp example -o orders.xlsx` writes."
         )
     # A cover sheet may use the word `ratio` without being a table.
     tables = [

@@ -9,9 +9,11 @@ from instances.formats import json_format
 from instances.formats.tables.cells import Sheet, Values, first
 from instances.instance import ACTUAL, Instance
 from instances.solution import Solution
+from instances.vehicles import vehicles_in_order
 
 TITLE = "summary"
 OBJECTIVE, LOWER_BOUND, _PROOF, _SEAL = "objective", "lower bound", "proof", "fingerprint"
+_AS_SAVED = "day and order"
 
 
 def values(instance: Instance, solution: Solution) -> Values:
@@ -24,10 +26,35 @@ def values(instance: Instance, solution: Solution) -> Values:
     return [*rows, [_SEAL, seal]]
 
 
+def fingerprints(instance: Instance, solution: Solution) -> Values:
+    """The row that `saved_fingerprints` reads."""
+    named = replace(solution, vehicles=vehicles_in_order(instance, solution))
+    return [[_AS_SAVED, f"{day_fingerprint(instance)} {order_fingerprint(named)}"]]
+
+
+def saved_fingerprints(sheets: list[Sheet]) -> tuple[str, str]:
+    """Those of the day and of the order when the line was saved, if it says."""
+    day, _, order = _stated(sheets).get(_AS_SAVED, "").partition(" ")
+    return day, order
+
+
+def day_fingerprint(instance: Instance) -> str:
+    """It covers what the line's cells repeat."""
+    export = instance.origin.export
+    cars = sorted(
+        (c.name, sorted(c.options), c.colour, sorted(c.vehicles)) for c in instance.classes
+    )
+    return _digest([cars, export and sorted(export.vehicles.items())])
+
+
+def order_fingerprint(solution: Solution) -> str:
+    """It tells whether any row has moved."""
+    return _digest([sorted(solution.sequences.items()), solution.vehicles])
+
+
 def with_trusted_bound(solution: Solution, sheets: list[Sheet], instance: Instance) -> Solution:
     """A bound outlives moving rows. It falls with the instance, or for a fill with the layout."""
-    rows = [row for sheet in sheets if sheet.name == TITLE for row in sheet.rows.values()]
-    stated = {first(row).text: row[1].text for row in rows if 1 in row}
+    stated = _stated(sheets)
     seal = stated.get(_SEAL)
     if re.fullmatch("[0-9]{1,18}", then := stated.get(OBJECTIVE, "")):
         solution = replace(solution, run=solution.run | {"objective_when_saved": int(then)})
@@ -51,5 +78,13 @@ def _seal(instance: Instance, solution: Solution, figures: list[str], is_fill: b
         day["plans"] = [plan.weight for plan in instance.plans if plan.name == ACTUAL] or [1]
     line = next(iter(solution.sequences.values()))
     layout = [car not in special and car for car in line] if is_fill else []
-    text = json.dumps([day, cars, layout, figures], sort_keys=True)
-    return "id-" + hashlib.sha256(text.encode()).hexdigest()[:20]
+    return _digest([day, cars, layout, figures])
+
+
+def _stated(sheets: list[Sheet]) -> dict[str, str]:
+    rows = [row for sheet in sheets if sheet.name == TITLE for row in sheet.rows.values()]
+    return {first(row).text: row[1].text for row in rows if 1 in row}
+
+
+def _digest(content: object) -> str:
+    return "id-" + hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]

@@ -16,7 +16,7 @@ from instances.formats.tables.cells import (
     at_most,
     first,
     name_in,
-    require_names,
+    require_identifiers,
     yes_or_no,
 )
 from instances.formats.tables.frame import Frame
@@ -36,7 +36,6 @@ from instances.formats.tables.words import (
 )
 from instances.instance import REFERENCE, Instance
 
-_ROUNDED = re.compile(r"[0-9][.,][0-9]+e\+[0-9]+")  # what a spreadsheet leaves of a long number
 _NUMBER = re.compile(r"^[0-9]+$|[0-9]{4}")
 
 
@@ -86,7 +85,7 @@ def read(
     waiting = [row for row in rows if not table.says(row, BUILT)]
     cars = [row for row in waiting if vehicle.column in row]
     class_rows = [row for row in waiting if vehicle.column not in row]
-    _require_identifiers(frame.entries(vehicle, rows))
+    require_identifiers(frame.entries(vehicle, rows))
     columns.sort_columns(frame, rows, class_rows, table.taken, notify)
     options = columns.read_options(frame)
     _drop_traits(frame, cars, notify)
@@ -114,16 +113,6 @@ def _last_batch(table: _Columns, built: list[Row], settings: TableSettings) -> l
         return []
     painted = takewhile(lambda row: heading.column in row, reversed(built))
     return next((list(run) for _, run in groupby(table.colour(row) or "" for row in painted)), [])
-
-
-def _require_identifiers(cells: list[Cell]) -> None:
-    for cell in cells:
-        if _ROUNDED.fullmatch(cell.word):
-            raise cell.error(
-                f"a spreadsheet has rounded this identifier to {cell.text}. "
-                "Export the list again, and open it with this column as text."
-            )
-    require_names(cells, "vehicle")
 
 
 def _drop_traits(frame: Frame, cars: list[Row], notify: Notify) -> None:

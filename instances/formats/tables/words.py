@@ -32,6 +32,11 @@ NEIGHBOURS = re.compile(
     r"|anterior(es)?|precedent[ei])( (cars?|vehicles?|day))?( ?[0-9]+)? ?:?"
 )
 
+IF_EXPORT = (
+    "If it is an order system's export, draft a plant file with `rcsp init FILE -o plant.toml`, "
+    "and add `--plant plant.toml`."
+)
+
 SETTINGS_SHEET = "settings"
 MEASURE, COUNT_ENDS, BATCHES_CONTINUE = "measure", "count ends", "batches continue"
 SWITCHES = COUNT_ENDS, BATCHES_CONTINUE

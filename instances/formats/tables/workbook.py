@@ -23,13 +23,14 @@ from instances.formats.tables.cells import (
     Sheet,
     is_ratio,
     looks_numeric,
-    tidy,
+    text_cell,
 )
 from instances.formats.tables.words import YES, names_settings
 
 _CELL_OR_STRING = re.compile(rb"<(?:\w+:)?(?:c|si|xf)[ >/]")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _CALCULATE_ON_LOAD = re.compile(rb'fullCalcOnLoad="(1|true)"')
+_FIXED = re.compile(r"(0+)(?:\.(0+))?")  # number formats
 _MOST_GRID_CELLS = 20_000_000  # empty ones included
 _MERGED = re.compile(
     rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"'
@@ -75,8 +76,8 @@ def _read(content: bytes) -> list[Sheet]:
     sheets: dict[str, dict[int, Row]] = {}
     reader = _opened(content, results=True)
     for cell, value in _cells(reader):
-        if text := _as_text(value):
-            _put(sheets, cell._replace(text=text))
+        if (cell := _with_text(cell, value)).text:
+            _put(sheets, cell)
     if _FORMULA.search(markup):
         # Programs that cannot calculate save no result, or a 0 and a request to calculate.
         missing = ("", "0") if _CALCULATE_ON_LOAD.search(markup) else ()
@@ -133,11 +134,18 @@ def _cells(reader: _Reader) -> Iterator[tuple[Cell, Any]]:
                     yield Cell("", number, column, sheet.title), value
 
 
-def _as_text(cell: Any) -> str:
-    value = cell.value
-    if type(value) is int and set(cell.number_format) == {"0"}:
-        return str(value).zfill(len(cell.number_format))  # an identifier, shown with its zeros
+def _with_text(place: Cell, stored: Any) -> Cell:
+    value = stored.value
+    if isinstance(value, str | bool):
+        return text_cell(unescape(str(value)), place.row, place.column, place.sheet)
+    text = shown = str(value)
     if isinstance(value, float):
         # Formulas leave dust such as 12.000000000000002. The final 0 rules out thousands.
-        return str(round(value)) if abs(value - round(value)) < 1e-9 else f"{value:.6f}"
-    return tidy(unescape(value) if isinstance(value, str) else str(value))
+        text = str(round(value)) if abs(value - round(value)) < 1e-9 else f"{value:.6f}"
+        shown = f"{value:.15g}"
+    if isinstance(value, int | float) and (fixed := _FIXED.fullmatch(stored.number_format)):
+        if (decimals := len(fixed[2] or "")) and round(value, decimals) == value:
+            shown = f"{value:.{decimals}f}"
+        elif isinstance(value, int):
+            text = shown = text.zfill(len(fixed[1]))  # an identifier, shown with its zeros
+    return place._replace(text=text, is_typed=True, original=shown.removesuffix(" 00:00:00"))

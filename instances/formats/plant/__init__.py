@@ -1,0 +1,1 @@
+"""A plant file, and the order system's exports that it describes."""

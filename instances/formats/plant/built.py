@@ -1,0 +1,44 @@
+"""The cars that are already built: a saved line, or any table with the export's columns."""
+
+from pathlib import Path
+
+from instances.errors import InputError, counted, located
+from instances.formats.files import Notify
+from instances.formats.plant.export import Table, note_left_out, read_table
+from instances.formats.plant.plant_file import Plant
+from instances.formats.tables.cells import Row, first, word_of
+from instances.formats.tables.line_table import SLOT
+
+
+def read_built(
+    path: Path, plant: Plant, named: dict[str, str], export: Table, notify: Notify
+) -> list[Row]:
+    """Oldest first, with their cells in the export's columns."""
+    with located(path):
+        table = read_table(path, named, notify)
+        moved = {table.column(heading): export.column(heading) for heading in named}
+        fleet = {word_of(each.name): export.own_row(each.car) for each in plant.fleet.classes}
+        vehicle, built, strays, slots = table.column(plant.columns.vehicle), [], [], 0
+        for row in table.rows:
+            own = {moved[at]: cell for at, cell in row.items() if at in moved}
+            fills = [fleet[c.word] for at, c in row.items() if at not in moved and c.word in fleet]
+            is_slot = all(cell.word == SLOT for cell in own.values())
+            if vehicle in row or (not is_slot and (fills or len(own) > 1)):
+                table.require_entry(row, plant.paint_column)
+                built.append(own)
+            elif fills:
+                built.append(fills[0])
+                slots += 1
+            elif own and is_slot:
+                raise first(row).error("this slot names no class of the plant's fleet. Fill it in.")
+            else:
+                strays.append(row)
+        if not built:
+            raise InputError("there are no cars under the header. Leave --after out.")
+    note_left_out(strays, f"of {path}, as no cars", notify)
+    if slots:
+        notify(
+            f"{path} has {counted(slots, 'slot')} that count as their first plan's fill. "
+            "`rcsp fill` puts the real fleet order there."
+        )
+    return built

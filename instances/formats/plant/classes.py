@@ -1,0 +1,140 @@
+"""What the rules make of each car, and the classes of equal cars."""
+
+import hashlib
+from itertools import compress, takewhile
+from typing import Any
+
+import numpy as np
+
+from instances import limits
+from instances.errors import InputError, listed, located, quoted
+from instances.formats.plant.conditions import Cars
+from instances.formats.plant.export import Table
+from instances.formats.plant.plant_file import Plant, PlantRule
+from instances.formats.plant.ratios import ratios
+from instances.formats.tables.cells import Row, name_in, word_of
+from instances.formats.tables.values import as_written
+
+_LONGEST_NAME = 80
+
+
+class Traits:
+    """The rows are today's cars, then the fleet's classes, then the built cars."""
+
+    def __init__(self, plant: Plant, table: Table, cars: list[Row], built: list[Row]) -> None:
+        self._plant, self._table, self.today = plant, table, len(cars)
+        self._rows = cars + [table.own_row(each.car) for each in plant.fleet.classes] + built
+        self.first_built = len(self._rows) - len(built)
+        self.cars = Cars(plant, table, self._rows)
+        self.matches = np.zeros((len(self._rows), len(plant.rules)), bool)
+        self.options: list[dict[str, Any]] = []
+        self._sides: list[tuple[int, bool]] = []  # an option's rule, and whether it marks its cars
+        found = []
+        for at, rule in enumerate(plant.rules):
+            with located(f"rule {quoted(rule.name)}"):
+                self.matches[:, at] = self.cars.matching(rule)
+            for limit, options in ratios(rule, int(self.matches[: len(cars), at].sum()), len(cars)):
+                found.append(limit)
+                self.options += options
+                self._sides += [(at, each["name"] == limit.most) for each in options]
+        limits.require_at_most(
+            limits.OPTIONS, len(self.options), "limits, a spread counting twice,"
+        )
+        self.limits = tuple(found)
+        self._spellings: dict[str, str] = {}
+        self.colours = [self._colour(row) for row in self._rows]
+
+    def regular_classes(self) -> tuple[list[dict[str, Any]], dict[str, tuple[str, ...]]]:
+        """Also the rules that give each its due positions. A name lasts from day to day."""
+        groups = self._groups(self._plant.columns.label)
+        if len(groups) > limits.CLASSES - len(self._plant.fleet.classes):
+            groups = self._groups(None)  # the export's own column keeps the label
+        limits.require_at_most(limits.CLASSES, len(groups), "kinds of car, under these rules,")
+        vehicle = self._table.column(self._plant.columns.vehicle)
+        taken, classes, due_rules = {each.name for each in self._plant.fleet.classes}, [], {}
+        for label, members in groups:
+            at, vehicles = members[0], [self._rows[each][vehicle].text for each in members]
+            rules = list(compress(self._plant.rules, self.matches[at].tolist()))
+            name = _name(label, [self.colours[at], *(rule.name for rule in rules)], taken)
+            classes.append(self._class(at, name, demand=len(members), vehicles=vehicles))
+            if due := [rule for rule in rules if rule.positions]:
+                classes[-1] |= _span(due, vehicles)
+                due_rules[name] = tuple(rule.name for rule in due)
+        return sorted(classes, key=lambda each: each["name"]), due_rules
+
+    def special_classes(self) -> list[dict[str, Any]]:
+        """As the instance's field."""
+        classes = []
+        for at, each in enumerate(self._plant.fleet.classes, start=self.today):
+            if self._plant.paint and not self.colours[at]:
+                column = quoted(self._plant.columns.colour)
+                raise InputError(
+                    f"fleet class {quoted(each.name)}: car: it has no {column}. Add it."
+                )
+            least, most = each.between or (0, None)
+            classes.append(self._class(at, each.name, special=True, least=least, most=most))
+        return classes
+
+    def last_built(self, cars: int) -> list[tuple[str, ...]]:
+        """The options of at most so many."""
+        rows = len(self._rows)
+        return [self._options(at) for at in range(max(self.first_built, rows - cars), rows)]
+
+    def paint(self) -> dict[str, Any] | None:
+        """As the instance's field, with the colours spelt as the cars have them."""
+        if not (paint := self._plant.paint):
+            return None
+        changeovers = [
+            dict(each, from_=self._spelt(each.from_), to=self._spelt(each.to))
+            for each in paint.changeovers
+        ]
+        built = self.colours[self.first_built :][::-1]
+        run = list(takewhile(lambda colour: colour == built[0], built))[: limits.CARS]
+        ending = {"previous": next(iter(run), None), "previous_run": len(run)}
+        return dict(paint, changeovers=changeovers, **ending)
+
+    def _groups(self, heading: str | None) -> list[tuple[str, list[int]]]:
+        column = self._table.column(heading) if heading else -1
+        groups: dict[tuple[str, str, bytes], tuple[str, list[int]]] = {}
+        for at, row in enumerate(self._rows[: self.today]):
+            label = as_written(row[column]) if column in row else "car"
+            key = label, self.colours[at], self.matches[at].tobytes()
+            groups.setdefault(key, (label, []))[1].append(at)
+        return list(groups.values())
+
+    def _class(self, at: int, name: str, **fields: Any) -> dict[str, Any]:
+        return dict(name=name, options=self._options(at), colour=self.colours[at] or None, **fields)
+
+    def _options(self, at: int) -> tuple[str, ...]:
+        matches, sides = self.matches[at].tolist(), zip(self.options, self._sides, strict=True)
+        return tuple(each["name"] for each, (rule, marks) in sides if matches[rule] == marks)
+
+    def _colour(self, row: Row) -> str:
+        heading = self._plant.paint_column
+        if not (heading and (cell := row.get(self._table.column(heading)))):
+            return ""
+        return self._spelt(name_in(cell._replace(text=as_written(cell)), "colour"))
+
+    def _spelt(self, colour: str) -> str:
+        """'White' and 'white' are one colour, spelt as it first came."""
+        return self._spellings.setdefault(word_of(colour), colour)
+
+
+def _name(label: str, traits: list[str], taken: set[str]) -> str:
+    """The label and what the rules see in the car. A digest stands for what does not fit."""
+    name = f"{label} ({', '.join(filter(None, traits))})" if any(traits) else label
+    if len(name) > _LONGEST_NAME or name in taken or not name.isprintable():
+        digest = hashlib.sha256(repr([label, *traits]).encode()).hexdigest()[:10]
+        name = f"{''.join(filter(str.isprintable, label[:_LONGEST_NAME]))} ({digest})"
+    taken.add(name)
+    return name
+
+
+def _span(rules: list[PlantRule], vehicles: list[str]) -> dict[str, int]:
+    firsts, lasts = zip(*(rule.positions or () for rule in rules), strict=True)
+    if max(firsts) > min(lasts):
+        raise InputError(
+            f"the rules {listed(rule.name for rule in rules)} leave no position for "
+            f"{listed(vehicles)}. Widen their positions, or exempt these cars with `unless`."
+        )
+    return {"earliest": max(firsts), "latest": min(lasts)}

@@ -1,0 +1,56 @@
+"""Says where a plant file does nothing today, which is how a misspelt value shows."""
+
+import difflib
+
+from instances.errors import quoted
+from instances.formats.files import Notify
+from instances.formats.plant.classes import Traits
+from instances.formats.plant.plant_file import Plant
+from instances.formats.tables.cells import word_of
+from instances.instance import Instance
+from instances.stations import most_cars_with, stations
+
+_ALIKE = 0.65  # how alike a value must be to be offered for one that no car has
+_MOST_COMPARED, _MOST_OFFERS = 2_000, 20
+
+
+def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
+    """A value that no car has is no error, for tomorrow's may."""
+    for rule, matches in zip(plant.rules, traits.matches.T, strict=True):
+        name, fleet = quoted(rule.name), matches[traits.today : traits.first_built]
+        if not matches[: traits.first_built].any():
+            notify(f"The rule {name} matches no car today.")
+        if rule.positions and fleet.any():
+            notify(f"The positions of the rule {name} hold for regular cars alone, not for slots.")
+        if "weight" in rule.model_fields_set and not rule.limits:
+            notify(f"The rule {name} has a weight, but positions are always hard.")
+    tests = list(plant.tests())
+    if plant.paint and plant.columns.colour:
+        colours = tuple(c for each in plant.paint.changeovers for c in (each.from_, each.to))
+        tests.append(("paint.changeovers", plant.columns.colour, colours))
+    absent = {
+        (place, column, str(value)): None
+        for place, column, wanted in tests
+        for value in wanted
+        if not traits.cars.holding(column, value)
+    }
+    for place, column, value in list(absent)[:_MOST_OFFERS]:
+        spelt = {word_of(each): each for each in traits.cars.values(column)[:_MOST_COMPARED][::-1]}
+        if close := difflib.get_close_matches(word_of(value)[:100], spelt, 1, _ALIKE):
+            notify(
+                f"In {place}: no car has {quoted(value)} under {quoted(column)}. "
+                f"Did you mean {quoted(spelt[close[0]])}?"
+            )
+
+
+def note_idle_limits(instance: Instance, notify: Notify) -> None:
+    """Those that no order of the cars can break. One without cars has been noted already."""
+    most = most_cars_with(instance)
+    for station in stations(instance):
+        rule = f"The rule {quoted(station.name)}, {station.terms},"
+        if all(each.p >= each.q for each in station.options):
+            notify(f"{rule} can never bind: every order of any cars keeps it.")
+        elif all(0 < most[o.name] <= o.p or o.p >= o.q for o in station.options):
+            notify(f"{rule} can never bind with today's cars.")
+        elif not (station.options[0].weight or station.options[0].hard):
+            notify(f"{rule} can never bind, as its weight is 0.")

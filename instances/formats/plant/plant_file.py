@@ -1,0 +1,242 @@
+"""The plant file: what stays the same from day to day."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from datetime import date, time
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    ValidationError,
+    model_validator,
+)
+
+from instances import limits
+from instances.errors import InputError, listed, located, quoted
+from instances.fields import Count, Length, Many, Name, Weight, explain, keys_of
+from instances.formats import files
+from instances.formats.files import Notify
+from instances.formats.tables.cells import Cell, ratio
+from instances.instance import Changeover, Paint, Plan, require_adding_up, require_distinct
+
+FORMAT, VERSION = "rcsp-plant", 1
+LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread")
+_FROM_BUILT_CARS = ("previous", "previous_run")
+_MOST_RULES, _MOST_VALUES = 1_000, 100_000
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _plain(value: object) -> object:
+    if not isinstance(value, str | int | float | date | time):
+        raise ValueError(f"{quoted(value)} is no cell's value. Write text, a number or a date")
+    return value
+
+
+def _ratio(value: object) -> tuple[int, int]:
+    try:
+        return ratio(Cell(str(value).strip(), 0, 0))
+    except InputError:
+        raise ValueError(f'{quoted(value)} is no ratio. Write it like "2 in 5"') from None
+
+
+def _span(value: object) -> object:
+    if not (isinstance(value, list) and len(value) == 2):
+        raise ValueError(f"{quoted(value)} is no range. Write two numbers, like [1, 80]")
+    return value
+
+
+def _rising(span: tuple[int, int]) -> tuple[int, int]:
+    if span[0] > span[1]:
+        raise ValueError(f"{span[0]} is above {span[1]}. Write the lower number first")
+    return span
+
+
+Value = Annotated[Any, AfterValidator(_plain)]
+Condition = dict[Name, Annotated[Many[Value], BeforeValidator(_as_list)]]  # all of it must hold
+_Conditions = Annotated[Many[Condition], BeforeValidator(_as_list)]  # any of them
+_Ratio = Annotated[tuple[Count, Length], BeforeValidator(_ratio)]
+_Positions = Annotated[tuple[Length, Length], BeforeValidator(_span), AfterValidator(_rising)]
+_Between = Annotated[tuple[Count, Count], BeforeValidator(_span), AfterValidator(_rising)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Columns(_Table):
+    """The export's headings."""
+
+    vehicle: Name
+    label: Annotated[Name | None, Field(alias="class")] = None
+    colour: Name | None = None
+    codes: Annotated[Many[Name], BeforeValidator(_as_list)] = ()
+
+
+class PlantRule(_Table):
+    """Which cars it is about, and its limits on them."""
+
+    name: Name
+    when: _Conditions = ({},)
+    unless: _Conditions = ()
+    at_most: _Ratio | None = None
+    at_least: _Ratio | None = None
+    gap: Count | None = None
+    run: Count | None = None
+    spread: Length | None = None
+    positions: _Positions | None = None
+    weight: Weight = 1
+    hard: StrictBool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not (self.limits or self.positions):
+            raise ValueError(f"it has no limit. Add one of {listed([*LIMIT_KEYS, 'positions'])}")
+        if self.at_least and self.at_least[0] > self.at_least[1]:
+            raise ValueError("at_least: no window holds more cars than it is long. Swap the two")
+        return self
+
+    @property
+    def limits(self) -> list[str]:
+        """The keys of those that count cars in windows."""
+        return [key for key in LIMIT_KEYS if getattr(self, key) is not None]
+
+
+class FleetClass(_Table):
+    """A special class, as a row of the export."""
+
+    name: Name
+    car: dict[Name, Value] = {}
+    between: _Between | None = None
+
+
+class Fleet(_Table):
+    """The special classes, and either their plans or the slots that their ranges must fill."""
+
+    slots: Count | None = None
+    classes: Many[FleetClass] = ()
+    plans: Many[Plan] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_distinct((each.name for each in self.classes), "the class")
+        totals = {plan.name: sum(plan.demand.values()) for plan in self.plans}
+        if (
+            slots := next(iter(totals.values()), None) if self.slots is None else self.slots
+        ) is None:
+            if self.classes:
+                raise ValueError("slots is missing. Say how many fleet cars a day has")
+            return self
+        if odd := [name for name, total in totals.items() if total != slots]:
+            raise ValueError(f"the plan {quoted(odd[0])} does not add up to {slots}. Correct it")
+        require_adding_up([each.between or (0, None) for each in self.classes], slots)
+        return self
+
+
+class Plant(_Table):
+    """A whole plant file."""
+
+    measure: Literal["windows", "excess"] = "excess"
+    columns: Columns
+    paint: Paint | None = None
+    rules: Many[PlantRule] = ()
+    fleet: Fleet = Fleet()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require_distinct((each.name for each in self.rules), "the rule")
+        values = sum(len(wanted) for *_, wanted in self.tests())
+        limits.require_at_most(_MOST_VALUES, values, "values in rules")
+        if self.paint and not self.columns.colour:
+            raise ValueError("[paint] needs the colours. Name their column as columns.colour")
+        return self
+
+    @property
+    def paint_column(self) -> str | None:
+        """The heading of the colours, if they count."""
+        return self.columns.colour if self.paint else None
+
+    def tests(self) -> Iterator[tuple[str, str, tuple[Any, ...]]]:
+        """The place, the column and the values of each test in the rules."""
+        for rule in self.rules:
+            for key, conditions in (("when", rule.when), ("unless", rule.unless)):
+                for column, wanted in (test for each in conditions for test in each.items()):
+                    yield f"rule {quoted(rule.name)}: {key}", column, wanted
+
+    def named_columns(self) -> dict[str, str]:
+        """Each heading that the file names, and the place that first does."""
+        own = self.columns
+        places = [(own.vehicle, "columns.vehicle"), (own.label, "columns.class")]
+        places += [(own.colour, "columns.colour"), *((each, "columns.codes") for each in own.codes)]
+        places += [(column, place) for place, column, _ in self.tests()]
+        for each in self.fleet.classes:
+            places += [(column, f"fleet class {quoted(each.name)}: car") for column in each.car]
+        named: dict[str, str] = {}
+        for heading, place in places:
+            if heading:
+                named.setdefault(heading, place)
+        return named
+
+
+def read_plant(path: Path, notify: Notify) -> Plant:
+    """Every fault is named by its rule and key."""
+    with located(path):
+        document = _document(files.decode(files.read_bytes(path), notify))
+        paint, rules = document.get("paint"), document.get("rules")
+        if stated := [key for key in _FROM_BUILT_CARS if isinstance(paint, dict) and key in paint]:
+            raise InputError(f"paint.{stated[0]}: it comes from the built cars. Use --after.")
+        limits.require_at_most(_MOST_RULES, len(rules) if isinstance(rules, list) else 0, "rules")
+        try:
+            return Plant.model_validate(document)
+        except ValidationError as error:
+            raise _explained(error, document) from None
+
+
+def _document(text: str) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"this is not valid TOML: {error}. Text, and a column's name with a space in it, need "
+            'straight quotes, as in { "Option codes" = "TB1" }. `rcsp init` drafts a plant file.'
+        ) from None
+    found, version = document.pop("format", FORMAT), document.pop("version", VERSION)
+    if found != FORMAT:
+        raise InputError(f'format: it is {quoted(found)}. A plant file has format = "{FORMAT}".')
+    if type(version) is not int or version != VERSION:
+        fix = "Upgrade rcsp" if type(version) is int and version > VERSION else "Write version = 1"
+        raise InputError(f"version: this rcsp reads {VERSION}, not {quoted(version)}. {fix}.")
+    return document
+
+
+def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
+    tables: Any = {"": Plant, "columns": Columns, "paint": Paint, "changeovers": Changeover}
+    tables |= {"rules": PlantRule, "fleet": Fleet, "classes": FleetClass, "plans": Plan}
+    known = {at: [k for k in keys_of(t) if k not in _FROM_BUILT_CARS] for at, t in tables.items()}
+    message = str(explain(error, known)).replace("an object", "a table, like { key = value }")
+    place, _, cause = message.replace("field", "key", 1).partition(": ")
+    if cause.startswith("unknown key") and place.rpartition(".")[2] in (
+        "measure",
+        "format",
+        "version",
+    ):
+        cause = "this key belongs at the top of the file, above the first [heading]. Move it."
+    place = re.sub(r"(when|unless)\[[0-9]+\]([^\[]*).*", r"\1\2", place)
+    if entry := re.match(r"(rules|fleet\.classes)\[([0-9]+)\]\.?", place):
+        is_rule, at = entry[1] == "rules", int(entry[2])
+        table = (document["rules"] if is_rule else document["fleet"]["classes"])[at]
+        name = quoted(table["name"]) if isinstance(table, dict) and "name" in table else at + 1
+        parts = f"{'rule' if is_rule else 'fleet class'} {name}", place[entry.end() :]
+        place = ": ".join(filter(None, parts))
+    elif place in ("rules", "fleet.classes") and "a list" in cause:
+        cause = f"write double brackets, [[{place}]], above each."
+    return InputError(f"{place}: {cause}" if cause else place)

@@ -1,0 +1,136 @@
+"""Reads a saved line, as people hand it back."""
+
+from collections.abc import Iterable
+
+from instances.errors import InputError, quoted
+from instances.formats.files import Notify
+from instances.formats.tables import summary_sheet
+from instances.formats.tables.cells import Cell, Row, Sheet, find, tidy, word_of
+from instances.formats.tables.line_edits import SavedLine, require_consistent
+from instances.formats.tables.line_table import POSITION, RESIZED, SLOT, own_heading
+from instances.formats.tables.words import CLASS, VEHICLE_HEADINGS
+from instances.instance import ACTUAL, Instance
+from instances.solution import Solution
+from instances.vehicles import Vehicles
+
+
+def keyword(instance: Instance) -> str:
+    """A heading that the line must have."""
+    export = instance.origin.export
+    return word_of(export.headings[export.vehicle_column]) if export else POSITION
+
+
+def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify) -> Solution:
+    """The rows from top to bottom are the order. The orders may have `changed` since."""
+    sheet, at, class_heading, vehicle = _header(sheets, instance)
+    header, known = sheet.rows[at], Vehicles(instance)
+    leading = class_heading or vehicle
+    assert leading
+    position = find(header, word_of(own_heading(instance, POSITION)))
+    others = [cell for cell in header.values() if cell not in (position, class_heading)]
+    plans = _plan_columns(instance, others, leading)
+    used = {leading.column, *plans.values()}
+    rows = [row for number, row in sheet.rows.items() if number > at and used & row.keys()]
+    sheet.note_hidden(rows, notify)
+    vehicles = None
+    if vehicle and known.class_of:
+        vehicles = [known.spelt(sheet.beside(row, vehicle.column).text) for row in rows]
+    if class_heading:
+        own = [sheet.beside(row, class_heading.column) for row in rows]
+    else:
+        cars = zip(rows, vehicles or (), known.classes(vehicles or ()), strict=True)
+        own = [sheet.beside(r, leading.column)._replace(text=v and name) for r, v, name in cars]
+    run = {"resized": True} if find(header, RESIZED) else {}
+    solution = Solution(_sequences(sheet, rows, own, plans, instance), run=run, vehicles=vehicles)
+    saved_day, saved_order = summary_sheet.saved_fingerprints(sheets)
+    changed = changed or saved_day not in ("", summary_sheet.day_fingerprint(instance))
+    line = SavedLine(sheet, header, rows, vehicle, [min(plans.values()), leading.column], solution)
+    require_consistent(line, instance, changed, notify)
+    if position and (cell := _out_of_order(sheet.beside(row, position.column) for row in rows)):
+        if saved_order == summary_sheet.order_fingerprint(solution):
+            raise cell.error(
+                "the positions were renumbered, but no row has moved. To move a car, move its "
+                "whole row, or sort the rows by their new positions."
+            )
+        notify(f"The positions are out of order from {cell.place}. The rows count as they stand.")
+    return solution
+
+
+def _header(sheets: list[Sheet], instance: Instance) -> tuple[Sheet, int, Cell | None, Cell | None]:
+    """Its sheet and row, and the headings of the classes and of the vehicles, one at least."""
+    for word in dict.fromkeys([keyword(instance), POSITION]):
+        for sheet in sheets:
+            if (at := sheet.row_with(word)) is None:
+                continue
+            header = sheet.rows[at]
+            if instance.origin.export and word == keyword(instance):
+                return sheet, at, None, find(header, word)
+            vehicle = next(filter(None, (find(header, each) for each in VEHICLE_HEADINGS)), None)
+            if find(header, CLASS) or (vehicle and any(c.vehicles for c in instance.classes)):
+                return sheet, at, find(header, CLASS), vehicle
+    wanted = "the columns 'position' and 'class'"
+    if instance.origin.export:
+        wanted = f"the column {quoted(keyword(instance))}"
+    raise InputError(
+        f"no header has {wanted}, so this is no sequence. "
+        "Use a file that `rcsp solve -o` wrote, or a plain list of class numbers."
+    )
+
+
+def _sequences(
+    sheet: Sheet, rows: list[Row], owns: list[Cell], plans: dict[str, int], instance: Instance
+) -> dict[str, list[str]]:
+    classes = _Names(each.name for each in instance.classes)
+    regular = {each.name for each in instance.classes if not each.special} - {SLOT}
+
+    def car(row: Row, own: Cell, column: int) -> str:
+        fill = own if column == own.column else sheet.beside(row, column)
+        if not fill.text and own.word in (SLOT, "") and own.text not in classes.exact:
+            raise fill.error("this slot is not filled. Name a special class.")
+        if fill.text and classes(own) in regular and classes(fill) != classes(own):
+            raise fill.error(
+                f"the row is a {quoted(own.text)}, not a slot. Clear the cell, or write 'slot'."
+            )
+        return classes(fill if fill.text else own)
+
+    return {
+        plan: [car(row, own, column) for row, own in zip(rows, owns, strict=True)]
+        for plan, column in plans.items()
+    }
+
+
+class _Names:
+    """Finds a known name despite stray spaces or another letter case."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.exact = {tidy(name): name for name in names}
+        self._loose = {Cell(text, 0, 0).word: name for text, name in self.exact.items()}
+
+    def __call__(self, cell: Cell) -> str:
+        return self.exact.get(cell.text) or self._loose.get(cell.word, cell.text)
+
+
+def _plan_columns(instance: Instance, headings: list[Cell], class_heading: Cell) -> dict[str, int]:
+    names = [plan.name for plan in instance.plans]
+    meant = {own_heading(instance, name): name for name in (ACTUAL, RESIZED, *names)}
+    known = _Names(meant)
+    columns = {meant.get(known(cell), ""): cell.column for cell in headings}
+    if RESIZED in columns:
+        return {ACTUAL: columns[RESIZED]}
+    if ACTUAL in columns and not all(name in columns for name in names):
+        return {ACTUAL: columns[ACTUAL]}
+    if not instance.slots:
+        return dict.fromkeys(names, class_heading.column)
+    for name in names:
+        if name not in columns:
+            raise class_heading.error(
+                f"the header has no column for the plan {quoted(name)}. Add it."
+            )
+    return {name: columns[name] for name in names}
+
+
+def _out_of_order(positions: Iterable[Cell]) -> Cell | None:
+    for expected, cell in enumerate(positions, start=1):
+        if cell.text and cell.text.replace(",", ".").partition(".")[0] != str(expected):
+            return cell
+    return None

@@ -1,0 +1,38 @@
+"""Numbers and dates, which spreadsheets store in one way and people spell in several."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+
+from instances.formats.tables.cells import Cell, word_of
+
+_NUMBER = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
+_DATE = re.compile(r"([0-9]{1,4})([-./])([0-9]{1,2})\2([0-9]{1,4})(?:[ t]00:00(?::00)?)?")
+
+
+def as_written(cell: Cell) -> str:
+    """Tidy, and with a number or date as a person would type it."""
+    return cell.original if cell.is_typed and cell.original else cell.text
+
+
+def is_same(cell: Cell, text: str) -> bool:
+    """Whether the cell may be this text after a trip through a spreadsheet."""
+    if text in (cell.text, cell.original):
+        return True
+    own, other = word_of(as_written(cell)), word_of(text)
+    return own == other or not set(meanings(own)).isdisjoint(meanings(other))
+
+
+def meanings(word: str) -> list[Decimal | date]:
+    """The number or date that a text spells. With slashes, the day or the month may be first."""
+    if _NUMBER.fullmatch(word):
+        return [Decimal(word.replace(",", "."))]
+    found: set[Decimal | date] = set()
+    if match := _DATE.fullmatch(word):
+        a, b, c = (int(match[at]) for at in (1, 3, 4))
+        orders = [(c, b, a), *[(c, a, b)] * (match[2] == "/")] if len(match[4]) == 4 else []
+        for order in [(a, b, c)] if len(match[1]) == 4 else orders:
+            with suppress(ValueError):
+                found.add(date(*order))
+    return sorted(found)

@@ -1,0 +1,78 @@
+"""Each station's worst load, which the count of violations can hide."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.errors import listed
+from instances.instance import Instance, Option
+from instances.solution import Solution
+from instances.stations import Station, stations
+from validation.checker import class_numbers
+from validation.windows import loads
+
+
+class Peak(NamedTuple):
+    """The worst window of one station, in any plan."""
+
+    station: Station
+    option: Option  # the one of its options that is worst off
+    load: int
+    first: int  # the window's positions, as far as they are the day's
+    last: int
+    plan: str
+
+    @property
+    def is_over(self) -> bool:
+        """Whether it breaks the limit."""
+        return self.load > self.option.p
+
+    @property
+    def is_far_above(self) -> bool:
+        """At least twice what the station copes with, and two cars too many."""
+        return self.load >= self.option.p + max(2, self.option.p)
+
+    @property
+    def cars(self) -> int:
+        """Those in the window that the station is about."""
+        return self.station.such_cars(self.option, self.load)
+
+    @property
+    def words(self) -> str:
+        """Such as "none in positions 41 to 48"."""
+        return f"{self.cars or 'none'} in positions {self.first:,} to {self.last:,}"
+
+
+def peaks(instance: Instance, solution: Solution) -> list[Peak]:
+    """For each station that has a window."""
+    rows = class_numbers(instance, [solution.sequences[plan.name] for plan in instance.plans])
+
+    def worst(station: Station) -> Iterator[Peak]:
+        for option in station.options:
+            ends, cars = loads(instance, option, rows)
+            if cars.size:
+                # Of equal windows, one that lies wholly in the day is the easier to find.
+                is_inside = (np.array(ends) >= option.q) & (np.array(ends) <= instance.cars)
+                plan, at = divmod(int((2 * cars + is_inside).argmax()), len(ends))
+                span = max(ends[at] + 1 - option.q, 1), min(ends[at], instance.cars)
+                yield Peak(station, option, int(cars.max()), *span, instance.plans[plan].name)
+
+    found = (list(worst(station)) for station in stations(instance))
+    return [max(each, key=lambda peak: peak.load - peak.option.p) for each in found if each]
+
+
+def advice(instance: Instance, worst: list[Peak]) -> str:
+    """What to do about the stations that are far above their ratio, if there are any."""
+    if not (bunched := [peak.station.name for peak in worst if peak.is_far_above]):
+        return ""
+    steps = []
+    if instance.measure == "windows":
+        steps.append("solve with --measure excess, which charges every car too many")
+    if not instance.following:
+        steps.append("set 'count ends' to yes, so that the day's ends are no cheap place for them")
+    fix = (
+        ", and ".join(steps)
+        or "give these options more weight, or move some of their cars to another day"
+    )
+    return f"Cars bunch up at {listed(bunched)}. To spread them, {fix}."
