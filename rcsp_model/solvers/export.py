@@ -2,6 +2,7 @@
 
 import errno
 import re
+from contextlib import chdir, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +24,13 @@ def write(matrix: Matrix, path: Path) -> None:
         highs.passColName(at, f"{_label(column.source)}_c{at}")
     for at, row in enumerate(matrix.rows):
         highs.passRowName(at, f"{_label(row.source)}_r{at}")
-    if highs.writeModel(str(path)) == highspy.HighsStatus.kError or not _is_whole(path, highs):
-        raise OSError(errno.ENOSPC, "it came out incomplete")
+    # On Windows, HiGHS opens no path with letters beyond ASCII. The name is ours, and has none.
+    with nullcontext() if str(path).isascii() else chdir(path.parent):
+        near = path if str(path).isascii() else Path(path.name)
+        if highs.writeModel(str(near)) == highspy.HighsStatus.kError:
+            raise OSError(errno.EIO, "HiGHS could not open it")
+        if not _is_whole(near, highs):
+            raise OSError(errno.ENOSPC, "it came out incomplete")
 
 
 def _is_whole(path: Path, written: highspy.Highs) -> bool:
