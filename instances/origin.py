@@ -32,7 +32,8 @@ class Origin:
 
     # Built cars of the previous colour, in a table without the setting `batches continue`.
     uncounted_run: int = field(default=0, compare=False)
-    built: tuple[str, ...] = field(default=(), compare=False)  # their identifiers, where known
+    # The identifiers of the built cars, if the format can hold any.
+    built: tuple[str, ...] | None = field(default=None, compare=False)
     export: Export | None = field(default=None, compare=False)
     limits: tuple[Limit, ...] = field(default=(), compare=False)
     # By class: the plant's rules that give it due positions.

@@ -100,7 +100,14 @@ def changed_orders(instance: Instance, solution: Sequences | Solution) -> tuple[
         "Ordered, but not in the sequence": [car for car in known.class_of if car not in placed],
     }
     found = [f"{what}: {listed(cars)}." for what, cars in changes.items() if cars]
-    return (*found, "If the orders have changed, use rcsp repair.") if found else ()
+    found += ["If the orders have changed, use rcsp repair."] * bool(found)
+    positions: dict[str, list[int]] = {}
+    for position, car in enumerate(map(known.spelt, stated or ()), start=1):
+        positions.setdefault(car, []).append(position)
+    repeats = ((car, at) for car, at in positions.items() if car and at[1:])
+    return *(
+        f"The vehicle {quoted(car)} is at positions {listed(at)}." for car, at in repeats
+    ), *found
 
 
 def plan_costs(instance: Instance, verdict: Check) -> dict[str, int]:

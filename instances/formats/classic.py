@@ -9,7 +9,11 @@ from instances.formats import versions
 from instances.instance import Instance
 
 # What the dialects call the numbers of cars, options and classes.
-SIZES = (("n_cars", "numcars"), ("n_options", "numoptions"), ("n_classes", "numclasses", "n_confs"))
+SIZES = (
+    ("n_cars", "numcars", "nbSlots"),
+    ("n_options", "numoptions", "nbOptions"),
+    ("n_classes", "numclasses", "n_confs", "nbConfs"),
+)
 
 
 class Classic(NamedTuple):

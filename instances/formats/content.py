@@ -22,7 +22,7 @@ def content_of(content: bytes, notify: Notify) -> str | list[Sheet]:
     _refuse_other_archives(content)
     from instances.formats.tables.workbook import read_workbook  # slow to import
 
-    return read_workbook(content)
+    return read_workbook(content, notify)
 
 
 def _refuse_other_archives(content: bytes) -> None:

@@ -6,12 +6,12 @@ from pathlib import Path
 from instances.errors import InputError, listed, located
 from instances.formats import csplib, files, json_format, plain_solution, renault, renault_order
 from instances.formats.content import content_of
-from instances.formats.dialects import assignments, documents
+from instances.formats.dialects import assignments, documents, solver_output
 from instances.formats.files import Notify
 from instances.formats.tables import instance_table, line_reader, line_table, summary_sheet
 from instances.formats.tables.cells import Sheet
 from instances.formats.tables.csv_table import read_csv, separator_beside
-from instances.formats.tables.words import IF_EXPORT, RATIO
+from instances.formats.tables.words import COLOUR_HEADINGS, IF_EXPORT, RATIO
 from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import most_cars_with
@@ -49,16 +49,21 @@ def parse_instance(data: bytes, name: str, problem: str | None, notify: Notify) 
         _refuse_problem(problem)
         if documents.is_pycsp3(document):
             return documents.read_pycsp3(document, name)
+        is_foreign = isinstance(document, dict) and "format" not in document
+        if is_foreign and (dialect := assignments.dialect_with(set(document))):
+            return assignments.from_values(document, dialect, name)
         return json_format.instance_from(document, name)
     if isinstance(content, str) and (dialect := assignments.dialect_of(content)):
         _refuse_problem(problem)
         return assignments.read(content, dialect, name)
+    keyword = RATIO
     if isinstance(content, str) and not separator_beside(content, RATIO):
+        keyword = f"(?:{'|'.join(COLOUR_HEADINGS)})"
         if csplib.looks_like(content):
             return csplib.read(content, name, problem, notify)
         _refuse_known_kinds(content)
     _refuse_problem(problem)
-    return instance_table.read(_sheets(content, RATIO), name, notify)
+    return instance_table.read(_sheets(content, keyword), name, notify)
 
 
 def read_solution(
@@ -69,6 +74,8 @@ def read_solution(
         content = content_of(
             files.read_bytes(path / renault.VEHICLES if path.is_dir() else path), notify
         )
+        if isinstance(content, str) and (numbers := solver_output.numbers(content, instance)):
+            return plain_solution.from_numbers(numbers, instance)
         keyword = re.escape(line_reader.keyword(instance))
         if isinstance(content, str) and not separator_beside(content, keyword):
             keyword = line_table.POSITION

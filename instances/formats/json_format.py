@@ -70,7 +70,8 @@ def opened(document: Any, kind: str) -> dict[str, Any]:
     found, version = fields.pop("format", None), fields.pop("version", None)
     if found != kind:
         seen = "it is missing" if found is None else f"it is {quoted(found)}"
-        raise InputError(f'format: {seen}. Give a file that has "format": "{kind}".')
+        other = ", or an object with one list of class numbers" * (kind == SOLUTION)
+        raise InputError(f'format: {seen}. Give a file that has "format": "{kind}"{other}.')
     newest = versions.NEWEST if kind == INSTANCE else VERSION
     if type(version) is int and version > newest:
         raise InputError(

@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import takewhile
 
 from instances import limits
 from instances.errors import InputError, quoted
 from instances.formats.dialects import assignments, statements
+from instances.formats.tables.words import NO_IDLE
 from instances.instance import Instance
 from instances.solution import Solution
 
@@ -17,6 +19,9 @@ _OBJECTIVE = re.compile(
     re.IGNORECASE,
 )
 _LABEL = re.compile(r"^[a-z_ ]{1,30}[:=]", re.IGNORECASE)
+_ROW_LABEL = re.compile(r"^[^:=]{1,30}[:=]")
+_SEPARATOR, _NUMBER = re.compile(r"^\s*-{10,}\s*$", re.M), re.compile("[0-9]+")
+_BLANK = re.compile(r"[_*.\-–]|<>|-1|null|none|idle", re.IGNORECASE)
 _MOST_TITLES = 3
 
 
@@ -24,6 +29,11 @@ def read(text: str, instance: Instance) -> Solution | None:
     """None if the text is no plain solution. A stated objective is kept, for the checker."""
     code = re.sub("#.*", "", statements.without_comments(text))
     limits.require_at_most(limits.TABLE_CELLS, len(code) // 4, "numbers, roughly,")
+    # A solver prints each better solution, and a line of dashes after it.
+    blocks = [b for b in _SEPARATOR.split(code) if len(_NUMBER.findall(b)) >= instance.cars]
+    code = blocks[-1] if blocks[1:] else code
+    if any(_has_blanks(line) for line in code.split("\n")):
+        raise InputError(f"it has blanks. {NO_IDLE}")
     (objective, rows), flags = _rows(code, instance.cars), []
     is_flagged = len(rows) > 1 and all(
         len(row) == 1 + len(instance.options) > 1 and max(row[1:]) <= 1 for row in rows
@@ -35,13 +45,29 @@ def read(text: str, instance: Instance) -> Solution | None:
         numbers = assignments.sequence(code, instance.cars) or []
     if not numbers:
         return None
+    solution = from_numbers(numbers, instance)
+    _require_flags(solution.sequences[instance.plans[0].name], flags, instance)
+    return replace(solution, objective=objective)
+
+
+def from_numbers(numbers: list[int], instance: Instance) -> Solution:
+    """The option matrix may follow the classes, or come first."""
     if len(instance.plans) > 1:
         raise InputError(
             "a plain list is one sequence, and the instance has several plans. Use JSON."
         )
-    names = _class_names(numbers, instance)
-    _require_flags(names, flags, instance)
-    return Solution({instance.plans[0].name: names}, objective)
+    cars, wanted = instance.cars, Counter(instance.demands(instance.plans[0]))
+    if instance.options and len(numbers) == cars * (1 + len(instance.options)):
+        ends = (numbers[:cars], numbers[cars:]), (numbers[-cars:], numbers[:-cars])
+        numbers = next((classes for classes, rest in ends if max(rest) <= 1), numbers)
+    for blank in (0, len(instance.classes), len(instance.classes) + 1):
+        rest = [number for number in numbers if number != blank]
+        if len(numbers) > cars and Counter(_class_names(rest, instance)) == wanted:
+            raise InputError(
+                f"it has {len(numbers)} positions for {cars} cars, with {blank} as a blank. "
+                + NO_IDLE
+            )
+    return Solution({instance.plans[0].name: _class_names(numbers, instance)})
 
 
 def as_text(instance: Instance, solution: Solution) -> str:
@@ -58,6 +84,13 @@ def _rows(code: str, cars: int) -> tuple[int | None, list[list[int]]]:
     titles = list(takewhile(_is_title, lines[:_MOST_TITLES]))
     if lines := lines[len(titles) :]:
         lines[0] = _LABEL.sub("", lines[0])
+    if lines and _NUMBERS.fullmatch(lines[0]) and len(_NUMBER.findall(lines[0])) == cars > 2:
+        flags = _NUMBER.findall(" ".join(_ROW_LABEL.sub("", line) for line in lines[1:]))
+        lines = (
+            lines[:1]
+            if len(flags) > cars and set(flags) <= {"0", "1"} and not len(flags) % cars
+            else lines
+        )
     if not all(map(_NUMBERS.fullmatch, lines)):
         return None, []
     rows = [list(map(int, re.findall("[0-9]+", line))) for line in lines]
@@ -68,6 +101,13 @@ def _rows(code: str, cars: int) -> tuple[int | None, list[list[int]]]:
     if is_headed and (numbers - 1 == cars or len(rows[1]) > 1):
         return rows[0][0], rows[1:]
     return None, rows
+
+
+def _has_blanks(line: str) -> bool:
+    """Whether the line is a list of numbers but for marks of idle positions."""
+    words = re.findall(r"[^\s,;\[\]()]+", _LABEL.sub("", line.strip()))
+    blanks, numbers = sum(map(bool, map(_BLANK.fullmatch, words))), sum(map(str.isdigit, words))
+    return blanks > 0 and numbers > 2 and blanks + numbers == len(words)
 
 
 def _is_title(line: str) -> bool:

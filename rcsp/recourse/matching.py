@@ -9,7 +9,7 @@ from heuristics.repair.search import Change
 from instances.errors import InputError, quoted
 from instances.instance import Instance
 from instances.solution import Solution
-from instances.vehicles import Vehicles
+from instances.vehicles import Vehicles, loosely
 
 SLOT = "slot"
 Wanted = Counter[tuple[str | None, str]]  # by a car's class and vehicle
@@ -77,19 +77,22 @@ def _old_line(instance: Instance, earlier: Solution) -> list[Car]:
 
 
 def _built(instance: Instance, line: list[Car], wanted: Wanted) -> int:
-    """Cars at the very front that have left the list are built by now, if as many are previous.
+    """How far the cars at the very front that have left the list are built by now.
 
-    So are the slots between them, if the plans have that many fewer cars.
+    Identifiers tell. Without them, all are if as many are previous. So are the slots between them,
+    if the plans have that many fewer cars.
     """
+    known = instance.origin.built if any(car.vehicle for car in line) else None
+    on_line = set(map(loosely, known or ()))
     spare_slots = sum(car.name is None for car in line) - wanted[None, ""]
     built = 0
     for at, car in enumerate(line, start=1):
         spare_slots -= car.name is None
         if car[:2] not in wanted:
-            built = at
+            built = at if known is None or loosely(car.vehicle) in on_line else built
         elif car.name is not None or spare_slots < 0:
             break
-    return built if built <= len(instance.previous) else 0
+    return built if known is not None or built <= len(instance.previous) else 0
 
 
 def _still_frozen(front: list[Car], wanted: Wanted, frozen: int) -> int:

@@ -39,7 +39,7 @@ def document():
         (("previous",), [["radio"]], r"previous\[0\]: unknown option"),
         (("plans",), [], "the list is empty"),
         (("plans",), [{"name": str(at)} for at in range(1001)], "1,001 plans is above the limit"),
-        (("version",), 3, "newer than this rcsp reads"),
+        (("version",), 4, "newer than this rcsp reads"),
         (("format",), "rcsp-solution", '"format": "rcsp-instance"'),
     ],
 )
@@ -104,7 +104,7 @@ def test_json_keeps_everything(instance):
 
 
 def test_examples_run_from_10_cars_to_400():
-    assert [rcsp.example(name).cars for name in EXAMPLES] == [10, 120, 80, 20, 200, 400]
+    assert [rcsp.example(name).cars for name in EXAMPLES] == [216, 10, 120, 80, 20, 200, 400]
 
 
 @pytest.mark.parametrize(("classes", "special"), [(1, 1), (5, 1), (15, 3), (16, 4), (30, 6)])

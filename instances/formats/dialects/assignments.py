@@ -15,6 +15,7 @@ _CARS = Classic("option_max_per_block", "option_block_size", "cars_in_class", "c
 _CARSEQ = Classic("max_caps", "k", "n_cars_by_confs", "confs")
 _ESSENCE_PRIME = Classic("optMax", "windowSize", "numberPerClass", "optionsRequired")
 _ESSENCE = Classic("maxcars", "blksize", "quantity", "usage")
+_OPL = Classic("capacity", "capacity", "demand", "option")
 _DELTA, _LEAST = "blksize_delta", "min_caps"
 
 
@@ -24,15 +25,24 @@ def dialect_of(text: str) -> Classic | None:
         return None
     if separator_beside(code := statements.without_comments(text), RATIO):
         return None  # a table, whatever its notes say
-    assigned = statements.assigned_names(code)
-    best = max((_CARS, _CARSEQ, _ESSENCE_PRIME, _ESSENCE), key=lambda d: len(assigned & set(d)))
+    return dialect_with(statements.assigned_names(code))
+
+
+def dialect_with(assigned: set[str]) -> Classic | None:
+    """As `dialect_of`, for the names that a file gives values to."""
+    dialects = _CARS, _CARSEQ, _ESSENCE_PRIME, _ESSENCE, _OPL
+    best = max(dialects, key=lambda names: len(assigned & set(names)))
     return best if len(assigned & set(best)) >= 2 else None
 
 
 def read(text: str, names: Classic, name: str) -> Instance:
     """Statements may come in any order."""
     wanted = {*names, _DELTA, _LEAST, *(key for keys in SIZES for key in keys)}
-    stated = statements.parse(statements.without_comments(text), wanted)
+    return from_values(statements.parse(statements.without_comments(text), wanted), names, name)
+
+
+def from_values(stated: dict[str, Any], names: Classic, name: str) -> Instance:
+    """The values may also be those of MiniZinc's JSON."""
     if names == _ESSENCE and _DELTA in stated and names.q not in stated:
         names = names._replace(q=_DELTA)
     for key in names:
@@ -40,6 +50,8 @@ def read(text: str, names: Classic, name: str) -> Instance:
             raise InputError(f"{key} is missing. Add it, or copy the file again if it is cut off.")
     if any(counts(_entries(stated.get(_LEAST, []), _LEAST), _LEAST)):
         raise InputError(f"{_LEAST}: rcsp knows no least number of cars per window. Set all to 0.")
+    if names == _OPL:
+        return _from_opl(stated, name)
     p, q, demand = (counts(_entries(stated[key], key), key) for key in names[:3])
     if names.q == _DELTA:
         q = [a + b for a, b in zip(p, q, strict=False)] if len(p) == len(q) else q
@@ -47,6 +59,38 @@ def read(text: str, names: Classic, name: str) -> Instance:
     limits.require_at_most(limits.CLASSES, len(demand), "classes")
     table = _table(stated[names.table], names.table, len(demand), len(p))
     return to_instance(name, Classic(p, q, demand, table), names, stated)
+
+
+def _from_opl(stated: dict[str, Any], name: str) -> Instance:
+    """Its table has a row for each option, and `capacity` a row of p and q."""
+    demand, pairs = counts(_entries(stated["demand"], "demand"), "demand"), stated["capacity"]
+    if isinstance(pairs, Call):
+        pairs = _table(
+            pairs,
+            "capacity",
+            len(counts(pairs.arguments[-1] if pairs.arguments else None, "capacity")) // 2,
+            2,
+        )
+    pairs = [counts(pair, "capacity") for pair in _rows(pairs)]
+    if any(len(pair) != 2 for pair in pairs):
+        raise InputError("capacity: each option needs two numbers, p and q. Correct it.")
+    limits.require_at_most(limits.OPTIONS, len(pairs), "options")
+    rows = [
+        counts(row, "option")
+        for row in _rows(_table(stated["option"], "option", len(pairs), len(demand)))
+    ]
+    if list(map(len, rows)) != [len(demand)] * len(pairs):
+        raise InputError(
+            f"option: it needs a row of {len(demand)} for each of {len(pairs)} options. Correct it."
+        )
+    table = [[row[at] for row in rows] for at in range(len(demand))]
+    found = Classic([p for p, _ in pairs], [q for _, q in pairs], demand, table)
+    return to_instance(name, found, _OPL, stated)
+
+
+def _rows(table: Any) -> list[Any]:
+    """A table of one row between bars is parsed as that row."""
+    return table if isinstance(table, list) and all(isinstance(r, list) for r in table) else [table]
 
 
 def dzn_text(instance: Instance) -> str:
@@ -106,5 +150,5 @@ def _table(value: Any, name: str, classes: int, options: int) -> Any:
         value.arguments[:2] == [Call("..", [1, options]), Call("..", [1, classes])]
         and options != classes
     ):
-        raise InputError(f"{name} has a row per option. Give it a row per class.")
+        raise InputError(f"{name} has its rows and columns the wrong way round. Turn it.")
     return [flat[at * options : (at + 1) * options] for at in range(classes)]

@@ -8,11 +8,11 @@ from instances import limits
 from instances.errors import InputError, quoted
 
 _DEEPEST = 8
-_COMMENT = re.compile(r'"[^"\n]*"|[%$][^\n]*|/\*.*?(?:\*/|\Z)', re.S)
+_COMMENT = re.compile(r'"[^"\n]*"|(?:[%$]|//)[^\n]*|/\*.*?(?:\*/|\Z)', re.S)
 _TOKEN = re.compile(r"-->|\.\.|[-+]?[0-9]+(?:\.[0-9]+)?|\w+|\S")
 _ASSIGNMENT = re.compile(r"\bletting\s+(\w+)\s*(?:be\b|=)|\b(\w+)\s*=")
 _WHOLE = re.compile("[0-9]{1,9}")
-_CLOSING = {"[": "]", "(": ")", "{": "}"}
+_CLOSING = {"[": "]", "(": ")", "{": "}", "<": ">"}
 
 
 class Call(NamedTuple):

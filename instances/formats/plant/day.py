@@ -16,6 +16,7 @@ from instances.formats.plant.classes import Traits
 from instances.formats.plant.export import Table, note_left_out, read_table
 from instances.formats.plant.plant_file import Fleet, Plant, read_plant
 from instances.formats.tables.cells import Row, first, require_identifiers
+from instances.formats.tables.totals import TOTAL
 from instances.instance import REFERENCE, Instance, Plan
 from instances.mixes import Ranges, covering_mixes
 from instances.origin import Export, Origin
@@ -69,6 +70,8 @@ def _cars(plant: Plant, table: Table, notify: Notify) -> list[Row]:
     limits.require_at_most(limits.CARS, len(cars), "cars")
     require_identifiers([row[vehicle] for row in cars])
     for row in cars:
+        if TOTAL.fullmatch(row[vehicle].word):
+            raise row[vehicle].error("a row of totals would become a car. Delete it.")
         table.require_entry(row, plant.paint_column)
     if 0 < len(bare := [first(row).text for row in cars if len(row) == 1]) < len(cars) / 2:
         notify(f"Read as cars, though their rows hold nothing else: {listed(bare)}.")

@@ -96,7 +96,8 @@ def read_table(path: Path, named: Mapping[str, str], notify: Notify) -> Table:
     require_names(
         [c._replace(text=c.word) for c in table.header.values() if c.word in words], "column"
     )
-    _require_values(table, {table.column(heading) for heading in named})
+    _require_values(table, read := {table.column(heading) for heading in named})
+    table.sheet.note_hidden_columns(read, notify)
     return table
 
 
@@ -134,7 +135,9 @@ def _missing(nearest: Row, named: Mapping[str, str]) -> InputError:
 def _require_values(table: Table, read: set[int]) -> None:
     last = max(table.header)
     for cell in (cell for row in table.rows for cell in row.values()):
-        if cell.text == UNCOMPUTED or (cell.column in read and _FAULT.fullmatch(cell.text)):
+        if cell.column in read or cell.text == UNCOMPUTED:  # the others are only carried through
+            cell.require_readable()
+        if cell.column in read and _FAULT.fullmatch(cell.text):
             raise cell.error(f"{cell.text} is a formula's error, and no value. Correct it.")
         if cell.column > last and not cell.sheet:
             raise cell.error(

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +11,13 @@ from instances.fields import checked_name
 from instances.formats.files import Notify
 from instances.formats.tables.words import BETWEEN_P_AND_Q, DASHES, NO, YES
 
-UNCOMPUTED = "\0formula"  # the text of a formula that was saved without its result
+# Texts that nothing accepts, so that such a cell is refused exactly if it is read.
+UNCOMPUTED, STRUCK = "\0formula", "\0struck"
+_UNREADABLE = {
+    UNCOMPUTED: "this formula has no saved result. Open the file in a spreadsheet and save it.",
+    STRUCK: "this cell is struck out, but not all of its row. Clear the cell, or strike out or "
+    "delete the whole row.",
+}
 
 _BLANKS = re.compile(r"[\t\n\r\xa0\u202f]+")
 _INVISIBLE = " \u200b\u2060\ufeff\u3000"
@@ -51,20 +58,17 @@ class Cell(NamedTuple):
     @property
     def place(self) -> str:
         """Such as 'cell C7'."""
-        letters, rest = "", self.column + 1
-        while rest:
-            rest, digit = divmod(rest - 1, 26)
-            letters = chr(ord("A") + digit) + letters
         sheet = f"sheet {quoted(self.sheet)}, " if self.sheet else ""
-        return f"{sheet}cell {letters}{self.row + 1}"
+        return f"{sheet}cell {_letters(self.column)}{self.row + 1}"
 
     def error(self, message: str) -> InputError:
         """An error about this cell."""
-        if self.text == UNCOMPUTED:
-            message = (
-                "this formula has no saved result. Open the file in a spreadsheet and save it."
-            )
-        return InputError(f"{self.place}: {message}")
+        return InputError(f"{self.place}: {_UNREADABLE.get(self.text, message)}")
+
+    def require_readable(self) -> None:
+        """Refuse a formula without a result, and a cell that is struck out."""
+        if self.text in _UNREADABLE:
+            raise self.error("")
 
 
 Row = dict[int, Cell]  # by column, without the empty ones
@@ -77,6 +81,15 @@ class Sheet:
     name: str
     rows: dict[int, Row]
     hidden: frozenset[int] = frozenset()  # rows that were hidden or filtered out
+    hidden_columns: frozenset[int] = frozenset()
+
+    def note_hidden_columns(self, read: Iterable[int], notify: Notify) -> None:
+        """Say which of these columns their author may not have seen."""
+        if letters := list(map(_letters, sorted(self.hidden_columns.intersection(read)))):
+            notify(
+                f"Read {counted(len(letters), 'hidden column')}: {listed(letters)}. "
+                "Delete any that should not count."
+            )
 
     def note_hidden(self, rows: list[Row], notify: Notify) -> None:
         """Say which of these rows their author may not have seen."""
@@ -94,7 +107,12 @@ class Sheet:
 
     def beside(self, row: Row, column: int) -> Cell:
         """The row's cell in a column, even if it is empty."""
-        return row.get(column) or Cell("", first(row).row, column, first(row).sheet)
+        near = next(iter(row.values()), Cell("", 0, 0, self.name))
+        return row.get(column) or Cell("", near.row, column, near.sheet)
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def first(row: Row) -> Cell:
@@ -129,7 +147,7 @@ def text_cell(text: str, row: int, column: int, sheet: str = "") -> Cell:
 def looks_numeric(cell: Cell) -> bool:
     """Whether the cell was meant as a number, if not a valid one."""
     return (
-        bool(_NUMERIC.fullmatch(cell.word))
+        bool(_NUMERIC.fullmatch(cell.original if cell.text == STRUCK else cell.word))
         or cell.text == UNCOMPUTED
         or cell.text[:1] in ("#", "=")
     )
@@ -178,11 +196,17 @@ def name_in(cell: Cell, what: str) -> str:
 
 def require_names(cells: list[Cell], what: str) -> None:
     """Refuse a name that is faulty or comes twice."""
+    require_once((cell for cell in cells if name_in(cell, what)), what, "Name each once.")
+
+
+def require_once(cells: Iterable[Cell], what: str, fix: str) -> None:
+    """Refuse a text that comes twice, and name both rows."""
     seen: dict[str, Cell] = {}
     for cell in cells:
-        if (earlier := seen.setdefault(name_in(cell, what), cell)) is not cell:
+        if (earlier := seen.setdefault(cell.text, cell)) is not cell:
+            rows = f", so in rows {earlier.row + 1} and {cell.row + 1}" * (earlier.row != cell.row)
             raise cell.error(
-                f"the {what} {quoted(cell.text)} is also in {earlier.place}. Name each once."
+                f"the {what} {quoted(cell.text)} is also in {earlier.place}{rows}. {fix}"
             )
 
 

@@ -8,6 +8,7 @@ from instances.formats.tables import ratio_sheet
 from instances.formats.tables.cells import Cell, Row, Sheet, find, first, is_ratio, looks_numeric
 from instances.formats.tables.words import (
     CLASS,
+    COLOUR_HEADINGS,
     CROSSES,
     DASHES,
     IF_EXPORT,
@@ -23,6 +24,10 @@ from instances.formats.tables.words import (
     YES,
 )
 
+NO_TABLE = (
+    "this is in no format that rcsp knows, and no table with a row named 'ratio' or a paint "
+    f"setting. {IF_EXPORT} Or start from the template that `rcsp example -o orders.xlsx` writes."
+)
 _UNITS = frozenset({"", "unit", "units", "unité", "einheit", "unidad", "unità"})
 _HEADER_DEPTH = 50  # rows that are searched for a header whose ratios are on another sheet
 
@@ -72,11 +77,6 @@ class Frame:
 def find_frame(sheets: list[Sheet], notify: Notify) -> Frame:
     """From the one sheet that has a row named `ratio`, or whose ratios are on a sheet apart."""
     labelled = [(sheet, at) for sheet in sheets if (at := sheet.row_with(RATIO)) is not None]
-    if not labelled:
-        raise InputError(
-            "this is in no format that rcsp knows, and no table with a row named 'ratio'. "
-            f"{IF_EXPORT} Or start from the template that `rcsp example -o orders.xlsx` writes."
-        )
     # A cover sheet may use the word `ratio` without being a table.
     tables = [
         (s, at) for s, at in labelled if any(c.text[:1].isdigit() for c in s.rows[at].values())
@@ -88,7 +88,7 @@ def find_frame(sheets: list[Sheet], notify: Notify) -> Frame:
             f"the sheets {one} and {other} both hold an order table. Delete or hide one."
         )
     frame = None if tables else _with_ratios_apart(sheets, labelled)
-    frame = frame or _with_ratio_row(*(tables or labelled)[0])
+    frame = frame or (_with_ratio_row(*(tables or labelled)[0]) if labelled else _of_paint(sheets))
     frame.body = [row for row in frame.body if any(c.text.strip("-–") for c in row.values())]
     _clear_placeholders(frame)
     _take_weights(frame, notify)
@@ -106,6 +106,20 @@ def _with_ratio_row(sheet: Sheet, ratio_row: int) -> Frame:
     frame.above = [row for at, row in sheet.rows.items() if at < header_row]
     frame.body = [row for at, row in sheet.rows.items() if at > header_row and at != ratio_row]
     return frame
+
+
+def _of_paint(sheets: list[Sheet]) -> Frame:
+    """A paint shop's table has no ratios. Its header names the colours, and the cars or classes."""
+    for sheet in sheets:
+        for at, row in list(sheet.rows.items())[:_HEADER_DEPTH]:
+            words = {cell.word for cell in row.values()}
+            if not (
+                words.isdisjoint(COLOUR_HEADINGS) or words.isdisjoint((CLASS, *VEHICLE_HEADINGS))
+            ):
+                frame = _joined(sheet, at, {})
+                frame.name_column = (frame.heading(*VEHICLE_HEADINGS, CLASS) or first(row)).column
+                return frame
+    raise InputError(NO_TABLE)
 
 
 def _header_row(sheet: Sheet, label: Cell) -> int:

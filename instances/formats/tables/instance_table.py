@@ -2,20 +2,24 @@
 
 from typing import Any
 
+from instances.errors import InputError, quoted
 from instances.formats.files import Notify
 from instances.formats.tables import order_table, settings, vehicle_list
 from instances.formats.tables.cells import Sheet, Values
-from instances.formats.tables.frame import find_frame
-from instances.formats.tables.kind import vehicle_column
+from instances.formats.tables.frame import NO_TABLE, Frame, find_frame
+from instances.formats.tables.kind import is_demand, vehicle_column
 from instances.formats.tables.words import (
     BUILT,
     CLASS,
     COLOUR,
     DUE,
+    LIST_HEADINGS,
+    NO,
     RATIO,
     SPECIAL,
     VEHICLE,
     WEIGHT,
+    YES,
 )
 from instances.instance import Instance
 
@@ -24,9 +28,34 @@ def read(sheets: list[Sheet], name: str, notify: Notify) -> Instance:
     """An order table or a vehicle list."""
     frame = find_frame(sheets, notify)
     chosen = settings.read(sheets, frame, notify)
+    if not frame.ratios:
+        _require_paint_alone(frame, chosen)
     if vehicle := vehicle_column(frame, notify):
-        return vehicle_list.read(frame, vehicle, chosen, name, notify)
-    return order_table.read(frame, chosen, name, notify)
+        instance = vehicle_list.read(frame, vehicle, chosen, name, notify)
+    else:
+        instance = order_table.read(frame, chosen, name, notify)
+    own = [
+        vehicle,
+        chosen.colour_column(frame),
+        *(frame.heading(*h) for h in LIST_HEADINGS.values()),
+    ]
+    read = (each.column for each in (*own, *frame.options, *frame.plans) if each)
+    frame.sheet.note_hidden_columns([frame.name_column, *read], notify)
+    return instance
+
+
+def _require_paint_alone(frame: Frame, chosen: settings.TableSettings) -> None:
+    """Without its ratio row, a table's options would pass for notes."""
+    if chosen.paint is None:
+        raise InputError(NO_TABLE)
+    known = [frame.heading(*each) for each in LIST_HEADINGS.values()]
+    for heading in (each for each in frame.header.values() if each not in known):
+        words = {cell.word for cell in frame.entries(heading, frame.body)}
+        if words & YES and words <= YES | NO and not is_demand(heading):
+            raise heading.error(
+                f"{quoted(heading.text)} looks like an option, but no row is named 'ratio'. Add "
+                "one under the header, or delete the column."
+            )
 
 
 def is_list(instance: Instance) -> bool:

@@ -59,6 +59,11 @@ def vehicle_column(frame: Frame, notify: Notify) -> Cell | None:
     return None
 
 
+def is_demand(heading: Cell) -> bool:
+    """Whether the heading says that its numbers count cars."""
+    return bool(_DEMAND.search(heading.word))
+
+
 def describes_cars(heading: Cell) -> bool:
     """Whether the numbers under this heading tell about a car, and cannot count cars."""
     return bool(_TRAITS.fullmatch(heading.word))

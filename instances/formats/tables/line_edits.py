@@ -7,7 +7,13 @@ from typing import NamedTuple
 from instances.errors import InputError, listed, quoted
 from instances.formats.files import Notify
 from instances.formats.tables.cells import Cell, Row, Sheet, find, first, word_of
-from instances.formats.tables.line_table import BUILD_ORDER, LACKING, SLOT, TICK, tick_heading
+from instances.formats.tables.line_table import (
+    BUILD_ORDER,
+    LACKING,
+    TICK,
+    export_row,
+    tick_heading,
+)
 from instances.formats.tables.values import as_written, is_same
 from instances.formats.tables.words import COLOUR, NO
 from instances.instance import Instance
@@ -120,15 +126,13 @@ def _in_colours(line: SavedLine, instance: Instance) -> Iterator[_Clash]:
 def _in_export(line: SavedLine, instance: Instance) -> Iterator[_Clash]:
     export = instance.origin.export
     assert export
-    for place in set(export.read_columns) - {export.vehicle_column}:
-        heading = find(line.header, word_of(export.headings[place]))
-        for row, vehicle, name in line.cars() if heading else ():
-            cell = line.sheet.beside(row, heading.column if heading else 0)
-            meant = (export.vehicles.get(vehicle) or export.fleet.get(name) or export.headings)[
-                place
-            ]
-            if not is_same(cell, meant) and (vehicle or cell.word not in ("", SLOT)):
-                yield cell, meant
+    places = set(export.read_columns) - {export.vehicle_column}
+    headings = {at: find(line.header, word_of(export.headings[at])) for at in places}
+    for row, vehicle, name in line.cars():
+        meant = export_row(export, vehicle, name, len(line.solution.sequences))
+        for at, heading in headings.items():
+            if heading and not is_same(cell := line.sheet.beside(row, heading.column), meant[at]):
+                yield from [(cell, meant[at])] * bool(vehicle or cell.text)
 
 
 def _in_ticks(line: SavedLine, instance: Instance) -> Iterator[_Clash]:

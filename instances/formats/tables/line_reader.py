@@ -5,10 +5,20 @@ from collections.abc import Iterable
 from instances.errors import InputError, quoted
 from instances.formats.files import Notify
 from instances.formats.tables import summary_sheet
-from instances.formats.tables.cells import Cell, Row, Sheet, find, tidy, word_of
+from instances.formats.tables.cells import (
+    Cell,
+    Row,
+    Sheet,
+    find,
+    first,
+    looks_numeric,
+    require_once,
+    tidy,
+    word_of,
+)
 from instances.formats.tables.line_edits import SavedLine, require_consistent
 from instances.formats.tables.line_table import POSITION, RESIZED, SLOT, own_heading
-from instances.formats.tables.words import CLASS, VEHICLE_HEADINGS
+from instances.formats.tables.words import CLASS, NO_IDLE, VEHICLE_HEADINGS
 from instances.instance import ACTUAL, Instance
 from instances.solution import Solution
 from instances.vehicles import Vehicles
@@ -31,10 +41,22 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
     plans = _plan_columns(instance, others, leading)
     used = {leading.column, *plans.values()}
     rows = [row for number, row in sheet.rows.items() if number > at and used & row.keys()]
+    read_columns = used | ({vehicle.column} if vehicle else set())
+    for cell in (row[column] for row in rows for column in read_columns & row.keys()):
+        cell.require_readable()
     sheet.note_hidden(rows, notify)
+    sheet.note_hidden_columns(read_columns, notify)
+    if position and rows:
+        _refuse_blanks(sheet, position, range(at, first(rows[-1]).row), used)
     vehicles = None
     if vehicle and known.class_of:
         vehicles = [known.spelt(sheet.beside(row, vehicle.column).text) for row in rows]
+        cells = (
+            row[vehicle.column]._replace(text=v)
+            for row, v in zip(rows, vehicles, strict=True)
+            if v in known.class_of
+        )
+        require_once(cells, "vehicle", "Delete one of the two rows.")
     if class_heading:
         own = [sheet.beside(row, class_heading.column) for row in rows]
     else:
@@ -46,13 +68,13 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
     changed = changed or saved_day not in ("", summary_sheet.day_fingerprint(instance))
     line = SavedLine(sheet, header, rows, vehicle, [min(plans.values()), leading.column], solution)
     require_consistent(line, instance, changed, notify)
-    if position and (cell := _out_of_order(sheet.beside(row, position.column) for row in rows)):
+    if position and (odd := _out_of_order(sheet.beside(row, position.column) for row in rows)):
         if saved_order == summary_sheet.order_fingerprint(solution):
-            raise cell.error(
+            raise odd.error(
                 "the positions were renumbered, but no row has moved. To move a car, move its "
                 "whole row, or sort the rows by their new positions."
             )
-        notify(f"The positions are out of order from {cell.place}. The rows count as they stand.")
+        notify(f"The positions are out of order from {odd.place}. The rows count as they stand.")
     return solution
 
 
@@ -127,6 +149,12 @@ def _plan_columns(instance: Instance, headings: list[Cell], class_heading: Cell)
                 f"the header has no column for the plan {quoted(name)}. Add it."
             )
     return {name: columns[name] for name in names}
+
+
+def _refuse_blanks(sheet: Sheet, position: Cell, rows: range, used: set[int]) -> None:
+    for row in (row for at, row in sheet.rows.items() if at in rows[1:]):
+        if not used & row.keys() and looks_numeric(cell := sheet.beside(row, position.column)):
+            raise cell.error(f"this position is blank. {NO_IDLE}")
 
 
 def _out_of_order(positions: Iterable[Cell]) -> Cell | None:

@@ -21,7 +21,7 @@ def values(instance: Instance, solution: Solution) -> Values:
     columns: Values = [[own_heading(instance, POSITION), *range(1, len(first) + 1)]]
     if export:
         cars = zip(vehicles or [""] * len(first), first, strict=True)
-        rows = [export.headings, *(export_row(instance, export, *car) for car in cars)]
+        rows = [export.headings, *(export_row(export, *car, len(sequences)) for car in cars)]
         columns += map(list, zip(*rows, strict=True))
     else:
         columns.append([CLASS, *(SLOT if name in special else name for name in first)])
@@ -36,11 +36,11 @@ def values(instance: Instance, solution: Solution) -> Values:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def export_row(instance: Instance, export: Export, vehicle: str, name: str) -> tuple[str, ...]:
+def export_row(export: Export, vehicle: str, name: str, plans: int) -> tuple[str, ...]:
     """A slot shows its class's own columns once there is only one fill. It has no identifier."""
     if vehicle in export.vehicles:
         return export.vehicles[vehicle]
-    own = export.fleet.get(name) if len(instance.plans) == 1 else None
+    own = export.fleet.get(name) if plans == 1 else None
     cells = own or [SLOT * (at == export.class_column) for at in range(len(export.headings))]
     return tuple("" if at == export.vehicle_column else cell for at, cell in enumerate(cells))
 

@@ -1,15 +1,26 @@
 """The planner's order table: a row per class, a column per option and per plan."""
 
+import re
+from itertools import pairwise
+
 from instances import limits
 from instances.errors import InputError, quoted
 from instances.formats.files import Notify
 from instances.formats.tables import columns, totals
-from instances.formats.tables.cells import Row, first, looks_numeric
+from instances.formats.tables.cells import Row, first, looks_numeric, whole_number
 from instances.formats.tables.frame import Frame
-from instances.formats.tables.kind import describes_cars
+from instances.formats.tables.kind import describes_cars, is_demand
 from instances.formats.tables.settings import TableSettings
-from instances.formats.tables.words import NEIGHBOURS, SPECIAL
+from instances.formats.tables.words import IF_EXPORT, NEIGHBOURS, SPECIAL
 from instances.instance import Instance
+
+_NUMBERING = re.compile(
+    r"#|№|n°|\b(nr?|no|num(ber|mer|[eé]ro)?|seq\w*|pos(ition)?|row|line|item|index|id|rank|lfd)\b"
+)
+_COUNTING = re.compile(
+    r"\bof\b|\bde\b|menge|anzahl|stück|bedarf|quantit|cantidad|aantal|amount|day|tag\b|week|shift"
+)
+_STEADY_ROWS = 4  # so many numbers in equal steps are hardly demands
 
 
 def read(frame: Frame, settings: TableSettings, name: str, notify: Notify) -> Instance:
@@ -29,6 +40,7 @@ def read(frame: Frame, settings: TableSettings, name: str, notify: Notify) -> In
                 f"a row named {quoted(label.text)} would become cars to build. Cars already on the "
                 "line go in a vehicle list, with yes under 'built'. If it is a class, rename it."
             )
+    _refuse_running_numbers(frame, rows)
     options = columns.read_options(frame)
     classes, plans = columns.read_classes(frame, rows, list(map(frame.name, rows)))
     colours = map(columns.Colours(frame, colour), rows)
@@ -54,3 +66,24 @@ def _require_demands(frame: Frame) -> None:
     if all(map(describes_cars, frame.plans)):
         what = quoted(frame.plans[0].text)
         raise frame.plans[0].error(f"{what} cannot be the number of cars, and no column is. {fix}")
+
+
+def _refuse_running_numbers(frame: Frame, rows: list[Row]) -> None:
+    """Several plans of one total are real, and so is one beside a column `special`."""
+    heading, *others = frame.plans
+    if others or frame.heading(SPECIAL) or is_demand(heading) or _COUNTING.search(heading.word):
+        return
+    numbers = [whole_number(frame.cell(row, heading)) for row in rows]
+    steps, ranked = ({b - a for a, b in pairwise(each)} for each in (numbers, sorted(numbers)))
+    is_steady = (len(steps) == 1 and len(rows) >= _STEADY_ROWS) or (
+        ranked == {1} and len(rows) > _STEADY_ROWS
+    )
+    if (
+        ranked
+        and 0 not in ranked
+        and (is_steady or _NUMBERING.search(heading.word.replace("_", " ")))
+    ):
+        raise heading.error(
+            f"the column {quoted(heading.text)} looks like running numbers. If it counts cars, "
+            f"head it 'demand'. If each row is one car, head the identifiers 'VIN'. {IF_EXPORT}"
+        )

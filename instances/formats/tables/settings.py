@@ -42,9 +42,13 @@ class TableSettings:
         return None if self.paint is None else heading
 
     def fields(
-        self, options: list[dict[str, Any]], built: list[list[str]], last_batch: Sequence[str] = ()
+        self,
+        options: list[dict[str, Any]],
+        built: list[list[str]],
+        last_batch: Sequence[str] = (),
+        identifiers: tuple[str, ...] | None = None,
     ) -> dict[str, Any]:
-        """The instance's fields, given the built cars, and the colours of their last batch."""
+        """The instance's fields, given the built cars, their last batch and their names."""
         reach = min(max((each["q"] for each in options), default=1), limits.CARS) - 1
         padding: list[list[str]] = [[] for _ in range(reach if self.counts_ends else 0)]
         running = {"previous_run": len(last_batch)} if self.batches_continue else {}
@@ -54,7 +58,7 @@ class TableSettings:
             "previous": padding[len(built) :] + built,
             "following": padding,
             "paint": None if self.paint is None else self.paint | ending,
-            "origin": Origin(uncounted_run=len(last_batch) * (self.batches_continue is None)),
+            "origin": Origin(len(last_batch) * (self.batches_continue is None), identifiers),
         }
 
 

@@ -18,7 +18,7 @@ def as_written(cell: Cell) -> str:
 
 def is_same(cell: Cell, text: str) -> bool:
     """Whether the cell may be this text after a trip through a spreadsheet."""
-    if text in (cell.text, cell.original):
+    if text == (cell.original or cell.text):
         return True
     own, other = word_of(as_written(cell)), word_of(text)
     return own == other or not set(meanings(own)).isdisjoint(meanings(other))

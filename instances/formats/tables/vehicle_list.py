@@ -98,12 +98,13 @@ def read(
     regular = _grouped(table, cars, {each["name"] for each in fleet})
     fleet = [each | table.rules(row) for each, row in zip(fleet, class_rows, strict=True)]
     previous = [columns.options_of(frame, row) for row in built]
+    identifiers = tuple(cell.text for cell in frame.entries(vehicle, built))
     return Instance(
         name=name,
         options=options,
         classes=regular + fleet,
         plans=plans or [{"name": REFERENCE}],
-        **settings.fields(options, previous, _last_batch(table, built, settings)),
+        **settings.fields(options, previous, _last_batch(table, built, settings), identifiers),
     )
 
 

@@ -37,6 +37,8 @@ IF_EXPORT = (
     "and add `--plant plant.toml`."
 )
 
+NO_IDLE = "rcsp knows no idle positions: a line has a car at each. Take the blanks out."
+
 SETTINGS_SHEET = "settings"
 MEASURE, COUNT_ENDS, BATCHES_CONTINUE = "measure", "count ends", "batches continue"
 SWITCHES = COUNT_ENDS, BATCHES_CONTINUE

@@ -5,7 +5,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from itertools import product
+from itertools import compress, product
+from operator import not_
 from typing import Any
 
 from openpyxl.reader.excel import ExcelReader
@@ -15,18 +16,31 @@ from openpyxl.xml.constants import SHARED_STRINGS
 from openpyxl.xml.functions import iterparse
 
 from instances import limits
-from instances.errors import InputError
+from instances.errors import InputError, counted, listed, quoted
+from instances.formats.files import Notify
 from instances.formats.tables.cells import (
+    STRUCK,
     UNCOMPUTED,
     Cell,
     Row,
     Sheet,
+    first,
     is_ratio,
     looks_numeric,
     text_cell,
 )
+from instances.formats.tables.markup import (
+    STRIKE,
+    Runs,
+    Stored,
+    hidden_columns,
+    hidden_rows,
+    runs_of,
+    stored_cells,
+)
 from instances.formats.tables.words import YES, names_settings
 
+Place = tuple[int, int]  # row and column
 _CELL_OR_STRING = re.compile(rb"<(?:\w+:)?(?:c|si|xf)[ >/]")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _CALCULATE_ON_LOAD = re.compile(rb'fullCalcOnLoad="(1|true)"')
@@ -35,30 +49,32 @@ _MOST_GRID_CELLS = 20_000_000  # empty ones included
 _MERGED = re.compile(
     rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"'
 )
-_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*?hidden="(?:1|true)")[^>]*?\br="([0-9]{1,7})"')
+_CONDITIONAL_FORMATS = re.compile(rb"<(?:\w+:)?dxfs[ >].*</(?:\w+:)?dxfs>", re.S)
 
 
 class _Reader(ExcelReader):
     """Leaves shared text escaped, as inline text is. openpyxl would undo half of the escaping."""
 
     def read_strings(self) -> None:
+        self.rich: dict[str, Runs] = {}
         if (part := self.package.find(SHARED_STRINGS)) is None:
             return
         with self.archive.open(part.PartName[1:]) as source:
             for _, node in iterparse(source):
                 if node.tag.endswith("}si"):
-                    runs = node.findall("{*}t") + node.findall("{*}r/{*}t")
-                    text = "".join(unescape(run.text or "") for run in runs)
+                    if (runs := runs_of(node))[1:]:
+                        self.rich[str(len(self.shared_strings))] = runs
+                    text = "".join(text for text, _ in runs)
                     self.shared_strings.append(text.replace("_", "_x005F_"))
                     node.clear()
 
 
-def read_workbook(content: bytes) -> list[Sheet]:
+def read_workbook(content: bytes, notify: Notify) -> list[Sheet]:
     """The sheets that are not hidden, and the settings. Formulas give their saved results."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not use
-            return _read(content)
+            return _read(content, notify)
     except InputError:
         raise
     except Exception as error:  # a damaged archive can fail in any way inside the library
@@ -67,30 +83,82 @@ def read_workbook(content: bytes) -> list[Sheet]:
         ) from None
 
 
-def _read(content: bytes) -> list[Sheet]:
+def _read(content: bytes, notify: Notify) -> list[Sheet]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         limits.require_at_most(limits.UNPACKED_BYTES, size, "bytes unpacked")
         markup = b"".join(map(archive.read, archive.infolist()))
     limits.require_at_most(limits.TABLE_CELLS, len(_CELL_OR_STRING.findall(markup)), "cells")
-    sheets: dict[str, dict[int, Row]] = {}
-    reader = _opened(content, results=True)
-    for cell, value in _cells(reader):
-        if (cell := _with_text(cell, value)).text:
-            _put(sheets, cell)
-    if _FORMULA.search(markup):
-        # Programs that cannot calculate save no result, or a 0 and a request to calculate.
-        missing = ("", "0") if _CALCULATE_ON_LOAD.search(markup) else ()
-        for cell, value in _cells(_opened(content, results=False)):
-            saved = sheets.get(cell.sheet, {}).get(cell.row, {}).get(cell.column, cell)
-            if value.data_type == "f" and saved.text in missing:
-                _put(sheets, cell._replace(text=UNCOMPUTED))
-    parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
-    return [_sheet(name, rows, reader.archive.read(parts[name])) for name, rows in sheets.items()]
+    reader = _Reader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    reader.read()
+    has_strikes = bool(STRIKE.search(markup))
+    if (
+        has_strikes
+        and (formats := _CONDITIONAL_FORMATS.search(markup))
+        and STRIKE.search(formats[0])
+    ):
+        notify("What a conditional format strikes out still counts. Delete what should not.")
+    # Programs that cannot calculate save no result, or a 0 and a request to calculate.
+    no_result = (None, "0") if _CALCULATE_ON_LOAD.search(markup) else (None,)
+    parts, sheets = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}, []
+    for name, cells in _cells(reader):
+        own, rows, struck = reader.archive.read(parts[name]), dict[int, Row](), dict[Place, str]()
+        for cell, stored in cells:
+            rows.setdefault(cell.row, {})[cell.column] = cell
+            if has_strikes and stored.font.strike:
+                struck[cell.row, cell.column] = ""
+        for each in stored_cells(own, reader.rich) if has_strikes or _FORMULA.search(own) else ():
+            if each.is_formula and each.result in no_result:
+                rows.setdefault(each.row, {})[each.column] = Cell(UNCOMPUTED, *each[:2], name)
+            elif each.runs and each.column in rows.get(each.row, ()):
+                _strike_runs(each, struck)
+        if rows := _without_struck(rows, struck, notify):
+            sheets.append(_sheet(name, rows, own))
+    return sheets
+
+
+def _strike_runs(cell: Stored, struck: dict[Place, str]) -> None:
+    is_font_struck = struck.pop(cell[:2], None) is not None
+    marks = [is_font_struck if own is None else own for _, own in cell.runs]
+    if any(text.strip() for text, _ in compress(cell.runs, marks)):
+        struck[cell[:2]] = "".join(text for text, _ in compress(cell.runs, map(not_, marks)))
+
+
+def _without_struck(
+    rows: dict[int, Row], struck: dict[Place, str], notify: Notify
+) -> dict[int, Row]:
+    """`struck` has what is left of each cell with struck text. Only a whole row can just go."""
+    gone, cut = [], []
+    for at in sorted({row for row, _ in struck}):
+        left = {
+            c: text_cell(struck[at, c], *rows[at][c][1:4]) for c in rows[at] if (at, c) in struck
+        }
+        if len(left) == len(rows[at]) and not any(cell.text for cell in left.values()):
+            gone.append(first(rows.pop(at)))
+            continue
+        for column, cell in left.items():
+            whole = rows[at][column]
+            rows[at][column] = (
+                cell
+                if cell.text
+                else whole._replace(text=STRUCK, original=whole.original or whole.text)
+            )
+            cut += [cell] * bool(cell.text)
+    if gone:
+        numbers = listed(cell.row + 1 for cell in gone)
+        notify(
+            f"Left out {counted(len(gone), 'struck row')} of {quoted(gone[0].sheet)}: {numbers}."
+        )
+    if cut:
+        more = f", and in {counted(len(cut) - 1, 'more cell')}" if cut[1:] else ""
+        notify(
+            f"Left out the struck text in {cut[0].place}, which leaves {quoted(cut[0].text)}{more}."
+        )
+    return rows
 
 
 def _sheet(name: str, rows: dict[int, Row], markup: bytes) -> Sheet:
-    """openpyxl's fast reader tells of neither merged cells nor hidden rows."""
+    """A merged cell counts in each of its rows."""
     spread = 0
     for area in _MERGED.findall(markup):
         left, top, right, bottom = range_boundaries(area.decode())
@@ -106,38 +174,34 @@ def _sheet(name: str, rows: dict[int, Row], markup: bytes) -> Sheet:
             limits.require_at_most(limits.TABLE_CELLS, spread, "merged cells")
             for at, column in product(filter(rows.__contains__, range(top - 1, bottom)), columns):
                 rows[at][column] = cell._replace(row=at, column=column, is_merged=at >= top)
-    hidden = frozenset(int(number) - 1 for number in _HIDDEN_ROW.findall(markup))
-    return Sheet(name, {at: dict(sorted(rows[at].items())) for at in sorted(rows)}, hidden)
+    ordered = {at: dict(sorted(rows[at].items())) for at in sorted(rows)}
+    return Sheet(name, ordered, hidden_rows(markup), hidden_columns(markup))
 
 
-def _put(sheets: dict[str, dict[int, Row]], cell: Cell) -> None:
-    sheets.setdefault(cell.sheet, {}).setdefault(cell.row, {})[cell.column] = cell
-
-
-def _opened(content: bytes, results: bool) -> _Reader:
-    reader = _Reader(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
-    reader.read()
-    return reader
-
-
-def _cells(reader: _Reader) -> Iterator[tuple[Cell, Any]]:
-    """The place of each cell that holds something, and openpyxl's cell."""
+def _cells(reader: _Reader) -> Iterator[tuple[str, list[tuple[Cell, Any]]]]:
+    """For each sheet that is read, the cells that hold something: ours, and openpyxl's."""
     seen = 0
     for sheet in reader.wb.worksheets:
+        if sheet.sheet_state != "visible" and not names_settings(sheet.title):
+            continue
         sheet.reset_dimensions()  # the stated ones are often wrong
-        is_read = sheet.sheet_state == "visible" or names_settings(sheet.title)
-        for number, row in enumerate(sheet.iter_rows() if is_read else ()):
+        cells = []
+        for number, row in enumerate(sheet.iter_rows()):
             seen += 1 + len(row)
             limits.require_at_most(_MOST_GRID_CELLS, seen, "cells, empty ones included,")
-            for column, value in enumerate(row):
-                if value.value is not None:
-                    yield Cell("", number, column, sheet.title), value
+            for column, stored in enumerate(row):
+                if (
+                    stored.value is not None
+                    and (cell := _cell(stored, number, column, sheet.title)).text
+                ):
+                    cells.append((cell, stored))
+        yield sheet.title, cells
 
 
-def _with_text(place: Cell, stored: Any) -> Cell:
+def _cell(stored: Any, row: int, column: int, sheet: str) -> Cell:
     value = stored.value
     if isinstance(value, str | bool):
-        return text_cell(unescape(str(value)), place.row, place.column, place.sheet)
+        return text_cell(unescape(str(value)), row, column, sheet)
     text = shown = str(value)
     if isinstance(value, float):
         # Formulas leave dust such as 12.000000000000002. The final 0 rules out thousands.
@@ -148,4 +212,4 @@ def _with_text(place: Cell, stored: Any) -> Cell:
             shown = f"{value:.{decimals}f}"
         elif isinstance(value, int):
             text = shown = text.zfill(len(fixed[1]))  # an identifier, shown with its zeros
-    return place._replace(text=text, is_typed=True, original=shown.removesuffix(" 00:00:00"))
+    return Cell(text, row, column, sheet, is_typed=True, original=shown.removesuffix(" 00:00:00"))

@@ -129,7 +129,7 @@ def test_a_failed_check_exits_1(folder):
         ),
         ("fill ten.json good.json --demand hatch=3 -o kept.json", "not a special class"),
         ("fill ten.json good.json --demand taxi=2.5 -o kept.json", "Write CLASS=N"),
-        ("extend ten.json -o kept.json", "Extend a classic instance"),
+        ("extend ten.json --plans -1 -o kept.json", "plans is -1"),
         ("example day-20 -o kept.json", "Did you mean 'day-200'"),
         ("bench pannel", "Did you mean 'panel'"),
     ],

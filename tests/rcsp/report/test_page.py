@@ -45,15 +45,11 @@ def test_the_verdict_comes_first_with_its_bound(show, ten_cars, ten_car_sequence
     verdict = page.locator("section").first.inner_text()
     assert "1 overloaded window across its 2 plans" in verdict
     assert "proven optimal" in verdict
-    assert page.locator("#overbooked tbody tr").inner_text().split() == [
-        "siren",
-        "1",
-        "in",
-        "5",
-        "tender",
-        "won",
+    assert page.locator("#overbooked tbody tr").inner_text().split("\t") == [
+        "siren 1 in 5",
+        "tender won",
         "3",
-        "2",
+        "up to 2",
         "1",
     ]
     assert page.locator("#violations tbody tr").last.locator("td").all_inner_texts() == [
@@ -122,7 +118,7 @@ def test_levels_batches_and_bunching_show_on_screen_on_a_phone_and_in_print(show
     assert page.locator(".strip span").all_text_contents() == ["A3", "B1"]
     assert page.locator(".legend span").all_inner_texts() == ["A <b>red", "B white"]
     assert "--measure excess" in page.locator("#advice").inner_text()
-    assert "▼ 3 in 3" in page.locator("#peaks").inner_text()
+    assert "▼ 3 in positions 1 to 3" in page.locator("#peaks").inner_text()
     page.set_viewport_size({"width": 360, "height": 700})
     page.reload()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

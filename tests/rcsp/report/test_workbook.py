@@ -32,7 +32,8 @@ def test_a_bound_outlives_moved_rows_but_no_other_change(tmp_path, ten_cars, ten
     for run, bound in (({"method": "fill"}, None), ({}, 1)):
         book = saved(tmp_path, ten_cars, replace(solution, run=run))
         assert bound_after(book) == 1
-        book["line"]["B4"], book["line"]["B5"] = "coupe", "hatch"
+        for one, other in zip(book["line"][4], book["line"][5], strict=True):
+            one.value, other.value = other.value, one.value
         assert bound_after(book) == bound
     assert bound_after(book, ten_cars.replace(measure="excess")) is None
     next(row for row in book["summary"] if row[0].value == "lower bound")[1].value = 2

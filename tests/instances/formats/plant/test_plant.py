@@ -135,6 +135,7 @@ def test_rules_that_do_nothing_today_are_noted(day, caplog):
         (EXPORT + "002,Q7,R4,red,,\n", "cell A6: the vehicle '002' is also in cell A3"),
         (EXPORT + "005,Q7,R4,red,TB1,S6,x\n", "cell G6: 'x' has no heading"),
         (EXPORT + "005,Q7,R4,,,\n", "cell D6: this car has no 'Colour'"),
+        (EXPORT + "Total,,,4,,\n", "cell A6: a row of totals"),
         (EXPORT + "4.1E+07,Q7,R4,red,,\n", "rounded this identifier"),
         (EXPORT.replace("Remark", "colour"), "the column 'colour' is also in cell D1"),
     ],
