@@ -1,5 +1,6 @@
 """Automata that read a line car by car and charge each window as it closes."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,10 @@ def option_automaton(problem: Problem, option: int, deadline: Deadline) -> Autom
     If the excess measure needs too many states, it caps the charge, which keeps bounds valid.
     """
     p, q = int(problem.p[option]), int(problem.q[option])
+    ends = problem.previous[:, option].tolist(), problem.following[:, option].tolist()
+    has_spans = problem.cap[option] == q - p and min(map(len, ends)) >= q - 1
+    if has_spans and (automaton := span_automaton(p, q, *ends)):
+        return _minimised(automaton, deadline)
     for cap in dict.fromkeys([int(problem.cap[option]), 1]) if q <= _LONGEST_WINDOW else ():
         if arcs := _explore(_Ratio(p, q, cap), problem.previous[:, option].tolist()):
             successor, cost = np.array(arcs).reshape(-1, 2, 2).transpose(2, 0, 1)
@@ -58,6 +63,38 @@ def option_automaton(problem: Problem, option: int, deadline: Deadline) -> Autom
                 final = cost[:, flag] + final[successor[:, flag]]
             return _minimised(Automaton(successor, cost, final), deadline)
     return None
+
+
+def span_automaton(p: int, q: int, previous: list[int], following: list[int]) -> Automaton | None:
+    """For the excess measure where all windows count. Its state is the ages of only p cars.
+
+    A window with n such cars holds n - p spans from one of them to the p-th next. So the excess is
+    the sum, over the spans, of the windows that hold each, and a car can pay for the one it ends.
+    """
+
+    def step(ages: tuple[int, ...], flag: int) -> tuple[tuple[int, ...], int]:
+        ages = (0,) * flag + ages
+        return tuple(a + 1 for a in ages[:p] if a + 1 < q), q - ages[p] if ages[p:] else 0
+
+    if q > _LONGEST_WINDOW or sum(math.comb(q - 1, n) for n in range(p + 1)) > _MOST_STATES:
+        return None
+    built = [age for age, flag in enumerate(previous[::-1][: q - 1], start=1) if flag]
+    coming = [at for at, flag in enumerate(following[: q - 1]) if flag]
+    states, arcs = [tuple(built[:p])], []
+    number = {states[0]: 0}
+    for state in states:
+        for after, cost in (step(state, 0), step(state, 1)):
+            if number.setdefault(after, len(states)) == len(states):
+                states.append(after)
+            arcs.append((number[after], cost))
+    # Spans among the fixed cars count in the windows that also hold one of ours.
+    fixed = sum(q - age for age in built[p:]) + sum(q - 1 - at for at in coming[p:])
+    final = [
+        fixed + sum(max(0, q - age - at) for age, at in zip(ages, coming[:p][::-1], strict=False))
+        for ages in ((*state, *[q] * p)[p - len(coming[:p]) : p] for state in states)
+    ]
+    successor, cost = np.array(arcs).reshape(-1, 2, 2).transpose(2, 0, 1)
+    return Automaton(successor, cost, np.array(final))
 
 
 def _explore(ratio: _Ratio, previous: list[int]) -> list[tuple[int, int]] | None:
