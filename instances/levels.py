@@ -9,7 +9,7 @@ import numpy as np
 
 from instances.instance import Instance
 from instances.problem import Problem, costly_options
-from instances.rules import soft_rules
+from instances.rules import Rule, soft_rules
 from rcsp_runtime.arrays import Ints
 
 _TIER_RATIO = 30  # a weight this much heavier than the next is never traded against it
@@ -58,3 +58,32 @@ def levels(instance: Instance) -> list[Level]:
         name = f"{'' if is_plain else 'weighted '}{rank}{what}"
         found.append(Level(name, weight, tuple(each.name for each in tier)))
     return found + [Level(rule.words, rule.weight, ()) for rule in soft_rules(instance)]
+
+
+class Tier(NamedTuple):
+    """The options and soft rules whose weights are near enough to be traded against each other."""
+
+    least: int  # of their weights
+    options: tuple[int, ...]
+    rules: tuple[Rule, ...]
+    unit: int  # every cost is a multiple of it
+    typical: int  # cost
+
+
+def tiers(problem: Problem) -> list[Tier]:
+    """The heaviest first."""
+    starts = tier_starts([*problem.option_weight, *problem.rule_weights])
+    return [
+        tier_between(problem, least, most)
+        for most, least in zip([math.inf, *starts], starts, strict=False)
+    ]
+
+
+def tier_between(problem: Problem, least: int, below: float = math.inf) -> Tier:
+    """All that weighs so much."""
+    weights = problem.option_weight.tolist()
+    options = tuple(at for at, weight in enumerate(weights) if least <= weight < below)
+    rules = tuple(r for r in problem.rules if not r.is_hard and least <= r.weight < below)
+    own = [weights[at] for at in options]
+    typical = max([rule.usual_cost for rule in rules] or own)
+    return Tier(least, options, rules, math.gcd(*own, *(rule.weight for rule in rules)), typical)

@@ -2,9 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 Sequences = Mapping[str, Sequence[str]]
+
+
+class ConditionalBound(NamedTuple):
+    """A level's count is at least `lower_bound` in every line that meets the `condition`."""
+
+    lower_bound: int
+    condition: dict[str, int]  # the most that each heavier level may count
 
 
 @dataclass(frozen=True)
@@ -12,7 +19,8 @@ class Solution:
     """Class names by plan and position. A solution read from a file may state nothing more.
 
     `run` holds what repeats the run: method, seed, threads, iterations done and version.
-    `level_bounds` has a lower bound for each level, if there is paint. `vehicles` says which car
+    `level_bounds` has a lower bound for each level, if there is paint, and `conditional_bounds`
+    higher ones that hold only while the heavier levels are no worse. `vehicles` says which car
     stands at each position; without it, each class's cars come in the order that it lists them.
     """
 
@@ -24,6 +32,7 @@ class Solution:
     run: dict[str, Any] = field(default_factory=dict)
     level_bounds: dict[str, int] = field(default_factory=dict)
     vehicles: list[str] | None = None
+    conditional_bounds: dict[str, ConditionalBound] = field(default_factory=dict)
 
     @property
     def status(self) -> str:

@@ -84,7 +84,14 @@ def read_solution(path: Location, instance: Instance, *, changed: bool = False) 
     if (measure := solution.run.pop("measure", instance.measure)) == instance.measure:
         return solution
     notify(f"{path} was made under the measure {quoted(measure)}, so its figures are left aside.")
-    return replace(solution, objective=None, lower_bound=None, proof=None, level_bounds={})
+    return replace(
+        solution,
+        objective=None,
+        lower_bound=None,
+        proof=None,
+        level_bounds={},
+        conditional_bounds={},
+    )
 
 
 def as_filled(instance: Instance, solution: Solution) -> Instance:

@@ -120,12 +120,13 @@ def plan_costs(instance: Instance, verdict: Check) -> dict[str, int]:
     }
 
 
-def row_costs(instance: Instance, rows: NDArray[Any]) -> NDArray[Any]:
-    """[row] what each sequence costs, whether or not it keeps the hard rules."""
+def row_costs(instance: Instance, rows: NDArray[Any], least: int = 1) -> NDArray[Any]:
+    """[row] what it costs in all that has at least this weight, feasible or not."""
     costs = np.zeros(len(rows), np.int64)
-    for option in instance.options:
+    for option in (each for each in instance.options if each.weight >= least):
         costs += option.weight * charges(instance, option, rows).sum(axis=1)
-    return costs + sum(each.rule.weight * each.count(rows) for each in soft_checks(instance))
+    counting = (each for each in soft_checks(instance) if each.rule.weight >= least)
+    return costs + sum(each.rule.weight * each.count(rows) for each in counting)
 
 
 def class_numbers(instance: Instance, rows: Sequence[Sequence[str]]) -> NDArray[Any]:

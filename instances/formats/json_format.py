@@ -11,7 +11,7 @@ from instances.errors import InputError, listed, quoted
 from instances.fields import Many, Total, explain
 from instances.formats import versions
 from instances.instance import Instance
-from instances.solution import Solution
+from instances.solution import ConditionalBound, Solution
 
 INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
 VERSION = 1
@@ -19,6 +19,8 @@ VERSION = 1
 
 class _StoredLevel(BaseModel):
     lower_bound: Total
+    conditional_lower_bound: Total = 0
+    condition: dict[str, Total] = {}
 
 
 _LEVELS, _VEHICLES = TypeAdapter(dict[str, _StoredLevel]), TypeAdapter(list[StrictStr])
@@ -151,6 +153,7 @@ def solution_from(fields: dict[str, Any]) -> Solution:
         stored = _StoredSolution.model_validate(fields)
     except ValidationError as error:
         raise explain(error) from None
+    levels = _if_fitting(_LEVELS, stored.levels, {})
     return Solution(
         sequences={plan: list(cars) for plan, cars in stored.sequences.items()},
         objective=stored.objective,
@@ -158,8 +161,11 @@ def solution_from(fields: dict[str, Any]) -> Solution:
         proof=stored.proof,
         fitness=stored.fitness,
         run=dict(stored.model_extra or {}),
-        level_bounds={
-            name: each.lower_bound for name, each in _if_fitting(_LEVELS, stored.levels, {}).items()
+        level_bounds={name: each.lower_bound for name, each in levels.items()},
+        conditional_bounds={
+            name: ConditionalBound(each.conditional_lower_bound, each.condition)
+            for name, each in levels.items()
+            if each.condition
         },
         vehicles=_if_fitting(_VEHICLES, stored.vehicles, None),
     )

@@ -90,15 +90,20 @@ def bound(
 ) -> None:
     """Prove a lower bound on the objective."""
     instance = arg.load(file, problem, paint, measure, plant, after)
+    from rcsp._writing import conditional_keys
+    from rcsp.report.wording import conditional_words
     from rcsp.solver.bounding import find_bound
-    from rcsp.solver.levels import level_bounds
+    from rcsp.solver.levels import conditional_bounds, level_bounds
 
     with _showing_progress() as show:
         found, interrupted = find_bound(instance, time_limit, show)
     by_plan = dict(zip((plan.name for plan in instance.plans), found.by_plan.tolist(), strict=True))
     levels = level_bounds(instance, found, found.value)
+    claims = conditional_bounds(instance, found)
     if as_json:
         document = {"lower_bound": found.value, "proof": found.proof, "by_plan": by_plan}
+        if claims:
+            document["conditional"] = {name: conditional_keys(c) for name, c in claims.items()}
         terminal.say_json(document | ({"by_level": levels} if levels else {}))
     else:
         terminal.say(f"Lower bound {found.value:,}, by {found.proof}.\n", "bold")
@@ -106,6 +111,8 @@ def bound(
         if levels:
             terminal.say()
             terminal.say_table(["level", "at least"], levels.items())
+        for name, claim in claims.items():
+            terminal.say(conditional_words(name, claim))
     raise Exit(signals.INTERRUPTED if interrupted else 0)
 
 

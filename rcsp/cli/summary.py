@@ -13,6 +13,7 @@ from rcsp.report.findings import Robustness
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import (
+    conditional_lines,
     coverage_advice,
     is_weighted,
     kept_rules,
@@ -72,9 +73,11 @@ def show_counts(instance: Instance, solution: Solution) -> None:
         say()
         rows = [
             [name, f"{value:,}", f"{floor:,}", f"{weight:,}", "optimal" * (value == floor)]
-            for name, weight, value, floor in levels
+            for name, weight, value, floor, _ in levels
         ]
         say_table(["level", "count", "lower bound", "weight", ""], rows)
+        for sentence in conditional_lines(levels):
+            say(sentence)
     _show_remarks(instance, solution)
     if kept := kept_rules(instance):
         say(f"\n{kept}")

@@ -79,7 +79,12 @@ def repair(
         repaired = recounted(instance, names, free.lower_bound or 0, proof, record, deadline)
     matched = [matching.cars[car].vehicle for car in found.order]
     vehicles = matched if any(matched) else repaired.vehicles
-    return replace(repaired, level_bounds=free.level_bounds, vehicles=vehicles)
+    return replace(
+        repaired,
+        level_bounds=free.level_bounds,
+        conditional_bounds=free.conditional_bounds,
+        vehicles=vehicles,
+    )
 
 
 def _refilled(

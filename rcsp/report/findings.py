@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from instances.solution import ConditionalBound
 from instances.stations import Station
 
 
@@ -35,6 +36,7 @@ class LevelFigures(NamedTuple):
     weight: int
     value: int
     lower_bound: int
+    conditional: ConditionalBound | None = None
 
 
 class Overbooking(NamedTuple):

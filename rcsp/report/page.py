@@ -19,7 +19,14 @@ from rcsp.report.batches import batches, swatches
 from rcsp.report.findings import Findings
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
-from rcsp.report.wording import is_weighted, kept_rules, repair_lines, robustness_lines, unit
+from rcsp.report.wording import (
+    conditional_lines,
+    is_weighted,
+    kept_rules,
+    repair_lines,
+    robustness_lines,
+    unit,
+)
 from validation.checker import plan_costs, require_valid
 
 _MOST_PANELS = 120  # options x plans drawn one by one; the worst plans go first
@@ -58,6 +65,7 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
         costs=costs,
         colour_changes=verdict.colour_changes,
         levels=findings.levels,
+        conditionals=conditional_lines(findings.levels),
         swatches=swatches(instance),
         batches={plan.name: batches(instance, solution.sequences[plan.name]) for plan in painted},
         peaks=worst,

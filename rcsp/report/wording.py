@@ -7,8 +7,8 @@ from typing import Any
 from instances.errors import counted
 from instances.instance import Instance
 from instances.rules import hard_rules, soft_rules
-from instances.solution import Solution
-from rcsp.report.findings import Robustness, Spread
+from instances.solution import ConditionalBound, Solution
+from rcsp.report.findings import LevelFigures, Robustness, Spread
 
 _POORLY_COVERED = 1.25  # fresh mixes cost a tenth or so more even where the plans cover them
 
@@ -33,6 +33,18 @@ def kept_rules(instance: Instance) -> str:
     """A sentence that lists the hard rules of a valid solution, if there are any."""
     kept = [rule.words for rule in hard_rules(instance)]
     return f"Hard rules kept: {'; '.join(kept)}." if kept else ""
+
+
+def conditional_words(level: str, claim: ConditionalBound, count: int | None = None) -> str:
+    """A bound that holds only while heavier levels are no worse."""
+    held = " and ".join(f"{most:,} {name}" for name, most in claim.condition.items())
+    met = ", as here" * (count == claim.lower_bound)
+    return f"Any line with at most {held} has at least {claim.lower_bound:,} {level}{met}."
+
+
+def conditional_lines(levels: list[LevelFigures]) -> list[str]:
+    """A sentence for each level that has such a bound."""
+    return [conditional_words(e.name, e.conditional, e.value) for e in levels if e.conditional]
 
 
 def robustness_lines(figures: Robustness) -> list[tuple[str, str]]:

@@ -15,7 +15,7 @@ from instances.vehicles import vehicles_in_order
 from rcsp.report.findings import LevelFigures
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
-from rcsp.report.wording import kept_rules, repair_lines, unit
+from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, unit
 from validation.checker import check, class_numbers
 from validation.windows import in_overloaded_window
 
@@ -71,7 +71,8 @@ def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures])
     if found := remarks(instance, solution)[:_MOST_REMARKS]:
         rows += [[], ["costs extra", "at position", "in" * (len(instance.plans) > 1)]]
         rows += [[each.text, each.position, each.where(instance)] for each in found]
-    sentences = [kept_rules(instance), advice(instance, worst), *repair_lines(solution)]
+    sentences = [*conditional_lines(levels), kept_rules(instance)]
+    sentences += [advice(instance, worst), *repair_lines(solution)]
     sentences += [
         f"On the sheet 'line', {OVERLOADING} marks a car in an overloaded window"
         + f", and {LACKING} a stretch with too few" * any(peak.station.least for peak in worst)

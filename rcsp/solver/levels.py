@@ -1,12 +1,15 @@
 """Each level's count and bound, for an instance with a soft rule."""
 
+import math
+from collections.abc import Iterator
+
 from instances.instance import Instance
-from instances.levels import levels
+from instances.levels import Level, levels
 from instances.problem import to_problem
 from instances.rules import soft_rules
-from instances.solution import Solution
+from instances.solution import ConditionalBound, Solution
 from rcsp.report.findings import LevelFigures
-from rcsp_model.bounds.bound import Bound
+from rcsp_model.bounds.bound import Bound, TierBound
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.rules import model_of
 from validation.checker import check
@@ -20,10 +23,49 @@ def level_bounds(instance: Instance, bound: Bound, whole: int) -> dict[str, int]
     floors = [-(-floor // level.weight) for floor, level in zip(bound.by_tier, found, strict=False)]
     floors += [int(model_of(rule).floor(problem) @ problem.plan_weight) for rule in rules]
     bounds = {level.name: floor for level, floor in zip(found, floors, strict=True)}
+    for tier, own in _alone_in_tier(instance, bound):
+        bounds[own.name] = max(bounds[own.name], -(-tier.alone // own.weight))
     if len(counting := [level for level in found if level.weight]) == 1:
         name, weight, _ = counting[0]
         bounds[name] = max(bounds[name], -(-whole // weight))
     return bounds
+
+
+def conditional_bounds(
+    instance: Instance, bound: Bound, solution: Solution | None = None
+) -> dict[str, ConditionalBound]:
+    """For the lines whose heavier levels are no worse than the solution's, or than their bounds."""
+    if not bound.tiers:
+        return {}
+    counts = floors = level_bounds(instance, bound, 0)
+    if solution:
+        counts = {level.name: level.value for level in level_figures(instance, solution)}
+    found = {}
+    for tier, own in _alone_in_tier(instance, bound):
+        heavier = [
+            each for each in levels(instance) if _weight(instance, each) > _weight(instance, own)
+        ]
+        is_met = sum(each.weight * counts[each.name] for each in heavier) <= tier.allowance
+        if is_met and (floor := -(-tier.conditional // own.weight)) > floors[own.name]:
+            found[own.name] = ConditionalBound(
+                floor, {each.name: counts[each.name] for each in heavier}
+            )
+    return found
+
+
+def _alone_in_tier(instance: Instance, bound: Bound) -> Iterator[tuple[TierBound, Level]]:
+    waiting = levels(instance)
+    for tier in bound.tiers:
+        inside = [each for each in waiting if _weight(instance, each) >= tier.least]
+        waiting = [each for each in waiting if each not in inside]
+        yield from [(tier, inside[0])] if len(inside) == 1 else ()
+
+
+def _weight(instance: Instance, level: Level) -> int:
+    """That of its lightest option, which may be more than the level's unit."""
+    return min(
+        (o.weight for o in instance.options if o.name in level.options), default=level.weight
+    )
 
 
 def level_figures(instance: Instance, solution: Solution) -> list[LevelFigures]:
@@ -44,4 +86,11 @@ def level_figures(instance: Instance, solution: Solution) -> list[LevelFigures]:
         stated = solution.level_bounds.get(name, 0)
         floor = max(floors[name], stated if stated <= count and verdict.valid else 0)
         figures.append(LevelFigures(name, weight, count, floor))
+    counts = {each.name: each.value for each in figures}
+    for at, each in enumerate(figures):
+        claim = solution.conditional_bounds.get(each.name)
+        # It says nothing of a line that has since been made worse on a heavier level.
+        if claim and verdict.valid and each.lower_bound < claim.lower_bound <= each.value:
+            is_met = all(counts.get(name, math.inf) <= n for name, n in claim.condition.items())
+            figures[at] = each._replace(conditional=claim if is_met else None)
     return sorted(figures, key=lambda level: -level.weight)

@@ -34,7 +34,7 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
             run.iterations = math.ceil(annealer.sweeps_done / SWEEPS_PER_ITERATION)
             run.offer(candidate)
             if sweeps is None:
-                prover.fix_if_stalled()
+                prover.follow_search()
 
     rounds, warm = run.settings.rounds, initial is not None
     if rounds:

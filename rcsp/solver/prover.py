@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from typing import Self
 
@@ -10,7 +10,8 @@ from heuristics.team import Team
 from instances.problem import to_names
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
-from rcsp_model.bounds.combined import rising_bounds
+from rcsp_model.bounds.bound import Bound
+from rcsp_model.bounds.combined import rising_bounds, under_new_allowances
 from rcsp_model.bounds.fixing.targets import fixing_steps
 from rcsp_runtime.deadline import Deadline
 from validation import checker
@@ -29,6 +30,7 @@ class Prover:
         if run.problem.rule_weights:
             self._allowance *= PARAMETERS.bound_with_rules
         self._jobs: list[Future[None]] = []
+        self._settled = PARAMETERS.levels_settled
         self._may_fix = len(run.problem.demand) == 1 and not run.problem.rules
 
     def __enter__(self) -> Self:
@@ -43,13 +45,17 @@ class Prover:
         """Run all the bounds. With `wait`, they are done when this returns."""
         self._start(self._bound, wait)
 
-    def fix_if_stalled(self) -> None:
-        """Begin reduced-cost fixing, once, if the search has not improved for a while."""
+    def follow_search(self) -> None:
+        """Begin reduced-cost fixing once the search stalls, and bound anew as its levels settle."""
         deadline = self._run.deadline
         patience = PARAMETERS.stall.of(deadline.seconds)
         is_free = all(job.done() for job in self._jobs)
         if self._may_fix and is_free and deadline.elapsed - self._run.improved_at > patience:
             self._start(self.fix_arcs, wait=False)
+        elif is_free and self._settled and deadline.elapsed > self._settled[0] * deadline.seconds:
+            self._settled = self._settled[1:]
+            if self._run.bound.tiers[1:]:
+                self._start(self._bound_again, wait=False)
 
     def fix_arcs(self, deadline: Deadline, threads: int = 1) -> None:
         """Try to close the gap of a single plan."""
@@ -79,7 +85,15 @@ class Prover:
         run = self._run
         run.report("bounding")
         upper = checker.row_costs(run.instance, run.best.sequences)
-        for bound in rising_bounds(run.problem, deadline, upper):
+        self._take(rising_bounds(run.problem, deadline, upper, run.cost_from))
+
+    def _bound_again(self, deadline: Deadline) -> None:
+        run = self._run
+        self._take(under_new_allowances(run.problem, run.bound, deadline, run.cost_from))
+
+    def _take(self, bounds: Iterator[Bound]) -> None:
+        run = self._run
+        for bound in bounds:
             run.bound = bound
             run.offer_bound(bound.value, bound.proof)
             run.report("bounding")

@@ -14,7 +14,7 @@ from instances.problem import Problem, to_names, to_numbers
 from instances.solution import Sequences, Solution
 from instances.vehicles import vehicles_in_order
 from rcsp._version import __version__
-from rcsp.solver.levels import level_bounds
+from rcsp.solver.levels import conditional_bounds, level_bounds
 from rcsp.solver.settings import Settings
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.counting import counting_bound
@@ -68,7 +68,14 @@ class Run:
             return self.lower_bound
         counted = counting_bound(problem)
         tiers = zip(self.bound.by_tier, counted.by_tier, strict=False)
-        return counted.value + sum(proven - first for proven, first in tiers)
+        lightest = min([*problem.option_weight, *problem.rule_weights])
+        joined = [tier.with_heavier for tier in self.bound.tiers if tier.least >= lightest]
+        return max([counted.value + sum(proven - first for proven, first in tiers), *joined])
+
+    def cost_from(self, weight: int) -> int:
+        """What the best solution costs in the options and rules that weigh at least so much."""
+        costs = checker.row_costs(self.instance, self.best.sequences, weight)
+        return int(costs @ self.problem.plan_weight)
 
     def report(self, stage: str) -> None:
         """Tell the caller where things stand, but only from the thread that it called on."""
@@ -118,7 +125,10 @@ class Run:
         if recount > self.best.cost and not math.isclose(recount, self.best.cost, abs_tol=1e-6):
             raise AssertionError(f"the search counted {self.best.cost}, but the checker {recount}")
         floors = level_bounds(self.instance, self.bound, self.lower_bound)
-        return replace(solution, fitness=fitness, level_bounds=floors)
+        solution = replace(solution, fitness=fitness, level_bounds=floors)
+        return replace(
+            solution, conditional_bounds=conditional_bounds(self.instance, self.bound, solution)
+        )
 
 
 def recounted(

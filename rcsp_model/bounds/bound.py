@@ -1,11 +1,22 @@
 """What every bound returns."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
+
+
+class TierBound(NamedTuple):
+    """What is proven of one tier of the objective, with all weights."""
+
+    least: int  # of its weights
+    alone: int
+    with_heavier: int = 0  # of this and all heavier tiers together
+    allowance: int = -1  # while the heavier tiers cost no more than this,
+    conditional: int = 0  # ... this one costs at least so much
 
 
 @dataclass(frozen=True)
@@ -17,6 +28,7 @@ class Bound:
     value: int
     proof: str
     by_tier: tuple[int, ...] = ()  # for each tier of options alone, with all weights
+    tiers: tuple[TierBound, ...] = ()  # of options and rules, once the joined bound has run
 
     def raised(self, value: int, proof: str) -> "Bound":
         """With this value, if it is higher."""

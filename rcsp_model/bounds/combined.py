@@ -1,5 +1,6 @@
 """All bounds in turn, the quick ones first, within one deadline."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,8 +10,10 @@ from instances.problem import Problem
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.by_plan import compile_flows, plan_bound
+from rcsp_model.bounds.by_tier import Incumbent, TieredBound
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.bounds.fixing.targets import compile_fixing
+from rcsp_model.bounds.joined.bounding import compile_joined
 from rcsp_model.bounds.linked.bounding import LinkedBound, compile_linked
 from rcsp_model.bounds.linked.sizing import Shape
 from rcsp_runtime.arrays import Ints
@@ -20,16 +23,49 @@ from rcsp_runtime.deadline import Deadline
 _OPTION_SHARE, _HEAVIER_SHARE = 0.3, 0.6
 _FIRST_SHARE, _FIRST_SECONDS = 0.9, 1.5  # for small linked graphs, so that a good bound comes early
 _PLAN_SHARE = 0.15  # if larger linked graphs are still to come
+_TURNS, _JOINED_SHARE = ((0.08, 1.5), (0.4, math.inf), (0.7, math.inf)), 0.9  # with paint
 _SHORT_LINE = 30  # cars; here each plan's own minimum is in reach, and often all that is needed
 
 
 def rising_bounds(
-    problem: Problem, deadline: Deadline, upper: Ints | None = None
+    problem: Problem,
+    deadline: Deadline,
+    upper: Ints | None = None,
+    incumbent: Incumbent | None = None,
 ) -> Iterator[Bound]:
     """Yield the best bound so far, after each step. `upper[plan]` is a known solution's cost."""
-    if problem.rules:
-        return _by_levels(problem, deadline)
-    return _of_ratios(problem, deadline, upper)
+    if is_painted(problem):
+        return _with_paint(problem, deadline, incumbent)
+    return _by_levels(problem, deadline) if problem.rules else _of_ratios(problem, deadline, upper)
+
+
+def under_new_allowances(
+    problem: Problem, known: Bound, deadline: Deadline, incumbent: Incumbent
+) -> Iterator[Bound]:
+    """Bound the lighter tiers again where the best line's heavier ones have become cheaper."""
+    return TieredBound(problem, incumbent, known.tiers).rise(known, deadline)
+
+
+def is_painted(problem: Problem) -> bool:
+    """Whether the joined bound has anything to join."""
+    return bool(problem.rule_weights and problem.colour.any() and problem.plan_weight.any())
+
+
+def _with_paint(
+    problem: Problem, deadline: Deadline, incumbent: Incumbent | None
+) -> Iterator[Bound]:
+    """The ratios alone and the joined bound take turns. Each ends when it gains no more."""
+    tiered, apart = TieredBound(problem, incumbent), counting_bound(problem)
+    for share, most_seconds in _TURNS:
+        time, before = deadline.share(share, most_seconds), apart
+        for found in _by_levels(problem, time):
+            apart = found if found.value >= apart.value else apart
+            yield tiered.added_to(apart)
+        yield from tiered.rise(apart, deadline.share(_JOINED_SHARE))
+        if problem.cars <= _SHORT_LINE or (
+            apart.value == before.value and most_seconds == math.inf
+        ):
+            break
 
 
 def _by_levels(problem: Problem, deadline: Deadline) -> Iterator[Bound]:
@@ -95,5 +131,7 @@ def compile_bounds(problem: Problem) -> None:
     compile_flows()
     if len(problem.demand) == 1 and not problem.rules:
         compile_fixing()
+    if is_painted(problem):
+        compile_joined()
     if problem.plan_weight.any():
         compile_linked(problem)

@@ -10,6 +10,7 @@ from instances.problem import Problem
 from instances.rules import Rule, rules_of
 from instances.solution import Sequences
 from rcsp_model.building import Data, Model
+from rcsp_model.shop import Shop
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.units import unit
 
@@ -43,6 +44,9 @@ class RuleModel:
     def floor(self, problem: Problem) -> Ints:
         """[plan] what its count is at least."""
         return np.zeros(len(problem.demand), np.int64)
+
+    def tighten(self, shop: Shop, side: int) -> None:
+        """Tell the joined bound what it bars, or what it costs on this side. Silence is safe."""
 
 
 def model_of(rule: Rule) -> RuleModel:

@@ -5,6 +5,7 @@ from typing import Any
 from instances.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
+from rcsp_model.shop import Shop
 
 
 class BatchLimit(RuleModel):
@@ -22,3 +23,6 @@ class BatchLimit(RuleModel):
         cars, limit = instance.cars, min(self.rule.limit, instance.cars)
         per_colour = COEFFICIENTS_PER_ROW + limit * (cars - limit) // cars
         return len(instance.plans) * len(instance.colours) * per_colour
+
+    def tighten(self, shop: Shop, side: int) -> None:
+        shop.longest, shop.running = self.rule.limit, max(shop.running, self.rule.running)

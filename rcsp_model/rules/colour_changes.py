@@ -11,6 +11,7 @@ from instances.problem import NO_COLOUR, Problem
 from instances.solution import Sequences
 from rcsp_model.building import Data, Model, add_constraint, add_variable
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
+from rcsp_model.shop import Shop
 from rcsp_runtime.arrays import Ints
 
 
@@ -72,6 +73,9 @@ class ColourChanges(RuleModel):
         may_be_free = (colours == problem.previous_colour) | (problem.previous_colour == NO_COLOUR)
         dearer = (batches * extra).sum(axis=1) - (extra * may_be_free).max(axis=1)
         return cheapest * fewest_changes(problem) + dearer
+
+    def tighten(self, shop: Shop, side: int) -> None:
+        shop.change[side] += self.rule.costs()[: len(shop.is_barred), : len(shop.is_barred)]
 
     @cached_property
     def _costs(self) -> Ints:

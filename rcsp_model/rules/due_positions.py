@@ -5,6 +5,7 @@ from typing import Any
 from instances.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.rules import RuleModel
+from rcsp_model.shop import Shop
 
 
 class DuePositions(RuleModel):
@@ -13,6 +14,9 @@ class DuePositions(RuleModel):
 
     def size(self, instance: Instance) -> int:
         return len(instance.due)
+
+    def tighten(self, shop: Shop, side: int) -> None:
+        shop.earliest, shop.latest = self.rule.earliest, self.rule.latest
 
 
 def due_positions(m: Model, data: Data, i: str) -> Any:

@@ -5,6 +5,7 @@ from typing import Any
 from instances.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
+from rcsp_model.shop import Shop
 
 
 class ForbiddenChangeovers(RuleModel):
@@ -22,3 +23,6 @@ class ForbiddenChangeovers(RuleModel):
     def size(self, instance: Instance) -> int:
         bans = self.rule.is_forbidden.sum(axis=1)
         return len(instance.plans) * int((bans + COEFFICIENTS_PER_ROW * (bans > 0)).sum())
+
+    def tighten(self, shop: Shop, side: int) -> None:
+        shop.is_barred |= self.rule.is_forbidden[: len(shop.is_barred), : len(shop.is_barred)] > 0

@@ -11,6 +11,7 @@ from instances.problem import Problem
 from instances.solution import Sequences
 from rcsp_model.building import Data, Model, add_constraint, add_variable
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
+from rcsp_model.shop import Shop
 from rcsp_runtime.arrays import Ints
 
 
@@ -57,6 +58,10 @@ class ShortBatches(RuleModel):
         lacking = np.maximum(self.rule.minimum - cars, 0) * (cars > 0)
         lacking[:, np.arange(cars.shape[1]) == problem.previous_colour] = 0
         return lacking.sum(axis=1) - lacking.max(axis=1)
+
+    def tighten(self, shop: Shop, side: int) -> None:
+        shop.minimum, shop.lacking[side] = self.rule.minimum, self.rule.weight
+        shop.running = max(shop.running, self.rule.running)
 
     def _ends(self, data: Data) -> range:
         return range(0 if self.rule.running else 1, data.cars)

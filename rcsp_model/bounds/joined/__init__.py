@@ -1,0 +1,1 @@
+"""The joined bound, which knows that long batches cause overloads."""

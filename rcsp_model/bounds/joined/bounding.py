@@ -1,0 +1,222 @@
+"""Bounds one tier of the objective, in a graph of paint and ratios that grows while it gains."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from instances.levels import Tier
+from instances.problem import Problem
+from rcsp_model.bounds.automaton import Automaton
+from rcsp_model.bounds.joined.certificate import Uses
+from rcsp_model.bounds.joined.cycles import Search, sweep
+from rcsp_model.bounds.joined.graph import Graph, build
+from rcsp_model.bounds.joined.parts import BARRED, Part, Ratio, hard_parts
+from rcsp_model.bounds.joined.relaxation import Relaxation
+from rcsp_model.rules import model_of
+from rcsp_model.shop import COST, HELD, Shop
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
+
+_MOST_ARCS, _MOST_COLOURS, _MOST_ROWS = 1_500_000, 60, 500
+_GUESSED_ARCS, _GUESSED_SECONDS = 30_000, 0.15  # the pace, until this machine's is known
+_ONE_GRAPH_SHARE, _GROWING_SHARE, _BRANCHING_SHARE = 0.5, 0.85, 0.4
+_WORTH_KEEPING = 0.02  # the gain for a part, in typical costs
+
+
+class Found(NamedTuple):
+    """With all weights. Under an allowance, only the whole is known."""
+
+    value: int
+    by_plan: Ints | None
+
+
+class _Trial(NamedTuple):
+    group: list[Part]
+    relaxation: Relaxation
+
+
+class JoinedBound:
+    """With an `allowance`, it bounds only the lines whose heavier tiers cost no more than that."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        automata: dict[int, Automaton],
+        by_option: Ints,
+        tier: Tier,
+        heavier: Tier | None = None,
+        allowance: int = 0,
+    ) -> None:
+        self._problem, self._is_held, self._allowance = problem, heavier is not None, allowance
+        self._sides = [tier, heavier] if heavier else [tier]
+        self._floors = by_option * problem.option_weight  # [plan, option]
+        self._alone = (problem.plan_weight @ self._floors).tolist()  # [option] in all plans
+        self._shop = _shop(problem, self._sides)
+        self._parts: list[Part] = [
+            Ratio(at, problem.has[:, at], automaton, (0, weight) if side else (weight, 0))
+            for side, each in enumerate(self._sides)
+            for at, automaton in automata.items()
+            if at in each.options and (weight := int(problem.option_weight[at]))
+        ]
+        self._parts += hard_parts(problem, self._shop)
+        # Small ones first, so that a short run tries many.
+        self._parts.sort(
+            key=lambda part: len(part.automaton.final) if isinstance(part, Ratio) else 9
+        )
+        self._arcs, self._seconds = _GUESSED_ARCS, _GUESSED_SECONDS
+
+    def values(self, enough: float, deadline: Deadline) -> Iterator[Found]:
+        """Proven bounds as they are found, until one is `enough` or nothing gains any more."""
+        if len(self._shop.is_barred) > _MOST_COLOURS:
+            return
+        growing, self._enough = deadline.share(_GROWING_SHARE), enough
+        if self._is_held and not self._sides[COST].rules:
+            yield from self._each_alone(growing)
+        if not (best := self._solved([], None, growing)):
+            return
+        yield self._found(best)
+        # What each part gained when last tried, and the size of the group that it was tried with.
+        merits = dict.fromkeys(range(len(self._parts)), (math.inf, -1))
+        trials: dict[int, _Trial] = {}
+        while merits and not growing.passed and self._found(best).value < enough:
+            at = max(merits, key=lambda at: (merits[at][0], -merits[at][1]))
+            if merits[at][1] < len(best.group):
+                if trial := self._solved(self._grown(best.group, self._parts[at]), best, growing):
+                    trials[at], merits[at] = trial, (self._merit(trial, best), len(best.group))
+                    yield self._found(trial)
+                else:
+                    del merits[at]
+            elif merits[at][0]:
+                best, trials = trials[at], {}
+                merits = {n: m for n, m in merits.items() if not _holds(best.group, self._parts[n])}
+            else:
+                break
+        yield from self._branched(best, deadline.share(_BRANCHING_SHARE if merits else 1))
+        idle = [self._parts[at] for at in merits]  # some gain only together
+        while idle[1:] and not deadline.passed and self._found(best).value < enough:
+            if trial := self._solved(best.group + idle, best, deadline):
+                yield self._found(trial)
+                yield from self._branched(trial, deadline) if self._merit(trial, best) else ()
+                return
+            idle.pop()
+
+    def _grown(self, group: list[Part], part: Part) -> list[Part]:
+        """A cut gains most from the option that is most overloaded, so that one comes with it."""
+        ratios = [
+            each for each in self._parts if isinstance(each, Ratio) and each.option is not None
+        ]
+        fullest = max(ratios, key=lambda each: self._alone[each.option or 0], default=None)
+        if isinstance(part, Ratio) or not fullest or _holds(group, fullest):
+            return [*group, part]
+        return [*group, part, *[fullest] * bool(self._alone[fullest.option or 0])]
+
+    def _each_alone(self, deadline: Deadline) -> Iterator[Found]:
+        """Where the paint is held and not charged, every option's own bound may count on it."""
+        for part in self._parts:
+            if not (isinstance(part, Ratio) and part.option is not None and part.weight[COST]):
+                continue
+            if alone := self._solved([part], None, deadline):
+                found = self._found(alone)
+                self._alone[part.option] = max(
+                    self._alone[part.option], self._own(alone.relaxation.bounds)
+                )
+                yield found
+
+    def _branched(self, best: _Trial, deadline: Deadline) -> Iterator[Found]:
+        for _ in best.relaxation.branch(deadline) if self._found(best).value < self._enough else ():
+            yield (found := self._found(best))
+            if found.value >= self._enough:
+                return
+
+    def _solved(
+        self, group: list[Part], coarser: _Trial | None, deadline: Deadline
+    ) -> _Trial | None:
+        """None if the graph would be too large for the time."""
+        time, weights = deadline.share(_ONE_GRAPH_SHARE), self._problem.plan_weight
+        allowance = self._allowance - sum(self._alone[at] for at in self._left_out(group, HELD))
+        most = int(min(_MOST_ARCS, time.left * self._arcs / self._seconds))
+        per_arc = min(allowance // int(weights[weights > 0].min()), BARRED - 1)
+        graph = build(self._problem, self._shop, group, per_arc, most) if allowance >= 0 else None
+        if graph is None or graph.use.shape[1] > _MOST_ROWS:
+            return None
+        units = [each.unit for each in self._sides] + [1]
+        graph = graph._replace(cost=graph.cost // units[:2])
+        typical = [max(1, each.typical / each.unit) for each in self._sides] + [1]
+        relaxation = Relaxation(
+            graph, self._cases(graph, allowance // units[1]), (typical[0], typical[1])
+        )
+        if coarser:
+            relaxation.inherit(coarser.relaxation)
+        relaxation.solve(self._enough / units[0], deadline)
+        if len(graph.head) > self._arcs / 2:  # small graphs are all overhead
+            self._arcs, self._seconds = len(graph.head), time.elapsed
+        return _Trial(group, relaxation)
+
+    def _cases(self, graph: Graph, allowance: int) -> list[Uses]:
+        """A walk for each plan. Under an allowance, which they share, all plans' walks at once."""
+        least, most = graph.least.astype(object), graph.most.astype(object)
+        if self._is_held:
+            weights = self._problem.plan_weight.astype(object)
+            least, most = (weights @ least)[None], (weights @ most)[None]
+        return [Uses((*a, 0), (*b, allowance)) for a, b in zip(least, most, strict=True)]
+
+    def _left_out(self, group: list[Part], side: int) -> list[int]:
+        known = {each.option for each in group if isinstance(each, Ratio)}
+        return [
+            at for tier in self._sides[side : side + 1] for at in tier.options if at not in known
+        ]
+
+    def _own(self, by_case: Sequence[Any]) -> Any:
+        weights = [1] if self._is_held else self._problem.plan_weight.tolist()
+        return self._sides[COST].unit * sum(map(math.prod, zip(weights, by_case, strict=True)))
+
+    def _merit(self, trial: _Trial, before: _Trial) -> float:
+        """What it gains for each doubling of the graph; 0 if that is next to nothing."""
+        new, old = (
+            self._own(relaxation.estimates)
+            + sum(self._alone[at] for at in self._left_out(group, COST))
+            for group, relaxation in (trial, before)
+        )
+        growth = len(trial.relaxation.graph.head) / len(before.relaxation.graph.head)
+        is_gain = new - old > _WORTH_KEEPING * self._sides[COST].typical
+        return float(is_gain * (new - old) / math.log2(1 + growth))
+
+    def _found(self, trial: _Trial) -> Found:
+        others, relaxation = self._left_out(trial.group, COST), trial.relaxation
+        value = self._own(relaxation.bounds) + sum(self._alone[at] for at in others)
+        if self._is_held:
+            return Found(value, None)
+        own = np.array(relaxation.bounds, object).clip(0, 2**40).astype(np.int64)
+        return Found(value, own * self._sides[COST].unit + self._floors[:, others].sum(axis=1))
+
+
+def _holds(group: list[Part], part: Part) -> bool:
+    return any(each is part for each in group)
+
+
+def _shop(problem: Problem, sides: list[Tier]) -> Shop:
+    colours, classes = max(problem.colour.max(), problem.previous_colour) + 1, len(problem.colour)
+    colours = min(colours, _MOST_COLOURS + 1)
+    shop = Shop(
+        change=np.zeros((2, colours, colours), np.int64),
+        is_barred=np.zeros((colours, colours), bool),
+        earliest=np.zeros(classes, np.int64),
+        latest=np.full(classes, problem.cars - 1),
+        longest=2**31,
+    )
+    for rule in problem.rules if colours <= _MOST_COLOURS else ():
+        side = next((at for at, tier in enumerate(sides) if rule in tier.rules), None)
+        if rule.is_hard or side is not None:
+            model_of(rule).tighten(shop, side or COST)
+    return shop
+
+
+def compile_joined() -> None:
+    """Compile or load the kernel, on a graph of no nodes."""
+    reals, arcs = np.zeros(0), np.zeros(0, np.uint32)
+    places, seen = np.zeros(0, np.int64), np.zeros(0, np.int32)
+    sweep(
+        Search(places, arcs, arcs, reals, reals, reals, places, seen, seen, np.zeros((0, 0))), 0.0
+    )

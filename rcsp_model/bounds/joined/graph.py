@@ -1,0 +1,195 @@
+"""The graph in which every sequence of every plan is a closed walk.
+
+A node is a phase between two cuts, a state of the stations, a colour, and the cars in its batch
+so far. A batch that ends goes to its colour's hub, from which the changeovers lead on. From the
+last car an arc leads back to node 0.
+"""
+
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.problem import NO_COLOUR, Problem
+from rcsp_model.bounds.joined.parts import Cut, Part, Ratio, Stations, stations
+from rcsp_model.shop import Shop
+from rcsp_runtime.arrays import Ints
+
+_LONGEST_RUN = 40  # the length of longer batches is left to the rows that count batches
+_HUB = -1  # in place of a batch's length
+
+
+class Graph(NamedTuple):
+    """Arcs are in the order of their tails. Those of one type cost and count alike."""
+
+    first_arc: Ints  # [node + 1]
+    head: Ints  # [arc]
+    type: Ints  # [arc]
+    cost: Ints  # [type, side]
+    use: Ints  # [type, row] 0 or 1
+    least: Ints  # [plan, row] how often its walk uses the row
+    most: Ints
+    kind: Ints  # [class] its row
+    kinds: int  # the first rows. Then comes one for the end
+    colours: range  # the rows that count each colour's batches, but one that runs on
+    cuts: tuple[int, ...]  # a last row counts the cars from each to the next
+
+
+class _Kinds(NamedTuple):
+    colour: Ints  # [kind]
+    pattern: Ints  # [kind]
+    may_stand: Ints  # [kind, phase]
+
+
+def build(
+    problem: Problem, shop: Shop, parts: list[Part], allowance: int, most: int
+) -> Graph | None:
+    """No arc holds more than the `allowance`. None if there would be more than `most` arcs."""
+    ratios = [each for each in parts if isinstance(each, Ratio)]
+    cuts = sorted((each for each in parts if isinstance(each, Cut)), key=lambda cut: cut.cars)
+    phases, colours, classes = len(cuts) + 1, len(shop.is_barred), len(problem.colour)
+    may_stand = np.ones((classes, phases), bool)
+    for at, cut in enumerate(cuts):
+        may_stand[:, : at + 1] &= cut.before[:, None]
+        may_stand[:, at + 1 :] &= cut.after[:, None]
+    flags = np.array([each.has for each in ratios], int).reshape(len(ratios), classes).T
+    patterns, pattern = np.unique(flags, axis=0, return_inverse=True)
+    traits = np.column_stack([problem.colour, pattern.ravel(), may_stand])
+    traits, kind = np.unique(traits, axis=0, return_inverse=True)
+    kinds = _Kinds(traits[:, 0], traits[:, 1], traits[:, 2:] > 0)
+    cars = np.pad(problem.colour_demand(), ((0, 0), (0, colours - problem.colour.max() - 1)))
+    is_previous = np.arange(colours) == problem.previous_colour
+    cars = cars + min(shop.running, shop.longest) * is_previous * (cars > 0)
+    is_counted = (cars.max(axis=0) > shop.longest) & (shop.longest <= _LONGEST_RUN)
+    runs = np.where(is_counted, shop.longest, min(shop.minimum, _LONGEST_RUN))
+    per_state = phases * int(runs[kinds.colour].sum() + (phases + 1) * runs.sum() + colours**2)
+    if not (joined := stations(ratios, patterns, allowance, 2 * most // per_state)):
+        return None
+    builder = _Builder(problem, shop, joined, kinds, runs, is_counted)
+    demand = np.array([np.bincount(kind.ravel(), row, len(traits)) for row in problem.demand])
+    batches = np.maximum(-(-cars // shop.longest) - is_previous, 0)
+    lengths = np.diff([0, *(cut.cars for cut in cuts), problem.cars])[1:]
+    fixed = np.ones((len(demand), 1))
+    least, most_uses = (
+        np.hstack([demand, fixed, entries, fixed * lengths]).astype(np.int64)
+        for entries in (batches, cars)
+    )
+    rows = (
+        len(traits),
+        range(len(traits) + 1, len(traits) + 1 + colours),
+        tuple(c.cars for c in cuts),
+    )
+    graph = Graph(*builder.arcs(least.shape[1]), least, most_uses, kind.ravel(), *rows)
+    return graph if len(graph.head) <= most else None
+
+
+class _Builder:
+    """A layer is the nodes of one phase, colour and length of batch, by the stations' state."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        shop: Shop,
+        joined: Stations,
+        kinds: _Kinds,
+        runs: Ints,
+        is_counted: Ints,
+    ) -> None:
+        self._shop, self._joined, self._kinds, self._previous = (
+            shop,
+            joined,
+            kinds,
+            problem.previous_colour,
+        )
+        self._runs, self._is_counted = runs.tolist(), is_counted
+        self._phases, self._colours = range(kinds.may_stand.shape[1]), range(len(runs))
+        self._states, self._end = np.arange(len(joined.final)), len(kinds.colour)
+        self._labels: dict[tuple[int, ...], int] = {}
+        self._arcs: list[tuple[Ints, ...]] = []
+        # Later layers come first, so that one sweep over the nodes carries a value through a batch.
+        order = [
+            (p, c, n)
+            for p in self._phases
+            for n in range(_HUB, max(self._runs) + 1)
+            for c in self._colours
+        ]
+        self._layer = {layer: 1 + at * len(self._states) for at, layer in enumerate(order[::-1])}
+
+    def arcs(self, rows: int) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+        """The first five fields of a `Graph`."""
+        self._add_start()
+        for phase, colour in product(self._phases, self._colours):
+            self._add_changeovers(phase, colour)
+            self._add_batches(phase, colour)
+        tail, head, label, *sides = map(np.concatenate, zip(*self._arcs, strict=True))
+        nodes, tail = np.unique(tail, return_inverse=True)
+        order = np.argsort(tail, kind="stable")
+        order = order[np.isin(head[order], nodes)]
+        code = label
+        for side in sides:
+            values, rank = np.unique(side, return_inverse=True)
+            code = code * len(values) + rank
+        _, example, type_of = np.unique(code, return_index=True, return_inverse=True)
+        use = np.zeros((len(self._labels), rows), np.int8)
+        for used, at in self._labels.items():
+            use[at, list(used)] = 1
+        return (
+            tail[order].searchsorted(np.arange(len(nodes) + 1)),
+            nodes.searchsorted(head[order]).astype(np.uint32),
+            type_of[order].astype(np.uint32),
+            np.column_stack([side[example] for side in sides]),
+            use[label[example]],
+        )
+
+    def _add(self, tail: Ints | int, head: Ints | int, cost: Ints, *rows: int) -> None:
+        label = self._labels.setdefault(rows, len(self._labels))
+        columns = np.broadcast_arrays(np.atleast_1d(tail), head, label, cost[..., 0], cost[..., 1])
+        self._arcs.append(tuple(columns))
+
+    def _lack(self, cars: int) -> Ints:
+        return np.array(self._shop.lacking) * max(0, self._shop.minimum - cars) * (cars > 0)
+
+    def _add_start(self) -> None:
+        free, previous, running = np.zeros(2, int), self._previous, self._shop.running
+        if previous == NO_COLOUR:
+            for colour in self._colours:
+                self._add(0, self._layer[0, colour, 0], free, self._end + 1 + colour)
+        else:
+            self._add(0, self._layer[0, previous, min(running, self._runs[previous])], free)
+            self._add(0, self._layer[0, previous, _HUB], self._lack(running))
+
+    def _add_changeovers(self, phase: int, colour: int) -> None:
+        hub = self._layer[phase, colour, _HUB] + self._states
+        for other in self._colours:
+            if other != colour and not self._shop.is_barred[colour, other]:
+                heads, cost = (
+                    self._layer[phase, other, 0] + self._states,
+                    self._shop.change[:, colour, other],
+                )
+                self._add(hub, heads, cost, self._end + 1 + other)
+
+    def _add_batches(self, phase: int, colour: int) -> None:
+        kinds, joined, longest = self._kinds, self._joined, self._runs[colour]
+        own = np.flatnonzero(kinds.colour == colour)
+        in_phase = [self._end + len(self._colours) + phase] * (phase > 0)
+        states = self._states
+        for run in range(longest + 1):
+            is_open = (
+                run == longest and not self._is_counted[colour]
+            )  # it stands for longer ones too
+            states = self._states if is_open else np.union1d(states, [0])
+            tails = self._layer[phase, colour, run] + states
+            for kind in (
+                own[kinds.may_stand[own, phase]].tolist() if run < longest or is_open else ()
+            ):
+                after, cost = (each[states, kinds.pattern[kind]] for each in joined[:2])
+                heads = self._layer[phase, colour, min(run + 1, longest)] + after
+                self._add(tails[after >= 0], heads[after >= 0], cost[after >= 0], kind, *in_phase)
+            if run:
+                hubs = self._layer[phase, colour, _HUB] + states
+                self._add(tails, hubs, self._lack(run) * (not is_open))
+            if phase + 1 in self._phases:
+                self._add(tails, self._layer[phase + 1, colour, run] + states, np.zeros(2, int))
+            elif run:
+                self._add(tails, 0, joined.final[states], self._end)
+            states = np.setdiff1d(joined.successor[states][:, kinds.pattern[own]], [-1])
