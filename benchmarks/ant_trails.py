@@ -27,7 +27,7 @@ def main() -> None:
     print("instance,with trails,without")
     for name in PANEL:
         problem = to_problem(rcsp.benchmark(name))
-        compile_search(problem, None)
+        compile_search(problem)
         with ThreadPoolExecutor(2) as pool:
             print(
                 name,

@@ -24,7 +24,7 @@ def main() -> None:
     print("| cars | plans | measure | ns per move evaluated |\n| --: | --: | --- | --: |")
     for cars, plans, measure in CASES:
         problem = to_problem(rcsp.generate(cars, plans=plans - 1).replace(measure=measure))
-        compile_search(problem, None)
+        compile_search(problem)
         rng = np.random.default_rng(0)
         walker = Walker(problem, construct(problem, 0, rng, Deadline()), rng)
         clock = Deadline(SECONDS)

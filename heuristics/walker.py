@@ -37,6 +37,7 @@ class Walker:
         rng: np.random.Generator,
         fills_from: int | None = None,
         penalty: int = 0,
+        is_counted: bool = True,
     ) -> None:
         """The start must keep the hard rules, unless breaches have a `penalty`.
 
@@ -57,8 +58,9 @@ class Walker:
             self.line = plain_line(problem, sequences)
         self.sweep = 2 * self.walk.swaps + self.walk.refills
         self._pacer = Pacer()
-        self.walk.totals[COST] = recount(self.line, self.walk)
-        save_best(self.walk)
+        if is_counted:  # if not, it serves only to compile the moves
+            self.walk.totals[COST] = recount(self.line, self.walk)
+            save_best(self.walk)
 
     @property
     def cost(self) -> int:

@@ -1,31 +1,54 @@
 """Compiles or loads the kernels that a problem needs, so that its time limit goes to searching."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
 from heuristics.alignment import align_slots
-from heuristics.construction import construct
+from heuristics.construction import construct, with_random_fills
 from heuristics.feasibility import needs_walk
 from heuristics.kernel.cooling import heavy_tiers
 from heuristics.kernel.sweeps import advance
 from heuristics.published.descent import PublishedDescent
-from heuristics.vns import shake
 from heuristics.walker import Walker
 from instances.problem import Problem
 from instances.protocol import Protocol
 from rcsp_runtime.deadline import Deadline
 
 
-def compile_search(problem: Problem, protocol: Protocol | None) -> None:
-    """Call each kernel once, with the problem's own types and nothing to do."""
+def search_jobs(problem: Problem) -> list[Callable[[], None]]:
+    """Each calls kernels with the problem's own types and nothing to do. The longest is first."""
     rng = np.random.default_rng(0)
-    sequences = shake(construct(problem, 0, rng, Deadline(0)), 1, rng)
-    if protocol:
-        one_step = Protocol(samples=1, steps=1)
-        PublishedDescent(problem, one_step, 0)(sequences, 0, True, rng, Deadline())
-        return
-    for_restoring = [problem.with_options([])] if needs_walk(problem) else []
-    for each in [*for_restoring, *heavy_tiers(problem), problem]:
-        walker = Walker(each, sequences, rng)
-        advance(walker.line, walker.walk, 0, 0)
-    if len(walker.walk.fills):
-        align_slots(walker.line, walker.walk, 0, 0, 0)
+    reference = np.repeat(np.arange(len(problem.has)), problem.demand[0])
+    sequences = with_random_fills(problem, reference, rng)
+
+    def moves() -> None:
+        for_restoring = [problem.with_options([])] if needs_walk(problem) else []
+        for each in [*for_restoring, *heavy_tiers(problem), problem]:
+            walker = Walker(each, sequences, rng, is_counted=False)
+            advance(walker.line, walker.walk, 0, 0)
+
+    def counts() -> None:
+        for each in [*heavy_tiers(problem), problem]:
+            walker = Walker(each, sequences, rng)
+        if len(walker.walk.fills):
+            align_slots(walker.line, walker.walk, 0, 0, 0)
+
+    def start() -> None:
+        construct(problem, 0, rng, Deadline(0))
+
+    return [moves, counts, start]
+
+
+def compile_search(problem: Problem) -> None:
+    """All those jobs."""
+    for job in search_jobs(problem):
+        job()
+
+
+def compile_protocol(problem: Problem, protocol: Protocol) -> None:
+    """The published protocol has kernels of its own."""
+    rng, one_step = np.random.default_rng(0), replace(protocol, samples=1, steps=1)
+    sequences = construct(problem, 0, rng, Deadline(0))
+    PublishedDescent(problem, one_step, 0)(sequences, 0, True, rng, Deadline())

@@ -6,8 +6,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
-from rcsp_runtime.helpers import HelperCompiler
+from rcsp_runtime.helpers import Helper, HelperCompiler
 from rcsp_runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -31,7 +32,10 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
-    return cast(Function, numba.njit(pipeline_class=HelperCompiler, **_INLINE_OPTIONS)(function))
+    helper = numba.njit(pipeline_class=HelperCompiler, **_INLINE_OPTIONS)(function)
+    if isinstance(helper, CPUDispatcher):
+        helper.__class__ = Helper
+    return cast(Function, helper)
 
 
 class _FirstCompile(event.Listener):

@@ -5,7 +5,8 @@ numba would optimise each by itself and make machine code of it, and again withi
 
 from typing import Any
 
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, types
+from numba.core.registry import CPUDispatcher
 
 
 class _Unoptimised(codegen.JITCodeLibrary):
@@ -34,3 +35,11 @@ class HelperCompiler(compiler.Compiler):
 
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
         super().__init__(typing, target, _Unoptimised(target.codegen(), "helper"), *others)
+
+
+class Helper(CPUDispatcher):
+    """Is compiled once for all constants of a type. LLVM folds them when it inlines."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """As numba's, without the arguments' values."""
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)

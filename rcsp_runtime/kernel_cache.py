@@ -24,12 +24,22 @@ _OWN_IMPORT = re.compile(
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
+def is_writable() -> bool:
+    """Whether what one process compiles can reach another."""
+    return os.access(_root(), os.W_OK)
+
+
+def _root() -> Path:
+    return Path(
+        os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("rcsp") / "kernels"
+    )
+
+
 class KernelCache(caching.FunctionCache):
     """A file per signature, with a checksum: damaged machine code would crash the process."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("rcsp") / "kernels"
-        self._folder = Path(root) / _state_of(Path(function.__code__.co_filename))
+        self._folder = _root() / _state_of(Path(function.__code__.co_filename))
         config: Any = numba.config
         users_folder, config.CACHE_DIR = config.CACHE_DIR, str(self._folder)
         try:

@@ -1,5 +1,6 @@
 """The optimum of a tiny instance, by trying every layout and every fill."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from math import factorial, prod
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from instances.errors import InputError
 from instances.instance import Instance
+from rcsp_runtime.arrays import Ints
 from validation.checker import row_costs
 from validation.rules import keeps_rules
 
@@ -19,29 +21,58 @@ _SLOT = -1
 
 def optimum(instance: Instance) -> int | None:
     """None if there are too many sequences to try. Raises `InputError` if none is feasible."""
+    if sequences_to_try(instance) > _MOST_SEQUENCES:
+        return None
+    if (rows := best_rows(instance)) is None:
+        raise InputError("no sequence keeps the hard rules. Loosen them.")
+    return int(row_costs(instance, rows) @ [plan.weight for plan in instance.plans])
+
+
+def sequences_to_try(instance: Instance) -> float:
+    """Endless for a line that is not tiny."""
     if instance.cars > _MOST_CARS:
-        return None
-    number = {each.name: at for at, each in enumerate(instance.classes)}
-    layout = Counter({number[each.name]: each.demand or 0 for each in instance.classes})
-    layout[_SLOT] = instance.slots
-    mixes = [
-        Counter({number[name]: n for name, n in plan.demand.items()}) for plan in instance.plans
-    ]
-    if _count(layout.values()) * sum(_count(mix.values()) for mix in mixes) > _MOST_SEQUENCES:
-        return None
-    layouts = _arrangements(layout)
+        return math.inf
+    layouts = _count([*(each.demand or 0 for each in instance.classes), instance.slots])
+    return layouts * sum(_count(plan.demand.values()) for plan in instance.plans)
+
+
+def best_rows(instance: Instance) -> Ints | None:
+    """[plan, position] class numbers of an optimum, or None if no sequence is feasible."""
+    regular = {at: each.demand or 0 for at, each in enumerate(instance.classes)}
+    layouts = _arrangements(Counter({**regular, _SLOT: instance.slots}))
     total, is_possible = np.zeros(len(layouts), np.int64), np.ones(len(layouts), bool)
+    number = {each.name: at for at, each in enumerate(instance.classes)}
+    mixes = [
+        Counter({number[name]: n for name, n in each.demand.items()}) for each in instance.plans
+    ]
     for plan, mix in zip(instance.plans, mixes, strict=True):
-        fills = _arrangements(mix)
-        rows = np.repeat(layouts, len(fills), axis=0)
-        rows[rows == _SLOT] = np.tile(fills.ravel(), len(layouts))
-        is_feasible = keeps_rules(instance, rows).reshape(len(layouts), len(fills))
-        cost = row_costs(instance, rows).reshape(is_feasible.shape)
+        _, cost, is_feasible = _filled(instance, layouts, mix)
         total += plan.weight * cost.min(axis=1, where=is_feasible, initial=cost.max())
         is_possible &= is_feasible.any(axis=1)
     if not is_possible.any():
-        raise InputError("no sequence keeps the hard rules. Loosen them.")
-    return int(total[is_possible].min())
+        return None
+    line = layouts[is_possible][total[is_possible].argmin()]
+    rows = [best_fill(instance, line, mixes[0])]
+    return np.array(rows + [best_fill(instance, rows[0], mix) for mix in mixes[1:]])
+
+
+def best_fill(instance: Instance, line: Ints, mix: Counter[int]) -> Ints:
+    """The line with its slots filled anew: feasibly if that can be, and then as near as is free."""
+    is_slot = np.array([*(each.special for each in instance.classes), True])[line]
+    rows, (cost,), (is_feasible,) = _filled(instance, np.where(is_slot, _SLOT, line)[None], mix)
+    return rows[np.lexsort(((rows != line).sum(axis=1), cost, ~is_feasible))[0]].astype(np.int64)
+
+
+def _filled(instance: Instance, layouts: Ints, mix: Counter[int]) -> tuple[Ints, Ints, Ints]:
+    """Each layout with each fill; and [layout, fill] its cost, and whether it is feasible."""
+    fills = _arrangements(mix)
+    rows, shape = np.repeat(layouts, len(fills), axis=0), (len(layouts), len(fills))
+    rows[rows == _SLOT] = np.tile(fills.ravel(), len(layouts))
+    return (
+        rows,
+        row_costs(instance, rows).reshape(shape),
+        keeps_rules(instance, rows).reshape(shape),
+    )
 
 
 def _count(copies: Iterable[int]) -> int:

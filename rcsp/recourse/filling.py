@@ -59,7 +59,7 @@ def fill(
     problem, rng = to_problem(actual), np.random.default_rng(seed)
     start, record = _nearest_plan(actual, plain_sequences(solution)), settings.record()
     with catching_interrupt() as interrupt:
-        compile_search(problem, None)
+        compile_search(problem)
         deadline = Deadline(settings.seconds, interrupt)
         if is_resized := actual.cars != instance.cars:
             start = _resized(problem, start, rng, deadline.share(*PARAMETERS.resize))

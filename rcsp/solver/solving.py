@@ -7,25 +7,24 @@ from collections.abc import Callable
 
 from heuristics.alignment import align_fills
 from heuristics.team import Team
-from heuristics.warm_up import compile_search
 from instances.errors import InputError, located, require_one_of
 from instances.instance import Instance
-from instances.problem import to_numbers, to_problem
+from instances.problem import to_names, to_numbers, to_problem
 from instances.protocol import Protocol
 from instances.rules import require_possible, rules_of
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._reading import read_solution
 from rcsp.solver import methods
+from rcsp.solver.compiling import compile_kernels
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.prover import Prover
 from rcsp.solver.run import Progress, Run
 from rcsp.solver.settings import Settings
 from rcsp.solver.start import offer_feasible_start
-from rcsp_model.bounds.combined import compile_bounds
 from rcsp_model.milp.size import require_buildable
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import on_compiling
 from rcsp_runtime.deadline import Deadline, catching_interrupt
+from validation import brute_force
 from validation.checker import require_valid
 
 _METHODS = {
@@ -93,10 +92,10 @@ def solve(
             Deadline(settings.seconds, interrupt),
             progress,
         )
-        with run.deadline.paused(), on_compiling(lambda: run.report("compiling")):
-            compile_search(run.problem, protocol)
-            if not protocol:
-                compile_bounds(run.problem)
+        if _is_solved_by_trying_all(run):
+            return run.conclude(run.best.sequences)
+        with run.deadline.paused():
+            compile_kernels(run.problem, protocol, lambda: run.report("compiling"))
         with (
             Team(run.problem, run.deadline, settings.workers, seed) as team,
             Prover(run, team) as prover,
@@ -119,6 +118,17 @@ def _checked_initial(
     with located(place):
         require_valid(instance, initial)
     return plain_sequences(initial)
+
+
+def _is_solved_by_trying_all(run: Run) -> bool:
+    """Without a feasible sequence, the search goes on to say why."""
+    is_free = run.settings.method == "auto" and not (run.settings.rounds or run.deadline.passed)
+    if not is_free or brute_force.sequences_to_try(run.instance) > PARAMETERS.few_sequences:
+        return False
+    if (rows := brute_force.best_rows(run.instance)) is not None:
+        run.offer_named(to_names(run.instance, rows))
+        run.offer_bound(int(run.best.cost), "trying every sequence")
+    return run.has_solution
 
 
 def _start(run: Run, given: Sequences | None) -> Ints | None:

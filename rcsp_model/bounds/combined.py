@@ -1,7 +1,8 @@
 """All bounds in turn, the quick ones first, within one deadline."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -126,12 +127,18 @@ def lower_bound(problem: Problem, deadline: Deadline) -> Bound:
     return best
 
 
+def bound_jobs(problem: Problem) -> list[Callable[[], None]]:
+    """Each compiles or loads some of the kernels that the problem needs. The longest is first."""
+    jobs: list[tuple[Callable[[], None], object]] = [
+        (partial(compile_linked, problem), problem.plan_weight.any()),
+        (compile_flows, True),
+        (compile_fixing, len(problem.demand) == 1 and not problem.rules),
+        (compile_joined, is_painted(problem)),
+    ]
+    return [job for job, is_needed in jobs if is_needed]
+
+
 def compile_bounds(problem: Problem) -> None:
-    """Compile or load the kernels that the problem needs."""
-    compile_flows()
-    if len(problem.demand) == 1 and not problem.rules:
-        compile_fixing()
-    if is_painted(problem):
-        compile_joined()
-    if problem.plan_weight.any():
-        compile_linked(problem)
+    """All those jobs."""
+    for job in bound_jobs(problem):
+        job()

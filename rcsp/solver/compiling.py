@@ -1,0 +1,106 @@
+"""Compiles or loads a run's kernels. numba holds a lock, so a second core needs a second process.
+
+That process only fills the cache. Whatever it fails to do, this one does after it.
+"""
+
+import gc
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from heuristics.warm_up import compile_protocol, search_jobs
+from instances.problem import Problem
+from instances.protocol import Protocol
+from rcsp.solver.settings import available_cores
+from rcsp_model.bounds.combined import bound_jobs
+from rcsp_runtime.compiled import on_compiling
+from rcsp_runtime.kernel_cache import is_writable
+
+_PROBLEM = "problem"
+_LONGEST_WAIT = 120  # seconds
+
+
+def compile_kernels(problem: Problem, protocol: Protocol | None, tell: Callable[[], None]) -> None:
+    """`tell` is called once if anything has to be compiled."""
+    if protocol:
+        with on_compiling(tell):
+            return compile_protocol(problem, protocol)
+    with ExitStack() as stack:
+        helpers: list[tuple[subprocess.Popen[bytes], Path]] = []
+
+        def call_for_help() -> None:
+            tell()
+            with suppress(OSError):
+                helpers.extend(_helper(problem, len(done), stack))
+
+        done, left = list[int](), []
+        with on_compiling(call_for_help):
+            for at, job in enumerate(_jobs(problem)):
+                if helpers and not _is_claimed(helpers[0][1], at):
+                    left.append(job)
+                else:
+                    done.append(at)
+                    job()
+        for process, _ in helpers if left else ():
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_LONGEST_WAIT)
+        for job in left:
+            job()
+    return None
+
+
+def _jobs(problem: Problem) -> list[Callable[[], None]]:
+    """The longest come first, so that both processes end at about the same time."""
+    moves, *others = search_jobs(problem)
+    return [moves, *bound_jobs(problem), *others]
+
+
+def _helper(
+    problem: Problem, taken: int, stack: ExitStack
+) -> list[tuple[subprocess.Popen[bytes], Path]]:
+    """The process, and the folder in which each claims its jobs; none if it could not help."""
+    if available_cores() < 2 or not (is_writable() and sys.executable):
+        return []
+    folder = Path(
+        stack.enter_context(tempfile.TemporaryDirectory(prefix="rcsp-", ignore_cleanup_errors=True))
+    )
+    (folder / _PROBLEM).write_bytes(pickle.dumps(problem))
+    for at in range(taken):
+        _is_claimed(folder, at)
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__, folder],
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    stack.enter_context(process)
+    stack.callback(process.kill)
+    return [(process, folder)]
+
+
+def _is_claimed(folder: Path, job: int) -> bool:
+    """Whether this process is the first to ask for the job."""
+    try:
+        (folder / str(job)).touch(exist_ok=False)
+    except OSError:
+        return False
+    return True
+
+
+def _help(folder: Path) -> None:
+    gc.disable()
+    parent = os.getppid()
+    for at, job in enumerate(_jobs(pickle.loads((folder / _PROBLEM).read_bytes()))):
+        if os.getppid() == parent and _is_claimed(folder, at):
+            job()
+    os._exit(0)  # tidying up takes half a second
+
+
+if __name__ == "__main__":
+    _help(Path(sys.argv[1]))
