@@ -8,7 +8,7 @@ import numba
 from numba.core import event
 from numba.core.registry import CPUDispatcher
 
-from rcsp_runtime.helpers import Helper, HelperCompiler
+from rcsp_runtime.helpers import Helper, HelperCompiler, KernelCompiler
 from rcsp_runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,7 +24,7 @@ _INLINE_OPTIONS = _OPTIONS | {
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(function)
     with suppress(RuntimeError, OSError):  # nowhere to write, so compile on every run
         compiled._cache = KernelCache(function)
     return cast(Function, compiled)

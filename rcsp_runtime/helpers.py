@@ -12,6 +12,28 @@ from numba.core.registry import CPUDispatcher
 class _Unoptimised(codegen.JITCodeLibrary):
     """Code that is only ever linked into a kernel."""
 
+    def __init__(self, generator: Any) -> None:
+        super().__init__(generator, "helper")
+        self._callees: dict[Any, None] = {}  # direct or not
+
+    def add_linking_library(self, library: Any) -> None:
+        """Linking waits for a kernel, or each level of calls would copy all those below it."""
+        self._callees |= {library: None} | getattr(library, "_callees", {})
+
+    def _get_module_for_linking(self) -> Any:
+        module = super()._get_module_for_linking().clone()
+        for library in sorted(self._callees, key=lambda each: -len(getattr(each, "_callees", ()))):
+            # Callers go first, as linking drops what nothing calls yet.
+            own = codegen.JITCodeLibrary._get_module_for_linking(library)
+            module.link_in(own, preserve=True)
+        return module
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        for function in (each for each in module.functions if not each.is_declaration):
+            passes, builder = self._codegen._function_pass_manager()
+            passes.run(function, builder)
+
     @property
     def codegen(self) -> Any:
         return self
@@ -34,7 +56,7 @@ class HelperCompiler(compiler.Compiler):
     """numba's own passes, into such a library."""
 
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
-        super().__init__(typing, target, _Unoptimised(target.codegen(), "helper"), *others)
+        super().__init__(typing, target, _Unoptimised(target.codegen()), *others)
 
 
 class Helper(CPUDispatcher):
@@ -43,3 +65,20 @@ class Helper(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """As numba's, without the arguments' values."""
         return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+
+class _OptimisedOnce(codegen.JITCodeLibrary):
+    """numba optimises twice, for the sake of reference counts, and kernels have none."""
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class KernelCompiler(compiler.Compiler):
+    """numba's own passes, into such a library."""
+
+    def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
+        library = _OptimisedOnce(target.codegen(), "kernel")
+        library.enable_object_caching()
+        super().__init__(typing, target, library, *others)

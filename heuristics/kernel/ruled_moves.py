@@ -85,9 +85,6 @@ def step(line: RuledLine, walk: Walk, turn: int) -> None:
     luck = draw(walk.chance)
     if turn >= 2 * walk.swaps:
         refill_step(line, walk, turn)
-    elif _happens(luck, _KIND_BYTE, _SWAPS):
-        _try(line, walk, SWAP, luck)
-    elif _happens(luck, _KIND_BYTE, _SWAPS + _SHIFTS):
-        _try(line, walk, SHIFT, luck)
     else:
-        _try(line, walk, INVERSION, luck)
+        kind = SHIFT if _happens(luck, _KIND_BYTE, _SWAPS + _SHIFTS) else INVERSION
+        _try(line, walk, SWAP if _happens(luck, _KIND_BYTE, _SWAPS) else kind, luck)

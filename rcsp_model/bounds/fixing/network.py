@@ -1,9 +1,8 @@
 """An automaton as a list of arcs, from which some can be deleted."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
 
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_runtime.arrays import Ints
@@ -24,8 +23,10 @@ class Network(NamedTuple):
         source, target, kind, cost = (each[arcs] for each in self[:4])
         return Network(source, target, kind, cost, self.demand, self.states)
 
-    def rows(self) -> tuple[scipy.sparse.csr_array, Ints]:
+    def rows(self) -> tuple[Any, Ints]:
         """A flow's equations, and their right sides: a row per kind, then one per state."""
+        import scipy.sparse  # slow to import
+
         arcs, kinds = np.arange(len(self.cost)), len(self.demand)
         places = np.concatenate([self.kind, kinds + self.source, kinds + self.target])
         entries = np.repeat([1, 1, -1], len(arcs)), (places, np.tile(arcs, 3))

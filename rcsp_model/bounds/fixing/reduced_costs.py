@@ -1,7 +1,6 @@
 """Deletes the arcs that no sequence within a target cost can use. It counts in whole numbers."""
 
 import numpy as np
-import scipy.sparse
 
 from rcsp_model.bounds.fixing.network import Network
 from rcsp_model.solvers.highs_worker import load
@@ -70,6 +69,8 @@ def _cheapest_trips(network: Network, onward: Ints, so_far: Ints, through: Ints)
 
 def _flow_multipliers(network: Network, deadline: Deadline) -> Reals:
     """[kind] the cheapest flow's duals. Artificial columns keep it feasible."""
+    import scipy.sparse  # slow to import
+
     (rows, wanted), kinds = network.rows(), len(network.demand)
     artificial = scipy.sparse.eye(len(wanted), kinds)
     rows = scipy.sparse.hstack([rows, artificial, -artificial], format="csr", dtype=float)
