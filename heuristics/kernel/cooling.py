@@ -10,8 +10,9 @@ from rcsp_runtime.arrays import Ints
 
 HOT, WARM = 0.0, 0.3  # where on the way from 0 to 1 a search begins; a warm one keeps its shape
 
-# Temperatures, in units of the cost of one violation in all plans together.
-_HOT_WITHOUT_FILLS, _HOT_WITH_FILLS, _COLD = 0.17, 0.25, 0.09
+# Temperatures, in units of the cost of one violation in all plans together. Below 0.12 no move may
+# add one, and a single plan does best with a long walk on that plateau.
+_HOT_WITHOUT_FILLS, _HOT_WITH_FILLS, _COLD = 0.128, 0.2, 0.09
 _COLOURS, _BELOW_COLOURS = (0.22, 0.07), (0.5, 0.08)  # hot and cold, by the tier being settled
 _COLD_IN_ONE_PLAN = 0.25  # with fills, the last gains are single violations of single plans
 _FILL_SHARE, _FILL_SHARE_WITH_RULES = 0.2, 0.1  # of the layout's temperature

@@ -27,6 +27,8 @@ class Parameters:
     untimed_bound_seconds: float = 3.0  # a run by iterations has no time to take a share of
     bound_beside: Share = Share(0.95)  # so that the last certificate is ready when the search ends
     stall: Share = Share(0.15, 3.0)  # of the whole run; after it, fixing arcs pays better
+    fixing_beside: Share = Share(0.3)  # what it has not closed by then, it rarely does
+    least_fixing_seconds: float = 6.5  # ... but most proofs take up to so long
     levels_settled: tuple[float, ...] = (0.3, 0.85)  # of the run; the anneal leaves a level then
     report_bound_seconds: float = 3.0  # a page is waited for
     # The exact solver.
