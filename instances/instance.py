@@ -186,11 +186,12 @@ class Instance(_Record):
 
     def describe(self) -> str:
         """One line that says what the instance holds."""
+        names = [plan.name for plan in self.plans]
         sizes = [
             counted(self.cars, "car"),
             counted(len(list(stations(self))), "rule" if self.origin.limits else "option"),
             counted(len(self.classes), "class"),
-            f"{counted(len(self.plans), 'plan')} ({listed(plan.name for plan in self.plans)})",
+            counted(len(self.plans), "plan") + f" ({listed(names)})" * (len(names) <= 4),
         ]
         sizes += [counted(len(self.colours), "colour")] if self.paint else []
         sizes += filter(None, (rule.describe(self) for rule in rules_of(self)))

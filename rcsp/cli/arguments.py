@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import rcsp
 from instances.errors import InputError, located
-from rcsp.cli.terminal import note
+from rcsp.cli.terminal import note, wrapped
 
 if TYPE_CHECKING:
     from instances.instance import Instance
@@ -36,6 +36,7 @@ Problem = Annotated[str | None, Option(metavar="NAME", help="Pick one from a col
 Paint = Annotated[bool, Option("--paint", help="Read a Renault day with its paint rules.")]
 Measure = Annotated[str | None, Option(metavar="windows|excess", help="Override the file's.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
+Full = Annotated[bool, Option("--full", help="Print every plan, station and car.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
 Threads = Annotated[int | None, Option(metavar="N", help="Default: every core.")]
 Seconds = Annotated[float, Option(metavar="S", help="Wall-clock seconds.")]
@@ -82,7 +83,8 @@ def load(
         if is_name
         else rcsp.read(file, problem, paint=paint, plant=plant, after=after)
     )
-    note(instance.describe())
+    for line in wrapped(instance.describe()):
+        note(line)
     return with_measure(instance, measure)
 
 

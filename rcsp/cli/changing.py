@@ -28,6 +28,7 @@ def fill(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Fill the slots with the real fleet order, and keep the layout."""
@@ -45,7 +46,11 @@ def fill(
     require_fitting(output, actual)
     budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
     deliver(
-        actual, lambda: rcsp.fill(instance, layout, order, resize=resize, **budget), output, as_json
+        actual,
+        lambda: rcsp.fill(instance, layout, order, resize=resize, **budget),
+        output,
+        as_json,
+        full,
     )
 
 
@@ -63,6 +68,7 @@ def repair(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """FILE has changed since SOLUTION: drop the cars that went, and place those that came."""
@@ -82,6 +88,7 @@ def repair(
         lambda: rcsp.repair(instance, earlier, **limits, **budget),
         output,
         as_json,
+        full,
         solution,
     )
 

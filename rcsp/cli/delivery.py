@@ -16,7 +16,7 @@ from instances.formats import files, json_format
 from instances.instance import Instance
 from instances.solution import Solution
 from rcsp._writing import solution_document
-from rcsp.cli import signals, streams, summary, terminal
+from rcsp.cli import brief, signals, streams, summary, terminal
 from rcsp.cli.arguments import backing_up, is_among, note_uncounted_run
 from rcsp_runtime.deadline import catching_interrupt
 
@@ -26,6 +26,7 @@ def deliver(
     search: Callable[[], Solution],
     output: Path | None,
     as_json: bool,
+    full: bool,
     *inputs: Path | None,
 ) -> None:
     """Search, save, and only then print. If the saving fails, the result is still shown."""
@@ -40,7 +41,7 @@ def deliver(
                 is_saved = True
         finally:
             try:
-                _show(instance, solution, is_saved, as_json)
+                _show(instance, solution, output if is_saved else None, as_json, full)
                 is_shown = not streams.is_output_lost()
             finally:
                 if not (output or is_shown):
@@ -63,17 +64,26 @@ def _save(
     if copy:
         with suppress(OSError):
             copy.unlink()
-    terminal.note(f"Saved {output}")
 
 
-def _show(instance: Instance, solution: Solution, is_saved: bool, as_json: bool) -> None:
+def _show(
+    instance: Instance, solution: Solution, saved: Path | None, as_json: bool, full: bool
+) -> None:
     note_uncounted_run(instance, solution)
     figures = rcsp.robustness(instance, solution) if len(instance.plans) > 1 else None
     if as_json:
         extras: dict[str, Any] = {"robustness": asdict(figures)} if figures else {}
+        if saved:
+            terminal.note(f"Saved {saved}")
         terminal.say_json(solution_document(instance, solution, **extras))
+        return
+    if full:
+        brief.show_verdict(solution, saved)
+        summary.show(instance, solution, figures)
     else:
-        summary.show(instance, solution, figures, is_saved)
+        brief.show(instance, solution, figures, saved)
+    if full or not saved:
+        summary.show_sequence(instance, solution)
 
 
 def _keep(instance: Instance, solution: Solution, output: Path | None) -> Path | None:

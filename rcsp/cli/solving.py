@@ -45,6 +45,7 @@ def solve(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Find the best layout, and prove how good it is."""
@@ -75,7 +76,7 @@ def solve(
                 progress=show,
             )
 
-    deliver(instance, search, output, as_json, initial)
+    deliver(instance, search, output, as_json, full, initial)
 
 
 def bound(
@@ -118,21 +119,21 @@ def bound(
 
 @contextmanager
 def _showing_progress() -> Iterator[Callable[["Progress"], None]]:
-    next_line, stage = 0.0, ""
+    next_line, stages = 0.0, set[str]()
     with terminal.progress_bar() as bar:
         task = bar.add_task("starting", total=1.0, figures="")
 
         def show(progress: "Progress") -> None:
-            nonlocal next_line, stage
+            nonlocal next_line
             if progress.stage == "compiling":
                 terminal.note(terminal.COMPILING)
             best = "" if progress.best is None else f"best {progress.best:,.10g}, "
             figures = f"{best}bound {progress.lower_bound:,}"
             bar.update(task, description=progress.stage, completed=progress.done, figures=figures)
-            is_due = progress.seconds >= next_line or progress.stage != stage
+            is_due = progress.seconds >= next_line or progress.stage not in stages
             if bar.disable and is_due and (best or progress.stage == "bounding"):
                 terminal.note(f"{progress.seconds:5.1f} s  {progress.stage}: {figures}")
-                stage = progress.stage
-                next_line = progress.seconds + max(_LOG_SECONDS, progress.seconds / 4)
+                stages.add(progress.stage)
+                next_line = progress.seconds + max(_LOG_SECONDS, progress.seconds)
 
         yield show

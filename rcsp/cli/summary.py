@@ -1,4 +1,4 @@
-"""A solution in the terminal: the sequence, its violations, and last the verdict."""
+"""A solution in the terminal, in full: the sequence, and its violations plan by plan."""
 
 from collections.abc import Sequence
 
@@ -25,17 +25,13 @@ from rcsp.solver.levels import level_figures
 from validation.checker import Check, check, plan_costs
 
 _SLOT = "[slot]"
-_LONGEST_SHOWN_WHEN_SAVED = 60
 _MOST_REMARKS = 10
 _CARS_PER_LINE = (20, 10, 5, 2, 1)
 
 
-def show(
-    instance: Instance, solution: Solution, figures: Robustness | None, is_saved: bool
-) -> None:
-    """A long sequence is left to the file, if there is one."""
-    if not is_saved or instance.cars <= _LONGEST_SHOWN_WHEN_SAVED:
-        _show_sequence(instance, solution)
+def show(instance: Instance, solution: Solution, figures: Robustness | None) -> None:
+    """All but the verdict and the sequence."""
+    say()
     show_counts(instance, solution)
     if figures:
         lines = robustness_lines(figures)
@@ -48,14 +44,6 @@ def show(
     if lines_of_repair := repair_lines(solution):
         say("\nRepair", "bold")
         say("\n".join(lines_of_repair))
-    say(
-        f"\nObjective {solution.objective:,}, lower bound {solution.lower_bound:,}, "
-        f"gap {solution.gap:.1%}: {solution.status}",
-        "bold",
-    )
-    if solution.fitness is not None:
-        say(f"Fitness {solution.fitness:.2f}", "bold")
-    say(f"Proof of the bound: {solution.proof}. The checker has recounted the objective.")
 
 
 def show_counts(instance: Instance, solution: Solution) -> None:
@@ -120,7 +108,9 @@ def _show_violations(instance: Instance, verdict: Check) -> None:
         say_table(header, rows)
 
 
-def _show_sequence(instance: Instance, solution: Solution) -> None:
+def show_sequence(instance: Instance, solution: Solution) -> None:
+    """The layout, and each plan's fill."""
+    say()
     special, first = set(instance.special), solution.sequences[instance.plans[0].name]
     vehicles = vehicles_in_order(instance, solution) or [""] * len(first)
     if len(instance.plans) == 1 or not instance.slots:
@@ -131,13 +121,12 @@ def _show_sequence(instance: Instance, solution: Solution) -> None:
     _show_numbered(
         [_SLOT if c in special else v or c for v, c in zip(vehicles, first, strict=True)]
     )
-    say("Fills: each plan's cars, slot by slot", "bold")
+    say("\nFills: each plan's cars, slot by slot", "bold")
     width = max(cell_len(plan.name) for plan in instance.plans)
     for plan in instance.plans:
         cars = [car for car in solution.sequences[plan.name] if car in special]
         separator = ", " if any(" " in car for car in special) else " "
         say(f"{set_cell_size(plan.name, width)}  {separator.join(cars)}")
-    say()
 
 
 def _show_numbered(cars: Sequence[str]) -> None:
@@ -146,4 +135,3 @@ def _show_numbered(cars: Sequence[str]) -> None:
     for start in range(0, len(cars), per_line):
         cells = (set_cell_size(car, width) for car in cars[start : start + per_line])
         say(f"{start + 1:>{digits}}  {' '.join(cells)}".rstrip())
-    say()

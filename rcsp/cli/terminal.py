@@ -14,10 +14,8 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 CHECK_FAILED = 1
-COMPILING = (
-    "Compiling the kernels for this kind of instance. It happens once, outside the time limit."
-)
-_UNBOUNDED_WIDTH = 10_000
+COMPILING = "Compiling for this kind of instance. It happens once, outside the time limit."
+WIDTH, _UNBOUNDED_WIDTH = 80, 10_000
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
@@ -32,6 +30,18 @@ def note(text: str, style: str = "dim") -> None:
     """A line beside the result. Control characters, as in a file's name, are shown escaped."""
     shown = "".join(each if each.isprintable() else repr(each)[1:-1] for each in text)
     err.print(Text(shown, style), soft_wrap=True)
+
+
+def wrapped(text: str) -> list[str]:
+    """In lines of at most `WIDTH` columns."""
+    return [line.plain.rstrip() for line in Text(text).wrap(out, WIDTH, overflow="fold")]
+
+
+def fitted(text: str, width: int) -> str:
+    """Padded or cut to so many columns."""
+    line = Text(text)
+    line.truncate(width, overflow="ellipsis", pad=True)
+    return line.plain
 
 
 def say_json(document: dict[str, Any]) -> None:

@@ -51,7 +51,9 @@ class Prover:
         patience = PARAMETERS.stall.of(deadline.seconds)
         is_free = all(job.done() for job in self._jobs)
         if self._may_fix and is_free and deadline.elapsed - self._run.improved_at > patience:
-            seconds = max(PARAMETERS.fixing_beside.of(deadline.left), PARAMETERS.least_fixing_seconds)
+            seconds = max(
+                PARAMETERS.fixing_beside.of(deadline.left), PARAMETERS.least_fixing_seconds
+            )
             self._start(lambda time: self.fix_arcs(time.share(at_most=seconds)), wait=False)
         elif is_free and self._settled and deadline.elapsed > self._settled[0] * deadline.seconds:
             self._settled = self._settled[1:]

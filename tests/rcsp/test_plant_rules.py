@@ -8,9 +8,6 @@ import openpyxl
 import pytest
 
 import rcsp
-from instances.problem import to_problem
-from rcsp_model.bounds.combined import lower_bound
-from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.units import unit_names
 from tests.rcsp.test_every_rule import optimum
 from tests.rcsp.test_rules import line, painted
@@ -140,7 +137,9 @@ def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first):
                     solve()
             else:
                 assert (found := solve()).objective == best >= found.lower_bound, (seed, solver)
-        assert best is None or lower_bound(to_problem(day), Deadline(5)).value <= best
+        if best is not None:  # `auto` has tried them all, so search and bound get a turn too
+            searched = rcsp.solve(day, iterations=1, threads=1)
+            assert searched.lower_bound <= best <= searched.objective
     assert outcomes == {True, False}
 
 

@@ -2,9 +2,13 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
+import numba
 import pytest
+
+from rcsp.solver import compiling
 
 ROOT = Path(__file__).parents[2]
 KERNEL = """
@@ -82,3 +86,29 @@ def answer(group):
         command = [sys.executable, "-B", "-c", code]
         # The bits 101 make the first and the third member active.
         assert int(subprocess.check_output(command, cwd=tmp_path, env=environment)) == 5 * factor
+
+
+def test_a_job_that_the_second_process_took_and_dropped_is_done_all_the_same(monkeypatch):
+    done = []
+
+    def first():
+        numba.njit(lambda: 1)()  # any compile calls for help
+        done.append("first")
+
+    def dying_helper(problem, taken, stack):
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        (folder / "1").touch()
+        return [
+            (
+                stack.enter_context(
+                    subprocess.Popen([sys.executable, "-c", "1 / 0"], stderr=subprocess.DEVNULL)
+                ),
+                folder,
+            )
+        ]
+
+    jobs = [first, lambda: done.append("taken"), lambda: done.append("free")]
+    monkeypatch.setattr(compiling, "_jobs", lambda _: jobs)
+    monkeypatch.setattr(compiling, "_helper", dying_helper)
+    compiling.compile_kernels(None, None, lambda: done.append("told"))
+    assert done == ["told", "first", "free", "taken"]

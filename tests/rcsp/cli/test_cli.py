@@ -160,3 +160,14 @@ def test_a_users_file_that_hides_a_package_is_named(folder):
     (folder / "heuristics.py").write_text("")
     done = subprocess.run([sys.executable, "-c", "import rcsp"], capture_output=True, text=True)
     assert "heuristics.py hides rcsp's own package" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["plant", "day-200"])
+def test_a_saved_run_ends_on_one_screen_with_the_verdict_first(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    rcsp.write("day.json", rcsp.example(name))
+    words = "solve", "day.json", "--time-limit", 0.1, "-o", "line.csv"
+    lines = invoke(*words).splitlines()
+    assert lines[0].startswith("Objective") and "Saved line.csv" in lines[:4]
+    assert len(lines) <= 30 and max(map(len, lines)) <= 80
+    assert "Worst load of each station" in (full := invoke(*words, "--full")) and "Layout" in full

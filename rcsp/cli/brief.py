@@ -1,0 +1,112 @@
+"""The end of a run on one screen: the verdict, and what costs most."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from instances.errors import counted
+from instances.instance import Instance
+from instances.levels import tier_starts
+from instances.rules import soft_rules
+from instances.solution import Solution
+from instances.stations import stations
+from rcsp.cli.terminal import WIDTH, fitted, say, wrapped
+from rcsp.report import wording
+from rcsp.report.findings import Robustness
+from rcsp.report.peaks import advice, peaks
+from rcsp.report.remarks import remarks
+from rcsp.solver.levels import level_figures
+from validation.checker import check
+
+_MOST_LINES, _MOST_COSTS, _MOST_CHANGES = 20, 4, 5
+_NAME_WIDTH = 30
+
+
+def show(
+    instance: Instance, solution: Solution, figures: Robustness | None, saved: Path | None
+) -> None:
+    """What a person looks for comes first, and what does not fit is left to `--full`."""
+    show_verdict(solution, saved)
+    lines = [*_repair(solution), *_levels(instance, solution), *_costs(instance, solution)]
+    sentences = [*_plans(figures), _extras(instance, solution), wording.kept_rules(instance)]
+    sentences += [advice(instance, peaks(instance, solution))]
+    lines += [line for each in filter(None, sentences) for line in wrapped(each)[:3]]
+    say("\n".join(["", *lines[:_MOST_LINES], "--full adds every plan and station."]))
+
+
+def show_verdict(solution: Solution, saved: Path | None) -> None:
+    """The objective, the gap, and where the line is."""
+    figures = f"Objective {solution.objective:,}, lower bound {solution.lower_bound:,}"
+    say("\n".join(wrapped(f"{figures}, gap {solution.gap:.1%}: {solution.status}")), "bold")
+    if solution.fitness is not None:
+        say(f"Fitness {solution.fitness:.2f}", "bold")
+    say("\n".join(wrapped(f"Proof of the bound: {solution.proof}.")))
+    if saved:
+        say("\n".join(wrapped(f"Saved {saved}")))
+
+
+def _repair(solution: Solution) -> Iterator[str]:
+    sentences = wording.repair_lines(solution)
+    if len(sentences) > _MOST_CHANGES + 3:
+        more = len(sentences) - _MOST_CHANGES - 2
+        sentences[_MOST_CHANGES:-2] = [f"And {more:,} more."]
+    return (line for each in sentences for line in wrapped(each))
+
+
+def _levels(instance: Instance, solution: Solution) -> Iterator[str]:
+    """Only ranked levels have bounds worth a look."""
+    levels = [each for each in level_figures(instance, solution) if each.weight]
+    if len(tier_starts(each.weight for each in levels)) > 1:
+        yield _row("level", "count", "bound")
+        for name, _, value, floor, _ in levels:
+            yield _row(name, f"{value:,}", f"{floor:,}", "optimal" * (value == floor))
+    yield from (line for each in wording.conditional_lines(levels) for line in wrapped(each))
+
+
+def _costs(instance: Instance, solution: Solution) -> Iterator[str]:
+    verdict, weights = (
+        check(instance, solution),
+        {plan.name: plan.weight for plan in instance.plans},
+    )
+    worst = {peak.station.name: peak.words for peak in peaks(instance, solution)}
+    counts = [
+        (s.name, s.options[0].weight, {p: s.count(row) for p, row in verdict.violations.items()})
+        for s in stations(instance)
+    ]
+    counts += [(r.words, r.weight, verdict.rule_counts[r.words]) for r in soft_rules(instance)]
+    rows = [
+        (
+            weight * sum(n * weights[plan] for plan, n in by_plan.items()),
+            sum(by_plan.values()),
+            name,
+        )
+        for name, weight, by_plan in counts
+    ]
+    if rows := sorted((row for row in rows if row[0]), key=lambda row: -row[0]):
+        yield _row("costs most", "count", "cost", "at worst")
+    for cost, count, name in rows[:_MOST_COSTS]:
+        yield _row(name, f"{count:,}", f"{cost:,}", worst.get(name, ""))
+    if rest := rows[_MOST_COSTS:]:
+        yield _row(f"{len(rest)} more", *(f"{sum(row[at] for row in rest):,}" for at in (1, 0)))
+
+
+def _plans(figures: Robustness | None) -> Iterator[str]:
+    if figures:
+        own, fresh = figures.own, figures.fresh
+        worst = f"worst {own.worst:,} ({wording.shortened(figures.worst_plan)})"
+        yield f"Its {own.plans:,} plans: mean {own.mean:,.1f}, {worst}."
+        if fresh:
+            missed = f" {figures.fresh_unpaintable} more found no fill." * bool(
+                figures.fresh_unpaintable
+            )
+            yield f"On {counted(fresh.plans, 'fresh plan')}: mean {fresh.mean:,.1f}, worst {fresh.worst:,}.{missed}"
+        yield wording.coverage_advice(figures)
+
+
+def _extras(instance: Instance, solution: Solution) -> str:
+    kinds = Counter(each.text.partition(":")[0] for each in remarks(instance, solution))
+    return f"Costs extra: {', '.join(counted(n, k) for k, n in kinds.items())}." * bool(kinds)
+
+
+def _row(name: str, one: str, other: str, remark: str = "") -> str:
+    return fitted(f"{fitted(name, _NAME_WIDTH)} {one:>7} {other:>11}  {remark}", WIDTH).rstrip()
