@@ -36,7 +36,7 @@ class Station(NamedTuple):
 
     def is_about(self, car: tuple[str, ...]) -> bool:
         """Whether a car with these options is such a car."""
-        return (self.options[0].name in car) == bool(self.most)
+        return self.most.name in car if self.most else self.options[0].name not in car
 
 
 def stations(instance: "Instance") -> Iterator[Station]:

@@ -6,9 +6,11 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 _ECHO_SECONDS = 1.0  # a wrapper such as `timeout` passes one Ctrl-C on twice
+_STOP: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 
 class Share(NamedTuple):
@@ -83,10 +85,22 @@ class _Catcher:
 
 
 @contextmanager
+def stopping_at(stop: threading.Event) -> Iterator[None]:
+    """Inside, this event takes the place of Ctrl-C."""
+    token = _STOP.set(stop)
+    try:
+        yield
+    finally:
+        _STOP.reset(token)
+
+
+@contextmanager
 def catching_interrupt() -> Iterator[threading.Event]:
     """Turn the first Ctrl-C into an event, so that work can end in order. A second one raises."""
     before, catcher = signal.getsignal(signal.SIGINT), _Catcher()
-    if before is None or threading.current_thread() is not threading.main_thread():
+    if stop := _STOP.get():
+        yield stop
+    elif before is None or threading.current_thread() is not threading.main_thread():
         yield catcher.interrupt
     elif isinstance(before, _Catcher):
         yield before.interrupt

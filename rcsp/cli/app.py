@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import rcsp
-from rcsp.cli import bench, changing, checking, instances, solving
+from rcsp.cli import bench, changing, checking, instances, serving, solving
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -21,6 +21,7 @@ for _command in (
     changing.fill,
     changing.repair,
     checking.report,
+    serving.serve,
     instances.init,
     instances.example,
     instances.convert,

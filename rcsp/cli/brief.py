@@ -87,7 +87,9 @@ def _costs(instance: Instance, solution: Solution) -> Iterator[str]:
     for cost, count, name in rows[:_MOST_COSTS]:
         yield _row(name, f"{count:,}", f"{cost:,}", worst.get(name, ""))
     if rest := rows[_MOST_COSTS:]:
-        yield _row(f"{len(rest)} more", *(f"{sum(row[at] for row in rest):,}" for at in (1, 0)))
+        yield _row(
+            f"{len(rest)} more", f"{sum(r[1] for r in rest):,}", f"{sum(r[0] for r in rest):,}"
+        )
 
 
 def _plans(figures: Robustness | None) -> Iterator[str]:
@@ -99,7 +101,8 @@ def _plans(figures: Robustness | None) -> Iterator[str]:
             missed = f" {figures.fresh_unpaintable} more found no fill." * bool(
                 figures.fresh_unpaintable
             )
-            yield f"On {counted(fresh.plans, 'fresh plan')}: mean {fresh.mean:,.1f}, worst {fresh.worst:,}.{missed}"
+            spread = f"mean {fresh.mean:,.1f}, worst {fresh.worst:,}"
+            yield f"On {counted(fresh.plans, 'fresh plan')}: {spread}.{missed}"
         yield wording.coverage_advice(figures)
 
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.errors import listed
+from instances.formats.tables.line_table import LACKING, OVERLOADING, TICK
 from instances.instance import Instance, Option
 from instances.solution import Solution
 from instances.stations import Station, stations
 from validation.checker import class_numbers
-from validation.windows import loads
+from validation.windows import in_overloaded_window, loads
 
 
 class Peak(NamedTuple):
@@ -76,3 +77,10 @@ def advice(instance: Instance, worst: list[Peak]) -> str:
         or "give these options more weight, or move some of their cars to another day"
     )
     return f"Cars bunch up at {listed(bunched)}. To spread them, {fix}."
+
+
+def ticks(instance: Instance, station: Station, row: np.ndarray) -> list[str]:
+    """Such a car is marked where there are too many, and any other where there are too few."""
+    is_inside = np.any([in_overloaded_window(instance, o, row)[0] for o in station.options], axis=0)
+    has = np.array([station.is_about(each.options) for each in instance.classes])[row[0]]
+    return np.array(["", LACKING, TICK, OVERLOADING])[2 * has + is_inside].tolist()

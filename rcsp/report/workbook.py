@@ -2,22 +2,19 @@
 
 from itertools import islice
 
-import numpy as np
-
 from instances.formats.tables import line_table, summary_sheet
 from instances.formats.tables.cells import Values
-from instances.formats.tables.line_table import BUILD_ORDER, LACKING, OVERLOADING, TICK
+from instances.formats.tables.line_table import BUILD_ORDER, LACKING, OVERLOADING
 from instances.formats.tables.workbook_writer import Tab, workbook_bytes
 from instances.instance import Instance
 from instances.solution import Solution
-from instances.stations import Station, stations
+from instances.stations import stations
 from instances.vehicles import vehicles_in_order
 from rcsp.report.findings import LevelFigures
-from rcsp.report.peaks import advice, peaks
+from rcsp.report.peaks import advice, peaks, ticks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, unit
 from validation.checker import check, class_numbers
-from validation.windows import in_overloaded_window
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
 
@@ -31,7 +28,7 @@ def render_workbook(instance: Instance, solution: Solution, levels: list[LevelFi
     columns = {} if instance.origin.export else columns  # there, each row shows its car
     row, room = class_numbers(instance, [cars]), _MOST_OPTION_CELLS // len(cars) - len(table[0])
     for station in islice(stations(instance), max(0, room)):
-        columns[line_table.tick_heading(instance, station)] = _ticks(instance, station, row)
+        columns[line_table.tick_heading(instance, station)] = ticks(instance, station, row)
     taken = {str(heading).casefold() for heading in table[0]}
     for heading, cells in columns.items():
         if heading.casefold() not in taken:
@@ -42,13 +39,6 @@ def render_workbook(instance: Instance, solution: Solution, levels: list[LevelFi
                 line.append(cell)
     summary = _summary(instance, solution, levels)
     return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary)])
-
-
-def _ticks(instance: Instance, station: Station, row: np.ndarray) -> list[str]:
-    """Such a car is marked where there are too many, and any other where there are too few."""
-    is_inside = np.any([in_overloaded_window(instance, o, row)[0] for o in station.options], axis=0)
-    has = np.array([station.is_about(each.options) for each in instance.classes])[row[0]]
-    return np.array(["", LACKING, TICK, OVERLOADING])[2 * has + is_inside].tolist()
 
 
 def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures]) -> Values:

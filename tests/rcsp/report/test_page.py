@@ -1,24 +1,11 @@
 import base64
 import io
-import shutil
 from xml.etree import ElementTree
 
 import pytest
 
 import rcsp
 from tests.support import AWKWARD_NAMES, awkward_instance
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="needs the dev extra")
-    program = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if not program:
-        pytest.skip("needs Chromium on the PATH")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture

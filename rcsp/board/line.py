@@ -1,0 +1,106 @@
+"""One state of the board: the cars in their order, and which of them must stay."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from instances.errors import InputError
+from instances.instance import Instance
+from instances.rules import hard_rules, without
+from instances.solution import Solution
+from instances.vehicles import vehicles_in_order
+from rcsp_runtime.arrays import Ints
+from validation.checker import Check, check, class_numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A car keeps its number wherever it goes. Places count from 0."""
+
+    instance: Instance  # with the real order as its only plan, once that has come
+    solution: Solution
+    cars: tuple[int, ...]  # by place
+    pins: frozenset[int] = frozenset()  # cars that keep their places
+    frozen: int = 0  # ... as do the first so many
+
+    @classmethod
+    def of(cls, instance: Instance, solution: Solution) -> "Line":
+        """The cars are numbered as they stand."""
+        named = replace(solution, objective=None, vehicles=vehicles_in_order(instance, solution))
+        return cls(instance, named, tuple(range(instance.cars)))
+
+    @cached_property
+    def verdict(self) -> Check:
+        """The checker's."""
+        return check(self.instance, self.solution.sequences)
+
+    @cached_property
+    def counts(self) -> Check:
+        """The checker's counts, even where a hard rule is broken."""
+        if self.verdict.valid:
+            return self.verdict
+        return check(without(self.instance, hard_rules(self.instance)), self.solution.sequences)
+
+    @cached_property
+    def rows(self) -> Ints:
+        """[plan, place] class numbers."""
+        sequences = self.solution.sequences
+        return class_numbers(self.instance, [sequences[plan.name] for plan in self.instance.plans])
+
+    @cached_property
+    def is_slot(self) -> Ints:
+        """[place] whether the plans may fill it in different ways."""
+        is_special = np.array([each.special for each in self.instance.classes])[self.rows[0]]
+        return is_special & (len(self.instance.plans) > 1)
+
+    @cached_property
+    def is_held(self) -> Ints:
+        """[place] whether its car is pinned or frozen."""
+        return np.isin(self.cars, list(self.pins)) | (np.arange(len(self.cars)) < self.frozen)
+
+    def place_of(self, car: int) -> int:
+        """Where it stands."""
+        if car not in self.cars:
+            raise InputError("this car is no longer in the line.")
+        return self.cars.index(car)
+
+    def name_at(self, place: int) -> str:
+        """The vehicle, or else the class."""
+        vehicle = self.solution.vehicles[place] if self.solution.vehicles else ""
+        kind = self.instance.classes[self.rows[0, place]].name
+        return vehicle or ("slot" if self.is_slot[place] else kind)
+
+    def order_after_move(self, start: int, end: int) -> Ints:
+        """[place] where its car stood before. The others close up round the cars that are held."""
+        if not 0 <= end < len(self.cars):
+            raise InputError(f"the positions run from 1 to {len(self.cars):,}.")
+        for place in (start, end):
+            if self.is_held[place]:
+                why = "frozen" if place < self.frozen else "pinned"
+                raise InputError(f"position {place + 1:,} is {why}. Free it first.")
+        order = np.arange(len(self.cars))
+        free = order[~self.is_held & (min(start, end) <= order) & (order <= max(start, end))]
+        order[free] = np.roll(free, 1 if end < start else -1)
+        return order
+
+    def reordered(
+        self, order: Sequence[int], sequences: dict[str, list[str]] | None = None
+    ) -> "Line":
+        """With the cars from these places, and perhaps with other fills."""
+
+        def taken(cars: Sequence[Any]) -> list[Any]:
+            return [cars[place] for place in order]
+
+        old = self.solution
+        bounds = Solution({}) if old.is_fill else old  # that of a fill holds for its layout alone
+        solution = replace(
+            bounds,
+            sequences=sequences or {plan: taken(cars) for plan, cars in old.sequences.items()},
+            vehicles=old.vehicles and taken(old.vehicles),
+            fitness=None,
+            run={"method": "board", **({"resized": True} if old.run.get("resized") else {})},
+        )
+        return replace(self, solution=solution, cars=tuple(taken(self.cars)))

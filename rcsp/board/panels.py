@@ -1,0 +1,163 @@
+"""The panels beside the grid: the chosen car, improving, and the real fleet order."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from nicegui import background_tasks, run, ui
+
+from instances.errors import InputError, counted, require_within
+from rcsp.board.advice import Proposal, best_places
+from rcsp.board.desk import Desk
+from rcsp.board.editor import Editor
+from rcsp.board.line import Line
+from rcsp.board.view import signed
+
+Edit = Callable[[Callable[[Editor], Any]], None]
+_MOST_MOVES_SHOWN, _MOST_SECONDS = 8, 3600.0
+_REST_SECONDS = 0.2  # places are sought once the car has come to rest
+
+
+def button(text: str, on_click: Callable[..., Any], is_main: bool = False) -> ui.button:
+    """In the board's one style."""
+    return ui.button(text, on_click=on_click).props(
+        f"no-caps dense {'unelevated' if is_main else 'outline'}"
+    )
+
+
+@contextmanager
+def refusals_shown() -> Iterator[None]:
+    """Tell the planner why something could not be done."""
+    try:
+        yield
+    except InputError as error:
+        ui.notify(str(error)[:1].upper() + str(error)[1:], type="warning", multi_line=True)
+
+
+def _number(label: str, value: float | None) -> ui.number:
+    return ui.number(label, value=value, min=0).props("dense outlined")
+
+
+class CarPanel:
+    """The chosen car: its pin, and where else it could go."""
+
+    def __init__(self, edit: Edit) -> None:
+        self._edit = edit
+        self._shown: tuple[Line, int | None] | None = None
+        with ui.element("section").props("id=car"):
+            self._title = ui.label().classes("title")
+            with ui.element().classes("fields") as self._tools:
+                self._pin = button("Pin", lambda: self._with_car(Editor.toggle_pin))
+                to = _number("Move to position", None)
+                to.on("keydown.enter", lambda: self._move(int(to.value or 0) - 1))
+            self._places = ui.element().classes("places")
+            ui.label("Drag a row, or Shift ↑ ↓. P pins.").classes("quiet")
+
+    def show(self, line: Line, car: int | None) -> None:
+        """Its best places follow a moment later."""
+        if self._shown == (line, car):
+            return
+        self._shown, self._tools.visible = (line, car), car is not None
+        self._places.clear()
+        self._title.text = "Pick a car"
+        if car is not None:
+            place = line.place_of(car)
+            self._title.text = f"{line.name_at(place)} at position {place + 1:,}"
+            self._pin.text = "Unpin" if car in line.pins else "Pin"
+            background_tasks.create(self._show_places(line, car))
+
+    async def _show_places(self, line: Line, car: int) -> None:
+        await asyncio.sleep(_REST_SECONDS)
+        found = await run.io_bound(best_places, line, car) if self._shown == (line, car) else None
+        if found is not None and self._shown == (line, car) and not self._places.is_deleted:
+            self._places.clear()
+            with self._places:
+                ui.label("Best other places" if found else "It has no other place.").classes(
+                    "quiet"
+                )
+                for place, change in found:
+                    button(f"{place + 1:,}: {signed(change)}", partial(self._move, place))
+
+    def _move(self, place: int) -> None:
+        self._with_car(lambda editor, car: editor.move(car, place))
+
+    def _with_car(self, change: Callable[[Editor, int], None]) -> None:
+        if self._shown and (car := self._shown[1]) is not None:
+            self._edit(lambda editor: change(editor, car))
+
+
+class ImprovePanel:
+    """Starts and stops a search, and offers what it found."""
+
+    def __init__(self, desk: Desk, edit: Edit) -> None:
+        self._desk, self._edit = desk, edit
+        self._shown: Proposal | None = None
+        with ui.element("section").props("id=improve"):
+            with ui.element().classes("fields") as self._asking:
+                self._moves, self._seconds = _number("Most moves", 5), _number("Seconds", 3)
+                self._freely = ui.checkbox("Move any number of cars").props("dense")
+                self._moves.bind_enabled_from(self._freely, "value", lambda is_free: not is_free)
+                button("Improve", lambda: edit(self._start), is_main=True)
+            with ui.element().classes("fields") as self._running:
+                self._figures = ui.label().classes("title").props("id=progress")
+                button("Stop", desk.stop)
+                self._bar = ui.linear_progress(show_value=False)
+            self._offer = ui.element().props("id=proposal")
+
+    def show(self) -> None:
+        """As the desk stands."""
+        job, proposal = self._desk.job, self._desk.proposal
+        self._asking.visible, self._running.visible = not job, bool(job)
+        if job:
+            self._figures.text = f"{job.title}… {job.figures}"
+            by_clock = 1 - job.clock.left / max(job.clock.seconds, 1e-9)
+            self._bar.value = round(by_clock if job.done is None else job.done, 2)
+        if proposal is not self._shown:
+            self._shown = proposal
+            self._offer.clear()
+            if proposal:
+                with self._offer:
+                    self._add_offer(proposal)
+
+    def _start(self, _: Editor) -> None:
+        seconds, moves = float(self._seconds.value or 0), self._moves.value
+        require_within("the number of seconds", seconds, 0.1, _MOST_SECONDS)
+        self._desk.improve(seconds, None if self._freely.value else int(moves or 0))
+
+    def _add_offer(self, proposal: Proposal) -> None:
+        if proposal.after is proposal.before:
+            ui.label("Found nothing better.").classes("title")
+            return
+        moves, then, now = proposal.moves, *(line.verdict.objective for line in proposal)
+        change = "within the hard rules" if then is None else signed((now or 0) - then)
+        ui.label(f"Objective {now:,} ({change}), moving {counted(len(moves), 'car')}").classes(
+            "title"
+        )
+        for name, start, end in moves[:_MOST_MOVES_SHOWN]:
+            ui.label(f"{name}: {start:,} → {end:,}")
+        if moves[_MOST_MOVES_SHOWN:]:
+            ui.label(f"and {len(moves) - _MOST_MOVES_SHOWN:,} more").classes("quiet")
+        with ui.element().classes("fields"):
+            button(
+                "Accept", lambda: self._edit(lambda editor: editor.accept(proposal)), is_main=True
+            )
+            button("Decline", lambda: self._edit(lambda _: setattr(self._desk, "proposal", None)))
+
+
+class FleetPanel:
+    """A number for each special class."""
+
+    def __init__(self, desk: Desk, edit: Edit) -> None:
+        day = desk.day
+        with ui.element("section").props("id=fleet"):
+            ui.label(f"The real fleet order, for {counted(day.slots, 'slot')}").classes("title")
+            with ui.element().classes("fields"):
+                self._cars = {
+                    name: _number(name, day.plans[0].demand.get(name, 0)) for name in day.special
+                }
+                button("Fill", lambda: edit(lambda _: desk.fill(self._order())))
+
+    def _order(self) -> dict[str, int]:
+        return {name: int(field.value or 0) for name, field in self._cars.items()}

@@ -1,0 +1,63 @@
+"""The command that opens the board."""
+
+import threading
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from instances.errors import InputError
+from rcsp.cli import arguments as arg
+from rcsp.cli import terminal
+
+
+def serve(
+    file: arg.File,
+    output: Annotated[Path, arg.output("Where Save writes: .xlsx, .csv, .json, .html or .txt.")],
+    solution: Annotated[
+        Path | None, Argument(metavar="[SOLUTION]", help="Default: solve first.")
+    ] = None,
+    port: Annotated[int, Option(metavar="N", help="Default: any free one.")] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+    time_limit: arg.Seconds = 10.0,
+    plant: arg.Plant = None,
+    after: arg.After = None,
+    problem: arg.Problem = None,
+    paint: arg.Paint = False,
+    measure: arg.Measure = None,
+) -> None:
+    """Edit the line in a browser, and see at once what each move costs."""
+    if not find_spec("nicegui"):
+        raise InputError(
+            "the board needs the extra rcsp[board]. In the clone, run: pip install '.[board]'"
+        )
+    from instances.limits import require_time_limit
+    from instances.rules import require_possible
+    from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
+    from rcsp.board import server
+    from rcsp.board.desk import Desk
+    from rcsp.board.keeping import Keeper
+    from rcsp.board.line import Line
+
+    arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
+    require_time_limit(time_limit)
+    day = arg.load(file, problem, paint, measure, plant, after)
+    require_fitting(output, day)
+    given = Line.of(*arg.load_solution(day, solution)) if solution else None
+    if not given:
+        require_possible(day)
+    sources = [each for each in (file, plant, after) if each]
+    desk = Desk(day, Keeper(day, output, sources, arg.is_among(output, [solution])))
+
+    def tell(address: str) -> None:
+        terminal.say(address)
+        terminal.note("The board runs until Ctrl-C.")
+        if not no_browser:
+            import webbrowser
+
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+
+    with server.listening(port) as listener:
+        desk.open(given, time_limit)
+        server.serve(desk, listener, tell)

@@ -1,0 +1,155 @@
+"""The board without a browser."""
+
+import asyncio
+import threading
+
+import pytest
+
+import rcsp
+from rcsp.board.advice import best_places, improved
+from rcsp.board.editor import Editor
+from rcsp.board.guard import Guard
+from rcsp.board.keeping import Keeper
+from rcsp.board.line import Line
+from rcsp.board.view import view
+from tests.rcsp.test_rules import line, painted
+from tests.support import is_feasible, plain_objective
+
+
+def editing(cars, **paint):
+    return Editor(Line.of(painted(cars, **paint), rcsp.Solution(line(cars))))
+
+
+def cars_of(shown):
+    return "".join(shown.solution.sequences["reference"])
+
+
+def improve(editor, moves):
+    return improved(editor.line, 0.3, moves, threading.Event(), lambda _: None)
+
+
+@pytest.fixture(scope="module")
+def plant_day():
+    day = rcsp.example("plant-day")
+    return Line.of(day, rcsp.solve(day, time_limit=0, threads=1))
+
+
+def test_a_move_is_recounted_and_can_be_undone_and_redone():
+    editor = editing("abab")
+    editor.move(0, 1)
+    assert (cars_of(editor.line), editor.line.verdict.objective) == ("baab", 2)
+    editor.undo()
+    assert (cars_of(editor.line), editor.line.verdict.objective) == ("abab", 3)
+    editor.redo()
+    assert cars_of(editor.line) == "baab"
+
+
+def test_the_others_close_up_round_the_cars_that_are_held():
+    editor = editing("abcde")
+    editor.toggle_pin(2)
+    editor.freeze(1)
+    editor.move(4, 1)
+    assert cars_of(editor.line) == "aecbd"
+    editor.nudge(4, 1)
+    assert cars_of(editor.line) == "abced"
+    for car, place, message in ((2, 4, "3 is pinned"), (1, 0, "1 is frozen"), (1, 5, "1 to 5")):
+        with pytest.raises(rcsp.InputError, match=message):
+            editor.move(car, place)
+
+
+def test_a_broken_rule_is_shown_where_it_is_and_is_never_saved(tmp_path):
+    editor = editing("aaba", batch_limit=2)
+    editor.move(3, 0)
+    assert view(editor.line, 0).rows[2]["note"] == "✖ breaks the batch limit of 2"
+    with pytest.raises(rcsp.InputError, match=r"cannot be saved.*position 1 to 3"):
+        Keeper(editor.line.instance, tmp_path / "line.csv", []).save(editor.line)
+    assert not (tmp_path / "line.csv").exists()
+    assert improve(editor, 1).after.verdict.objective == 2
+
+
+def test_the_best_places_are_the_cheapest_of_all_that_keep_the_rules(plant_day):
+    day, sequences, changes = plant_day.instance, plant_day.solution.sequences, {}
+    for place in set(range(day.cars)) - {40}:
+        rest = {plan: cars[:40] + cars[41:] for plan, cars in sequences.items()}
+        moved = {p: [*cars[:place], sequences[p][40], *cars[place:]] for p, cars in rest.items()}
+        if all(is_feasible(day, cars) for cars in moved.values()):
+            changes[place] = plain_objective(day, moved) - plain_objective(day, sequences)
+    found = best_places(plant_day, 40)
+    assert [each.change for each in found] == sorted(changes.values())[:5]
+    assert all(changes[place] == change for place, change in found)
+
+
+@pytest.mark.parametrize("moves", [2, None])
+@pytest.mark.parametrize("order", [None, {"Patrol car": 3, "Taxi": 5}])
+def test_improving_keeps_what_is_held(plant_day, moves, order):
+    editor = Editor(plant_day)
+    if order:
+        editor.accept(editor.filled(order))
+    pinned = next(car for car in range(50, 80) if not editor.line.is_slot[car])
+    editor.toggle_pin(pinned)
+    editor.freeze(12)
+    proposal = improve(editor, moves)
+    before, after = proposal
+    assert after.verdict.objective < before.verdict.objective
+    assert (after.cars[:12], after.cars[pinned]) == (before.cars[:12], pinned)
+    assert len(proposal.moves) <= (moves or 80)
+    kinds = {car: each.name for each in after.instance.classes for car in each.vehicles}
+    cars = zip(after.solution.vehicles, next(iter(after.solution.sequences.values())), strict=True)
+    assert all(kinds[vehicle] == name for vehicle, name in cars if vehicle)
+    editor.undo()
+    with pytest.raises(rcsp.InputError, match="changed meanwhile"):
+        editor.accept(proposal)
+
+
+def test_a_stopped_search_ends_at_once(plant_day):
+    stop = threading.Event()
+    assert improved(plant_day, 3600, None, stop, lambda _: stop.set()).after.verdict.valid
+
+
+def test_edits_outlive_the_server_but_not_a_change_of_the_day(tmp_path, plant_day):
+    day, out = plant_day.instance, tmp_path / "line.xlsx"
+    editor = Editor(plant_day, Keeper(day, out, []).keep)
+    editor.accept(editor.filled({"Taxi": 7}))
+    editor.move(30, 31)
+    editor.toggle_pin(30)
+    again = Keeper(day, out, []).resumed(only_unsaved=True)
+    assert (again.solution.sequences, again.pins) == (editor.line.solution.sequences, {31})
+    assert again.solution.vehicles == editor.line.solution.vehicles
+    assert Keeper(day.replace(measure="windows"), out, []).resumed(only_unsaved=True) is None
+    assert len(list(tmp_path.glob(".line.xlsx.earlier.board"))) == 1
+
+
+def test_files_that_changed_on_disk_are_noticed_and_kept(tmp_path, plant_day):
+    (source := tmp_path / "day.csv").write_text("a")
+    keeper = Keeper(plant_day.instance, out := tmp_path / "line.csv", [source])
+    assert (keeper.save(plant_day), keeper.changed_on_disk()) == (None, [])
+    for path in (source, out):
+        path.write_text("b")
+    assert keeper.changed_on_disk() == [out, source]
+    assert keeper.save(plant_day).read_text() == "b"
+
+
+@pytest.mark.parametrize("kind", ["http", "websocket"])
+@pytest.mark.parametrize(
+    ("path", "host", "origin", "is_welcome"),
+    [
+        ("/key/x", "127.0.0.1:80", "http://127.0.0.1:80", True),
+        ("/key/", "localhost:80", None, True),
+        ("/", "127.0.0.1:80", None, False),
+        ("/keys/", "127.0.0.1:80", None, False),
+        ("/key/", "rebound.example:80", None, False),
+        ("/key/", "127.0.0.1:80", "http://127.0.0.1:81", False),
+        ("/key/", "127.0.0.1:80", "null", False),
+    ],
+)
+def test_the_guard_wants_the_token_our_host_and_our_origin(kind, path, host, origin, is_welcome):
+    reached = []
+
+    async def note(what, *_):
+        reached.append(what["type"])
+
+    headers = [(b"host", host.encode()), *([(b"origin", origin.encode())] if origin else [])]
+    asyncio.run(
+        Guard(note, 80, "key")({"type": kind, "path": path, "headers": headers}, None, note)
+    )
+    assert (reached == [kind]) == is_welcome and reached
