@@ -33,6 +33,12 @@ class NothingFound(TimeoutError):
     """The search met no sequence that obeys the hard rules, though there may be one."""
 
 
+class MethodFailed(RuntimeError):
+    """A user's own method raised, overran, or gave a wrong answer. `details` is its traceback."""
+
+    details: str = ""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place`, such as a file name, in front of any input error raised inside."""

@@ -23,7 +23,17 @@ EXAMPLES = {
 
 
 def example(name: str) -> Instance:
-    """A built-in instance by name."""
+    """A built-in instance.
+
+    Args:
+        name: One that `rcsp example` lists.
+
+    Returns:
+        The instance. For "plant", that is its Monday.
+
+    Raises:
+        InputError: If there is none of that name.
+    """
     require_one_of("example", name, EXAMPLES)
     if name == PLANT:
         return read_day(PLANT_FILES[1], PLANT_FILES[0], None, lambda _: None)

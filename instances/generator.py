@@ -24,9 +24,22 @@ def generate(
     utilisation: float = 0.9,
     seed: int = 0,
 ) -> Instance:
-    """An instance whose reference plan loads each station to about `utilisation`.
+    """Make a random instance.
 
-    It has at most `classes` classes, and `plans` plans besides the reference plan.
+    Args:
+        cars: The length of the line.
+        options: They take CSPLib's ratios in turn.
+        classes: At most so many.
+        plans: Besides the reference plan.
+        special: The share of the classes that become special.
+        utilisation: About how far the reference plan loads each station.
+        seed: Of the random numbers.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: If an argument is out of range.
     """
     require_within("cars", cars, 1, limits.CARS)
     require_within("options", options, 1, limits.OPTIONS)

@@ -97,9 +97,14 @@ class Plan(_Record):
 
 
 class Instance(_Record):
-    """A robust car sequencing problem, built from plain values shaped like the JSON format.
+    """A robust car sequencing problem, frozen, and built from plain values shaped like the JSON.
 
-    Raises `InputError` if the values do not describe a problem.
+    Args:
+        **values: `options` and `classes`; and perhaps `name`, `plans`, `measure`, `previous`,
+            `following` and `paint`.
+
+    Raises:
+        InputError: If the values do not describe a problem.
     """
 
     name: Name = "instance"

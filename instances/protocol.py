@@ -13,13 +13,24 @@ _MOST_STEPS = 10**12
 
 @dataclass(frozen=True, kw_only=True)
 class Protocol:
-    """The published protocol's parameters. The defaults are the paper's."""
+    """The published protocol's parameters. The defaults are the paper's.
 
-    theta: float = 0.6  # the reference plan's share of the fitness
-    samples: int = 30  # M, the random fills of each other plan
-    alpha: float = 0.15  # the share of the candidates that GRASP picks from
-    steps: int = 5000  # in each of the two phases of a local search
-    fresh_draws: bool = True  # whether every evaluation draws its fills anew
+    Attributes:
+        theta: The reference plan's share of the fitness.
+        samples: M, the random fills of each other plan.
+        alpha: The share of the candidates that GRASP picks from.
+        steps: In each of the two phases of a local search.
+        fresh_draws: Whether every evaluation draws its fills anew.
+
+    Raises:
+        InputError: If one is out of range.
+    """
+
+    theta: float = 0.6
+    samples: int = 30
+    alpha: float = 0.15
+    steps: int = 5000
+    fresh_draws: bool = True
 
     def __post_init__(self) -> None:
         require_fitness_settings(self.theta, self.samples)

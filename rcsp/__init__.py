@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from instances.examples import example
     from instances.fleets import extend
     from instances.generator import generate
-    from instances.instance import Instance
+    from instances.instance import CarClass, Instance, Option, Paint, Plan
     from instances.protocol import Protocol
     from instances.solution import Solution
     from rcsp._reading import read, read_solution
@@ -24,12 +24,18 @@ if TYPE_CHECKING:
     from rcsp.solver.bounding import bound
     from rcsp.solver.modelling import build_model, solve_model
     from rcsp.solver.solving import solve
+    from validation.arrays import Arrays
     from validation.catalogue import benchmark
     from validation.checker import check, fitness
 
 __all__ = [
+    "Arrays",
+    "CarClass",
     "InputError",
     "Instance",
+    "Option",
+    "Paint",
+    "Plan",
     "Protocol",
     "Solution",
     "benchmark",
@@ -56,7 +62,8 @@ _HOMES = {
     "instances.examples": ["example"],
     "instances.fleets": ["extend"],
     "instances.generator": ["generate"],
-    "instances.instance": ["Instance"],
+    "instances.instance": ["CarClass", "Instance", "Option", "Paint", "Plan"],
+    "validation.arrays": ["Arrays"],
     "instances.protocol": ["Protocol"],
     "instances.solution": ["Solution"],
     "rcsp.solver.bounding": ["bound"],

@@ -21,9 +21,16 @@ INSTANCE_SUFFIXES = (*writing.SUFFIXES, ".lp", ".mps")
 
 
 def write(path: Location, instance: Instance, solution: Solution | None = None) -> None:
-    """Write the solution, or the instance if there is none, in the format of the file's ending.
+    """Write a solution or an instance, atomically, in the format of the file's ending.
 
-    Both go to .json, .csv, .xlsx or .txt; instances also to .dzn, .lp or .mps, solutions to .html.
+    Args:
+        path: Ends in .json, .csv, .xlsx or .txt; for an instance also in .dzn, .lp or .mps, and for
+            a solution in .html.
+        instance: The problem.
+        solution: Without it, the instance is written.
+
+    Raises:
+        InputError: If the solution is invalid, the format cannot hold a field, or writing fails.
     """
     path = Path(path)
     if solution is None:

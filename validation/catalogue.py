@@ -60,7 +60,18 @@ def groups() -> dict[str, list[str]]:
 
 
 def benchmark(name: str, *, classic: bool = False) -> Instance:
-    """A benchmark instance, such as `60-01` or `pb_200_03`, with its fleets unless `classic`."""
+    """One of the 109 instances from CSPLib, which is downloaded on first use.
+
+    Args:
+        name: Such as "60-01" or "pb_200_03".
+        classic: Leave the fleets out.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: If there is none of that name, or the download fails.
+    """
     require_one_of("benchmark instance", name, best_known())
     if name.startswith("pb_"):
         with zipfile.ZipFile(io.BytesIO(fetch(_ARCHIVE))) as archive:

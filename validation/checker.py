@@ -47,7 +47,13 @@ class Check:
 def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     """Verify the demands, the shared layout and the hard rules, and count the objective.
 
-    Given a `Solution`, also verify the objective and the bound that it states.
+    Args:
+        instance: The problem.
+        sequences: Class names by plan name; or a `Solution`, whose figures are verified too.
+
+    Returns:
+        The verdict, with `valid`, `problems`, `objective`, `violations`, `colour_changes` and
+            `rule_counts`. A faulty solution raises nothing.
     """
     stated = sequences if isinstance(sequences, Solution) else None
     by_plan = plain_sequences(sequences)
@@ -145,8 +151,18 @@ def fitness(
 ) -> float:
     """The paper's fitness (21): theta x the reference plan + (1 - theta) x the others' mean.
 
-    It counts the solution's own fills. With `samples`, each other plan gets the best of that many
-    random fills instead, as in the paper's (20).
+    Args:
+        instance: The problem.
+        sequences: A `Solution`, or class names by plan name.
+        theta: The reference plan's share.
+        samples: Give each other plan the best of so many random fills, as in (20), not its own.
+        seed: Of the random numbers.
+
+    Returns:
+        The fitness.
+
+    Raises:
+        InputError: If the solution is invalid, or an argument out of range.
     """
     require_fitness_settings(theta, 1 if samples is None else samples)
     costs = plan_costs(instance, require_valid(instance, sequences))

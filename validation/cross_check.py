@@ -1,6 +1,6 @@
 """Sets every way of solving or bounding an instance against the others."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, NothingFound, require_within
+from instances.errors import InputError, MethodFailed, NothingFound, require_within
 from instances.generator import generate
 from instances.instance import Instance
 from instances.limits import require_time_limit
@@ -66,9 +66,9 @@ class Comparison:
     claims: dict[str, Claim] = field(default_factory=dict)
     disagreements: list[str] = field(default_factory=list)
 
-    def cells(self) -> list[str]:
+    def cells(self, own: Sequence[str] = ()) -> list[str]:
         """The row of the table."""
-        claims = (str(self.claims.get(column, Claim())) for column in COLUMNS)
+        claims = (str(self.claims.get(column, Claim())) for column in (*COLUMNS, *own))
         return [self.name, *claims, "NO" if self.disagreements else "yes"]
 
 
@@ -109,7 +109,9 @@ def _has_solution(case: Case) -> bool:
         return False
 
 
-def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: int) -> Comparison:
+def compare(
+    case: Case, solve: Callable[..., Solution], seconds: float, seed: int, own: Sequence[str] = ()
+) -> Comparison:
     """`solve` is `rcsp.solve`. The exact solvers get no start, so they owe nothing to it."""
     require_time_limit(seconds)
     instance, row = case.instance, Comparison(case.instance.name)
@@ -131,12 +133,12 @@ def compare(case: Case, solve: Callable[..., Solution], seconds: float, seed: in
                 else None
             )
             row.claims[column] = Claim(answer.bound, found)
-    for method in _HEURISTICS:
+    for method in (*own, *_HEURISTICS):
         try:
             solution = solve(
                 instance, method, time_limit=seconds * _HEURISTIC_SHARE, seed=seed, threads=1
             )
-        except AssertionError as error:  # its own recount failed
+        except (AssertionError, MethodFailed) as error:  # its own recount failed
             row.disagreements.append(f"{method}: {error}")
             continue
         except NothingFound:

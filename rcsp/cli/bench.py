@@ -26,7 +26,10 @@ def bench(
     ],
     output: Annotated[Path, arg.output("The folder for the records.")] = Path("runs"),
     method: Annotated[
-        list[str] | None, Option(metavar="auto|grasp|vns|aco|cpsat|highs", help="May be repeated.")
+        list[str] | None,
+        Option(
+            metavar="NAME", help="auto, grasp, vns, aco, cpsat, highs or FILE.py:NAME; repeatable."
+        ),
     ] = None,
     seeds: Annotated[int, Option(metavar="N", help="Run seeds 0 to N - 1.")] = 1,
     time_limit: Annotated[
@@ -64,6 +67,7 @@ def bench(
     """Run instances x methods x seeds. The same command resumes."""
     from instances.formats.files import make_folder
     from rcsp.solver import experiment
+    from rcsp.solver.method_source import is_own, source_of
     from rcsp.solver.settings import available_cores
     from validation.bench import cluster, local
     from validation.bench.records import Store, Task
@@ -78,7 +82,9 @@ def bench(
         "formulation": formulation,
         "warm_start": warm_start,
     }
-    configurations = list(experiment.configurations(names, time_limit or [None], chosen, **shared))
+    sources = {name: source_of(name) for name in names if is_own(name)}
+    seconds: list[float | None] = [*(time_limit or [None])]
+    configurations = list(experiment.configurations(names, seconds, chosen, sources, **shared))
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)
     read = partial(rcsp.read, paint=paint, plant=plant, after=after)
@@ -92,14 +98,17 @@ def bench(
         for settings in configurations
     )
     store, tasks = Store(output), {task.file_name: task for task in every}
+    if stale := store.set_aside_stale({name: each.digest for name, each in sources.items()}):
+        terminal.note(f"Moved {counted(stale, 'run')} of earlier code to {output / 'stale'}.")
+    solve = partial(experiment.solve_stored, sources=sources)
     waiting = [task for task in tasks.values() if not store.is_done(task)]
     terminal.note(
         f"{counted(len(tasks), 'run')}, of which {len(tasks) - len(waiting):,} are stored already."
     )
     if scheduler and waiting:
-        results = cluster.run_on_cluster(experiment.solve_stored, waiting, scheduler, terminal.note)
+        results = cluster.run_on_cluster(solve, waiting, scheduler, terminal.note)
     else:
-        results = local.run_locally(experiment.solve_stored, waiting, jobs)
+        results = local.run_locally(solve, waiting, jobs)
     failed = _store_all(results, store, len(waiting))
     if as_json:
         terminal.say_json({"runs": len(tasks), "new": len(waiting) - failed, "failed": failed})

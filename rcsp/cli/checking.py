@@ -112,6 +112,9 @@ def validate(
     files: Annotated[
         list[Path] | None, Argument(metavar="[FILE]...", help="Default: the certified instances.")
     ] = None,
+    method: Annotated[
+        list[str] | None, Option(metavar="FILE.py:NAME", help="Your own; may be repeated.")
+    ] = None,
     random: Annotated[int, Option(metavar="N", help="Use N fresh random instances.")] = 0,
     seed: arg.Seed = 0,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each solver run.")] = 2.0,
@@ -132,12 +135,12 @@ def validate(
     ]
     cases += cross_check.random_cases(random, seed)
     cases = cases or [cross_check.Case(*entry) for entry in certified()]
-    rows = []
+    rows, own = [], list(dict.fromkeys(method or ()))
     with terminal.progress_bar() as bar:
         task = bar.add_task("validating", total=len(cases), figures="")
         for case in cases:
             bar.update(task, figures=case.instance.name)
-            rows.append(cross_check.compare(case, rcsp.solve, time_limit, seed))
+            rows.append(cross_check.compare(case, rcsp.solve, time_limit, seed, own))
             bar.advance(task)
     disagreements = [f"{row.name}: {each}" for row in rows for each in row.disagreements]
     if as_json:
@@ -149,7 +152,7 @@ def validate(
         )
     else:
         terminal.say_table(
-            ["instance", *cross_check.COLUMNS, "agree"], (row.cells() for row in rows)
+            ["instance", *cross_check.COLUMNS, *own, "agree"], (row.cells(own) for row in rows)
         )
         terminal.say(f"\n{cross_check.LEGEND}")
         terminal.say("\n".join(disagreements) or "Everything agrees.", "bold")

@@ -45,7 +45,7 @@ def main() -> None:
 def _run_command() -> int:
     import logging
 
-    from instances.errors import InputError, NothingFound
+    from instances.errors import InputError, MethodFailed, NothingFound
     from rcsp.cli import terminal
     from rcsp.cli.app import app
 
@@ -56,6 +56,11 @@ def _run_command() -> int:
         terminal.note(f"Error: {error}", "red")
         return _BAD_INPUT
     except NothingFound as error:
+        terminal.note(f"Error: {error}", "red")
+        return terminal.CHECK_FAILED
+    except MethodFailed as error:
+        for line in error.details.splitlines():
+            terminal.note(line, "")
         terminal.note(f"Error: {error}", "red")
         return terminal.CHECK_FAILED
     except SystemExit as ending:

@@ -22,7 +22,7 @@ def solve(
     file: arg.File,
     output: arg.SolutionOutput = None,
     method: Annotated[
-        str, Option(metavar="auto|grasp|vns|aco|exact", help="How to search.")
+        str, Option(metavar="NAME", help="auto, grasp, vns, aco, exact, or FILE.py:NAME.")
     ] = "auto",
     time_limit: Annotated[
         float | None, Option(metavar="S", help="Seconds for search and bounds. Default: 10.")

@@ -45,10 +45,23 @@ def fill(
     seed: int = 0,
     threads: int | None = None,
 ) -> Solution:
-    """Fill the solution's slots with `demand`, the cars of each special class.
+    """Fill the slots with the real fleet order, and keep the layout.
 
-    The result has one plan, `actual`. Its bound and status are for this layout. With `resize`,
-    slots are added or removed to fit the order; the bound is then that of any sequence.
+    Args:
+        instance: The problem.
+        solution: A `Solution`, or class names by plan name.
+        demand: The cars of each special class. One that is left out has none.
+        resize: Add or remove slots to fit the order.
+        time_limit: In seconds.
+        seed: Of the random numbers.
+        threads: By default, every core.
+
+    Returns:
+        A solution with one plan, `actual`. Its bound is for this layout, or after resizing for any.
+
+    Raises:
+        InputError: If the solution or the order does not fit, or no fill can keep the hard rules.
+        TimeoutError: If none was found that does.
     """
     settings = Settings(
         method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads

@@ -38,12 +38,24 @@ def repair(
     seed: int = 0,
     threads: int | None = None,
 ) -> Solution:
-    """Adapt a solution to an instance that has changed since, and move few cars.
+    """Adapt a solution to changed orders: drop the cars that went, and place those that came.
 
-    It drops the cars that went, places those that came, keeps the first `frozen` positions, and
-    takes out and puts back at most `max_moves` others. The result's `run` lists what was `moved`,
-    `dropped` and `added`. Its bound is that of any sequence, not just of such repairs.
-    Raises `TimeoutError` if it finds no repair that keeps the hard rules.
+    Args:
+        instance: The problem as it is now.
+        solution: The earlier one.
+        frozen: So many positions at the front stay as they are.
+        max_moves: At most so many other cars are taken out and put back.
+        time_limit: In seconds.
+        seed: Of the random numbers.
+        threads: By default, every core.
+
+    Returns:
+        A solution whose `run` lists what was `moved`, `dropped` and `added`. Its bound is that of
+            any sequence, not just of such repairs.
+
+    Raises:
+        InputError: If a frozen car is cancelled, or no sequence can keep the hard rules.
+        TimeoutError: If no repair was found that does.
     """
     settings = Settings(
         method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads

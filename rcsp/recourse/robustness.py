@@ -36,7 +36,21 @@ def robustness(
     fresh_plans: int = FRESH_PLANS,
     seed: int = 0,
 ) -> Robustness:
-    """Fresh plans are drawn uniformly among the mixes in range, and filled by a short search."""
+    """Try a layout on its own plans, and on mixes that it was not built for.
+
+    Args:
+        instance: The problem.
+        solution: A `Solution`, or class names by plan name.
+        fresh_plans: So many are drawn uniformly within the ranges, and filled by a short search.
+        seed: Of the random numbers.
+
+    Returns:
+        `own` and `fresh`, each with `plans`, `mean`, `worst` and `share_without_violation`; and
+            `worst_plan`, `slots`, `changed_slots` and `fresh_unpaintable`.
+
+    Raises:
+        InputError: If the solution is invalid, or an argument out of range.
+    """
     require_within("fresh_plans", fresh_plans, 0, limits.PLANS)
     require_within("the seed", seed, 0, limits.SEED)
     costs = plan_costs(instance, require_valid(instance, solution))

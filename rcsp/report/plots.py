@@ -24,7 +24,18 @@ _CARS_PER_STRIP, _MOST_STRIPS = 200, 10
 
 
 def line(instance: Instance, solution: Solution | Sequences) -> Figure:
-    """The line as a strip, in which slots stand taller and darker than regular cars."""
+    """The line as a strip, in which slots stand taller and darker than regular cars.
+
+    Args:
+        instance: The problem.
+        solution: A `Solution`, or class names by plan name.
+
+    Returns:
+        A matplotlib figure.
+
+    Raises:
+        InputError: If the solution is invalid.
+    """
     row = _rows(instance, solution)[0]
     is_slot = np.array([each.special for each in instance.classes])[row]
     strips = min(-(-len(row) // _CARS_PER_STRIP), _MOST_STRIPS)
@@ -53,9 +64,18 @@ def line(instance: Instance, solution: Solution | Sequences) -> Figure:
 
 
 def load(instance: Instance, solution: Solution | Sequences, plan: str | None = None) -> Figure:
-    """Each option's cars per window along the line, in one plan; by default the reference plan.
+    """Each station's cars per window, with a dashed line at its limit and a mark beyond it.
 
-    A dashed line marks what the station copes with, and a triangle each stretch above it.
+    Args:
+        instance: The problem.
+        solution: A `Solution`, or class names by plan name.
+        plan: By default, the reference plan.
+
+    Returns:
+        A matplotlib figure.
+
+    Raises:
+        InputError: If the solution is invalid.
     """
     names = [each.name for each in instance.plans]
     require_one_of("plan", plan or names[0], names)
@@ -73,7 +93,18 @@ def load(instance: Instance, solution: Solution | Sequences, plan: str | None = 
 
 
 def overloads(instance: Instance, solution: Solution | Sequences) -> Figure:
-    """One row per plan, with a mark wherever an overloaded window of any option ends."""
+    """One row per plan, with a mark wherever an overloaded window ends.
+
+    Args:
+        instance: The problem.
+        solution: A `Solution`, or class names by plan name.
+
+    Returns:
+        A matplotlib figure.
+
+    Raises:
+        InputError: If the solution is invalid.
+    """
     rows = _rows(instance, solution)
     hit = np.zeros(rows.shape, bool)
     for option in instance.options:
@@ -93,7 +124,18 @@ def overloads(instance: Instance, solution: Solution | Sequences) -> Figure:
 
 
 def violations(instance: Instance, solution: Solution | Sequences) -> Figure:
-    """Violations by plan and option, as a shaded grid of numbers."""
+    """Violations by plan and option, as a shaded grid of numbers.
+
+    Args:
+        instance: The problem.
+        solution: A `Solution`, or class names by plan name.
+
+    Returns:
+        A matplotlib figure.
+
+    Raises:
+        InputError: If the solution is invalid.
+    """
     by_plan = by_station(instance, require_valid(instance, solution).violations)
     counts = np.array([list(row.values()) for row in by_plan.values()])
     plans, options = counts.shape

@@ -15,7 +15,18 @@ from rcsp_runtime.deadline import Deadline, catching_interrupt
 
 
 def bound(instance: Instance, *, time_limit: float = DEFAULT_SECONDS) -> int:
-    """A proven lower bound on the objective: the best found within the time limit."""
+    """Prove a lower bound on the objective.
+
+    Args:
+        instance: The problem.
+        time_limit: In seconds.
+
+    Returns:
+        The best bound found in that time.
+
+    Raises:
+        InputError: If counting shows that no sequence can keep the hard rules.
+    """
     return find_bound(instance, time_limit, lambda _: None)[0].value
 
 

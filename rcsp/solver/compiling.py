@@ -18,6 +18,7 @@ from instances.problem import Problem
 from instances.protocol import Protocol
 from rcsp.solver.settings import available_cores
 from rcsp_model.bounds.combined import bound_jobs
+from rcsp_runtime.children import python_command
 from rcsp_runtime.compiled import on_compiling
 from rcsp_runtime.kernel_cache import is_writable
 
@@ -72,13 +73,8 @@ def _helper(
     (folder / _PROBLEM).write_bytes(pickle.dumps(problem))
     for at in range(taken):
         _is_claimed(folder, at)
-    process = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, folder],
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
+    (command, environment), quiet = python_command(__name__, str(folder)), subprocess.DEVNULL
+    process = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
     stack.enter_context(process)
     stack.callback(process.kill)
     return [(process, folder)]

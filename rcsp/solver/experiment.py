@@ -1,7 +1,7 @@
 """Turns what `rcsp bench` was given into tasks."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from instances.solution import Solution
 from rcsp._reading import read, with_measure
 from rcsp.solver.settings import Settings
 from validation import catalogue
+from validation.bench.records import CODE
 
 METHODS = ("auto", "grasp", "vns", "aco", "cpsat", "highs")
 _CERTAIN_SUFFIXES = (".json", ".dzn", ".param", ".eprime-param")
@@ -80,11 +81,24 @@ def configurations(
     methods: Iterable[str],
     time_limits: Iterable[float | None],
     protocol: Protocol | None,
+    sources: Mapping[str, Any],
     **shared: Any,
 ) -> Iterator[dict[str, Any]]:
-    """Checked settings for each method and time limit, with the defaults spelt out."""
+    """Checked settings for each method and time limit. `sources` are the user's own methods."""
     parameters = asdict(protocol) if protocol else {}
     for name in methods:
+        if name in sources:
+            for seconds in time_limits:
+                own = Settings(
+                    method="auto",
+                    time_limit=seconds,
+                    iterations=None,
+                    seed=0,
+                    threads=shared["threads"],
+                )
+                budget = {"threads": own.workers, "time_limit": own.seconds}
+                yield {"method": name, **budget, CODE: sources[name].digest}
+            continue
         require_one_of("method", name, METHODS)
         method: dict[str, Any] = (
             {"method": "exact", "solver": name} if name in ("cpsat", "highs") else {"method": name}
@@ -97,9 +111,17 @@ def configurations(
 
 
 def solve_stored(
-    instance: Instance, protocol: dict[str, Any] | None = None, **settings: Any
+    instance: Instance,
+    sources: Mapping[str, Any] | None = None,
+    protocol: dict[str, Any] | None = None,
+    **settings: Any,
 ) -> Solution:
     """`rcsp.solve`, for settings as a record holds them. A solver runs as a peer: with no start."""
+    if sources and settings["method"] in sources:
+        from rcsp.solver.solving import solve_with_own  # slow to import
+
+        budget = {key: settings[key] for key in ("time_limit", "seed", "threads")}
+        return solve_with_own(sources[settings["method"]], instance, **budget)
     if settings["method"] == "exact":
         from rcsp.solver.modelling import solve_unaided  # slow to import
 

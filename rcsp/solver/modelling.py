@@ -20,10 +20,18 @@ from validation.checker import require_valid
 
 
 def build_model(instance: Instance, formulation: str = "strong") -> Any:
-    """The MILP as a Pyomo model, indexed by names and by positions from 1.
+    """Build the MILP. It rules out no solution, so any linear constraint may be added.
 
-    Its variables are `x[class, t]`, `x_special[class, t, plan]` and `z[option, t, plan]`. It rules
-    out no solution, not even a mirror image, so any linear constraint may be added.
+    Args:
+        instance: The problem.
+        formulation: "strong" or "published".
+
+    Returns:
+        A Pyomo model with the variables `x[class, t]`, `x_special[class, t, plan]` and
+            `z[option, t, plan]`, indexed by names and by positions from 1.
+
+    Raises:
+        InputError: If the model would be too large.
     """
     model = formulations.build(instance, formulation)
     edits.remember_as_built(model)
@@ -39,10 +47,22 @@ def solve_model(
     threads: int | None = None,
     initial: Solution | Sequences | None = None,
 ) -> Solution:
-    """Solve a model from `build_model` as it stands. The bound holds under its added constraints.
+    """Solve a model as it stands.
 
-    Raises `InputError` if the model is infeasible or cannot be given to the solver exactly,
-    and `TimeoutError` if no solution is found.
+    Args:
+        model: From `build_model`.
+        solver: "cpsat" or "highs".
+        time_limit: In seconds.
+        seed: Of the random numbers.
+        threads: By default, every core.
+        initial: A solution to start from.
+
+    Returns:
+        The best solution found. Its bound holds under the added constraints.
+
+    Raises:
+        InputError: If the model is infeasible, or cannot be given to the solver exactly.
+        TimeoutError: If no solution was found.
     """
     settings = Settings(
         method="exact",

@@ -4,6 +4,7 @@ import logging
 import math
 import os
 from collections.abc import Callable
+from typing import Any
 
 from heuristics.alignment import align_fills
 from heuristics.team import Team
@@ -16,6 +17,8 @@ from instances.solution import Sequences, Solution, plain_sequences
 from rcsp._reading import read_solution
 from rcsp.solver import methods
 from rcsp.solver.compiling import compile_kernels
+from rcsp.solver.method_source import Source, called_apart, is_own, source_of
+from rcsp.solver.own_method import called, judged
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.prover import Prover
 from rcsp.solver.run import Progress, Run
@@ -38,7 +41,7 @@ _METHODS = {
 
 def solve(
     instance: Instance,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -53,12 +56,39 @@ def solve(
 ) -> Solution:
     """Find a good solution and a proven lower bound. The result has passed the checker.
 
-    `method` is "auto", "grasp", "vns", "aco" or "exact"; `solver` and `formulation` serve that.
-    `time_limit` is 10 seconds unless `iterations` or a protocol sets the budget. `threads` is
-    every core by default. `protocol` is "published" or a `Protocol`, and `warm_start` is "exact".
-    Ctrl-C returns the best solution so far, with `interrupted` set. If no sequence can keep the
-    hard rules, it raises `InputError`; if it merely finds none, `TimeoutError`.
+    Ctrl-C returns the best solution so far, with `interrupted` set.
+
+    Args:
+        instance: The problem.
+        method: "auto", "grasp", "vns", "aco" or "exact". Or your own, as a function
+            `f(instance, *, time_limit, seed, threads)`, or named as "FILE.py:NAME" or "MODULE:NAME".
+        time_limit: Seconds for search and bounds; 10 unless `iterations` or a protocol is given.
+        iterations: Stop after so many. With the same seed and threads, the run then repeats.
+        seed: Of the random numbers.
+        threads: By default, every core.
+        initial: A solution to start from, or its file. The result is never worse.
+        solver: "cpsat" or "highs", for the exact method.
+        formulation: "strong" or "published", for the exact method.
+        protocol: "published" or a `Protocol`, to run GRASP or VNS as the paper does.
+        warm_start: "exact", to start from an exactly solved small version.
+        progress: Is called with `stage`, `seconds`, `done`, `best` and `lower_bound`.
+
+    Returns:
+        The best solution found, with its bound.
+
+    Raises:
+        InputError: If an argument is faulty, or no sequence can keep the hard rules.
+        TimeoutError: If none was found that does.
+        RuntimeError: If your own method raises, overruns, or gives a wrong line or claim.
     """
+    if not isinstance(method, str) or is_own(method):
+        if any(each is not None for each in (iterations, initial, protocol, warm_start)):
+            raise InputError(
+                "your own method gets only a time limit, a seed and threads. Leave out "
+                "iterations, an initial solution, a protocol and a warm start."
+            )
+        own = source_of(method) if isinstance(method, str) else method
+        return solve_with_own(own, instance, time_limit=time_limit, seed=seed, threads=threads)
     if protocol is not None and not isinstance(protocol, Protocol):
         require_one_of("protocol", protocol, ("published",))
         protocol = Protocol()
@@ -107,6 +137,18 @@ def solve(
                     raise
                 logging.getLogger("rcsp").warning("Out of memory, so the search ends here.")
         return run.conclude(_aligned(run))
+
+
+def solve_with_own(
+    method: Source | Callable[..., Any], instance: Instance, **budget: Any
+) -> Solution:
+    """`budget` is the time limit, the seed and the threads."""
+    settings = Settings(method="auto", iterations=None, **budget)
+    require_possible(instance)
+    if isinstance(method, Source):
+        return judged(method.name, called_apart(method, instance, settings), instance, settings)
+    name = getattr(method, "__name__", type(method).__name__)
+    return judged(name, called(method, instance, settings), instance, settings)
 
 
 def _checked_initial(

@@ -5,9 +5,10 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from instances.errors import MethodFailed
 from instances.formats.json_format import solution_document
 from instances.solution import Solution
-from validation.bench.records import Record, Task
+from validation.bench.records import CODE, Record, Task
 from validation.checker import check
 
 Solve = Callable[..., Solution]  # as `rcsp.solve`
@@ -16,7 +17,7 @@ Solve = Callable[..., Solution]  # as `rcsp.solve`
 def execute(solve: Solve, task: Task) -> Record:
     """A run that fails gives a record too."""
     trace: list[tuple[float, float]] = []
-    clock: dict[str, float] = {}
+    clock, called = dict[str, float](), _processor_seconds()
 
     def follow(progress: Any) -> None:
         if progress.stage != "compiling":
@@ -26,6 +27,8 @@ def execute(solve: Solve, task: Task) -> Record:
 
     try:
         solution = solve(task.instance, seed=task.seed, progress=follow, **task.settings)
+    except MethodFailed as error:
+        return failure(task, str(error))
     except Exception as error:
         return failure(task, f"{type(error).__name__}: {error}")
     if solution.interrupted:
@@ -39,8 +42,9 @@ def execute(solve: Solve, task: Task) -> Record:
         lower_bound=solution.lower_bound,
         fitness=solution.fitness,
         seconds=solution.run["seconds"],
-        cpu_seconds=round(now - clock.get("began", now), 3),
-        trace=trace,
+        cpu_seconds=round(now - clock.get("began", called if CODE in task.settings else now), 3),
+        trace=trace
+        or [(solution.run["seconds"], solution.objective or 0)] * (CODE in task.settings),
         solution=solution_document(solution),
     )
 

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +18,8 @@ from instances.formats import files, json_format
 from instances.instance import Instance
 
 FORMAT = "rcsp-run"
+CODE = "code"  # among the settings: a digest of a user's own method
+_STALE = "stale"
 
 
 def digest(value: Any) -> str:
@@ -53,7 +57,7 @@ class Task:
     @property
     def file_name(self) -> str:
         """Readable, and different as soon as anything in the identity is."""
-        label = f"{self.instance.name[:40]}-{self.settings['method']}-{self.seed}"
+        label = f"{self.instance.name[:40]}-{self.settings['method'][-40:]}-{self.seed}"
         return f"{re.sub('[^A-Za-z0-9_-]', '_', label)}-{digest(self.identity)}.json"
 
 
@@ -98,9 +102,24 @@ class Store:
         document = {"format": FORMAT, "version": json_format.VERSION, **record.model_dump()}
         files.write_bytes(self.folder / task.file_name, json.dumps(document).encode())
 
+    def set_aside_stale(self, codes: Mapping[str, str]) -> int:
+        """Move the runs of these methods' earlier code into a subfolder. Returns how many."""
+        moved = 0
+        for path in self._paths() if codes else ():
+            with suppress(InputError):
+                settings = _read(path).settings
+                if codes.get(settings["method"], settings.get(CODE)) != settings.get(CODE):
+                    files.make_folder(self.folder / _STALE)
+                    path.replace(self.folder / _STALE / path.name)
+                    moved += 1
+        return moved
+
+    def _paths(self) -> list[Path]:
+        return sorted(self.folder.glob("[!.]*-*-*-" + "[0-9a-f]" * 16 + ".json"))
+
     def records(self) -> list[Record]:
         """Every run in the folder."""
-        paths = sorted(self.folder.glob("[!.]*-*-*-" + "[0-9a-f]" * 16 + ".json"))
+        paths = self._paths()
         if not paths:
             raise InputError(
                 f"{self.folder}: there are no run records here. Make some with `rcsp bench`."

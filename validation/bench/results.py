@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from instances.errors import counted
 from instances.protocol import Protocol
 from validation import catalogue
-from validation.bench.records import Record, digest
+from validation.bench.records import CODE, Record, digest
 
 _NAMES = {"grasp": "GRASP", "vns": "VNS", "aco": "ACO", "cpsat": "CP-SAT", "highs": "HiGHS"}
 _PAPERS_PLAN_SHARE = (1 - Protocol.theta) / 10  # the fitness of one unit of the weighted objective
@@ -103,6 +103,9 @@ def _configurations(records: Sequence[Record]) -> dict[str, Configuration]:
     facts = {key: _facts(record) for key, record in samples.items()}
     names = dict.fromkeys(name for each in facts.values() for name in each)
     telling = [n for n in names if len({str(each.get(n)) for each in facts.values()}) > 1]
+    codes = {(record.settings["method"], record.settings.get(CODE)) for record in samples.values()}
+    if len(codes) == len({method for method, _ in codes}):  # no method is there in two versions
+        telling = [name for name in telling if name != CODE]
     configurations = {}
     for key, record in samples.items():
         method = record.settings.get("solver", record.settings["method"])

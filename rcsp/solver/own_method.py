@@ -1,0 +1,95 @@
+"""A user's own method. Nothing that it says is believed: the checker recounts its line."""
+
+import traceback
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from instances.errors import MethodFailed, quoted
+from instances.instance import Instance
+from instances.problem import to_problem
+from instances.solution import Solution
+from rcsp.solver.run import recounted
+from rcsp.solver.settings import Settings
+from rcsp_model.bounds.counting import counting_bound
+from rcsp_runtime.deadline import Deadline
+from validation.checker import check
+
+Method = Callable[..., Any]
+_GRACE_SHARE, _GRACE_SECONDS = 0.2, 2.0
+
+
+class Answer(NamedTuple):
+    """What came of one call, in plain values."""
+
+    sequences: dict[str, list[str]]
+    claim: float | None
+    seconds: float
+    error: str = ""
+    details: str = ""
+
+
+def allowed_seconds(time_limit: float) -> float:
+    """Beyond this, a call is an overrun."""
+    return time_limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS
+
+
+def called(method: Method, instance: Instance, settings: Settings) -> Answer:
+    """Call it here."""
+    clock = Deadline()
+    try:
+        budget = {
+            "time_limit": settings.seconds,
+            "seed": settings.seed,
+            "threads": settings.workers,
+        }
+        return _plain(method(instance, **budget), clock.elapsed)
+    except (Exception, SystemExit) as error:
+        return raised(error, clock.elapsed)
+
+
+def raised(error: BaseException, seconds: float) -> Answer:
+    """Its traceback begins in the user's code."""
+    frames = error.__traceback__ and error.__traceback__.tb_next
+    details = "".join(traceback.format_exception(type(error), error, frames))
+    return Answer({}, None, seconds, f"raised {type(error).__name__}: {error}", details)
+
+
+def judged(name: str, answer: Answer, instance: Instance, settings: Settings) -> Solution:
+    """With a bound of our own, by counting. Raises `MethodFailed`."""
+    verdict, cause = check(instance, answer.sequences), answer.error
+    if not cause and answer.seconds > allowed_seconds(settings.seconds):
+        cause = f"overran its time limit of {settings.seconds:g} s"
+    elif not cause and not verdict.valid:
+        cause = f"gave an invalid line: {verdict.problems[0]}"
+    elif not cause and answer.claim not in (None, verdict.objective):
+        cause = (
+            f"claims the objective {answer.claim:.15g}, but the recount gives {verdict.objective}"
+        )
+    if cause:
+        failure = MethodFailed(f"the method {quoted(name)} {cause.rstrip('.')}.")
+        failure.details = answer.details
+        raise failure
+    floor, record = counting_bound(to_problem(instance)), settings.record() | {"method": name}
+    solution = recounted(instance, answer.sequences, floor.value, floor.proof, record, Deadline())
+    return replace(solution, run=solution.run | {"seconds": round(answer.seconds, 3)})
+
+
+def _plain(result: Any, seconds: float) -> Answer:
+    fields = result if isinstance(result, Mapping) else {}
+    if not isinstance(fields.get("sequences"), Mapping):  # else a plan may go by that name
+        fields = {key: getattr(result, key, None) for key in ("sequences", "objective")}
+    sequences, claim = fields["sequences"] or result, fields.get("objective")
+    if not isinstance(sequences, Mapping) or not all(map(_is_listed, sequences.values())):
+        return Answer(
+            {}, None, seconds, f"returned {quoted(result)}, not a list of class names by plan name"
+        )
+    if claim is not None:
+        claim = int(claim) if isinstance(claim, Integral) else float(claim)
+    named = {str(plan): list(map(str, cars)) for plan, cars in sequences.items()}
+    return Answer(named, claim, seconds)
+
+
+def _is_listed(cars: Any) -> bool:
+    return isinstance(cars, Collection) and not isinstance(cars, str)
