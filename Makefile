@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: .venv/installed
 	$(BIN)/rcsp example day-200 -o .venv/day-200.json
@@ -15,6 +15,13 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-dev
+	rm -rf build/pages
+	mkdir -p build/pages/benchmarks
+	cp -R README.md CONTRIBUTING.md LICENSE docs examples build/pages
+	cp -R benchmarks/results build/pages/benchmarks
+	$(BIN)/mkdocs build
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

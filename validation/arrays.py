@@ -110,6 +110,6 @@ class Arrays:
 
 
 def _fixed(values: Any, dtype: type = np.int64) -> Ints:
-    array = np.array(values, dtype)
+    array: Ints = np.array(values, dtype)
     array.flags.writeable = False
     return array

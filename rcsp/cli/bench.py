@@ -83,7 +83,7 @@ def bench(
         "warm_start": warm_start,
     }
     sources = {name: source_of(name) for name in names if is_own(name)}
-    seconds: list[float | None] = [*(time_limit or [None])]
+    seconds: list[float | None] = [*time_limit] if time_limit else [None]
     configurations = list(experiment.configurations(names, seconds, chosen, sources, **shared))
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)

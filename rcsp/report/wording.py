@@ -72,8 +72,8 @@ def coverage_advice(figures: Robustness) -> str:
     if fresh <= _POORLY_COVERED * own + 1:
         return ""
     return (
-        f"Other fleet mixes cost much more than these plans: {fresh:,.1f} against {own:,.1f}. "
-        "`rcsp extend` adds plans that cover them."
+        "`rcsp extend` adds plans that cover other fleet mixes, which cost much more than these: "
+        f"{fresh:,.1f} against {own:,.1f}."
     )
 
 

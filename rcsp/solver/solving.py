@@ -60,8 +60,8 @@ def solve(
 
     Args:
         instance: The problem.
-        method: "auto", "grasp", "vns", "aco" or "exact". Or your own, as a function
-            `f(instance, *, time_limit, seed, threads)`, or named as "FILE.py:NAME" or "MODULE:NAME".
+        method: "auto", "grasp", "vns", "aco" or "exact". Or your own: "FILE.py:NAME",
+            "MODULE:NAME", or a function `f(instance, *, time_limit, seed, threads)`.
         time_limit: Seconds for search and bounds; 10 unless `iterations` or a protocol is given.
         iterations: Stop after so many. With the same seed and threads, the run then repeats.
         seed: Of the random numbers.

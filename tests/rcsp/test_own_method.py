@@ -22,6 +22,7 @@ from tests.support import (
     run,
     run_json,
 )
+from validation import brute_force
 from validation.bench.records import Store
 from validation.checker import class_numbers
 
@@ -129,11 +130,12 @@ def test_validate_sets_it_against_the_others():
     assert found["valid"] and found["instances"][0]["swap_search:swap_search"]["upper"] >= 1
 
 
-def test_the_example_of_an_added_constraint(capsys):
-    # Two coupes at 1 and 2 overload the first window in both plans, beside the sirens' one.
+def test_the_example_of_an_added_constraint(capsys, ten_cars):
+    due = [dict(each, latest=2) if each.name == "coupe" else each for each in ten_cars.classes]
+    best = brute_force.optimum(ten_cars.replace(classes=due))
     runpy.run_path(str(EXAMPLES / "add_constraint.py"))
     lines = [line.split()[1:5] for line in capsys.readouterr().out.splitlines()]
-    assert lines == [["3", "optimal", "coupe", "coupe"]] * 2
+    assert lines == [[str(best), "optimal", "coupe", "coupe"]] * 2
 
 
 def test_every_public_function_explains_its_arguments_and_its_result():

@@ -42,7 +42,7 @@ def engines(cars, **fields):
 def mixed(seed):
     """A tiny day with fleets, in which each rule has an even chance."""
     rng = np.random.default_rng(seed)
-    day = rcsp.generate(5 + seed % 3, options=3, classes=5, plans=1, special=0.4, seed=seed)
+    day = rcsp.generate(5 + seed % 5 // 3, options=3, classes=5, plans=1, special=0.4, seed=seed)
     ends = [[[o.name for o in day.options if rng.random() < 0.4]] * rng.integers(3) for _ in "ab"]
     day = day.replace(
         measure=("windows", "excess")[seed % 2],

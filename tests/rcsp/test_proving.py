@@ -17,7 +17,7 @@ from rcsp.solver import prover
 def test_the_bound_gets_a_thread_only_if_one_is_spare(budget, is_beside, monkeypatch):
     calls, real = [], prover.rising_bounds
 
-    def spy(problem, deadline, upper):
+    def spy(problem, deadline, upper, _):
         calls.append((threading.current_thread() is not caller, deadline.seconds))
         return real(problem, deadline, upper)
 

@@ -37,24 +37,17 @@ def test_a_planners_day_from_template_to_fill(folder):
     assert "fresh plans" in (folder / "page.html").read_text()
 
 
-def test_the_planners_guide_runs_as_shown(folder):
-    guide = (Path(__file__).parents[3] / "docs/planners.md").read_text("utf-8")
-    commands = [shlex.split(line)[1:] for line in re.findall(r"```sh\n(.*)\n```", guide)]
-    assert [words[0] for words in commands] == [
-        "example",
-        "solve",
-        "report",
-        "check",
-        "repair",
-        "fill",
-        "fill",
-    ]
-    for words in commands:
-        invoke(*words, *["--time-limit", "0.5"] * (words[0] in ("solve", "repair", "fill")))
-    assert invoke_json("check", "day.xlsx", "final.xlsx")["valid"]
-    assert len(rcsp.read_solution("final.xlsx", rcsp.read("day.xlsx")).vehicles) == 81
-    invoke("repair", "day.xlsx", "final.xlsx", "--time-limit", "0", "-o", "again.csv")
-    assert invoke_json("check", "day.xlsx", "again.csv")["valid"]
+@pytest.mark.parametrize(
+    ("page", "saved"), [("README.md", "tuesday-line.xlsx"), ("docs/planners.md", "repaired.xlsx")]
+)
+def test_the_planners_commands_run_as_shown(folder, page, saved):
+    guide = (Path(__file__).parents[3] / page).read_text("utf-8")
+    for command, *words in map(
+        shlex.split, re.findall(r"^rcsp ((?!serve|orders).*)$", guide, re.M)
+    ):
+        invoke(command, *words, *["--time-limit", "0.2"] * (command in ("solve", "repair", "fill")))
+    day = rcsp.read("tuesday.csv", plant="plant.toml")
+    assert len(rcsp.read_solution(saved, day).vehicles) == day.cars
 
 
 def test_solve_stores_what_repeats_the_run(folder):

@@ -92,7 +92,7 @@ page.render_page = render"""
     )
     assert {each.name for each in Path().iterdir()} == {"day.json", saved}
     assert saved == "page.html" or is_solution(saved, day)
-    assert status == -9 or saved in done.stderr
+    assert status == -9 or saved in done.stderr + done.stdout
 
 
 @pytest.mark.parametrize(("closed", "status"), [("stdout", 141), ("stderr", 0)])

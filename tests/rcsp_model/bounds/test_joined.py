@@ -1,5 +1,6 @@
 """The joined bound against brute force, and its certificate against forgery."""
 
+from functools import cache
 from itertools import permutations, product
 
 import numpy as np
@@ -74,6 +75,7 @@ def test_no_bound_is_above_the_best_line_that_it_speaks_of(first):
             continue
         weights = [plan.weight for plan in day.plans]
 
+        @cache
         def costs(least, day=day, lines=lines, weights=weights):
             return (
                 row_costs(day, lines.reshape(-1, day.cars), least).reshape(len(lines), -1) @ weights

@@ -1,0 +1,25 @@
+site_name: rcsp
+docs_dir: build/pages # `make docs` copies the pages there, with the files that they link to
+site_dir: build/site
+use_directory_urls: false
+strict: true
+validation: { anchors: warn, omitted_files: warn, unrecognized_links: warn }
+theme: { name: readthedocs, highlightjs: false }
+nav:
+  - README.md
+  - Planners: [docs/planners.md, docs/plant.md]
+  - Researchers: [docs/researchers.md, docs/experiments.md, docs/exact.md, docs/paper.md, docs/results.md]
+  - Look-up: [docs/commands.md, docs/formats.md, docs/python.md, docs/api.md, docs/glossary.md]
+  - Developers: [docs/design.md, CONTRIBUTING.md]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            preload_modules: [instances, validation]
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            separate_signature: true
