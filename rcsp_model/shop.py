@@ -23,8 +23,8 @@ class Shop:
 
     change: Ints  # [side, from, to]
     is_barred: Ints  # [from, to]
-    earliest: Ints  # [class] from 0
-    latest: Ints
+    first: Ints  # [class] the positions between which it may stand, from 0
+    last: Ints
     longest: int  # batch
     running: int = 0  # the built cars in the first batch
     lacking: list[int] = field(

@@ -36,6 +36,12 @@ def sequences_to_try(instance: Instance) -> float:
     return layouts * sum(_count(plan.demand.values()) for plan in instance.plans)
 
 
+def cells_of(instance: Instance) -> int:
+    """What it takes to count one sequence."""
+    line = len(instance.previous) + instance.cars + len(instance.following)
+    return line * max(1, len(instance.options))
+
+
 def best_rows(instance: Instance) -> Ints | None:
     """[plan, position] class numbers of an optimum, or None if no sequence is feasible."""
     regular = {at: each.demand or 0 for at, each in enumerate(instance.classes)}

@@ -74,11 +74,13 @@ def read_solution(
         content = content_of(
             files.read_bytes(path / renault.VEHICLES if path.is_dir() else path), notify
         )
-        if isinstance(content, str) and (numbers := solver_output.numbers(content, instance)):
-            return plain_solution.from_numbers(numbers, instance)
         keyword = re.escape(line_reader.keyword(instance))
         if isinstance(content, str) and not separator_beside(content, keyword):
             keyword = line_table.POSITION
+            if not separator_beside(content, keyword) and (
+                numbers := solver_output.numbers(content, instance)
+            ):
+                return plain_solution.from_numbers(numbers, instance)
         if isinstance(content, str) and _may_be_plain(content, keyword):
             plain = renault_order.read(content, instance, notify)
             if plain := plain or plain_solution.read(content, instance):

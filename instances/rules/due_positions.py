@@ -11,7 +11,7 @@ from instances.rules import Rule
 from rcsp_runtime.arrays import Ints
 
 if TYPE_CHECKING:
-    from instances.instance import Instance
+    from instances.instance import CarClass, Instance
     from instances.problem import Problem
 
 
@@ -38,7 +38,7 @@ class DuePositions(Rule):
                         f"{each.latest}. Correct either."
                     )
         cars = instance.cars
-        spans = [(each.earliest or 1, min(each.latest or cars, cars)) for each in instance.classes]
+        spans = [span_of(each, cars) for each in instance.classes]
         earliest, latest = np.array(spans, np.int64).T.copy() - 1
         named = (name for each in due for name in instance.origin.due_rules.get(each.name, ()))
         return cls(earliest, latest, tuple(dict.fromkeys(named)))
@@ -74,6 +74,16 @@ class DuePositions(Rule):
             cause = f"{counted(len(rivals), 'car')} compete for {room}: {names}"
         fix = "Widen their positions" if self.named else "Widen their earliest or latest"
         raise InputError(f"no sequence can keep {self.words}: {cause}. {fix}.")
+
+
+def span_of(kind: "CarClass", cars: int) -> tuple[int, int]:
+    """The first and the last position, from 1, at which a class may stand."""
+    return kind.earliest or 1, min(kind.latest or cars, cars)
+
+
+def within(first: int, last: int) -> dict[str, int]:
+    """The fields of a class that must stand between these positions."""
+    return {"earliest": first, "latest": last}
 
 
 def last_chances(earliest: Ints, latest: Ints) -> Ints:

@@ -12,6 +12,7 @@ from heuristics.repair.search import out_of_order
 from instances.errors import InputError
 from instances.instance import Instance
 from instances.problem import to_problem
+from instances.rules.due_positions import span_of, within
 from instances.solution import Solution
 from rcsp.board.line import Line
 from rcsp.recourse.repairing import repair
@@ -96,7 +97,7 @@ def _with_pins_as_due_positions(line: Line) -> tuple[Instance, Solution, dict[st
     instance, groups = line.instance, dict[tuple[int, int, int], list[int]]()
     for place in np.flatnonzero(~line.is_slot).tolist():
         own = instance.classes[kind := int(line.rows[0, place])]
-        first, last = own.earliest or 1, own.latest or instance.cars
+        first, last = span_of(own, instance.cars)
         if line.is_held[place]:
             first, last = max(first, place + 1), min(last, place + 1)
         elif line.frozen:
@@ -115,10 +116,7 @@ def _with_pins_as_due_positions(line: Line) -> tuple[Instance, Solution, dict[st
             instance.classes[kind],
             {"demand": len(places), "vehicles": list(map(str, places))},
         )
-        span = {
-            "earliest": first if first > 1 else None,
-            "latest": last if last < instance.cars else None,
-        }
+        span = within(first, last)
         classes.append(
             {"name": str(at), "options": own.options, "colour": own.colour, **cars, **span}
         )

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from instances.errors import InputError, require_within
+from instances.fleets import with_actual_order
 from instances.vehicles import loosely
-from rcsp._reading import as_filled
 from rcsp.board.advice import Proposal
 from rcsp.board.line import Line
 from rcsp.recourse.filling import fill
@@ -64,7 +64,7 @@ class Editor:
         )
         if line.solution.run.get("resized"):
             found = replace(found, run=found.run | {"resized": True})
-        after = Line.of(as_filled(line.instance, found), found)
+        after = Line.of(with_actual_order(line.instance, order, is_resized), found)
         return Proposal(
             line,
             after

@@ -30,8 +30,9 @@ def example(
     """List the built-in instances, or write one."""
     from instances.examples import EXAMPLES, PLANT, TEMPLATE
     from instances.formats.json_format import dumps, instance_document
+    from rcsp._writing import INSTANCE_SUFFIXES
 
-    if output and name == PLANT and not output.suffix:
+    if output and name == PLANT and output.suffix.lower() not in INSTANCE_SUFFIXES:
         _copy_plant(output, as_json)
     elif output:
         instance = rcsp.example(name or TEMPLATE)

@@ -17,7 +17,7 @@ from instances.solution import Sequences, Solution, plain_sequences
 from rcsp.report.findings import Robustness, Spread
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-from validation.brute_force import best_fill
+from validation.brute_force import best_fill, cells_of
 from validation.checker import plan_costs, require_valid, row_costs
 from validation.rules import keeps_rules
 
@@ -25,7 +25,7 @@ FRESH_PLANS = 50
 _FRESH_WINDOWS = 2_000_000  # cars x options x fresh plans; large instances get fewer plans
 _FRESH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x lanes
 _RESTORING_ROUNDS = 3
-_FEW_SLOTS, _FEW_WINDOWS = 7, 200  # up to here, trying every fill beats compiling a search
+_FEW_SLOTS, _FEW_CELLS = 7, 200  # up to here, trying every fill beats compiling a search
 _FRESH_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
 
 
@@ -78,7 +78,7 @@ def _fresh_fills(instance: Instance, reference: Ints, plans: int, seed: int) -> 
     plans = max(1, min(plans, _FRESH_WINDOWS // (instance.cars * options)))
     demand = np.tile(problem.demand[0], (1 + plans, 1))
     demand[1:, problem.special == 1] = random_mixes(ranges_of(instance), plans, rng)
-    if instance.slots <= _FEW_SLOTS and instance.cars * options <= _FEW_WINDOWS:
+    if instance.slots <= _FEW_SLOTS and cells_of(instance) <= _FEW_CELLS:
         mixes = (Counter(dict(enumerate(row.tolist()))) for row in demand[1:] * problem.special)
         return np.array([best_fill(instance, reference, mix) for mix in mixes])
     problem = to_problem(instance, demand)  # a rule may bind in a fresh plan alone

@@ -10,7 +10,7 @@ class Parameters:
     """A share is of the time that is left when its step begins."""
 
     # The start.
-    few_sequences: int = 100_000  # trying so many takes less time than loading the kernels
+    few_cells: int = 5_000_000  # sequences x cars x options; trying them beats loading the kernels
     miniature: Share = Share(0.25, 20.0)  # a dozen cars are solved soon or never
     greedy: Share = Share(0.1)  # it is cut short only on huge lines
     quick_restoring_seconds: float = 2.0  # even with no time left, as a run must return a line

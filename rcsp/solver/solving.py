@@ -165,7 +165,8 @@ def _checked_initial(
 def _is_solved_by_trying_all(run: Run) -> bool:
     """Without a feasible sequence, the search goes on to say why."""
     is_free = run.settings.method == "auto" and not (run.settings.rounds or run.deadline.passed)
-    if not is_free or brute_force.sequences_to_try(run.instance) > PARAMETERS.few_sequences:
+    cells = brute_force.sequences_to_try(run.instance) * brute_force.cells_of(run.instance)
+    if not is_free or cells > PARAMETERS.few_cells:
         return False
     if (rows := brute_force.best_rows(run.instance)) is not None:
         run.offer_named(to_names(run.instance, rows))

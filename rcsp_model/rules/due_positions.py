@@ -16,7 +16,7 @@ class DuePositions(RuleModel):
         return len(instance.due)
 
     def tighten(self, shop: Shop, side: int) -> None:
-        shop.earliest, shop.latest = self.rule.earliest, self.rule.latest
+        shop.first, shop.last = self.rule.earliest, self.rule.latest
 
 
 def due_positions(m: Model, data: Data, i: str) -> Any:

@@ -1,5 +1,6 @@
 """Hard options, changeovers, short batches and batches that run on, alone and together."""
 
+from dataclasses import replace
 from itertools import permutations
 from random import Random
 
@@ -8,6 +9,10 @@ import openpyxl
 import pytest
 
 import rcsp
+from instances.problem import to_problem
+from rcsp.solver import methods, solving
+from rcsp_model.bounds.combined import lower_bound
+from rcsp_runtime.deadline import Deadline, Share
 from rcsp_runtime.units import unit_names
 from tests.rcsp.test_every_rule import optimum
 from tests.rcsp.test_rules import line, painted
@@ -118,7 +123,11 @@ def test_the_checker_agrees_with_a_plain_count_under_any_mix_of_rules():
 
 @pytest.mark.parametrize("first", range(0, 300, 100))
 @pytest.mark.usefixtures("highs_in_process")
-def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first):
+def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first, monkeypatch):
+    # Or `auto` would be brute force itself. It goes on to the exact solver after a brief anneal.
+    for module in (solving, methods):
+        brief = replace(module.PARAMETERS, few_cells=0, pilot=Share(0.03, 0.005))
+        monkeypatch.setattr(module, "PARAMETERS", brief)
     outcomes = set()
     for seed in range(first, first + 100):
         day, formulation = mixed(seed), ("strong", "published")[seed // 2 % 2]
@@ -128,7 +137,7 @@ def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first):
 
             def solve(day=day, formulation=formulation, solver=solver):
                 if not solver:
-                    return rcsp.solve(day, time_limit=4, threads=1)
+                    return rcsp.solve(day, time_limit=60, threads=1)
                 model = rcsp.build_model(day, formulation)
                 return rcsp.solve_model(model, solver, threads=1, time_limit=120)
 
@@ -137,9 +146,7 @@ def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first):
                     solve()
             else:
                 assert (found := solve()).objective == best >= found.lower_bound, (seed, solver)
-        if best is not None:  # `auto` has tried them all, so search and bound get a turn too
-            searched = rcsp.solve(day, iterations=1, threads=1)
-            assert searched.lower_bound <= best <= searched.objective
+        assert best is None or lower_bound(to_problem(day), Deadline(5)).value <= best
     assert outcomes == {True, False}
 
 

@@ -14,6 +14,7 @@ from instances.formats.plant.plant_file import Plant, PlantRule
 from instances.formats.plant.ratios import ratios
 from instances.formats.tables.cells import Row, name_in, word_of
 from instances.formats.tables.values import as_written
+from instances.rules.due_positions import within
 
 _LONGEST_NAME = 80
 
@@ -137,4 +138,4 @@ def _span(rules: list[PlantRule], vehicles: list[str]) -> dict[str, int]:
             f"the rules {listed(rule.name for rule in rules)} leave no position for "
             f"{listed(vehicles)}. Widen their positions, or exempt these cars with `unless`."
         )
-    return {"earliest": max(firsts), "latest": min(lasts)}
+    return within(max(firsts), min(lasts))

@@ -19,7 +19,7 @@ from rcsp_model.shop import COST, HELD, Shop
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-_MOST_ARCS, _MOST_COLOURS, _MOST_ROWS = 1_500_000, 60, 500
+_MOST_ARCS, _MOST_COLOURS = 1_500_000, 60
 _GUESSED_ARCS, _GUESSED_SECONDS = 30_000, 0.15  # the pace, until this machine's is known
 _ONE_GRAPH_SHARE, _GROWING_SHARE, _BRANCHING_SHARE = 0.5, 0.85, 0.4
 _WORTH_KEEPING = 0.02  # the gain for a part, in typical costs
@@ -139,7 +139,7 @@ class JoinedBound:
         most = int(min(_MOST_ARCS, time.left * self._arcs / self._seconds))
         per_arc = min(allowance // int(weights[weights > 0].min()), BARRED - 1)
         graph = build(self._problem, self._shop, group, per_arc, most) if allowance >= 0 else None
-        if graph is None or graph.use.shape[1] > _MOST_ROWS:
+        if graph is None:
             return None
         units = [each.unit for each in self._sides] + [1]
         graph = graph._replace(cost=graph.cost // units[:2])
@@ -202,8 +202,8 @@ def _shop(problem: Problem, sides: list[Tier]) -> Shop:
     shop = Shop(
         change=np.zeros((2, colours, colours), np.int64),
         is_barred=np.zeros((colours, colours), bool),
-        earliest=np.zeros(classes, np.int64),
-        latest=np.full(classes, problem.cars - 1),
+        first=np.zeros(classes, np.int64),
+        last=np.full(classes, problem.cars - 1),
         longest=2**31,
     )
     for rule in problem.rules if colours <= _MOST_COLOURS else ():

@@ -16,6 +16,7 @@ from rcsp_model.shop import Shop
 from rcsp_runtime.arrays import Ints
 
 _LONGEST_RUN = 40  # the length of longer batches is left to the rows that count batches
+_MOST_KINDS = 450  # each is a row, and more make the master too slow
 _HUB = -1  # in place of a batch's length
 
 
@@ -56,6 +57,8 @@ def build(
     patterns, pattern = np.unique(flags, axis=0, return_inverse=True)
     traits = np.column_stack([problem.colour, pattern.ravel(), may_stand])
     traits, kind = np.unique(traits, axis=0, return_inverse=True)
+    if len(traits) > _MOST_KINDS:
+        return None
     kinds = _Kinds(traits[:, 0], traits[:, 1], traits[:, 2:] > 0)
     cars = np.pad(problem.colour_demand(), ((0, 0), (0, colours - problem.colour.max() - 1)))
     is_previous = np.arange(colours) == problem.previous_colour

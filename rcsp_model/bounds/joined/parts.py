@@ -53,8 +53,8 @@ def hard_parts(problem: Problem, shop: Shop) -> list[Part]:
         cars, room = problem.demand[0], np.array([cut.cars, problem.cars - cut.cars])
         return float(([cars @ ~cut.after, cars @ ~cut.before] / room).max())
 
-    places = np.setdiff1d([*shop.earliest, *shop.latest + 1], [0, problem.cars]).tolist()
-    cuts = (Cut(at, shop.earliest < at, shop.latest >= at) for at in places if at < problem.cars)
+    places = np.setdiff1d([*shop.first, *shop.last + 1], [0, problem.cars]).tolist()
+    cuts = (Cut(at, shop.first < at, shop.last >= at) for at in places if at < problem.cars)
     return parts + sorted(cuts, key=crowding, reverse=True)[:_MOST_CUTS]
 
 

@@ -101,6 +101,14 @@ def test_improving_keeps_what_is_held(plant_day, moves, order):
         editor.accept(proposal)
 
 
+def test_a_second_fleet_order_replaces_the_first(plant_day):
+    editor = Editor(plant_day)
+    for order in ({"Taxi": 8}, {"Patrol car": 8}):
+        editor.accept(editor.filled(order))
+    assert editor.line.verdict.valid
+    assert editor.line.solution.sequences["actual"].count("Patrol car") == 8
+
+
 def test_a_stopped_search_ends_at_once(plant_day):
     stop = threading.Event()
     assert improved(plant_day, 3600, None, stop, lambda _: stop.set()).after.verdict.valid

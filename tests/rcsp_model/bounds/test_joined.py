@@ -67,10 +67,10 @@ def all_solutions(day):
     return np.array([line for some in lines for line in some])
 
 
-@pytest.mark.parametrize("first", range(0, 840, 420))
+@pytest.mark.parametrize("first", range(0, 840, 210))
 def test_no_bound_is_above_the_best_line_that_it_speaks_of(first):
     tested = gains = conditions = 0
-    for seed in range(first, first + 420):
+    for seed in range(first, first + 210):
         if not len(lines := all_solutions(day := ranked(seed))):
             continue
         weights = [plan.weight for plan in day.plans]
@@ -96,7 +96,7 @@ def test_no_bound_is_above_the_best_line_that_it_speaks_of(first):
             conditions += tier.conditional > tier.alone and is_met.any()
             heavier = own + heavier
         tested, gains = tested + 1, gains + (bound.value > counted.value)
-    assert tested >= 250 and gains > 40 and conditions > 5
+    assert tested >= 125 and gains > 25 and conditions > 2
 
 
 def roofs(weight):
