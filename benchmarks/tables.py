@@ -36,15 +36,15 @@ BENCHES = {
 def by_day(store: Store, paint: bool) -> list[list[str | int]]:
     """Each day beside the plant's own order. With paint, also each level's count and bound."""
     rows: list[list[str | int]] = [["day", "cars", "plant's order", "objective", "lower bound"]]
-    parts = "", " count", " bound", " conditional bound"
+    parts = "", " count", " bound"
     rows[0] += [f"level {n}{part}" for n in (1, 2, 3) for part in parts] * paint
     for record in store.records():
         day = rcsp.read(DAYS / record.instance, paint=paint)
         own = rcsp.check(day, rcsp.read_solution(DAYS / record.instance, day)).objective
         found = json_format.solution_from(json_format.opened(record.solution, json_format.SOLUTION))
         row = [day.name, day.cars, own, record.objective, record.lower_bound]
-        for name, _, count, floor, conditional in level_figures(day, found):
-            row += [name, count, floor, conditional.lower_bound if conditional else ""]
+        for name, _, count, floor, _ in level_figures(day, found):
+            row += [name, count, floor]
         rows.append(row + [""] * (len(rows[0]) - len(row)))
     return rows
 

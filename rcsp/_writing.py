@@ -9,7 +9,7 @@ from instances.formats import files, json_format, plain_solution, renault_order,
 from instances.formats.tables import line_table
 from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import Instance
-from instances.solution import ConditionalBound, Solution
+from instances.solution import Solution
 from instances.stations import by_station
 from instances.vehicles import vehicles_in_order
 from rcsp._reading import Location, as_filled, notify
@@ -108,13 +108,11 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
 def levels_document(instance: Instance, solution: Solution) -> dict[str, dict[str, Any]]:
     """Each level's figures by its name. Without paint there are none."""
     return {
-        name: {"value": value, "lower_bound": floor, "weight": weight, **conditional_keys(claim)}
+        name: {
+            "value": value,
+            "lower_bound": floor,
+            "weight": weight,
+            **json_format.conditional_keys(claim),
+        }
         for name, weight, value, floor, claim in level_figures(instance, solution)
     }
-
-
-def conditional_keys(claim: ConditionalBound | None) -> dict[str, Any]:
-    """Its own keys keep it apart from the bounds that always hold."""
-    if claim is None:
-        return {}
-    return {"conditional_lower_bound": claim.lower_bound, "condition": claim.condition}

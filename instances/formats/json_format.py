@@ -181,6 +181,10 @@ def _if_fitting(shape: TypeAdapter[Any], value: Any, otherwise: Any) -> Any:
 
 def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:
     """`extras` are figures for the reader, which are counted again on reading."""
+    levels = {
+        name: {"lower_bound": floor, **conditional_keys(solution.conditional_bounds.get(name))}
+        for name, floor in solution.level_bounds.items()
+    }
     stated = {
         "objective": solution.objective,
         "lower_bound": solution.lower_bound,
@@ -188,7 +192,7 @@ def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:
         "gap": solution.gap,
         "proof": solution.proof,
         "fitness": solution.fitness,
-        "levels": {name: {"lower_bound": n} for name, n in solution.level_bounds.items()} or None,
+        "levels": levels or None,
     }
     known = {key: value for key, value in (stated | extras).items() if value is not None}
     return {
@@ -198,3 +202,10 @@ def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:
         **solution.run,
         "sequences": solution.sequences,
     }
+
+
+def conditional_keys(claim: ConditionalBound | None) -> dict[str, Any]:
+    """Its own keys keep it apart from the bounds that always hold."""
+    if claim is None:
+        return {}
+    return {"conditional_lower_bound": claim.lower_bound, "condition": claim.condition}

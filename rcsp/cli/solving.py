@@ -91,7 +91,7 @@ def bound(
 ) -> None:
     """Prove a lower bound on the objective."""
     instance = arg.load(file, problem, paint, measure, plant, after)
-    from rcsp._writing import conditional_keys
+    from instances.formats.json_format import conditional_keys
     from rcsp.report.wording import conditional_words
     from rcsp.solver.bounding import find_bound
     from rcsp.solver.levels import conditional_bounds, level_bounds
