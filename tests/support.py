@@ -5,6 +5,7 @@ import sys
 from itertools import groupby, pairwise, permutations
 from random import Random
 
+import pytest
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
@@ -212,3 +213,9 @@ def awkward_instance():
             for at, name in enumerate(names)
         ],
     )
+
+
+def batches(seeds, size):
+    """The first seed of each batch. All but the first batch are left to `pytest -m thorough`."""
+    marks = pytest.mark.thorough
+    return [0, *(pytest.param(first, marks=marks) for first in range(size, seeds, size))]

@@ -16,7 +16,15 @@ from rcsp_runtime.deadline import Deadline, Share
 from rcsp_runtime.units import unit_names
 from tests.rcsp.test_every_rule import optimum
 from tests.rcsp.test_rules import line, painted
-from tests.support import any_solution, best_fill, invoke, is_feasible, plain_objective, run
+from tests.support import (
+    any_solution,
+    batches,
+    best_fill,
+    invoke,
+    is_feasible,
+    plain_objective,
+    run,
+)
 from validation.rules import kind_of
 
 MIDNIGHT = """batch limit,3
@@ -121,7 +129,7 @@ def test_the_checker_agrees_with_a_plain_count_under_any_mix_of_rules():
         assert verdict.objective in (None, plain_objective(day, sequences))
 
 
-@pytest.mark.parametrize("first", range(0, 300, 100))
+@pytest.mark.parametrize("first", batches(300, 60))
 @pytest.mark.usefixtures("highs_in_process")
 def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first, monkeypatch):
     # Or `auto` would be brute force itself. It goes on to the exact solver after a brief anneal.
@@ -129,7 +137,7 @@ def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first, m
         brief = replace(module.PARAMETERS, few_cells=0, pilot=Share(0.03, 0.005))
         monkeypatch.setattr(module, "PARAMETERS", brief)
     outcomes = set()
-    for seed in range(first, first + 100):
+    for seed in range(first, first + 60):
         day, formulation = mixed(seed), ("strong", "published")[seed // 2 % 2]
         best = optimum(day)
         outcomes.add(best is None)

@@ -17,7 +17,7 @@ from rcsp_model.bounds.joined.certificate import least_slack, proven
 from rcsp_runtime.deadline import Deadline
 from tests.rcsp.test_plant_rules import mixed
 from tests.rcsp.test_rules import painted
-from tests.support import invoke, invoke_json
+from tests.support import batches, invoke, invoke_json
 from validation.checker import row_costs
 from validation.colours import painted as with_paint
 from validation.rules import keeps_rules
@@ -67,7 +67,7 @@ def all_solutions(day):
     return np.array([line for some in lines for line in some])
 
 
-@pytest.mark.parametrize("first", range(0, 840, 210))
+@pytest.mark.parametrize("first", batches(840, 210))
 def test_no_bound_is_above_the_best_line_that_it_speaks_of(first):
     tested = gains = conditions = 0
     for seed in range(first, first + 210):
