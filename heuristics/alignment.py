@@ -4,7 +4,7 @@ import numpy as np
 
 from heuristics.kernel import lines
 from heuristics.kernel.lines import Line
-from heuristics.kernel.moves import fill_deltas, find_slots
+from heuristics.kernel.moves import find_slots
 from heuristics.kernel.walk import Walk
 from heuristics.walker import Walker
 from instances.problem import Problem
@@ -44,7 +44,7 @@ def align_slots(line: Line, walk: Walk, start: int, stop: int, reach: int) -> in
             if fills[one, 0] == fills[other, 0]:
                 continue
             here, there = walk.slot_index[one], walk.slot_index[other]
-            fill_deltas(line, walk, here, there)
+            lines.refill_deltas(line, here, there, walk.change)
             for plan in range(walk.plans):
                 mine, theirs = fills[one, plan], fills[other, plan]
                 now = (mine == fills[one, 0]) + (theirs == fills[other, 0])

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from heuristics.kernel import ruled_line
+from heuristics.kernel import plain_line, ruled_line
 from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import Temperature, temperatures
-from heuristics.kernel.lines import Line, plain_line
+from heuristics.kernel.lines import Line
 from heuristics.kernel.rows import WIDEST
 from heuristics.kernel.sweeps import advance, recount
 from heuristics.kernel.walk import BEST, COST, EVALUATED, STEP, THRESHOLDS, new_walk, save_best
@@ -55,7 +55,7 @@ class Walker:
                 problem, sequences, self.walk, rules, traits, gain, penalty
             )
         else:
-            self.line = plain_line(problem, sequences)
+            self.line = plain_line.build(problem, sequences, self.walk)
         self.sweep = 2 * self.walk.swaps + self.walk.refills
         self._pacer = Pacer()
         if is_counted:  # if not, it serves only to compile the moves

@@ -141,9 +141,11 @@ def where(builder: Any, _: Any, mask: Any, chosen: Any, other: Any) -> Any:
 
 
 @primitive(_same)
-def popcount(builder: Any, _: Any, vector: Any) -> Any:
-    """The number of set bits in each element."""
-    return _call(builder, "ctpop", vector.type, vector)
+def within(builder: Any, _: Any, vector: Any, low: Any, count: Any) -> Any:
+    """A mask of the elements that are among the `count` numbers from `low` on."""
+    above = builder.sub(vector, spread(builder, low, vector.type))
+    holds = builder.icmp_unsigned("<", above, spread(builder, count, vector.type))
+    return builder.sext(holds, vector.type)
 
 
 @primitive(lambda _, like: like)
@@ -169,16 +171,6 @@ def lowest_bit(builder: Any, _: Any, bits: Any) -> Any:
     return builder.cttz(bits, cgutils.false_bit)
 
 
-@primitive(_integer)
-def byte_total(builder: Any, kinds: Any, vector: Any) -> Any:
-    """The sum of signed bytes. Made unsigned first, they take a single instruction."""
-    count = kinds[0].count
-    raised = builder.xor(vector, vector.type([-128] * count))
-    wide = builder.zext(raised, ir.VectorType(ir.IntType(16), count))
-    summed = _call(builder, "vector.reduce.add", wide.type.element, wide)
-    return builder.sub(builder.zext(summed, _INDEX), _INDEX(128 * count))
-
-
 def _reduction(on_integers: str, on_reals: str | None = None) -> Any:
     @primitive(lambda vector: types.float32 if vector.real else types.int64)
     def reduce(builder: Any, kinds: Any, vector: Any) -> Any:
@@ -202,5 +194,4 @@ def _folded(builder: Any, how: str | None, vector: Any) -> Any:
 
 
 total = _reduction("add", "+")
-union = _reduction("or")
 least = _reduction("smin", "<")

@@ -1,11 +1,11 @@
 """Evaluates and applies moves on a `CountLine`: lane by lane, up to 32 partners to a vector."""
 
 from heuristics.kernel.count_line import CountLine
-from heuristics.kernel.rows import EVERY_PLAN, NEVER, WIDEST, reverse
-from rcsp_runtime.arrays import Ints
+from heuristics.kernel.rows import reverse
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import (
     as_bits,
+    count_bits,
     item,
     load,
     ramp,
@@ -15,6 +15,7 @@ from rcsp_runtime.simd import (
     where,
     widened,
     width,
+    within,
     zeros,
 )
 from rcsp_runtime.vectors import Vector
@@ -41,7 +42,7 @@ def flag(line: CountLine, lane: int, index: int) -> int:
 @inline
 def _first(line: CountLine, count: int) -> Vector:
     """A mask of the first `count` elements."""
-    return ramp(zeros(line.before)) < min(count, WIDEST)
+    return ramp(zeros(line.before)) < min(count, width(line.before))
 
 
 @inline
@@ -60,33 +61,6 @@ def recount(line: CountLine, start: int, stop: int) -> int:
 
 
 @inline
-def partners(line: CountLine) -> int:
-    """How many moves one call evaluates."""
-    return width(line.before)
-
-
-@inline
-def partner_offsets(line: CountLine) -> Vector:
-    """0, 1, 2, ... for the moves that one call evaluates."""
-    return ramp(widened(zeros(line.before)))
-
-
-@inline
-def swap_deltas(line: CountLine, here: int, there: int, threshold: Vector) -> Vector:
-    """What it adds to swap the car `here` with each of the cars from `there` on."""
-    change, differing = widened(zeros(line.before)), zeros(line.before)
-    for lane in range(len(line.q)):
-        moved = given_away(line, lane, here, there)
-        if not as_bits(moved):
-            continue
-        differing |= moved
-        change += widened(lane_swaps(line, lane, here, there, moved)) * line.weight[lane]
-        if not as_bits(change <= threshold + line.relief[lane]):
-            return (change & 0) + NEVER
-    return where(differing, change, NEVER)
-
-
-@inline
 def given_away(line: CountLine, lane: int, here: int, there: int) -> Vector:
     """1, 0 or -1: the flag of the car `here`, less that of each partner."""
     before = line.before
@@ -97,6 +71,8 @@ def given_away(line: CountLine, lane: int, here: int, there: int) -> Vector:
 def lane_swaps(line: CountLine, lane: int, here: int, there: int, moved: Vector) -> Vector:
     """What each swap adds in one lane, before its weight."""
     before, q = line.before, item(line.q, lane)
+    if there - here >= q:
+        return _distant_swaps(line, lane, here, there) & (moved != 0)
     apart, windows = ramp(moved) + min(there - here, q), zeros(before)
     for ahead in range(q):
         # A window that holds both cars does not change.
@@ -107,6 +83,19 @@ def lane_swaps(line: CountLine, lane: int, here: int, there: int, moved: Vector)
         added = charge(line, lane, old + moved) - charge(line, lane, old)
         windows += added & (apart >= q - ahead)
     return windows
+
+
+@inline
+def _distant_swaps(line: CountLine, lane: int, here: int, there: int) -> Vector:
+    """With no window in common, count those on each side whose cost follows their load."""
+    p, q, has = item(line.p, lane), item(line.q, lane), flag(line, lane, here)
+    cap, theirs, mine = item(line.ceiling, lane) - p, zeros(line.before), 0
+    for ahead in range(q):
+        theirs -= within(_loads(line, lane, there + ahead), p + 1 - has, cap)
+    for ahead in range(0, q, width(line.before)):
+        following = within(_loads(line, lane, here + ahead), p + has, cap)
+        mine += count_bits(as_bits(following & _first(line, q - ahead)))
+    return theirs - mine if has else mine - theirs
 
 
 @inline
@@ -124,22 +113,6 @@ def exchange(line: CountLine, lane: int, here: int, there: int) -> None:
         for index in range(here + 1, there + 1, width(line.before)):
             step = _first(line, there + 1 - index) & gained
             store(load(line.before, lane, index) + step, line.before, lane, index)
-
-
-@inline
-def aim_inversions(line: CountLine, here: int) -> None:
-    """Running counts need no preparing."""
-
-
-@inline
-def inversion_deltas(line: CountLine, here: int, there: int, threshold: Vector) -> Vector:
-    """What it adds to reverse the cars from `here` to just before each index from `there` on."""
-    change = widened(zeros(line.before))
-    for lane in range(len(line.q)):
-        change += widened(lane_inversions(line, lane, here, there)) * line.weight[lane]
-        if not as_bits(change <= threshold + line.relief[lane]):
-            return (change & 0) + NEVER
-    return change
 
 
 @inline
@@ -171,33 +144,3 @@ def apply_inversion(line: CountLine, start: int, stop: int) -> None:
             store(where(_first(line, stop - index), both - old, old), line.before, lane, index)
     for lane in range(len(line.q)):
         reverse(line.before, lane, start + 1, stop)
-
-
-@inline
-def _step_delta(line: CountLine, lane: int, start: int, stop: int, step: int) -> int:
-    """What it adds when the windows that end from `start` to just before `stop` gain `step`."""
-    windows = zeros(line.before)
-    for end in range(start, stop, width(line.before)):
-        old = _loads(line, lane, end)
-        added = charge(line, lane, old + step) - charge(line, lane, old)
-        windows += added & _first(line, stop - end)
-    return total(windows)
-
-
-@inline
-def refill_deltas(line: CountLine, here: int, there: int, change: Ints) -> None:
-    """Add to `change[plan]` what it costs that plan to swap the cars in two slots."""
-    for lane in range(len(line.q)):
-        gained, q = flag(line, lane, there) - flag(line, lane, here), line.q[lane]
-        if gained:
-            windows = _step_delta(line, lane, here, min(here + q, there), gained)
-            windows += _step_delta(line, lane, max(there, here + q), there + q, -gained)
-            change[line.plan[lane]] += windows * line.weight[lane]
-
-
-@inline
-def apply_refills(line: CountLine, here: int, there: int, accepted: Ints) -> None:
-    """Swap the cars in two slots, in the plans where `accepted` is -1."""
-    for lane in range(len(line.q)):
-        if line.plan[lane] != EVERY_PLAN and accepted[line.plan[lane]]:
-            exchange(line, lane, here, there)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.rows import EVERY_PLAN, flag_rows, margin
+from heuristics.kernel.rows import EVERY_PLAN, flag_rows
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 
@@ -37,18 +37,21 @@ def lanes_of(problem: Problem) -> Ints:
     return np.array(lanes, np.int64).reshape(-1, 3)
 
 
-def build(problem: Problem, sequences: Ints, lanes: Ints) -> CountLine:
+def build(
+    problem: Problem, sequences: Ints, lanes: Ints, dtype: np.dtype | None = None
+) -> CountLine:
     """Count the sequences up, in these of `lanes_of(problem)`."""
     option, plan, weight = lanes.T.copy()
     p, q, cap = problem.p[option], problem.q[option], problem.cap[option]
-    flags = flag_rows(problem, sequences, option, plan)
-    dearest_move = 2 * q * np.minimum(cap, flags.sum(axis=1))
-    fits_16_bits = max(dearest_move.max(initial=0), 4 * q.max(initial=0)) < 2**15
-    dtype = np.int16 if fits_16_bits else np.int32 if dearest_move.max() < 2**31 else np.int64
-
-    # A car that counts as -q at each end of the line keeps incomplete windows from overloading.
-    steps, start = flags.astype(dtype), margin(problem)
-    steps[:, start - len(problem.previous) - 1] = -q
-    steps[:, start + problem.cars + len(problem.following)] = -q
+    dtype = dtype or exact_type(problem)
+    steps = flag_rows(problem, sequences, option, plan, dtype)
     before = np.subtract(np.cumsum(steps, axis=1, dtype=dtype), steps)
     return CountLine(before, p, q, p + cap, weight, plan, np.zeros_like(weight))
+
+
+def exact_type(problem: Problem) -> np.dtype:
+    """A type that holds what any move adds in a lane."""
+    with_option = (problem.demand @ problem.has).max(axis=0)
+    with_option += problem.previous.sum(axis=0) + problem.following.sum(axis=0)
+    most = (problem.q * np.maximum(3 * np.minimum(problem.cap, with_option), 4)).max(initial=0)
+    return np.dtype(np.int16 if most < 2**15 else np.int32 if most < 2**31 else np.int64)

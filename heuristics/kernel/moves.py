@@ -1,15 +1,18 @@
 """A step of the local search: draw moves, and apply the first within the acceptance threshold."""
 
-from heuristics.kernel import lines
-from heuristics.kernel.lines import Line, PlainLine
-from heuristics.kernel.rows import reverse
+from heuristics.kernel import count_deltas, lines, plain_deltas, table_deltas
+from heuristics.kernel.lines import Line
+from heuristics.kernel.move import INVERSION, SWAP, Fan, member, rearrange_row
+from heuristics.kernel.plain_line import PlainLine
 from heuristics.kernel.walk import COST, EVALUATED, THRESHOLDS, Walk
 from rcsp_runtime.chance import below, draw
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import (
     as_bits,
+    as_reals,
+    bits_up_to,
+    item,
     load,
-    load_like,
     lowest_bit,
     store,
     total,
@@ -34,43 +37,51 @@ def _draw_pair(walk: Walk, stop: int, span: int) -> tuple[int, int]:
 
 
 @inline
-def _choose(line: PlainLine, walk: Walk, inverting: bool, here: int, first: int, stop: int) -> int:
-    """The first partner from `first` on within the threshold, or -1. Books the move's delta."""
-    block, offsets = lines.partners(line), lines.partner_offsets(line)
-    luck = draw(walk.chance) - first
-    for there in range(first, min(first + _PARTNERS_PER_STEP, stop), block):
-        threshold = load_like(walk.threshold, offsets, (luck + there) & (THRESHOLDS - 1))
-        if inverting:
-            change = lines.inversion_deltas(line, here, there, threshold)
+def _sift(line: PlainLine, fan: Fan, partners: int, threshold: int) -> int:
+    """The partners with which the move is within the threshold in the sampled plan."""
+    counts, added = line.counts, zeros(line.counts.before)
+    estimates, differing = as_reals(added), added + (fan.kind - SWAP)
+    for lane in range(len(counts.q)):
+        if fan.kind == INVERSION:
+            added += count_deltas.lane_inversions(counts, lane, fan.here, fan.there)
         else:
-            change = lines.swap_deltas(line, here, there, threshold)
-        walk.totals[EVALUATED] += min(block, stop - there)
-        allowed = as_bits((change <= threshold) & (offsets < stop - there))
-        if allowed:
-            walk.totals[COST] += total(change & (offsets == lowest_bit(allowed)))
-            return there + lowest_bit(allowed)
-    return -1
+            moved = count_deltas.given_away(counts, lane, fan.here, fan.there)
+            differing |= moved
+            added += count_deltas.lane_swaps(counts, lane, fan.here, fan.there, moved)
+        if item(line.ends_sum, lane):
+            estimates, added = estimates + as_reals(added) * item(counts.weight, lane), added & 0
+            partners &= bits_up_to(estimates, threshold + item(counts.relief, lane))
+            if not partners:
+                break
+    return partners & as_bits(differing)
 
 
 @inline
-def _try_swaps(line: PlainLine, walk: Walk) -> None:
-    """Swap a random car with one in a random stretch."""
-    here, first = _draw_pair(walk, walk.stop, walk.stop)
-    there, layout = _choose(line, walk, False, here, first, walk.stop), walk.layout
-    if there >= 0:
-        lines.apply_swap(line, here, there)
-        layout[0, here], layout[0, there] = layout[0, there], layout[0, here]
-
-
-@inline
-def _try_inversions(line: PlainLine, walk: Walk) -> None:
-    """Invert from a random car to somewhere in a random stretch."""
-    here, first = _draw_pair(walk, walk.stop + 1, _LONGEST_INVERSION)
-    lines.aim_inversions(line, here)
-    there = _choose(line, walk, True, here, max(first, here + 2), walk.stop + 1)
-    if there >= 0:
-        lines.apply_inversion(line, here, there)
-        reverse(walk.layout, 0, here, there)
+def _try(line: PlainLine, walk: Walk, kind: int) -> None:
+    """Make the first move, of a random car with a random stretch, that the threshold allows."""
+    is_cut, block = kind == INVERSION, width(line.counts.before)
+    stop = walk.stop + is_cut
+    here, first = _draw_pair(walk, stop, _LONGEST_INVERSION if is_cut else stop)
+    first = max(first, here + 1 + is_cut)
+    threshold = item(walk.threshold, draw(walk.chance) & THRESHOLDS - 1)
+    for there in range(first, min(first + _PARTNERS_PER_STEP, stop), block):
+        fan, size = Fan(kind, here, 1, there), min(block, stop - there)
+        partners = _sift(line, fan, ~(-2 << size - 1), threshold)
+        walk.totals[EVALUATED] += size
+        while partners:
+            move, partners = member(fan, lowest_bit(partners)), partners & partners - 1
+            if item(line.table.cell, 0, move.first) == item(line.table.cell, 0, move.stop - 1):
+                continue  # no move at all, or the same as a shorter inversion
+            change = table_deltas.exchange_delta(line.table, move)
+            if change <= threshold:
+                if is_cut:
+                    count_deltas.apply_inversion(line.counts, move.first, move.stop)
+                else:
+                    count_deltas.apply_swap(line.counts, move.first, move.stop - 1)
+                rearrange_row(line.table.cell, 0, move)
+                rearrange_row(walk.layout, 0, move)
+                walk.totals[COST] += change
+                return
 
 
 @inline
@@ -83,14 +94,6 @@ def find_slots(walk: Walk) -> None:
 
 
 @inline
-def fill_deltas(line: Line, walk: Walk, here: int, there: int) -> None:
-    """Set `change[plan]` to what it costs that plan to swap the cars in two slots."""
-    for plan in range(0, walk.plans, width(walk.change)):
-        store(zeros(walk.change), walk.change, plan)
-    lines.refill_deltas(line, here, there, walk.change)
-
-
-@inline
 def _try_refills(line: Line, walk: Walk) -> None:
     """Swap the cars of two random slots, in each plan whose own threshold allows it."""
     slots, step = len(walk.fills), width(walk.change)
@@ -98,7 +101,7 @@ def _try_refills(line: Line, walk: Walk) -> None:
     other += other >= one
     here, there = walk.slot_index[min(one, other)], walk.slot_index[max(one, other)]
     one, other = ~walk.layout[0, here], ~walk.layout[0, there]
-    fill_deltas(line, walk, here, there)
+    lines.refill_deltas(line, here, there, walk.change)
     offset, added = draw(walk.chance), zeros(walk.change)
     for plan in range(0, walk.plans, step):
         change = load(walk.change, plan)
@@ -124,9 +127,9 @@ def refill_step(line: Line, walk: Walk, turn: int) -> None:
 @inline
 def step(line: PlainLine, walk: Walk, turn: int) -> None:
     """A sweep tries swaps, then inversions, then refills."""
-    if turn < walk.swaps:
-        _try_swaps(line, walk)
-    elif turn < 2 * walk.swaps:
-        _try_inversions(line, walk)
+    if turn < 2 * walk.swaps:
+        if not turn:
+            plain_deltas.sample_plan(line, walk)
+        _try(line, walk, SWAP if turn < walk.swaps else INVERSION)
     else:
         refill_step(line, walk, turn)

@@ -19,14 +19,19 @@ def margin(problem: Problem) -> int:
     return problem.longest_window + 2 * WIDEST
 
 
-def flag_rows(problem: Problem, sequences: Ints, option: Ints, plan: Ints) -> Ints:
-    """[lane, index]: whether the car has the lane's option in the lane's plan."""
+def flag_rows(problem: Problem, sequences: Ints, option: Ints, plan: Ints, dtype: np.dtype) -> Ints:
+    """[lane, index]: whether the car has the lane's option in the lane's plan.
+
+    A car that counts as -q at each end of the line keeps incomplete windows from overloading.
+    """
     start, stop = margin(problem), margin(problem) + problem.cars
-    rows = np.zeros((len(option), stop + start), np.int8)
+    rows = np.zeros((len(option), stop + start), dtype)
     rows[:, start - len(problem.previous) : start] = problem.previous.T[option]
     rows[:, stop : stop + len(problem.following)] = problem.following.T[option]
     for lane in range(len(option)):
         rows[lane, start:stop] = problem.has[sequences[plan[lane]], option[lane]]
+    rows[:, start - len(problem.previous) - 1] = -problem.q[option]
+    rows[:, stop + len(problem.following)] = -problem.q[option]
     return rows
 
 

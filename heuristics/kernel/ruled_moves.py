@@ -1,11 +1,11 @@
 """A step on a line with rules: sift a fan of 32 moves, and evaluate those that are left."""
 
-from heuristics.kernel import ruled_deltas
+from heuristics.kernel import plain_deltas, ruled_deltas
 from heuristics.kernel.batches import run_before, run_from
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Fan, member
 from heuristics.kernel.moves import refill_step
 from heuristics.kernel.rows import NEVER, WIDEST
-from heuristics.kernel.ruled_line import PLAN_DRAWS, RuledLine
+from heuristics.kernel.ruled_line import RuledLine
 from heuristics.kernel.walk import COST, EVALUATED, THRESHOLDS, Walk
 from rcsp_runtime.chance import below, draw
 from rcsp_runtime.compiled import inline
@@ -13,7 +13,7 @@ from rcsp_runtime.simd import item, lowest_bit, width
 
 # One draw of 64 bits makes all of a step's choices. These are where the bits of each begin.
 _BORDER_BYTE, _BLOCK_BIT, _BATCH_BIT, _REACH_BYTE, _THRESHOLD_BITS, _KIND_BYTE = 0, 8, 9, 16, 24, 40
-_LENIENT_BYTE, _PLAN_BYTE = 48, 56
+_LENIENT_BYTE = 48
 _SWAPS, _SHIFTS, _NEARBY, _AT_BORDER, _LENIENT = 44, 10, 100, 200, 8  # chances, in 256ths
 _FARTHEST = 1000  # for inversions and shifts, which take time in proportion to apply
 _LONGEST_BLOCK = 12
@@ -35,7 +35,7 @@ def _span(there: int, first: int, stop: int) -> int:
 def _draw_fan(line: RuledLine, walk: Walk, kind: int, luck: int) -> Fan:
     """A random car, and a random stretch of partners: nearby, or anywhere within reach."""
     here, cars = walk.start + below(walk.chance, walk.stop - walk.start), 1
-    block = width(line.counts.before)
+    block = width(line.ratios.counts.before)
     reach = walk.stop - walk.start if kind == SWAP else _FARTHEST
     reach = block // 2 if _happens(luck, _REACH_BYTE, _NEARBY) else reach
     low, high = max(walk.start, here - reach), min(walk.stop, here + reach)
@@ -58,19 +58,16 @@ def _try(line: RuledLine, walk: Walk, kind: int, luck: int) -> None:
     threshold = item(walk.threshold, luck >> _THRESHOLD_BITS & THRESHOLDS - 1)
     # Sifting is blind to some rules, so now and then it lets dearer moves through.
     sieve = threshold + line.unsifted_gain * _happens(luck, _LENIENT_BYTE, _LENIENT)
-    plan = item(line.sieve.plan_of, luck >> _PLAN_BYTE & PLAN_DRAWS - 1)
     moved = fan.cars if kind == SHIFT else kind == INVERSION
     partners = _span(fan.there, walk.start, walk.stop + (kind != SWAP))
     partners &= ~_span(fan.there, fan.here, fan.here + moved + 1)
-    partners, sifted = ruled_deltas.sift(line, fan, plan, partners, sieve)
-    walk.totals[EVALUATED] += width(line.counts.before)
+    partners, sifted = ruled_deltas.sift(line, fan, partners, sieve)
+    walk.totals[EVALUATED] += width(line.ratios.counts.before)
     while partners:
         offset = lowest_bit(partners)
         move, partners = member(fan, offset), partners & partners - 1
-        allowance = sieve - int(line.sieve.deltas[offset])
-        if not ruled_deltas.passes(line, move, plan, sifted, allowance):
-            continue
-        if not ruled_deltas.holds_in_plan(line, move, plan, sieve):
+        allowance = sieve - int(line.ratios.estimates[offset])
+        if not ruled_deltas.passes(line, move, sifted, allowance):
             continue
         change = ruled_deltas.delta(line, move, threshold)
         if change != NEVER:
@@ -86,5 +83,7 @@ def step(line: RuledLine, walk: Walk, turn: int) -> None:
     if turn >= 2 * walk.swaps:
         refill_step(line, walk, turn)
     else:
+        if not turn:
+            plain_deltas.sample_plan(line.ratios, walk)
         kind = SHIFT if _happens(luck, _KIND_BYTE, _SWAPS + _SHIFTS) else INVERSION
         _try(line, walk, SWAP if _happens(luck, _KIND_BYTE, _SWAPS) else kind, luck)

@@ -7,24 +7,12 @@ from heuristics.kernel import count_deltas
 from heuristics.kernel.count_deltas import charge
 from heuristics.kernel.count_line import CountLine
 from heuristics.kernel.move import INVERSION, SHIFT, SWAP, Move, new_cuts, old_cuts
-from heuristics.kernel.rows import NEVER
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import item, load_like, mirrored, ramp, total, where
 from rcsp_runtime.vectors import Vector
 
 _WINDOWS = 16
 _LIKE = (0,) * _WINDOWS
-
-
-@inline
-def delta(line: CountLine, move: Move, first: int, stop: int, allowance: int) -> int:
-    """What the move adds in these lanes, or `NEVER` once it is unlikely to keep the allowance."""
-    change = 0
-    for lane in range(first, stop):
-        change += lane_delta(line, lane, move) * item(line.weight, lane)
-        if change > allowance + item(line.relief, lane):
-            return NEVER
-    return change
 
 
 @inline

@@ -8,8 +8,6 @@ from hypothesis import strategies as st
 import rcsp
 from heuristics.alignment import align_fills
 from heuristics.kernel import sweeps
-from heuristics.kernel.bit_line import BitLine
-from heuristics.kernel.byte_line import ByteLine
 from heuristics.kernel.cooling import Temperature
 from heuristics.kernel.operators import insert, invert, swap
 from heuristics.refill import refill
@@ -68,11 +66,11 @@ def test_running_total_equals_the_checkers(strategy):
     holds()
 
 
-@pytest.mark.parametrize(("measure", "kind"), [("windows", BitLine), ("excess", ByteLine)])
-def test_running_total_holds_beyond_64_lanes_with_weights(measure, kind):
+@pytest.mark.parametrize("measure", ["windows", "excess"])
+def test_running_total_holds_beyond_one_vector_of_plans_with_weights(measure):
     plain = rcsp.generate(70, options=7, plans=29, special=0.4)
     plans = [dict(plan, weight=1 + at % 3) for at, plan in enumerate(plain.plans)]
-    assert isinstance(walk_and_recount(plain.replace(plans=plans, measure=measure), 1).line, kind)
+    walk_and_recount(plain.replace(plans=plans, measure=measure), 1)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +95,7 @@ def test_a_walk_keeps_the_hard_rules_and_the_checkers_total(strategy):
 @given(st.data())
 def test_short_and_long_windows_share_a_line(data):
     plain = rcsp.generate(data.draw(st.integers(17, 90)), options=6, plans=19, special=0.7)
-    lengths = [data.draw(st.integers(11, 16)) for _ in range(5)] + [17]
+    lengths = [data.draw(st.integers(11, 16)) for _ in range(5)] + [data.draw(st.integers(63, 66))]
     ends = st.lists(st.sampled_from([[], ["o1"], ["o2", "o6"]]), max_size=20)
     instance = plain.replace(
         options=[
@@ -108,9 +106,7 @@ def test_short_and_long_windows_share_a_line(data):
         previous=data.draw(ends),
         following=data.draw(ends),
     )
-    line = walk_and_recount(instance, 0).line
-    assert isinstance(line, ByteLine)
-    assert 17 in line.long_lanes.q
+    walk_and_recount(instance, 0)
 
 
 def test_a_single_plans_fill_improves_under_the_excess_measure():
@@ -134,7 +130,19 @@ def test_counts_too_large_for_16_bits_use_wider_lanes():
         classes=[{"name": "x", "options": ["a"], "demand": 350}, {"name": "y", "demand": 350}],
         measure="excess",
     )
-    assert walk_and_recount(instance, 0).line.before.dtype == np.int32
+    assert walk_and_recount(instance, 0).line.table.flags.dtype == np.int32
+
+
+def test_options_that_overflow_16_bits_only_together_are_not_summed_in_them():
+    # Each cut between the two halves carries about 450 for each option, and an inversion makes two.
+    names = [f"o{n}" for n in range(60)]
+    instance = rcsp.Instance(
+        options=[{"name": name, "p": 30, "q": 60} for name in names],
+        classes=[{"name": "x", "options": names, "demand": 200}, {"name": "y", "demand": 200}],
+        measure="excess",
+    )
+    start = {"reference": ["x"] * 200 + ["y"] * 200}
+    assert walk_and_recount(instance, 0, start).line.table.flags.dtype == np.int16
 
 
 def test_slicing_does_not_change_the_walk():
