@@ -1,7 +1,7 @@
 """Evaluates and applies moves on a `CountLine`: lane by lane, up to 32 partners to a vector."""
 
 from heuristics.kernel.count_line import CountLine
-from heuristics.kernel.rows import reverse
+from heuristics.kernel.rows import reflect
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import (
     as_bits,
@@ -12,7 +12,6 @@ from rcsp_runtime.simd import (
     repeat,
     store,
     total,
-    where,
     widened,
     width,
     within,
@@ -138,9 +137,5 @@ def lane_inversions(line: CountLine, lane: int, here: int, there: int) -> Vector
 def apply_inversion(line: CountLine, start: int, stop: int) -> None:
     """Reverse the cars from `start` to just before `stop` in every plan."""
     for lane in range(len(line.q)):
-        both = repeat(line.before, lane, start) + repeat(line.before, lane, stop)
-        for index in range(start + 1, stop, width(line.before)):
-            old = load(line.before, lane, index)
-            store(where(_first(line, stop - index), both - old, old), line.before, lane, index)
-    for lane in range(len(line.q)):
-        reverse(line.before, lane, start + 1, stop)
+        both = item(line.before, lane, start) + item(line.before, lane, stop)
+        reflect(line.before, lane, start + 1, stop, -1, both)

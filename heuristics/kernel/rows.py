@@ -37,13 +37,19 @@ def flag_rows(problem: Problem, sequences: Ints, option: Ints, plan: Ints, dtype
 
 @inline
 def reverse(rows: Ints, row: int, start: int, stop: int) -> None:
-    """The invert operator on `rows[row, start:stop]`, a vector at a time."""
+    """The invert operator on `rows[row, start:stop]`."""
+    reflect(rows, row, start, stop, 1, 0)
+
+
+@inline
+def reflect(rows: Ints, row: int, start: int, stop: int, sign: int, offset: int) -> None:
+    """As `reverse`, and each element x becomes `sign * x + offset` on the way."""
     step = width(rows)
     while stop - start >= step:
         head, tail = load(rows, row, start), load(rows, row, stop - step)
-        store(mirrored(tail), rows, row, start)
-        store(mirrored(head), rows, row, stop - step)
+        store(mirrored(tail) * sign + offset, rows, row, start)
+        store(mirrored(head) * sign + offset, rows, row, stop - step)
         start, stop = start + step, stop - step
     if stop > start:
-        head, tail = load(rows, row, start), load(rows, row, stop - step)
-        store(where(ramp(head) < stop - start, mirrored(tail), head), rows, row, start)
+        head, tail = load(rows, row, start), mirrored(load(rows, row, stop - step))
+        store(where(ramp(head) < stop - start, tail * sign + offset, head), rows, row, start)
