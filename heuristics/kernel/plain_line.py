@@ -7,11 +7,10 @@ import numpy as np
 from heuristics.kernel import count_line, plan_table
 from heuristics.kernel.count_line import CountLine
 from heuristics.kernel.plan_table import PlanTable
-from heuristics.kernel.rows import WIDEST
 from heuristics.kernel.walk import Walk
 from instances.levels import tier_starts
 from instances.problem import Problem
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints
 
 _WINDOWS_AT_ONCE = 16
 _PLAN_DRAWS = 256
@@ -27,7 +26,6 @@ class PlainLine(NamedTuple):
     plan_of: Ints  # [draw] each plan as often as its share of the weight
     ends_sum: Ints  # [option] as in the table, for sifting
     sampled: Ints  # [1] the plan in `counts`
-    estimates: Reals  # [partner] scratch
     likely_gain: int  # what a move may gain in options that are not evaluated yet
 
 
@@ -52,6 +50,5 @@ def build(
         ends_sum=plan_table.ends_of_sums(weights, problem.q, _WINDOWS_PER_LOOK),
         plan_of=np.searchsorted(so_far, (np.arange(_PLAN_DRAWS) + 0.5) / _PLAN_DRAWS * so_far[-1]),
         sampled=np.zeros(1, np.int64),
-        estimates=np.zeros(WIDEST, np.float32),
         likely_gain=int(weights[weights < heavy].max(initial=0) * so_far[-1]),
     )

@@ -7,7 +7,7 @@ from heuristics.kernel.rows import EVERY_PLAN, NEVER
 from heuristics.kernel.ruled_line import RuledLine
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_bits, as_reals, bits_up_to, count_bits, item, store, zeros
+from rcsp_runtime.simd import as_bits, as_reals, bits_up_to, count_bits, item, load, store, zeros
 
 _WINDOWS_PER_PARTNER = 4  # a vector gets through this many in the time that one partner takes alone
 
@@ -24,9 +24,12 @@ def recount(line: RuledLine, start: int, stop: int) -> int:
 def sift(line: RuledLine, fan: Fan, partners: int, threshold: int) -> tuple[int, int]:
     """Estimate a whole vector of partners, option by option, while enough are left for that to pay.
 
-    Returns the partners that are left and the options done, and stores the `estimates`.
+    Returns the partners that are left and the options done, and stores `estimates` and `added`.
     """
     counts, plan, lane = line.ratios.counts, item(line.ratios.sampled, 0), 0
+    if fan.kind != SHIFT:  # with like ends, a swap does nothing, and an inversion is a shorter one
+        last = load(line.likeness, 0, fan.there - (fan.kind == INVERSION))
+        partners &= as_bits(last != item(line.likeness, 0, fan.here))
     deltas = rule_calls.fan_deltas(line.rules, line.cars, fan, plan, as_reals(zeros(counts.before)))
     partners &= bits_up_to(deltas, threshold + line.ratios.likely_gain)
     while fan.kind != SHIFT and lane < len(counts.q):
@@ -38,50 +41,48 @@ def sift(line: RuledLine, fan: Fan, partners: int, threshold: int) -> tuple[int,
             windows = count_deltas.given_away(counts, lane, fan.here, fan.there)
             if as_bits(windows) & partners:
                 windows = count_deltas.lane_swaps(counts, lane, fan.here, fan.there, windows)
+        store(windows, line.added, lane, 0)
         deltas += as_reals(windows) * item(counts.weight, lane)
         partners &= bits_up_to(deltas, threshold + item(counts.relief, lane))
         lane += 1
-    store(deltas, line.ratios.estimates, 0)
+    store(deltas, line.estimates, 0)
     return partners, lane
 
 
 @inline
-def passes(line: RuledLine, move: Move, sifted: int, allowance: int) -> bool:
-    """Whether the move has a point, and the options that were not sifted keep the allowance."""
-    layout, counts = line.cars.layout, line.ratios.counts
-    one, other = item(layout, 0, move.first), item(layout, 0, move.stop - 1)
-    is_regular_swap = move.kind == SWAP and (one | other) >= 0
-    if is_regular_swap and item(line.likeness, one) == item(line.likeness, other):
-        return False
+def passes(line: RuledLine, move: Move, partner: int, sifted: int, threshold: int) -> bool:
+    """Go on with the options that were not sifted, for this one of the fan's moves."""
+    counts, allowance = line.ratios.counts, threshold - int(line.estimates[partner])
     for lane in range(sifted, len(counts.q)):
-        allowance -= single_deltas.lane_delta(counts, lane, move) * item(counts.weight, lane)
+        added = line.added[lane, partner] = single_deltas.lane_delta(counts, lane, move)
+        allowance -= added * item(counts.weight, lane)
         if allowance + item(counts.relief, lane) < 0:
             return False
     return allowance >= 0
 
 
 @inline
-def _in_ratios(line: RuledLine, move: Move) -> int:
+def _in_ratios(line: RuledLine, move: Move, partner: int) -> int:
     counts, table, change = line.ratios.counts, line.ratios.table, 0
     if len(line.cars.plan_weight) > 1:
         if move.kind == SHIFT:
             return table_deltas.shift_delta(table, move)
         return table_deltas.exchange_delta(table, move)
     for lane in range(len(counts.q)):
-        change += single_deltas.lane_delta(counts, lane, move) * item(counts.weight, lane)
+        change += item(line.added, lane, partner) * item(counts.weight, lane)
     return change
 
 
 @inline
-def delta(line: RuledLine, move: Move, threshold: int) -> int:
-    """What the move adds, exactly; or `NEVER` if it is too dear or infeasible.
+def delta(line: RuledLine, move: Move, partner: int, threshold: int) -> int:
+    """What a move that `passes` adds, exactly; or `NEVER` if it is too dear or infeasible.
 
     Rules are asked plan by plan, so the sampled plan may refuse first.
     """
     cars, plan = line.cars, item(line.ratios.sampled, 0)
     if len(cars.plan_weight) > 1 and _penalty(line, move, plan) == NEVER:
         return NEVER
-    change = _in_ratios(line, move)
+    change = _in_ratios(line, move, partner)
     if len(cars.colours) > 1 and not line.penalty:
         by_rules = rule_calls.cost_delta(line.rules, cars, move, plan) / item(
             cars.plan_weight, plan
@@ -111,6 +112,7 @@ def apply(line: RuledLine, move: Move) -> None:
     rearrange(line.ratios.table.cell, move)
     rearrange(line.cars.colours, move)
     rearrange(line.cars.layout, move)
+    rearrange(line.likeness, move)
 
 
 @inline

@@ -7,10 +7,11 @@ import numpy as np
 from heuristics.kernel import cars, count_line, plain_line
 from heuristics.kernel.cars import Cars
 from heuristics.kernel.plain_line import PlainLine
+from heuristics.kernel.rows import WIDEST
 from heuristics.kernel.rule_calls import Rules
 from heuristics.kernel.walk import Walk
 from instances.problem import Problem
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Ints, Reals
 
 
 class RuledLine(NamedTuple):
@@ -20,7 +21,9 @@ class RuledLine(NamedTuple):
     cars: Cars
     rules: Rules
     penalty: int  # for each breach
-    likeness: Ints  # [class] equal where swapping two cars would change nothing
+    likeness: Ints  # [1, index] equal where swapping two cars would change nothing
+    estimates: Reals  # [partner] what sifting found that a move adds
+    added: Ints  # [option, partner] what it adds in the sampled plan, before the weight
     unsifted_gain: int  # what a move may gain in rules that are evaluated last
     aims_at_batches: bool
 
@@ -35,13 +38,16 @@ def build(
     penalty: int,
 ) -> RuledLine:
     """Its counts are wide enough to be exact, since with one plan they alone judge a move."""
-    dtype, alike = count_line.exact_type(problem), [problem.has, *traits]
+    dtype, alike = count_line.exact_type(problem), np.column_stack([problem.has, *traits])
+    likeness, layout = np.unique(alike, axis=0, return_inverse=True)[1].ravel(), walk.layout
     return RuledLine(
         ratios=plain_line.build(problem, sequences, walk, dtype),
         cars=cars.build(problem, sequences, walk.layout, walk.fills, dtype),
         rules=rules,
         penalty=penalty,
-        likeness=np.unique(np.column_stack(alike), axis=0, return_inverse=True)[1].ravel(),
+        likeness=np.where(layout < 0, layout, likeness[layout.clip(0)]).astype(dtype),
+        estimates=np.zeros(WIDEST, np.float32),
+        added=np.zeros((len(problem.q), WIDEST), dtype),
         unsifted_gain=unsifted_gain * int(problem.plan_weight.sum()),
         aims_at_batches=bool(problem.rule_weights and problem.colour.any()),
     )

@@ -14,7 +14,7 @@ from rcsp_runtime.simd import item, lowest_bit, width
 # One draw of 64 bits makes all of a step's choices. These are where the bits of each begin.
 _BORDER_BYTE, _BLOCK_BIT, _BATCH_BIT, _REACH_BYTE, _THRESHOLD_BITS, _KIND_BYTE = 0, 8, 9, 16, 24, 40
 _LENIENT_BYTE = 48
-_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER, _LENIENT = 44, 10, 100, 200, 8  # chances, in 256ths
+_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER, _LENIENT = 150, 5, 100, 200, 8  # chances, in 256ths
 _FARTHEST = 1000  # for inversions and shifts, which take time in proportion to apply
 _LONGEST_BLOCK = 12
 
@@ -64,12 +64,11 @@ def _try(line: RuledLine, walk: Walk, kind: int, luck: int) -> None:
     partners, sifted = ruled_deltas.sift(line, fan, partners, sieve)
     walk.totals[EVALUATED] += width(line.ratios.counts.before)
     while partners:
-        offset = lowest_bit(partners)
-        move, partners = member(fan, offset), partners & partners - 1
-        allowance = sieve - int(line.ratios.estimates[offset])
-        if not ruled_deltas.passes(line, move, sifted, allowance):
+        partner = lowest_bit(partners)
+        move, partners = member(fan, partner), partners & partners - 1
+        if not ruled_deltas.passes(line, move, partner, sifted, sieve):
             continue
-        change = ruled_deltas.delta(line, move, threshold)
+        change = ruled_deltas.delta(line, move, partner, threshold)
         if change != NEVER:
             ruled_deltas.apply(line, move)
             walk.totals[COST] += change
