@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,16 @@ SWEEPS_PER_ITERATION = 100
 # Threads report between legs. Waking a thread is slow on virtual machines, so legs are long.
 _LEG_SECONDS, _LEG_SWEEPS, _MOST_LEGS = 0.5, 2000, 60
 _HEAVY_SHARE = 0.2  # of the budget, for all the heavy tiers together
-_LEVEL_SHARES = 0.25, 0.75  # with hard rules: of what is left, for the top level and later ones
+
+
+class _Stage(NamedTuple):
+    """A tier gets all of its share only if its last probe gains: most settle long before."""
+
+    share: float  # of the budget that is left
+    probes: tuple[float, ...] = ()  # shorter anneals that go first, as parts of the share
+
+
+_TOP_LEVEL, _LATER_LEVEL = _Stage(0.25, (1 / 8, 1 / 4)), _Stage(0.75, (1 / 6,))  # with rules
 
 
 @dataclass
@@ -36,16 +46,23 @@ class Annealer:
     ) -> Iterator[Candidate]:
         """Yield the best solution so far after each leg. A `warm` run keeps the start's shape."""
         problem, begin, left_open = self.team.problem, WARM if warm else HOT, 0
-        for tier, share in _settled_first(problem, warm):
-            time = deadline.share(share) if sweeps is None else deadline
-            spent = None if sweeps is None else int(sweeps * share)
-            for best in self._cool(tier, start, time, spent, begin, left_open):
-                if problem.rules:
-                    yield Walker(problem, best.sequences, self.team.rngs[0]).best()
-            start = best.sequences
+        for tier, (share, probes) in _settled_first(problem, warm):
+            time, unspent = deadline.share(share), 1.0
+            budget = None if sweeps is None else sweeps * share
+            for at, part in enumerate([*probes, 1 - sum(probes)], 1):
+                until = time.share(part / unspent) if budget is None else deadline
+                spent, costs = None if budget is None else int(budget * part), set()
+                for best in self._cool(tier, start, until, spent, begin, left_open):
+                    costs.add(best.cost)
+                    if problem.rules:
+                        yield Walker(problem, best.sequences, self.team.rngs[0]).best()
+                start, unspent = best.sequences, unspent - part
+                if problem.rules and sweeps and spent:
+                    sweeps -= spent
+                if at == len(probes) and len(costs) == 1:
+                    break
             if problem.rules:  # a level ends at its own bound, whatever heavier ones left open
                 left_open = int(best.cost) - self.goal(tier)
-                sweeps = None if sweeps is None else sweeps - (spent or 0)
         yield from self._cool(problem, start, deadline, sweeps, begin)
 
     def _cool(
@@ -85,9 +102,9 @@ class Annealer:
             yield best
 
 
-def _settled_first(problem: Problem, warm: bool) -> list[tuple[Problem, float]]:
-    """The relaxations to anneal before the problem itself, each with its share of what is left."""
+def _settled_first(problem: Problem, warm: bool) -> list[tuple[Problem, _Stage]]:
+    """The relaxations to anneal before the problem itself."""
     tiers = heavy_tiers(problem)
     if problem.rules:
-        return [(tier, _LEVEL_SHARES[min(at, 1)]) for at, tier in enumerate(tiers)]
-    return [] if warm else [(tier, _HEAVY_SHARE / len(tiers)) for tier in tiers]
+        return [(tier, _LATER_LEVEL if at else _TOP_LEVEL) for at, tier in enumerate(tiers)]
+    return [] if warm else [(tier, _Stage(_HEAVY_SHARE / len(tiers))) for tier in tiers]
