@@ -1,4 +1,4 @@
-"""Evaluates and applies moves on a `CountLine`: lane by lane, up to 32 partners to a vector."""
+"""Evaluates and applies moves on a `CountLine`: lane by lane, a vector of partners at a time."""
 
 from heuristics.kernel.count_line import CountLine
 from heuristics.kernel.rows import reflect
@@ -46,16 +46,14 @@ def _first(line: CountLine, count: int) -> Vector:
 
 @inline
 def recount(line: CountLine, start: int, stop: int) -> int:
-    """The objective, counted afresh. Also renews `relief`: one violation of the dearest kind."""
-    cost = dearest = 0
-    for lane in range(len(line.q) - 1, -1, -1):
-        line.relief[lane] = dearest
+    """The cost of all lanes, counted afresh."""
+    cost = 0
+    for lane in range(len(line.q)):
         last, violations = stop + line.q[lane] - 1, 0
         for end in range(start, last, width(line.before)):
             charges = charge(line, lane, _loads(line, lane, end)) - line.p[lane]
             violations += total(widened(charges & _first(line, last - end)))
         cost += violations * line.weight[lane]
-        dearest = max(dearest, line.weight[lane] * (violations > 0))
     return cost
 
 

@@ -10,7 +10,7 @@ from rcsp_runtime.arrays import Ints
 
 
 class CountLine(NamedTuple):
-    """Heavy lanes come first, then short ones, so that evaluation can give up early."""
+    """A window's load is the difference of two counts."""
 
     before: Ints  # [lane, index] cars with the option before the index; may wrap around
     p: Ints  # [lane]
@@ -40,7 +40,7 @@ def lanes_of(problem: Problem) -> Ints:
 def build(
     problem: Problem, sequences: Ints, lanes: Ints, dtype: np.dtype | None = None
 ) -> CountLine:
-    """Count the sequences up, in these of `lanes_of(problem)`."""
+    """Count the sequences up, in lanes of the form that `lanes_of` gives."""
     option, plan, weight = lanes.T.copy()
     p, q, cap = problem.p[option], problem.q[option], problem.cap[option]
     dtype = dtype or exact_type(problem)

@@ -1,5 +1,6 @@
 from random import Random
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,7 +10,9 @@ import rcsp
 from heuristics.alignment import align_fills
 from heuristics.kernel import sweeps
 from heuristics.kernel.cooling import Temperature
+from heuristics.kernel.move import INVERSION, Move
 from heuristics.kernel.operators import insert, invert, swap
+from heuristics.kernel.table_deltas import exchange_delta
 from heuristics.refill import refill
 from heuristics.walker import Walker
 from instances.problem import to_names, to_numbers, to_problem
@@ -134,15 +137,19 @@ def test_counts_too_large_for_16_bits_use_wider_lanes():
 
 
 def test_options_that_overflow_16_bits_only_together_are_not_summed_in_them():
-    # Each cut between the two halves carries about 450 for each option, and an inversion makes two.
+    # x^200 y^200 becomes x^100 y^100 x^100 y^100. For each option, 59 full windows go, at 30 each,
+    # and two more borders come, at 1 + 2 + ... + 29 each: 900 less.
     names = [f"o{n}" for n in range(60)]
     instance = rcsp.Instance(
         options=[{"name": name, "p": 30, "q": 60} for name in names],
         classes=[{"name": "x", "options": names, "demand": 200}, {"name": "y", "demand": 200}],
         measure="excess",
     )
-    start = {"reference": ["x"] * 200 + ["y"] * 200}
-    assert walk_and_recount(instance, 0, start).line.table.flags.dtype == np.int16
+    walker = Walker(to_problem(instance), np.repeat([[0, 1]], 200, 1), np.random.default_rng(0))
+    table, first = walker.line.table, walker.walk.start + 100
+    delta = numba.njit(lambda table, move: exchange_delta(table, move))
+    assert table.flags.dtype == np.int16
+    assert delta(table, Move(INVERSION, first, first, first + 200)) == -900 * 60
 
 
 def test_slicing_does_not_change_the_walk():
