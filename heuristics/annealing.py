@@ -28,9 +28,11 @@ class _Stage(NamedTuple):
 
     share: float  # of the budget that is left
     probes: tuple[float, ...] = ()  # shorter anneals that go first, as parts of the share
+    if_settled: float = 0.0  # the part that follows probes without gain, in place of the rest
 
 
-_TOP_LEVEL, _LATER_LEVEL = _Stage(0.25, (1 / 8, 1 / 4)), _Stage(0.75, (1 / 6,))  # with rules
+# With rules. A later level still gains by luck now and then, and that outweighs all lighter ones.
+_TOP_LEVEL, _LATER_LEVEL = _Stage(0.25, (1 / 8, 1 / 4)), _Stage(0.75, (1 / 6,), 0.4)
 
 
 @dataclass
@@ -46,10 +48,11 @@ class Annealer:
     ) -> Iterator[Candidate]:
         """Yield the best solution so far after each leg. A `warm` run keeps the start's shape."""
         problem, begin, left_open = self.team.problem, WARM if warm else HOT, 0
-        for tier, (share, probes) in _settled_first(problem, warm):
+        for tier, (share, probes, if_settled) in _settled_first(problem, warm):
             time, unspent = deadline.share(share), 1.0
             budget = None if sweeps is None else sweeps * share
-            for at, part in enumerate([*probes, 1 - sum(probes)], 1):
+            parts = [*probes, 1 - sum(probes)]
+            for at, part in enumerate(parts, 1):
                 until = time.share(part / unspent) if budget is None else deadline
                 spent, costs = None if budget is None else int(budget * part), set()
                 for best in self._cool(tier, start, until, spent, begin, left_open):
@@ -60,7 +63,7 @@ class Annealer:
                 if problem.rules and sweeps and spent:
                     sweeps -= spent
                 if at == len(probes) and len(costs) == 1:
-                    break
+                    parts[at:] = [if_settled] if if_settled else []
             if problem.rules:  # a level ends at its own bound, whatever heavier ones left open
                 left_open = int(best.cost) - self.goal(tier)
         yield from self._cool(problem, start, deadline, sweeps, begin)
