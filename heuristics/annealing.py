@@ -52,7 +52,8 @@ class Annealer:
             time, unspent = deadline.share(share), 1.0
             budget = None if sweeps is None else sweeps * share
             parts = [*probes, 1 - sum(probes)]
-            for at, part in enumerate(parts, 1):
+            while parts:
+                part = parts.pop(0)
                 until = time.share(part / unspent) if budget is None else deadline
                 spent, costs = None if budget is None else int(budget * part), set()
                 for best in self._cool(tier, start, until, spent, begin, left_open):
@@ -62,8 +63,8 @@ class Annealer:
                 start, unspent = best.sequences, unspent - part
                 if problem.rules and sweeps and spent:
                     sweeps -= spent
-                if at == len(probes) and len(costs) == 1:
-                    parts[at:] = [if_settled] if if_settled else []
+                if len(parts) == 1 and len(costs) == 1:  # the last probe gained nothing
+                    parts = [if_settled] if if_settled else []
             if problem.rules:  # a level ends at its own bound, whatever heavier ones left open
                 left_open = int(best.cost) - self.goal(tier)
         yield from self._cool(problem, start, deadline, sweeps, begin)
