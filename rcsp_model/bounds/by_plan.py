@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from instances.levels import option_tiers
 from instances.problem import Problem
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.bound import Bound
@@ -30,10 +31,13 @@ def plan_bound(
 ) -> Bound:
     """Raise `best`, except in plans where it meets `ceiling[plan]`, a known solution's cost."""
     floors, solved = best.by_option * problem.option_weight, dict[tuple[int, ...], Ints]()
-    for most_arcs in _GROUP_ARCS:
+    # Tiers go apart first, or heavy options that are already met would crowd out the light ones.
+    tiers = [{at: automata[at] for at in automata if at in tier} for tier in option_tiers(problem)]
+    rounds = [(_GROUP_ARCS[0], tiers)] if len(tiers) > 1 else []
+    for most_arcs, pools in rounds + [(most, [automata]) for most in _GROUP_ARCS]:
         if np.all(best.by_plan >= ceiling):
             break
-        groups = list(_groups(problem, automata, most_arcs, deadline))
+        groups = [each for pool in pools for each in _groups(problem, pool, most_arcs, deadline)]
         by_plan = floors.sum(axis=1)
         for at, group in enumerate(groups):
             known = floors[:, group.options].sum(axis=1)

@@ -78,3 +78,12 @@ def test_rounding_in_the_multipliers_does_not_end_the_flow_early(data):
     # 1,379 is the flow's value from an interior point solve. Cycles of cost -1e-15 abound here.
     problem = to_problem(rcsp.benchmark("pb_300_10"))
     assert any(each.by_plan.sum() >= 1379 for each in rising_bounds(problem, Deadline(600)))
+
+
+def test_heavy_options_do_not_crowd_light_ones_out_of_a_flow(data, monkeypatch):
+    # The linked bound proves 24 from five light options alone, and the best line known has 61.
+    monkeypatch.setattr(by_plan, "_GROUP_ARCS", by_plan._GROUP_ARCS[:1])
+    problem = to_problem(rcsp.read(data / "renault" / "048_39_1_EP_ENP_RAF"))
+    best, automata = by_option.option_bound(problem, Deadline())
+    found = by_plan.plan_bound(problem, best, automata, np.array([2**62]), Deadline())
+    assert 24 <= found.value <= 61
