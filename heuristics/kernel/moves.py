@@ -1,6 +1,6 @@
 """A step of the local search: draw moves, and apply the first within the acceptance threshold."""
 
-from heuristics.kernel import count_deltas, lines, plain_deltas, table_deltas
+from heuristics.kernel import count_deltas, lines, plain_deltas, single_deltas, table_deltas
 from heuristics.kernel.lines import Line
 from heuristics.kernel.move import INVERSION, SWAP, Fan, member, rearrange_row
 from heuristics.kernel.plain_line import PlainLine
@@ -74,10 +74,7 @@ def _try(line: PlainLine, walk: Walk, kind: int) -> None:
                 continue  # no move at all, or the same as a shorter inversion
             change = table_deltas.exchange_delta(line.table, move)
             if change <= threshold:
-                if is_cut:
-                    count_deltas.apply_inversion(line.counts, move.first, move.stop)
-                else:
-                    count_deltas.apply_swap(line.counts, move.first, move.stop - 1)
+                single_deltas.apply(line.counts, move)
                 rearrange_row(line.table.cell, 0, move)
                 rearrange_row(walk.layout, 0, move)
                 walk.totals[COST] += change
