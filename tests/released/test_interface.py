@@ -13,7 +13,8 @@ import rcsp
 from tests.support import invoke
 
 HERE = Path(__file__).parent
-DAYS = {"91c812f": "fleets.json", "0.2.0": "day.json"}  # the instance that each was pinned on
+# The instance that each release was pinned on.
+DAYS = {"91c812f": "fleets.json", "0.2.0": "day.json", "c63f507": "tuesday.json"}
 PINS = {name: json.loads((HERE / name / "interface.json").read_text("utf-8")) for name in DAYS}
 pytestmark = pytest.mark.parametrize("release", DAYS)
 
@@ -56,6 +57,8 @@ def test_results_keep_their_attributes(release):
         "spread": figures.own,
         "protocol": rcsp.Protocol(),
         "progress": reports[0],
+        "arrays": rcsp.Arrays(instance),
+        "changeover": next(iter(instance.paint.changeovers), None) if instance.paint else None,
     }
     for kind, names in PINS[release]["attributes"].items():
         assert set(names) <= set(dir(objects[kind])), kind

@@ -1,6 +1,7 @@
 """Files of earlier releases open whole, and recount to the same figures."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -8,11 +9,13 @@ import pytest
 import rcsp
 from instances.formats.json_format import instance_document
 from rcsp._writing import solution_document
+from rcsp.board.keeping import Keeper
 from tests.support import plain_objective
 from validation.bench.records import Store, instance_digest
 
 FIRST = Path(__file__).with_name("91c812f")
 SECOND = FIRST.with_name("0.2.0")
+THIRD = FIRST.with_name("c63f507")
 TABLES = ("csv", "xlsx")
 
 
@@ -49,10 +52,13 @@ def test_a_solution_opens_whole_and_recounts(name, objective, suffixes):
     assert solution_document(instance, solution).items() >= document.items()
 
 
-@pytest.mark.parametrize(("folder", "count"), [(FIRST, 7), (SECOND, 5)], ids=["91c812f", "0.2.0"])
+@pytest.mark.parametrize(
+    ("folder", "count"), [(FIRST, 7), (SECOND, 5), (THIRD, 2)], ids=["91c812f", "0.2.0", "c63f507"]
+)
 def test_run_records_open_whole_and_still_belong_to_their_instances(folder, count):
     instances = {name: rcsp.read(FIRST / f"{name}.json") for name in ("fleets", "vehicles")}
     instances |= {"ten-cars": rcsp.example("ten-cars"), "day": rcsp.read(SECOND / "day.json")}
+    instances["tuesday"] = rcsp.read(THIRD / "tuesday.json")
     paths, records = sorted((folder / "runs").iterdir()), Store(folder / "runs").records()
     assert len(records) == count
     for path, record in zip(paths, records, strict=True):
@@ -85,3 +91,47 @@ def test_a_resized_fill_opens_whole(tmp_path):
         tmp_path / "again.json", instance, rcsp.read_solution(SECOND / "resized.json", instance)
     )
     assert stored("again.json", tmp_path).items() >= stored("resized.json", SECOND).items()
+
+
+def export(day):
+    after = THIRD / "filled.xlsx" if day == "tuesday" else None
+    return rcsp.read(THIRD / f"{day}.csv", plant=THIRD / "plant.toml", after=after)
+
+
+@pytest.mark.parametrize("day", ["monday", "changed", "tuesday"])
+def test_a_version_3_instance_opens_whole_and_its_export_still_means_it(day):
+    document = stored(f"{day}.json", THIRD)
+    assert instance_document(rcsp.read(THIRD / f"{day}.json")) == document
+    assert instance_document(export(day)) == document
+
+
+@pytest.mark.parametrize("suffix", ["json", *TABLES])
+@pytest.mark.parametrize(
+    ("day", "name"),
+    [
+        ("monday", "monday-line"),
+        ("monday", "filled"),
+        ("changed", "repaired"),
+        ("tuesday", "tuesday-line"),
+    ],
+)
+def test_a_plants_saved_lines_open_whole(day, name, suffix):
+    instance, line = export(day), stored(f"{name}.json", THIRD)
+    solution = rcsp.read_solution(THIRD / f"{name}.{suffix}", instance)
+    assert (solution.sequences, solution.vehicles) == (line["sequences"], line["vehicles"])
+    assert solution.lower_bound == (None if suffix == "csv" else line["lower_bound"])
+    if name == "filled":
+        order = {"Patrol car": 2, "Taxi": 1}
+        instance = instance.replace(plans=[{"name": "actual", "demand": order}])
+    assert rcsp.check(instance, solution).objective == line["objective"]
+    assert plain_objective(instance, solution.sequences) == line["objective"]
+    assert suffix != "json" or solution_document(instance, solution).items() >= line.items()
+
+
+def test_a_boards_journal_is_resumed_with_its_pins(tmp_path):
+    shutil.copy(THIRD / ".edited.xlsx.board", tmp_path)
+    kept = stored(".edited.xlsx.board", THIRD)["solution"]
+    line = Keeper(export("monday"), tmp_path / "edited.xlsx", []).resumed(only_unsaved=True)
+    assert line.solution.sequences == kept["sequences"]
+    assert line.solution.vehicles == kept["vehicles"]
+    assert (line.frozen, line.pins) == (2, {5})
