@@ -1,41 +1,98 @@
-"""How kernels are compiled."""
+"""How kernels are compiled.
+
+Two things here rest on private parts of numba: compiling quickly, and the cache on disk. A release
+of numba may rename any of those. Then we do without, and kernels are plain `numba.njit` functions,
+which take longer to compile but compute the same.
+"""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
+from importlib import import_module
+from operator import attrgetter
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.registry import CPUDispatcher
-
-from rcsp_runtime.helpers import Helper, HelperCompiler, KernelCompiler
-from rcsp_runtime.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Kernels allocate nothing, so they go without reference counts, which cost more than a move.
-_OPTIONS: Any = {"_nrt": False, "error_model": "numpy"}
-_INLINE_OPTIONS = _OPTIONS | {
-    "forceinline": True,
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
+# By module of numba.core: what `quick_compile.py` and `kernel_cache.py` override or call.
+_QUICK_COMPILE_HOOKS = {
+    "codegen": [
+        "JITCodeLibrary.add_linking_library",
+        "JITCodeLibrary.enable_object_caching",
+        "JITCodeLibrary.get_pointer_to_function",
+        "JITCodeLibrary._ensure_finalized",
+        "JITCodeLibrary._finalize_final_module",
+        "JITCodeLibrary._get_module_for_linking",
+        "JITCodeLibrary._optimize_final_module",
+        "JITCodeLibrary._optimize_functions",
+        "JITCPUCodegen.set_env",
+        "JITCPUCodegen._function_pass_manager",
+        "JITCPUCodegen._module_pass_manager",
+    ],
+    "compiler": ["Compiler"],
+    "cpu": ["CPUTargetOptions._nrt", "CPUTargetOptions.no_cfunc_wrapper"],
+    "registry": ["CPUDispatcher.get_call_template"],
 }
+_CACHE_HOOKS = {
+    "caching": [
+        "FunctionCache.load_overload",
+        "FunctionCache.save_overload",
+        "FunctionCache._index_key",
+        "FunctionCache._impl_class.check_cachable",
+        "FunctionCache._impl_class.rebuild",
+        "FunctionCache._impl_class.reduce",
+    ],
+    "serialize": ["dumps"],
+}
+
+
+def _has_all(hooks: dict[str, list[str]]) -> bool:
+    try:
+        for module, names in hooks.items():
+            attrgetter(*names)(import_module(f"numba.core.{module}"))
+    except (ImportError, AttributeError):
+        return False
+    return True
+
+
+COMPILES_QUICKLY = _has_all(_QUICK_COMPILE_HOOKS)
+# A kernel with reference counts needs more of numba to be loaded from disk than our cache sets up.
+CAN_CACHE = COMPILES_QUICKLY and _has_all(_CACHE_HOOKS)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(function)
-    with suppress(RuntimeError, OSError):  # nowhere to write, so compile on every run
-        compiled._cache = KernelCache(function)
+    if not COMPILES_QUICKLY:
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+    from rcsp_runtime.quick_compile import as_kernel
+
+    compiled = as_kernel(function)
+    if CAN_CACHE:
+        from rcsp_runtime.kernel_cache import KernelCache
+
+        with suppress(RuntimeError, OSError):  # nowhere to write, so compile on every run
+            compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 
 def inline(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
-    helper = numba.njit(pipeline_class=HelperCompiler, **_INLINE_OPTIONS)(function)
-    if isinstance(helper, CPUDispatcher):
-        helper.__class__ = Helper
-    return cast(Function, helper)
+    if not COMPILES_QUICKLY:
+        return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))
+    from rcsp_runtime.quick_compile import as_helper
+
+    return cast(Function, as_helper(function))
+
+
+def shares_kernels() -> bool:
+    """Whether what one process compiles can reach another."""
+    if not CAN_CACHE:
+        return False
+    from rcsp_runtime.kernel_cache import is_writable
+
+    return is_writable()
 
 
 class _FirstCompile(event.Listener):

@@ -19,7 +19,7 @@ from numba.core import caching, serialize
 
 _HOME = Path(__file__).parents[1]
 _OWN_IMPORT = re.compile(
-    r"^from ((?:rcsp_runtime|instances|heuristics|rcsp_model)[\w.]*) import (\([^)]*\)|.*)", re.M
+    r"^ *from ((?:rcsp_runtime|instances|heuristics|rcsp_model)[\w.]*) import (\([^)]*\)|.*)", re.M
 )
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
@@ -39,6 +39,7 @@ class KernelCache(caching.FunctionCache):
     """A file per signature, with a checksum: damaged machine code would crash the process."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = function.__name__
         self._folder = _root() / _state_of(Path(function.__code__.co_filename))
         config: Any = numba.config
         users_folder, config.CACHE_DIR = config.CACHE_DIR, str(self._folder)
@@ -72,7 +73,7 @@ class KernelCache(caching.FunctionCache):
         states = sorted({_state_of(source) for source in _defining(sig)})
         key = repr((self._index_key(sig, codegen), states, numba.__version__, sys.version))
         digest = hashlib.sha256(key.encode()).hexdigest()[:24]
-        return self._folder / f"{self._py_func.__name__}-{digest}.kernel"
+        return self._folder / f"{self._name}-{digest}.kernel"
 
 
 @cache
@@ -81,16 +82,17 @@ def _imported_by(source: Path) -> set[Path]:
     modules = []
     for module, names in _OWN_IMPORT.findall(source.read_text("utf-8")):
         modules += [module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))]
-    paths = (_HOME / f"{each.replace('.', '/')}.py" for each in modules)
+    stems = [each.replace(".", "/") for each in modules]
+    paths = (_HOME / name for stem in stems for name in (f"{stem}.py", f"{stem}/__init__.py"))
     return {path for path in paths if path.is_file()}
 
 
-def _defining(kinds: Iterable[Any]) -> Iterator[Path]:
+def _defining(numba_types: Iterable[Any]) -> Iterator[Path]:
     """The files of the named tuples among these types, and within them."""
-    for kind in kinds:
-        if hasattr(kind, "fields"):
-            yield Path(inspect.getfile(kind.instance_class))
-        yield from _defining(getattr(kind, "types", ()))
+    for numba_type in numba_types:
+        if hasattr(numba_type, "fields"):
+            yield Path(inspect.getfile(numba_type.instance_class))
+        yield from _defining(getattr(numba_type, "types", ()))
 
 
 @cache

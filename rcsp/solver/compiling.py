@@ -19,8 +19,7 @@ from instances.protocol import Protocol
 from rcsp.solver.settings import available_cores
 from rcsp_model.bounds.combined import bound_jobs
 from rcsp_runtime.children import python_command
-from rcsp_runtime.compiled import on_compiling
-from rcsp_runtime.kernel_cache import is_writable
+from rcsp_runtime.compiled import on_compiling, shares_kernels
 
 _PROBLEM = "problem"
 _LONGEST_WAIT = 120  # seconds
@@ -47,9 +46,9 @@ def compile_kernels(problem: Problem, protocol: Protocol | None, tell: Callable[
                 else:
                     done.append(at)
                     job()
-        for process, _ in helpers if left else ():
+        if left:
             with suppress(subprocess.TimeoutExpired):
-                process.wait(_LONGEST_WAIT)
+                helpers[0][0].wait(_LONGEST_WAIT)
         for job in left:
             job()
     return None
@@ -65,7 +64,7 @@ def _helper(
     problem: Problem, taken: int, stack: ExitStack
 ) -> list[tuple[subprocess.Popen[bytes], Path]]:
     """The process, and the folder in which each claims its jobs; none if it could not help."""
-    if available_cores() < 2 or not (is_writable() and sys.executable):
+    if available_cores() < 2 or not (shares_kernels() and sys.executable):
         return []
     folder = Path(
         stack.enter_context(tempfile.TemporaryDirectory(prefix="rcsp-", ignore_cleanup_errors=True))

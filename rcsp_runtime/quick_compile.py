@@ -1,12 +1,32 @@
 """Compiles the functions that only kernels call as far as LLVM's input, and no further.
 
 numba would optimise each by itself and make machine code of it, and again within every caller.
+This overrides private methods of numba. `compiled.py` lists them, and does without if one is gone.
 """
 
+from collections.abc import Callable
 from typing import Any
 
+import numba
 from numba.core import codegen, compiler, types
 from numba.core.registry import CPUDispatcher
+
+# Kernels allocate nothing, so they go without reference counts, which cost more than a move.
+_OPTIONS: Any = {"_nrt": False, "error_model": "numpy"}
+_HELPER_OPTIONS: Any = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def as_kernel(function: Callable[..., Any]) -> Any:
+    """A function that Python calls."""
+    return numba.njit(nogil=True, pipeline_class=_KernelCompiler, **_OPTIONS)(function)
+
+
+def as_helper(function: Callable[..., Any]) -> Any:
+    """A function that only kernels call."""
+    helper = numba.njit(pipeline_class=_HelperCompiler, **_OPTIONS, **_HELPER_OPTIONS)(function)
+    if isinstance(helper, CPUDispatcher):  # it is none where compiling is switched off
+        helper.__class__ = _Helper
+    return helper
 
 
 class _Unoptimised(codegen.JITCodeLibrary):
@@ -52,14 +72,14 @@ class _Unoptimised(codegen.JITCodeLibrary):
         self._finalized = True
 
 
-class HelperCompiler(compiler.Compiler):
+class _HelperCompiler(compiler.Compiler):
     """numba's own passes, into such a library."""
 
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
         super().__init__(typing, target, _Unoptimised(target.codegen()), *others)
 
 
-class Helper(CPUDispatcher):
+class _Helper(CPUDispatcher):
     """Is compiled once for all constants of a type. LLVM folds them when it inlines."""
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
@@ -75,7 +95,7 @@ class _OptimisedOnce(codegen.JITCodeLibrary):
         passes.run(self._final_module, builder)
 
 
-class KernelCompiler(compiler.Compiler):
+class _KernelCompiler(compiler.Compiler):
     """numba's own passes, into such a library."""
 
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
