@@ -3,8 +3,8 @@
 import numpy as np
 
 import rcsp
+from heuristics.chain import Chain
 from heuristics.construction import construct
-from heuristics.walker import Walker
 from heuristics.warm_up import compile_search
 from instances.problem import to_problem
 from rcsp_runtime.deadline import Deadline
@@ -26,11 +26,11 @@ def main() -> None:
         problem = to_problem(rcsp.generate(cars, plans=plans - 1).replace(measure=measure))
         compile_search(problem)
         rng = np.random.default_rng(0)
-        walker = Walker(problem, construct(problem, 0, rng, Deadline()), rng)
+        chain = Chain(problem, construct(problem, 0, rng, Deadline()), rng)
         clock = Deadline(SECONDS)
-        walker.cool((0, 1), None, -1, clock)
+        chain.cool((0, 1), None, -1, clock)
         print(
-            f"| {cars} | {plans} | {measure} | {1e9 * clock.elapsed / walker.moves_evaluated:.1f} |"
+            f"| {cars} | {plans} | {measure} | {1e9 * clock.elapsed / chain.moves_evaluated:.1f} |"
         )
 
 

@@ -1,4 +1,9 @@
-"""One long anneal over the whole budget on each thread."""
+"""One long anneal over the whole budget on each thread.
+
+Where weights rank the objective's parts, the heavier tiers are annealed first, each as a relaxation
+that lacks the lighter ones. At the temperatures of a light tier no move may then worsen a heavy
+one. The threads cool independently in legs, and report their best solution after each.
+"""
 
 import math
 from collections.abc import Iterator
@@ -8,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.candidate import Candidate
+from heuristics.chain import Chain
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
+from heuristics.kernel.state import Candidate
 from heuristics.local_search import Goal
 from heuristics.team import Team
-from heuristics.walker import Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
@@ -31,7 +36,7 @@ class _Stage(NamedTuple):
     if_settled: float = 0.0  # the part that follows probes without gain, in place of the rest
 
 
-# With rules. A later level still gains by luck now and then, and that outweighs all lighter ones.
+# With rules. A later level still gains by chance now and then, and that outweighs all lighter ones.
 _TOP_LEVEL, _LATER_LEVEL = _Stage(0.25, (1 / 8, 1 / 4)), _Stage(0.75, (1 / 6,), 0.4)
 
 
@@ -59,7 +64,7 @@ class Annealer:
                 for best in self._cool(tier, start, until, spent, begin, left_open):
                     costs.add(best.cost)
                     if problem.rules:
-                        yield Walker(problem, best.sequences, self.team.rngs[0]).best()
+                        yield Chain(problem, best.sequences, self.team.rngs[0]).best()
                 start, unspent = best.sequences, unspent - part
                 if problem.rules and sweeps and spent:
                     sweeps -= spent
@@ -78,8 +83,8 @@ class Annealer:
         begin: float,
         left_open: int = 0,
     ) -> Iterator[Candidate]:
-        walkers = self.team.each(partial(Walker, problem, start), self.team.rngs)
-        best = walkers[0].best()
+        chains = self.team.each(partial(Chain, problem, start), self.team.rngs)
+        best = chains[0].best()
         yield best
         legs = deadline.left / _LEG_SECONDS if sweeps is None else sweeps / _LEG_SWEEPS
         legs = min(max(math.ceil(legs), 1), _MOST_LEGS)
@@ -89,18 +94,18 @@ class Annealer:
             if best.cost <= goal or deadline.passed:
                 return
             rngs = self.team.rngs  # a thread that joins goes on from where the first one is
-            walkers = walkers[: len(rngs)] + [
-                Walker(problem, walkers[0].current().sequences, rng) for rng in rngs[len(walkers) :]
+            chains = chains[: len(rngs)] + [
+                Chain(problem, chains[0].current().sequences, rng) for rng in rngs[len(chains) :]
             ]
             cool = partial(
-                Walker.cool,
-                stretch=(marks[leg], marks[leg + 1]),
+                Chain.cool,
+                progress=(marks[leg], marks[leg + 1]),
                 sweeps=None if sweeps is None else sweeps / legs,
                 goal=goal,
                 deadline=deadline.share(1 / (legs - leg)) if sweeps is None else deadline,
             )
-            self.sweeps_done += max(self.team.each(cool, walkers))
-            leader = min(walkers, key=lambda walker: walker.best_cost)
+            self.sweeps_done += max(self.team.each(cool, chains))
+            leader = min(chains, key=lambda chain: chain.best_cost)
             if leader.best_cost < best.cost:
                 best = leader.best()
             yield best

@@ -1,4 +1,11 @@
-"""Ant colony search, after Solnon's for car sequencing, with our local search after each ant."""
+"""Ant colony search, after Solnon's for car sequencing, with our local search after each ant.
+
+`trails[a, b]` says how good it has been for the layout symbol b to follow a. After each iteration
+
+    trails[a, b] = (1 - evaporation) * trails[a, b] + evaporation * (the share of b's that follow a)
+
+in the best layout so far, held between two limits. `construction.py` says how an ant uses them.
+"""
 
 from collections.abc import Iterator
 from itertools import count
@@ -6,7 +13,7 @@ from itertools import count
 import numpy as np
 
 from heuristics.construction import construct_along, symbols
-from heuristics.kernel.candidate import Candidate
+from heuristics.kernel.state import Candidate
 from heuristics.team import LocalSearch, Team
 from rcsp_runtime.arrays import Ints, Reals
 
@@ -19,7 +26,7 @@ def ant_colony(
 ) -> Iterator[Candidate]:
     """Yield the best solution after each iteration, in which every thread is one ant.
 
-    A trail lies on each pair of successive layout symbols. Without evaporation they stay level.
+    Without evaporation the trails stay level.
     """
     symbol = symbols(team.problem)
     trails = np.full((symbol.max() + 1,) * 2, _MOST_TRAIL, np.float32)

@@ -1,19 +1,30 @@
-"""The paper's greedy construction, after Gottlieb, Puchta and Solnon."""
+"""The paper's greedy construction, after Gottlieb, Puchta and Solnon.
+
+It builds the reference plan from the front. The candidates for a position are the classes with cars
+left that add least: the weights of the options whose last window they would overload, plus what the
+rules charge. A candidate's score is the sum, over its options, of the utilisation rate
+
+    (cars left with the option * q) / (cars left * p)
+
+GRASP picks at random among the best share alpha of the candidates, and VNS takes the best. An ant
+draws one with odds of  trail * (1 + score)^2 * (its cars left).
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel import cars, rule_calls
-from heuristics.kernel.cars import Cars
-from heuristics.kernel.rows import margin
-from heuristics.kernel.rule_calls import Rules
-from heuristics.rules import rule_arrays
+from heuristics.kernel import line as padded_line
+from heuristics.kernel import rule_calls
+from heuristics.kernel.line import PaddedLine
+from heuristics.kernel.padding import margin
+from heuristics.rules import rule_group
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.dispatch import Group
 
 _FLAGS_PER_SLICE = 5_000_000
 _RATE_POWER = 2
@@ -21,9 +32,9 @@ _RATE_AT_P_ZERO = 1e6  # stands in for a division by zero
 
 
 class _Build(NamedTuple):
-    line: Ints  # [previous + position, option] flags of the cars placed
-    cars: Cars  # those placed, in the reference plan
-    rules: Rules
+    flags: Ints  # [previous + position, option] of the cars placed
+    line: PaddedLine  # those placed, in the reference plan
+    rules: Group
     added: Ints  # [class] what the rules charge for the next car
     left: Ints  # [class] cars still to place
     left_with: Ints  # [option]
@@ -31,7 +42,7 @@ class _Build(NamedTuple):
     penalty: Ints  # [option] what one more car with the option adds
     candidates: Ints  # [class] scratch
     score: Ints  # [class] scratch, by candidate
-    luck: Ints  # [position] uniform in [0, 1)
+    uniform: Ints  # [position] uniform in [0, 1)
     symbol: Ints  # [class]
     trails: Reals  # [symbol, symbol]; empty unless an ant is building
     alpha: float
@@ -64,9 +75,9 @@ def _construct(
     blank, first = np.zeros((len(problem.demand), problem.cars), np.int64), margin(problem)
     layout = np.zeros((1, problem.cars + 2 * first), np.int32)
     build = _Build(
-        line=np.concatenate([problem.previous, np.zeros((problem.cars, options), np.int8)]),
-        cars=cars.build(problem, blank, layout, blank[:0], np.dtype(np.int16)),
-        rules=rule_arrays(problem, blank),
+        flags=np.concatenate([problem.previous, np.zeros((problem.cars, options), np.int8)]),
+        line=padded_line.build(problem, blank, layout, blank[:0], np.dtype(np.int16), False),
+        rules=rule_group(problem, blank),
         added=np.zeros(classes, np.int64),
         left=problem.demand[0].copy(),
         left_with=problem.demand[0] @ problem.has,
@@ -76,7 +87,7 @@ def _construct(
         penalty=np.zeros(options, np.int64),
         candidates=np.zeros(classes, np.int64),
         score=np.zeros(classes),
-        luck=rng.random(problem.cars),
+        uniform=rng.random(problem.cars),
         symbol=symbols(problem),
         trails=trails,
         alpha=float(alpha),
@@ -84,7 +95,7 @@ def _construct(
     placed, per_slice = 0, 1 + _FLAGS_PER_SLICE // (classes * (options + classes // 16) + 1)
     while placed < problem.cars and not (placed and deadline.passed):
         start, placed = placed, min(placed + per_slice, problem.cars)
-        _place(problem._replace(rules=()), build, start, placed)
+        _place(problem.for_kernels(), build, start, placed)
     sequence = layout[0, first:-first].astype(np.int64)
     sequence[placed:] = rng.permutation(np.repeat(np.arange(classes), build.left))
     return with_random_fills(problem, sequence, rng)
@@ -108,7 +119,7 @@ def _place(problem: Problem, build: _Build, start: int, stop: int) -> None:
             chosen = _drawn(build, count, position)
         else:
             shortlist = max(1, math.ceil(build.alpha * count - 1e-9))
-            chosen = _ranked(build, count, int(build.luck[position] * shortlist))
+            chosen = _ranked(build, count, int(build.uniform[position] * shortlist))
         _append(problem, build, position, chosen)
 
 
@@ -116,20 +127,21 @@ def _place(problem: Problem, build: _Build, start: int, stop: int) -> None:
 def _keep_fewest_violations(problem: Problem, build: _Build, position: int) -> int:
     for option in range(len(problem.q)):
         over = build.load[option] - problem.p[option]
-        build.penalty[option] = problem.option_weight[option] * (0 <= over < problem.cap[option])
-    for kind in range(len(build.added)):
-        build.added[kind] = 0
-    rule_calls.greedy(build.rules, build.cars, build.cars.start + position, build.added)
+        is_charged = 0 <= over < problem.cap[option]
+        build.penalty[option] = problem.option_weight[option] if is_charged else 0
+    for car_class in range(len(build.added)):
+        build.added[car_class] = 0
+    rule_calls.greedy(build.rules, build.line, build.line.start + position, build.added)
     count, fewest = 0, 2**62
-    for kind in range(len(build.left)):
-        if build.left[kind]:
-            added = build.added[kind]
+    for car_class in range(len(build.left)):
+        if build.left[car_class]:
+            added = build.added[car_class]
             for option in range(len(problem.q)):
-                added += problem.has[kind, option] * build.penalty[option]
+                added += problem.has[car_class, option] * build.penalty[option]
             if added < fewest:
                 count, fewest = 0, added
             if added == fewest:
-                build.candidates[count] = kind
+                build.candidates[count] = car_class
                 count += 1
     return count
 
@@ -160,26 +172,28 @@ def _ranked(build: _Build, count: int, rank: int) -> int:
 @inline
 def _drawn(build: _Build, count: int, position: int) -> int:
     """A candidate, with odds by its trail, its utilisation rate and its cars that are left."""
-    last, odds = build.symbol[build.cars.layout[0, build.cars.start + position - 1]], 0.0
+    last, odds = build.symbol[build.line.layout[0, build.line.start + position - 1]], 0.0
     for at in range(count):
-        kind = build.candidates[at]
-        trail = build.trails[last, build.symbol[kind]] if position else 1.0
-        odds += trail * (1 + build.score[at]) ** _RATE_POWER * build.left[kind]
+        car_class = build.candidates[at]
+        trail = build.trails[last, build.symbol[car_class]] if position else 1.0
+        odds += trail * (1 + build.score[at]) ** _RATE_POWER * build.left[car_class]
         build.score[at] = odds
     for at in range(count - 1):
-        if build.luck[position] * odds < build.score[at]:
+        if build.uniform[position] * odds < build.score[at]:
             return build.candidates[at]
     return build.candidates[count - 1]
 
 
 @inline
-def _append(problem: Problem, build: _Build, position: int, kind: int) -> None:
+def _append(problem: Problem, build: _Build, position: int, car_class: int) -> None:
     index = len(problem.previous) + position
-    build.cars.layout[0, build.cars.start + position] = kind
-    build.cars.colours[0, build.cars.start + position] = problem.colour[kind]
-    build.left[kind] -= 1
+    build.line.layout[0, build.line.start + position] = car_class
+    for setup in range(len(build.line.value_of)):
+        row = build.line.first_row[setup]
+        build.line.values[row, build.line.start + position] = build.line.value_of[setup, car_class]
+    build.left[car_class] -= 1
     for option in range(len(problem.q)):
-        flag, leaving = problem.has[kind, option], index + 1 - problem.q[option]
-        build.line[index, option] = flag
+        flag, leaving = problem.has[car_class, option], index + 1 - problem.q[option]
+        build.flags[index, option] = flag
         build.left_with[option] -= flag
-        build.load[option] += flag - (build.line[leaving, option] if leaving >= 0 else 0)
+        build.load[option] += flag - (build.flags[leaving, option] if leaving >= 0 else 0)

@@ -1,12 +1,16 @@
-"""Restores feasibility, and changes the sequences no more than it must."""
+"""Restores feasibility, and changes the line no more than it must.
+
+Rules that can be kept by sorting do so first. What is left is annealed on the number of breaches
+alone, in short rounds that each begin with a descent, and end as soon as there is none.
+"""
 
 import math
 
 import numpy as np
 
+from heuristics.chain import Chain
 from heuristics.kernel.cooling import Temperature
 from heuristics.rules import searches
-from heuristics.walker import Walker
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
@@ -22,26 +26,27 @@ def restored(
     rng: np.random.Generator,
     deadline: Deadline,
     rounds: int,
-    fills_from: int | None = None,
+    held: Ints | None = None,
 ) -> tuple[Ints, bool]:
     """The sequences after at most `rounds` of restoring, and whether they now keep the rules.
 
-    With `fills_from`, only the fills from that position on may change.
+    With `held` places, even none, only the fills at the other places may change.
     """
-    for each in searches(problem) if fills_from is None else ():
-        sequences = each.restored(sequences)
-    if not needs_walk(problem):
+    if held is None:
+        for each in searches(problem):
+            sequences = each.restored(sequences)
+    if not needs_search(problem):
         return sequences, True
     hard_rules_alone = problem.with_options([]).with_rules_from(math.inf)
-    walker = Walker(hard_rules_alone, sequences, rng, fills_from, _PENALTY)
+    chain = Chain(hard_rules_alone, sequences, rng, held, _PENALTY)
     schedule = [Temperature(each, each) for each in _TEMPERATURES]
     for _ in range(rounds):
-        if not (walker.best_cost and walker.sweep) or deadline.passed:
+        if not (chain.best_cost and chain.sweep) or deadline.passed:
             break
-        walker.follow(schedule, max(_SWEEPS * walker.sweep, _LEAST_STEPS), 0, deadline)
-    return walker.best().sequences, not walker.best_cost
+        chain.follow(schedule, max(_SWEEPS * chain.sweep, _LEAST_STEPS), 0, deadline)
+    return chain.best().sequences, not chain.best_cost
 
 
-def needs_walk(problem: Problem) -> bool:
+def needs_search(problem: Problem) -> bool:
     """Whether some hard rule can be restored only by a search, which may fail."""
     return any(each.rule.is_hard and not each.restores_itself for each in searches(problem))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from heuristics.chain import Chain
 from heuristics.feasibility import restored
-from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
-from heuristics.walker import Walker
+from heuristics.kernel.state import Candidate
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
@@ -45,7 +45,7 @@ class ShortAnneal:
             sequences = sequences if is_feasible else self.feasible
         tiers = heavy_tiers(self.problem) if from_scratch or self.problem.rules else []
         for problem in [*tiers, self.problem]:
-            walker = Walker(problem, sequences, rng)
-            walker.cool((HOT if from_scratch else WARM, 1), sweeps, self.goal(problem), deadline)
-            sequences = walker.best().sequences
-        return Candidate(walker.best_cost, sequences)
+            chain = Chain(problem, sequences, rng)
+            chain.cool((HOT if from_scratch else WARM, 1), sweeps, self.goal(problem), deadline)
+            sequences = chain.best().sequences
+        return Candidate(chain.best_cost, sequences)

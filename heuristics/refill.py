@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from heuristics.kernel.candidate import Candidate
+from heuristics.chain import LEVELS, Chain
 from heuristics.kernel.cooling import Temperature, weights_of
-from heuristics.walker import LEVELS, Walker
+from heuristics.kernel.state import Candidate
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
+NONE_HELD = np.zeros(0, np.int64)
 _HOT, _COLD = 0.5, 0.08  # in units of one violation in one plan
 
 
@@ -18,25 +19,29 @@ def refill(
     sweeps: int,
     rng: np.random.Generator,
     deadline: Deadline,
-    frozen: int = 0,
+    held: Ints = NONE_HELD,
 ) -> Candidate:
-    """Anneal every plan's fill. Plan weights are ignored, as no plan affects another here."""
+    """Anneal the fills at all but the `held` places. No plan affects another, so all weigh 1."""
     problem = problem._replace(plan_weight=np.ones_like(problem.plan_weight))
-    walker = Walker(problem, sequences, rng, fills_from=frozen)
+    chain = Chain(problem, sequences, rng, held)
     weights = weights_of(problem) if len(problem.q) or problem.rule_weights else np.ones(1)
     fills = [*np.geomspace(_HOT * weights.max(), _COLD * weights.min(), LEVELS), 0.0]
     schedule = [Temperature(0.0, each) for each in fills]
-    walker.follow(schedule, sweeps * walker.sweep // LEVELS, 0, deadline)
-    return walker.best()
+    chain.follow(schedule, sweeps * chain.sweep // LEVELS, 0, deadline)
+    return chain.best()
 
 
-def with_demands_met(problem: Problem, sequences: Ints) -> Ints:
-    """In each plan, the last cars that are too many yield to those that are missing."""
-    met = sequences.copy()
+def with_demands_met(problem: Problem, sequences: Ints, held: Ints = NONE_HELD) -> Ints:
+    """In each plan, the cars that are too many yield to those that are missing.
+
+    The last ones yield, and those at the `held` places only if there are no others.
+    """
+    met, held_first = sequences.copy(), np.append(held, np.delete(np.arange(problem.cars), held))
     for row, demand in zip(met, problem.demand, strict=True):
         lacking = demand - np.bincount(row, minlength=len(demand))
         extra = [
-            np.flatnonzero(row == kind)[demand[kind] :] for kind in np.flatnonzero(lacking < 0)
+            held_first[row[held_first] == car_class][demand[car_class] :]
+            for car_class in np.flatnonzero(lacking < 0)
         ]
         if extra:
             row[np.hstack(extra)] = np.repeat(np.arange(len(demand)), np.maximum(lacking, 0))

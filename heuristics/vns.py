@@ -7,8 +7,8 @@ from itertools import count
 import numpy as np
 
 from heuristics.construction import construct
-from heuristics.kernel.candidate import Candidate
 from heuristics.kernel.operators import insert
+from heuristics.kernel.state import Candidate
 from heuristics.team import LocalSearch, Team
 from rcsp_runtime.arrays import Ints
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from heuristics.alignment import align_slots
+from heuristics.chain import Chain
 from heuristics.construction import construct, with_random_fills
-from heuristics.feasibility import needs_walk
+from heuristics.feasibility import needs_search
 from heuristics.kernel.cooling import heavy_tiers
 from heuristics.kernel.sweeps import advance
 from heuristics.published.descent import PublishedDescent
-from heuristics.walker import Walker
 from instances.problem import Problem
 from instances.protocol import Protocol
 from rcsp_runtime.deadline import Deadline
@@ -24,16 +24,16 @@ def search_jobs(problem: Problem) -> list[Callable[[], None]]:
     sequences = with_random_fills(problem, reference, rng)
 
     def moves() -> None:
-        for_restoring = [problem.with_options([])] if needs_walk(problem) else []
+        for_restoring = [problem.with_options([])] if needs_search(problem) else []
         for each in [*for_restoring, *heavy_tiers(problem), problem]:
-            walker = Walker(each, sequences, rng, is_counted=False)
-            advance(walker.line, walker.walk, 0, 0)
+            chain = Chain(each, sequences, rng, is_counted=False)
+            advance(chain.evaluator, chain.state, 0, 0)
 
     def counts() -> None:
         for each in [*heavy_tiers(problem), problem]:
-            walker = Walker(each, sequences, rng)
-        if len(walker.walk.fills):
-            align_slots(walker.line, walker.walk, 0, 0, 0)
+            chain = Chain(each, sequences, rng)
+        if len(chain.state.fills):
+            align_slots(chain.evaluator, chain.state, 0, 0, 0)
 
     def start() -> None:
         construct(problem, 0, rng, Deadline(0))

@@ -86,7 +86,13 @@ def require_one_of(name: str, value: object, choices: Iterable[str]) -> None:
         raise InputError(f"unknown {name} {quoted(value)}. {suggestion(str(value), choices)}")
 
 
+def plural(number: int, noun: str) -> str:
+    """Write 'car' for 1, or 'classes' for 2."""
+    if number == 1:
+        return noun
+    return noun + ("es" if noun.endswith(("s", "ch")) else "s")
+
+
 def counted(number: int, noun: str) -> str:
     """Write '1 car' or '2 classes'."""
-    ending = "" if number == 1 else "es" if noun.endswith(("s", "ch")) else "s"
-    return f"{number:,} {noun}{ending}"
+    return f"{number:,} {plural(number, noun)}"

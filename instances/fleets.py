@@ -9,8 +9,9 @@ import numpy as np
 
 from instances import limits
 from instances.errors import InputError, counted, quoted, require_within, suggestion
-from instances.instance import ACTUAL, Instance, Plan
+from instances.instance import Instance
 from instances.mixes import covering_mixes, random_mix, ranges_of
+from instances.records import ACTUAL, Plan
 from rcsp_runtime.arrays import Ints
 
 SPECIAL_SHARE = 0.2

@@ -46,7 +46,7 @@ def levels(instance: Instance) -> list[Level]:
     waiting = [instance.options[at] for at in costly_options(instance)]
     starts = tier_starts(each.weight for each in waiting)
     what = "excess" if instance.measure == "excess" else "overloads"
-    ranks = [[""], ["high-priority ", "low-priority "]][len(starts) > 1]
+    ranks = ["high-priority ", "low-priority "] if len(starts) > 1 else [""]
     if len(starts) > len(ranks):
         ranks = [f"priority-{rank} " for rank in range(1, len(starts) + 1)]
     found = []

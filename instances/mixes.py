@@ -1,4 +1,16 @@
-"""Mixes of the special classes: drawn within their ranges, or chosen to cover them."""
+"""Mixes of the special classes: drawn within their ranges, or chosen to cover them.
+
+A mix is a vector x[class] of whole numbers, with least <= x <= most and sum(x) = slots. Arrays of
+mixes are [mix, class].
+
+The plans that stand for all mixes are chosen by kernel herding. With S all mixes, or a large
+uniform sample of them, and with C the n mixes chosen so far, the next one is the x that minimises
+
+    mean over s in S of |x - s|  -  (sum over c in C of |x - c|) / (n + 1)
+
+in Euclidean distance. The first term draws it to the centre, and the second away from those that
+are chosen. This is the step that lowers the energy distance between C and S most.
+"""
 
 from typing import NamedTuple
 
@@ -55,8 +67,7 @@ def random_mixes(ranges: Ranges, count: int, rng: np.random.Generator) -> Ints:
 def covering_mixes(ranges: Ranges, count: int, given: Ints, rng: np.random.Generator) -> Ints:
     """Up to `count` new mixes, which together with the `given` ones best stand for all.
 
-    This is kernel herding: each is the one that brings their energy distance to all mixes lowest.
-    So with none given, the first is the most central.
+    With none given, the first is the most central.
     """
     sample = _all_mixes(ranges)
     sample = random_mixes(ranges, _SAMPLE, rng) if sample is None else sample
@@ -96,12 +107,12 @@ def _splits(cars: int, widths: Ints, count: int, rng: np.random.Generator) -> In
     tilt, widest = _tilt(cars, widths), int(widths.argmax())
     found = np.zeros((0, len(widths)), np.int64)
     while len(found) < count:
-        luck = rng.random((_BATCH, len(widths)))
-        drawn = (-np.log1p(luck * np.expm1(-tilt * (widths + 1))) // tilt).astype(np.int64)
+        uniform = rng.random((_BATCH, len(widths)))
+        drawn = (-np.log1p(uniform * np.expm1(-tilt * (widths + 1))) // tilt).astype(np.int64)
         drawn = np.minimum(drawn, widths)
         drawn[:, widest] += cars - drawn.sum(axis=1)
         rest = drawn[:, widest]
-        is_fair = luck[:, widest] < np.exp(-tilt * rest.clip(0))
+        is_fair = uniform[:, widest] < np.exp(-tilt * rest.clip(0))
         found = np.vstack([found, drawn[is_fair & (rest >= 0) & (rest <= widths[widest])]])
     return found[:count]
 

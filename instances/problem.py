@@ -1,16 +1,28 @@
-"""An instance as integer arrays, which is how the search and the bounds see it."""
+"""An instance as integer arrays, which is how the search and the bounds see it.
+
+A line is an array [plan, position] of class numbers. Plan e's line costs
+
+    sum over options j, over the windows w that count:
+        option_weight[j] * min(max(load(j, w) - p[j], 0), cap[j])
+
+where load(j, w) is the number of cars in w that have option j. The soft rules add their costs to
+that, and the objective is the sum over plans e of plan_weight[e] times the plan's cost.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.instance import Instance, Paint
+from instances.instance import Instance
+from instances.records import demand_table, flag_table
 from instances.rules import Rule, rules_of
+from instances.setups import Setup, setups_of
 from instances.solution import Sequences
+from instances.windows import window_ends
 from rcsp_runtime.arrays import Ints
 
-NO_COLOUR = -1
+_BY_OPTION = ("p", "q", "cap", "ends", "option_weight", "has", "previous", "following")
 
 
 class Problem(NamedTuple):
@@ -19,6 +31,7 @@ class Problem(NamedTuple):
     p: Ints  # [option]
     q: Ints  # [option]
     cap: Ints  # [option] the most that one window can be charged: 1, or q - p for excess
+    ends: Ints  # [3, option] start, stop and step of `window_ends`
     option_weight: Ints  # [option]
     plan_weight: Ints  # [plan]
     has: Ints  # [class, option] 0 or 1
@@ -28,9 +41,8 @@ class Problem(NamedTuple):
     following: Ints  # [car, option]
     cars: int
     longest_window: int  # of any option, whether or not it is held here
-    colour: Ints  # [class] all 0 without paint
-    previous_colour: int  # or NO_COLOUR
-    rules: tuple[Rule, ...]  # those that bind. numba cannot take them, so kernels get none
+    setups: tuple[Setup, ...]
+    rules: tuple[Rule, ...]  # those that bind
 
     @property
     def rule_weights(self) -> list[int]:
@@ -38,29 +50,37 @@ class Problem(NamedTuple):
         return [rule.weight for rule in self.rules if not rule.is_hard]
 
     @property
-    def longest_batch(self) -> int:
-        """As far as the rules tell."""
-        return min([self.cars, *(rule.longest_batch for rule in self.rules)])
+    def has_batches(self) -> bool:
+        """Whether there are soft rules, and a setup in which the cars differ."""
+        return bool(self.rule_weights) and any(setup.of_class.any() for setup in self.setups)
 
-    def colour_demand(self) -> Ints:
-        """[plan, colour]."""
-        colours = int(self.colour.max()) + 1
-        return np.array([np.bincount(self.colour, row, colours) for row in self.demand], np.int64)
+    @property
+    def is_in_slots(self) -> Ints:
+        """[class] whether some plan fills a slot with it."""
+        return (self.special == 1) & self.demand.any(axis=0)
+
+    def window_ends(self, option: int) -> range:
+        """Where the option's counted windows end; position 0 is our first car."""
+        return range(*self.ends[:, option].tolist())
+
+    def for_kernels(self) -> "Problem":
+        """Without the Python objects, which numba cannot take."""
+        return self._replace(setups=(), rules=())
 
     def ratios_alone(self) -> "Problem":
-        """The relaxation without the rules. Classes that are then alike merge."""
-        kinds, kind = np.unique(
-            np.column_stack([self.special, self.has]), return_inverse=True, axis=0
-        )
-        demand = [np.bincount(kind.ravel(), row, len(kinds)) for row in self.demand]
-        return self._replace(
+        """The relaxation without the rules. Classes that are then alike merge into one kind."""
+        traits = np.column_stack([self.special, self.has])
+        kinds, kind_of = np.unique(traits, return_inverse=True, axis=0)
+        demand = [np.bincount(kind_of.ravel(), row, len(kinds)) for row in self.demand]
+        return self.for_kernels()._replace(
             has=kinds[:, 1:].astype(np.int8, order="C"),
             special=kinds[:, 0].copy(),
             demand=np.array(demand, np.int64),
-            colour=np.zeros(len(kinds), np.int64),
-            previous_colour=NO_COLOUR,
-            rules=(),
         )
+
+    def with_rule(self, rule: Rule | None) -> "Problem":
+        """With one more rule, if there is one, that is not the instance's own."""
+        return self._replace(rules=(*self.rules, rule)) if rule else self
 
     def with_rules_from(self, weight: float) -> "Problem":
         """The relaxation that keeps the hard rules, and the others that weigh at least so much."""
@@ -69,63 +89,59 @@ class Problem(NamedTuple):
     def with_options(self, chosen: Ints | Sequence[int]) -> "Problem":
         """The relaxation that keeps only the chosen options."""
         places = np.array(chosen, int)
-        fields = ("p", "q", "cap", "option_weight", "has", "previous", "following")
-        kept = self._replace(**{f: getattr(self, f).take(places, axis=-1) for f in fields})
+        kept = self._replace(**{f: getattr(self, f).take(places, axis=-1) for f in _BY_OPTION})
         reach = int(kept.q.max(initial=1)) - 1
         return kept._replace(
             previous=kept.previous[::-1][:reach][::-1].copy(), following=kept.following[:reach]
         )
 
-    def window_ends(self, option: int) -> range:
-        """Where the option's counted windows end; position 0 is our first car."""
-        q = int(self.q[option])
-        return range(
-            max(0, q - 1 - len(self.previous)), self.cars + min(q - 1, len(self.following))
-        )
-
 
 def costly_options(instance: Instance) -> list[int]:
-    """The places of the options that can cost anything: p < q, a weight, and a window that fits."""
-    line = len(instance.previous) + instance.cars + len(instance.following)
+    """The places of the options that can cost anything: p < q, a weight, and a window to count."""
     free = {at for rule in rules_of(instance) for at in rule.free_options}
-    fitting = (at for at, each in enumerate(instance.options) if each.p < each.q <= line)
-    return [at for at in fitting if instance.options[at].weight and at not in free]
+    return [
+        at
+        for at, each in enumerate(instance.options)
+        if each.p < each.q and each.weight and at not in free and window_ends(instance, each)
+    ]
 
 
 def to_problem(instance: Instance, demand: Ints | None = None) -> Problem:
     """Drop the names, and all that cannot matter. A `demand[plan, class]` replaces the plans."""
-    options, cars, paint = instance.options, instance.cars, instance.paint or Paint()
-    line = len(instance.previous) + cars + len(instance.following)
-    colours = {name: at for at, name in enumerate(instance.palette)}
-
-    def flags(cars: Sequence[Sequence[str]]) -> Ints:
-        rows = [[each.name in car for each in options] for car in map(set, cars)]
-        return np.array(rows, np.int8).reshape(len(cars), len(options))
+    options = instance.options
+    ends = [window_ends(instance, each) for each in options]
 
     def vector(values: Iterable[Any]) -> Ints:
         return np.array(list(values), np.int64)
 
+    if demand is None:
+        demand, plan_weight = demand_table(instance), vector(plan.weight for plan in instance.plans)
+    else:
+        plan_weight = np.ones(len(demand), np.int64)
     whole = Problem(
         p=vector(each.p for each in options),
         q=vector(each.q for each in options),
         cap=vector(each.q - each.p if instance.measure == "excess" else 1 for each in options),
+        ends=ends_table(ends),
         option_weight=vector(each.weight for each in options),
-        plan_weight=vector(plan.weight for plan in instance.plans),
-        has=flags([each.options for each in instance.classes]),
+        plan_weight=plan_weight,
+        has=flag_table([each.options for each in instance.classes], options),
         special=vector(each.special for each in instance.classes),
-        demand=vector(list(instance.demands(plan).values()) for plan in instance.plans),
-        previous=flags(instance.previous),
-        following=flags(instance.following),
-        cars=cars,
-        longest_window=max((each.q for each in options if each.q <= line), default=1),
-        colour=vector(colours.get(each.colour or "", 0) for each in instance.classes),
-        previous_colour=colours.get(paint.previous or "", NO_COLOUR),
-        rules=(),
+        demand=demand,
+        previous=flag_table(instance.previous, options),
+        following=flag_table(instance.following, options),
+        cars=instance.cars,
+        longest_window=max((o.q for o, own in zip(options, ends, strict=True) if own), default=1),
+        setups=tuple(setups_of(instance)),
+        rules=tuple(rule for rule in rules_of(instance) if rule.binds(demand)),
     )
-    if demand is not None:
-        whole = whole._replace(demand=demand, plan_weight=np.ones(len(demand), np.int64))
-    binding = tuple(rule for rule in rules_of(instance) if rule.binds(whole))
-    return whole._replace(rules=binding).with_options(costly_options(instance))
+    return whole.with_options(costly_options(instance))
+
+
+def ends_table(ends: Sequence[range]) -> Ints:
+    """As `Problem.ends`, from each option's range of positions that count from 1."""
+    rows = [(each.start - 1, each.stop - 1, each.step) for each in ends]
+    return np.array(rows, np.int64).reshape(-1, 3).T
 
 
 def to_numbers(instance: Instance, sequences: Sequences) -> Ints:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 Sequences = Mapping[str, Sequence[str]]
 
@@ -14,13 +14,50 @@ class ConditionalBound(NamedTuple):
     condition: dict[str, int]  # the most that each heavier level may count
 
 
+# A car that a repair moved, dropped or added. Positions count from 1.
+CarChange = TypedDict(
+    "CarChange", {"vehicle": str | None, "class": str, "from": int | None, "to": int | None}
+)
+
+
+class RunRecord(TypedDict, total=False):
+    """How a solution came about. These are keys of its file, which may hold others too."""
+
+    # What repeats the run. The published protocol adds its parameters.
+    method: str
+    seed: int
+    threads: int
+    time_limit: float | None
+    iterations: int
+    solver: str
+    formulation: str
+    warm_start: str
+    rcsp_version: str
+    # How it went.
+    seconds: float
+    interrupted: bool
+    resized: bool
+    # What a file said of the line when it was saved.
+    measure: str
+    objective_when_saved: int
+    # A repair's arguments and its account.
+    frozen: int
+    pins: list[int]
+    max_moves: int
+    moved: list[CarChange]
+    dropped: list[CarChange]
+    added: list[CarChange]
+    earlier_objective: int | None
+    free_objective: int
+
+
 @dataclass(frozen=True)
 class Solution:
     """Class names by plan and position. A solution read from a file may state nothing more.
 
     `run` holds what repeats the run: method, seed, threads, iterations done and version.
-    `level_bounds` has a lower bound for each level, if there is paint, and `conditional_bounds`
-    higher ones that hold only while the heavier levels are no worse. `vehicles` says which car
+    `level_bounds` has a lower bound for each level, if there is a soft rule. `conditional_bounds`
+    are higher ones that hold only while the heavier levels are no worse. `vehicles` says which car
     stands at each position; without it, each class's cars come in the order that it lists them.
     """
 
@@ -29,7 +66,7 @@ class Solution:
     lower_bound: int | None = None
     proof: str | None = None
     fitness: float | None = None
-    run: dict[str, Any] = field(default_factory=dict)
+    run: RunRecord = field(default_factory=RunRecord)
     level_bounds: dict[str, int] = field(default_factory=dict)
     vehicles: list[str] | None = None
     conditional_bounds: dict[str, ConditionalBound] = field(default_factory=dict)
@@ -50,7 +87,16 @@ class Solution:
     @property
     def is_fill(self) -> bool:
         """Whether the bound holds only for the fills of this very layout."""
-        return self.run.get("method") == "fill" and not self.run.get("resized")
+        return self.run.get("method") == "fill" and not self.is_resized
+
+    @property
+    def is_resized(self) -> bool:
+        """Whether a real fleet order has changed the number of slots."""
+        return bool(self.run.get("resized"))
+
+    def passing_on(self, record: RunRecord) -> RunRecord:
+        """The record of a line that was made from this one: it stays resized if this one is."""
+        return record | {"resized": True} if self.is_resized else record
 
     @property
     def interrupted(self) -> bool:

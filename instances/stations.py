@@ -1,10 +1,9 @@
 """The options as their user named them. A plant's rule may stand behind one option or two."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from instances.instance import Instance, Option
+from instances.records import InstanceData, Option
 
 
 class Station(NamedTuple):
@@ -12,11 +11,11 @@ class Station(NamedTuple):
 
     name: str
     terms: str
-    most: "Option | None"  # such cars have this option
-    least: "Option | None"  # all other cars have this one
+    most: Option | None  # such cars have this option
+    least: Option | None  # all other cars have this one
 
     @property
-    def options(self) -> list["Option"]:
+    def options(self) -> list[Option]:
         """They have the same q and weight, and are all hard or none."""
         return [each for each in (self.most, self.least) if each]
 
@@ -30,7 +29,7 @@ class Station(NamedTuple):
         """Its part of a plan's violations."""
         return sum(by_option[each.name] for each in self.options)
 
-    def such_cars(self, option: "Option", load: int) -> int:
+    def such_cars(self, option: Option, load: int) -> int:
         """In a window with this load of one of its options."""
         return load if option is self.most else option.q - load
 
@@ -39,7 +38,7 @@ class Station(NamedTuple):
         return self.most.name in car if self.most else self.options[0].name not in car
 
 
-def stations(instance: "Instance") -> Iterator[Station]:
+def stations(instance: InstanceData) -> Iterator[Station]:
     """In the order of the options. One that no rule stands behind speaks for itself."""
     named = {each.name: each for each in instance.options}
     limits = {
@@ -55,7 +54,7 @@ def stations(instance: "Instance") -> Iterator[Station]:
             yield Station(option.name, f"{option.p} in {option.q}", option, None)
 
 
-def most_cars_with(instance: "Instance") -> dict[str, int]:
+def most_cars_with(instance: InstanceData) -> dict[str, int]:
     """By option: no plan has more cars with it, the fixed ones included."""
     most = {each.name: 0 for each in instance.options}
     for each in instance.classes:
@@ -68,7 +67,7 @@ def most_cars_with(instance: "Instance") -> dict[str, int]:
 
 
 def by_station(
-    instance: "Instance", violations: Mapping[str, Mapping[str, int]]
+    instance: InstanceData, violations: Mapping[str, Mapping[str, int]]
 ) -> dict[str, dict[str, int]]:
     """The checker's counts by plan and option, under the stations' names."""
     found = list(stations(instance))

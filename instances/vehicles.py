@@ -1,9 +1,10 @@
 """Which vehicle stands where. A sequence names only classes, whose cars are alike."""
 
+from collections import defaultdict, deque
 from collections.abc import Iterable
 
 from instances.instance import Instance
-from instances.solution import Solution
+from instances.solution import Sequences, Solution
 
 
 class Vehicles:
@@ -34,6 +35,32 @@ def vehicles_in_order(instance: Instance, solution: Solution) -> list[str] | Non
         return list(map(Vehicles(instance).spelt, solution.vehicles or ()))
     waiting = {each.name: iter(each.vehicles) for each in instance.classes}
     return [next(waiting[name], "") for name in solution.sequences[instance.plans[0].name]]
+
+
+def vehicles_kept(
+    instance: Instance, earlier: Solution, later: Solution, held: Iterable[int]
+) -> list[str] | None:
+    """The later line's identifiers: the `held` places keep theirs, and each class its order."""
+    if not (vehicles := vehicles_in_order(instance, earlier)):
+        return None
+    sources = source_places(instance, earlier.sequences, later.sequences, held)
+    return [vehicles[place] for place in sources]
+
+
+def source_places(
+    instance: Instance, earlier: Sequences, later: Sequences, held: Iterable[int]
+) -> list[int]:
+    """[place] where its car stood in the earlier line, if equal cars and slots keep their order."""
+    plan, kept = instance.plans[0].name, set(map(int, held))
+    slot_classes = set(instance.special) if len(instance.plans) > 1 else set()
+    before, after = (
+        [None if name in slot_classes else name for name in each[plan]] for each in (earlier, later)
+    )
+    waiting = defaultdict[str | None, deque[int]](deque)
+    for place, car in enumerate(before):
+        if place not in kept:
+            waiting[car].append(place)
+    return [place if place in kept else waiting[car].popleft() for place, car in enumerate(after)]
 
 
 def fits_classes(instance: Instance, solution: Solution) -> bool:

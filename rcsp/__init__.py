@@ -13,8 +13,9 @@ if TYPE_CHECKING:
     from instances.examples import example
     from instances.fleets import extend
     from instances.generator import generate
-    from instances.instance import CarClass, Instance, Option, Paint, Plan
+    from instances.instance import Instance
     from instances.protocol import Protocol
+    from instances.records import CarClass, Option, Paint, Plan
     from instances.solution import Solution
     from rcsp._reading import read, read_solution
     from rcsp._writing import write
@@ -62,7 +63,8 @@ _HOMES = {
     "instances.examples": ["example"],
     "instances.fleets": ["extend"],
     "instances.generator": ["generate"],
-    "instances.instance": ["CarClass", "Instance", "Option", "Paint", "Plan"],
+    "instances.instance": ["Instance"],
+    "instances.records": ["CarClass", "Option", "Paint", "Plan"],
     "validation.arrays": ["Arrays"],
     "instances.protocol": ["Protocol"],
     "instances.solution": ["Solution"],

@@ -7,7 +7,7 @@ from instances.problem import costly_options, to_problem
 from instances.solution import Solution
 from instances.stations import stations
 from rcsp.recourse.robustness import robustness
-from rcsp.report.findings import Findings, Overbooking
+from rcsp.results import Findings, Overbooking
 from rcsp.solver.bounding import find_bound
 from rcsp.solver.levels import level_bounds, level_figures
 from rcsp.solver.parameters import PARAMETERS

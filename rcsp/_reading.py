@@ -10,7 +10,8 @@ from instances.errors import InputError, located, quoted, require_one_of
 from instances.fleets import with_actual_order
 from instances.formats import dispatch
 from instances.formats.plant.day import read_day
-from instances.instance import ACTUAL, Instance
+from instances.instance import Instance
+from instances.records import ACTUAL
 from instances.solution import Solution
 
 Location = str | os.PathLike[str]
@@ -81,7 +82,9 @@ def read_solution(path: Location, instance: Instance, *, changed: bool = False) 
         InputError: If the file cannot be read, or its columns contradict each other.
     """
     solution = dispatch.read_solution(Path(path), instance, notify, changed)
-    if (measure := solution.run.pop("measure", instance.measure)) == instance.measure:
+    record = solution.run.copy()
+    measure, solution = record.pop("measure", instance.measure), replace(solution, run=record)
+    if measure == instance.measure:
         return solution
     notify(f"{path} was made under the measure {quoted(measure)}, so its figures are left aside.")
     return replace(
@@ -96,7 +99,7 @@ def read_solution(path: Location, instance: Instance, *, changed: bool = False) 
 
 def as_filled(instance: Instance, solution: Solution) -> Instance:
     """The instance that a result of `fill` solves; for any other solution, the instance itself."""
-    is_resized = bool(solution.run.get("resized"))
+    is_resized = solution.is_resized
     is_actual = [plan.name for plan in instance.plans] == [ACTUAL]
     if list(solution.sequences) != [ACTUAL] or (is_actual and not is_resized):
         return instance

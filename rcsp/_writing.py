@@ -106,7 +106,7 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
 
 
 def levels_document(instance: Instance, solution: Solution) -> dict[str, dict[str, Any]]:
-    """Each level's figures by its name. Without paint there are none."""
+    """Each level's figures by its name. Without a soft rule there are none."""
     return {
         name: {
             "value": value,

@@ -1,10 +1,10 @@
 """What a model is built with. Pyomo loads only when it is, as bounds and sizes do without."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from instances.instance import Instance
+from instances.windows import fixed_loads, window_ends
 
 Model = Any  # a pyomo ConcreteModel, whose components are known only at run time
 
@@ -18,12 +18,10 @@ class Data:
         self.option = {each.name: each for each in instance.options}
         self.plan = {each.name: each for each in instance.plans}
         self.car = {each.name: each for each in instance.classes}
-        self.painted: dict[str | None, list[str]] = defaultdict(list)
-        for each in instance.classes:
-            self.painted[each.colour].append(each.name)
-        self.previous_colour = instance.paint.previous if instance.paint else None
-        self.place: dict[str | None, int] = {k: at for at, k in enumerate(instance.palette)}
+        self.number = {each.name: at for at, each in enumerate(instance.classes)}
         self.demand = {each.name: each.demand for each in instance.classes if not each.special}
+        self._ends = {j: window_ends(instance, each) for j, each in self.option.items()}
+        self._fixed = {j: fixed_loads(instance, each).tolist() for j, each in self.option.items()}
         self.regular_with, self.special_with = (
             {
                 j: [c.name for c in instance.classes if j in c.options and c.special == special]
@@ -36,23 +34,14 @@ class Data:
         """The variable that says whether plan e has a car of class i at position t."""
         return m.x[i, t] if i in self.demand else m.x_special[i, t, e]
 
-    def colours_along(self, cars: Sequence[str]) -> list[str | None]:
-        """[t] from 0, which has the previous colour."""
-        return [self.previous_colour, *(self.car[each].colour for each in cars)]
-
     def window_ends(self, j: str) -> range:
         """The last position of each window that counts. Ours run from 1 to T."""
-        q, instance = self.option[j].q, self.instance
-        return range(
-            max(1, q - len(instance.previous)), self.cars + min(q - 1, len(instance.following)) + 1
-        )
+        return self._ends[j]
 
     def window(self, j: str, t: int) -> tuple[range, int]:
         """Our positions in the window that ends at `t`, and its fixed cars with the option."""
-        first, instance = t - self.option[j].q + 1, self.instance
-        fixed = instance.previous[first - 1 :] if first < 1 else ()
-        fixed += instance.following[: max(0, t - self.cars)]
-        return range(max(first, 1), min(t, self.cars) + 1), sum(j in car for car in fixed)
+        ours = range(max(t - self.option[j].q + 1, 1), min(t, self.cars) + 1)
+        return ours, self._fixed[j][self._ends[j].index(t)]
 
 
 def add_constraint(model: Model, rule: Callable[..., Any], *sets: Any, name: str = "") -> None:
@@ -66,9 +55,10 @@ def add_constraint(model: Model, rule: Callable[..., Any], *sets: Any, name: str
     model.add_component(name or rule.__name__, pyo.Constraint(*sets, rule=row, doc=rule.__doc__))
 
 
-def add_variable(model: Model, name: str, *sets: Any, doc: str, most: int = 1) -> None:
-    """Add whole numbers from 0 to `most`."""
+def add_variable(model: Model, name: str, *sets: Any, doc: str, most: int = 1) -> Any:
+    """Add whole numbers from 0 to `most`, and return them."""
     import pyomo.environ as pyo
 
     domain = pyo.Binary if most == 1 else pyo.NonNegativeIntegers
     model.add_component(name, pyo.Var(*sets, within=domain, bounds=(0, most), doc=doc))
+    return model.component(name)

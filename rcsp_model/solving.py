@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from instances.errors import InputError, quoted, require_one_of
 from instances.instance import Instance
+from instances.pins import Pins
 from instances.solution import Sequences
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Model
@@ -51,10 +52,14 @@ def solve_edited(model: Model, solver: str, deadline: Deadline, threads: int, se
 
 
 def build_for_proof(
-    instance: Instance, formulation: str, bound: Bound | None, start: Sequences | None
+    instance: Instance,
+    formulation: str,
+    bound: Bound | None,
+    start: Sequences | None,
+    pins: Pins | None = None,
 ) -> Model:
     """A model that nobody will add to, so the strong one may drop mirror images."""
-    model = formulations.build(instance, formulation, bound)
+    model = formulations.build(instance, formulation, bound, pins)
     if formulation == "strong":
         cuts.break_mirror(model, start)
     if start:

@@ -10,14 +10,16 @@ _ROUNDER = 1.5 * 2**_FRACTION_BITS  # adding it leaves the nearest whole number 
 
 
 @primitive(lambda vector: VectorType(32, vector.count, not vector.real))
-def _reread(builder: Any, kinds: Any, vector: Any) -> Any:
+def _reread(builder: Any, given_types: Any, vector: Any) -> Any:
     """The same bits: reals as integers, or integers as reals."""
-    return builder.bitcast(vector, VectorType(32, kinds[0].count, not kinds[0].real).llvm)
+    return builder.bitcast(
+        vector, VectorType(32, given_types[0].count, not given_types[0].real).llvm
+    )
 
 
 @primitive(lambda vector: VectorType(32, vector.count, real=True))
-def _as_reals(builder: Any, kinds: Any, vector: Any) -> Any:
-    return builder.sitofp(vector, VectorType(32, kinds[0].count, real=True).llvm)
+def _as_reals(builder: Any, given_types: Any, vector: Any) -> Any:
+    return builder.sitofp(vector, VectorType(32, given_types[0].count, real=True).llvm)
 
 
 @inline

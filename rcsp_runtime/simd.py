@@ -44,17 +44,17 @@ def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
 
 
 @primitive(_vector_of)
-def load(builder: Any, kinds: Any, array: Any, *indices: Any) -> Any:
+def load(builder: Any, given_types: Any, array: Any, *indices: Any) -> Any:
     """The elements from `array[indices]` onwards."""
-    llvm = _vector_of(kinds[0]).llvm
+    llvm = _vector_of(given_types[0]).llvm
     pointer = builder.bitcast(address(builder, array, indices), llvm.as_pointer())
     return builder.load(pointer, align=1, typ=llvm)
 
 
 @primitive(_as_wide_as)
-def load_like(builder: Any, kinds: Any, array: Any, _: Any, *indices: Any) -> Any:
+def load_like(builder: Any, given_types: Any, array: Any, _: Any, *indices: Any) -> Any:
     """As `load`, with as many elements as the second argument, a vector or a tuple, has."""
-    llvm = _as_wide_as(*kinds).llvm
+    llvm = _as_wide_as(*given_types).llvm
     pointer = builder.bitcast(address(builder, array, indices), llvm.as_pointer())
     return builder.load(pointer, align=1, typ=llvm)
 
@@ -66,9 +66,11 @@ def item(builder: Any, _: Any, array: Any, *indices: Any) -> Any:
 
 
 @primitive(_vector_of)
-def repeat(builder: Any, kinds: Any, array: Any, *indices: Any) -> Any:
+def repeat(builder: Any, given_types: Any, array: Any, *indices: Any) -> Any:
     """`array[indices]` in every element."""
-    return spread(builder, builder.load(address(builder, array, indices)), _vector_of(*kinds).llvm)
+    return spread(
+        builder, builder.load(address(builder, array, indices)), _vector_of(*given_types).llvm
+    )
 
 
 @primitive(lambda *_: types.none)
@@ -79,15 +81,15 @@ def store(builder: Any, _: Any, vector: Any, array: Any, *indices: Any) -> None:
 
 
 @primitive(_integer)
-def width(_: Any, kinds: Any, __: Any) -> Any:
+def width(_: Any, given_types: Any, __: Any) -> Any:
     """How many of this array's elements a vector holds."""
-    return _INDEX(_vector_of(kinds[0]).count)
+    return _INDEX(_vector_of(given_types[0]).count)
 
 
 @primitive(_vector_of)
-def zeros(_: Any, kinds: Any, __: Any) -> Any:
+def zeros(_: Any, given_types: Any, __: Any) -> Any:
     """A vector of this array's type, all 0."""
-    return _vector_of(kinds[0]).llvm(None)
+    return _vector_of(given_types[0]).llvm(None)
 
 
 @primitive(_same)
@@ -173,8 +175,8 @@ def lowest_bit(builder: Any, _: Any, bits: Any) -> Any:
 
 def _reduction(on_integers: str, on_reals: str | None = None) -> Any:
     @primitive(lambda vector: types.float32 if vector.real else types.int64)
-    def reduce(builder: Any, kinds: Any, vector: Any) -> Any:
-        if kinds[0].real:
+    def reduce(builder: Any, given_types: Any, vector: Any) -> Any:
+        if given_types[0].real:
             return _folded(builder, on_reals, vector)
         value = _call(builder, f"vector.reduce.{on_integers}", vector.type.element, vector)
         return builder.sext(value, _INDEX)

@@ -35,23 +35,25 @@ class VectorType(types.Type):
 
 @register_model(VectorType)
 class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: VectorType) -> None:
-        super().__init__(manager, kind, kind.llvm)
+    def __init__(self, manager: Any, numba_type: VectorType) -> None:
+        super().__init__(manager, numba_type, numba_type.llvm)
 
 
 def primitive(result: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
     """Make a kernel function of `emit(builder, types, *values)`; `result(*types)` is its type."""
 
     def define(emit: Callable[..., Any]) -> Any:
-        def typer(_: Any, *kinds: Any) -> Any:
-            packed = types.StarArgTuple.from_types([types.unliteral(kind) for kind in kinds])
+        def typer(_: Any, *given_types: Any) -> Any:
+            packed = types.StarArgTuple.from_types(
+                [types.unliteral(numba_type) for numba_type in given_types]
+            )
 
             def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
                 values = [
-                    context.make_array(kind)(context, builder, value)
-                    if isinstance(kind, types.Array)
+                    context.make_array(numba_type)(context, builder, value)
+                    if isinstance(numba_type, types.Array)
                     else value
-                    for kind, value in zip(
+                    for numba_type, value in zip(
                         packed, cgutils.unpack_tuple(builder, arguments[0]), strict=True
                     )
                 ]
@@ -117,13 +119,18 @@ def _shift_right(builder: Any, value: Any, by: Any) -> Any:
 def _define_operator(function: Any, on_integers: _Emit | None, on_reals: _Emit | None) -> None:
     @infer_global(function)
     class Template(AbstractTemplate):
-        def generic(self, kinds: Any, _: Any) -> Any:
-            vector = next((kind for kind in kinds if isinstance(kind, VectorType)), None)
+        def generic(self, given_types: Any, _: Any) -> Any:
+            vector = next(
+                (numba_type for numba_type in given_types if isinstance(numba_type, VectorType)),
+                None,
+            )
             if vector is None or not (on_reals if vector.real else on_integers):
                 return None
             scalar = (types.Integer, types.Float) if vector.real else types.Integer
-            fits = all(kind == vector or isinstance(kind, scalar) for kind in kinds)
-            return vector(*kinds) if fits else None
+            fits = all(
+                numba_type == vector or isinstance(numba_type, scalar) for numba_type in given_types
+            )
+            return vector(*given_types) if fits else None
 
     def lower(_: Any, builder: Any, signature: Any, values: Any) -> Any:
         result = signature.return_type

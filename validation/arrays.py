@@ -7,8 +7,10 @@ from numpy.typing import ArrayLike
 
 from instances.errors import InputError
 from instances.instance import Instance
+from instances.records import demand_table, flag_table
 from rcsp_runtime.arrays import Ints
 from validation.rules import hard_checks, soft_checks
+from validation.windows import Windows
 
 
 class Arrays:
@@ -17,8 +19,7 @@ class Arrays:
     A solution is an array `rows[plan, position]` of class numbers.
 
     Args:
-        instance: Any instance. Its paint and due positions are not among the arrays, but `count`
-            honours them.
+        instance: Any instance. Its rules are not among the arrays, but `count` honours them.
 
     Attributes:
         p: By option, the cars that its station copes with in a window.
@@ -33,22 +34,13 @@ class Arrays:
     def __init__(self, instance: Instance) -> None:
         options, self._instance = instance.options, instance
 
-        def flags(cars: Any) -> Ints:
-            rows = [[each.name in car for each in options] for car in cars]
-            return _fixed(rows).reshape(len(rows), len(options))
-
         self.p, self.q = _fixed([each.p for each in options]), _fixed([each.q for each in options])
         self.option_weight = _fixed([each.weight for each in options])
         self.plan_weight = _fixed([plan.weight for plan in instance.plans])
-        self.has = flags([each.options for each in instance.classes])
+        self.has = _fixed(flag_table([each.options for each in instance.classes], options))
         self.special = _fixed([each.special for each in instance.classes], bool)
-        self.demand = _fixed([list(instance.demands(plan).values()) for plan in instance.plans])
-        # The fixed cars are classes of their own, behind one without options that opens the sums.
-        self._flags = np.hstack(
-            [self.has.T, flags([(), *instance.previous, *instance.following]).T]
-        ).astype(np.int32)
-        fixed = np.tile(np.arange(len(self.has), self._flags.shape[1]), (len(self.demand), 1))
-        self._before, self._after = np.split(fixed, [1 + len(instance.previous)], axis=1)
+        self.demand = _fixed(demand_table(instance))
+        self._windows = [Windows(instance, each) for each in options]
         self._hard, self._soft = hard_checks(instance), soft_checks(instance)
         self._sorted = np.array([np.repeat(np.arange(len(self.has)), row) for row in self.demand])
 
@@ -72,16 +64,11 @@ class Arrays:
             return None
         if any(each.breaches(rows).any() for each in self._hard):
             return None
-        line, first = np.hstack([self._before, rows, self._after]), self._before.shape[1]
-        costs = (
-            sum(each.rule.weight * each.count(rows) for each in self._soft) + 0 * self.plan_weight
-        )
-        for flags, option in zip(self._flags, self._instance.options, strict=True):
-            so_far, q = flags[line].cumsum(axis=1), option.q
-            ends = so_far[:, max(first, q) : first + rows.shape[1] + q - 1]
-            over = ends - so_far[:, max(first, q) - q :][:, : ends.shape[1]] - option.p
-            charges = np.maximum(over, 0) if self._instance.measure == "excess" else over > 0
-            costs += option.weight * charges.sum(axis=1)
+        costs = np.zeros(len(rows), np.int64)
+        for windows, weight in zip(self._windows, self.option_weight, strict=True):
+            costs += weight * windows.charges(rows).sum(axis=1)
+        for each in self._soft:
+            costs += each.rule.weight * each.count(rows)
         return int(costs @ self.plan_weight)
 
     def sequences(self, rows: ArrayLike) -> dict[str, list[str]]:

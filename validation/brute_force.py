@@ -38,8 +38,8 @@ def sequences_to_try(instance: Instance) -> float:
 
 def cells_of(instance: Instance) -> int:
     """What it takes to count one sequence."""
-    line = len(instance.previous) + instance.cars + len(instance.following)
-    return line * max(1, len(instance.options))
+    length = len(instance.previous) + instance.cars + len(instance.following)
+    return length * max(1, len(instance.options))
 
 
 def best_rows(instance: Instance) -> Ints | None:
@@ -88,10 +88,10 @@ def _count(copies: Iterable[int]) -> int:
 
 def _arrangements(cars: Counter[int]) -> NDArray[np.int16]:
     """Every distinct order of the cars, one to a row."""
-    kinds = np.array(list(+cars), np.int16)
+    classes = np.array(list(+cars), np.int16)
     rows, left = np.zeros((1, 0), np.int16), np.array([list((+cars).values())], np.int8)
     for _ in range(cars.total()):
-        row, kind = np.nonzero(left)
-        rows, left = np.column_stack([rows[row], kinds[kind]]), left[row]
-        left[np.arange(len(left)), kind] -= 1
+        row, chosen = np.nonzero(left)
+        rows, left = np.column_stack([rows[row], classes[chosen]]), left[row]
+        left[np.arange(len(left)), chosen] -= 1
     return rows

@@ -13,11 +13,12 @@ from instances.errors import InputError, counted, listed, quoted
 from instances.instance import Instance
 from instances.protocol import Protocol, require_fitness_settings
 from instances.rules import soft_rules
+from instances.setups import paint_of
 from instances.solution import Sequences, Solution, plain_sequences
 from instances.vehicles import Vehicles
-from validation.colours import is_change
 from validation.rules import hard_checks, soft_checks
-from validation.windows import charges
+from validation.setups import is_change
+from validation.windows import Windows
 
 
 @dataclass(frozen=True)
@@ -63,14 +64,17 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     rows = class_numbers(instance, [by_plan[plan.name] for plan in instance.plans])
     if problems := tuple(each for rule in hard_checks(instance) for each in rule.explain(rows)):
         return Check(problems)
-    counts = [charges(instance, option, rows).sum(axis=1).tolist() for option in instance.options]
+    counts = [
+        Windows(instance, option).charges(rows).sum(axis=1).tolist() for option in instance.options
+    ]
     violations = {
         plan.name: {
             option.name: row[at] for option, row in zip(instance.options, counts, strict=True)
         }
         for at, plan in enumerate(instance.plans)
     }
-    changes = is_change(instance, rows).sum(axis=1).tolist() if instance.paint else []
+    paint = paint_of(instance)
+    changes = is_change(paint, rows).sum(axis=1).tolist() if paint else []
     by_rule = {
         each.rule.words: dict(zip(violations, each.count(rows).tolist(), strict=True))
         for each in soft_checks(instance)
@@ -106,7 +110,8 @@ def changed_orders(instance: Instance, solution: Sequences | Solution) -> tuple[
         "Ordered, but not in the sequence": [car for car in known.class_of if car not in placed],
     }
     found = [f"{what}: {listed(cars)}." for what, cars in changes.items() if cars]
-    found += ["If the orders have changed, use rcsp repair."] * bool(found)
+    if found:
+        found.append("If the orders have changed, use rcsp repair.")
     positions: dict[str, list[int]] = {}
     for position, car in enumerate(map(known.spelt, stated or ()), start=1):
         positions.setdefault(car, []).append(position)
@@ -130,7 +135,7 @@ def row_costs(instance: Instance, rows: NDArray[Any], least: int = 1) -> NDArray
     """[row] what it costs in all that has at least this weight, feasible or not."""
     costs = np.zeros(len(rows), np.int64)
     for option in (each for each in instance.options if each.weight >= least):
-        costs += option.weight * charges(instance, option, rows).sum(axis=1)
+        costs += option.weight * Windows(instance, option).charges(rows).sum(axis=1)
     counting = (each for each in soft_checks(instance) if each.rule.weight >= least)
     return costs + sum(each.rule.weight * each.count(rows) for each in counting)
 

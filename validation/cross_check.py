@@ -23,7 +23,7 @@ from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.units import unit_names
 from validation import brute_force
 from validation.checker import check
-from validation.rules import kind_of
+from validation.rules import check_type
 
 _PAIRS = list(product(solving.SOLVERS, formulations.FORMULATIONS))
 _HEURISTICS = ("grasp", "vns", "aco")
@@ -96,7 +96,7 @@ def random_cases(count: int, seed: int) -> list[Case]:
             following=neighbours(),
         )
         for name in unit_names("instances.rules"):
-            drawn = kind_of(name).drawn(drawn, rng) if rng.random() < 1 / 3 else drawn
+            drawn = check_type(name).drawn(drawn, rng) if rng.random() < 1 / 3 else drawn
         return Case(drawn)
 
     return list(islice(filter(_has_solution, iter(case, None)), count))

@@ -1,41 +1,48 @@
-"""The checker's count of one option's windows. Rows hold class numbers."""
+"""The checker's count of one option's windows. Rows hold class numbers.
+
+A window is q positions in a row. It counts if each of them holds a car, be it a previous one, one
+of ours or a following one, and at least one holds one of ours.
+"""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.instance import Instance, Option
+from instances.instance import Instance
+from instances.records import Option
 
 
-def loads(instance: Instance, option: Option, rows: NDArray[Any]) -> tuple[range, NDArray[Any]]:
-    """Each counted window's last position (from 1), and [row, window] its cars with the option."""
-    has = np.array([option.name in each.options for each in instance.classes])
-    before, after = (
-        np.tile(np.array([option.name in car for car in cars], bool), (len(rows), 1))
-        for cars in (instance.previous, instance.following)
-    )
-    so_far = np.pad(np.hstack([before, has[rows], after]).cumsum(axis=1), ((0, 0), (1, 0)))
-    ahead, cars = before.shape[1], rows.shape[1]
-    positions = range(max(option.q - ahead, 1), cars + min(option.q - 1, after.shape[1]) + 1)
-    ends = np.array(positions, int) + ahead
-    return positions, so_far[:, ends] - so_far[:, ends - option.q]
+class Windows:
+    """Those that count for one option. `ends` has the last position of each, from 1."""
 
+    def __init__(self, instance: Instance, option: Option) -> None:
+        self._option, self._is_excess = option, instance.measure == "excess"
+        self._has = np.array([option.name in each.options for each in instance.classes])
+        self._before, self._after = (
+            np.array([option.name in car for car in cars], bool)
+            for cars in (instance.previous, instance.following)
+        )
+        last = instance.cars + min(option.q - 1, len(self._after))
+        self.ends = np.arange(max(option.q - len(self._before), 1), last + 1)
 
-def charges(instance: Instance, option: Option, rows: NDArray[Any]) -> NDArray[Any]:
-    """[row, window] what each counted window is charged, before weights."""
-    excess = np.maximum(loads(instance, option, rows)[1] - option.p, 0)
-    return excess if instance.measure == "excess" else np.minimum(excess, 1)
+    def loads(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """[row, window] its cars with the option."""
+        ahead, cars = len(self._before), rows.shape[1]
+        flags = np.zeros((len(rows), 1 + ahead + cars + len(self._after)), np.int32)
+        flags[:, 1 : 1 + ahead], flags[:, 1 + ahead + cars :] = self._before, self._after
+        flags[:, 1 + ahead : 1 + ahead + cars] = self._has[rows]
+        so_far = flags.cumsum(axis=1)
+        return so_far[:, ahead + self.ends] - so_far[:, ahead + self.ends - self._option.q]
 
+    def charges(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """[row, window] what it is charged, before weights."""
+        excess = np.maximum(self.loads(rows) - self._option.p, 0)
+        return excess if self._is_excess else np.minimum(excess, 1)
 
-def in_overloaded_window(instance: Instance, option: Option, rows: NDArray[Any]) -> NDArray[Any]:
-    """[row, position] whether the car has the option, and stands in a window with too many."""
-    ends, cars = loads(instance, option, rows)
-    overloads = np.pad((cars > option.p).cumsum(axis=1), ((0, 0), (1, 0)))
-    first = np.arange(1, rows.shape[1] + 1) - ends.start
-    holding = (
-        overloads[:, (first + option.q).clip(0, len(ends))] - overloads[:, first.clip(0, len(ends))]
-    )
-    return np.array([option.name in each.options for each in instance.classes])[rows] & (
-        holding > 0
-    )
+    def overloading(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """[row, position] whether the car has the option, and stands in a window with too many."""
+        so_far = np.pad((self.loads(rows) > self._option.p).cumsum(axis=1), ((0, 0), (1, 0)))
+        positions = np.arange(1, rows.shape[1] + 1)
+        first, stop = self.ends.searchsorted([positions, positions + self._option.q])
+        return self._has[rows] & (so_far[:, stop] > so_far[:, first])

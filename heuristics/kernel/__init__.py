@@ -1,1 +1,4 @@
-"""What every search runs on: the line's forms, evaluation, moves and the walker."""
+"""The compiled local search: moves, the arrays that price them, and the steps that try them.
+
+Read `move.py` first, then `state.py`, and then `plain_step.py`, which uses the rest.
+"""

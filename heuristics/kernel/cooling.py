@@ -1,4 +1,9 @@
-"""How much worse a move may be, from the start of a search to its end. Weights set the scale."""
+"""How much worse a move may be, from the start of a search to its end. Weights set the scale.
+
+With W the plans' weights together, and w_max and w_min the heaviest and the lightest weight in the
+lightest tier, the temperature falls geometrically from about 0.2 W w_max to about 0.09 W w_min. It
+lingers where a setup's batches take shape. Heavier tiers are settled before, and stay frozen.
+"""
 
 from typing import NamedTuple
 
@@ -11,9 +16,9 @@ from rcsp_runtime.arrays import Ints
 HOT, WARM = 0.0, 0.3  # where on the way from 0 to 1 a search begins; a warm one keeps its shape
 
 # Temperatures, in units of the cost of one violation in all plans together. Below 0.12 no move may
-# add one, and a single plan does best with a long walk on that plateau.
+# add one, and a single plan does best with a long time on that plateau.
 _HOT_WITHOUT_FILLS, _HOT_WITH_FILLS, _COLD = 0.128, 0.2, 0.09
-_COLOURS, _BELOW_COLOURS = (0.22, 0.07), (0.5, 0.08)  # hot and cold, by the tier being settled
+_WITH_RULES, _BELOW_RULES = (0.22, 0.07), (0.5, 0.08)  # hot and cold, by the tier being settled
 _COLD_IN_ONE_PLAN = 0.25  # with fills, the last gains are single violations of single plans
 _FILL_SHARE, _FILL_SHARE_WITH_RULES = 0.2, 0.1  # of the layout's temperature
 # Where batches take shape: how far on the way, and the temperature in units of a rule's usual cost.
@@ -38,7 +43,7 @@ def temperatures(problem: Problem, progress: np.ndarray) -> list[Temperature]:
     lightest_tier = weights[weights < min(tier_starts(weights)[:-1], default=np.inf)]
     hot, cold = _HOT_WITHOUT_FILLS, _COLD
     if problem.rule_weights:
-        hot, cold = _COLOURS if max(problem.rule_weights) in lightest_tier else _BELOW_COLOURS
+        hot, cold = _WITH_RULES if max(problem.rule_weights) in lightest_tier else _BELOW_RULES
     hot, cold = hot * plans.sum(), cold * plans.sum()
     if len(plans) > 1 and problem.demand[0] @ problem.special:
         hot = max(hot, _HOT_WITH_FILLS * plans.sum())

@@ -1,139 +1,125 @@
-"""Evaluates and applies moves on a `CountLine`: lane by lane, a vector of partners at a time."""
+"""What one move adds in one row of running counts: an element for each of 16 windows.
 
-from heuristics.kernel.count_line import CountLine
-from heuristics.kernel.rows import reflect
+This suits long windows, and moves of which most have been ruled out before. The formulas for a swap
+and an inversion are those of `sift_deltas.py`, with the vector running over k.
+
+An exchange replaces the windows that cross an old cut by those that cross a new one. The new loads
+are differences of the counts N as they would be after the move. Where the piece that now begins at
+the index a comes to begin at b, and n cars with the option then stand before it,
+
+    N[i] = n + B[i - b + a] - B[a]      for each index i in that piece.
+"""
+
+from heuristics.kernel.counts import RunningCounts, flag, row_charge
+from heuristics.kernel.move import INVERSION, SWAP, Move, new_cuts, old_cuts
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import (
-    as_bits,
-    count_bits,
-    item,
-    load,
-    ramp,
-    repeat,
-    store,
-    total,
-    widened,
-    width,
-    within,
-    zeros,
-)
+from rcsp_runtime.simd import item, load_like, mirrored, ramp, total, where
 from rcsp_runtime.vectors import Vector
 
-
-@inline
-def charge(line: CountLine, lane: int, cars: Vector) -> Vector:
-    """What windows with this many cars cost, plus p, which cancels in a difference."""
-    return min(max(cars, item(line.p, lane)), item(line.ceiling, lane))
+_WINDOWS = 16
+_LIKE = (0,) * _WINDOWS  # a tuple's length is known when compiling, and sets that of a vector
 
 
 @inline
-def _loads(line: CountLine, lane: int, end: int) -> Vector:
-    """The cars with the option in each of the windows that end from `end` on."""
-    return load(line.before, lane, end + 1) - load(line.before, lane, end + 1 - item(line.q, lane))
+def row_delta(counts: RunningCounts, row: int, move: Move) -> int:
+    """What the move adds, before the row's weight."""
+    if move.operator == SWAP:
+        return _swap(counts, row, move.first, move.tail)
+    if move.operator == INVERSION:
+        return _inversion(counts, row, move.first, move.stop)
+    return _exchange(counts, row, move)
 
 
 @inline
-def flag(line: CountLine, lane: int, index: int) -> int:
-    """Whether the car has the lane's option."""
-    return (item(line.before, lane, index + 1) - item(line.before, lane, index)) & 1
+def _counts(counts: RunningCounts, row: int, index: int) -> Vector:
+    return load_like(counts.before, _LIKE, row, index)
 
 
 @inline
-def _first(line: CountLine, count: int) -> Vector:
-    """A mask of the first `count` elements."""
-    return ramp(zeros(line.before)) < min(count, width(line.before))
+def _counts_down(counts: RunningCounts, row: int, index: int) -> Vector:
+    return mirrored(_counts(counts, row, index + 1 - _WINDOWS))
 
 
 @inline
-def recount(line: CountLine, start: int, stop: int) -> int:
-    """The cost of all lanes, counted afresh."""
-    cost = 0
-    for lane in range(len(line.q)):
-        last, violations = stop + line.q[lane] - 1, 0
-        for end in range(start, last, width(line.before)):
-            charges = charge(line, lane, _loads(line, lane, end)) - line.p[lane]
-            violations += total(widened(charges & _first(line, last - end)))
-        cost += violations * line.weight[lane]
-    return cost
+def _sum_of_first(vector: Vector, count: int) -> int:
+    return total(vector & (ramp(vector) < min(count, _WINDOWS)))
 
 
 @inline
-def given_away(line: CountLine, lane: int, here: int, there: int) -> Vector:
-    """1, 0 or -1: the flag of the car `here`, less that of each partner."""
-    before = line.before
-    return flag(line, lane, here) - (load(before, lane, there + 1) - load(before, lane, there))
+def _swap(counts: RunningCounts, row: int, here: int, there: int) -> int:
+    """Only the windows that hold one of the two cars change."""
+    gained = flag(counts, row, there) - flag(counts, row, here)
+    q, change = item(counts.q, row), 0
+    windows, done = min(q, there - here) if gained else 0, 0
+    while done < windows:
+        end, begin = here + 1 + done, there + 1 - windows + done
+        left = _counts(counts, row, end) - _counts(counts, row, end - q)
+        right = _counts(counts, row, begin + q) - _counts(counts, row, begin)
+        added = row_charge(counts, row, left + gained) - row_charge(counts, row, left)
+        added += row_charge(counts, row, right - gained) - row_charge(counts, row, right)
+        change += _sum_of_first(added, windows - done)
+        done += _WINDOWS
+    return change
 
 
 @inline
-def lane_swaps(line: CountLine, lane: int, here: int, there: int, moved: Vector) -> Vector:
-    """What each swap adds in one lane, before its weight."""
-    before, q = line.before, item(line.q, lane)
-    if there - here >= q:
-        return _distant_swaps(line, lane, here, there) & (moved != 0)
-    apart, windows = ramp(moved) + min(there - here, q), zeros(before)
-    for ahead in range(q):
-        # A window that holds both cars does not change.
-        old = repeat(before, lane, here + ahead + 1) - repeat(before, lane, here + ahead + 1 - q)
-        added = charge(line, lane, old - moved) - charge(line, lane, old)
-        windows += added & (apart > ahead)
-        old = _loads(line, lane, there + ahead)
-        added = charge(line, lane, old + moved) - charge(line, lane, old)
-        windows += added & (apart >= q - ahead)
-    return windows
+def _inversion(counts: RunningCounts, row: int, first: int, stop: int) -> int:
+    """Only the windows that cross one of the two cuts change."""
+    both = item(counts.before, row, first) + item(counts.before, row, stop)
+    q, change = item(counts.q, row), 0
+    windows, done = min(q, stop - first) - 1, 0
+    while done < windows:
+        end, begin = first + 1 + done, stop - windows + done
+        before, after = _counts(counts, row, end - q), _counts(counts, row, begin + q)
+        new_left = both - _counts_down(counts, row, first + stop - end) - before
+        new_right = after - both + _counts_down(counts, row, first + stop - begin)
+        added = row_charge(counts, row, new_left) + row_charge(counts, row, new_right)
+        added -= row_charge(counts, row, _counts(counts, row, end) - before)
+        added -= row_charge(counts, row, after - _counts(counts, row, begin))
+        change += _sum_of_first(added, windows - done)
+        done += _WINDOWS
+    return change
 
 
 @inline
-def _distant_swaps(line: CountLine, lane: int, here: int, there: int) -> Vector:
-    """With no window in common, count those on each side whose cost follows their load."""
-    p, q, has = item(line.p, lane), item(line.q, lane), flag(line, lane, here)
-    cap, theirs, mine = item(line.ceiling, lane) - p, zeros(line.before), 0
-    for ahead in range(q):
-        theirs -= within(_loads(line, lane, there + ahead), p + 1 - has, cap)
-    for ahead in range(0, q, width(line.before)):
-        following = within(_loads(line, lane, here + ahead), p + has, cap)
-        mine += count_bits(as_bits(following & _first(line, q - ahead)))
-    return theirs - mine if has else mine - theirs
+def _exchange(counts: RunningCounts, row: int, move: Move) -> int:
+    """A window that crosses several cuts is taken at the first. An `end` is just past a window."""
+    q, p, change = item(counts.q, row), item(counts.p, row), 0
+    old, new = old_cuts(move), new_cuts(move)
+    old_end = new_end = 0
+    for cut in range(len(old)):
+        new_end, old_end = max(new_end, new[cut] + 1), max(old_end, old[cut] + 1)
+        while new_end < new[cut] + q:
+            windows = new[cut] + q - new_end
+            loads = _counts_after(counts, row, move, new_end)
+            loads -= _counts_after(counts, row, move, new_end - q)
+            change += _sum_of_first(row_charge(counts, row, loads) - p, windows)
+            new_end += min(windows, _WINDOWS)
+        while old_end < old[cut] + q:
+            windows = old[cut] + q - old_end
+            loads = _counts(counts, row, old_end) - _counts(counts, row, old_end - q)
+            change -= _sum_of_first(row_charge(counts, row, loads) - p, windows)
+            old_end += min(windows, _WINDOWS)
+    return change
 
 
 @inline
-def apply_swap(line: CountLine, here: int, there: int) -> None:
-    """Swap two cars in every plan."""
-    for lane in range(len(line.q)):
-        exchange(line, lane, here, there)
+def _counts_after(counts: RunningCounts, row: int, move: Move, index: int) -> Vector:
+    """N from `index` on. Each piece in turn overwrites the elements from its beginning on."""
+    _, first, inner, tail, stop = move
+    unmoved = moved = _counts(counts, row, index)
+    begin, cars_before = first, item(counts.before, row, first)
+    for origin, end in ((tail, stop), (inner, tail), (first, inner)):
+        if begin < index + _WINDOWS and index < begin + end - origin:
+            offset = cars_before - item(counts.before, row, origin)
+            own = _counts(counts, row, index - begin + origin) + offset
+            moved = where(_from_mark_on(moved, index, begin), own, moved)
+        begin += end - origin
+        cars_before += item(counts.before, row, end) - item(counts.before, row, origin)
+    return where(_from_mark_on(moved, index, stop), unmoved, moved)
 
 
 @inline
-def exchange(line: CountLine, lane: int, here: int, there: int) -> None:
-    """Swap two cars in one lane."""
-    gained = flag(line, lane, there) - flag(line, lane, here)
-    if gained:
-        for index in range(here + 1, there + 1, width(line.before)):
-            step = _first(line, there + 1 - index) & gained
-            store(load(line.before, lane, index) + step, line.before, lane, index)
-
-
-@inline
-def lane_inversions(line: CountLine, lane: int, here: int, there: int) -> Vector:
-    """What each inversion adds in one lane, before its weight."""
-    before, q = line.before, item(line.q, lane)
-    both = repeat(before, lane, here) + load(before, lane, there)
-    length, windows = ramp(both) + min(there - here, q), zeros(before)
-    for past in range(1, q):  # cars of the window that lie past the cut
-        # A window that holds the whole segment does not change.
-        first = repeat(before, lane, here + past - q)
-        old = charge(line, lane, repeat(before, lane, here + past) - first)
-        new = charge(line, lane, both - load(before, lane, there - past) - first)
-        windows += (new - old) & (length > past)
-        last = load(before, lane, there + past)
-        old = charge(line, lane, last - load(before, lane, there + past - q))
-        new = charge(line, lane, last - both + repeat(before, lane, here + q - past))
-        windows += (new - old) & (length > q - past)
-    return windows
-
-
-@inline
-def apply_inversion(line: CountLine, start: int, stop: int) -> None:
-    """Reverse the cars from `start` to just before `stop` in every plan."""
-    for lane in range(len(line.q)):
-        both = item(line.before, lane, start) + item(line.before, lane, stop)
-        reflect(line.before, lane, start + 1, stop, -1, both)
+def _from_mark_on(like: Vector, index: int, mark: int) -> Vector:
+    """A mask of the indices from `index` on that are `mark` or more."""
+    return ramp(like) >= min(max(mark - index, 0), _WINDOWS)

@@ -1,77 +1,116 @@
-"""One move of the layout, and what it does to a row."""
+"""The moves of the layout, and what they do to a padded row.
+
+Every move cuts the cars from the index `first` to just before `stop` into three pieces:
+
+        first       inner               tail        stop
+    ... |   head    |       inner       |   tail    | ...
+
+A swap or an exchange lets head and tail change places. In a swap each of them is one car. In an
+exchange they have any lengths, and if one is empty, the other is shifted along the line. An
+inversion has neither, and reverses the inner piece.
+
+So a move parts the line at no more than four cuts, and joins it again at no more than four. What
+lies between the cuts keeps its neighbours, which is why a move can be priced at its cuts alone.
+"""
 
 from typing import NamedTuple
 
-from heuristics.kernel.rows import reverse
+from heuristics.kernel.padding import reverse
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import inline
 
-SWAP, INVERSION, SHIFT = range(3)
+SWAP, INVERSION, EXCHANGE = range(3)
+EVERY_PLAN = -1  # in place of a plan's number: the move is one of the layout
+NEVER = 2**60  # the delta of a move that is not worth making
+
+Span = tuple[int, int]  # a first index, and the one after the last
 
 
 class Move(NamedTuple):
-    """It changes the cars from `first` to just before `stop`.
+    """The indices at which its pieces begin, and the one after the last piece."""
 
-    A swap exchanges the outer two, and an inversion reverses them all. In a shift, the cars before
-    `middle` change places with the rest.
-    """
-
-    kind: int
+    operator: int
     first: int
-    middle: int
+    inner: int
+    tail: int
     stop: int
 
 
-class Fan(NamedTuple):
-    """The moves between one car and a vector of partners from `there` on.
+class MoveGroup(NamedTuple):
+    """The moves between the block at `here` and each of a vector of partners from `there` on.
 
-    A swap's partner is a car, and that of the other moves a cut. A shift takes `cars` cars along,
-    and only its partners may lie before `here`.
+    A partner is the index at which the other block begins, or at which an inversion stops. Only in
+    an exchange may it lie before `here`.
     """
 
-    kind: int
+    operator: int
     here: int
-    cars: int
+    cars: int  # in the block at `here`
     there: int
+    partner_cars: int  # in a partner's block
 
 
 @inline
-def member(fan: Fan, offset: int) -> Move:
-    """The move with this partner."""
-    kind, here, cars, partner = fan.kind, fan.here, fan.cars, fan.there + offset
-    if kind == SHIFT:
-        middle = here + cars * (partner > here)
-        return Move(SHIFT, min(here, partner), middle, max(partner, here + cars))
-    return Move(kind, here, here, partner + (kind == SWAP))
+def bears_on(plan: int, other: int) -> bool:
+    """Whether a move in one plan matters to the other. Either may be `EVERY_PLAN`."""
+    return plan == other or min(plan, other) == EVERY_PLAN
 
 
 @inline
-def source(move: Move, index: int) -> int:
-    """Where the car stands now that the move would put at `index`."""
-    kind, first, middle, stop = move
-    if not first <= index < stop:
-        return index
-    if kind == SHIFT:
-        onward = index + middle - first
-        return onward if onward < stop else onward - (stop - first)
-    if kind == SWAP and first < index < stop - 1:
-        return index
-    return first + stop - 1 - index
+def swap_of(one: int, other: int) -> Move:
+    """The swap of the cars at two indices, the lower first."""
+    return Move(SWAP, one, one + 1, other, other + 1)
+
+
+@inline
+def member(group: MoveGroup, offset: int) -> Move:
+    """The move with the partner `there + offset`."""
+    operator, here, cars, partner = group.operator, group.here, group.cars, group.there + offset
+    if operator == INVERSION:
+        return Move(INVERSION, here, here, partner, partner)
+    if operator == EXCHANGE and partner < here:
+        return Move(EXCHANGE, partner, partner + group.partner_cars, here, here + cars)
+    return Move(operator, here, here + cars, partner, partner + group.partner_cars)
 
 
 @inline
 def old_cuts(move: Move) -> tuple[int, int, int, int]:
     """The indices before which the move parts the line, in order. Some may repeat."""
-    kind, first, middle, stop = move
-    if kind == SWAP:
-        return first, first + 1, stop - 1, stop
-    return (first, middle, stop, stop) if kind == SHIFT else (first, stop, stop, stop)
+    return move.first, move.inner, move.tail, move.stop
 
 
 @inline
 def new_cuts(move: Move) -> tuple[int, int, int, int]:
     """The indices before which the move joins the line again."""
-    return old_cuts(Move(move.kind, move.first, move.first + move.stop - move.middle, move.stop))
+    _, first, inner, tail, stop = move
+    return first, first + stop - tail, stop - (inner - first), stop
+
+
+@inline
+def source(move: Move, index: int) -> int:
+    """Where the car stands now that the move would put at `index`."""
+    first, new_inner, new_head, stop = new_cuts(move)
+    if not first <= index < stop:
+        return index
+    if move.operator == INVERSION:
+        return first + stop - 1 - index
+    if index < new_inner:
+        return index - first + move.tail
+    return index - new_inner + move.inner if index < new_head else index - new_head + first
+
+
+@inline
+def keeps_inner(move: Move) -> bool:
+    """Whether the cars of the inner piece keep their positions."""
+    return move.operator != INVERSION and move.inner - move.first == move.stop - move.tail
+
+
+@inline
+def changed_spans(move: Move) -> tuple[Span, Span]:
+    """The indices that get another car. The second span may be empty."""
+    if keeps_inner(move):
+        return (move.first, move.inner), (move.tail, move.stop)
+    return (move.first, move.stop), (move.stop, move.stop)
 
 
 @inline
@@ -83,12 +122,12 @@ def rearrange(rows: Ints, move: Move) -> None:
 
 @inline
 def rearrange_row(rows: Ints, row: int, move: Move) -> None:
-    """Apply the move to one row."""
-    kind, first, middle, stop = move
-    if kind == SWAP:
-        rows[row, first], rows[row, stop - 1] = rows[row, stop - 1], rows[row, first]
+    """Apply the move to one row. An exchange reverses each piece, and then all three as one."""
+    operator, first, inner, tail, stop = move
+    if operator == SWAP:
+        rows[row, first], rows[row, tail] = rows[row, tail], rows[row, first]
         return
-    if kind == SHIFT:
-        reverse(rows, row, first, middle)
-        reverse(rows, row, middle, stop)
+    if operator == EXCHANGE:
+        for begin, end in ((first, inner), (inner, tail), (tail, stop)):
+            reverse(rows, row, begin, end)
     reverse(rows, row, first, stop)

@@ -1,4 +1,7 @@
-"""The paper's three operators, in place on one row. Positions count from 0."""
+"""The paper's three operators, in place on one row. Positions count from 0.
+
+They serve the published protocol and the shaking of VNS. `move.py` has the annealer's own.
+"""
 
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import kernel

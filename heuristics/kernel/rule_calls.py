@@ -1,25 +1,25 @@
 """How kernels ask the rules. A rule's arrays are a named tuple, with those methods that it needs.
 
-Each method takes the `Cars` first. `plan` is `EVERY_PLAN` for a move of the layout, or a plan's
-number for the same move in that plan alone. Costs are with all weights; breaches have none.
+Each method takes the `PaddedLine` first. `plan` is `EVERY_PLAN` for a move of the layout, or a
+plan's number for the same move in that plan alone. Costs are with all weights; breaches have none.
+Each call below adds up what all the rules of a `Group` answer.
 """
 
-from typing import Any, NamedTuple
-
+from heuristics.kernel.move import NEVER
 from rcsp_runtime.dispatch import summed
 
-
-class Rules(NamedTuple):
-    """All rules are always there, so that one compiled kernel serves any mix of them."""
-
-    active: int  # a bit for each; the others cost one test of it
-    arrays: tuple[Any, ...]
-
-
-cost = summed("cost")  # (cars): what a soft rule costs
-cost_delta = summed("cost_delta")  # (cars, move, plan): what a move adds to that
-fan_deltas = summed("fan_deltas", initial=True)  # (cars, fan, plan): if all plans were like it
-breaches = summed("breaches")  # (cars): how far a hard rule is broken
-breach_delta = summed("breach_delta")  # (cars, move, plan): what a move adds to that, or NEVER
-apply = summed("apply")  # (cars, move, plan): follow a move in arrays of its own
-greedy = summed("greedy")  # (cars, index, added): raise added[class] for a car put at the end
+# (line): what a soft rule costs.
+cost = summed("cost")
+# (line, move, plan): what a move adds to that.
+cost_delta = summed("cost_delta")
+# (line, group, plan): a vector with an estimate of that for each move, if all plans were like this.
+sift_deltas = summed("sift_deltas", initial=True)
+# (line): how far a hard rule is broken.
+breaches = summed("breaches")
+# (line, move, plan): what a move adds to that. NEVER bars it, and will do for any breach as long as
+# the line `stays_feasible`.
+breach_delta = summed("breach_delta", until=NEVER // 2)
+# (line, move, plan): follow a move in arrays of its own. The line has not moved yet.
+apply = summed("apply")
+# (line, index, added): raise added[class] by what it costs to put such a car at the line's end.
+greedy = summed("greedy")

@@ -1,31 +1,55 @@
-"""The kernel of the local search, for every kind of line."""
+"""The loop of the local search. A sweep is two steps of the layout a car, and three refills a slot.
 
-from heuristics.kernel import lines, moves, ruled_moves
-from heuristics.kernel.lines import Line
-from heuristics.kernel.ruled_line import RuledLine
-from heuristics.kernel.walk import BEST, COST, SAVED_AT, STEP, Walk, save_best
-from rcsp_runtime.compiled import kernel
+It is compiled once for lines with rules, and once for those without, whose steps are quicker.
+"""
+
+from heuristics.kernel import plain_step, refill_step, ruled_step
+from heuristics.kernel.plain_evaluator import PlainEvaluator
+from heuristics.kernel.refill_step import Evaluator, of_evaluator
+from heuristics.kernel.ruled_evaluator import RuledEvaluator
+from heuristics.kernel.state import BEST, COST, SAVED_AT, STEP, ChainState, save_best
+from rcsp_runtime.chance import draw
+from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.dispatch import by_type
 
-_step = by_type(lambda kind: ruled_moves.step if kind is RuledLine else moves.step)
+
+@inline
+def _plain_turn(evaluator: PlainEvaluator, state: ChainState, turn: int) -> None:
+    if turn < state.layout_steps:
+        plain_step.step(evaluator, state, turn)
+    else:
+        refill_step.step(evaluator, state, turn)
+
+
+@inline
+def _ruled_turn(evaluator: RuledEvaluator, state: ChainState, turn: int) -> None:
+    choices = draw(state.chance)
+    if turn < state.layout_steps:
+        ruled_step.step(evaluator, state, turn, choices)
+    else:
+        refill_step.step(evaluator, state, turn)
+
+
+_take_turn = by_type({PlainEvaluator: _plain_turn, RuledEvaluator: _ruled_turn}.__getitem__)
+_recount = of_evaluator("recount")
 
 
 @kernel
-def recount(line: Line, walk: Walk) -> int:
+def recount(evaluator: Evaluator, state: ChainState) -> int:
     """The objective, counted afresh."""
-    return lines.recount(line, walk.start, walk.stop)
+    return _recount(evaluator, state.start, state.stop)
 
 
 @kernel
-def advance(line: Line, walk: Walk, steps: int, goal: int) -> None:
+def advance(evaluator: Evaluator, state: ChainState, steps: int, goal: int) -> None:
     """Take `steps` steps, or fewer on reaching `goal`. Cutting them into calls has no effect."""
-    totals, sweep = walk.totals, 2 * walk.swaps + walk.refills
+    totals, sweep = state.totals, state.layout_steps + state.refill_steps
     turn = totals[STEP] % sweep
     for _ in range(steps):
         if totals[BEST] <= goal:
             return
-        _step(line, walk, turn)
+        _take_turn(evaluator, state, turn)
         totals[STEP] += 1
-        if totals[COST] < totals[BEST] and totals[STEP] - totals[SAVED_AT] >= walk.save_gap:
-            save_best(walk)
+        if totals[COST] < totals[BEST] and totals[STEP] - totals[SAVED_AT] >= state.save_gap:
+            save_best(state)
         turn = turn + 1 if turn + 1 < sweep else 0

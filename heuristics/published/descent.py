@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from heuristics.kernel.candidate import Candidate
+from heuristics.kernel.state import Candidate
 from heuristics.published import sampled_fitness
 from heuristics.published.sampled_fitness import SEED, Descent
 from heuristics.published.sampling import Sampler, best_fills, new_sampler

@@ -1,13 +1,23 @@
-"""The paper's fitness (21) and its first-improvement descent, as kernels."""
+"""The paper's fitness (21) and its first-improvement descent, as kernels.
+
+    fitness = theta * (the reference plan's cost) + (1 - theta) * (the other plans' weighted mean)
+
+Another plan costs its sure cost, which is the same whatever the fill, plus the best of M sampled
+fills of the open windows, from `sampling.py`. The reference plan's cost and the sure cost are
+updated round a move's two ends. The sampled part is dear, and ends as soon as the sum has reached
+the current fitness.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from heuristics.kernel.operators import invert, swap
+from heuristics.kernel.windows import charge
 from heuristics.published.sampling import END_SLOT, FIRST_SLOT, ROOM, Sampler, fewest_violations
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.bits import without_lowest_bit
 from rcsp_runtime.chance import below, draw
 from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.simd import as_bits, load, lowest_bit, ramp, width
@@ -43,15 +53,16 @@ def _count(
 ) -> tuple[int, int]:
     """The reference plan's and the sure cost of the windows that end from `start` to `stop`."""
     line, q = descent.line, problem.q[option]
-    p, cap = problem.p[option], problem.cap[option]
-    start, stop = max(start, q - 1), min(stop, len(line))
+    p, ceiling = problem.p[option], problem.p[option] + problem.cap[option]
+    start = max(start, descent.start + problem.ends[0, option])
+    stop = min(stop, descent.start + problem.ends[1, option])
     cars = sure_cars = reference = sure = 0
     for index in range(start - q + 1, stop):
         cars += descent.has[option, line[index]]
         sure_cars += descent.surely_has[option, line[index]]
         if index >= start:
-            reference += min(max(cars - p, 0), cap)
-            sure += min(max(sure_cars - p, 0), cap)
+            reference += charge(cars, p, ceiling)
+            sure += charge(sure_cars, p, ceiling)
             cars -= descent.has[option, line[index - q + 1]]
             sure_cars -= descent.surely_has[option, line[index - q + 1]]
     return reference * problem.option_weight[option], sure * problem.option_weight[option]
@@ -92,17 +103,18 @@ def _list_option(problem: Problem, descent: Descent, sampler: Sampler, option: i
     so_far, q, found = sampler.so_far, problem.q[option], np.uint64(0)
     for slot in range(len(sampler.drawn)):
         sampler.tipping[option, slot] = 0
-    stop = min(len(descent.line) - q + 1, descent.start + problem.cars)
-    for start in range(max(0, descent.start - q + 1), stop, width(so_far)):
+    to_start = descent.start + 1 - q  # from the position of a window's end to its first index
+    stop = problem.ends[1, option] + to_start
+    for start in range(problem.ends[0, option] + to_start, stop, width(so_far)):
         slots = load(so_far, _SLOTS, start + q) - load(so_far, _SLOTS, start)
         room = problem.p[option] - (load(so_far, _CARS, start + q) - load(so_far, _CARS, start))
         is_open = (slots > room) & (room > -problem.cap[option]) & (ramp(room) < stop - start)
         single, several = as_bits(is_open & (slots == 1)), as_bits(is_open & (slots > 1))
         while single:
-            first, single = np.uint64(start + lowest_bit(single)), single & (single - 1)
+            first, single = np.uint64(start + lowest_bit(single)), without_lowest_bit(single)
             sampler.tipping[option, np.uint64(so_far[_SLOTS, first])] += 1
         while several:
-            first, several = np.uint64(start + lowest_bit(several)), several & (several - 1)
+            first, several = np.uint64(start + lowest_bit(several)), without_lowest_bit(several)
             end = first + np.uint64(q)
             cars = so_far[_CARS, end] - so_far[_CARS, first]
             sampler.windows[option, FIRST_SLOT, found] = so_far[_SLOTS, first]
@@ -159,7 +171,9 @@ def descend(
     problem: Problem, descent: Descent, sampler: Sampler, inverting: bool, steps: int
 ) -> None:
     """Draw random neighbours, and keep each one that is strictly better."""
-    for _ in range(steps if problem.cars > 1 else 0):
+    if problem.cars < 2:
+        return
+    for _ in range(steps):
         one, other = below(descent.chance, problem.cars), below(descent.chance, problem.cars - 1)
         other += other >= one
         first, last = descent.start + min(one, other), descent.start + max(one, other)

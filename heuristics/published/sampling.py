@@ -1,10 +1,20 @@
-"""The paper's sampled fills (20). The random orders of one plan are the elements of a vector."""
+"""The paper's sampled fills (20). The random orders of one plan are the elements of a vector.
+
+For one plan it computes the least, over M random orders of its special cars, of
+
+    sum over options, over their open windows:  weight * min(max(cars drawn with it - room, 0), cap)
+
+A window is open if its cost depends on the fill, and its room is p less the cars in it that have
+the option whatever the fill. An open window with one slot costs 1 exactly if that slot's car has
+the option, so those are counted by slot. The others take differences of running counts.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.rows import NEVER, WIDEST
+from heuristics.kernel.move import NEVER
+from heuristics.kernel.padding import WIDEST
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, aligned_zeros
 from rcsp_runtime.chance import scrambled
@@ -55,8 +65,10 @@ def new_sampler(problem: Problem, varying: Ints, orders: int) -> Sampler:
     worst = length * max(problem.cap.max(initial=1), 8)  # 8 keeps 16-bit draws close to uniform
     dtype = np.int16 if worst < 2**15 else np.int32 if worst < 2**31 else np.int64
     masks = np.zeros((len(problem.q), len(special) // _CLASSES_PER_MASK + 1), dtype)
-    for at, kind in enumerate(special):
-        masks[:, at // _CLASSES_PER_MASK] |= varying[kind].astype(dtype) << at % _CLASSES_PER_MASK
+    for at, car_class in enumerate(special):
+        masks[:, at // _CLASSES_PER_MASK] |= (
+            varying[car_class].astype(dtype) << at % _CLASSES_PER_MASK
+        )
     boundaries = np.cumsum(problem.demand[:, special[:-1]], axis=1)
     padding = (0, 0), (0, -boundaries.shape[1] % _BOUNDARIES_PER_PASS)
     step = WIDEST * 2 // np.dtype(dtype).itemsize

@@ -1,9 +1,13 @@
-"""What it costs to put a car in at each place of a line, or to take each car out."""
+"""What it costs to put a car in at each place of a line, or to take each car out.
+
+A delta is the sum of the options' and the soft rules' deltas, plus a penalty times the hard rules'.
+The penalty is above anything that one car can cost, so that a breach is always mended first.
+"""
 
 import numpy as np
 
+from heuristics.ratio_deltas import RatioDeltas, ratios_of
 from heuristics.rules import RuleSearch, searches
-from heuristics.stations import Station, stations_of
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 
@@ -19,7 +23,7 @@ class Deltas:
         dearest = problem.option_weight @ problem.q + 2 * sum(r.dearest_car for r in problem.rules)
         penalty, rules = 4.0 * (1 + dearest * float(problem.plan_weight.sum())), searches(problem)
         self._hard = [each for each in rules if each.rule.is_hard]
-        self._soft: list[Station | RuleSearch] = [*stations_of(problem)]
+        self._soft: list[RatioDeltas | RuleSearch] = [*ratios_of(problem)]
         self._soft += [each for each in rules if not each.rule.is_hard]
         self._parts = [*((each, 1.0) for each in self._soft), *((e, penalty) for e in self._hard)]
 

@@ -1,6 +1,15 @@
-"""Takes a few cars out and puts each back in its best place, again and again."""
+"""Takes a few cars out and puts each back in its best place, again and again.
+
+It minimises (breaches, cost, moves) in that order, over the orders of the cars that keep the frozen
+front and the pins. The moves of an order are the fewest old cars that must be taken out for the
+others to stand as they did, which leaves a longest rising subsequence of their numbers.
+
+An `order` is a list of the numbers of the cars that are not pinned. They close up round the pinned
+ones, which keep their positions. `deltas.py` proposes the places, and each new order is recounted.
+"""
 
 from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
@@ -25,6 +34,7 @@ class Change(NamedTuple):
     surplus: dict[int, int]  # by group, how many must go
     frozen: int
     most_moves: int
+    pins: tuple[tuple[int, int], ...] = ()  # place and car, rising, all behind the frozen front
 
 
 class Repair(NamedTuple):
@@ -33,7 +43,7 @@ class Repair(NamedTuple):
     breaches: int
     cost: int
     moves: int
-    order: list[int]  # car numbers
+    order: list[int]  # car numbers, the pinned ones included
     moved: list[int]
 
 
@@ -47,7 +57,7 @@ class Repairer:
 
     def best(self, deadline: Deadline) -> Repair:
         """It begins by dropping and placing alone, and never keeps anything worse."""
-        change, order = self.change, list(range(self.change.old))
+        change, order = self.change, self._unpinned(range(self.change.old))
         for group, surplus in change.surplus.items():
             for _ in range(surplus):
                 self._drop(order, group, blindly=deadline.passed and surplus > _SHORTLIST)
@@ -67,7 +77,7 @@ class Repairer:
         return best
 
     def _neighbour(self, repair: Repair) -> list[int]:
-        change, order = self.change, list(repair.order)
+        change, order = self.change, self._unpinned(repair.order)
         taken = self._some([car for car in order if car >= change.old])
         moved, returning = set(repair.moved), self._some(repair.moved)
         for car in taken + returning:
@@ -96,8 +106,8 @@ class Repairer:
         return int(self.rng.choice(np.flatnonzero(deltas == deltas.min())))
 
     def _place(self, order: list[int], car: int) -> None:
-        cars, frozen = self.change.cars, self.change.frozen
-        deltas = self.deltas.insertions(cars[:, order], cars[:, [car]])[0]
+        (line, cuts), frozen = self._line(order), self.change.frozen
+        deltas = self.deltas.insertions(line, self.change.cars[:, [car]])[0, cuts]
         order.insert(frozen + self._least(deltas[frozen:]), car)
 
     def _send_home(self, order: list[int], car: int, moved: set[int]) -> None:
@@ -109,33 +119,55 @@ class Repairer:
         change = self.change
         groups = np.append(change.group, -1)[np.minimum(order, change.old)]
         places = change.frozen + np.flatnonzero(groups[change.frozen :] == group)
-        deltas = np.zeros(len(order)) if blindly else self.deltas.removals(change.cars[:, order])
+        deltas = np.zeros(len(order))
+        if not blindly:
+            line, cuts = self._line(order)
+            deltas = self.deltas.removals(line)[cuts[:-1]]
         del order[places[self._least(deltas[places])]]
 
     def _drop_another(self, order: list[int], taken: list[int], moved: set[int]) -> None:
         """Bring a dropped car back, and let one like it go."""
-        car = int(self.rng.choice(sorted(set(range(self.change.old)) - {*order, *taken})))
+        car = int(
+            self.rng.choice(sorted(set(self._unpinned(range(self.change.old))) - {*order, *taken}))
+        )
         self._send_home(order, car, moved)
         self._drop(order, self.change.group[car], blindly=self.rng.random() < 0.7)
 
     def _worth_moving(self, order: list[int]) -> int:
         """The place of a car whose leaving, or whose arrival somewhere else, promises most."""
-        line, frozen = self.change.cars[:, order], self.change.frozen
+        (line, cuts), frozen = self._line(order), self.change.frozen
         if self.rng.random() < 0.2:
             return int(self.rng.integers(frozen, len(order)))
-        removals = self.deltas.removals(line)
+        removals = self.deltas.removals(line)[cuts[:-1]]
         size = int(np.clip(_SHORTLIST_CELLS // line.size, 1, _SHORTLIST))
         places = self.rng.permutation(np.arange(frozen, len(order)))
         cheapest = places[np.argsort(removals[places], kind="stable")[: 2 * size]]
         places = np.append(self.rng.permutation(cheapest)[:size], places[:size])
-        insertions = self.deltas.insertions(line, line[:, places])
+        insertions = self.deltas.insertions(line, line[:, cuts[places]])[:, cuts]
         for row, place in zip(insertions, places, strict=True):
             row[place : place + 2] = np.inf  # where it stands
         return int(places[self._least(removals[places] + insertions[:, frozen:].min(axis=1))])
 
     def _judged(self, order: list[int]) -> Repair:
         moved = out_of_order([car for car in order if car < self.change.old])
-        return Repair(*self.deltas.total(self.change.cars[:, order]), len(moved), order, moved)
+        whole = self._with_pinned(order)
+        return Repair(*self.deltas.total(self.change.cars[:, whole]), len(moved), whole, moved)
+
+    def _unpinned(self, cars: Iterable[int]) -> list[int]:
+        pinned = {car for _, car in self.change.pins}
+        return [car for car in cars if car not in pinned]
+
+    def _with_pinned(self, order: list[int]) -> list[int]:
+        whole = list(order)
+        for place, car in self.change.pins:
+            whole.insert(place, car)
+        return whole
+
+    def _line(self, order: list[int]) -> tuple[Ints, Ints]:
+        """The line with the pinned cars, and where each cut of the order lies in it."""
+        whole = self._with_pinned(order)
+        is_free = np.isin(whole, [car for _, car in self.change.pins], invert=True)
+        return self.change.cars[:, whole], np.append(np.flatnonzero(is_free), len(whole))
 
 
 def out_of_order(numbers: list[int]) -> list[int]:

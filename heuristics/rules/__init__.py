@@ -4,12 +4,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from heuristics.kernel.rule_calls import Rules
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.compiled import inline
+from rcsp_runtime.dispatch import Group, group_of
 from rcsp_runtime.units import unit, unit_names
 
-BARRED = 2**55  # a greedy step cannot look ahead, so it may still have to take such a car
+_BARRED = 2**55
 
 
 class RuleSearch:
@@ -25,8 +26,8 @@ class RuleSearch:
     def __init__(self, rule: Any, problem: Problem) -> None:
         self.rule, self.problem = rule, problem
 
-    def arrays(self, sequences: Ints) -> Any:
-        """What the kernels get."""
+    def arrays(self, line: Ints) -> Any:
+        """What the kernels get: a named tuple of whole numbers, arrays and such tuples."""
         raise NotImplementedError
 
     def traits(self, has_penalty: bool) -> list[Ints]:
@@ -34,12 +35,12 @@ class RuleSearch:
         return [np.arange(len(self.problem.has))]
 
     def unsifted_gain(self) -> int:
-        """What a move may gain in one plan beyond what `fan_deltas` shows."""
+        """What a move may gain in one plan beyond what `sift_deltas` shows."""
         return 2 * self.rule.dearest_car
 
-    def restored(self, sequences: Ints) -> Ints:
-        """The sequences, reordered to keep the rule as far as that takes no search."""
-        return sequences
+    def restored(self, line: Ints) -> Ints:
+        """The line, reordered to keep the rule as far as that takes no search."""
+        return line
 
     def total(self, line: Ints) -> int:
         """Up to a constant, if the rule is soft."""
@@ -57,14 +58,22 @@ class RuleSearch:
         return 0.0
 
 
+@inline
+def bar(added: Ints, car_class: int) -> None:
+    """Make a class dearer than any that is not barred, and no dearer for being barred twice.
+
+    A greedy step cannot look ahead, so it may still have to take such a car.
+    """
+    added[car_class] |= _BARRED
+
+
 def searches(problem: Problem) -> list[RuleSearch]:
     """One for each of the problem's rules."""
     return [unit(__name__, rule.name)(rule, problem) for rule in problem.rules]
 
 
-def rule_arrays(problem: Problem, sequences: Ints) -> Rules:
-    """The kernels of a problem without rules hold no code for any."""
-    own = {each.rule.name: each.arrays(sequences) for each in searches(problem)}
-    names = unit_names("instances.rules") if own else []
-    active = sum(1 << at for at, name in enumerate(names) if name in own)
-    return Rules(active, tuple(own.get(name, unit(__name__, name).idle) for name in names))
+def rule_group(problem: Problem, line: Ints) -> Group:
+    """One kernel serves any mix of rules. That for a problem without rules holds code for none."""
+    members = [each.arrays(line) for each in searches(problem)]
+    models = [unit(__name__, name).idle for name in unit_names(__name__)] if members else []
+    return group_of(models, members)

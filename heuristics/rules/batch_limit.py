@@ -1,67 +1,72 @@
-"""A breach is a car too many in its batch."""
+"""A breach is a car too many in its batch. `kernel/batches.py` counts them."""
 
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.batches import Fit, misfit, misfit_delta, open_batch
-from heuristics.kernel.cars import Cars, rows_of
-from heuristics.kernel.move import Move
-from heuristics.rules import BARRED, RuleSearch
-from heuristics.stations import Station
+from heuristics.kernel.batches import BatchSizes, batch_sizes, misfit, misfit_delta, open_batch
+from heuristics.kernel.line import PaddedLine, row_of, rows_of
+from heuristics.kernel.move import EVERY_PLAN, Move
+from heuristics.ratio_deltas import RatioDeltas
+from heuristics.rules import RuleSearch, bar
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
 
 
-class Limit(NamedTuple):
-    fit: Fit
+class Limits(NamedTuple):
+    setup: int
+    sizes: BatchSizes
 
     @inline
-    def breaches(self, cars: Cars) -> int:
+    def breaches(self, line: PaddedLine) -> int:
         total = 0
-        for row in range(len(cars.colours)):
-            total += misfit(cars, row, self.fit)
+        for row in rows_of(line, self.setup, EVERY_PLAN):
+            total += misfit(line, row, self.sizes)
         return total
 
     @inline
-    def breach_delta(self, cars: Cars, move: Move, plan: int) -> int:
+    def breach_delta(self, line: PaddedLine, move: Move, plan: int) -> int:
         total = 0
-        for row in rows_of(cars.colours, plan):
-            total += misfit_delta(cars, row, move, self.fit)
+        for row in rows_of(line, self.setup, plan):
+            total += misfit_delta(line, row, move, self.sizes)
         return total
 
     @inline
-    def greedy(self, cars: Cars, index: int, added: Ints) -> None:
-        if open_batch(cars, 0, index, self.fit) >= self.fit.most:
-            for kind in range(len(added)):
-                added[kind] |= BARRED * (cars.colour[kind] == cars.colours[0, index - 1])
+    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
+        row = row_of(line, self.setup, 0)
+        last = line.values[row, index - 1]
+        if open_batch(line, row, index, self.sizes) >= self.sizes.most[last + 1]:
+            for car_class in range(len(added)):
+                if line.value_of[self.setup, car_class] == last:
+                    bar(added, car_class)
 
 
 class BatchLimit(RuleSearch):
-    idle = Limit(Fit(0, 0, 0))
+    idle = Limits(0, batch_sizes(0, 0, 0))
 
-    def arrays(self, sequences: Ints) -> Limit:
-        return Limit(Fit(0, self.rule.limit, self.rule.running))
+    def arrays(self, line: Ints) -> Limits:
+        setup = self.rule.setup
+        return Limits(setup.number, batch_sizes(0, setup.limit, self.rule.running))
 
     def traits(self, has_penalty: bool) -> list[Ints]:
-        return [self.problem.colour] if has_penalty else []
+        return [self.rule.setup.of_class] if has_penalty else []
 
     def total(self, line: Ints) -> int:
-        return sum(each.total(line) for each in self._stations)
+        return sum(each.total(line) for each in self._ratios)
 
     def insertions(self, line: Ints, cars: Ints) -> Reals | float:
-        return sum(each.insertions(line, cars) for each in self._stations)
+        return sum(each.insertions(line, cars) for each in self._ratios)
 
     def removals(self, line: Ints) -> Reals | float:
-        return sum(each.removals(line) for each in self._stations)
+        return sum(each.removals(line) for each in self._ratios)
 
     @cached_property
-    def _stations(self) -> list[Station]:
-        """The limit is a ratio of limit in limit + 1 on each colour."""
-        problem, limit, stations = self.problem, self.rule.limit, []
-        plans, built = np.ones_like(problem.plan_weight), np.ones(self.rule.running, np.int8)
-        for colour in self.rule.colours_at_risk(problem):
-            has, before = problem.colour == colour, built * (colour == problem.previous_colour)
-            stations.append(Station(has, limit, limit + 1, 1, plans, before, built[:0]))
-        return stations
+    def _ratios(self) -> list[RatioDeltas]:
+        """A limit of n is a ratio of n in n + 1 on its value."""
+        setup, plans, ratios = self.rule.setup, np.ones_like(self.problem.plan_weight), []
+        for value in setup.values_at_risk(self.problem.demand):
+            has, limit = setup.of_class == value, int(setup.limit[value])
+            built = np.ones(setup.built_cars[value], np.int8)
+            ratios.append(RatioDeltas(has, limit, limit + 1, 1, plans, built, built[:0]))
+        return ratios

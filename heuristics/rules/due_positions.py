@@ -1,14 +1,17 @@
-"""Due cars are put in time at the start, and no move may take them out of it."""
+"""A breach is a car outside its due positions.
+
+The cars are put in time before a search begins, by sorting, and no move may take one out of time.
+"""
 
 import heapq
 from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.cars import Cars
-from heuristics.kernel.move import SWAP, Move, source
-from heuristics.kernel.rows import NEVER, margin
-from heuristics.rules import BARRED, RuleSearch
+from heuristics.kernel.line import PaddedLine
+from heuristics.kernel.move import NEVER, Move, changed_spans, source
+from heuristics.kernel.padding import margin
+from heuristics.rules import RuleSearch, bar
 from instances.rules.due_positions import last_chances
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
@@ -19,33 +22,51 @@ class Dues(NamedTuple):
     latest: Ints
 
     @inline
-    def breach_delta(self, cars: Cars, move: Move, plan: int) -> int:
-        step = move.stop - 1 - move.first if move.kind == SWAP else 1
-        for index in range(move.first, move.stop, step):
-            car = cars.layout[0, source(move, index)]
-            if car >= 0 and not self.earliest[car] <= index <= self.latest[car]:
-                return NEVER
-        return 0
+    def breaches(self, line: PaddedLine) -> int:
+        total = 0
+        for index in range(line.start, line.stop):
+            total += not _is_in_time(self, line.layout[0, index], index)
+        return total
 
     @inline
-    def greedy(self, cars: Cars, index: int, added: Ints) -> None:
-        for kind in range(len(added)):
-            added[kind] |= BARRED * (index < self.earliest[kind])
+    def breach_delta(self, line: PaddedLine, move: Move, plan: int) -> int:
+        mended = 0
+        for first, stop in changed_spans(move):
+            for index in range(first, stop):
+                origin = source(move, index)
+                car = line.layout[0, origin]
+                was_in_time = line.stays_feasible or _is_in_time(self, car, origin)
+                if _is_in_time(self, car, index):
+                    mended += not was_in_time
+                elif was_in_time:
+                    return NEVER
+        return -mended
+
+    @inline
+    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
+        for car_class in range(len(added)):
+            if index < self.earliest[car_class]:
+                bar(added, car_class)
+
+
+@inline
+def _is_in_time(dues: Dues, car: int, index: int) -> bool:
+    return car < 0 or dues.earliest[car] <= index <= dues.latest[car]  # a slot always is
 
 
 class DuePositions(RuleSearch):
     idle, restores_itself = Dues(*np.zeros((2, 1), np.int64)), True
 
-    def arrays(self, sequences: Ints) -> Dues:
+    def arrays(self, line: Ints) -> Dues:
         start = margin(self.problem)
         return Dues(self.rule.earliest + start, self.rule.latest + start)
 
     def traits(self, has_penalty: bool) -> list[Ints]:
         return [self.rule.earliest, self.rule.latest]
 
-    def restored(self, sequences: Ints) -> Ints:
-        cars = sequences[0]
-        return sequences[:, _in_time(self.rule.earliest[cars], self.rule.latest[cars])]
+    def restored(self, line: Ints) -> Ints:
+        cars = line[0]
+        return line[:, _in_time(self.rule.earliest[cars], self.rule.latest[cars])]
 
     def total(self, line: Ints) -> int:
         return int(self._lateness(line[0], np.arange(line.shape[1])).sum())

@@ -1,4 +1,4 @@
-"""A breach is a forbidden change of colour."""
+"""A breach is a forbidden change of a setup's value. `transitions.py` counts them, at 1 each."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics import transitions
-from heuristics.kernel.cars import Cars, rows_of
-from heuristics.kernel.move import Move
-from heuristics.rules import BARRED, RuleSearch
+from heuristics.kernel.line import PaddedLine, row_of, rows_of
+from heuristics.kernel.move import EVERY_PLAN, Move
+from heuristics.rules import RuleSearch, bar
 from heuristics.transitions import Detours, Transitions
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
@@ -19,39 +19,40 @@ class Bans(NamedTuple):
     changes: Transitions
 
     @inline
-    def breaches(self, cars: Cars) -> int:
+    def breaches(self, line: PaddedLine) -> int:
         total = 0
-        for row in range(len(cars.colours)):
-            total += transitions.row_total(self.changes, cars, row)
+        for row in rows_of(line, self.changes.setup, EVERY_PLAN):
+            total += transitions.row_total(self.changes, line, row)
         return total
 
     @inline
-    def breach_delta(self, cars: Cars, move: Move, plan: int) -> int:
+    def breach_delta(self, line: PaddedLine, move: Move, plan: int) -> int:
         total = 0
-        for row in rows_of(cars.colours, plan):
-            total += transitions.row_delta(self.changes, cars, row, move)
+        for row in rows_of(line, self.changes.setup, plan):
+            total += transitions.row_delta(self.changes, line, row, move)
         return total
 
     @inline
-    def apply(self, cars: Cars, move: Move, plan: int) -> None:
-        for row in rows_of(self.changes.turning, plan):
-            transitions.follow(self.changes, cars, row, move)
+    def apply(self, line: PaddedLine, move: Move, plan: int) -> None:
+        transitions.follow(self.changes, line, move, plan)
 
     @inline
-    def greedy(self, cars: Cars, index: int, added: Ints) -> None:
-        last = item(cars.colours, 0, index - 1)
-        for kind in range(len(added)):
-            added[kind] |= BARRED * transitions.between(self.changes, last, cars.colour[kind])
+    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
+        setup = self.changes.setup
+        last = item(line.values, row_of(line, setup, 0), index - 1)
+        for car_class in range(len(added)):
+            if transitions.between(self.changes, last, line.value_of[setup, car_class]):
+                bar(added, car_class)
 
 
 class ForbiddenChangeovers(RuleSearch):
     idle = Bans(transitions.NONE)
 
-    def arrays(self, sequences: Ints) -> Bans:
-        return Bans(transitions.build(self.rule.is_forbidden, self.problem, sequences))
+    def arrays(self, line: Ints) -> Bans:
+        return Bans(transitions.build(self.rule.is_forbidden, self.rule.setup, self.problem, line))
 
     def traits(self, has_penalty: bool) -> list[Ints]:
-        return [self.problem.colour]
+        return [self.rule.setup.of_class]
 
     def total(self, line: Ints) -> int:
         return self._detours.total(line)
@@ -64,4 +65,5 @@ class ForbiddenChangeovers(RuleSearch):
 
     @cached_property
     def _detours(self) -> Detours:
-        return Detours(self.rule.is_forbidden, self.problem, np.ones_like(self.problem.plan_weight))
+        each_plan_once = np.ones_like(self.problem.plan_weight)
+        return Detours(self.rule.is_forbidden, self.rule.setup, each_plan_once)

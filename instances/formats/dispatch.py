@@ -15,6 +15,7 @@ from instances.formats.tables.words import COLOUR_HEADINGS, IF_EXPORT, RATIO
 from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import most_cars_with
+from instances.windows import window_ends
 
 
 def read_instance(path: Path, problem: str | None, notify: Notify, paint: bool = False) -> Instance:
@@ -93,9 +94,12 @@ def read_solution(
 
 
 def _never_reached(instance: Instance) -> list[str]:
-    line = len(instance.previous) + instance.cars + len(instance.following)
     most = most_cars_with(instance)
-    return [o.name for o in instance.options if o.p < o.q and (o.q > line or most[o.name] <= o.p)]
+    return [
+        each.name
+        for each in instance.options
+        if each.p < each.q and (most[each.name] <= each.p or not window_ends(instance, each))
+    ]
 
 
 def _refuse_problem(problem: str | None) -> None:

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from pydantic import BaseModel, ConfigDict, StrictStr, TypeAdapter, ValidationError
 
@@ -11,7 +11,7 @@ from instances.errors import InputError, listed, quoted
 from instances.fields import Many, Total, explain
 from instances.formats import versions
 from instances.instance import Instance
-from instances.solution import ConditionalBound, Solution
+from instances.solution import ConditionalBound, RunRecord, Solution
 
 INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
 VERSION = 1
@@ -45,9 +45,9 @@ class _StoredSolution(BaseModel):
     levels: Any = None
 
 
-def parse(text: str, kind: str) -> dict[str, Any]:
+def parse(text: str, wanted: str) -> dict[str, Any]:
     """The fields of a document of the given format, less `format` and `version`."""
-    return opened(loads(text), kind)
+    return opened(loads(text), wanted)
 
 
 def loads(text: str) -> Any:
@@ -66,15 +66,15 @@ def loads(text: str) -> Any:
         raise InputError("the JSON nests too deeply or holds a huge number. Correct it.") from None
 
 
-def opened(document: Any, kind: str) -> dict[str, Any]:
+def opened(document: Any, wanted: str) -> dict[str, Any]:
     """Check a parsed document's format and version, and return its other fields."""
     fields = dict(document) if isinstance(document, dict) else {}
     found, version = fields.pop("format", None), fields.pop("version", None)
-    if found != kind:
+    if found != wanted:
         seen = "it is missing" if found is None else f"it is {quoted(found)}"
-        other = ", or an object with one list of class numbers" * (kind == SOLUTION)
-        raise InputError(f'format: {seen}. Give a file that has "format": "{kind}"{other}.')
-    newest = versions.NEWEST if kind == INSTANCE else VERSION
+        other = ", or an object with one list of class numbers" if wanted == SOLUTION else ""
+        raise InputError(f'format: {seen}. Give a file that has "format": "{wanted}"{other}.')
+    newest = versions.NEWEST if wanted == INSTANCE else VERSION
     if type(version) is int and version > newest:
         raise InputError(
             f"version: {version} is newer than this rcsp reads ({newest}). Upgrade rcsp."
@@ -160,7 +160,7 @@ def solution_from(fields: dict[str, Any]) -> Solution:
         lower_bound=stored.lower_bound,
         proof=stored.proof,
         fitness=stored.fitness,
-        run=dict(stored.model_extra or {}),
+        run=cast(RunRecord, dict(stored.model_extra or {})),
         level_bounds={name: each.lower_bound for name, each in levels.items()},
         conditional_bounds={
             name: ConditionalBound(each.conditional_lower_bound, each.condition)

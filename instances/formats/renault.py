@@ -10,7 +10,8 @@ from instances.formats import files
 from instances.formats.files import Notify
 from instances.formats.tables.cells import Row, whole_number
 from instances.formats.tables.csv_table import read_csv
-from instances.instance import Instance, Paint
+from instances.instance import Instance
+from instances.records import Paint
 
 RATIOS, VEHICLES = "ratios.txt", "vehicles.txt"
 _OBJECTIVES, _BATCH_LIMIT = "optimization_objectives.txt", "paint_batch_limit.txt"

@@ -1,15 +1,16 @@
 """What counts besides the ratios. A rule has a file of one name in each layer's `rules` folder."""
 
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-from instances import limits
+from instances.records import InstanceData
+from instances.setups import Setup, setups_of
+from rcsp_runtime.arrays import Ints
 from rcsp_runtime.units import unit, unit_names
 
-if TYPE_CHECKING:
-    from instances.instance import Instance
-    from instances.problem import Problem
+AnyInstance = TypeVar("AnyInstance", bound=InstanceData)
 
 
 class Setting(NamedTuple):
@@ -23,21 +24,35 @@ class Setting(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
-    """A rule is hard, or it is a level of the objective. Whatever it leaves unsaid is safe."""
+class Rule(ABC):
+    """A rule is hard, or it is a level of the objective. Whatever it may leave unsaid is safe."""
 
     # By the instance's field that holds them: its own fields, at the values that switch it off.
     # Where rules share a field, a function takes this one's part out of it.
-    off: ClassVar[dict[str, dict[str, Any]]]
+    off: ClassVar[dict[str, Any]]
     is_hard: ClassVar[bool] = True
     binds_slots: ClassVar[bool] = True  # whether the choice of fills can matter to it
     reads_options: ClassVar[bool] = True
     settings: ClassVar[tuple[Setting, ...]] = ()  # without them, no table holds its fields
 
     @classmethod
-    def of(cls, instance: "Instance") -> Self | None:
+    def of(cls, instance: InstanceData) -> Self | None:
         """None if the instance does not use it. Raises `InputError` if its fields are faulty."""
         raise NotImplementedError
+
+    @classmethod
+    def all_of(cls, instance: InstanceData) -> Sequence[Self]:
+        """In place of `of`, for a rule that an instance can have several times."""
+        rule = cls.of(instance)
+        return [rule] if rule else []
+
+    @property
+    @abstractmethod
+    def dearest_car(self) -> int:
+        """The most that it can charge for one car, with its weight; 0 if it is hard.
+
+        This is what keeps an instance from being accepted whose objective could overflow.
+        """
 
     @property
     def name(self) -> str:
@@ -50,6 +65,11 @@ class Rule:
         return self.name.replace("_", " ")
 
     @property
+    def topic(self) -> str:
+        """What it is about, in a word or two."""
+        return self.words
+
+    @property
     def weight(self) -> int:
         """What one unit of its level costs."""
         return 0
@@ -58,16 +78,6 @@ class Rule:
     def usual_cost(self) -> int:
         """What it charges most often. The search spends its time at temperatures near that."""
         return self.weight
-
-    @property
-    def dearest_car(self) -> int:
-        """The most that it can charge for one car."""
-        return self.weight
-
-    @property
-    def longest_batch(self) -> int:
-        """No sequence that keeps it has more cars of one colour in a row."""
-        return limits.CARS
 
     @property
     def free_options(self) -> frozenset[int]:
@@ -79,54 +89,90 @@ class Rule:
         """Whether it can tell a sequence from its reverse."""
         return True
 
-    def describe(self, instance: "Instance") -> str:
+    def describe(self, instance: InstanceData) -> str:
         """Its part of the line that says what an instance holds."""
         return self.words
 
-    def binds(self, problem: "Problem") -> bool:
-        """Whether it can cost anything or be broken. If not, search and bounds leave it out."""
+    def binds(self, demand: Ints) -> bool:
+        """Whether it can cost anything or be broken, with `demand[plan, class]` cars.
+
+        If not, the search and the bounds leave it out.
+        """
         return self.is_hard or self.weight > 0
 
-    def require_possible(self, instance: "Instance") -> None:
+    def require_possible(self, instance: InstanceData) -> None:  # noqa: B027
         """Raise `InputError` and name the cars, if counting shows that it cannot be kept."""
 
+    def switch_off(self, fields: dict[str, Any]) -> None:
+        """Take it out of an instance's fields."""
+        for name, off in self.off.items():
+            if isinstance(fields[name], tuple):
+                fields[name] = tuple(_changed(record, off) for record in fields[name])
+            else:
+                fields[name] = _changed(fields[name], off)
 
-def kinds() -> list[type[Rule]]:
+
+@dataclass(frozen=True, eq=False)
+class SetupRule(Rule):
+    """A rule that exists once for each setup. Its `off` holds fields of the setup's terms."""
+
+    reads_options = False
+    setup: Setup
+
+    @classmethod
+    def of_setup(cls, setup: Setup) -> Self | None:
+        """None if the setup does not use it."""
+        raise NotImplementedError
+
+    @classmethod
+    def all_of(cls, instance: InstanceData) -> Sequence[Self]:
+        """One for each setup that uses it."""
+        return [rule for setup in setups_of(instance) if (rule := cls.of_setup(setup))]
+
+    @property
+    def topic(self) -> str:
+        """Its setup."""
+        return self.setup.heading
+
+    def switch_off(self, fields: dict[str, Any]) -> None:
+        """Take it out of its setup's terms."""
+        fields["paint"] = _changed(fields["paint"], self.off)
+
+
+def _changed(record: Any, off: dict[str, Any]) -> dict[str, Any]:
+    fields = dict(record)
+    return fields | {key: to(fields[key]) if callable(to) else to for key, to in off.items()}
+
+
+def rule_types() -> list[type[Rule]]:
     """Every rule that there is."""
     return [unit(__name__, name) for name in unit_names(__name__)]
 
 
-def rules_of(instance: "Instance") -> list[Rule]:
+def rules_of(instance: InstanceData) -> list[Rule]:
     """Those that the instance uses."""
-    return [rule for kind in kinds() if (rule := kind.of(instance))]
+    return [rule for rule_type in rule_types() for rule in rule_type.all_of(instance)]
 
 
-def hard_rules(instance: "Instance") -> list[Rule]:
+def hard_rules(instance: InstanceData) -> list[Rule]:
     """Those that no solution may break."""
     return [rule for rule in rules_of(instance) if rule.is_hard]
 
 
-def soft_rules(instance: "Instance") -> list[Rule]:
+def soft_rules(instance: InstanceData) -> list[Rule]:
     """Those that are levels of the objective."""
     return [rule for rule in rules_of(instance) if not rule.is_hard]
 
 
-def require_possible(instance: "Instance") -> None:
+def require_possible(instance: InstanceData) -> None:
     """Refuse an instance in which, by counting, no sequence can keep some rule."""
     for rule in rules_of(instance):
         rule.require_possible(instance)
 
 
-def without(instance: "Instance", rules: Iterable[Rule]) -> "Instance":
+def without(instance: AnyInstance, rules: Iterable[Rule]) -> AnyInstance:
     """The instance with these rules switched off."""
-
-    def changed(record: Any, off: dict[str, Any]) -> Any:
-        if isinstance(record, tuple):
-            return tuple(changed(each, off) for each in record)
-        fields = dict(record)
-        return fields | {key: to(fields[key]) if callable(to) else to for key, to in off.items()}
-
     fields = dict(instance)
-    for name, off in (each for rule in rules for each in rule.off.items()):
-        fields[name] = changed(fields[name], off)
+    for rule in rules:
+        rule.switch_off(fields)
     return instance.replace(**fields)

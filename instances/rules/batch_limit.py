@@ -1,81 +1,61 @@
-"""Hard: in no plan do more than so many cars in a row share a colour."""
+"""Hard: in no plan do more cars in a row share a setup's value than that value's limit."""
 
-from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
+
+import numpy as np
 
 from instances import limits
 from instances.errors import InputError, counted, quoted
-from instances.rules import Rule, Setting
+from instances.records import InstanceData, demand_table, naming_plan
+from instances.rules import Setting, SetupRule
+from instances.setups import NO_LIMIT, Setup
+from rcsp_runtime.arrays import Ints
 
-if TYPE_CHECKING:
-    from instances.instance import Instance
-    from instances.problem import Problem
 
-
-@dataclass(frozen=True)
-class BatchLimit(Rule):
-    off = {"paint": {"batch_limit": None}}
-    reads_options = False
+@dataclass(frozen=True, eq=False)
+class BatchLimit(SetupRule):
+    off = {"batch_limit": None}
+    dearest_car = 0
     help = "The most cars in a row that may share a colour."
     settings = (Setting("batch limit", "batch_limit", 1, limits.CARS, help),)
-
-    limit: int
-    running: int  # the cars of the previous colour that count in our first batch
+    running: int  # the built cars that count in our first batch, if it has their value
 
     @classmethod
-    def of(cls, instance: "Instance") -> Self | None:
-        if not (instance.paint and (limit := instance.paint.batch_limit)):
-            return None
-        return cls(limit, min(instance.paint.previous_run, limit))
+    def of_setup(cls, setup: Setup) -> Self | None:
+        return cls(setup, int(setup.built_cars.sum())) if setup.limit.min() < NO_LIMIT else None
 
     @property
     def words(self) -> str:
-        return f"the batch limit of {self.limit}"
+        return self.words_for(0)
 
-    @property
-    def longest_batch(self) -> int:
-        return self.limit
+    def words_for(self, value: int) -> str:
+        """What the limit on this value's batches is called."""
+        return f"the batch limit of {self.setup.limit[value]}"
 
     @property
     def is_directed(self) -> bool:
         return self.running > 0
 
-    def describe(self, instance: "Instance") -> str:
-        return f"in batches of up to {self.limit:,}"
+    def describe(self, instance: InstanceData) -> str:
+        return f"in batches of up to {self.setup.limit[0]:,}"
 
-    def binds(self, problem: "Problem") -> bool:
-        return bool(self.colours_at_risk(problem))
+    def binds(self, demand: Ints) -> bool:
+        return bool(self.setup.values_at_risk(demand))
 
-    def colours_at_risk(self, problem: "Problem") -> list[int]:
-        """Those of which some plan has enough cars to break it."""
-        most, previous = enumerate(problem.colour_demand().max(axis=0)), problem.previous_colour
-        return [at for at, cars in most if cars + self.running * (at == previous) > self.limit]
-
-    def require_possible(self, instance: "Instance") -> None:
-        limit, cars, previous = (
-            self.limit,
-            instance.cars,
-            instance.paint and instance.paint.previous,
-        )
-        colour = {each.name: each.colour for each in instance.classes}
-        regular = Counter[str | None]()
-        for each in instance.classes:
-            regular[each.colour] += each.demand or 0
-        for plan in instance.plans:
-            wanted = regular.copy()
-            for name, demand in plan.demand.items():
-                wanted[colour[name]] += demand
-            for hue, most in wanted.items():
-                others, running = cars - most, self.running * (hue == previous)
-                if most + running <= limit * (others + 1):
-                    continue
-                place = f" of plan {quoted(plan.name)}" if len(instance.plans) > 1 else ""
-                carried = f", of which the first has {running} built cars" if running else ""
-                raise InputError(
-                    f"no sequence can keep the batch limit of {limit}: {most} of the {cars} cars"
-                    f"{place} are {quoted(hue)}, and the other {others} part them into at most "
-                    f"{counted(others + 1, 'batch')}{carried}. Raise the limit"
-                    + (f" to {-(-most // (others + 1))}" * (not running))
-                    + ", or move some of these cars to another day."
-                )
+    def require_possible(self, instance: InstanceData) -> None:
+        """The other cars part a value's cars into at most one batch more than they are."""
+        cars, built = self.setup.cars_by_value(demand_table(instance)), self.setup.built_cars
+        most_batches = instance.cars - cars + 1
+        for plan, value in np.argwhere(cars + built > self.setup.limit * most_batches).tolist():
+            own, batches = int(cars[plan, value]), int(most_batches[plan, value])
+            carried, fix = "", f"Raise the limit to {-(-own // batches)}"
+            if built[value]:
+                carried = f", of which the first has {built[value]} built cars"
+                fix = "Raise the limit"
+            raise InputError(
+                f"no sequence can keep {self.words_for(value)}: {own} of the {instance.cars} cars"
+                f"{naming_plan(instance, plan, 'of')} are {quoted(self.setup.values[value])}, and "
+                f"the other {batches - 1} part them into at most {counted(batches, 'batch')}"
+                f"{carried}. {fix}, or move some of these cars to another day."
+            )

@@ -2,30 +2,29 @@
 
 import heapq
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from instances.errors import InputError, counted, listed, located, quoted
+from instances.records import InstanceData
 from instances.rules import Rule
 from rcsp_runtime.arrays import Ints
-
-if TYPE_CHECKING:
-    from instances.instance import CarClass, Instance
-    from instances.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class DuePositions(Rule):
     off = {"classes": {"earliest": None, "latest": None}}
-    binds_slots, reads_options = False, False
+    binds_slots = False
+    reads_options = False
+    dearest_car = 0
 
     earliest: Ints  # [class] from 0
     latest: Ints  # [class] at most cars - 1
     named: tuple[str, ...]  # the plant's rules behind them
 
     @classmethod
-    def of(cls, instance: "Instance") -> Self | None:
+    def of(cls, instance: InstanceData) -> Self | None:
         if not (due := instance.due):
             return None
         for each in due:
@@ -38,7 +37,7 @@ class DuePositions(Rule):
                         f"{each.latest}. Correct either."
                     )
         cars = instance.cars
-        spans = [span_of(each, cars) for each in instance.classes]
+        spans = [(c.earliest or 1, min(c.latest or cars, cars)) for c in instance.classes]
         earliest, latest = np.array(spans, np.int64).T.copy() - 1
         named = (name for each in due for name in instance.origin.due_rules.get(each.name, ()))
         return cls(earliest, latest, tuple(dict.fromkeys(named)))
@@ -47,24 +46,24 @@ class DuePositions(Rule):
     def words(self) -> str:
         return f"the positions of {' and '.join(self.named)}" if self.named else "the due positions"
 
-    def describe(self, instance: "Instance") -> str:
+    def describe(self, instance: InstanceData) -> str:
         due = sum(each.demand or 0 for each in instance.due)
         return f"{counted(due, 'car')} with due positions" if due else ""
 
-    def binds(self, problem: "Problem") -> bool:
-        return bool(self.earliest.any() or (self.latest < problem.cars - 1).any())
+    def binds(self, demand: Ints) -> bool:
+        return bool(self.earliest.any() or (self.latest < demand[0].sum() - 1).any())
 
-    def require_possible(self, instance: "Instance") -> None:
+    def require_possible(self, instance: InstanceData) -> None:
         due, cars = instance.due, instance.cars
-        kind = np.repeat(np.arange(len(due)), [each.demand or 0 for each in due])
-        earliest = np.array([each.earliest or 1 for each in due], np.int64)[kind]
-        latest = np.array([min(each.latest or cars, cars) for each in due], np.int64)[kind]
+        class_of = np.repeat(np.arange(len(due)), [each.demand or 0 for each in due])
+        earliest = np.array([each.earliest or 1 for each in due], np.int64)[class_of]
+        latest = np.array([min(each.latest or cars, cars) for each in due], np.int64)[class_of]
         if not (is_early := last_chances(earliest, latest) < earliest).any():
             return
         first = int(earliest[is_early].max())
         ends = np.sort(latest[earliest >= first])
         last = int(ends[np.argmax(np.arange(len(ends)) > ends - first)])
-        rivals = kind[(earliest >= first) & (latest <= last)]
+        rivals = class_of[(earliest >= first) & (latest <= last)]
         names = listed(n for at in np.unique(rivals) for n in due[at].vehicles or [due[at].name])
         if first > cars:
             cause = f"{names} may not stand before position {first}, "
@@ -74,11 +73,6 @@ class DuePositions(Rule):
             cause = f"{counted(len(rivals), 'car')} compete for {room}: {names}"
         fix = "Widen their positions" if self.named else "Widen their earliest or latest"
         raise InputError(f"no sequence can keep {self.words}: {cause}. {fix}.")
-
-
-def span_of(kind: "CarClass", cars: int) -> tuple[int, int]:
-    """The first and the last position, from 1, at which a class may stand."""
-    return kind.earliest or 1, min(kind.latest or cars, cars)
 
 
 def within(first: int, last: int) -> dict[str, int]:

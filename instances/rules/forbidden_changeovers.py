@@ -1,76 +1,69 @@
-"""Hard: one colour may never follow another."""
+"""Hard: one of a setup's values may never follow another."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
 from instances.errors import InputError, counted, quoted
-from instances.rules import Rule
+from instances.records import InstanceData, demand_table, naming_plan
+from instances.rules import SetupRule
+from instances.setups import NO_VALUE, Setup
 from rcsp_runtime.arrays import Ints
 
-if TYPE_CHECKING:
-    from instances.instance import Instance
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
-class ForbiddenChangeovers(Rule):
-    off = {"paint": {"changeovers": lambda stated: [c for c in stated if not c.forbidden]}}
-    reads_options = False
-
-    palette: tuple[str, ...]
+class ForbiddenChangeovers(SetupRule):
+    off = {"changeovers": lambda stated: [c for c in stated if not c.forbidden]}
+    dearest_car = 0
     is_forbidden: Ints  # [from, to]
 
     @classmethod
-    def of(cls, instance: "Instance") -> Self | None:
-        if not (pairs := [pair for pair, each in instance.changeovers().items() if each.forbidden]):
+    def of_setup(cls, setup: Setup) -> Self | None:
+        if not (pairs := [pair for pair, each in setup.changeovers.items() if each.forbidden]):
             return None
-        is_forbidden = np.zeros((len(instance.palette),) * 2, np.int8)
+        is_forbidden = np.zeros((len(setup.values), len(setup.values)), np.int8)
         is_forbidden[tuple(np.array(pairs).T)] = 1
-        return cls(instance.palette, is_forbidden)
+        return cls(setup, is_forbidden)
 
     @property
     def words(self) -> str:
-        bans = [
-            f"{self.palette[b]} after {self.palette[a]}" for a, b in np.argwhere(self.is_forbidden)
-        ]
-        return (
-            f"the ban on {', '.join(bans)}"
-            if len(bans) < 4
-            else f"the {len(bans)} bans on changeovers"
-        )
+        bans = np.argwhere(self.is_forbidden).tolist()
+        if len(bans) > _MOST_NAMED:
+            return self.setup.named_in(f"the {len(bans)} bans on changeovers")
+        return self.words_for(bans)
 
-    def describe(self, instance: "Instance") -> str:
-        return counted(int(self.is_forbidden.sum()), "forbidden changeover")
+    def words_for(self, bans: list[list[int]]) -> str:
+        """What the bans on these pairs of values are called."""
+        names = self.setup.values
+        return f"the ban on {', '.join(f'{names[b]} after {names[a]}' for a, b in bans)}"
 
-    def require_possible(self, instance: "Instance") -> None:
-        colour = {each.name: self.palette.index(each.colour or "") for each in instance.classes}
-        previous = instance.paint and instance.paint.previous
-        built = {
-            frozenset(colour[name] for name, cars in instance.demands(plan).items() if cars): plan
-            for plan in instance.plans[::-1]
-        }
-        for colours, plan in built.items():
-            if cause := self._why_unordered(sorted(colours), previous or None):
-                place = f" in plan {quoted(plan.name)}" if len(instance.plans) > 1 else ""
+    def describe(self, instance: InstanceData) -> str:
+        return self.setup.named_in(counted(int(self.is_forbidden.sum()), "forbidden changeover"))
+
+    def require_possible(self, instance: InstanceData) -> None:
+        is_built = self.setup.cars_by_value(demand_table(instance)) > 0
+        for plan in sorted(np.unique(is_built, axis=0, return_index=True)[1].tolist()):
+            if cause := self._why_unordered(np.flatnonzero(is_built[plan])):
                 raise InputError(
-                    f"no sequence can keep {self.words}{place}: {cause}. Allow a changeover, "
-                    "or add a car of another colour to stand between."
+                    f"no sequence can keep {self.words}{naming_plan(instance, plan, 'in')}: "
+                    f"{cause}. Allow a changeover, or add a car of another {self.setup.name} to "
+                    "stand between."
                 )
 
-    def _why_unordered(self, colours: list[int], previous: str | None) -> str:
-        """Of any two colours, one must lead to the other by allowed changes."""
-        names, leads = (
-            [self.palette[at] for at in colours],
-            1.0 - self.is_forbidden[colours][:, colours],
-        )
-        for _ in range(len(colours).bit_length()):
+    def _why_unordered(self, values: Ints) -> str:
+        """Of any two values that are built, one must lead to the other by allowed changes."""
+        names = [quoted(self.setup.values[value]) for value in values]
+        leads = 1.0 - self.is_forbidden[values][:, values]
+        for _ in range(len(values).bit_length()):  # each squaring doubles the changes on the way
             leads = np.minimum(leads @ leads, 1)
-        if len(apart := np.argwhere(leads + leads.T == 0)):
-            return "no changes lead from {} to {}, or back".format(
-                *(quoted(names[n]) for n in apart[0])
-            )
-        first = 1 - self.is_forbidden[self.palette.index(previous), colours] if previous else None
-        if first is not None and not (reached := first @ leads).all():
-            return f"no changes lead from {quoted(previous)} to {quoted(names[reached.argmin()])}"
+        for one, other in np.argwhere(leads + leads.T == 0):
+            return f"no changes lead from {names[one]} to {names[other]}, or back"
+        if self.setup.previous != NO_VALUE:
+            reached = (1 - self.is_forbidden[self.setup.previous, values]) @ leads
+            if not reached.all():
+                previous = quoted(self.setup.values[self.setup.previous])
+                return f"no changes lead from {previous} to {names[reached.argmin()]}"
         return ""

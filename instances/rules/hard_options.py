@@ -1,50 +1,50 @@
 """Hard: no overloaded window of such an option holds one of our cars with it."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
-from instances.errors import InputError, counted, listed, quoted
+from instances.errors import InputError, counted, listed
+from instances.records import InstanceData, Option, demand_table, flag_table, naming_plan
 from instances.rules import Rule
 from instances.stations import Station, stations
+from instances.windows import fixed_loads, window_ends
 from rcsp_runtime.arrays import Ints
-
-if TYPE_CHECKING:
-    from instances.instance import Instance, Option
-    from instances.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class HardOptions(Rule):
     off = {"options": {"hard": False}}
+    dearest_car = 0
     is_directed = False
-
-    options: tuple["Option", ...]
+    options: tuple[Option, ...]
     has: Ints  # [class, hard option]
     previous: Ints  # [car, hard option]
-    following: Ints
-    rooms: tuple[Ints, ...]  # [hard option][window] for our cars
+    following: Ints  # [car, hard option]
+    ends: tuple[range, ...]  # [hard option] the last position of each window, from 1
+    rooms: tuple[Ints, ...]  # [hard option][window] p, less its fixed cars with the option
     stations: tuple[Station, ...]
     free_options: frozenset[int] = frozenset()
 
     @classmethod
-    def of(cls, instance: "Instance") -> Self | None:
+    def of(cls, instance: InstanceData) -> Self | None:
         if not (hard := {at: each for at, each in enumerate(instance.options) if each.hard}):
             return None
-        groups = [each.options for each in instance.classes], instance.previous, instance.following
-        has, before, after = (
-            np.array([[o.name in car for o in hard.values()] for car in cars], np.int8).reshape(
-                len(cars), len(hard)
-            )
-            for cars in groups
-        )
-        cars = instance.cars
-        rooms = [_rooms(o, before[:, n], cars, after[:, n]) for n, o in enumerate(hard.values())]
+        options = tuple(hard.values())
+        rooms = tuple(each.p - fixed_loads(instance, each) for each in options)
         # What the fixed cars overload alone still costs its weight.
         free = [at for at, room in zip(hard, rooms, strict=True) if room.min(initial=0) >= 0]
-        named = tuple(each for each in stations(instance) if each.options[0].hard)
-        return cls(tuple(hard.values()), has, before, after, tuple(rooms), named, frozenset(free))
+        return cls(
+            options=options,
+            has=flag_table([each.options for each in instance.classes], options),
+            previous=flag_table(instance.previous, options),
+            following=flag_table(instance.following, options),
+            ends=tuple(window_ends(instance, each) for each in options),
+            rooms=rooms,
+            stations=tuple(each for each in stations(instance) if each.options[0].hard),
+            free_options=frozenset(free),
+        )
 
     @property
     def words(self) -> str:
@@ -53,26 +53,25 @@ class HardOptions(Rule):
     @property
     def binding(self) -> list[int]:
         """The places among its options of those that can be overloaded."""
-        return [at for at, o in enumerate(self.options) if len(self.rooms[at]) and o.p < o.q]
+        return [at for at, each in enumerate(self.options) if self.ends[at] and each.p < each.q]
 
-    def describe(self, instance: "Instance") -> str:
+    def describe(self, instance: InstanceData) -> str:
         return counted(len(self.stations), "hard option")
 
-    def binds(self, problem: "Problem") -> bool:
+    def binds(self, demand: Ints) -> bool:
         return bool(self.binding)
 
-    def require_possible(self, instance: "Instance") -> None:
-        demands = np.array([list(instance.demands(plan).values()) for plan in instance.plans])
+    def require_possible(self, instance: InstanceData) -> None:
+        demand, cars = demand_table(instance), instance.cars
         for at, option in enumerate(self.options):
-            wanted, fitting = demands @ self.has[:, at], self._most_that_fit(at, instance.cars)
+            wanted, fitting = demand @ self.has[:, at], self._most_that_fit(at, cars)
             if (surplus := wanted.max() - fitting) <= 0:
                 continue
-            plan, cars = instance.plans[wanted.argmax()], instance.cars
+            plan = int(wanted.argmax())
             station = next(each for each in self.stations if option in each.options)
-            place = f" of plan {quoted(plan.name)}" if len(instance.plans) > 1 else ""
             is_upper = option == station.most
-            kinds = np.flatnonzero(demands[wanted.argmax()] * (self.has[:, at] == is_upper))
-            classes = [instance.classes[kind] for kind in kinds]
+            numbers = np.flatnonzero(demand[plan] * (self.has[:, at] == is_upper))
+            classes = [instance.classes[number] for number in numbers]
             names = listed(name for each in classes for name in each.vehicles or [each.name])
             such, room = wanted.max(), f"there is room for {fitting}"
             fix = f"Move {surplus} to another day"
@@ -80,25 +79,18 @@ class HardOptions(Rule):
                 such, room, fix = cars - such, f"it needs {cars - fitting}", f"Add {surplus} more"
             raise InputError(
                 f"no sequence can keep {station.words}: it counts {such} of the {cars} cars"
-                f"{place}, and {room}. {f'They are {names}. ' if names else ''}{fix}, or make the "
-                "rule soft."
+                f"{naming_plan(instance, plan, 'of')}, and {room}. "
+                f"{f'They are {names}. ' if names else ''}{fix}, or make the rule soft."
             )
 
     def _most_that_fit(self, at: int, cars: int) -> int:
-        """Each car goes as early as its windows allow. `most[t]` counts them up to position t."""
-        q, rooms = self.options[at].q, self.rooms[at].clip(0).tolist()
-        first, most = max(1, q - len(self.previous)), [0]
-        for position in range(1, cars + 1):
-            most.append(most[-1] + 1)
-            last = first + len(rooms) - 1 if position == cars else max(position, first)
-            for end in range(max(position, first), last + 1) if rooms else ():
-                most[-1] = min(most[-1], most[max(end - q, 0)] + rooms[end - first])
-        return most[-1]
+        """`most[t]` bounds the cars with the option up to position t.
 
-
-def _rooms(option: "Option", before: Ints, cars: int, after: Ints) -> Ints:
-    """[window] p less its fixed cars with the option, for each window that counts."""
-    reach = option.q - 1
-    fixed = np.concatenate([[0], before[::-1][:reach][::-1], np.zeros(cars, int), after[:reach]])
-    so_far = fixed.cumsum()
-    return option.p - (so_far[option.q :] - so_far[: max(len(so_far) - option.q, 0)])
+        It rises by at most 1 from one position to the next, and by at most its room over a window.
+        """
+        q, most = self.options[at].q, [0]
+        for end, room in zip(self.ends[at], self.rooms[at].clip(0).tolist(), strict=True):
+            while len(most) <= min(end, cars):
+                most.append(most[-1] + 1)
+            most[-1] = min(most[-1], most[max(end - q, 0)] + room)
+        return most[-1] + cars + 1 - len(most)

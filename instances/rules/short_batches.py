@@ -1,37 +1,39 @@
-"""Every batch but the last costs `short_weight` for each car that it lacks to `batch_minimum`."""
+"""Every batch but the last costs `short_weight` for each car that it lacks to its minimum."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 from instances import limits
-from instances.rules import Rule, Setting
+from instances.records import InstanceData
+from instances.rules import Setting, SetupRule
+from instances.setups import Setup
 
-if TYPE_CHECKING:
-    from instances.instance import Instance
 
-
-@dataclass(frozen=True)
-class ShortBatches(Rule):
-    off = {"paint": {"batch_minimum": 1}}
-    is_hard, words = False, "cars lacking in short batches"
+@dataclass(frozen=True, eq=False)
+class ShortBatches(SetupRule):
+    off = {"batch_minimum": 1}
+    is_hard = False
     settings = (
         Setting("batch minimum", "batch_minimum", 1, limits.CARS, "A shorter batch costs extra."),
         Setting("short batch weight", "short_weight", 0, limits.WEIGHT, "For each car it lacks."),
     )
-
-    minimum: int
-    running: int  # the cars of the previous colour that count in its batch
-    weight: int = 0
+    running: int  # the built cars that count in the batch of their value
 
     @classmethod
-    def of(cls, instance: "Instance") -> Self | None:
-        if not (paint := instance.paint) or paint.batch_minimum == 1:
-            return None
-        return cls(paint.batch_minimum, paint.previous_run, paint.short_weight)
+    def of_setup(cls, setup: Setup) -> Self | None:
+        return cls(setup, setup.terms.previous_run) if setup.minimum.max() > 1 else None
+
+    @property
+    def words(self) -> str:
+        return self.setup.named_in("cars lacking in short batches")
+
+    @property
+    def weight(self) -> int:
+        return self.setup.terms.short_weight
 
     @property
     def dearest_car(self) -> int:
-        return self.weight * (self.minimum - 1)
+        return self.weight * (int(self.setup.minimum.max()) - 1)
 
-    def describe(self, instance: "Instance") -> str:
-        return f"a batch minimum of {self.minimum:,}"
+    def describe(self, instance: InstanceData) -> str:
+        return f"a batch minimum of {self.setup.minimum[0]:,}"

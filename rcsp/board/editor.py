@@ -54,16 +54,15 @@ class Editor:
         if not line.verdict.valid:
             raise InputError("the line breaks a hard rule. Mend that before the slots are filled.")
         is_resized = sum(order.values()) != line.instance.slots
-        if is_resized and line.is_held.any():
-            raise InputError(
-                f"the order does not add up to the {line.instance.slots} slots, so cars would "
-                "shift. Correct it, or free the pinned and frozen cars."
-            )
         found = fill(
-            line.instance, line.solution, order, resize=is_resized, time_limit=_FILL_SECONDS
+            line.instance,
+            line.solution,
+            order,
+            resize=is_resized,
+            pins=(np.flatnonzero(line.is_held) + 1).tolist(),
+            time_limit=_FILL_SECONDS,
         )
-        if line.solution.run.get("resized"):
-            found = replace(found, run=found.run | {"resized": True})
+        found = replace(found, run=line.solution.passing_on(found.run))
         after = Line.of(with_actual_order(line.instance, order, is_resized), found)
         return Proposal(
             line,

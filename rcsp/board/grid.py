@@ -6,6 +6,7 @@ from typing import Any
 from nicegui import ui
 
 from instances.instance import Instance
+from instances.setups import setups_shown
 from instances.stations import stations
 from rcsp.board.view import HARD
 
@@ -60,12 +61,14 @@ def _columns(instance: Instance) -> list[dict[str, Any]]:
     def column(field: str, width: int, **more: Any) -> dict[str, Any]:
         return {"field": field, "headerName": field, "width": width, **more}
 
-    swatch = {":cellStyle": "p => ({'--fill': p.data.fill})", "cellClass": "colour"}
     held = {":valueFormatter": "p => `${p.value} ${p.data.held ?? ''}`"}
     columns = [column("position", 120, rowDrag=True, pinned="left", **held)]
     if instance.special or any(each.vehicles for each in instance.classes):
         columns.append(column("vehicle", 108, pinned="left"))
-    columns += [column("model", 92), *[column("colour", 80, **swatch)] * bool(instance.colours)]
+    columns.append(column("model", 92))
+    for at, setup in enumerate(setups_shown(instance)):
+        swatch = {":cellStyle": f"p => ({{'--fill': p.data.fill{at}}})", "cellClass": "swatch"}
+        columns.append(column(f"s{at}", 80, headerName=setup.name, tooltipField=f"s{at}", **swatch))
     marks = {"cellClassRules": {":over": "p => p.value?.includes('!')"}, "cellClass": "mark"}
     for at, station in enumerate(stations(instance)):
         heading = {"headerName": station.name, "headerTooltip": f"{station.name}: {station.terms}"}

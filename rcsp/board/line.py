@@ -70,8 +70,8 @@ class Line:
     def name_at(self, place: int) -> str:
         """The vehicle, or else the class."""
         vehicle = self.solution.vehicles[place] if self.solution.vehicles else ""
-        kind = self.instance.classes[self.rows[0, place]].name
-        return vehicle or ("slot" if self.is_slot[place] else kind)
+        class_name = self.instance.classes[self.rows[0, place]].name
+        return vehicle or ("slot" if self.is_slot[place] else class_name)
 
     def order_after_move(self, start: int, end: int) -> Ints:
         """[place] where its car stood before. The others close up round the cars that are held."""
@@ -101,6 +101,6 @@ class Line:
             sequences=sequences or {plan: taken(cars) for plan, cars in old.sequences.items()},
             vehicles=old.vehicles and taken(old.vehicles),
             fitness=None,
-            run={"method": "board", **({"resized": True} if old.run.get("resized") else {})},
+            run=old.passing_on({"method": "board"}),
         )
         return replace(self, solution=solution, cars=tuple(taken(self.cars)))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances.formats.tables.line_table import LACKING, SLOT, export_row
+from instances.setups import setups_shown
 from instances.stations import by_station, stations
 from rcsp.board.line import Line
 from rcsp.report.batches import swatches
@@ -16,7 +17,7 @@ HARD, PINNED, FROZEN = "✖ breaks", "pinned", "frozen"
 
 
 class View(NamedTuple):
-    """One plan. A row leaves out its empty cells, and has `r0`, `r1`, … for the stations."""
+    """One plan. A row leaves out its empty cells, and numbers those of setups and of stations."""
 
     rows: list[dict[str, Any]]
     overloads: Ints  # [place] how many stations it overloads
@@ -25,38 +26,47 @@ class View(NamedTuple):
 
 def view(line: Line, plan: int) -> View:
     """A slot shows the plan's fill."""
-    instance, row, export = line.instance, line.rows[plan], line.instance.origin.export
-    fills = {name: each.fill for name, each in swatches(instance).items()}
-    vehicles, rows = line.solution.vehicles or [""] * len(row), list[dict[str, Any]]()
-    for place, (car, kind, vehicle) in enumerate(
-        zip(line.cars, row.tolist(), vehicles, strict=True)
-    ):
-        own = instance.classes[kind]
-        model = own.name
-        if export and vehicle and export.class_column is not None:
-            model = export_row(export, vehicle, own.name, 1)[export.class_column]
-        rows.append({"position": place + 1, "car": car, "vehicle": vehicle, "model": model})
-        if own.colour:
-            rows[-1] |= {"colour": own.colour, "fill": fills[own.colour]}
-    overloads, breaches = np.zeros(len(row), int), np.zeros(len(row), bool)
+    instance, classes = line.instance, line.rows[plan]
+    rows = [_car(line, place, number) for place, number in enumerate(classes.tolist())]
+    for at, setup in enumerate(setups_shown(instance)):
+        fills = swatches(setup)
+        for row, number in zip(rows, setup.of_class[classes].tolist(), strict=True):
+            if value := setup.values[number]:
+                row |= {f"s{at}": value, f"fill{at}": fills[value].fill}
+    overloads = np.zeros(len(rows), int)
     for at, station in enumerate(stations(instance)):
-        marks = ticks(instance, station, row[None])
+        marks = ticks(instance, station, classes[None])
         for place in np.flatnonzero(marks).tolist():
             rows[place][f"r{at}"] = marks[place]
             overloads[place] += marks[place].endswith(LACKING)
-    for place in np.flatnonzero(line.is_slot).tolist():
-        rows[place]["vehicle"] = SLOT
-    for place in np.flatnonzero(line.is_held).tolist():
-        rows[place]["held"] = FROZEN if place < line.frozen else PINNED
-    notes = [(at - 1, text) for each in soft_checks(instance) for at, text in each.remarks(row)]
-    for each in () if line.verdict.valid else hard_checks(instance):
-        breaches |= (own_breaches := each.breaches(line.rows).any(axis=0))
-        notes[:0] = [
-            (at, f"{HARD} {each.rule.words}") for at in np.flatnonzero(own_breaches).tolist()
-        ]
+    breaches, notes = np.zeros(len(rows), bool), list[tuple[int, str]]()
+    for each in hard_checks(instance):
+        for place, words in each.marks(line.rows):
+            breaches[place] = True
+            notes.append((place, f"{HARD} {words}"))
+    notes += [
+        (at - 1, text) for each in soft_checks(instance) for at, text in each.remarks(classes)
+    ]
     for place, text in notes:
         rows[place]["note"] = "; ".join(filter(None, (rows[place].get("note"), text)))
     return View(rows, overloads, breaches)
+
+
+def _car(line: Line, place: int, class_number: int) -> dict[str, Any]:
+    """The cells that say which car it is."""
+    export, model = line.instance.origin.export, line.instance.classes[class_number].name
+    vehicle = line.solution.vehicles[place] if line.solution.vehicles else ""
+    if export and vehicle and export.class_column is not None:
+        model = export_row(export, vehicle, model, 1)[export.class_column]
+    row = {
+        "position": place + 1,
+        "car": line.cars[place],
+        "vehicle": SLOT if line.is_slot[place] else vehicle,
+        "model": model,
+    }
+    if line.is_held[place]:
+        row["held"] = FROZEN if place < line.frozen else PINNED
+    return row
 
 
 def rule_counts(line: Line) -> dict[str, int]:
@@ -78,10 +88,10 @@ def strip(shown: View) -> str:
     bars = [(at, int(n), "over") for at, n in enumerate(shown.overloads.tolist()) if n]
     bars += [(at, top, "breach") for at in np.flatnonzero(shown.breaches).tolist()]
     tallest = {
-        at // width * width: (n, kind) for at, n, kind in sorted(bars, key=lambda bar: bar[1])
+        at // width * width: (n, style) for at, n, style in sorted(bars, key=lambda bar: bar[1])
     }
     shapes = "".join(
-        f'<rect class="{kind}" x="{at}" y="{top - n}" width="{width}" height="{n}"/>'
-        for at, (n, kind) in tallest.items()
+        f'<rect class="{style}" x="{at}" y="{top - n}" width="{width}" height="{n}"/>'
+        for at, (n, style) in tallest.items()
     )
     return f'<svg viewBox="0 0 {len(shown.rows)} {top}" preserveAspectRatio="none">{shapes}</svg>'

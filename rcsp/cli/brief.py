@@ -12,9 +12,9 @@ from instances.solution import Solution
 from instances.stations import stations
 from rcsp.cli.terminal import WIDTH, fitted, say, wrapped
 from rcsp.report import wording
-from rcsp.report.findings import Robustness
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
+from rcsp.results import Robustness
 from rcsp.solver.levels import level_figures
 from validation.checker import check
 

@@ -81,11 +81,10 @@ def repair(
     earlier = rcsp.read_solution(solution, instance, changed=True)
     instance = as_filled(instance, earlier)
     require_fitting(output, instance)
-    limits = {"frozen": frozen, "max_moves": max_moves}
     budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
     deliver(
         instance,
-        lambda: rcsp.repair(instance, earlier, **limits, **budget),
+        lambda: rcsp.repair(instance, earlier, frozen=frozen, max_moves=max_moves, **budget),
         output,
         as_json,
         full,

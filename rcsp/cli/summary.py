@@ -9,7 +9,6 @@ from instances.solution import Solution
 from instances.stations import by_station, stations
 from instances.vehicles import vehicles_in_order
 from rcsp.cli.terminal import out, say, say_table
-from rcsp.report.findings import Robustness
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import (
@@ -21,6 +20,7 @@ from rcsp.report.wording import (
     robustness_lines,
     unit,
 )
+from rcsp.results import Robustness
 from rcsp.solver.levels import level_figures
 from validation.checker import Check, check, plan_costs
 

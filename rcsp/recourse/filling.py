@@ -1,7 +1,7 @@
 """The real fleet order has come: fill the slots, and keep the layout."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +11,12 @@ from heuristics.refill import refill, with_demands_met
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
 from heuristics.warm_up import compile_search
-from instances.errors import NothingFound
+from instances.errors import InputError, NothingFound, quoted
 from instances.fleets import with_actual_order
-from instances.instance import ACTUAL, Instance
+from instances.instance import Instance
+from instances.pins import Pins, held_places, pins_at
 from instances.problem import Problem, to_names, to_numbers, to_problem
+from instances.records import ACTUAL
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, as_solution, plain_sequences
 from instances.vehicles import fits_classes
@@ -41,6 +43,8 @@ def fill(
     demand: Mapping[str, int],
     *,
     resize: bool = False,
+    frozen: int = 0,
+    pins: Iterable[int] = (),
     time_limit: float = DEFAULT_SECONDS,
     seed: int = 0,
     threads: int | None = None,
@@ -52,6 +56,8 @@ def fill(
         solution: A `Solution`, or class names by plan name.
         demand: The cars of each special class. One that is left out has none.
         resize: Add or remove slots to fit the order.
+        frozen: So many positions at the front keep their cars, if the solution is a fill already.
+        pins: More positions, from 1, that do.
         time_limit: In seconds.
         seed: Of the random numbers.
         threads: By default, every core.
@@ -71,19 +77,23 @@ def fill(
     require_possible(actual)
     problem, rng = to_problem(actual), np.random.default_rng(seed)
     start, record = _nearest_plan(actual, plain_sequences(solution)), settings.record()
+    held = _held_slots(instance, actual, start, held_places(instance.cars, frozen, pins))
+    kept = pins_at(held, start)
     with catching_interrupt() as interrupt:
         compile_search(problem)
         deadline = Deadline(settings.seconds, interrupt)
         if is_resized := actual.cars != instance.cars:
             start = _resized(problem, start, rng, deadline.share(*PARAMETERS.resize))
-        start = _feasible(actual, with_demands_met(problem, start), rng, deadline)
+        start = _feasible(actual, with_demands_met(problem, start, held), held, rng, deadline)
         searching = deadline.share(*PARAMETERS.refill)
         for sweeps in _SWEEPS:
-            start = refill(problem, start, sweeps, rng, searching).sequences
-        best, bound, proof = _prove(actual, to_names(actual, start), settings, deadline)
+            start = refill(problem, start, sweeps, rng, searching, held).sequences
+        best, bound, proof = _prove(actual, to_names(actual, start), kept, settings, deadline)
         floor = counting_bound(problem)
-        if is_resized:  # a proof for these slots says nothing of others that we might have chosen
-            bound, proof, record = floor.value, floor.proof, record | {"resized": True}
+        if is_resized or kept:  # a proof for these slots and pins says nothing of others
+            bound, proof = floor.value, floor.proof
+        if is_resized:
+            record["resized"] = True
         filled = recounted(actual, best, bound, proof, record | {"method": "fill"}, deadline)
     vehicles = _same_vehicles(instance, as_solution(solution), best[ACTUAL]) or filled.vehicles
     return replace(filled, level_bounds=level_bounds(actual, floor, bound), vehicles=vehicles)
@@ -96,6 +106,25 @@ def _nearest_plan(actual: Instance, sequences: Sequences) -> Ints:
     return to_numbers(actual, {ACTUAL: nearest})
 
 
+def _held_slots(instance: Instance, actual: Instance, start: Ints, places: Ints) -> Ints:
+    """Those of the places that hold a real fleet car. A slot that plans still fill holds none."""
+    if len(places) and actual.cars != instance.cars:
+        raise InputError(
+            f"the order does not add up to the {instance.slots} slots, so cars would shift. "
+            "Correct it, or free the pinned and frozen cars."
+        )
+    if len(instance.plans) > 1:
+        return places[:0]
+    held = [place for place in places if instance.classes[start[0, place]].special]
+    for name, cars in Counter(instance.classes[start[0, place]].name for place in held).items():
+        if cars > (ordered := actual.plans[0].demand.get(name, 0)):
+            raise InputError(
+                f"the order has {ordered} of {quoted(name)}, but {cars} are pinned or frozen. "
+                "Correct it, or free some."
+            )
+    return np.array(held, np.int64)
+
+
 def _resized(problem: Problem, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
     """Drop or place special cars until the line has the order's length, and move no other car."""
     lacking = problem.demand[0] - np.bincount(start[0], minlength=len(problem.has))
@@ -106,18 +135,20 @@ def _resized(problem: Problem, start: Ints, rng: np.random.Generator, deadline: 
     return line[:, Repairer(change, Deltas(problem), rng).best(deadline).order]
 
 
-def _feasible(actual: Instance, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
+def _feasible(
+    actual: Instance, start: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
+) -> Ints:
     quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
-    start, is_feasible = restored(
-        to_problem(actual), start, rng, quick, _RESTORING_ROUNDS, fills_from=0
-    )
+    start, is_feasible = restored(to_problem(actual), start, rng, quick, _RESTORING_ROUNDS, held)
     for each in hard_checks(actual):
         if not each.rule.binds_slots and (broken := next(each.explain(start), None)):
             raise NothingFound(
                 f"found no places for the slots that keep {each.rule.words}. {broken} "
                 "Solve again for this order."
             )
-    return start if is_feasible else to_numbers(actual, solver_start(actual, start, deadline, True))
+    if is_feasible:
+        return start
+    return to_numbers(actual, solver_start(actual, start, deadline, pins_at(held, start), True))
 
 
 def _same_vehicles(instance: Instance, solution: Solution, cars: list[str]) -> list[str] | None:
@@ -130,7 +161,11 @@ def _same_vehicles(instance: Instance, solution: Solution, cars: list[str]) -> l
 
 
 def _prove(
-    actual: Instance, best: dict[str, list[str]], settings: Settings, deadline: Deadline
+    actual: Instance,
+    best: dict[str, list[str]],
+    pins: Pins | None,
+    settings: Settings,
+    deadline: Deadline,
 ) -> tuple[dict[str, list[str]], int, str]:
     """The better of `best` and the exact solver's fill, a bound for this layout, and its proof."""
     floor, cost = counting_bound(to_problem(actual)), check(actual, best).objective or 0
@@ -142,7 +177,7 @@ def _prove(
     from rcsp_model import solving  # slow to import
     from rcsp_model.milp import assignment, formulations
 
-    model = formulations.build(actual, "strong", floor)
+    model = formulations.build(actual, "strong", floor, pins)
     assignment.pin_layout(model, best)
     answer = solving.solve_model(model, _SOLVER, deadline, settings.workers, settings.seed)
     if answer.sequences and (check(actual, answer.sequences).objective or 0) < cost:

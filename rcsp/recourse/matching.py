@@ -1,6 +1,11 @@
-"""Sets an earlier line against today's instance: which cars stay, which went, and which came."""
+"""Sets an earlier line against today's instance: which cars stay, which went, and which came.
+
+Cars are matched by their vehicle where both sides have identifiers, and else by their class. Where
+a class has fewer cars today, the repair chooses which of them go.
+"""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +13,7 @@ import numpy as np
 from heuristics.repair.search import Change
 from instances.errors import InputError, quoted
 from instances.instance import Instance
+from instances.pins import held_places
 from instances.solution import Solution
 from instances.vehicles import Vehicles, loosely
 
@@ -31,8 +37,10 @@ class Matching(NamedTuple):
     gone: list[Car]  # those that could be told at once
 
 
-def match(instance: Instance, earlier: Solution, frozen: int, most_moves: int) -> Matching:
-    """By vehicle where both have identifiers, and else by class."""
+def match(
+    instance: Instance, earlier: Solution, frozen: int, pins: Iterable[int], most_moves: int
+) -> Matching:
+    """`frozen` and `pins` count the earlier line's positions."""
     line = _old_line(instance, earlier)
     wanted = Wanted()
     by_vehicle, demands = any(car.vehicle for car in line), instance.demands(instance.plans[0])
@@ -43,7 +51,9 @@ def match(instance: Instance, earlier: Solution, frozen: int, most_moves: int) -
     built = _built(instance, line, wanted)
     gone = line[:built] + [car for car in line[built:] if car[:2] not in wanted]
     kept = [car for car in line[built:] if car[:2] in wanted]
-    frozen = _still_frozen(line[built:frozen], wanted, frozen)
+    held_cars = [line[at] for at in held_places(len(line), frozen, pins) if at >= built]
+    _require_ordered(held_cars, wanted, frozen)
+    front = len(line[built:frozen])
     held = Counter(car[:2] for car in kept)
     cars = kept + [Car(*key, None) for key in (wanted - held).elements()]
     group = {key: at for at, key in enumerate(held)}
@@ -52,8 +62,9 @@ def match(instance: Instance, earlier: Solution, frozen: int, most_moves: int) -
         old=len(kept),
         group=np.array([group[car[:2]] for car in kept], np.int64),
         surplus={group[key]: extra for key, extra in (held - wanted).items()},
-        frozen=frozen,
+        frozen=front,
         most_moves=most_moves,
+        pins=tuple(_pinned(held_cars[front:], kept, built, instance.cars)),
     )
     return Matching(change, cars, gone)
 
@@ -95,17 +106,32 @@ def _built(instance: Instance, line: list[Car], wanted: Wanted) -> int:
     return built if known is not None or built <= len(instance.previous) else 0
 
 
-def _still_frozen(front: list[Car], wanted: Wanted, frozen: int) -> int:
+def _require_ordered(held: list[Car], wanted: Wanted, frozen: int) -> None:
     seen = Wanted()
-    for car in front:
+    for car in held:
         seen[car[:2]] += 1
         if seen[car[:2]] > wanted[car[:2]]:
+            position, why, fix = car.position or 1, "it is pinned", "free it"
+            if position <= frozen:
+                why, fix = (
+                    f"the first {frozen} positions are frozen",
+                    f"use --frozen {position - 1}",
+                )
             raise InputError(
-                f"{quoted(car.vehicle or car.name or SLOT)} at position {car.position} is no "
-                f"longer ordered, but the first {frozen} positions are frozen. Keep it in the "
-                f"instance, or use --frozen {(car.position or 1) - 1}."
+                f"{quoted(car.vehicle or car.name or SLOT)} at position {position} is no longer "
+                f"ordered, but {why}. Keep it in the instance, or {fix}."
             )
-    return seen.total()
+
+
+def _pinned(pinned: list[Car], kept: list[Car], built: int, cars: int) -> Iterator[tuple[int, int]]:
+    """Each one's place in today's line, which lacks the built cars, and its number."""
+    number = {car.position: at for at, car in enumerate(kept)}
+    for car in pinned:
+        if (place := (car.position or 1) - 1 - built) >= cars:
+            raise InputError(
+                f"position {car.position} is pinned, but the line now ends before it. Free it."
+            )
+        yield place, number[car.position]
 
 
 def _class_numbers(instance: Instance, earlier: Solution, cars: list[Car]) -> np.ndarray:

@@ -1,7 +1,7 @@
 """`repair`."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from heuristics.repair.search import Repair, Repairer
 from instances import limits
 from instances.errors import InputError, NothingFound, require_within
 from instances.instance import Instance
+from instances.pins import held_places
 from instances.problem import Problem, to_names, to_problem
 from instances.rules import require_possible
-from instances.solution import Sequences, Solution, as_solution
+from instances.solution import CarChange, RunRecord, Sequences, Solution, as_solution
 from rcsp._reading import as_filled
 from rcsp.recourse.matching import SLOT, Car, Matching, match
 from rcsp.solver.parameters import PARAMETERS
@@ -33,6 +34,7 @@ def repair(
     solution: Solution | Sequences,
     *,
     frozen: int = 0,
+    pins: Iterable[int] = (),
     max_moves: int = 5,
     time_limit: float = 2.0,
     seed: int = 0,
@@ -44,6 +46,7 @@ def repair(
         instance: The problem as it is now.
         solution: The earlier one.
         frozen: So many positions at the front stay as they are.
+        pins: More of the earlier solution's positions, from 1, that keep their cars.
         max_moves: At most so many other cars are taken out and put back.
         time_limit: In seconds.
         seed: Of the random numbers.
@@ -54,18 +57,17 @@ def repair(
             any sequence, not just of such repairs.
 
     Raises:
-        InputError: If a frozen car is cancelled, or no sequence can keep the hard rules.
+        InputError: If a frozen or pinned car is cancelled, or no sequence can keep the hard rules.
         TimeoutError: If no repair was found that does.
     """
     settings = Settings(
         method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads
     )
-    require_within("frozen", frozen, 0, limits.CARS)
     require_within("max_moves", max_moves, 0, limits.CARS)
     earlier = as_solution(solution)
     instance = as_filled(instance, earlier)
     require_possible(instance)
-    problem, matching = to_problem(instance), match(instance, earlier, frozen, max_moves)
+    problem, matching = to_problem(instance), match(instance, earlier, frozen, pins, max_moves)
     if not matching.change.old:
         raise InputError("the earlier solution has none of this instance's cars. Use rcsp solve.")
     rng = np.random.default_rng(seed)
@@ -75,7 +77,9 @@ def repair(
             deadline.share(*PARAMETERS.repair)
         )
         rows = matching.change.cars[:, found.order]
-        names = to_names(instance, _refilled(problem, rows, matching.change.frozen, rng, deadline))
+        pinned = [place + 1 for place, _ in matching.change.pins]
+        held = held_places(instance.cars, matching.change.frozen, pinned)
+        names = to_names(instance, _refilled(problem, rows, held, rng, deadline))
         if problems := check(instance, names).problems:
             raise NothingFound(
                 f"found no repair that keeps the hard rules. {problems[0]} "
@@ -83,10 +87,12 @@ def repair(
             )
         free = solve(instance, time_limit=deadline.left, seed=seed, threads=threads, initial=names)
         record = settings.record() | {"method": "repair", "frozen": frozen, "max_moves": max_moves}
+        if pinned:
+            record["pins"] = pinned
         record |= _changes(matching, found)
         before = earlier.run.get("objective_when_saved", earlier.objective)
-        record |= {"earlier_objective": before, "free_objective": free.objective}
-        record |= {"resized": True} if earlier.run.get("resized") else {}
+        record |= {"earlier_objective": before, "free_objective": free.objective or 0}
+        record = earlier.passing_on(record)
         proof = f"{free.proof}; it covers every sequence, not just the repairs allowed"
         repaired = recounted(instance, names, free.lower_bound or 0, proof, record, deadline)
     matched = [matching.cars[car].vehicle for car in found.order]
@@ -100,24 +106,24 @@ def repair(
 
 
 def _refilled(
-    problem: Problem, rows: Ints, frozen: int, rng: np.random.Generator, deadline: Deadline
+    problem: Problem, rows: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
     """The fills stay as they were, unless a plan's demands have changed."""
-    met = with_demands_met(problem, rows)
+    met = with_demands_met(problem, rows, held)
     if (met == rows).all():
         return rows
     met, _ = restored(
-        problem, met, rng, deadline.share(*PARAMETERS.refill), _RESTORING_ROUNDS, frozen
+        problem, met, rng, deadline.share(*PARAMETERS.refill), _RESTORING_ROUNDS, held
     )
     return refill(
-        problem, met, _REFILL_SWEEPS, rng, deadline.share(*PARAMETERS.refill), frozen
+        problem, met, _REFILL_SWEEPS, rng, deadline.share(*PARAMETERS.refill), held
     ).sequences
 
 
-def _changes(matching: Matching, found: Repair) -> dict[str, list[dict[str, Any]]]:
+def _changes(matching: Matching, found: Repair) -> RunRecord:
     now, old = {car: at for at, car in enumerate(found.order, start=1)}, matching.change.old
 
-    def entry(car: Car, to: int | None) -> dict[str, Any]:
+    def entry(car: Car, to: int | None) -> CarChange:
         return {
             "vehicle": car.vehicle or None,
             "class": car.name or SLOT,

@@ -7,14 +7,14 @@ import numpy as np
 
 from heuristics.construction import with_random_fills
 from heuristics.feasibility import restored
-from heuristics.refill import refill
+from heuristics.refill import NONE_HELD, refill
 from instances import limits
 from instances.errors import require_within
 from instances.instance import Instance
 from instances.mixes import random_mixes, ranges_of
 from instances.problem import to_numbers, to_problem
 from instances.solution import Sequences, Solution, plain_sequences
-from rcsp.report.findings import Robustness, Spread
+from rcsp.results import Robustness, Spread
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from validation.brute_force import best_fill, cells_of
@@ -23,7 +23,7 @@ from validation.rules import keeps_rules
 
 FRESH_PLANS = 50
 _FRESH_WINDOWS = 2_000_000  # cars x options x fresh plans; large instances get fewer plans
-_FRESH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x lanes
+_FRESH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x plans x options
 _RESTORING_ROUNDS = 3
 _FEW_SLOTS, _FEW_CELLS = 7, 200  # up to here, trying every fill beats compiling a search
 _FRESH_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
@@ -84,5 +84,5 @@ def _fresh_fills(instance: Instance, reference: Ints, plans: int, seed: int) -> 
     problem = to_problem(instance, demand)  # a rule may bind in a fresh plan alone
     sweeps = int(np.clip(_FRESH_WORK // (instance.slots * plans * options), *_SWEEP_RANGE))
     rows = with_random_fills(problem, reference, rng)
-    rows, _ = restored(problem, rows, rng, Deadline(), _RESTORING_ROUNDS, fills_from=0)
+    rows, _ = restored(problem, rows, rng, Deadline(), _RESTORING_ROUNDS, NONE_HELD)
     return refill(problem, rows, sweeps, rng, Deadline()).sequences[1:]

@@ -1,17 +1,19 @@
-"""A sequence as paint batches, for a strip that reads without colour vision and in print."""
+"""A sequence as a setup's batches, for a strip that reads without colour vision and in print."""
 
 from itertools import count, cycle, groupby
 from typing import NamedTuple
 
 from matplotlib import colormaps, colors
 
-from instances.instance import Instance
+from instances.setups import Setup
+from rcsp_runtime.arrays import Ints
+from validation.setups import is_change
 
 _LIGHT = 0.55  # the brightness above which a letter is set in black
 
 
 class Swatch(NamedTuple):
-    """How a colour is shown. Its code tells it from all others."""
+    """How a value is shown. Its code tells it from all others."""
 
     code: str
     fill: str
@@ -19,28 +21,44 @@ class Swatch(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Cars of one colour in a row."""
+    """Cars of one value in a row."""
 
-    colour: str
+    value: str
     first: int  # position, from 1
     cars: int
 
 
-def batches(instance: Instance, sequence: list[str]) -> list[Batch]:
-    """In order."""
-    colour, found, position = {each.name: each.colour or "" for each in instance.classes}, [], 1
-    for name, run in groupby(sequence, colour.__getitem__):
-        found.append(Batch(name, position, len(list(run))))
+class Strips(NamedTuple):
+    """One setup in some plans."""
+
+    setup: Setup
+    swatches: dict[str, Swatch]  # by value
+    batches: dict[str, list[Batch]]  # by plan
+    changes: dict[str, int]  # by plan, counting one from the previous value
+
+
+def batches(setup: Setup, row: Ints) -> list[Batch]:
+    """In order. `row` holds class numbers."""
+    found, position = [], 1
+    for value, run in groupby(setup.of_class[row].tolist()):
+        found.append(Batch(setup.values[value], position, len(list(run))))
         position += found[-1].cars
     return found
 
 
-def swatches(instance: Instance) -> dict[str, Swatch]:
+def strips(setup: Setup, rows: dict[str, Ints]) -> Strips:
+    """`rows` are by the plan's name."""
+    by_plan = {plan: batches(setup, row) for plan, row in rows.items()}
+    changes = {plan: int(is_change(setup, row[None]).sum()) for plan, row in rows.items()}
+    return Strips(setup, swatches(setup), by_plan, changes)
+
+
+def swatches(setup: Setup) -> dict[str, Swatch]:
     """A name that is a colour's, such as 'grey', is shown as that colour."""
     spare, found = cycle(colormaps["tab20"](range(20))), {}
     codes = (_letters(number) for number in count())
     for name in sorted(
-        instance.colours, key=lambda each: (len(each), each) if each.isdigit() else (99, each)
+        setup.values_of_cars, key=lambda each: (len(each), each) if each.isdigit() else (99, each)
     ):
         fill = colors.to_rgb(colors.CSS4_COLORS.get(name.lower().replace(" ", "")) or next(spare))
         is_light = 0.3 * fill[0] + 0.6 * fill[1] + 0.1 * fill[2] > _LIGHT

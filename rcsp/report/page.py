@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from instances.errors import counted
 from instances.formats.tables import line_table
 from instances.instance import Instance
+from instances.setups import setups_shown
 from instances.solution import Solution
 from instances.stations import by_station, stations
 from rcsp._version import __version__
 from rcsp.report import plots
-from rcsp.report.batches import batches, swatches
-from rcsp.report.findings import Findings
+from rcsp.report.batches import strips
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import (
@@ -25,12 +25,14 @@ from rcsp.report.wording import (
     kept_rules,
     repair_lines,
     robustness_lines,
+    rule_topics,
     unit,
 )
-from validation.checker import plan_costs, require_valid
+from rcsp.results import Findings
+from validation.checker import class_numbers, plan_costs, require_valid
 
 _MOST_PANELS = 120  # options x plans drawn one by one; the worst plans go first
-_MOST_PAINTED = 3000  # cars x plans in the colour strips
+_MOST_IN_STRIPS = 3000  # cars x plans x setups
 _MOST_LISTED_CELLS = 100_000
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("rcsp.report"),
@@ -48,7 +50,9 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
     costs, worst = plan_costs(instance, verdict), peaks(instance, solution)
     worst_first = sorted(costs, key=lambda plan: -costs[plan])
     drawn = worst_first[: max(1, _MOST_PANELS // max(1, len(instance.options)))]
-    painted = instance.plans[: max(1, _MOST_PAINTED // instance.cars)] if instance.colours else ()
+    setups = setups_shown(instance)
+    in_strips = instance.plans[: max(1, _MOST_IN_STRIPS // (instance.cars * max(1, len(setups))))]
+    rows = {p.name: class_numbers(instance, [solution.sequences[p.name]])[0] for p in in_strips}
     has_strip = instance.slots or instance.cars <= plots.MOST_NAMED_CARS
     sequence = line_table.values(instance, solution)
     return _TEMPLATES.get_template("page.html").render(
@@ -63,11 +67,10 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
         violations=by_station(instance, verdict.violations),
         count=sum(sum(counts.values()) for counts in verdict.violations.values()),
         costs=costs,
-        colour_changes=verdict.colour_changes,
+        topics=rule_topics(instance),
         levels=findings.levels,
         conditionals=conditional_lines(findings.levels),
-        swatches=swatches(instance),
-        batches={plan.name: batches(instance, solution.sequences[plan.name]) for plan in painted},
+        setups=[strips(setup, rows) for setup in setups],
         peaks=worst,
         advice=advice(instance, worst),
         remarks=remarks(instance, solution),

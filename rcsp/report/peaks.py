@@ -7,11 +7,12 @@ import numpy as np
 
 from instances.errors import listed
 from instances.formats.tables.line_table import LACKING, OVERLOADING, TICK
-from instances.instance import Instance, Option
+from instances.instance import Instance
+from instances.records import Option
 from instances.solution import Solution
 from instances.stations import Station, stations
 from validation.checker import class_numbers
-from validation.windows import in_overloaded_window, loads
+from validation.windows import Windows
 
 
 class Peak(NamedTuple):
@@ -51,12 +52,13 @@ def peaks(instance: Instance, solution: Solution) -> list[Peak]:
 
     def worst(station: Station) -> Iterator[Peak]:
         for option in station.options:
-            ends, cars = loads(instance, option, rows)
+            windows = Windows(instance, option)
+            ends, cars = windows.ends, windows.loads(rows)
             if cars.size:
                 # Of equal windows, one that lies wholly in the day is the easier to find.
-                is_inside = (np.array(ends) >= option.q) & (np.array(ends) <= instance.cars)
+                is_inside = (ends >= option.q) & (ends <= instance.cars)
                 plan, at = divmod(int((2 * cars + is_inside).argmax()), len(ends))
-                span = max(ends[at] + 1 - option.q, 1), min(ends[at], instance.cars)
+                span = max(int(ends[at]) + 1 - option.q, 1), min(int(ends[at]), instance.cars)
                 yield Peak(station, option, int(cars.max()), *span, instance.plans[plan].name)
 
     found = (list(worst(station)) for station in stations(instance))
@@ -81,6 +83,6 @@ def advice(instance: Instance, worst: list[Peak]) -> str:
 
 def ticks(instance: Instance, station: Station, row: np.ndarray) -> list[str]:
     """Such a car is marked where there are too many, and any other where there are too few."""
-    is_inside = np.any([in_overloaded_window(instance, o, row)[0] for o in station.options], axis=0)
+    is_inside = np.any([Windows(instance, o).overloading(row)[0] for o in station.options], axis=0)
     has = np.array([station.is_about(each.options) for each in instance.classes])[row[0]]
     return np.array(["", LACKING, TICK, OVERLOADING])[2 * has + is_inside].tolist()

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from instances.errors import require_one_of
-from instances.instance import Instance, Option
+from instances.instance import Instance
+from instances.records import Option
 from instances.solution import Sequences, Solution, plain_sequences
 from instances.stations import Station, by_station, stations
 from rcsp.report.wording import shortened, unit
 from validation.checker import class_numbers, require_valid
-from validation.windows import charges, loads
+from validation.windows import Windows
 
 _INK, _LIGHT, _SLOT, _LOAD, _OVER = "#1f2933", "#dde3ea", "#1d4f91", "#b9c6d6", "#c0261b"
 _WIDTH, _NARROW_WIDTH = 10.0, 4.0  # inches
@@ -51,8 +52,10 @@ def line(instance: Instance, solution: Solution | Sequences) -> Figure:
         _bars(axes, positions[slots], 0, 1, _SLOT, gap)
         _along_line(axes, start + 1, start + length)
         axes.set(ylim=(0, 1), yticks=[])
-        for position, kind, slot in zip(positions, row, slots, strict=True) if is_named else ():
-            name = "slot" if slot else shortened(instance.classes[kind].name, 17)
+        if not is_named:
+            continue
+        for position, number, slot in zip(positions, row, slots, strict=True):
+            name = "slot" if slot else shortened(instance.classes[number].name, 17)
             style = {
                 "color": "white" if slot else _INK,
                 "size": 9,
@@ -108,9 +111,9 @@ def overloads(instance: Instance, solution: Solution | Sequences) -> Figure:
     rows = _rows(instance, solution)
     hit = np.zeros(rows.shape, bool)
     for option in instance.options:
-        ends, cars = loads(instance, option, rows)
-        plan, window = np.nonzero(cars > option.p)
-        hit[plan, np.minimum(ends.start + window, instance.cars) - 1] = True
+        windows = Windows(instance, option)
+        plan, window = np.nonzero(windows.charges(rows))
+        hit[plan, np.minimum(windows.ends[window], instance.cars) - 1] = True
     figure = _figure(0.6 + min(0.24 * len(rows), 12))
     axes = figure.subplots()
     for at, row in enumerate(hit):
@@ -209,7 +212,7 @@ def _draw_load(axes: Axes, instance: Instance, station: Station, rows: Any) -> N
     axes.set(ylim=(0, 1.45 * top), yticks=sorted(ticks))
     above: Any = {"size": 9, "pad": 2, "parse_math": False}
     axes.set_title(f"{shortened(station.name)}, {station.terms}", loc="left", **above)
-    count = sum(int(charges(instance, option, rows).sum()) for option in station.options)
+    count = sum(int(Windows(instance, option).charges(rows).sum()) for option in station.options)
     emphasis: Any = {"color": _OVER, "weight": "bold"} if count else {"color": _INK}
     verdict = f"{count:,} {'off' if station.least else 'over'}" if count else "ok"
     axes.set_title(verdict, loc="right", **above, **emphasis)
@@ -217,9 +220,8 @@ def _draw_load(axes: Axes, instance: Instance, station: Station, rows: Any) -> N
 
 def _along(instance: Instance, option: Option, rows: Any) -> tuple[Any, Any, int]:
     """Windows that end among the following cars count at our last position. Without one, -1."""
-    ends, (cars,) = loads(instance, option, rows)
-    along = np.full(instance.cars, -1)
-    np.maximum.at(along, np.minimum(np.array(ends, int), instance.cars) - 1, cars)
+    windows, along = Windows(instance, option), np.full(instance.cars, -1)
+    np.maximum.at(along, np.minimum(windows.ends, instance.cars) - 1, windows.loads(rows)[0])
     return _thinned(np.arange(1, instance.cars + 1), along)
 
 

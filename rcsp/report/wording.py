@@ -2,13 +2,12 @@
 
 from contextlib import suppress
 from statistics import fmean
-from typing import Any
 
 from instances.errors import counted
 from instances.instance import Instance
 from instances.rules import hard_rules, soft_rules
-from instances.solution import ConditionalBound, Solution
-from rcsp.report.findings import LevelFigures, Robustness, Spread
+from instances.solution import CarChange, ConditionalBound, Solution
+from rcsp.results import LevelFigures, Robustness, Spread
 
 _POORLY_COVERED = 1.25  # fresh mixes cost a tenth or so more even where the plans cover them
 
@@ -29,6 +28,11 @@ def is_weighted(instance: Instance) -> bool:
     return weights | {rule.weight for rule in soft_rules(instance)} != {1}
 
 
+def rule_topics(instance: Instance) -> list[str]:
+    """What the objective counts besides the stations, such as "paint"."""
+    return list(dict.fromkeys(rule.topic for rule in soft_rules(instance)))
+
+
 def kept_rules(instance: Instance) -> str:
     """A sentence that lists the hard rules of a valid solution, if there are any."""
     kept = [rule.words for rule in hard_rules(instance)]
@@ -38,7 +42,7 @@ def kept_rules(instance: Instance) -> str:
 def conditional_words(level: str, claim: ConditionalBound, count: int | None = None) -> str:
     """A bound that holds only while heavier levels are no worse."""
     held = " and ".join(f"{most:,} {name}" for name, most in claim.condition.items())
-    met = ", as here" * (count == claim.lower_bound)
+    met = ", as here" if count == claim.lower_bound else ""
     return f"Any line with at most {held} has at least {claim.lower_bound:,} {level}{met}."
 
 
@@ -87,7 +91,8 @@ def repair_lines(solution: Solution) -> list[str]:
         lines += [f"Dropped {_car(each)} from position {each['from']}." for each in run["dropped"]]
         lines += [f"Added {_car(each)} at position {each['to']}." for each in run["added"]]
         lines += [f"Moved {_car(each)} {_way(each['from'], each['to'])}." for each in run["moved"]]
-        lines += [] if run["moved"] else ["No other car was moved."]
+        if not run["moved"]:
+            lines.append("No other car was moved.")
         if (earlier := run.get("earlier_objective")) is not None:
             lines.append(f"The objective went from {earlier:,} to {solution.objective:,}.")
         gain = (solution.objective or 0) - run["free_objective"]
@@ -96,13 +101,13 @@ def repair_lines(solution: Solution) -> list[str]:
     return lines
 
 
-def _way(start: int, end: int) -> str:
+def _way(start: int | None, end: int | None) -> str:
     if start == end:
         return f"past its neighbour, so that it keeps position {end}"
     return f"from position {start} to {end}"
 
 
-def _car(change: dict[str, Any]) -> str:
+def _car(change: CarChange) -> str:
     return (
         f"{change['vehicle']} ({change['class']})" if change["vehicle"] else f"a {change['class']}"
     )

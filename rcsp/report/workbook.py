@@ -10,10 +10,10 @@ from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import stations
 from instances.vehicles import vehicles_in_order
-from rcsp.report.findings import LevelFigures
 from rcsp.report.peaks import advice, peaks, ticks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, unit
+from rcsp.results import LevelFigures
 from validation.checker import check, class_numbers
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back

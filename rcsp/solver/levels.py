@@ -8,7 +8,7 @@ from instances.levels import Level, levels
 from instances.problem import to_problem
 from instances.rules import soft_rules
 from instances.solution import ConditionalBound, Solution
-from rcsp.report.findings import LevelFigures
+from rcsp.results import LevelFigures
 from rcsp_model.bounds.bound import Bound, TierBound
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.rules import model_of
@@ -58,7 +58,8 @@ def _alone_in_tier(instance: Instance, bound: Bound) -> Iterator[tuple[TierBound
     for tier in bound.tiers:
         inside = [each for each in waiting if _weight(instance, each) >= tier.least]
         waiting = [each for each in waiting if each not in inside]
-        yield from [(tier, inside[0])] if len(inside) == 1 else ()
+        if len(inside) == 1:
+            yield tier, inside[0]
 
 
 def _weight(instance: Instance, level: Level) -> int:

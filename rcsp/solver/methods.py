@@ -121,9 +121,14 @@ def _prove(run: Run, deadline: Deadline) -> None:
     from rcsp_model import solving  # slow to import
 
     settings = run.settings
-    model = solving.build_for_proof(run.instance, settings.formulation, run.bound, run.named_best())
+    model = solving.build_for_proof(
+        run.instance, settings.formulation, run.bound, run.named_best(), run.pins
+    )
     answer = solving.solve_model(model, settings.solver, deadline, settings.workers, settings.seed)
     if answer.sequences:
         run.offer_named(answer.sequences)
     proof = f"{solving.SOLVERS[settings.solver]} on the {settings.formulation} model"
-    run.offer_bound(answer.bound, proof)
+    if not run.pins:
+        run.offer_bound(answer.bound, proof)
+    elif answer.bound >= run.best.cost:  # nothing better keeps the pins, but that is no bound
+        run.over.set()

@@ -113,6 +113,7 @@ def _solution(
         raise KeyboardInterrupt
     if answer.sequences is None:
         raise TimeoutError("the solver found no solution in time. Give it longer.")
-    record = {key: value for key, value in settings.record().items() if key != "formulation"}
+    record = settings.record()
+    del record["formulation"]  # the model is the user's by now
     proof = f"{solving.SOLVERS[settings.solver]} on the model as given"
     return recounted(instance, answer.sequences, answer.bound, proof, record, deadline)

@@ -4,14 +4,15 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.candidate import Candidate
+from heuristics.kernel.state import Candidate
 from instances.instance import Instance
+from instances.pins import Pins
 from instances.problem import Problem, to_names, to_numbers
-from instances.solution import Sequences, Solution
+from instances.solution import RunRecord, Sequences, Solution
 from instances.vehicles import vehicles_in_order
 from rcsp._version import __version__
 from rcsp.solver.levels import conditional_bounds, level_bounds
@@ -42,6 +43,7 @@ class Run:
     settings: Settings
     deadline: Deadline
     progress: Callable[[Progress], None] | None
+    pins: Pins | None = None  # among the problem's rules too
     best: Candidate = field(default_factory=lambda: Candidate(math.inf, np.zeros(0)))
     iterations: int = 0
 
@@ -124,6 +126,8 @@ class Run:
         recount = (solution.objective if fitness is None else fitness) or 0
         if recount > self.best.cost and not math.isclose(recount, self.best.cost, abs_tol=1e-6):
             raise AssertionError(f"the search counted {self.best.cost}, but the checker {recount}")
+        if self.pins and not self.pins.are_kept(sequences):
+            raise AssertionError("the search moved a pinned car")
         floors = level_bounds(self.instance, self.bound, self.lower_bound)
         solution = replace(solution, fitness=fitness, level_bounds=floors)
         return replace(
@@ -136,7 +140,7 @@ def recounted(
     sequences: dict[str, list[str]],
     bound: int,
     proof: str,
-    record: dict[str, Any],
+    record: RunRecord,
     deadline: Deadline,
 ) -> Solution:
     """The one door by which results leave: the checker sets the objective and tests the bound."""

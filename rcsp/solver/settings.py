@@ -3,12 +3,13 @@
 import math
 import os
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import cast
 
 from instances import limits
 from instances.errors import InputError, require_one_of, require_within
 from instances.limits import require_time_limit
 from instances.protocol import PUBLISHED_ITERATIONS, Protocol
+from instances.solution import RunRecord
 
 METHODS = ("auto", "grasp", "vns", "aco", "exact")
 DEFAULT_SECONDS = 10.0
@@ -67,18 +68,21 @@ class Settings:
         """The threads to use. The published protocol is sequential."""
         return 1 if self.protocol else int(self.threads or available_cores())
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> RunRecord:
         """The settings that had an effect, for the solution file."""
-        exact = {"solver": self.solver, "formulation": self.formulation}
-        published = {"protocol": "published", **asdict(self.protocol)} if self.protocol else {}
-        return {
-            "method": self.method,
-            "seed": int(self.seed),
-            "threads": self.workers,
-            "time_limit": self.seconds if math.isfinite(self.seconds) else None,
-            **(exact if self.method == "exact" else published),
-            **({"warm_start": self.warm_start} if self.warm_start else {}),
-        }
+        record = RunRecord(
+            method=self.method,
+            seed=int(self.seed),
+            threads=self.workers,
+            time_limit=self.seconds if math.isfinite(self.seconds) else None,
+        )
+        if self.method == "exact":
+            record |= {"solver": self.solver, "formulation": self.formulation}
+        elif self.protocol:
+            record |= cast(RunRecord, {"protocol": "published", **asdict(self.protocol)})
+        if self.warm_start:
+            record["warm_start"] = self.warm_start
+        return record
 
 
 def available_cores() -> int:

@@ -3,17 +3,20 @@
 import logging
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from heuristics.alignment import align_fills
 from heuristics.team import Team
 from instances.errors import InputError, located, require_one_of
 from instances.instance import Instance
+from instances.pins import held_places, pins_at
 from instances.problem import to_names, to_numbers, to_problem
 from instances.protocol import Protocol
-from instances.rules import require_possible, rules_of
-from instances.solution import Sequences, Solution, plain_sequences
+from instances.rules import hard_rules, require_possible, rules_of, without
+from instances.solution import Sequences, Solution, as_solution
+from instances.vehicles import vehicles_kept
 from rcsp._reading import read_solution
 from rcsp.solver import methods
 from rcsp.solver.compiling import compile_kernels
@@ -48,6 +51,8 @@ def solve(
     seed: int = 0,
     threads: int | None = None,
     initial: Solution | Sequences | str | os.PathLike[str] | None = None,
+    frozen: int = 0,
+    pins: Iterable[int] = (),
     solver: str = "cpsat",
     formulation: str = "strong",
     protocol: str | Protocol | None = None,
@@ -67,6 +72,9 @@ def solve(
         seed: Of the random numbers.
         threads: By default, every core.
         initial: A solution to start from, or its file. The result is never worse.
+        frozen: So many positions at the front keep the cars that `initial` has there. Then
+            `initial` may break hard rules. The bound is still that of all lines.
+        pins: More positions, from 1, that do.
         solver: "cpsat" or "highs", for the exact method.
         formulation: "strong" or "published", for the exact method.
         protocol: "published" or a `Protocol`, to run GRASP or VNS as the paper does.
@@ -81,6 +89,12 @@ def solve(
         TimeoutError: If none was found that does.
         RuntimeError: If your own method raises, overruns, or gives a wrong line or claim.
     """
+    held = held_places(instance.cars, frozen, pins)
+    if len(held) and (initial is None or protocol):
+        raise InputError(
+            "frozen and pinned positions keep the cars of an initial solution. Give one, and no "
+            "published protocol."
+        )
     if not isinstance(method, str) or is_own(method):
         if any(each is not None for each in (iterations, initial, protocol, warm_start)):
             raise InputError(
@@ -103,40 +117,61 @@ def solve(
         protocol=protocol,
         warm_start=warm_start,
     )
-    if initial is not None and warm_start:
+    _require_fitting(instance, settings, has_initial=initial is not None)
+    given = None if initial is None else _checked_initial(instance, initial, bool(len(held)))
+    return _solve(instance, settings, given, held, progress)
+
+
+def _require_fitting(instance: Instance, settings: Settings, has_initial: bool) -> None:
+    """Refuse, before any work, what cannot be solved in this way."""
+    if has_initial and settings.warm_start:
         raise InputError("an initial solution and a warm start were both given. Keep one.")
-    if protocol and (rules := rules_of(instance)):
-        unknown = "paint" if instance.paint else rules[0].words
+    if settings.protocol and (rules := rules_of(instance)):
         raise InputError(
-            f"the published protocol knows nothing of {unknown}. Leave --protocol out."
+            f"the published protocol knows nothing of {rules[0].topic}. Leave --protocol out."
         )
     require_possible(instance)
-    if method == "exact":
-        require_buildable(instance, formulation)
-    given = None if initial is None else _checked_initial(instance, initial)
+    if settings.method == "exact":
+        require_buildable(instance, settings.formulation)
+
+
+def _solve(
+    instance: Instance,
+    settings: Settings,
+    given: Solution | None,
+    held: Ints,
+    progress: Callable[[Progress], None] | None,
+) -> Solution:
+    kept = pins_at(held, to_numbers(instance, given.sequences)) if given else None
     with catching_interrupt() as interrupt:
         run = Run(
             instance,
-            to_problem(instance),
+            to_problem(instance).with_rule(kept),
             settings,
             Deadline(settings.seconds, interrupt),
             progress,
+            kept,
         )
         if _is_solved_by_trying_all(run):
             return run.conclude(run.best.sequences)
         with run.deadline.paused():
-            compile_kernels(run.problem, protocol, lambda: run.report("compiling"))
+            compile_kernels(run.problem, settings.protocol, lambda: run.report("compiling"))
         with (
-            Team(run.problem, run.deadline, settings.workers, seed) as team,
+            Team(run.problem, run.deadline, settings.workers, settings.seed) as team,
             Prover(run, team) as prover,
         ):
             try:
-                _METHODS[method](run, team, prover, _start(run, given))
+                _METHODS[settings.method](
+                    run, team, prover, _start(run, given.sequences if given else None)
+                )
             except MemoryError:
                 if not run.has_solution:
                     raise
                 logging.getLogger("rcsp").warning("Out of memory, so the search ends here.")
-        return run.conclude(_aligned(run))
+        solution = run.conclude(_aligned(run))
+    if given and kept:
+        solution = replace(solution, vehicles=vehicles_kept(instance, given, solution, held))
+    return solution
 
 
 def solve_with_own(
@@ -152,21 +187,24 @@ def solve_with_own(
 
 
 def _checked_initial(
-    instance: Instance, initial: Solution | Sequences | str | os.PathLike[str]
-) -> Sequences:
+    instance: Instance,
+    initial: Solution | Sequences | str | os.PathLike[str],
+    may_break_rules: bool,
+) -> Solution:
     place = "initial"
     if isinstance(initial, str | os.PathLike):
         place, initial = str(initial), read_solution(initial, instance)
     with located(place):
-        require_valid(instance, initial)
-    return plain_sequences(initial)
+        lenient = without(instance, hard_rules(instance)) if may_break_rules else instance
+        require_valid(lenient, initial)
+    return as_solution(initial)
 
 
 def _is_solved_by_trying_all(run: Run) -> bool:
     """Without a feasible sequence, the search goes on to say why."""
     is_free = run.settings.method == "auto" and not (run.settings.rounds or run.deadline.passed)
     cells = brute_force.sequences_to_try(run.instance) * brute_force.cells_of(run.instance)
-    if not is_free or cells > PARAMETERS.few_cells:
+    if not is_free or run.pins or cells > PARAMETERS.few_cells:
         return False
     if (rows := brute_force.best_rows(run.instance)) is not None:
         run.offer_named(to_names(run.instance, rows))

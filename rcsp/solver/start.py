@@ -3,11 +3,12 @@
 import numpy as np
 
 from heuristics.batching import in_batches
+from heuristics.chain import Chain
 from heuristics.construction import construct
-from heuristics.feasibility import needs_walk, restored
-from heuristics.walker import Walker
+from heuristics.feasibility import needs_search, restored
 from instances.errors import InputError, NothingFound
 from instances.instance import Instance
+from instances.pins import Pins
 from instances.problem import to_names, to_numbers
 from instances.rules import hard_rules, soft_rules, without
 from instances.solution import Sequences
@@ -27,7 +28,7 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
     """`wanted`, made feasible; without it, the better of full batches and a greedy line."""
     problem, rng = run.problem, np.random.default_rng(run.settings.seed)
     starts = [] if wanted is None else [wanted]
-    if wanted is None or needs_walk(problem):
+    if wanted is None or needs_search(problem):
         starts += [
             in_batches(problem, rng),
             construct(problem, 0, rng, run.deadline.share(*PARAMETERS.greedy)),
@@ -36,7 +37,7 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
         quick = Deadline(PARAMETERS.quick_restoring_seconds, run.deadline.interrupt)
         nearest, is_feasible = restored(problem, start, rng, quick, _QUICK_ROUNDS)
         if is_feasible:
-            run.offer(Walker(problem, nearest, rng).best())
+            run.offer(Chain(problem, nearest, rng).best())
             if wanted is not None:
                 return
     if run.has_solution:
@@ -46,12 +47,16 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
     if not is_feasible:
         run.report("looking for a feasible sequence")
         time = run.deadline.share(at_most=DEFAULT_SECONDS) if run.settings.rounds else run.deadline
-        nearest = to_numbers(run.instance, solver_start(run.instance, nearest, time))
-    run.offer(Walker(problem, nearest, rng).best())
+        nearest = to_numbers(run.instance, solver_start(run.instance, nearest, time, run.pins))
+    run.offer(Chain(problem, nearest, rng).best())
 
 
 def solver_start(
-    instance: Instance, nearest: Ints, deadline: Deadline, keep_layout: bool = False
+    instance: Instance,
+    nearest: Ints,
+    deadline: Deadline,
+    pins: Pins | None,
+    keep_layout: bool = False,
 ) -> Sequences:
     """Ask CP-SAT for any sequences that keep the rules. `nearest` is the search's best attempt."""
     layout = to_names(instance, nearest) if keep_layout else None
@@ -62,14 +67,16 @@ def solver_start(
         bare = bare.replace(options=[], classes=plain, previous=(), following=())
     what = "fill of this layout" if layout else "sequence"
     kept = [rule.words for rule in hard_rules(instance) if rule.binds_slots or not layout]
-    rules = " together with ".join(kept) + " in every plan" * (len(instance.plans) > 1)
+    rules = " together with ".join([*kept, pins.words] if pins else kept)
+    if len(instance.plans) > 1:
+        rules += " in every plan"
     fix = f"Relax a rule, or {'solve again for this order' if layout else 'change the cars'}."
     if is_buildable(bare, "strong") and not deadline.passed:
         from rcsp_model import solving  # slow to import
         from rcsp_model.milp import assignment, formulations
         from rcsp_model.solvers.program import Infeasible
 
-        model = formulations.build(bare, "strong")
+        model = formulations.build(bare, "strong", pins=pins)
         if layout:
             assignment.pin_layout(model, layout)
         try:

@@ -10,7 +10,7 @@ from instances.levels import Tier, option_tiers, tier_between, tiers
 from instances.problem import Problem
 from rcsp_model.bounds.bound import Bound, TierBound
 from rcsp_model.bounds.by_option import option_bound
-from rcsp_model.bounds.joined.bounding import JoinedBound
+from rcsp_model.bounds.joined.bounding import JoinedBound, followed_setup
 from rcsp_model.rules import model_of
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
@@ -35,10 +35,12 @@ class TieredBound:
         }
 
     def rise(self, apart: Bound, deadline: Deadline) -> Iterator[Bound]:
-        """Work on each tier that paint bears on, unless it has been under the same allowance."""
-        painted = next((at for at, tier in enumerate(self._tiers) if tier.rules), len(self._tiers))
+        """Work on each tier that a setup bears on, unless it has been under the same allowance."""
+        first_ruled = next(
+            (at for at, tier in enumerate(self._tiers) if tier.rules), len(self._tiers)
+        )
         jobs = [(at, False) for at, tier in enumerate(self._tiers) if tier.rules]
-        jobs = sorted(jobs + [(at, True) for at in range(max(painted, 1), len(self._tiers))])
+        jobs = sorted(jobs + [(at, True) for at in range(max(first_ruled, 1), len(self._tiers))])
         automata = None
         for number, (at, is_held) in enumerate(jobs, start=1):
             allowance = self._allowance(apart, at) if is_held else None
@@ -48,9 +50,13 @@ class TieredBound:
             automata = automata or option_bound(self._problem, deadline.share(_AUTOMATA_SHARE))
             floors, tier = np.maximum(automata[0].by_option, apart.by_option), self._tiers[at]
             heavier = tier_between(self._problem, self._tiers[at - 1].least) if is_held else None
-            joined = JoinedBound(self._problem, automata[1], floors, tier, heavier, allowance or 0)
+            if not (setup := followed_setup(self._problem, [tier, heavier] if heavier else [tier])):
+                return
+            joined = JoinedBound(
+                self._problem, setup, automata[1], floors, tier, heavier, allowance or 0
+            )
             time = deadline.share(1 if number == len(jobs) else _HEAVIER_SHARE)
-            for value, by_plan in joined.values(self._cost_of(at), time):
+            for value, by_plan in joined.bounds(self._cost_of(at), time):
                 self._take(at, allowance, value, by_plan)
                 yield self.added_to(apart)
 

@@ -24,7 +24,7 @@ from rcsp_runtime.deadline import Deadline
 _OPTION_SHARE, _HEAVIER_SHARE = 0.3, 0.6
 _FIRST_SHARE, _FIRST_SECONDS = 0.9, 1.5  # for small linked graphs, so that a good bound comes early
 _PLAN_SHARE = 0.15  # if larger linked graphs are still to come
-_TURNS, _JOINED_SHARE = ((0.08, 1.5), (0.4, math.inf), (0.7, math.inf)), 0.9  # with paint
+_TURNS, _JOINED_SHARE = ((0.08, 1.5), (0.4, math.inf), (0.7, math.inf)), 0.9  # with setups
 _SHORT_LINE = 30  # cars; here each plan's own minimum is in reach, and often all that is needed
 
 
@@ -35,8 +35,8 @@ def rising_bounds(
     incumbent: Incumbent | None = None,
 ) -> Iterator[Bound]:
     """Yield the best bound so far, after each step. `upper[plan]` is a known solution's cost."""
-    if is_painted(problem):
-        return _with_paint(problem, deadline, incumbent)
+    if _can_join(problem):
+        return _with_setups(problem, deadline, incumbent)
     return _by_levels(problem, deadline) if problem.rules else _of_ratios(problem, deadline, upper)
 
 
@@ -47,12 +47,12 @@ def under_new_allowances(
     return TieredBound(problem, incumbent, known.tiers).rise(known, deadline)
 
 
-def is_painted(problem: Problem) -> bool:
+def _can_join(problem: Problem) -> bool:
     """Whether the joined bound has anything to join."""
-    return bool(problem.rule_weights and problem.colour.any() and problem.plan_weight.any())
+    return problem.has_batches and bool(problem.plan_weight.any())
 
 
-def _with_paint(
+def _with_setups(
     problem: Problem, deadline: Deadline, incumbent: Incumbent | None
 ) -> Iterator[Bound]:
     """The ratios alone and the joined bound take turns. Each ends when it gains no more."""
@@ -133,7 +133,7 @@ def bound_jobs(problem: Problem) -> list[Callable[[], None]]:
         (partial(compile_linked, problem), problem.plan_weight.any()),
         (compile_flows, True),
         (compile_fixing, len(problem.demand) == 1 and not problem.rules),
-        (compile_joined, is_painted(problem)),
+        (compile_joined, _can_join(problem)),
     ]
     return [job for job, is_needed in jobs if is_needed]
 

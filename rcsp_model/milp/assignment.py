@@ -5,9 +5,11 @@ from functools import cache
 from itertools import accumulate
 
 from instances.errors import InputError
+from instances.setups import setups_of
 from instances.solution import Sequences
 from rcsp_model.building import Model
 from rcsp_model.rules import charged
+from rcsp_model.setups import value_formula
 
 _DUST = 1e-6
 
@@ -39,11 +41,12 @@ def assign(model: Model, sequences: Sequences) -> None:
         "X": lambda i, t: built(i, reference)[t],
         "X_special": lambda i, t, e: built(i, e)[t],
         "Y": lambda j, t, e: used(j, e)[t],
-        "colour": lambda k, t, e: data.car[sequences[e][t - 1]].colour == k,
         "slot": lambda t: layout[t - 1] not in data.demand,
         "y_regular": lambda j, t: layout[t - 1] in data.demand and j in options_of[layout[t - 1]],
         "y": lambda j, t, e: j in options_of[sequences[e][t - 1]],
     }
+    for setup in setups_of(data.instance):
+        formulas |= value_formula(setup, data, sequences)
     for rule in model.rules_:
         formulas |= rule.values(data, sequences)
     for name, formula in formulas.items():

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from rcsp_model.building import Data, Model, add_constraint, add_variable
+from rcsp_model.building import Data, Model
 
 
 def new_model(data: Data) -> Model:
@@ -60,15 +60,3 @@ def regular_demand(m: Model, data: Data, i: str) -> Any:
 def special_demand(m: Model, data: Data, i: str, e: str) -> Any:
     """(3) Each special class is built as often as the plan demands."""
     return sum(m.x_special[i, t, e] for t in m.positions) == data.plan[e].demand.get(i, 0)
-
-
-def add_colours(m: Model) -> None:
-    """The variables on which all paint rules build. The paper has none."""
-    m.colours = pyo.Set(initialize=m.data_.instance.colours, dimen=1, doc="K")
-    add_variable(m, "colour", m.colours, m.positions, m.plans, doc="Whether plan e's car has it.")
-    add_constraint(m, colour_in_plan, m.colours, m.positions, m.plans)
-
-
-def colour_in_plan(m: Model, data: Data, k: str, t: int, e: str) -> Any:
-    """A position has the colour of its car."""
-    return m.colour[k, t, e] == sum(data.stands(m, i, t, e) for i in data.painted[k])

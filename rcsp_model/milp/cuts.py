@@ -27,9 +27,9 @@ def add_bounds(model: Model, bound: Bound) -> None:
         cost += sum(weight * variable for variable, weight in charged(m, e))
         return cost >= floor if floor else None
 
-    def rule_floor(m: Model, _: Data, name: str, e: str) -> Any:
+    def rule_floor(m: Model, _: Data, number: int, e: str) -> Any:
         """A rule counts at least its own bound."""
-        rule, floors = counted[name]
+        rule, floors = counted[number]
         floor = int(floors[plans[e]])
         return sum(n * variable for variable, n in rule.charges(m, e)) >= floor if floor else None
 
@@ -40,8 +40,8 @@ def add_bounds(model: Model, bound: Bound) -> None:
 
     if soft := [each for each in model.rules_ if not each.rule.is_hard]:
         problem = to_problem(instance)
-        counted = {each.rule.name: (each, each.floor(problem)) for each in soft}
-        add_constraint(model, rule_floor, list(counted), model.plans)
+        counted = [(each, each.floor(problem)) for each in soft]
+        add_constraint(model, rule_floor, range(len(counted)), model.plans)
     add_constraint(model, linked_floor)
     add_constraint(model, option_floor, model.options, model.plans)
     add_constraint(model, plan_floor, model.plans)

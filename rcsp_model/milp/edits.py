@@ -9,8 +9,10 @@ import math
 from dataclasses import replace
 
 from instances.errors import InputError, quoted
+from instances.setups import setups_of
 from rcsp_model.building import Model
 from rcsp_model.rules import charged
+from rcsp_model.setups import component_name
 from rcsp_model.solvers.program import Domain, Program
 
 # The rows between the cars and the windows. Without one, a window's load could be anything.
@@ -21,7 +23,6 @@ _DEFINING = (
     "special_production",
     "option_use",
     "no_use_at_start",
-    "colour_in_plan",
 )
 
 
@@ -29,12 +30,17 @@ def remember_as_built(model: Model) -> None:
     """Note the rows that the bound rests on, so that edits to them can be told."""
     model.as_built_ = {
         name: [(row, row.expr) for row in getattr(model, name, {}).values()]
-        for name in (*_DEFINING, *_charging(model))
+        for name in (*_defining(model), *_charging(model))
     }
 
 
+def _defining(model: Model) -> list[str]:
+    setups = setups_of(model.data_.instance)
+    return [*_DEFINING, *(component_name(setup, "value_in_plan") for setup in setups)]
+
+
 def _charging(model: Model) -> list[str]:
-    return ["window_load", *(name for rule in model.rules_ for name in rule.charging)]
+    return ["window_load", *(name for rule in model.rules_ for name in rule.charging())]
 
 
 def refuse_foreign_variables(model: Model, program: Program) -> None:
@@ -60,7 +66,9 @@ def for_bound(model: Model, program: Program) -> Program | None:
         for name, rows in model.as_built_.items()
     }
     is_ours = not program.offset and program.cost == {k: w for k, w in weights.items() if w}
-    if not is_ours or any(len(intact[name]) < len(model.as_built_[name]) for name in _DEFINING):
+    if not is_ours or any(
+        len(intact[name]) < len(model.as_built_[name]) for name in _defining(model)
+    ):
         return None
     raised = {
         key: Domain(

@@ -4,24 +4,30 @@ import pyomo.environ as pyo
 
 from instances.errors import require_one_of
 from instances.instance import Instance
+from instances.pins import Pins
+from instances.setups import setups_of
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Model
 from rcsp_model.milp import cuts, published, strong
-from rcsp_model.milp.components import add_colours
 from rcsp_model.milp.size import require_buildable
-from rcsp_model.rules import charged, models_of
+from rcsp_model.rules import charged, model_of, models_of
+from rcsp_model.setups import add_values
 
 FORMULATIONS = {"strong": strong.build, "published": published.build}
 
 
-def build(instance: Instance, formulation: str, bound: Bound | None = None) -> Model:
+def build(
+    instance: Instance, formulation: str, bound: Bound | None = None, pins: Pins | None = None
+) -> Model:
     """The Pyomo model. The strong one takes `bound` as cuts; the published one stays as printed."""
     require_one_of("formulation", formulation, FORMULATIONS)
     require_buildable(instance, formulation)
     model = FORMULATIONS[formulation](instance)
-    if instance.paint:
-        add_colours(model)
+    for setup in setups_of(instance):
+        add_values(model, setup)
     model.rules_ = models_of(instance)
+    if pins:
+        model.rules_.append(model_of(pins))
     for rule in model.rules_:
         rule.add(model)
     # Users may give their own variables the same names.

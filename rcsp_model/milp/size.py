@@ -2,6 +2,7 @@
 
 from instances.errors import InputError, quoted
 from instances.instance import Instance
+from instances.setups import setups_of
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, models_of
 
 MOST_COEFFICIENTS = 3_000_000
@@ -19,11 +20,11 @@ def coefficients(instance: Instance, formulation: str) -> int:
     else:
         uses = sum(len(each.options) * copies[each.name] for each in instance.classes)
         terms = 2 * cells + uses + plans * sum(min(each.q, cars) for each in instance.options)
-    if instance.paint:
-        terms += plans * (len(copies) + 2 * COEFFICIENTS_PER_ROW * len(instance.colours))
+    for setup in setups_of(instance):
+        terms += plans * (len(copies) + 2 * COEFFICIENTS_PER_ROW * len(setup.values_of_cars))
     terms += sum(rule.size(instance) for rule in models_of(instance))
-    line = cars + min(len(instance.following), max((o.q for o in instance.options), default=0))
-    return cars * terms + COEFFICIENTS_PER_ROW * (cars * cells + 4 * line * options * plans)
+    ends = cars + min(len(instance.following), max((o.q for o in instance.options), default=0))
+    return cars * terms + COEFFICIENTS_PER_ROW * (cars * cells + 4 * ends * options * plans)
 
 
 def is_buildable(instance: Instance, formulation: str) -> bool:

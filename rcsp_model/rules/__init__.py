@@ -1,16 +1,18 @@
 """Each rule's part of the MILP, the same in both formulations, and its bound."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from instances.instance import Instance
 from instances.problem import Problem
 from instances.rules import Rule, rules_of
+from instances.setups import Setup
 from instances.solution import Sequences
-from rcsp_model.building import Data, Model
-from rcsp_model.shop import Shop
+from rcsp_model.building import Data, Model, add_constraint
+from rcsp_model.joined_rules import JoinedRules
+from rcsp_model.setups import component_name
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.units import unit
 
@@ -20,18 +22,20 @@ COEFFICIENTS_PER_ROW = 5  # what Pyomo spends on a row or variable, in coefficie
 class RuleModel:
     """A hard rule needs `add` alone. Any other also says which variables it `charges`."""
 
-    charging: ClassVar[tuple[str, ...]] = ()  # the constraints that keep those from being too low
-
     def __init__(self, rule: Any) -> None:
         self.rule = rule
 
     def add(self, m: Model) -> None:
-        """Add its components. It may use `m.colour[k, t, e]` and `m.cars_with_(m, j, ts, e)`."""
+        """Add its components. It may use `m.x`, `m.x_special` and `m.cars_with_(m, j, ts, e)`."""
         raise NotImplementedError
 
     def charges(self, m: Model, e: str) -> Iterable[tuple[Any, int]]:
         """The variables and factors that add up to its count in plan e."""
         return ()
+
+    def charging(self) -> list[str]:
+        """The names of the constraints that keep those variables from being too low."""
+        return []
 
     def values(self, data: Data, sequences: Sequences) -> dict[str, Callable[..., int]]:
         """By name, what its variables are under these sequences. Without it, solvers find out."""
@@ -45,8 +49,33 @@ class RuleModel:
         """[plan] what its count is at least."""
         return np.zeros(len(problem.demand), np.int64)
 
-    def tighten(self, shop: Shop, side: int) -> None:
+    def tighten(self, joined: JoinedRules, side: int) -> None:
         """Tell the joined bound what it bars, or what it costs on this side. Silence is safe."""
+
+
+class SetupModel(RuleModel):
+    """The part of a rule that exists once for each setup. An index k is one of its values."""
+
+    def __init__(self, rule: Any) -> None:
+        super().__init__(rule)
+        self.setup: Setup = rule.setup
+        self.number = {value: at for at, value in enumerate(self.setup.values)}
+
+    def named(self, part: str) -> str:
+        """What the model calls one of the setup's components."""
+        return component_name(self.setup, part)
+
+    def add_rows(self, m: Model, rows: Callable[..., Any], *sets: Any) -> None:
+        """As `add_constraint`, under the setup's name for it."""
+        add_constraint(m, rows, *sets, name=self.named(rows.__name__))
+
+    def of_cars(self, m: Model) -> Any:
+        """The set of the values that some class has."""
+        return m.component(self.named("values"))
+
+    def has(self, m: Model, k: str, t: int, e: str) -> Any:
+        """The variable that says whether plan e's car at position t has the value k."""
+        return m.component(self.named("value"))[k, t, e]
 
 
 def model_of(rule: Rule) -> RuleModel:

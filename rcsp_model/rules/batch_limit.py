@@ -1,28 +1,30 @@
-"""The batch limit is a ratio on each colour."""
+"""The batch limit is a ratio on each of the setup's values."""
 
 from typing import Any
 
 from instances.instance import Instance
-from rcsp_model.building import Data, Model, add_constraint
-from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
-from rcsp_model.shop import Shop
+from rcsp_model.building import Data, Model
+from rcsp_model.joined_rules import JoinedRules
+from rcsp_model.rules import COEFFICIENTS_PER_ROW, SetupModel
 
 
-class BatchLimit(RuleModel):
+class BatchLimit(SetupModel):
     def add(self, m: Model) -> None:
-        add_constraint(m, self.batch_limit, m.colours, m.positions, m.plans)
+        self.add_rows(m, self.batch_limit, self.of_cars(m), m.positions, m.plans)
 
-    def batch_limit(self, m: Model, data: Data, k: str, t: int, e: str) -> Any:
-        """Of the limit + 1 cars that end at position t, at least one has another colour."""
-        if t + self.rule.running * (k == data.previous_colour) <= self.rule.limit:
+    def batch_limit(self, m: Model, _: Data, k: str, t: int, e: str) -> Any:
+        """Of the limit + 1 cars that end at position t, at least one has another value."""
+        limit = int(self.setup.limit[self.number[k]])
+        if t + self.setup.built_cars[self.number[k]] <= limit:
             return None
-        ours = range(max(t - self.rule.limit, 1), t + 1)
-        return sum(m.colour[k, position, e] for position in ours) <= len(ours) - 1
+        ours = range(max(t - limit, 1), t + 1)
+        return sum(self.has(m, k, position, e) for position in ours) <= len(ours) - 1
 
     def size(self, instance: Instance) -> int:
-        cars, limit = instance.cars, min(self.rule.limit, instance.cars)
-        per_colour = COEFFICIENTS_PER_ROW + limit * (cars - limit) // cars
-        return len(instance.plans) * len(instance.colours) * per_colour
+        cars = instance.cars
+        limits = self.setup.limit[: len(self.setup.values_of_cars)].clip(max=cars)
+        by_value = COEFFICIENTS_PER_ROW + limits * (cars - limits) // cars
+        return len(instance.plans) * int(by_value.sum())
 
-    def tighten(self, shop: Shop, side: int) -> None:
-        shop.longest, shop.running = self.rule.limit, max(shop.running, self.rule.running)
+    def tighten(self, joined: JoinedRules, side: int) -> None:
+        joined.limit, joined.running = self.setup.limit, max(joined.running, self.rule.running)

@@ -4,8 +4,8 @@ from typing import Any
 
 from instances.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint
+from rcsp_model.joined_rules import HardRatio, JoinedRules
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
-from rcsp_model.shop import HardRatio, Shop
 
 
 class HardOptions(RuleModel):
@@ -18,10 +18,10 @@ class HardOptions(RuleModel):
         rows = (min(each.q, instance.cars) + COEFFICIENTS_PER_ROW for each in self.rule.options)
         return len(instance.plans) * sum(rows)
 
-    def tighten(self, shop: Shop, side: int) -> None:
+    def tighten(self, joined: JoinedRules, side: int) -> None:
         for at in self.rule.binding:
             option, has, previous = self.rule.options[at], self.rule.has, self.rule.previous
-            shop.ratios.append(HardRatio(option.p, option.q, has[:, at], previous[:, at]))
+            joined.ratios.append(HardRatio(option.p, option.q, has[:, at], previous[:, at]))
 
 
 def hard_option(m: Model, data: Data, j: str, t: int, e: str) -> Any:

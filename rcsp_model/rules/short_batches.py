@@ -1,72 +1,80 @@
-"""A batch of n cars is shorter than d + 1 for each d from n on, and each such d costs one."""
+"""A batch of n cars has at most d for each d from n on. Each such d below its minimum costs one."""
 
 from collections.abc import Callable, Iterable
-from itertools import accumulate, groupby, product
+from itertools import groupby, product
 from typing import Any
 
 import numpy as np
 
 from instances.instance import Instance
 from instances.problem import Problem
+from instances.setups import NO_VALUE
 from instances.solution import Sequences
-from rcsp_model.building import Data, Model, add_constraint, add_variable
-from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
-from rcsp_model.shop import Shop
+from rcsp_model.building import Data, Model, add_variable
+from rcsp_model.joined_rules import JoinedRules
+from rcsp_model.rules import COEFFICIENTS_PER_ROW, SetupModel
+from rcsp_model.setups import values_along
 from rcsp_runtime.arrays import Ints
 
 
-class ShortBatches(RuleModel):
-    charging = ("short_batch", "shorter_batch")
-
+class ShortBatches(SetupModel):
     def add(self, m: Model) -> None:
-        ends, lengths = self._ends(m.data_), range(1, self.rule.minimum)
+        ends, lengths = self._ends(m.data_), self._lengths()
         doc = "Whether a batch of at most d cars is broken off after position t."
-        add_variable(m, "short", ends, lengths, m.plans, doc=doc)
-        add_constraint(m, self.short_batch, m.data_.instance.palette, ends, lengths, m.plans)
-        add_constraint(m, shorter_batch, ends, lengths, m.plans)
+        self._short = add_variable(m, self.named("short"), ends, lengths, m.plans, doc=doc)
+        self.add_rows(m, self.short_batch, self.setup.values, ends, lengths, m.plans)
+        self.add_rows(m, self.shorter_batch, ends, lengths, m.plans)
 
-    def short_batch(self, m: Model, data: Data, k: str, t: int, d: int, e: str) -> Any:
-        """A colour that ends at t, and that position t - d lacks, has run for at most d cars."""
+    def short_batch(self, m: Model, _: Data, k: str, t: int, d: int, e: str) -> Any:
+        """A value that ends at t, and that position t - d lacks, has run for at most d cars."""
 
         def has(position: int) -> Any:
             if position < 1:
-                return int(k == data.previous_colour and position > -self.rule.running)
-            return m.colour[k, position, e] if k in m.colours else 0
+                return int(self.number[k] == self.setup.previous and position > -self.rule.running)
+            return self.has(m, k, position, e) if k in self.of_cars(m) else 0
 
-        return m.short[t, d, e] >= has(t) - has(t + 1) - has(t - d)
+        return self._short[t, d, e] >= has(t) - has(t + 1) - has(t - d)
+
+    def shorter_batch(self, m: Model, _: Data, t: int, d: int, e: str) -> Any:
+        """A batch of at most d - 1 cars has at most d."""
+        return self._short[t, d, e] >= self._short[t, d - 1, e] if d > 1 else None
 
     def charges(self, m: Model, e: str) -> Iterable[tuple[Any, int]]:
-        places = product(self._ends(m.data_), range(1, self.rule.minimum))
-        return ((m.variables_["short"][t, d, e], 1) for t, d in places)
+        short = m.variables_[self.named("short")]
+        return ((short[t, d, e], 1) for t, d in product(self._ends(m.data_), self._lengths()))
+
+    def charging(self) -> list[str]:
+        return [self.named("short_batch"), self.named("shorter_batch")]
 
     def values(self, data: Data, sequences: Sequences) -> dict[str, Callable[..., int]]:
-        broken_off = {}
+        charged_lengths: dict[tuple[int, str], range] = {}
         for e, cars in sequences.items():
-            previous, *colours = data.colours_along(cars)
-            runs = [len(list(run)) for _, run in groupby([previous] * self.rule.running + colours)]
-            for end, run in zip(accumulate(runs), runs, strict=True):
-                broken_off[end - self.rule.running, e] = run
-        return {"short": lambda t, d, e: broken_off.get((t, e), d + 1) <= d}
+            previous, *ours = values_along(self.setup, data, cars)
+            end = -self.rule.running
+            for value, run in groupby([previous] * self.rule.running + ours):
+                size = len(list(run))
+                end += size
+                charged_lengths[end, e] = range(size, self.setup.minimum[value])
+        return {self.named("short"): lambda t, d, e: d in charged_lengths.get((t, e), ())}
 
     def size(self, instance: Instance) -> int:
-        rows = (len(instance.palette) + 2) * (self.rule.minimum - 1)
+        rows = (len(self.setup.values) + 2) * len(self._lengths())
         return len(instance.plans) * rows * (COEFFICIENTS_PER_ROW + 4)
 
     def floor(self, problem: Problem) -> Ints:
-        """A colour with too few cars lacks some, unless its batch is the last or goes on."""
-        cars = problem.colour_demand()
-        lacking = np.maximum(self.rule.minimum - cars, 0) * (cars > 0)
-        lacking[:, np.arange(cars.shape[1]) == problem.previous_colour] = 0
+        """A value with too few cars lacks some, unless its batch is the last or goes on."""
+        cars = self.setup.cars_by_value(problem.demand)
+        lacking = np.where(cars > 0, np.maximum(self.setup.minimum - cars, 0), 0)
+        if self.setup.previous != NO_VALUE:
+            lacking[:, self.setup.previous] = 0
         return lacking.sum(axis=1) - lacking.max(axis=1)
 
-    def tighten(self, shop: Shop, side: int) -> None:
-        shop.minimum, shop.lacking[side] = self.rule.minimum, self.rule.weight
-        shop.running = max(shop.running, self.rule.running)
+    def tighten(self, joined: JoinedRules, side: int) -> None:
+        joined.minimum, joined.lacking[side] = self.setup.minimum, self.rule.weight
+        joined.running = max(joined.running, self.rule.running)
 
     def _ends(self, data: Data) -> range:
         return range(0 if self.rule.running else 1, data.cars)
 
-
-def shorter_batch(m: Model, _: Data, t: int, d: int, e: str) -> Any:
-    """A batch of at most d - 1 cars has at most d."""
-    return m.short[t, d, e] >= m.short[t, d - 1, e] if d > 1 else None
+    def _lengths(self) -> range:
+        return range(1, int(self.setup.minimum.max()))

@@ -23,11 +23,11 @@ RANKED = rcsp.Instance(
 def test_a_settled_level_leaves_its_budget_to_the_next(monkeypatch):
     problem, spent = to_problem(RANKED), Counter()
 
-    def cool(walker, stretch, sweeps, goal, deadline):
-        spent["all" if walker._problem is problem else "top"] += sweeps
+    def cool(chain, stretch, sweeps, goal, deadline):
+        spent["all" if chain._problem is problem else "top"] += sweeps
         return sweeps
 
-    monkeypatch.setattr("heuristics.walker.Walker.cool", cool)
+    monkeypatch.setattr("heuristics.chain.Chain.cool", cool)
     with Team(problem, Deadline(), 1, 0) as team:
         list(Annealer(team, lambda _: 0).anneal(np.array([[0, 0, 1, 0]]), Deadline(), 3200))
     # Of the top level's quarter, its probes take an eighth and a quarter.

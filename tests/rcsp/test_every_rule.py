@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import rcsp
+from heuristics.chain import Chain
 from heuristics.kernel.cooling import Temperature
 from heuristics.repair.deltas import Deltas
-from heuristics.walker import Walker
 from instances.problem import to_names, to_numbers, to_problem
 from instances.rules import hard_rules, rules_of, without
 from rcsp_model import solving
@@ -17,7 +17,7 @@ from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.units import unit_names
 from tests.support import any_solution
 from validation import brute_force
-from validation.rules import kind_of
+from validation.rules import check_type
 
 pytestmark = pytest.mark.parametrize("name", unit_names("instances.rules"))
 
@@ -27,7 +27,7 @@ def cases(name, cars, count):
     rng = np.random.default_rng(0)
     for seed in range(count):
         plain = rcsp.generate(cars, options=4, classes=6, plans=2, special=0.3, seed=seed)
-        instance = kind_of(name).drawn(plain, rng)
+        instance = check_type(name).drawn(plain, rng)
         yield from ((instance, rule) for rule in to_problem(instance).rules if rule.name == name)
 
 
@@ -63,11 +63,11 @@ def test_the_kernel_keeps_it_and_counts_as_the_checker_does(name):
         start = next(filter(lambda each: rcsp.check(instance, each), shuffles(instance, 200)), None)
         if start:
             rng, walked = np.random.default_rng(0), walked + 1
-            walker = Walker(to_problem(instance), to_numbers(instance, start), rng)
+            chain = Chain(to_problem(instance), to_numbers(instance, start), rng)
             for _ in range(20):
-                walker.run(Temperature(50, 50), 17, -1, Deadline())
-                sequences = to_names(instance, walker.current().sequences)
-                assert rcsp.check(instance, sequences).objective == walker.cost
+                chain.run(Temperature(50, 50), 17, -1, Deadline())
+                sequences = to_names(instance, chain.current().sequences)
+                assert rcsp.check(instance, sequences).objective == chain.cost
     assert walked
 
 

@@ -25,7 +25,7 @@ from tests.support import (
     plain_objective,
     run,
 )
-from validation.rules import kind_of
+from validation.rules import check_type
 
 MIDNIGHT = """batch limit,3
 vehicle,colour,built,sunroof
@@ -64,7 +64,7 @@ def mixed(seed):
         following=ends[1],
     )
     for name in unit_names("instances.rules"):
-        day = kind_of(name).drawn(day, rng) if rng.random() < 0.5 else day
+        day = check_type(name).drawn(day, rng) if rng.random() < 0.5 else day
     return day
 
 

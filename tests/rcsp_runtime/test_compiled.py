@@ -9,6 +9,7 @@ import numba
 import pytest
 
 from rcsp.solver import compiling
+from rcsp_runtime import compiled
 
 ROOT = Path(__file__).parents[2]
 KERNEL = """
@@ -47,6 +48,57 @@ def test_an_edit_to_a_helper_compiles_every_package_that_uses_it_again(answers, 
     assert answers() == ["2 compiled"] * 2
 
 
+def test_an_edit_to_a_packages_own_file_compiles_its_users_again(answers, tmp_path):
+    (tmp_path / "heuristics/middle.py").write_text("from heuristics import VALUE")
+    for value in (1, 2):
+        (tmp_path / "heuristics/__init__.py").write_text(f"VALUE = {value}")
+        assert answers()[0] == f"{value} compiled"
+
+
+RENAMING = """
+import importlib.machinery
+
+original = importlib.machinery.SourceFileLoader.get_code
+
+def get_code(loader, name):
+    if name != "numba.core.{module}":
+        return original(loader, name)
+    return compile(loader.get_source(name).replace("{hook}", "{hook}_2"), loader.path, "exec")
+
+importlib.machinery.SourceFileLoader.get_code = get_code
+
+import numpy as np
+import rcsp
+from heuristics.construction import construct
+from instances.problem import to_problem
+from rcsp_runtime import compiled
+from rcsp_runtime.deadline import Deadline
+
+day = rcsp.Instance(
+    options=[],
+    classes=[{{"name": c, "colour": c, "demand": 3}} for c in "ab"],
+    paint={{"batch_limit": 2}},
+)
+line = construct(to_problem(day), 0, np.random.default_rng(0), Deadline())
+print(compiled.COMPILES_QUICKLY, compiled.CAN_CACHE, *line[0])
+"""
+
+
+@pytest.mark.parametrize(
+    ("module", "hook", "compiles_quickly"),
+    [("codegen", "_optimize_final_module", False), ("caching", "_index_key", True)],
+)
+def test_kernels_work_with_a_numba_that_has_renamed_a_hook(module, hook, compiles_quickly):
+    code = RENAMING.format(module=module, hook=hook)
+    printed = subprocess.check_output([sys.executable, "-B", "-c", code], cwd=ROOT, text=True)
+    # The greedy line stays with a colour until its batch is full.
+    assert printed.strip() == f"{compiles_quickly} False 0 0 1 1 0 1"
+
+
+def test_the_installed_numba_has_every_hook():
+    assert compiled.COMPILES_QUICKLY and compiled.CAN_CACHE
+
+
 def test_a_damaged_cache_is_compiled_again(answers, tmp_path):
     answers()
     emptied, flipped = (each for each in (tmp_path / "cache").rglob("*") if each.is_file())
@@ -79,12 +131,14 @@ value = summed("value")
 @kernel
 def answer(group):
     return value(group)""")
-    code = "from member import Member as M; import top; print(top.answer((5, (M(1), M(2), M(4)))))"
+    code = """from member import Member
+from rcsp_runtime.dispatch import group_of
+import top
+print(top.answer(group_of([Member(0)], [Member(1), Member(4)])))"""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(ROOT)}
     for factor in (1, 10):
         (tmp_path / "member.py").write_text(member.format(factor))
         command = [sys.executable, "-B", "-c", code]
-        # The bits 101 make the first and the third member active.
         assert int(subprocess.check_output(command, cwd=tmp_path, env=environment)) == 5 * factor
 
 

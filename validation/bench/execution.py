@@ -44,7 +44,7 @@ def execute(solve: Solve, task: Task) -> Record:
         seconds=solution.run["seconds"],
         cpu_seconds=round(now - clock.get("began", called if CODE in task.settings else now), 3),
         trace=trace
-        or [(solution.run["seconds"], solution.objective or 0)] * (CODE in task.settings),
+        or ([(solution.run["seconds"], solution.objective or 0)] if CODE in task.settings else []),
         solution=solution_document(solution),
     )
 

@@ -1,12 +1,13 @@
 """The checker's count of each rule, from the instance's own fields. Rows hold class numbers."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from instances.errors import quoted
 from instances.instance import Instance
-from instances.rules import Rule, hard_rules, soft_rules
+from instances.rules import hard_rules, soft_rules
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.units import unit
 
@@ -14,7 +15,7 @@ from rcsp_runtime.units import unit
 class RuleCheck:
     """A hard rule gives its `breaches`, and any other its `count`."""
 
-    def __init__(self, rule: Rule, instance: Instance) -> None:
+    def __init__(self, rule: Any, instance: Instance) -> None:
         self.rule, self.instance = rule, instance
 
     @staticmethod
@@ -35,6 +36,11 @@ class RuleCheck:
         for plan, position in np.argwhere(self.breaches(rows)).tolist():
             yield f"{self.blame(plan)} at position {position + 1}."
 
+    def marks(self, rows: Ints) -> Iterator[tuple[int, str]]:
+        """For the board: each place, from 0, whose car is in breach in some plan, and of what."""
+        for place in np.flatnonzero(self.breaches(rows).any(axis=0)).tolist():
+            yield place, self.rule.words
+
     def remarks(self, row: Ints) -> Iterator[tuple[int, str]]:
         """Where one sequence pays more for a soft rule than is usual: position, and what for."""
         return iter(())
@@ -44,19 +50,19 @@ class RuleCheck:
         return f"Plan {quoted(self.instance.plans[plan].name)} breaks {words or self.rule.words}"
 
 
-def kind_of(name: str) -> type[RuleCheck]:
+def check_type(name: str) -> type[RuleCheck]:
     """The check in the file of this name."""
     return unit(__name__, name)
 
 
 def hard_checks(instance: Instance) -> list[RuleCheck]:
     """One for each of the instance's hard rules."""
-    return [kind_of(rule.name)(rule, instance) for rule in hard_rules(instance)]
+    return [check_type(rule.name)(rule, instance) for rule in hard_rules(instance)]
 
 
 def soft_checks(instance: Instance) -> list[RuleCheck]:
     """One for each of its other rules."""
-    return [kind_of(rule.name)(rule, instance) for rule in soft_rules(instance)]
+    return [check_type(rule.name)(rule, instance) for rule in soft_rules(instance)]
 
 
 def keeps_rules(instance: Instance, rows: Ints) -> Ints:

@@ -7,25 +7,28 @@ import numpy as np
 from instances.errors import quoted
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
-from validation.colours import batch_so_far, is_change, painted
 from validation.rules import RuleCheck
+from validation.setups import batch_so_far, drawn_setup, is_change, with_terms
 
 
 class BatchLimit(RuleCheck):
     @staticmethod
     def drawn(instance: Instance, rng: np.random.Generator) -> Instance:
-        return painted(instance, rng, batch_limit=rng.integers(2, 5))
+        limit = rng.integers(2, 5)
+        return with_terms(*drawn_setup(instance, rng), batch_limit=limit)
 
     def breaches(self, rows: Ints) -> Ints:
-        return batch_so_far(self.instance, rows) > self.rule.longest_batch
+        setup = self.rule.setup
+        return batch_so_far(setup, rows) > setup.limit[setup.of_class][rows]
 
     def explain(self, rows: Ints) -> Iterator[str]:
-        sizes = batch_so_far(self.instance, rows)
-        is_last = np.pad(is_change(self.instance, rows)[:, 1:], ((0, 0), (0, 1)), constant_values=1)
-        for plan, at in np.argwhere(is_last & (sizes > self.rule.longest_batch)).tolist():
-            cars, colour = int(sizes[plan, at]), self.instance.classes[rows[plan, at]].colour
+        setup = self.rule.setup
+        sizes = batch_so_far(setup, rows)
+        is_last = np.pad(is_change(setup, rows)[:, 1:], ((0, 0), (0, 1)), constant_values=True)
+        for plan, at in np.argwhere(is_last & self.breaches(rows)).tolist():
+            cars, value = int(sizes[plan, at]), setup.of_class[rows[plan, at]]
             built = f", {cars - at - 1} of them built before the day," if cars > at + 1 else ""
             yield (
-                f"{self.blame(plan)}: the {cars} cars from position {max(at + 2 - cars, 1)} to "
-                f"{at + 1}{built} are all {quoted(colour)}."
+                f"{self.blame(plan, self.rule.words_for(value))}: the {cars} cars from position "
+                f"{max(at + 2 - cars, 1)} to {at + 1}{built} are all {quoted(setup.values[value])}."
             )

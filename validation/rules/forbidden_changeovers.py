@@ -1,32 +1,32 @@
-"""Finds the cars that follow a colour which they may not."""
+"""Finds the cars that follow a value which they may not."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
-from validation.colours import colours_before, new_changeovers, painted
 from validation.rules import RuleCheck
+from validation.setups import drawn_changeovers, drawn_setup, values_before, with_terms
 
 
 class ForbiddenChangeovers(RuleCheck):
     @staticmethod
     def drawn(instance: Instance, rng: np.random.Generator) -> Instance:
-        instance = painted(instance, rng)
-        paint: Any = instance.paint
-        bans = [{**pair, "forbidden": True} for pair in new_changeovers(instance, rng)]
-        return painted(instance, rng, changeovers=[*paint.changeovers, *bans[: rng.integers(1, 3)]])
+        instance, setup = drawn_setup(instance, rng)
+        bans = [pair | {"forbidden": True} for pair in drawn_changeovers(setup, rng)]
+        changeovers = [*setup.terms.changeovers, *bans[: rng.integers(1, 3)]]
+        return with_terms(instance, setup, changeovers=changeovers)
 
     def breaches(self, rows: Ints) -> Ints:
-        is_forbidden = np.zeros((len(self.instance.palette),) * 2, bool)
-        for pair, changeover in self.instance.changeovers().items():
+        setup = self.rule.setup
+        is_forbidden = np.zeros((len(setup.values), len(setup.values)), bool)
+        for pair, changeover in setup.changeovers.items():
             is_forbidden[pair] = changeover.forbidden
-        return is_forbidden[colours_before(self.instance, rows)]
+        return is_forbidden[values_before(setup, rows)]
 
     def explain(self, rows: Ints) -> Iterator[str]:
-        colours, palette = colours_before(self.instance, rows), self.instance.palette
+        before, own = values_before(self.rule.setup, rows)
         for plan, at in np.argwhere(self.breaches(rows)).tolist():
-            before, own = (palette[each[plan, at]] for each in colours)
-            yield f"{self.blame(plan, f'the ban on {own} after {before}')} at position {at + 1}."
+            ban = self.rule.words_for([[before[plan, at], own[plan, at]]])
+            yield f"{self.blame(plan, ban)} at position {at + 1}."

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.errors import listed
+from instances.errors import listed, plural
 from instances.instance import Instance
 from instances.stations import stations
 from rcsp_runtime.arrays import Ints
 from validation.rules import RuleCheck
-from validation.windows import in_overloaded_window
+from validation.windows import Windows
 
 
 class HardOptions(RuleCheck):
@@ -22,18 +22,18 @@ class HardOptions(RuleCheck):
     def breaches(self, rows: Ints) -> Ints:
         hard = [each for each in self.instance.options if each.hard]
         return np.asarray(
-            np.any([in_overloaded_window(self.instance, o, rows) for o in hard], axis=0)
+            np.any([Windows(self.instance, o).overloading(rows) for o in hard], axis=0)
         )
 
     def explain(self, rows: Ints) -> Iterator[str]:
         for station in stations(self.instance):
             for option in (each for each in station.options if each.hard):
-                is_breach = in_overloaded_window(self.instance, option, rows)
+                is_breach = Windows(self.instance, option).overloading(rows)
                 for plan in np.flatnonzero(is_breach.any(axis=1)).tolist():
                     positions = np.flatnonzero(is_breach[plan]) + 1
                     gaps = np.diff(positions) >= option.q
                     for near in np.split(positions, np.flatnonzero(gaps) + 1):
-                        where = f" at position{'s' * (len(near) > 1)} {listed(near.tolist())}"
+                        where = f" at {plural(len(near), 'position')} {listed(near.tolist())}"
                         if option is station.least:
                             such = "too few" if near[-1] + 1 - near[0] > len(near) else "none"
                             where = f": {such} in positions {near[0]} to {near[-1]}"

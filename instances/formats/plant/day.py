@@ -17,9 +17,10 @@ from instances.formats.plant.export import Table, note_left_out, read_table
 from instances.formats.plant.plant_file import Fleet, Plant, read_plant
 from instances.formats.tables.cells import Row, first, require_identifiers
 from instances.formats.tables.totals import TOTAL
-from instances.instance import REFERENCE, Instance, Plan
+from instances.instance import Instance
 from instances.mixes import Ranges, covering_mixes
 from instances.origin import Export, Origin
+from instances.records import REFERENCE, Plan
 from instances.vehicles import loosely
 
 COVERING_PLANS = 12  # more cover little better, and slow the search

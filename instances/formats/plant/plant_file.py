@@ -24,7 +24,7 @@ from instances.fields import Count, Length, Many, Name, Weight, explain, keys_of
 from instances.formats import files
 from instances.formats.files import Notify
 from instances.formats.tables.cells import Cell, ratio
-from instances.instance import Changeover, Paint, Plan, require_adding_up, require_distinct
+from instances.records import Changeover, Paint, Plan, require_adding_up, require_distinct
 
 FORMAT, VERSION = "rcsp-plant", 1
 LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread")

@@ -19,8 +19,9 @@ from instances.formats.tables.cells import (
 from instances.formats.tables.line_edits import SavedLine, require_consistent
 from instances.formats.tables.line_table import POSITION, RESIZED, SLOT, own_heading
 from instances.formats.tables.words import CLASS, NO_IDLE, VEHICLE_HEADINGS
-from instances.instance import ACTUAL, Instance
-from instances.solution import Solution
+from instances.instance import Instance
+from instances.records import ACTUAL
+from instances.solution import RunRecord, Solution
 from instances.vehicles import Vehicles
 
 
@@ -62,7 +63,7 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
     else:
         cars = zip(rows, vehicles or (), known.classes(vehicles or ()), strict=True)
         own = [sheet.beside(r, leading.column)._replace(text=v and name) for r, v, name in cars]
-    run = {"resized": True} if find(header, RESIZED) else {}
+    run = RunRecord(resized=True) if find(header, RESIZED) else RunRecord()
     solution = Solution(_sequences(sheet, rows, own, plans, instance), run=run, vehicles=vehicles)
     saved_day, saved_order = summary_sheet.saved_fingerprints(sheets)
     changed = changed or saved_day not in ("", summary_sheet.day_fingerprint(instance))

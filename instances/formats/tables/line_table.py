@@ -2,8 +2,9 @@
 
 from instances.formats.tables.cells import Values, word_of
 from instances.formats.tables.words import CLASS, COLOUR, VEHICLE
-from instances.instance import ACTUAL, Instance
+from instances.instance import Instance
 from instances.origin import Export
+from instances.records import ACTUAL
 from instances.solution import Solution
 from instances.stations import Station
 from instances.vehicles import vehicles_in_order
@@ -27,7 +28,7 @@ def values(instance: Instance, solution: Solution) -> Values:
         columns.append([CLASS, *(SLOT if name in special else name for name in first)])
         columns += [[VEHICLE, *vehicles]] if vehicles else []
     for plan in plans:
-        heading = own_heading(instance, RESIZED if solution.run.get("resized") else plan.name)
+        heading = own_heading(instance, RESIZED if solution.is_resized else plan.name)
         columns.append([heading, *(n if n in special else "" for n in sequences[plan.name])])
     if instance.colours and not export and COLOUR not in (plan.name for plan in plans):
         is_fixed = len(instance.plans) == 1

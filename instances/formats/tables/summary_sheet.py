@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from instances.formats import json_format
 from instances.formats.tables.cells import Sheet, Values, first
-from instances.instance import ACTUAL, Instance
+from instances.instance import Instance
+from instances.records import ACTUAL
 from instances.solution import Solution
 from instances.vehicles import vehicles_in_order
 
@@ -59,11 +60,13 @@ def with_trusted_bound(solution: Solution, sheets: list[Sheet], instance: Instan
     if re.fullmatch("[0-9]{1,18}", then := stated.get(OBJECTIVE, "")):
         solution = replace(solution, run=solution.run | {"objective_when_saved": int(then)})
     stated = {k: v for k, v in stated.items() if k.startswith(LOWER_BOUND) or k == _PROOF}
-    for is_fill in (False, True) if seal else ():
+    if not seal:
+        return solution
+    for is_fill in (False, True):
         if seal == _seal(instance, solution, list(stated.values()), is_fill):
             whole, proof = int(stated.pop(LOWER_BOUND)), stated.pop(_PROOF)
             levels = {key.partition(": ")[2]: int(floor) for key, floor in stated.items()}
-            run = solution.run | ({"method": "fill"} if is_fill else {})
+            run = solution.run | {"method": "fill"} if is_fill else solution.run
             return replace(solution, lower_bound=whole, proof=proof, level_bounds=levels, run=run)
     return solution
 

@@ -34,7 +34,8 @@ from instances.formats.tables.words import (
     LIST_HEADINGS,
     SPECIAL,
 )
-from instances.instance import REFERENCE, Instance
+from instances.instance import Instance
+from instances.records import REFERENCE
 
 _NUMBER = re.compile(r"^[0-9]+$|[0-9]{4}")
 

@@ -2,7 +2,7 @@
 
 import re
 
-from instances.rules import kinds
+from instances.rules import rule_types
 
 
 def _words(text: str) -> frozenset[str]:
@@ -42,7 +42,7 @@ NO_IDLE = "rcsp knows no idle positions: a line has a car at each. Take the blan
 SETTINGS_SHEET = "settings"
 MEASURE, COUNT_ENDS, BATCHES_CONTINUE = "measure", "count ends", "batches continue"
 SWITCHES = COUNT_ENDS, BATCHES_CONTINUE
-PAINT_SETTINGS = {each.name: each for kind in kinds() for each in kind.settings}
+PAINT_SETTINGS = {each.name: each for rule in rule_types() for each in rule.settings}
 MEASURES = ("excess", "windows")
 
 DASHES = _words("- –")

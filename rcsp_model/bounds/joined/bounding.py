@@ -8,18 +8,20 @@ import numpy as np
 
 from instances.levels import Tier
 from instances.problem import Problem
+from instances.rules import Rule, SetupRule
+from instances.setups import Setup
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.joined.certificate import Uses
 from rcsp_model.bounds.joined.cycles import Search, sweep
 from rcsp_model.bounds.joined.graph import Graph, build
 from rcsp_model.bounds.joined.parts import BARRED, Part, Ratio, hard_parts
 from rcsp_model.bounds.joined.relaxation import Relaxation
+from rcsp_model.joined_rules import COST, HELD, JoinedRules
 from rcsp_model.rules import model_of
-from rcsp_model.shop import COST, HELD, Shop
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-_MOST_ARCS, _MOST_COLOURS = 1_500_000, 60
+_MOST_ARCS, _MOST_VALUES = 1_500_000, 60
 _GUESSED_ARCS, _GUESSED_SECONDS = 30_000, 0.15  # the pace, until this machine's is known
 _ONE_GRAPH_SHARE, _GROWING_SHARE, _BRANCHING_SHARE = 0.5, 0.85, 0.4
 _WORTH_KEEPING = 0.02  # the gain for a part, in typical costs
@@ -43,6 +45,7 @@ class JoinedBound:
     def __init__(
         self,
         problem: Problem,
+        setup: Setup,
         automata: dict[int, Automaton],
         by_option: Ints,
         tier: Tier,
@@ -53,24 +56,23 @@ class JoinedBound:
         self._sides = [tier, heavier] if heavier else [tier]
         self._floors = by_option * problem.option_weight  # [plan, option]
         self._alone = (problem.plan_weight @ self._floors).tolist()  # [option] in all plans
-        self._shop = _shop(problem, self._sides)
+        self._rules = _joined_rules(problem, setup, self._sides)
+        self._other_setups = [_other_setups(problem, setup, each) for each in self._sides]
         self._parts: list[Part] = [
             Ratio(at, problem.has[:, at], automaton, (0, weight) if side else (weight, 0))
             for side, each in enumerate(self._sides)
             for at, automaton in automata.items()
             if at in each.options and (weight := int(problem.option_weight[at]))
         ]
-        self._parts += hard_parts(problem, self._shop)
+        self._parts += hard_parts(problem, self._rules)
         # Small ones first, so that a short run tries many.
         self._parts.sort(
             key=lambda part: len(part.automaton.final) if isinstance(part, Ratio) else 9
         )
         self._arcs, self._seconds = _GUESSED_ARCS, _GUESSED_SECONDS
 
-    def values(self, enough: float, deadline: Deadline) -> Iterator[Found]:
+    def bounds(self, enough: float, deadline: Deadline) -> Iterator[Found]:
         """Proven bounds as they are found, until one is `enough` or nothing gains any more."""
-        if len(self._shop.is_barred) > _MOST_COLOURS:
-            return
         growing, self._enough = deadline.share(_GROWING_SHARE), enough
         if self._is_held and not self._sides[COST].rules:
             yield from self._each_alone(growing)
@@ -98,7 +100,8 @@ class JoinedBound:
         while idle[1:] and not deadline.passed and self._found(best).value < enough:
             if trial := self._solved(best.group + idle, best, deadline):
                 yield self._found(trial)
-                yield from self._branched(trial, deadline) if self._merit(trial, best) else ()
+                if self._merit(trial, best):
+                    yield from self._branched(trial, deadline)
                 return
             idle.pop()
 
@@ -110,10 +113,10 @@ class JoinedBound:
         fullest = max(ratios, key=lambda each: self._alone[each.option or 0], default=None)
         if isinstance(part, Ratio) or not fullest or _holds(group, fullest):
             return [*group, part]
-        return [*group, part, *[fullest] * bool(self._alone[fullest.option or 0])]
+        return [*group, part, fullest] if self._alone[fullest.option or 0] else [*group, part]
 
     def _each_alone(self, deadline: Deadline) -> Iterator[Found]:
-        """Where the paint is held and not charged, every option's own bound may count on it."""
+        """Where the setup is held and not charged, every option's own bound may count on it."""
         for part in self._parts:
             if not (isinstance(part, Ratio) and part.option is not None and part.weight[COST]):
                 continue
@@ -125,7 +128,9 @@ class JoinedBound:
                 yield found
 
     def _branched(self, best: _Trial, deadline: Deadline) -> Iterator[Found]:
-        for _ in best.relaxation.branch(deadline) if self._found(best).value < self._enough else ():
+        if self._found(best).value >= self._enough:
+            return
+        for _ in best.relaxation.branch(deadline):
             yield (found := self._found(best))
             if found.value >= self._enough:
                 return
@@ -135,10 +140,10 @@ class JoinedBound:
     ) -> _Trial | None:
         """None if the graph would be too large for the time."""
         time, weights = deadline.share(_ONE_GRAPH_SHARE), self._problem.plan_weight
-        allowance = self._allowance - sum(self._alone[at] for at in self._left_out(group, HELD))
+        allowance = self._allowance - (self._outside(group, HELD) if self._is_held else 0)
         most = int(min(_MOST_ARCS, time.left * self._arcs / self._seconds))
         per_arc = min(allowance // int(weights[weights > 0].min()), BARRED - 1)
-        graph = build(self._problem, self._shop, group, per_arc, most) if allowance >= 0 else None
+        graph = build(self._problem, self._rules, group, per_arc, most) if allowance >= 0 else None
         if graph is None:
             return None
         units = [each.unit for each in self._sides] + [1]
@@ -164,9 +169,12 @@ class JoinedBound:
 
     def _left_out(self, group: list[Part], side: int) -> list[int]:
         known = {each.option for each in group if isinstance(each, Ratio)}
-        return [
-            at for tier in self._sides[side : side + 1] for at in tier.options if at not in known
-        ]
+        return [at for at in self._sides[side].options if at not in known]
+
+    def _outside(self, group: list[Part], side: int) -> int:
+        """What a side costs at least in all that the graph does not know, with all weights."""
+        in_setups = int(self._problem.plan_weight @ self._other_setups[side])
+        return in_setups + sum(self._alone[at] for at in self._left_out(group, side))
 
     def _own(self, by_case: Sequence[Any]) -> Any:
         weights = [1] if self._is_held else self._problem.plan_weight.tolist()
@@ -175,42 +183,55 @@ class JoinedBound:
     def _merit(self, trial: _Trial, before: _Trial) -> float:
         """What it gains for each doubling of the graph; 0 if that is next to nothing."""
         new, old = (
-            self._own(relaxation.estimates)
-            + sum(self._alone[at] for at in self._left_out(group, COST))
+            self._own(relaxation.estimates) + self._outside(group, COST)
             for group, relaxation in (trial, before)
         )
         growth = len(trial.relaxation.graph.head) / len(before.relaxation.graph.head)
         is_gain = new - old > _WORTH_KEEPING * self._sides[COST].typical
-        return float(is_gain * (new - old) / math.log2(1 + growth))
+        return float((new - old) / math.log2(1 + growth)) if is_gain else 0.0
 
     def _found(self, trial: _Trial) -> Found:
         others, relaxation = self._left_out(trial.group, COST), trial.relaxation
-        value = self._own(relaxation.bounds) + sum(self._alone[at] for at in others)
+        value = self._own(relaxation.bounds) + self._outside(trial.group, COST)
         if self._is_held:
             return Found(value, None)
         own = np.array(relaxation.bounds, object).clip(0, 2**40).astype(np.int64)
-        return Found(value, own * self._sides[COST].unit + self._floors[:, others].sum(axis=1))
+        outside = self._floors[:, others].sum(axis=1) + self._other_setups[COST]
+        return Found(value, own * self._sides[COST].unit + outside)
 
 
 def _holds(group: list[Part], part: Part) -> bool:
     return any(each is part for each in group)
 
 
-def _shop(problem: Problem, sides: list[Tier]) -> Shop:
-    colours, classes = max(problem.colour.max(), problem.previous_colour) + 1, len(problem.colour)
-    colours = min(colours, _MOST_COLOURS + 1)
-    shop = Shop(
-        change=np.zeros((2, colours, colours), np.int64),
-        is_barred=np.zeros((colours, colours), bool),
-        first=np.zeros(classes, np.int64),
-        last=np.full(classes, problem.cars - 1),
-        longest=2**31,
-    )
-    for rule in problem.rules if colours <= _MOST_COLOURS else ():
+def followed_setup(problem: Problem, sides: list[Tier]) -> Setup | None:
+    """Of the setups that a graph can follow, the one that weighs most in the bounded tier."""
+
+    def weights(setup: Setup) -> list[int]:
+        return [sum(r.usual_cost for r in tier.rules if _is_of(r, setup)) for tier in sides]
+
+    fitting = [s for s in problem.setups if s.of_class.any() and len(s.values) <= _MOST_VALUES]
+    return max(fitting, key=weights, default=None)
+
+
+def _is_of(rule: Rule, setup: Setup) -> bool:
+    """Whether a graph that follows this setup can know the rule."""
+    return not isinstance(rule, SetupRule) or rule.setup.number == setup.number
+
+
+def _joined_rules(problem: Problem, setup: Setup, sides: list[Tier]) -> JoinedRules:
+    rules = JoinedRules.none(setup, problem.cars)
+    for rule in problem.rules:
         side = next((at for at, tier in enumerate(sides) if rule in tier.rules), None)
-        if rule.is_hard or side is not None:
-            model_of(rule).tighten(shop, side or COST)
-    return shop
+        if _is_of(rule, setup) and (rule.is_hard or side is not None):
+            model_of(rule).tighten(rules, side or COST)
+    return rules
+
+
+def _other_setups(problem: Problem, setup: Setup, tier: Tier) -> Ints:
+    """[plan] what the tier's rules of the other setups cost at least, by counting."""
+    floors = (r.weight * model_of(r).floor(problem) for r in tier.rules if not _is_of(r, setup))
+    return sum(floors, np.zeros(len(problem.demand), np.int64))
 
 
 def compile_joined() -> None:

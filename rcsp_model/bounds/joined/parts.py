@@ -6,7 +6,7 @@ import numpy as np
 
 from instances.problem import Problem
 from rcsp_model.bounds.automaton import Automaton, span_automaton
-from rcsp_model.shop import Shop
+from rcsp_model.joined_rules import JoinedRules
 from rcsp_runtime.arrays import Ints
 
 BARRED = 2**40  # a held cost above any allowance
@@ -41,10 +41,10 @@ class Stations(NamedTuple):
     final: Ints  # [state, side]
 
 
-def hard_parts(problem: Problem, shop: Shop) -> list[Part]:
+def hard_parts(problem: Problem, rules: JoinedRules) -> list[Part]:
     """The hard options, and the cuts with the most due cars for their room."""
     parts: list[Part] = []
-    for p, q, has, previous in shop.ratios:
+    for p, q, has, previous in rules.ratios:
         if spans := span_automaton(p, q, previous.tolist(), []):
             barring = Automaton(spans.successor, np.sign(spans.cost), 0 * spans.final)
             parts.append(Ratio(None, has, barring, (0, BARRED)))
@@ -53,8 +53,8 @@ def hard_parts(problem: Problem, shop: Shop) -> list[Part]:
         cars, room = problem.demand[0], np.array([cut.cars, problem.cars - cut.cars])
         return float(([cars @ ~cut.after, cars @ ~cut.before] / room).max())
 
-    places = np.setdiff1d([*shop.first, *shop.last + 1], [0, problem.cars]).tolist()
-    cuts = (Cut(at, shop.first < at, shop.last >= at) for at in places if at < problem.cars)
+    places = np.setdiff1d([*rules.first, *rules.last + 1], [0, problem.cars]).tolist()
+    cuts = (Cut(at, rules.first < at, rules.last >= at) for at in places if at < problem.cars)
     return parts + sorted(cuts, key=crowding, reverse=True)[:_MOST_CUTS]
 
 

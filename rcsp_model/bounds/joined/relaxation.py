@@ -31,9 +31,9 @@ class Relaxation:
         """Start from the multipliers of a graph that knows less."""
         old, new, known = coarser.graph, self.graph, coarser.multipliers
         self.multipliers[new.kind] = known[old.kind]
-        self.multipliers[new.kinds : new.colours.stop] = known[old.kinds : old.colours.stop]
-        of_phase = np.append(0, known[old.colours.stop : -1])
-        self.multipliers[new.colours.stop :] = [
+        self.multipliers[new.kinds : new.values.stop] = known[old.kinds : old.values.stop]
+        of_phase = np.append(0, known[old.values.stop : -1])
+        self.multipliers[new.values.stop :] = [
             *of_phase[np.searchsorted(old.cuts, new.cuts, "right")],
             known[-1],
         ]
@@ -81,7 +81,7 @@ class Relaxation:
 
     def _split(self, case: Uses, uses: Reals) -> list[Uses]:
         fractions = np.abs(uses - uses.round()).tolist()
-        if fractions[row := max(self.graph.colours, key=fractions.__getitem__)] < _WHOLE:
+        if fractions[row := max(self.graph.values, key=fractions.__getitem__)] < _WHOLE:
             return []
         least, most, below = list(case.least), list(case.most), math.floor(uses[row])
         least[row], most[row] = below + 1, below

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 
 import rcsp
 from heuristics.alignment import align_fills
+from heuristics.chain import Chain
 from heuristics.kernel import sweeps
 from heuristics.kernel.cooling import Temperature
 from heuristics.kernel.move import INVERSION, Move
 from heuristics.kernel.operators import insert, invert, swap
-from heuristics.kernel.table_deltas import exchange_delta
+from heuristics.kernel.table_deltas import mirror_delta
 from heuristics.refill import refill
-from heuristics.walker import Walker
 from instances.problem import to_names, to_numbers, to_problem
 from rcsp_runtime.deadline import Deadline
 from tests.support import any_solution, instances, plain_objective, ruled
@@ -35,18 +35,16 @@ def test_operators_give_the_papers_examples(operator, positions, expected):
     assert row.tolist() == expected
 
 
-def walk_and_recount(instance, seed, start=None):
+def anneal_and_recount(instance, seed, start=None):
     start = to_numbers(instance, start or any_solution(instance, Random(seed)))
-    walker = Walker(to_problem(instance), start, np.random.default_rng(seed))
+    chain = Chain(to_problem(instance), start, np.random.default_rng(seed))
     for temperature in (1e4, 2, 0.3):
-        walker.run(
-            Temperature(temperature, temperature), 3 * walker.sweep + seed % 7, -1, Deadline()
-        )
-        for candidate in (walker.current(), walker.best()):
+        chain.run(Temperature(temperature, temperature), 3 * chain.sweep + seed % 7, -1, Deadline())
+        for candidate in (chain.current(), chain.best()):
             sequences = to_names(instance, candidate.sequences)
             assert candidate.cost == rcsp.check(instance, sequences).objective
-    assert walker.best_cost == plain_objective(instance, sequences)
-    return walker
+    assert chain.best_cost == plain_objective(instance, sequences)
+    return chain
 
 
 @pytest.mark.parametrize(
@@ -64,7 +62,7 @@ def test_running_total_equals_the_checkers(strategy):
     @settings(max_examples=150)
     @given(strategy, st.integers(0, 999))
     def holds(instance, seed):
-        walk_and_recount(instance, seed)
+        anneal_and_recount(instance, seed)
 
     holds()
 
@@ -73,7 +71,7 @@ def test_running_total_equals_the_checkers(strategy):
 def test_running_total_holds_beyond_one_vector_of_plans_with_weights(measure):
     plain = rcsp.generate(70, options=7, plans=29, special=0.4)
     plans = [dict(plan, weight=1 + at % 3) for at, plan in enumerate(plain.plans)]
-    walk_and_recount(plain.replace(plans=plans, measure=measure), 1)
+    anneal_and_recount(plain.replace(plans=plans, measure=measure), 1)
 
 
 @pytest.mark.parametrize(
@@ -85,11 +83,11 @@ def test_running_total_holds_beyond_one_vector_of_plans_with_weights(measure):
     ],
     ids=["tiny", "long windows", "many plans"],
 )
-def test_a_walk_keeps_the_hard_rules_and_the_checkers_total(strategy):
+def test_a_chain_keeps_the_hard_rules_and_the_checkers_total(strategy):
     @settings(max_examples=150)
     @given(strategy, st.integers(0, 999))
     def holds(case, seed):
-        walk_and_recount(case[0], seed, case[1])
+        anneal_and_recount(case[0], seed, case[1])
 
     holds()
 
@@ -109,7 +107,7 @@ def test_short_and_long_windows_share_a_line(data):
         previous=data.draw(ends),
         following=data.draw(ends),
     )
-    walk_and_recount(instance, 0)
+    anneal_and_recount(instance, 0)
 
 
 def test_a_single_plans_fill_improves_under_the_excess_measure():
@@ -127,13 +125,13 @@ def test_a_single_plans_fill_improves_under_the_excess_measure():
     assert refill(to_problem(instance), start, 100, rng, Deadline()).cost == 0
 
 
-def test_counts_too_large_for_16_bits_use_wider_lanes():
+def test_counts_too_large_for_16_bits_use_wider_numbers():
     instance = rcsp.Instance(
         options=[{"name": "a", "p": 3, "q": 400}],
         classes=[{"name": "x", "options": ["a"], "demand": 350}, {"name": "y", "demand": 350}],
         measure="excess",
     )
-    assert walk_and_recount(instance, 0).line.table.flags.dtype == np.int32
+    assert anneal_and_recount(instance, 0).evaluator.table.flags.dtype == np.int32
 
 
 def test_options_that_overflow_16_bits_only_together_are_not_summed_in_them():
@@ -145,22 +143,20 @@ def test_options_that_overflow_16_bits_only_together_are_not_summed_in_them():
         classes=[{"name": "x", "options": names, "demand": 200}, {"name": "y", "demand": 200}],
         measure="excess",
     )
-    walker = Walker(to_problem(instance), np.repeat([[0, 1]], 200, 1), np.random.default_rng(0))
-    table, first = walker.line.table, walker.walk.start + 100
-    delta = numba.njit(lambda table, move: exchange_delta(table, move))
+    chain = Chain(to_problem(instance), np.repeat([[0, 1]], 200, 1), np.random.default_rng(0))
+    table, first = chain.evaluator.table, chain.state.start + 100
+    delta = numba.njit(lambda table, move: mirror_delta(table, move))
     assert table.flags.dtype == np.int16
-    assert delta(table, Move(INVERSION, first, first, first + 200)) == -900 * 60
+    assert delta(table, Move(INVERSION, first, first, first + 200, first + 200)) == -900 * 60
 
 
-def test_slicing_does_not_change_the_walk():
+def test_slicing_does_not_change_the_chain():
     instance = rcsp.example("day-200")
     start = to_numbers(instance, any_solution(instance, Random(0)))
-    whole, sliced = (
-        Walker(to_problem(instance), start, np.random.default_rng(0)) for _ in range(2)
-    )
-    sweeps.advance(whole.line, whole.walk, 2100, -1)
+    whole, sliced = (Chain(to_problem(instance), start, np.random.default_rng(0)) for _ in range(2))
+    sweeps.advance(whole.evaluator, whole.state, 2100, -1)
     for _ in range(300):
-        sweeps.advance(sliced.line, sliced.walk, 7, -1)
+        sweeps.advance(sliced.evaluator, sliced.state, 7, -1)
     assert (whole.current().sequences == sliced.current().sequences).all()
     assert (whole.current().sequences != start).any()
 

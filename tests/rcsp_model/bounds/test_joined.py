@@ -19,8 +19,8 @@ from tests.rcsp.test_plant_rules import mixed
 from tests.rcsp.test_rules import painted
 from tests.support import batches, invoke, invoke_json
 from validation.checker import row_costs
-from validation.colours import painted as with_paint
 from validation.rules import keeps_rules
+from validation.setups import drawn_setup, with_terms
 
 FLAGS = st.lists(st.integers(0, 1), min_size=5, max_size=5)
 
@@ -50,7 +50,8 @@ def ranked(seed):
         day = day.replace(
             previous=[()] * 4 + list(day.previous), following=[*day.following, *[()] * 4]
         )
-    return with_paint(day, rng, weight=rng.choice(weights))
+    weight = rng.choice(weights)
+    return with_terms(*drawn_setup(day, rng), weight=weight)
 
 
 def all_solutions(day):

@@ -1,4 +1,10 @@
-"""What one ratio charges a line, and for putting a car in or taking one out. In plain numpy."""
+"""What one ratio charges a line, and what it adds to put a car in or to take one out. In numpy.
+
+Putting a car in at a cut ends the q - 1 windows that crossed the cut, and begins q that hold the
+new car and q - 1 old ones in a row. Taking a car out ends the q windows that held it, and begins
+q - 1 that each span q + 1 of the old positions, less that car. So every delta is a difference of
+sums over successive spans of the old line, and cumulative sums give them for all cuts at once.
+"""
 
 from typing import NamedTuple
 
@@ -8,7 +14,7 @@ from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 
 
-class Station(NamedTuple):
+class RatioDeltas(NamedTuple):
     """A line is [plan, position] class numbers, and may be incomplete. A car is a column of one."""
 
     has: Ints  # [class]
@@ -40,7 +46,7 @@ class Station(NamedTuple):
         return self.weight.astype(float) @ (np.where(self.has[line], closed[1], closed[0]) - held)
 
     def _counts(self, line: Ints) -> Ints:
-        """[plan, index] running counts. A car of -q - 1 at each end voids incomplete windows."""
+        """[plan, index] running counts. As in the kernels, a sentinel voids incomplete windows."""
         q, start = self.q, self.q + 2 + len(self.previous)
         stop = start + line.shape[1]
         end = stop + len(self.following)
@@ -51,18 +57,18 @@ class Station(NamedTuple):
         return steps.cumsum(axis=1, dtype=np.int32)
 
     def _charges(self, counts: Ints, length: int, extra: int = 0) -> Ints:
-        """[plan, first car] what a stretch of this length costs as a window, with `extra` cars."""
+        """[plan, first car] what a span of this length costs as a window, with `extra` cars."""
         cars = counts[:, length:] - counts[:, : counts.shape[1] - length]
         return np.minimum(np.maximum(cars + (extra - self.p), 0), self.cap)
 
     def _sums(self, counts: Ints, length: int, extra: int, places: int, windows: int) -> Ints:
-        """[plan, place] the charges of this many successive stretches, up to each place."""
+        """[plan, place] the charges of this many successive spans, up to each place."""
         so_far = self._charges(counts, length, extra).cumsum(axis=1)[:, len(self.previous) + 1 :]
         return so_far[:, windows : windows + places] - so_far[:, :places]
 
 
-def stations_of(problem: Problem) -> list[Station]:
+def ratios_of(problem: Problem) -> list[RatioDeltas]:
     """One for each option."""
     weights = np.outer(problem.option_weight, problem.plan_weight)
     ratios = problem.has.T, problem.p, problem.q, problem.cap
-    return list(map(Station, *ratios, weights, problem.previous.T, problem.following.T))
+    return list(map(RatioDeltas, *ratios, weights, problem.previous.T, problem.following.T))

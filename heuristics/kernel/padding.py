@@ -1,6 +1,8 @@
-"""The padded rows that hold a line: fixed cars on both sides of ours, then room for a vector."""
+"""The padded rows that hold a line, so that no load of a vector needs a bounds check.
 
-import numpy as np
+A row has `margin` entries, then one for each of our T cars, and then `margin` more. An index is a
+place in such a row: the car at position t, counted from 0, has the index `margin + t`.
+"""
 
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
@@ -9,30 +11,12 @@ from rcsp_runtime.simd import load, mirrored, ramp, store, where, width
 from rcsp_runtime.vectors import BITS
 
 WORDS_PER_VECTOR = BITS // 64
-WIDEST = BITS // 16  # elements in a vector of the smallest integers used
-EVERY_PLAN = -1  # in place of a plan's number
-NEVER = 2**60  # the delta of a move that is not worth making
+WIDEST = BITS // 16  # elements in a vector of 16-bit numbers
 
 
 def margin(problem: Problem) -> int:
     """The index of our first car, and the room after our last."""
     return problem.longest_window + 2 * WIDEST
-
-
-def flag_rows(problem: Problem, sequences: Ints, option: Ints, plan: Ints, dtype: np.dtype) -> Ints:
-    """[lane, index]: whether the car has the lane's option in the lane's plan.
-
-    A car that counts as -q at each end of the line keeps incomplete windows from overloading.
-    """
-    start, stop = margin(problem), margin(problem) + problem.cars
-    rows = np.zeros((len(option), stop + start), dtype)
-    rows[:, start - len(problem.previous) : start] = problem.previous.T[option]
-    rows[:, stop : stop + len(problem.following)] = problem.following.T[option]
-    for lane in range(len(option)):
-        rows[lane, start:stop] = problem.has[sequences[plan[lane]], option[lane]]
-    rows[:, start - len(problem.previous) - 1] = -problem.q[option]
-    rows[:, stop + len(problem.following)] = -problem.q[option]
-    return rows
 
 
 @inline

@@ -1,0 +1,186 @@
+"""An instance's fields, and what follows from them alone. `instance.py` adds the validation."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, InstanceOf, StrictBool, model_validator
+
+from instances import limits
+from instances.errors import InputError, counted, quoted
+from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Weight
+from instances.origin import Origin
+from rcsp_runtime.arrays import Ints
+
+REFERENCE = "reference"
+ACTUAL = "actual"  # the plan of a real fleet order
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Option(_Record):
+    """A station that copes with `p` cars in any `q` in a row."""
+
+    name: Name
+    p: Count
+    q: Length
+    weight: Weight = 1
+    hard: StrictBool = False
+
+
+class CarClass(_Record):
+    """A set of options. Plans give a special class's demand; `vehicles` names a regular's cars."""
+
+    name: Name
+    options: Many[Name] = ()
+    demand: Count | None = None
+    special: StrictBool = False
+    vehicles: Many[Name] = ()
+    colour: Name | None = None
+    earliest: Length | None = None  # positions count from 1
+    latest: Length | None = None
+    least: Count = 0  # the range in which a special class's real order is expected
+    most: Count | None = None
+
+
+class Changeover(_Record):
+    """The change `from` one colour `to` another: its own weight, or that it is forbidden."""
+
+    model_config = ConfigDict(populate_by_name=True)
+
+    from_: Name = Field(alias="from")
+    to: Name
+    weight: Weight = 1
+    forbidden: StrictBool = False
+
+
+class Paint(_Record):
+    """What a colour change costs, the longest batch, and the colour before our first car."""
+
+    weight: Weight = 1
+    batch_limit: Length | None = None
+    previous: Name | None = None
+    previous_run: Count = 0  # how many cars of that colour end the line
+    batch_minimum: Length = 1
+    short_weight: Weight = 1
+    changeovers: Many[Changeover] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.previous_run and not self.previous:
+            raise ValueError("previous_run counts cars of the colour previous. Name that colour")
+        limits.require_at_most(limits.CHANGEOVERS, len(self.changeovers), "changeovers")
+        pairs = [(each.from_, each.to) for each in self.changeovers]
+        require_distinct((" to ".join(pair) for pair in pairs), "the changeover")
+        if same := [one for one, other in pairs if one == other]:
+            raise ValueError(f"from {quoted(same[0])} to itself is no changeover. Remove it")
+        return self
+
+
+class Plan(_Record):
+    """One possible mix of the special classes."""
+
+    name: Name
+    demand: Demand = FrozenDict()
+    weight: Weight = 1
+
+
+class InstanceData(_Record):
+    """What the rules read. They cannot import `Instance`, as it asks them whether it is valid."""
+
+    name: Name = "instance"
+    options: Many[Option]
+    classes: Many[CarClass]
+    plans: Many[Plan] = (Plan(name=REFERENCE),)
+    measure: Literal["windows", "excess"] = "windows"
+    previous: Many[Many[Name]] = ()
+    following: Many[Many[Name]] = ()
+    paint: Paint | None = None
+    origin: InstanceOf[Origin] = Field(Origin(), exclude=True, repr=False)
+
+    @property
+    def slots(self) -> int:
+        """The number of positions left for special cars."""
+        return sum(self.plans[0].demand.values())
+
+    @property
+    def cars(self) -> int:
+        """The number of positions, T."""
+        return sum(each.demand or 0 for each in self.classes) + self.slots
+
+    @property
+    def special(self) -> tuple[str, ...]:
+        """The names of the special classes."""
+        return tuple(each.name for each in self.classes if each.special)
+
+    @property
+    def due(self) -> tuple[CarClass, ...]:
+        """The classes whose cars may not stand everywhere."""
+        return tuple(each for each in self.classes if each.earliest or each.latest)
+
+    @property
+    def colours(self) -> tuple[str, ...]:
+        """The classes' colours, in order of appearance."""
+        return tuple(dict.fromkeys(each.colour for each in self.classes if each.colour))
+
+    def fields_in_use(self) -> list[str]:
+        """Those that differ from their defaults, such as `paint` and `paint.weight`."""
+        used: list[str] = []
+        for name, value in _stated(self).items():
+            used.append(name)
+            for record in value if isinstance(value, tuple) else [value]:
+                if isinstance(record, _Record):
+                    used += (f"{name}.{key}" for key in _stated(record))
+        return list(dict.fromkeys(used))
+
+    def demands(self, plan: Plan) -> dict[str, int]:
+        """Every class's demand under `plan`, in class order."""
+        return {each.name: each.demand or plan.demand.get(each.name, 0) for each in self.classes}
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return type(self)(**{**dict(self), **changes})
+
+
+def _stated(record: _Record) -> dict[str, Any]:
+    fields = type(record).model_fields
+    return {name: value for name, value in vars(record).items() if value != fields[name].default}
+
+
+def require_distinct(names: Iterable[str], what: str) -> None:
+    """Refuse a name that comes twice."""
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise InputError(f"{what} {quoted(name)} is named {times} times. Name each once.")
+
+
+def require_adding_up(ranges: list[tuple[int, int | None]], slots: int) -> None:
+    """Refuse the special classes' ranges if no mix within them fills the slots."""
+    least, most = sum(a for a, _ in ranges), sum(slots if b is None else b for _, b in ranges)
+    if not least <= slots <= most:
+        total = f"at least {least}" if least > slots else f"at most {most}"
+        raise InputError(
+            f"the ranges of the special classes add up to {total} cars, but the line has "
+            f"{counted(slots, 'slot')}. Widen a range, or change the number of slots."
+        )
+
+
+def demand_table(instance: InstanceData) -> Ints:
+    """[plan, class] the number of cars."""
+    return np.array([list(instance.demands(plan).values()) for plan in instance.plans], np.int64)
+
+
+def flag_table(cars: Sequence[Sequence[str]], options: Sequence[Option]) -> Ints:
+    """[car, option] 1 if the car, a list of names, has the option."""
+    rows = [[each.name in car for each in options] for car in map(set, cars)]
+    return np.array(rows, np.int8).reshape(len(cars), len(options))
+
+
+def naming_plan(instance: InstanceData, plan: int, preposition: str) -> str:
+    """Such as " of plan 'tender'", or nothing if there is only one."""
+    if len(instance.plans) == 1:
+        return ""
+    return f" {preposition} plan {quoted(instance.plans[plan].name)}"

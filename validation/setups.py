@@ -1,0 +1,58 @@
+"""What the checks of a setup's rules share. Rows hold class numbers."""
+
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from instances.instance import Instance
+from instances.setups import NO_VALUE, Setup, setups_of
+from rcsp_runtime.arrays import Ints
+
+_DRAWN_VALUES = ("white", "grey", "yellow")
+
+
+def values_before(setup: Setup, rows: Ints) -> tuple[Ints, Ints]:
+    """[row, position] the value before each car, and its own.
+
+    With no previous value, the first car follows its own.
+    """
+    own = setup.of_class.astype(np.int16)[rows]
+    before = np.roll(own, 1, axis=1)
+    before[:, 0] = own[:, 0] if setup.previous == NO_VALUE else setup.previous
+    return before, own
+
+
+def is_change(setup: Setup, rows: Ints) -> Ints:
+    """[row, position] whether the car's value differs from the one before."""
+    return np.not_equal(*values_before(setup, rows))
+
+
+def batch_so_far(setup: Setup, rows: Ints) -> Ints:
+    """[row, position] the cars in the car's batch, up to and including it, built ones too."""
+    positions = np.arange(rows.shape[1], dtype=np.int32)
+    began = np.where(is_change(setup, rows), positions, -setup.terms.previous_run)
+    return positions + 1 - np.maximum.accumulate(began, axis=1)
+
+
+def drawn_setup(instance: Instance, rng: np.random.Generator) -> tuple[Instance, Setup]:
+    """For random instances: one with a setup, which has random values if it is new, and that."""
+    if not instance.paint:
+        previous = (*_DRAWN_VALUES, None)[rng.integers(4)]
+        instance = instance.replace(
+            classes=[dict(c, colour=_DRAWN_VALUES[rng.integers(3)]) for c in instance.classes],
+            paint={"previous": previous, "previous_run": rng.integers(4) if previous else 0},
+        )
+    return instance, setups_of(instance)[0]
+
+
+def with_terms(instance: Instance, setup: Setup, **terms: Any) -> Instance:
+    """With some of the setup's terms replaced."""
+    return instance.replace(paint=dict(setup.terms, **terms))
+
+
+def drawn_changeovers(setup: Setup, rng: np.random.Generator) -> list[dict[str, Any]]:
+    """The changes that a random setup does not list yet, in random order."""
+    taken = [(each.from_, each.to) for each in setup.terms.changeovers]
+    free = [{"from": a, "to": b} for a, b in permutations(_DRAWN_VALUES, 2) if (a, b) not in taken]
+    return [free[at] for at in rng.permutation(len(free))]
