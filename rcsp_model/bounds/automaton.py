@@ -1,4 +1,11 @@
-"""Automata that read a line car by car and charge each window as it closes."""
+"""Automata that read a line car by car, and charge each window as it closes.
+
+In the state s, a car with the symbol a costs cost[s, a] and leads to successor[s, a]. A line's cost
+is the sum along its walk from state 0, plus final[its last state] for the following cars.
+
+One option's state is the flags of the last q - 1 cars. Those that can no longer change a charge are
+forgotten, and states that no run of cars can tell apart are merged.
+"""
 
 import math
 from typing import NamedTuple
@@ -26,6 +33,12 @@ class Automaton(NamedTuple):
             self.successor[:, flags], self.cost[:, flags] * weight, self.final * weight
         )
 
+    def closed(self) -> "Automaton":
+        """With one more kind, which pays for the following cars and leads back to state 0."""
+        back = np.zeros_like(self.final)
+        successor = np.column_stack([self.successor, back])
+        return Automaton(successor, np.column_stack([self.cost, self.final]), back)
+
 
 _State = tuple[int, int]  # the last q - 1 flags as bits, and the cars missing from a full window
 
@@ -37,11 +50,11 @@ class _Ratio(NamedTuple):
 
     def step(self, state: _State, flag: int) -> tuple[_State, int]:
         """The state after one more car, and the charge for the window that it closes."""
-        window, missing = state[0] << 1 | flag, state[1]
+        window, missing = 2 * state[0] + flag, state[1]
         cost = 0 if missing else min(max(window.bit_count() - self.p, 0), self.cap)
-        history = window & ((1 << (self.q - 1)) - 1)
+        history = window % 2 ** (self.q - 1)  # without the car that leaves the window
         if history.bit_count() > self.p + self.cap:  # the oldest can no longer change a charge
-            history ^= 1 << (history.bit_length() - 1)
+            history -= 2 ** (history.bit_length() - 1)
         return (history, max(0, missing - 1)), cost
 
 
@@ -55,7 +68,9 @@ def option_automaton(problem: Problem, option: int, deadline: Deadline) -> Autom
     has_spans = problem.cap[option] == q - p and min(map(len, ends)) >= q - 1
     if has_spans and (automaton := span_automaton(p, q, *ends)):
         return _minimised(automaton, deadline)
-    for cap in dict.fromkeys([int(problem.cap[option]), 1]) if q <= _LONGEST_WINDOW else ():
+    if q > _LONGEST_WINDOW:
+        return None
+    for cap in dict.fromkeys([int(problem.cap[option]), 1]):
         if arcs := _explore(_Ratio(p, q, cap), problem.previous[:, option].tolist()):
             successor, cost = np.array(arcs).reshape(-1, 2, 2).transpose(2, 0, 1)
             final = np.zeros(len(cost), np.int64)
@@ -73,7 +88,8 @@ def span_automaton(p: int, q: int, previous: list[int], following: list[int]) ->
     """
 
     def step(ages: tuple[int, ...], flag: int) -> tuple[tuple[int, ...], int]:
-        ages = (0,) * flag + ages
+        if flag:
+            ages = (0, *ages)
         return tuple(a + 1 for a in ages[:p] if a + 1 < q), q - ages[p] if ages[p:] else 0
 
     if q > _LONGEST_WINDOW or sum(math.comb(q - 1, n) for n in range(p + 1)) > _MOST_STATES:

@@ -1,4 +1,8 @@
-"""Bounds each option alone."""
+"""Bounds each option alone, exactly: `by_option[plan, option]` is its least count in any line.
+
+Alone, an option sees two kinds of car, with it and without, so `minimum.py` can afford the exact
+minimum. A plan costs at least the sum of these, each times its option's weight.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,9 @@
-"""Bounds each plan alone, by flows over groups of options."""
+"""Bounds each plan alone, by flows over groups of options.
+
+The options are split into groups whose product automaton is small enough. A plan costs at least the
+sum of its groups' flow bounds, and the objective at least the weighted sum over the plans. If one
+group holds all options and the line is short, each plan's exact minimum takes the flow's place.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple

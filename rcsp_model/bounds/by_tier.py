@@ -1,4 +1,11 @@
-"""Bounds an objective whose weights rank its tiers, with the joined bound where paint counts."""
+"""Bounds an objective whose weights rank its tiers, with the joined bound where setups count.
+
+Let H be a bound on the heavier tiers together, A a bound on this tier alone, and C a bound on it
+for the lines whose heavier tiers cost at most an allowance. Any other line costs at least B there,
+the next multiple of their unit above the allowance. So these tiers together cost at least
+
+    min(H + max(A, C), max(H, B) + A)
+"""
 
 import math
 from collections.abc import Callable, Iterator

@@ -1,4 +1,9 @@
-"""All bounds in turn, the quick ones first, within one deadline."""
+"""All bounds in turn, the quick ones first, within one deadline.
+
+For ratios alone: counting, each option's own minimum, small linked graphs, each plan's flows, and
+the largest linked graphs that fit. With rules, each tier of options is bounded so by itself, and
+the rules' floors are added. With setups, that takes turns with the joined bound.
+"""
 
 import math
 from collections.abc import Callable, Iterator

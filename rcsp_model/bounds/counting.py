@@ -1,4 +1,10 @@
-"""What each plan must cost, by counting alone."""
+"""What each plan must cost, by counting alone.
+
+Take every q-th window of an option: n windows that share no car. They have room for n p cars with
+the option, and each of our positions outside them for one. The rest, together with the fixed cars
+in those windows, are excess. One charge absorbs 1 such car under the excess measure, and q - p
+under the other. The q chains of this sort share no window, so their floors add up.
+"""
 
 import numpy as np
 

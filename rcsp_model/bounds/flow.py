@@ -1,23 +1,28 @@
 """The flow bound of one group of options, by column generation.
 
-A flow through the automaton is one path from the start plus cycles. A small linear program mixes
-those to meet the demand, and its duals pick the next ones. The bound does not trust that program:
-it is the Lagrangian relaxation of the demands, counted in whole numbers for any multipliers.
+A plan's line is a walk of T arcs through the group's automaton that reads demand[k] cars of each
+kind k. For any multipliers y[kind], it costs at least
+
+    y @ demand  +  the cheapest walk of T arcs, where an arc costs (its cost - y[its kind])
+
+That is the Lagrangian relaxation of the demands, and `certify` counts it in whole numbers. The best
+y are the duals of the cheapest flow that meets the demand. A flow is one path from the start plus
+cycles: the master program mixes those, and its duals pick the next ones.
 """
 
-import highspy
 import numpy as np
 
 from rcsp_model.bounds.automaton import Automaton
-from rcsp_model.bounds.walks import Labels, negative_cycles, one_car_longer
-from rcsp_runtime.arrays import Ints
+from rcsp_model.bounds.master import Master, Mix
+from rcsp_model.bounds.negative_cycles import Labels, negative_cycles
+from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.compiled import kernel
 from rcsp_runtime.deadline import Deadline
 
 _WALKS_PER_ROUND = 40
 _MOST_COLUMNS = 400
 _TOLERANCE = 1e-6
 _FINEST_SCALE = 2**24
-_PRIMAL_SIMPLEX = 4
 
 
 class Flow:
@@ -34,40 +39,33 @@ class Flow:
             cost=np.zeros(_WALKS_PER_ROUND),
         )
         self._dearest = float(automaton.cost.max()) + float(automaton.final.max()) + 1
-        self._master = highspy.Highs()
-        self._master.silent()
-        self._master.setOptionValue("presolve", "off")
-        self._master.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-        for _ in range(kinds + 1):  # a row per kind of car, then one that asks for a single path
-            self._master.addRow(1, 1, 0, np.zeros(0, np.int32), np.zeros(0))
-        self._add_column(automaton.final[0], np.zeros(kinds), is_path=True)
-        self._artificial_cost = self._dearest
-        for single_car in np.eye(kinds):  # artificial columns, which meet any demand until walks do
-            self._add_column(self._artificial_cost, single_car, is_path=False)
-        self._first_columns = kinds + 1
+        # A row for each kind, and one that asks for a single path. The aids are single cars.
+        rows = np.eye(kinds + 1)
+        self._master = Master(rows[:-1], _MOST_COLUMNS + 4 * len(rows))
+        self._aid_cost = np.full(kinds, self._dearest)
+        self._master.price_aids(self._aid_cost)
+        self._master.add(automaton.final[:1].astype(float), rows[-1:])  # the path of no cars
 
-    def multipliers(self, demand: Ints, known: int, deadline: Deadline) -> Ints | None:
+    def multipliers(self, demand: Ints, known: int, deadline: Deadline) -> Reals | None:
         """Each kind's best multiplier; None if the flow cannot cost more than `known`."""
-        for kind, cars in enumerate(demand.tolist()):
-            self._master.changeRowBounds(kind, cars, cars)
-        while True:
-            self._master.run()
-            if self._master.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return None
-            solution = self._master.getSolution()
-            duals = np.array(solution.row_dual)
-            is_artificial = max(solution.col_value[1 : self._first_columns]) > _TOLERANCE
-            if not is_artificial and self._master.getObjectiveValue() <= known + _TOLERANCE:
+        wanted = np.append(demand, 1.0)
+        self._master.require(wanted, wanted)
+        while mix := self._master.solve():
+            is_aided = mix.most_of_aid > _TOLERANCE
+            if not is_aided and mix.cost <= known + _TOLERANCE:
                 return None
             if deadline.passed:
-                return duals[:-1]
-            if not self._add_better_walks(duals[:-1], duals[-1]):
-                if not is_artificial or self._artificial_cost > self._dearest * self._cars:
-                    return duals[:-1]
-                self._raise_artificial_cost()
+                return mix.duals[:-1]
+            if not self._add_better_walks(mix):
+                if not is_aided or self._aid_cost[0] > self._dearest * self._cars:
+                    return mix.duals[:-1]
+                # Their cost caps the multipliers. That steadies the first rounds, but binds now.
+                self._aid_cost *= 2
+                self._master.price_aids(self._aid_cost)
+        return None
 
-    def certify(self, multipliers: Ints, demands: Ints, deadline: Deadline) -> Ints:
-        """[plan] a bound: the cheapest walk of T cars less their multipliers, plus the demand's."""
+    def certify(self, multipliers: Reals, demands: Ints, deadline: Deadline) -> Ints:
+        """[plan] the bound that these multipliers prove, for `demands[plan, kind]`."""
         largest = (self._cars + 1) * (self._dearest + np.abs(multipliers).max())
         scale = int(min(_FINEST_SCALE, 2**61 // largest))
         whole_multipliers = np.rint(multipliers * scale).astype(np.int64)
@@ -76,35 +74,31 @@ class Flow:
         for _ in range(self._cars):
             if deadline.passed:
                 return np.zeros(len(demands), np.int64)
-            one_car_longer(self._automaton, scale, whole_multipliers, value, longer)
+            _one_car_longer(self._automaton, scale, whole_multipliers, value, longer)
             value, longer = longer, value
         return np.asarray(-(-(value[0] + demands @ whole_multipliers) // scale))
 
-    def _add_better_walks(self, multipliers: Ints, path_multiplier: float) -> bool:
-        labels = self._labels
-        cycles = negative_cycles(self._automaton, multipliers, labels)
-        reduced = labels.cost - labels.cars @ multipliers - (0 if cycles else path_multiplier)
-        better = np.flatnonzero(reduced[: max(cycles, 1)] < -_TOLERANCE)
-        self._drop_idle_columns()
-        for walk in better:
-            self._add_column(labels.cost[walk], labels.cars[walk], is_path=not cycles)
-        return bool(len(better))
+    def _add_better_walks(self, mix: Mix) -> bool:
+        cycles = negative_cycles(self._automaton, mix.duals[:-1], self._labels)
+        walks = max(cycles, 1)  # with no cycle, there is the cheapest path
+        is_path = np.full(walks, 0 if cycles else 1)
+        cost = self._labels.cost[:walks]
+        use = np.column_stack([self._labels.cars[:walks], is_path])
+        is_better = cost - use @ mix.duals < -_TOLERANCE
+        self._master.drop_idle_columns()
+        self._master.add(cost[is_better], use[is_better])
+        return bool(is_better.any())
 
-    def _raise_artificial_cost(self) -> None:
-        """It caps the multipliers. A low cap steadies the first rounds, but must not bind later."""
-        self._artificial_cost *= 2
-        for column in range(1, self._first_columns):
-            self._master.changeColCost(column, self._artificial_cost)
 
-    def _add_column(self, cost: float, cars: Ints, is_path: bool) -> None:
-        column = np.append(cars, is_path)
-        rows = np.flatnonzero(column).astype(np.int32)
-        self._master.addCol(cost, 0, highspy.kHighsInf, len(rows), rows, column[rows])
-
-    def _drop_idle_columns(self) -> None:
-        """Keep the program small: each solve takes time in proportion to its columns."""
-        if self._master.getNumCol() > _MOST_COLUMNS + 4 * self._first_columns:
-            reduced = np.array(self._master.getSolution().col_dual)
-            idle = np.flatnonzero(reduced > max(np.median(reduced), _TOLERANCE))
-            idle = idle[idle >= self._first_columns].astype(np.int32)
-            self._master.deleteCols(len(idle), idle)
+@kernel
+def _one_car_longer(
+    automaton: Automaton, scale: int, multipliers: Ints, value: Ints, longer: Ints
+) -> None:
+    """From the cheapest walks of n cars, by their first state, to those of n + 1."""
+    states, kinds = automaton.cost.shape
+    for state in range(states):
+        best = 2**62
+        for kind in range(kinds):
+            onward = value[automaton.successor[state, kind]]
+            best = min(best, automaton.cost[state, kind] * scale - multipliers[kind] + onward)
+        longer[state] = best

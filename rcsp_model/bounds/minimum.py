@@ -1,4 +1,12 @@
-"""The exact minimum of one plan, by dynamic programming over the cars that are left."""
+"""The exact minimum of one plan, by dynamic programming over the cars that are left.
+
+With M a multiset of cars and s a state of the automaton,
+
+    cheapest[no cars, s] = final[s]
+    cheapest[M, s] = min over kinds k in M of:  cost[s, k] + cheapest[M less one k, successor[s, k]]
+
+and the minimum is cheapest[the demand, 0]. The work grows with the product of the demands.
+"""
 
 import math
 

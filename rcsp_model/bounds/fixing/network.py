@@ -1,44 +1,47 @@
-"""An automaton as a list of arcs, from which some can be deleted."""
+"""An automaton as a flow network, from which arcs can be deleted.
+
+A sequence is a round trip from state 0: an arc for each car, and a closing arc that pays for the
+following cars. So its uses x[arc] meet the flow's equations
+
+    for each kind:   the sum of x over its arcs = demand[kind]
+    for each state:  the sum of x over the arcs that leave it = the sum over those that enter
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from rcsp_model.bounds.arcs import Arcs
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 
 
 class Network(NamedTuple):
-    """A sequence is a round trip from state 0, whose last arc alone is of the closing kind."""
+    """The closing kind comes last, and is wanted once."""
 
-    source: Ints  # [arc]
-    target: Ints  # [arc]
-    kind: Ints  # [arc]
-    cost: Ints  # [arc]
-    demand: Ints  # [kind] the closing kind comes last, and is wanted once
+    arcs: Arcs
+    demand: Ints  # [kind]
     states: int
 
-    def keeping(self, arcs: Ints) -> "Network":
+    def keeping(self, chosen: Ints) -> "Network":
         """With these arcs alone."""
-        source, target, kind, cost = (each[arcs] for each in self[:4])
-        return Network(source, target, kind, cost, self.demand, self.states)
+        return self._replace(arcs=self.arcs.taking(chosen))
 
     def rows(self) -> tuple[Any, Ints]:
-        """A flow's equations, and their right sides: a row per kind, then one per state."""
+        """The flow's equations, and their right sides: a row per kind, then one per state."""
         import scipy.sparse  # slow to import
 
-        arcs, kinds = np.arange(len(self.cost)), len(self.demand)
-        places = np.concatenate([self.kind, kinds + self.source, kinds + self.target])
-        entries = np.repeat([1, 1, -1], len(arcs)), (places, np.tile(arcs, 3))
-        rows = scipy.sparse.csr_array(entries, shape=(kinds + self.states, len(arcs)))
+        (source, target, kind, _), kinds = self.arcs, len(self.demand)
+        places = np.concatenate([kind, kinds + source, kinds + target])
+        entries = np.repeat([1, 1, -1], len(kind)), (places, np.tile(np.arange(len(kind)), 3))
+        rows = scipy.sparse.csr_array(entries, shape=(kinds + self.states, len(kind)))
         rows.eliminate_zeros()
         return rows, np.pad(self.demand, (0, self.states))
 
 
 def network_of(automaton: Automaton, demand: Ints) -> Network:
-    """Every arc, and from each state a closing arc that pays for the following cars."""
-    states, kinds = automaton.cost.shape
-    source, kind = np.indices((states, kinds + 1)).reshape(2, -1)
-    target = np.pad(automaton.successor, ((0, 0), (0, 1))).ravel().astype(np.int64)
-    cost = np.column_stack([automaton.cost, automaton.final]).ravel()
-    return Network(source, target, kind, cost, np.append(demand, 1), states)
+    """With every arc."""
+    successor, cost, _ = automaton.closed()
+    source, kind = np.indices(cost.shape).reshape(2, -1)
+    arcs = Arcs(source, successor.ravel().astype(np.int64), kind, cost.ravel())
+    return Network(arcs, np.append(demand, 1), len(cost))

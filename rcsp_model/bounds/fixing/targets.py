@@ -1,4 +1,8 @@
-"""Tries one target cost after another, upwards from the bound. Each fails, or gives a sequence."""
+"""Tries one target cost after another, upwards from the bound.
+
+For each, the arcs that would cost more are deleted, and CP-SAT searches those that are left. If it
+finds no sequence, the bound rises above the target. If it finds one, the best cost falls to it.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -40,12 +44,12 @@ def fixing_steps(
     while lower < upper and not deadline.passed:
         target = lower + (upper - lower) // _STRIDE
         network, kinds = narrowed(whole, multipliers, target * unit, deadline), list[int]()
-        if len(network.cost) > MOST_ARCS or deadline.passed:
+        if len(network.arcs.cost) > MOST_ARCS or deadline.passed:
             if target == lower:
                 return
             upper = target
             continue
-        if len(network.cost):
+        if len(network.arcs.cost):
             from rcsp_model.bounds.fixing.round_trip import round_trip  # slow to import
 
             if (trip := round_trip(network, target * unit, deadline, threads, seed)) is None:

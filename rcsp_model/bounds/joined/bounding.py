@@ -1,4 +1,9 @@
-"""Bounds one tier of the objective, in a graph of paint and ratios that grows while it gains."""
+"""Bounds one tier of the objective, in a graph of a setup and ratios that grows while it gains.
+
+The tier costs at least the cheapest flow in the graph, plus the bounds of all that the graph does
+not know. It starts with the setup alone. Each round tries to add a part, and keeps the one that
+gains most for each doubling of the graph. Then it branches on the numbers of batches.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -13,7 +18,7 @@ from instances.setups import Setup
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.joined.certificate import Uses
 from rcsp_model.bounds.joined.cycles import Search, sweep
-from rcsp_model.bounds.joined.graph import Graph, build
+from rcsp_model.bounds.joined.graph import JoinedGraph, build
 from rcsp_model.bounds.joined.parts import BARRED, Part, Ratio, hard_parts
 from rcsp_model.bounds.joined.relaxation import Relaxation
 from rcsp_model.joined_rules import COST, HELD, JoinedRules
@@ -159,7 +164,7 @@ class JoinedBound:
             self._arcs, self._seconds = len(graph.head), time.elapsed
         return _Trial(group, relaxation)
 
-    def _cases(self, graph: Graph, allowance: int) -> list[Uses]:
+    def _cases(self, graph: JoinedGraph, allowance: int) -> list[Uses]:
         """A walk for each plan. Under an allowance, which they share, all plans' walks at once."""
         least, most = graph.least.astype(object), graph.most.astype(object)
         if self._is_held:

@@ -1,15 +1,19 @@
 """Checks a bound in whole numbers, with nothing but the graph.
 
-Let no arc cost less than its rows' multipliers plus the fall in potential along it, once it gets a
-toll on top. Round a closed walk the potentials cancel. So the walk costs at least each row's
-multiplier times its uses, less the toll for each arc.
+With multipliers y[row] and a potential[node], all in units of 1 / scale, it checks for every arc
+
+    scale * cost + toll  >=  y @ (the rows that it uses) + potential[tail] - potential[head]
+
+Round a closed walk the potentials cancel. So the walk costs at least
+
+    (sum over rows of min(y * least, y * most)  -  toll * (its most arcs)) / scale
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from rcsp_model.bounds.joined.graph import Graph
+from rcsp_model.bounds.joined.graph import JoinedGraph
 from rcsp_runtime.arrays import Ints
 
 _LARGEST = 2**60  # of any term, so that a sum of four stays within 64 bits
@@ -32,7 +36,7 @@ class Certificate(NamedTuple):
     toll: int
 
 
-def least_slack(graph: Graph, certificate: Certificate) -> int | None:
+def least_slack(graph: JoinedGraph, certificate: Certificate) -> int | None:
     """The lowest reduced cost of any arc, the toll included; None if a number is too large."""
     scale, of_row, potential, toll = certificate
     cost, held = graph.cost.T
@@ -44,7 +48,7 @@ def least_slack(graph: Graph, certificate: Certificate) -> int | None:
     return int((of_type[graph.type] + rise).min()) + toll
 
 
-def proven(graph: Graph, certificate: Certificate, cases: list[Uses]) -> list[int] | None:
+def proven(graph: JoinedGraph, certificate: Certificate, cases: list[Uses]) -> list[int] | None:
     """What the walks of each case cost at least. None if the certificate is false."""
     slack = least_slack(graph, certificate)
     if slack is None or slack < 0 or certificate.toll < 0 or certificate.scale < 1:

@@ -1,4 +1,9 @@
-"""The kernel that finds the cycles with the lowest price per car. Its floats only suggest."""
+"""The kernel that finds the cycles with the lowest price per car. Its floats only suggest.
+
+One sweep of the policy iteration sets value[node] = min over its arcs of price + value[head], and
+lists the cycles among the best arcs. Once no value falls, no cycle has a negative price, and the
+values are the potentials of a certificate.
+"""
 
 from typing import NamedTuple
 
@@ -47,8 +52,9 @@ def _list_cycles(search: Search) -> int:
             search.seen[node], search.path[length], length = origin, node, length + 1
             node = int(search.head[search.choice[node]])
         is_cycle = search.seen[node] == origin and found < len(search.cycles)
-        for kind in range(len(search.price) * is_cycle):
-            search.cycles[found, kind] = 0
+        if is_cycle:
+            for arc_type in range(len(search.price)):
+                search.cycles[found, arc_type] = 0
         for at in range(length - 1, -1, -1):
             tail = search.path[at]
             arc = search.choice[tail]

@@ -1,27 +1,28 @@
 """Finds good multipliers for one graph by column generation. Nothing here is trusted.
 
-The master mixes cycles to meet the rows. Its duals swing widely, so they are held in a box round
-the best multipliers so far, and cycles are priced between the two (Wentges's smoothing).
+It maximises  sum over rows of min(y * least, y * most)  over the y under which no cycle earns more
+than it costs. The master mixes cycles to meet the rows. Its duals swing widely, so they are held in
+a box round the best y so far, and cycles are priced between the two (Wentges's smoothing).
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from rcsp_model.bounds.joined.certificate import Certificate, Uses, least_slack
 from rcsp_model.bounds.joined.cycles import Search, sweep
-from rcsp_model.bounds.joined.graph import Graph
+from rcsp_model.bounds.joined.graph import JoinedGraph
+from rcsp_model.bounds.master import TOLERANCE, Master
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.deadline import Deadline
 
 _CYCLES_PER_SWEEP, _MOST_SWEEPS = 16, 2000
 _SMOOTHINGS = (0.7, 0.4, 0.0)  # the next is taken when one finds no column
 _FIRST_BOX, _WIDEST_BOX = 0.3, 1e5
-_TOLERANCE, _CLOSE = 1e-7, 1e-5
+_CLOSE = 1e-5
 _FINEST_SCALE = 2**32
-_PRIMAL_SIMPLEX = 4
+_MOST_COLUMNS = 200
 
 
 class Guess(NamedTuple):
@@ -36,7 +37,7 @@ class Guess(NamedTuple):
 class Dual:
     """Inside, a case is one walk, and the costs of each side are in that side's `typical` one."""
 
-    def __init__(self, graph: Graph, typical: tuple[float, float]) -> None:
+    def __init__(self, graph: JoinedGraph, typical: tuple[float, float]) -> None:
         nodes, types = len(graph.first_arc) - 1, len(graph.cost)
         self._graph, self._unit = graph, typical[0]
         self._row_unit = np.append(np.ones(graph.use.shape[1]), typical[1])
@@ -52,21 +53,15 @@ class Dual:
             path=np.zeros(nodes, np.int32),
             cycles=np.zeros((_CYCLES_PER_SWEEP, types)),
         )
-        self._master: Any = highspy.Highs()
-        self._rows = np.arange(len(self._row_unit), dtype=np.int32)
-        self._master.silent()
-        self._master.setOptionValue("presolve", "off")
-        self._master.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-        for _ in self._rows:
-            self._master.addRow(0, 0, 0, self._rows[:0], np.zeros(0))
-        for sign in (1, -1):  # the sides of the box
-            self._add_columns(np.zeros(len(self._rows)), sign * np.eye(len(self._rows)))
+        self._rows = np.arange(len(self._row_unit))
+        box_sides = np.vstack([np.eye(len(self._rows)), -np.eye(len(self._rows))])
+        self._master = Master(box_sides, _MOST_COLUMNS + 6 * len(self._rows))
 
     def best(self, case: Uses, start: Reals, enough: float, deadline: Deadline) -> Guess | None:
         """It stops once the bound is `enough`. None if the time ran out at once."""
         walks = case.most[self._graph.kinds]
         self._limits = np.array(case, float) / self._row_unit / walks
-        self._master.changeRowsBounds(len(self._rows), self._rows, *self._limits)
+        self._master.require(*self._limits)
         if not (best := self._priced(start, deadline)[0]):
             return None
         box, scale = _FIRST_BOX, self._unit * walks
@@ -90,26 +85,21 @@ class Dual:
         self, best: Guess, box: float, enough: float, deadline: Deadline
     ) -> tuple[Guess, bool]:
         """Also whether the box has no more to give. If it did not bind, the guess has its uses."""
-        sides, misses = np.arange(2 * len(self._rows), dtype=np.int32), 0
-        self._master.changeColsCost(len(sides), sides, np.append(best.of_row, -best.of_row) + box)
-        while best.bound < enough and not deadline.passed:
-            self._master.run()
-            if self._master.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                break
-            solution = self._master.getSolution()
-            is_boxed = max(solution.col_value[: len(sides)]) > _TOLERANCE
+        self._master.price_aids(np.append(best.of_row, -best.of_row) + box)
+        misses = 0
+        while best.bound < enough and not deadline.passed and (mix := self._master.solve()):
+            is_boxed, duals = mix.most_of_aid > TOLERANCE, mix.duals
             close = _CLOSE * (1 + abs(best.bound)) * (100 if is_boxed else 1)
-            if self._master.getObjectiveValue() - best.bound <= close or misses == len(_SMOOTHINGS):
-                return best._replace(uses=None if is_boxed else np.array(solution.row_value)), True
-            duals = np.array(solution.row_dual)
-            self._drop_idle_columns(np.array(solution.col_dual))
+            if mix.cost - best.bound <= close or misses == len(_SMOOTHINGS):
+                return best._replace(uses=None if is_boxed else mix.uses), True
+            self._master.drop_idle_columns()
             trial, cycles = self._priced(
                 duals + _SMOOTHINGS[misses] * (best.of_row - duals), deadline
             )
             best = trial if trial and trial.bound > best.bound else best
             cost, use = cycles @ self._cost, cycles @ self._use
-            is_better = cost - use @ duals < -_TOLERANCE
-            self._add_columns(cost[is_better], use[is_better])
+            is_better = cost - use @ duals < -TOLERANCE
+            self._master.add(cost[is_better], use[is_better])
             misses = 0 if is_better.any() else misses + 1
         return best, False
 
@@ -121,7 +111,7 @@ class Dual:
         found, guess = {b"": search.cycles[0] * 0}, None
         for _ in range(_MOST_SWEEPS):
             search.price[:] = price - shift * search.cars
-            fallen, count = sweep(search, _TOLERANCE)
+            fallen, count = sweep(search, TOLERANCE)
             if not fallen:
                 of_row = of_row + shift * (self._rows <= self._graph.kinds)
                 guess = Guess(
@@ -133,15 +123,3 @@ class Dual:
                 shift = min(shift, cycle @ price / (cycle @ search.cars))
                 found[cycle.tobytes()] = cycle
         return guess, np.array(list(found.values()))
-
-    def _add_columns(self, cost: Reals, use: Reals) -> None:
-        column, row = np.nonzero(use)
-        starts, zeros = column.searchsorted(np.arange(len(cost))), np.zeros(len(cost))
-        entries = starts, row, use[column, row]
-        self._master.addCols(len(cost), cost, zeros, zeros + np.inf, len(row), *entries)
-
-    def _drop_idle_columns(self, reduced: Reals) -> None:
-        if len(reduced) > 200 + 6 * len(self._rows):
-            idle = np.flatnonzero(reduced > max(np.median(reduced), _TOLERANCE))
-            idle = idle[idle >= 2 * len(self._rows)].astype(np.int32)
-            self._master.deleteCols(len(idle), idle)

@@ -1,8 +1,12 @@
 """The graph in which every sequence of every plan is a closed walk.
 
-A node is a phase between two cuts, a state of the stations, a value, and the cars in its batch
-so far. A batch that ends goes to its value's hub, from which the changeovers lead on. From the
-last car an arc leads back to node 0.
+A node is a phase between two cuts, a state of the ratios, a value of the setup, and the cars in its
+batch so far. A car's arc pays for the windows that it closes. A batch that ends pays for the cars
+that it lacks, and goes to its value's hub, from which the changeovers lead on. From the last car an
+arc leads back to node 0.
+
+The rows count what a walk uses: its cars of each kind, its one end, its batches of each value, and
+its cars in each phase. A plan's walk uses each row between `least` and `most` times.
 """
 
 from itertools import product
@@ -12,7 +16,7 @@ import numpy as np
 
 from instances.problem import Problem
 from instances.setups import NO_VALUE
-from rcsp_model.bounds.joined.parts import Cut, Part, Ratio, Stations, stations
+from rcsp_model.bounds.joined.parts import Cut, JointRatios, Part, Ratio, joint_ratios
 from rcsp_model.joined_rules import JoinedRules
 from rcsp_runtime.arrays import Ints
 
@@ -21,7 +25,7 @@ _MOST_KINDS = 450  # each is a row, and more make the master too slow
 _HUB = -1  # in place of a batch's length
 
 
-class Graph(NamedTuple):
+class JoinedGraph(NamedTuple):
     """Arcs are in the order of their tails. Those of one type cost and count alike."""
 
     first_arc: Ints  # [node + 1]
@@ -45,7 +49,7 @@ class _Kinds(NamedTuple):
 
 def build(
     problem: Problem, rules: JoinedRules, parts: list[Part], allowance: int, most: int
-) -> Graph | None:
+) -> JoinedGraph | None:
     """No arc holds more than the `allowance`. None if there would be more than `most` arcs."""
     ratios = [each for each in parts if isinstance(each, Ratio)]
     cuts = sorted((each for each in parts if isinstance(each, Cut)), key=lambda cut: cut.cars)
@@ -67,7 +71,7 @@ def build(
     is_counted = (cars.max(axis=0) > rules.limit) & (rules.limit <= _LONGEST_RUN)
     runs = np.where(is_counted, rules.limit, np.minimum(rules.minimum, _LONGEST_RUN))
     per_state = phases * int(runs[kinds.value].sum() + (phases + 1) * runs.sum() + values**2)
-    if not (joined := stations(ratios, patterns, allowance, 2 * most // per_state)):
+    if not (joined := joint_ratios(ratios, patterns, allowance, 2 * most // per_state)):
         return None
     builder = _Builder(rules, joined, kinds, runs, is_counted)
     demand = np.array([np.bincount(kind.ravel(), row, len(traits)) for row in problem.demand])
@@ -83,17 +87,17 @@ def build(
         range(len(traits) + 1, len(traits) + 1 + values),
         tuple(c.cars for c in cuts),
     )
-    graph = Graph(*builder.arcs(least.shape[1]), least, most_uses, kind.ravel(), *rows)
+    graph = JoinedGraph(*builder.arcs(least.shape[1]), least, most_uses, kind.ravel(), *rows)
     return graph if len(graph.head) <= most else None
 
 
 class _Builder:
-    """A layer is the nodes of one phase, value and length of batch, by the stations' state."""
+    """A layer is the nodes of one phase, value and length of batch, by the ratios' state."""
 
     def __init__(
         self,
         rules: JoinedRules,
-        joined: Stations,
+        joined: JointRatios,
         kinds: _Kinds,
         runs: Ints,
         is_counted: Ints,
@@ -114,7 +118,7 @@ class _Builder:
         self._layer = {layer: 1 + at * len(self._states) for at, layer in enumerate(order[::-1])}
 
     def arcs(self, rows: int) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-        """The first five fields of a `Graph`."""
+        """The first five fields of a `JoinedGraph`."""
         self._add_start()
         for phase, value in product(self._phases, self._values):
             self._add_changeovers(phase, value)

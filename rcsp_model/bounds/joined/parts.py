@@ -1,4 +1,9 @@
-"""What a graph may know besides the paint: an option, a hard option, or a due position."""
+"""What a graph may know besides its setup: an option, a hard option, or a due position.
+
+An option is an automaton whose charges count on one side of the cost. A hard option is one whose
+charges are a held cost above any allowance, so its overloading arcs are barred. A due position is a
+cut of the line into phases, with the classes that may stand on each side.
+"""
 
 from typing import NamedTuple
 
@@ -6,8 +11,10 @@ import numpy as np
 
 from instances.problem import Problem
 from rcsp_model.bounds.automaton import Automaton, span_automaton
-from rcsp_model.joined_rules import JoinedRules
+from rcsp_model.bounds.product import product
+from rcsp_model.joined_rules import HELD, JoinedRules
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
 
 BARRED = 2**40  # a held cost above any allowance
 _MOST_CUTS = 4
@@ -33,7 +40,7 @@ class Cut(NamedTuple):
 Part = Ratio | Cut
 
 
-class Stations(NamedTuple):
+class JointRatios(NamedTuple):
     """Several ratios side by side. State 0 is the start."""
 
     successor: Ints  # [state, pattern] or -1 where that is barred
@@ -58,27 +65,20 @@ def hard_parts(problem: Problem, rules: JoinedRules) -> list[Part]:
     return parts + sorted(cuts, key=crowding, reverse=True)[:_MOST_CUTS]
 
 
-def stations(ratios: list[Ratio], patterns: Ints, allowance: int, most: int) -> Stations | None:
-    """`patterns` is [pattern, ratio]. None if more than `most` states can be reached."""
-    sizes = [len(each.automaton.final) for each in ratios]
-    if np.prod(sizes, dtype=float) >= 2**62:
+def joint_ratios(
+    ratios: list[Ratio], patterns: Ints, allowance: int, most_states: int
+) -> JointRatios | None:
+    """`patterns` is [pattern, ratio]. None if too many states can be reached."""
+    none = np.zeros((1, len(patterns)), np.int64)
+    parts = [r.automaton.reading(has) for r, has in zip(ratios, patterns.T, strict=True)]
+    held = [p._replace(cost=p.cost * r.weight[HELD]) for p, r in zip(parts, ratios, strict=True)]
+    held = held[::-1] or [Automaton(none, none, none[:, 0])]
+    if not (joint := product(held, most_states * len(patterns), Deadline(), allowance)):
         return None
-    places = np.cumprod([1, *sizes], dtype=np.int64)
-
-    def steps(codes: Ints) -> tuple[Ints, Ints, Ints]:
-        after = np.zeros((len(codes), len(patterns)), np.int64)
-        cost, final = np.zeros((*after.shape, 2), np.int64), np.zeros((len(codes), 2), np.int64)
-        for at, (_, _, automaton, weight) in enumerate(ratios):
-            own = codes // places[at] % sizes[at]
-            after += automaton.successor[own][:, patterns[:, at]].astype(np.int64) * places[at]
-            cost += automaton.cost[own][:, patterns[:, at], None].astype(np.int64) * weight
-            final += automaton.final[own, None].astype(np.int64) * weight
-        return np.where(cost[..., 1] > allowance, -1, after), cost, final
-
-    codes = newest = np.zeros(1, np.int64)
-    while len(newest):
-        newest = np.setdiff1d(steps(newest)[0], np.append(codes, -1))
-        if len(codes := np.union1d(codes, newest)) > most:
-            return None
-    after, cost, final = steps(codes)
-    return Stations(np.where(after < 0, -1, codes.searchsorted(after)), cost, final)
+    codes, successor = joint.codes, joint.automaton.successor.astype(np.int64)
+    cost, final = np.zeros((*successor.shape, 2), np.int64), np.zeros((len(codes), 2), np.int64)
+    for part, ratio in zip(parts, ratios, strict=True):
+        codes, own = np.divmod(codes, len(part.final))
+        cost += part.cost[own, :, None] * np.array(ratio.weight)
+        final += part.final[own, None] * np.array(ratio.weight)
+    return JointRatios(np.where(cost[..., HELD] > allowance, -1, successor), cost, final)

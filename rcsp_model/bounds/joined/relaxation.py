@@ -1,4 +1,9 @@
-"""The bounds that one graph proves: by its cheapest flow, and then by whole numbers of batches."""
+"""The bounds that one graph proves: by its cheapest flow, and then by whole numbers of batches.
+
+A case is the limits on the rows for one plan, or for all plans together. Where the cheapest flow
+has a fraction f of batches of some value, the case is split into at most floor(f) and at least
+ceil(f) of them. Each leaf gets a certificate, and the case's bound is the least of its leaves'.
+"""
 
 import heapq
 import math
@@ -9,7 +14,7 @@ import numpy as np
 
 from rcsp_model.bounds.joined.certificate import Uses, proven
 from rcsp_model.bounds.joined.dual import Dual, Guess
-from rcsp_model.bounds.joined.graph import Graph
+from rcsp_model.bounds.joined.graph import JoinedGraph
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.deadline import Deadline
 
@@ -21,7 +26,7 @@ _WHOLE = 1e-4
 class Relaxation:
     """`bounds[case]` are proven. `estimates` are the same before rounding up, and show gains."""
 
-    def __init__(self, graph: Graph, cases: list[Uses], typical: tuple[float, float]) -> None:
+    def __init__(self, graph: JoinedGraph, cases: list[Uses], typical: tuple[float, float]) -> None:
         self.graph, self._cases, self._dual = graph, cases, Dual(graph, typical)
         self.bounds, self.estimates = [0] * len(cases), [0.0] * len(cases)
         self._margin, self._guesses = 2 * typical[0], dict[int, Guess]()

@@ -1,6 +1,14 @@
-"""Smoothed block ascent on the core. An arc carries 2 ** (-reduced cost / temperature).
+"""Smoothed block ascent on the core. Logarithms are to base 2.
 
-Each step sets one block of multipliers to its best, in closed form. Logarithms are to base 2.
+At the temperature t, an arc carries the flow 2 ** (-reduced cost / t) in each lane. The best
+multipliers are those under which that flow meets three sorts of equation, and each sort can be met
+in closed form by one block of multipliers while the others rest:
+
+    links:   each lane's flow on the link becomes the weighted geometric mean over the lanes
+    kinds:   y[kind] += t * log(wanted / its flow)
+    states:  potential[state] += t * log(flow in / flow out) / 2
+
+As t falls, the smoothed optimum nears that of the linear program.
 """
 
 from typing import NamedTuple
@@ -71,8 +79,11 @@ def _agree_on_links(core: Core, multipliers: Multipliers, work: Work, temperatur
         arcs = range(core.first_arc[link], core.first_arc[link + 1])
         cheapest, mass = filled(weight, FAR), filled(weight, 0)
         for arc in arcs:
-            cost = rise(multipliers, core.source[arc], core.target[arc]) + core.cost[arc]
-            cost = (cost - row(multipliers, multipliers.of_kind, core.kind[arc])) * (
+            cost = (
+                rise(multipliers, core.arcs.source[arc], core.arcs.target[arc])
+                + core.arcs.cost[arc]
+            )
+            cost = (cost - row(multipliers, multipliers.of_kind, core.arcs.kind[arc])) * (
                 1 / temperature
             )
             store(cost, work.flow, arc, 0)
@@ -84,7 +95,7 @@ def _agree_on_links(core: Core, multipliers: Multipliers, work: Work, temperatur
         agreed = filled(weight, total((log2(mass) - cheapest) * weight))
         scale = exp2(_within(agreed, _WIDEST)) / mass
         for arc in arcs:
-            flow, kind = row(multipliers, work.flow, arc) * scale, core.kind[arc]
+            flow, kind = row(multipliers, work.flow, arc) * scale, core.arcs.kind[arc]
             store(flow, work.flow, arc, 0)
             store(row(multipliers, work.boost, kind) + flow, work.boost, kind, 0)
 
@@ -119,8 +130,10 @@ def _balance_states(
         drift = _within(
             (potential - row(multipliers, work.states.anchor, state)) * (1 / temperature), _WIDEST
         )
-        leaves = _carried(core, multipliers, work, core.leaving, state, core.target, work.loss)
-        enters = _carried(core, multipliers, work, core.entering, state, core.source, work.gain)
+        leaves = _carried(core, multipliers, work, core.leaving, state, core.arcs.target, work.loss)
+        enters = _carried(
+            core, multipliers, work, core.entering, state, core.arcs.source, work.gain
+        )
         ratio = (enters + exp2(-work.outside - drift)) / (leaves + exp2(drift - work.outside))
         step = _within(log2(ratio) * 0.5, _LONGEST_STEP)
         store(exp2(step), work.gain, state, 0)
@@ -141,7 +154,7 @@ def _carried(
     carried = filled(row(multipliers, factor, state), 0)
     for at in range(arcs.first[state], arcs.first[state + 1]):
         arc = arcs.arc[at]
-        flow = row(multipliers, work.flow, arc) * row(multipliers, work.boost, core.kind[arc])
+        flow = row(multipliers, work.flow, arc) * row(multipliers, work.boost, core.arcs.kind[arc])
         carried += flow * row(multipliers, factor, far_end[arc])
     return carried
 

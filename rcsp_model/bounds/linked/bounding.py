@@ -1,4 +1,8 @@
-"""Fits the linked bound to the time that it has: small graphs first, then the largest that fit."""
+"""Fits the linked bound to the time that it has: small graphs first, then the largest that fit.
+
+No option is in two graphs, so the objective is at least the sum of the graphs' bounds, plus the own
+minima of the options that are in none. A bound is rounded up to the unit of the weights.
+"""
 
 import math
 from collections.abc import Iterator

@@ -4,15 +4,18 @@ A link's multiplier in a lane is the cost of its cheapest arc there, less the we
 costs, rounded down. So a link's weighted multipliers add up to 0 or more, and can only understate.
 
 Only arcs that cost less than a toll are listed. In place of the others, a walk may pay the toll
-and go on from any state, which is cheaper than any of them.
-"""
+and go on from any state, which is cheaper than any of them. So the listed arcs' `cost` is their
+reduced cost, [arc, lane], and for each lane
 
-from typing import NamedTuple
+    value[state] = min(toll + the least shorter value, min over its arcs of cost + shorter[target])
+
+gives the cheapest walks of n + 1 cars from those of n.
+"""
 
 import numpy as np
 
-from rcsp_model.bounds.linked.core import renumbered
-from rcsp_model.bounds.linked.graph import Graph
+from rcsp_model.bounds.arcs import Arcs
+from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_model.bounds.linked.lanes import Lanes
 from rcsp_model.bounds.linked.multipliers import Multipliers, rise, row
 from rcsp_runtime.arrays import Ints, Reals, aligned_copy, aligned_zeros
@@ -26,24 +29,19 @@ _TOLL_CUTS = (1, 0.6, 0.35, 0.2, 0.1, 0.04, 0.01, 0.002, 0)
 _ARCS_PER_SLICE = 5_000_000
 
 
-class _Arcs(NamedTuple):
-    source: Ints  # [arc]
-    target: Ints  # [arc]
-    kind: Ints  # [arc]
-    reduced: Ints  # [arc, lane]
-
-    def taking(self, chosen: Ints | slice) -> "_Arcs":
-        return _Arcs(*(each[chosen] for each in self))
-
-
 def certify(
-    graph: Graph, lanes: Lanes, guess: Multipliers, toll: float, most_arcs: int, deadline: Deadline
+    graph: LinkedGraph,
+    lanes: Lanes,
+    guess: Multipliers,
+    toll: float,
+    most_arcs: int,
+    deadline: Deadline,
 ) -> int:
     """The cheapest walks plus what the demand earns. The toll is cut until `most_arcs` suffice."""
     multipliers, scale = _in_whole_numbers(guess, lanes)
     room = min(most_arcs, graph.cost.size) + 1
     ends = np.empty((3, room), np.uint32)
-    arcs = _Arcs(ends[0], ends[1], ends[2], aligned_zeros((room, len(multipliers.lanes)), np.int32))
+    arcs = Arcs(ends[0], ends[1], ends[2], aligned_zeros((room, len(multipliers.lanes)), np.int32))
     for cut in _TOLL_CUTS:
         whole_toll = int(min(toll * scale, _LARGEST) * cut)
         count = _list_arcs(graph, multipliers, scale, whole_toll, arcs)
@@ -74,18 +72,20 @@ def _in_whole_numbers(guess: Multipliers, lanes: Lanes) -> tuple[Multipliers, in
 
 
 def _cheapest_walks(
-    graph: Graph, multipliers: Multipliers, arcs: _Arcs, toll: int, cars: int, deadline: Deadline
+    graph: LinkedGraph,
+    multipliers: Multipliers,
+    arcs: Arcs,
+    toll: int,
+    cars: int,
+    deadline: Deadline,
 ) -> Ints:
     """[lane] from the start through all cars and the closing arc, built up from the end."""
-    states, (source, target) = renumbered(len(graph.cost), arcs.source, arcs.target)
-    arcs, closes = (
-        arcs._replace(source=source, target=target),
-        arcs.kind == len(multipliers.of_kind) - 1,
-    )
+    states, arcs = arcs.renumbered(len(graph.cost))
+    closes = arcs.kind == len(multipliers.of_kind) - 1
     value = aligned_copy(np.full((len(states), len(multipliers.lanes)), toll), np.int32)
-    value[source[closes]] = arcs.reduced[closes]
+    value[arcs.source[closes]] = arcs.cost[closes]
     arcs = arcs.taking(~closes)
-    arcs = arcs._replace(reduced=aligned_copy(arcs.reduced, np.int32))
+    arcs = arcs._replace(cost=aligned_copy(arcs.cost, np.int32))
     shorter, base = aligned_copy(value, np.int32), np.zeros(len(multipliers.lanes), np.int64)
     while True:
         steps = min(cars, 1 + _ARCS_PER_SLICE // (len(arcs.source) + len(states)))
@@ -98,7 +98,7 @@ def _cheapest_walks(
 
 @inline
 def _before_link_multiplier(
-    graph: Graph, multipliers: Multipliers, scale: int, state: int, kind: int
+    graph: LinkedGraph, multipliers: Multipliers, scale: int, state: int, kind: int
 ) -> Vector:
     cost = min(graph.cost[state, kind] * scale, 2 * _LARGEST)
     climb = rise(multipliers, state, graph.successor[state, kind])
@@ -106,7 +106,9 @@ def _before_link_multiplier(
 
 
 @kernel
-def _list_arcs(graph: Graph, multipliers: Multipliers, scale: int, toll: int, arcs: _Arcs) -> int:
+def _list_arcs(
+    graph: LinkedGraph, multipliers: Multipliers, scale: int, toll: int, arcs: Arcs
+) -> int:
     """Returns how many arcs cost less than the toll in some lane. Stops when the list is full."""
     weight, count = load_like(multipliers.weight, multipliers.lanes, 0), 0
     for view in range(len(graph.first_state) - 1):
@@ -131,7 +133,7 @@ def _list_arcs(graph: Graph, multipliers: Multipliers, scale: int, toll: int, ar
                     if least(reduced) < toll:
                         arcs.source[count], arcs.kind[count] = state, kind
                         arcs.target[count] = graph.successor[state, kind]
-                        store(min(reduced, toll), arcs.reduced, count, 0)
+                        store(min(reduced, toll), arcs.cost, count, 0)
                         count += 1
                         if count == len(arcs.source):
                             return count
@@ -141,7 +143,7 @@ def _list_arcs(graph: Graph, multipliers: Multipliers, scale: int, toll: int, ar
 @kernel
 def _lengthen(
     multipliers: Multipliers,
-    arcs: _Arcs,
+    arcs: Arcs,
     toll: int,
     cars: int,
     value: Ints,
@@ -158,7 +160,5 @@ def _lengthen(
             store(row(multipliers, value, state) - lowest, shorter, state, 0)
             store(filled(lowest, toll), value, state, 0)
         for arc, source in enumerate(arcs.source):
-            onward = row(multipliers, arcs.reduced, arc) + row(
-                multipliers, shorter, arcs.target[arc]
-            )
+            onward = row(multipliers, arcs.cost, arc) + row(multipliers, shorter, arcs.target[arc])
             store(min(row(multipliers, value, source), onward), value, source, 0)

@@ -1,11 +1,16 @@
-"""The cheap arcs alone, as a small graph of their own."""
+"""The cheap arcs alone, as a small graph of their own.
+
+Almost all of the flow goes through arcs whose reduced cost is within a few temperatures of 0, and
+they are a small part of the whole. The ascent works on those, indexed by link and by both ends.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from rcsp_model.bounds.linked.graph import Graph
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_model.bounds.arcs import Arcs
+from rcsp_model.bounds.linked.graph import LinkedGraph
+from rcsp_runtime.arrays import Ints
 from rcsp_runtime.compiled import kernel
 
 
@@ -20,39 +25,24 @@ class Core(NamedTuple):
     """Its arcs are in order of their links."""
 
     state: Ints  # [state] its number in the whole graph
-    source: Ints  # [arc]
-    target: Ints  # [arc]
-    kind: Ints  # [arc]
-    cost: Reals  # [arc]
+    arcs: Arcs  # with costs in reals
     first_arc: Ints  # [link + 1]
     leaving: ByState
     entering: ByState
 
 
-def core_of(graph: Graph, arcs: Ints) -> Core:
-    """`arcs` has a row each of states, kinds and links."""
-    source, kind, link = arcs
-    states, (start, end) = renumbered(len(graph.cost), source, graph.successor[source, kind])
+def core_of(graph: LinkedGraph, chosen: Ints) -> Core:
+    """`chosen` has a row each of states, kinds and links."""
+    source, kind, link = chosen
+    target, cost = graph.successor[source, kind], graph.cost[source, kind].astype(np.float32)
+    states, arcs = Arcs(source, target, kind.astype(np.uint32), cost).renumbered(len(graph.cost))
     return Core(
         state=states,
-        source=start,
-        target=end,
-        kind=kind.astype(np.uint32),
-        cost=graph.cost[source, kind].astype(np.float32),
+        arcs=arcs,
         first_arc=np.flatnonzero(np.diff(link, prepend=-1, append=-1)),
-        leaving=_by_state(start, end, len(states)),
-        entering=_by_state(end, start, len(states)),
+        leaving=_by_state(arcs.source, arcs.target, len(states)),
+        entering=_by_state(arcs.target, arcs.source, len(states)),
     )
-
-
-def renumbered(states: int, *ends: Ints) -> tuple[Ints, list[Ints]]:
-    """State 0 and the states among the ends, and the ends as places in that list."""
-    is_kept = np.arange(states) == 0
-    for each in ends:
-        is_kept[each] = True
-    kept, place = np.flatnonzero(is_kept), np.empty(states, np.uint32)
-    place[kept] = np.arange(len(kept))
-    return kept, [place[each] for each in ends]
 
 
 def _by_state(near: Ints, far: Ints, states: int) -> ByState:

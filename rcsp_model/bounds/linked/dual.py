@@ -1,4 +1,9 @@
-"""Solves the Lagrangian dual in stages: survey the graph, then ascend on its core, ever colder."""
+"""Solves the Lagrangian dual in stages: survey the graph, then ascend on its core, ever colder.
+
+Each stage lists the arcs whose reduced cost is within `_REACH` temperatures, makes a few rounds of
+`ascent.py` on them, and keeps the multipliers within `_RADIUS` temperatures of where they were, so
+that no arc outside the core can have become cheap unseen.
+"""
 
 import math
 from collections.abc import Iterator
@@ -7,7 +12,7 @@ import numpy as np
 
 from rcsp_model.bounds.linked.ascent import TrustRegion, Work, ascend
 from rcsp_model.bounds.linked.core import Core, core_of
-from rcsp_model.bounds.linked.graph import Graph
+from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_model.bounds.linked.lanes import Lanes
 from rcsp_model.bounds.linked.multipliers import no_multipliers
 from rcsp_model.bounds.linked.pace import Pace
@@ -35,7 +40,7 @@ def core_room(arcs: float) -> int:
 class LagrangianDual:
     """The multipliers of one graph, and the means to improve them."""
 
-    def __init__(self, graph: Graph, lanes: Lanes, option_weight: Ints, pace: Pace) -> None:
+    def __init__(self, graph: LinkedGraph, lanes: Lanes, option_weight: Ints, pace: Pace) -> None:
         self.multipliers = no_multipliers(graph, lanes)
         self.temperature = _HOT * float(option_weight.max())
         self.was_hurried, self._pace = False, pace
@@ -93,13 +98,14 @@ class LagrangianDual:
             radius=radius,
             outside=float(_OUTSIDE),
             wanted=self._wanted,
-            flow=aligned_zeros((len(core.cost), len(multipliers.lanes))),
+            flow=aligned_zeros((len(core.arcs.cost), len(multipliers.lanes))),
             boost=aligned_zeros(multipliers.of_kind.shape),
             gain=aligned_zeros(multipliers.potential.shape),
             loss=aligned_zeros(multipliers.potential.shape),
         )
         slices = min(
-            math.ceil(len(temperatures) * len(core.cost) / _ARCS_PER_SLICE), len(temperatures) // 2
+            math.ceil(len(temperatures) * len(core.arcs.cost) / _ARCS_PER_SLICE),
+            len(temperatures) // 2,
         )
         for some in np.array_split(temperatures, max(slices, 1)):
             if not deadline.passed:
@@ -120,7 +126,7 @@ def _region(values: Reals, speed: Reals) -> TrustRegion:
     return TrustRegion(aligned_copy(values), aligned_copy(values - speed))
 
 
-def _wanted(graph: Graph, lanes: Lanes) -> Reals:
+def _wanted(graph: LinkedGraph, lanes: Lanes) -> Reals:
     """[kind, lane] never 0, and with equally many slots in all lanes, or no flow could meet it."""
     demand = lanes.mean_demand
     wanted = np.maximum(demand, _LEAST_DEMAND)

@@ -1,7 +1,8 @@
 """The graph that every plan walks, with its arcs sorted into links.
 
 A state's view is what the layout alone shows of the last few cars. A symbol is a regular kind of
-car, or "slot", or the end of the line. A link is a view and a symbol.
+car, or "slot", or the end of the line. A link is a view and a symbol. All plans share the layout,
+so their walks use each link equally often, though not the same arcs within it.
 """
 
 import math
@@ -16,8 +17,8 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
 
-class Graph(NamedTuple):
-    """A sequence is a walk from state 0. The last kind closes the line, and leads back there."""
+class LinkedGraph(NamedTuple):
+    """A closed automaton, in which a view's states and a symbol's kinds are consecutive."""
 
     successor: Ints  # [state, kind]
     cost: Ints  # [state, kind]
@@ -58,7 +59,7 @@ def expected_arcs(problem: Problem, automata: list[Automaton], depth: int) -> fl
 
 def build_graph(
     problem: Problem, automata: list[Automaton], depth: int, most_arcs: int, deadline: Deadline
-) -> Graph | None:
+) -> LinkedGraph | None:
     """The views reach `depth` cars back. Gives None if the arcs or the time run out."""
     special, has, _ = kinds_of(problem)
     views = [_counter(depth, len(special)), _register(depth, special)]
@@ -66,18 +67,18 @@ def build_graph(
     for option, automaton in enumerate(automata):
         views.append(_register(min(depth, problem.q[option] - 1), has[:, option] * (1 - special)))
         costs.append(automaton.reading(has[:, option], problem.option_weight[option]))
-    joined = product([_closed(part) for part in views + costs], most_arcs, deadline)
+    joined = product([part.closed() for part in views + costs], most_arcs, deadline)
     if joined is None:
         return None
     view = joined.codes // math.prod(len(part.final) for part in costs)
     first_state = np.flatnonzero(np.diff(view, prepend=-1, append=-1))
     first_kind = np.unique([*range(np.count_nonzero(special == 0) + 1), len(has), len(has) + 1])
-    return Graph(joined.automaton.successor, joined.automaton.cost, first_state, first_kind)
+    return LinkedGraph(joined.automaton.successor, joined.automaton.cost, first_state, first_kind)
 
 
 def _register(length: int, flags: Ints) -> Automaton:
-    """Remembers the flags of the last cars."""
-    return _free((np.arange(1 << length)[:, None] << 1 | flags) % (1 << length))
+    """Remembers the flags of the last cars, as the digits of a binary number."""
+    return _free((2 * np.arange(2**length)[:, None] + flags) % 2**length)
 
 
 def _counter(most: int, kinds: int) -> Automaton:
@@ -87,11 +88,3 @@ def _counter(most: int, kinds: int) -> Automaton:
 
 def _free(successor: Ints) -> Automaton:
     return Automaton(successor, np.zeros_like(successor), np.zeros(len(successor), np.int64))
-
-
-def _closed(part: Automaton) -> Automaton:
-    """With one more kind, which pays for the following cars and starts again."""
-    back = np.zeros_like(part.final)
-    return Automaton(
-        np.column_stack([part.successor, back]), np.column_stack([part.cost, part.final]), back
-    )

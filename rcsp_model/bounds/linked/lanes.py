@@ -1,4 +1,8 @@
-"""Gives each plan a lane of the vectors. Where the plans are too many, similar ones share."""
+"""Gives each plan a lane of the vectors. Where the plans are too many, similar ones share.
+
+Sharing multipliers keeps the bound valid, and only weakens it. So lanes are split in turn, the most
+varied first, across the direction in which their plans' loads on the stations differ most.
+"""
 
 from typing import NamedTuple
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcsp_model.bounds.linked.graph import Graph
+from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_model.bounds.linked.lanes import Lanes
 from rcsp_runtime.arrays import Ints, Reals, aligned_zeros
 from rcsp_runtime.compiled import inline
@@ -26,7 +26,7 @@ class Multipliers(NamedTuple):
     of_kind: Reals  # [kind, lane]
 
 
-def no_multipliers(graph: Graph, lanes: Lanes) -> Multipliers:
+def no_multipliers(graph: LinkedGraph, lanes: Lanes) -> Multipliers:
     """All 0. The weights add up to 1."""
     (states, kinds), width = graph.cost.shape, len(lanes.weight)
     weight = (lanes.weight / lanes.weight.sum()).astype(np.float32)

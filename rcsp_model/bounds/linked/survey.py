@@ -1,8 +1,13 @@
-"""Quick passes over the whole graph. They find the few arcs that are worth the ascent's time."""
+"""Quick passes over the whole graph. They find the few arcs that are worth the ascent's time.
+
+In each lane, let c be the least over a link's arcs of cost + rise in potential - y[kind]. The
+link's multiplier there is c less the weighted mean of c over the lanes, so the link's cheapest arc
+has that mean as its reduced cost in every lane.
+"""
 
 from typing import NamedTuple
 
-from rcsp_model.bounds.linked.graph import Graph
+from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_model.bounds.linked.multipliers import FAR, Multipliers, rise, row
 from rcsp_runtime.arrays import Ints, Reals, aligned_zeros
 from rcsp_runtime.compiled import inline, kernel
@@ -19,7 +24,7 @@ class Survey(NamedTuple):
     paid: Reals  # [kind, lane] scratch: the kind's and the link's multiplier together, in one view
 
 
-def empty_survey(graph: Graph, multipliers: Multipliers) -> Survey:
+def empty_survey(graph: LinkedGraph, multipliers: Multipliers) -> Survey:
     """Room for `survey` to fill."""
     links = len(graph.first_state) - 1, len(graph.first_kind) - 1
     shapes = (
@@ -32,7 +37,7 @@ def empty_survey(graph: Graph, multipliers: Multipliers) -> Survey:
 
 
 @kernel
-def survey(graph: Graph, multipliers: Multipliers, found: Survey) -> None:
+def survey(graph: LinkedGraph, multipliers: Multipliers, found: Survey) -> None:
     """Find the cheapest arc of each link, and the cheapest out of and into each state."""
     far = filled(load_like(multipliers.weight, multipliers.lanes, 0), FAR)
     for state in range(len(found.entering)):
@@ -58,7 +63,7 @@ def survey(graph: Graph, multipliers: Multipliers, found: Survey) -> None:
 
 @kernel
 def cheap_arcs(
-    graph: Graph, multipliers: Multipliers, found: Survey, reach: float, arcs: Ints
+    graph: LinkedGraph, multipliers: Multipliers, found: Survey, reach: float, arcs: Ints
 ) -> int:
     """List state, kind and link of the arcs that cost less than `reach` in some lane.
 
@@ -101,12 +106,14 @@ def level(multipliers: Multipliers, found: Survey, tolerance: float) -> None:
 
 
 @inline
-def _before_multipliers(graph: Graph, multipliers: Multipliers, state: int, kind: int) -> Vector:
+def _before_multipliers(
+    graph: LinkedGraph, multipliers: Multipliers, state: int, kind: int
+) -> Vector:
     return rise(multipliers, state, graph.successor[state, kind]) + graph.cost[state, kind]
 
 
 @inline
-def _set_links(graph: Graph, multipliers: Multipliers, found: Survey, view: int) -> None:
+def _set_links(graph: LinkedGraph, multipliers: Multipliers, found: Survey, view: int) -> None:
     states = range(graph.first_state[view], graph.first_state[view + 1])
     _cheapest_by_kind(graph, multipliers, found, states, range(len(found.paid)))
     for symbol in range(found.of_link.shape[1]):
@@ -116,7 +123,7 @@ def _set_links(graph: Graph, multipliers: Multipliers, found: Survey, view: int)
 
 @inline
 def _cheapest_by_kind(
-    graph: Graph, multipliers: Multipliers, found: Survey, states: range, kinds: range
+    graph: LinkedGraph, multipliers: Multipliers, found: Survey, states: range, kinds: range
 ) -> None:
     """Leaves them in `paid`, for `_set_link`."""
     for kind in kinds:

@@ -1,4 +1,12 @@
-"""Kernels that find cheap walks in an automaton when each kind of car earns its multiplier."""
+"""Finds the next columns of the flow bound: walks that earn more in multipliers than they cost.
+
+Bellman and Ford's method lowers each state's value until
+
+    value[state] = min(final[state], min over kinds k of: cost[state, k] - y[k] + value[successor])
+
+A cycle among the best choices has a negative sum, and is returned as soon as one shows. With none,
+the choices from the start give the cheapest path. Its floats only suggest.
+"""
 
 from typing import NamedTuple
 
@@ -79,17 +87,3 @@ def _record(automaton: Automaton, labels: Labels, walk: int, origin: int) -> Non
         if state == origin:
             return
     labels.cost[walk] += automaton.final[state]
-
-
-@kernel
-def one_car_longer(
-    automaton: Automaton, scale: int, multipliers: Ints, value: Ints, longer: Ints
-) -> None:
-    """From the cheapest walks of n cars to those of n + 1, in whole numbers."""
-    states, kinds = automaton.cost.shape
-    for state in range(states):
-        best = 2**62
-        for kind in range(kinds):
-            onward = value[automaton.successor[state, kind]]
-            best = min(best, automaton.cost[state, kind] * scale - multipliers[kind] + onward)
-        longer[state] = best
