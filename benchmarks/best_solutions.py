@@ -59,11 +59,12 @@ def main() -> None:
         raise SystemExit("\n".join(wrong))
     if arguments.folders:
         files.write_bytes(ARCHIVE, lzma.compress("\n".join(map(json.dumps, entries)).encode()))
-    for entry in entries if arguments.export else ():
-        files.make_folder(folder := arguments.export / entry["variant"])
-        instance, solution = opened(entry)
-        rcsp.write(folder / f"{instance.name}.json", instance)
-        rcsp.write(folder / f"{instance.name}-solution.json", instance, solution)
+    if arguments.export:
+        for entry in entries:
+            files.make_folder(folder := arguments.export / entry["variant"])
+            instance, solution = opened(entry)
+            rcsp.write(folder / f"{instance.name}.json", instance)
+            rcsp.write(folder / f"{instance.name}-solution.json", instance, solution)
     for variant in VARIANTS:
         values = [each["objective"] for each in entries if each["variant"] == variant]
         print(f"{variant}: {len(values)} valid solutions, objectives sum to {sum(values):,}")

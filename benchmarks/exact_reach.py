@@ -24,7 +24,7 @@ def main() -> None:
                 threads=1,
                 time_limit=float(sys.argv[1]),
             )
-            proven = f"{found.run['seconds']:.1f} s" + "*" * ("model" not in found.proof)
+            proven = f"{found.run['seconds']:.1f} s" + ("" if "model" in found.proof else "*")
             cells.append(proven if found.status == "optimal" else f"≥ {found.lower_bound}")
         print(f"| {instance.name} | {value} | " + " | ".join(cells) + " |", flush=True)
 

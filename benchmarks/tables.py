@@ -37,7 +37,8 @@ def by_day(store: Store, paint: bool) -> list[list[str | int]]:
     """Each day beside the plant's own order. With paint, also each level's count and bound."""
     rows: list[list[str | int]] = [["day", "cars", "plant's order", "objective", "lower bound"]]
     parts = "", " count", " bound"
-    rows[0] += [f"level {n}{part}" for n in (1, 2, 3) for part in parts] * paint
+    if paint:
+        rows[0] += [f"level {n}{part}" for n in (1, 2, 3) for part in parts]
     for record in store.records():
         day = rcsp.read(DAYS / record.instance, paint=paint)
         own = rcsp.check(day, rcsp.read_solution(DAYS / record.instance, day)).objective

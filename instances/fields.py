@@ -91,20 +91,20 @@ def explain(error: ValidationError, known_fields: KnownFields | None = None) -> 
 
 
 def _cause(finding: Any, known_fields: KnownFields) -> str:
-    kind, context = finding["type"], finding.get("ctx", {})
-    if kind == "extra_forbidden":
+    fault, context = finding["type"], finding.get("ctx", {})
+    if fault == "extra_forbidden":
         field = str(finding["loc"][-1])
         records = next((step for step in finding["loc"][-2::-1] if step in known_fields), "")
         return "unknown field. " + suggestion(field, known_fields.get(records, ()))
-    if kind == "missing":
+    if fault == "missing":
         return "this field is missing. Add it."
-    if kind == "value_error":
+    if fault == "value_error":
         return str(context["error"]).rstrip(".") + ("" if str(context["error"])[-1] == "?" else ".")
     value = quoted(finding["input"])
-    if kind == "greater_than_equal":
+    if fault == "greater_than_equal":
         return f"{value} is too small. Write a whole number of {context['ge']} or more."
-    if kind == "less_than_equal":
+    if fault == "less_than_equal":
         return f"{value} is above the limit of {context['le']:,}. Write a smaller number."
-    if expected := _EXPECTED.get(kind) or context.get("expected"):
+    if expected := _EXPECTED.get(fault) or context.get("expected"):
         return f"{value} does not fit here. Write {expected}."
     return f"{value} does not fit here. {finding['msg']}."

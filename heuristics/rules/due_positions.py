@@ -81,7 +81,9 @@ class DuePositions(RuleSearch):
     def _lateness(self, cars: Ints, positions: Ints) -> Ints:
         earliest, latest = self.rule.earliest[cars], self.rule.latest[cars]
         is_due = latest < self.problem.cars - 1  # a line with cars to drop is longer than that
-        return np.maximum(earliest - positions, 0) + np.maximum(positions - latest, 0) * is_due
+        return np.maximum(earliest - positions, 0) + np.where(
+            is_due, np.maximum(positions - latest, 0), 0
+        )
 
     def _pushed(self, cars: Ints, step: int) -> Ints:
         """[cut] how much more early or late the cars from there on are after a step."""

@@ -78,7 +78,9 @@ def _vehicles(
     folder: Path, options: list[str], paint: bool, notify: Notify
 ) -> tuple[list[_Vehicle], list[_Vehicle]]:
     """Those of the earlier date by rank, and today's."""
-    columns = ["date", "seqrank", "ident", *options, *["paint color"] * paint]
+    columns = ["date", "seqrank", "ident", *options]
+    if paint:
+        columns.append("paint color")
     vehicles = [_vehicle(row, options) for row in _table(folder, VEHICLES, columns, notify)]
     dates = sorted({vehicle.date for vehicle in vehicles})
     if len(dates) > 2:

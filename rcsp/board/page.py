@@ -169,8 +169,10 @@ class Page:
         desk, editor = self._desk, self._desk.editor
         self._improve.show()
         problems = editor.line.verdict.problems if editor else ()
-        more = [f"And {len(problems) - _MOST_PROBLEMS:,} more."] * (len(problems) > _MOST_PROBLEMS)
-        self._trouble.text = " ".join([*problems[:_MOST_PROBLEMS], *more, desk.trouble]).strip()
+        sentences = list(problems[:_MOST_PROBLEMS])
+        if more := problems[_MOST_PROBLEMS:]:
+            sentences.append(f"And {len(more):,} more.")
+        self._trouble.text = " ".join([*sentences, desk.trouble]).strip()
         if not editor:
             return
         self._state.text = (

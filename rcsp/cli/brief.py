@@ -59,7 +59,7 @@ def _levels(instance: Instance, solution: Solution) -> Iterator[str]:
     if len(tier_starts(each.weight for each in levels)) > 1:
         yield _row("level", "count", "bound")
         for name, _, value, floor, _ in levels:
-            yield _row(name, f"{value:,}", f"{floor:,}", "optimal" * (value == floor))
+            yield _row(name, f"{value:,}", f"{floor:,}", "optimal" if value == floor else "")
     yield from (line for each in wording.conditional_lines(levels) for line in wrapped(each))
 
 
@@ -98,17 +98,17 @@ def _plans(figures: Robustness | None) -> Iterator[str]:
         worst = f"worst {own.worst:,} ({wording.shortened(figures.worst_plan)})"
         yield f"Its {own.plans:,} plans: mean {own.mean:,.1f}, {worst}."
         if fresh:
-            missed = f" {figures.fresh_unpaintable} more found no fill." * bool(
-                figures.fresh_unpaintable
-            )
+            unfilled = figures.fresh_unpaintable
+            missed = f" {unfilled} more found no fill." if unfilled else ""
             spread = f"mean {fresh.mean:,.1f}, worst {fresh.worst:,}"
             yield f"On {counted(fresh.plans, 'fresh plan')}: {spread}.{missed}"
         yield wording.coverage_advice(figures)
 
 
 def _extras(instance: Instance, solution: Solution) -> str:
-    kinds = Counter(each.text.partition(":")[0] for each in remarks(instance, solution))
-    return f"Costs extra: {', '.join(counted(n, k) for k, n in kinds.items())}." * bool(kinds)
+    causes = Counter(each.text.partition(":")[0] for each in remarks(instance, solution))
+    counts = ", ".join(counted(times, cause) for cause, times in causes.items())
+    return f"Costs extra: {counts}." if counts else ""
 
 
 def _row(name: str, one: str, other: str, remark: str = "") -> str:

@@ -38,7 +38,9 @@ def check(
         arg.note_misplaced_vehicles(instance, stated)
         arg.note_uncounted_run(instance, stated)
     if as_json:
-        keys = ["problems", "objective", "violations", *["colour_changes"] * bool(instance.paint)]
+        keys = ["problems", "objective", "violations"]
+        if instance.paint:
+            keys.append("colour_changes")
         counts = {key: getattr(verdict, key) for key in keys}
         counts["violations"] = by_station(instance, verdict.violations)
         levels = levels_document(instance, stated) if verdict.valid else {}

@@ -47,7 +47,7 @@ def show(instance: Instance, solution: Solution, figures: Robustness | None) -> 
 
 
 def show_counts(instance: Instance, solution: Solution) -> None:
-    """The violations, each station's worst load, and the levels if there is paint."""
+    """The violations, each station's worst load, and the levels if there is a soft rule."""
     _show_violations(instance, check(instance, solution))
     if worst := peaks(instance, solution):
         say("\nWorst load of each station", "bold")
@@ -60,7 +60,7 @@ def show_counts(instance: Instance, solution: Solution) -> None:
     if levels := level_figures(instance, solution):
         say()
         rows = [
-            [name, f"{value:,}", f"{floor:,}", f"{weight:,}", "optimal" * (value == floor)]
+            [name, f"{value:,}", f"{floor:,}", f"{weight:,}", "optimal" if value == floor else ""]
             for name, weight, value, floor, _ in levels
         ]
         say_table(["level", "count", "lower bound", "weight", ""], rows)
@@ -75,7 +75,7 @@ def _show_remarks(instance: Instance, solution: Solution) -> None:
     if found := remarks(instance, solution):
         say()
         rows = [[each.position, each.text, each.where(instance)] for each in found[:_MOST_REMARKS]]
-        say_table(["position", "costs extra", "in" * (len(instance.plans) > 1)], rows, 3)
+        say_table(["position", "costs extra", "in" if instance.plans[1:] else ""], rows, 3)
     if found[_MOST_REMARKS:]:
         say(f"The workbook and the page list {len(found) - _MOST_REMARKS:,} more.")
 

@@ -1,4 +1,8 @@
-"""The real fleet order has come: fill the slots, and keep the layout."""
+"""The real fleet order has come: fill the slots, and keep the layout.
+
+It starts from the fill of the plan that is most like the order, makes it keep the hard rules, and
+anneals it. Then HiGHS tries to prove it the best for this layout, in the time that is left.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping

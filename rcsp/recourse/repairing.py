@@ -1,4 +1,8 @@
-"""`repair`."""
+"""`repair`: match the earlier line to today's cars, search near it, and recount.
+
+`matching.py` says which cars stay, `heuristics/repair` finds their order, and a short free solve
+from the result gives the bound and shows what moving every car would gain.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -154,15 +154,10 @@ def violations(instance: Instance, solution: Solution | Sequences) -> Figure:
         vmin=0,
         vmax=most,
     )
-    for (plan, option), count in np.ndenumerate(counts) if counts.size <= _MOST_STEPS else ():
-        axes.text(
-            option,
-            plan,
-            count,
-            ha="center",
-            va="center",
-            color="white" if count > most / 2 else _INK,
-        )
+    if counts.size <= _MOST_STEPS:
+        for (plan, option), count in np.ndenumerate(counts):
+            ink = "white" if count > most / 2 else _INK
+            axes.text(option, plan, count, ha="center", va="center", color=ink)
     labels = [shortened(each.name) for each in stations(instance)]
     axes.set_xticks(range(options), labels, rotation=45, ha="right", parse_math=False)
     _name_plans(axes, instance)
@@ -196,7 +191,7 @@ def _figure(height: float, spacing: float = 0.2, headroom: float = 0.08) -> Figu
 def _draw_load(axes: Axes, instance: Instance, station: Station, rows: Any) -> None:
     sides = [(option, *_along(instance, option, rows)) for option in station.options]
     option, positions, peaks, width = sides[0]
-    heights = peaks if station.most else (option.q - peaks) * (peaks >= 0)
+    heights = peaks if station.most else np.where(peaks >= 0, option.q - peaks, 0)
     marks = [station.such_cars(option, option.p) for option in station.options]
     edges = np.append(positions - width / 2, positions[-1] + width / 2)
     top = max(heights.max(), *marks, 1)

@@ -59,14 +59,15 @@ def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures])
         count = sum(map(peak.station.count, verdict.violations.values()))
         rows.append([f"station {name}", terms, count, peak.cars, peak.last])
     if found := remarks(instance, solution)[:_MOST_REMARKS]:
-        rows += [[], ["costs extra", "at position", "in" * (len(instance.plans) > 1)]]
+        rows += [[], ["costs extra", "at position", "in" if instance.plans[1:] else ""]]
         rows += [[each.text, each.position, each.where(instance)] for each in found]
     sentences = [*conditional_lines(levels), kept_rules(instance)]
     sentences += [advice(instance, worst), *repair_lines(solution)]
+    marks = f"{OVERLOADING} marks a car in an overloaded window"
+    if any(peak.station.least for peak in worst):
+        marks += f", and {LACKING} a stretch with too few"
     sentences += [
-        f"On the sheet 'line', {OVERLOADING} marks a car in an overloaded window"
-        + f", and {LACKING} a stretch with too few" * any(peak.station.least for peak in worst)
-        + f". The marks are those of the plan {instance.plans[0].name}.",
+        f"On the sheet 'line', {marks}. The marks are those of the plan {instance.plans[0].name}.",
         "To change the order, move whole rows. Then recount with rcsp check.",
     ]
     notes: Values = [["note", each] for each in sentences if each]

@@ -25,8 +25,8 @@ def boxed(program: Program) -> Program:
         return program
     program, rows_of = replace(program, domains=dict(program.domains)), defaultdict(list)
     keys = set(waiting)
-    for row in program.rows:
-        for side in row.sides() if not keys.isdisjoint(row.terms) else ():
+    for row in (row for row in program.rows if not keys.isdisjoint(row.terms)):
+        for side in row.sides():
             for key in keys.intersection(side.terms):
                 rows_of[key].append(side)
     while sum(_close(program, key, way, rows_of[key]) for key in waiting for way in (1, -1)):

@@ -53,7 +53,11 @@ def as_lp(matrix: Matrix, cost_unit: Exact) -> dict[str, Any]:
 
     def floats(ends: list[Limit]) -> Any:
         return np.array(
-            [e if -_INFINITE < e < _INFINITE else math.inf * (e > 0 or -1) for e in ends], float
+            [
+                e if -_INFINITE < e < _INFINITE else math.copysign(math.inf, 1 if e > 0 else -1)
+                for e in ends
+            ],
+            float,
         )
 
     return {

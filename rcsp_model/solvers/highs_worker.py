@@ -22,8 +22,8 @@ def load(program: dict[str, Any]) -> highspy.Highs | None:
     highs.silent()
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = fields.pop("rows")
-    kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
-    lp.integrality_ = [kinds[whole] for whole in fields.pop("integer").tolist()]
+    domains = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
+    lp.integrality_ = [domains[whole] for whole in fields.pop("integer").tolist()]
     for name, value in fields.items():
         setattr(lp, name, value)
     return None if highs.passModel(lp) == highspy.HighsStatus.kError else highs

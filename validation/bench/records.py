@@ -104,8 +104,10 @@ class Store:
 
     def set_aside_stale(self, codes: Mapping[str, str]) -> int:
         """Move the runs of these methods' earlier code into a subfolder. Returns how many."""
+        if not codes:
+            return 0
         moved = 0
-        for path in self._paths() if codes else ():
+        for path in self._paths():
             with suppress(InputError):
                 settings = _read(path).settings
                 if codes.get(settings["method"], settings.get(CODE)) != settings.get(CODE):

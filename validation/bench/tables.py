@@ -131,7 +131,9 @@ def _with_bounds(
             [row[:1] + row[1::2] for row in table.rows],
         )
     is_classic = comparable[0].variant == "classic"
-    table.header += ["best known"] * is_classic + ["lower bound", "gap"]
+    if is_classic:
+        table.header.append("best known")
+    table.header += ["lower bound", "gap"]
     for row in table.rows:
         runs = [run for each in comparable for run in results.runs(row[0], each)]
         best, bound = (

@@ -77,7 +77,9 @@ def _documents(text: str) -> Iterator[Any]:
 
 def _lists(document: Any, depth: int) -> Iterator[tuple[str, list[Any]]]:
     """Those of whole numbers. MiniZinc's stream puts them two objects deep."""
-    for key, value in document.items() if isinstance(document, dict) and depth else ():
+    if not (isinstance(document, dict) and depth):
+        return
+    for key, value in document.items():
         if isinstance(value, list) and value and all(map(_is_entry, value)):
             yield key, [None if each is None else int(each) for each in value]
         yield from _lists(value, depth - 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from instances import limits
 from instances.errors import InputError, listed, located, quoted
-from instances.formats.plant.conditions import Cars
+from instances.formats.plant.conditions import RowIndex
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import Plant, PlantRule
 from instances.formats.plant.ratios import ratios
@@ -26,7 +26,7 @@ class Traits:
         self._plant, self._table, self.today = plant, table, len(cars)
         self._rows = cars + [table.own_row(each.car) for each in plant.fleet.classes] + built
         self.first_built = len(self._rows) - len(built)
-        self.cars = Cars(plant, table, self._rows)
+        self.cars = RowIndex(plant, table, self._rows)
         self.matches = np.zeros((len(self._rows), len(plant.rules)), bool)
         self.options: list[dict[str, Any]] = []
         self._sides: list[tuple[int, bool]] = []  # an option's rule, and whether it marks its cars

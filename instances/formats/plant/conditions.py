@@ -18,7 +18,7 @@ _PADDED, _WHOLE_WITH_DECIMALS = re.compile(r"-?0[0-9]+"), re.compile(r"-?[0-9]+[
 _TYPED, _SPELT = "typed", "spelt"
 
 
-class Cars:
+class RowIndex:
     """Rows, indexed by their values, so that a test takes time only for the cars that it finds.
 
     Text matches text. A number or a date also matches by its value, if one side holds it as such.
@@ -38,7 +38,9 @@ class Cars:
         index, word = self._index(self._table.column(heading)), word_of(str(value))
         keys: list[Hashable] = [word]
         if len(meant := meanings(word)) == 1:
-            keys += [(_TYPED, *meant), *[(_SPELT, *meant)] * (not isinstance(value, str))]
+            keys.append((_TYPED, *meant))
+            if not isinstance(value, str):
+                keys.append((_SPELT, *meant))
         elif any((_TYPED, each) in index for each in meant):
             raise InputError(
                 f"{quoted(value)} could have the day or the month first. Write it as {meant[0]} "

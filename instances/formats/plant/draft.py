@@ -123,13 +123,13 @@ def _shares(column: _Column, cars: int) -> list[str]:
     if len(column.counts) > max(_MOST_VALUES, cars / 2) and not column.has_codes:
         return [f"# {_text(column.heading)}: {len(column.counts):,} different values"]
     shares = [f"{_text(v)} {n / cars:.0%}" for v, n in column.counts.most_common(_MOST_VALUES)]
-    shares += [f"and {len(column.counts) - len(shares):,} more"] * (
-        len(column.counts) > len(shares)
-    )
+    if more := len(column.counts) - len(shares):
+        shares.append(f"and {more:,} more")
     lines = [f"# {_text(column.heading)}:"]
     for at, share in enumerate(shares, start=1):
-        lines += ["#    "] * (len(lines[-1]) + len(share) > _WIDTH)
-        lines[-1] += f" {share}{',' * (at < len(shares))}"
+        if len(lines[-1]) + len(share) > _WIDTH:
+            lines.append("#    ")
+        lines[-1] += f" {share}," if at < len(shares) else f" {share}"
     return lines
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from instances import limits
-from instances.errors import InputError, counted, listed, quoted, suggestion
+from instances.errors import InputError, counted, listed, plural, quoted, suggestion
 from instances.formats import files
 from instances.formats.content import content_of
 from instances.formats.files import Notify
@@ -118,7 +118,7 @@ def note_left_out(rows: list[Row], why: str, notify: Notify) -> None:
     """Say which rows are no cars."""
     if rows:
         numbers = listed(first(row).row + 1 for row in rows)
-        notify(f"Left out {counted(len(rows), 'row')} {why}: row{'s' * (len(rows) > 1)} {numbers}.")
+        notify(f"Left out {counted(len(rows), 'row')} {why}: {plural(len(rows), 'row')} {numbers}.")
 
 
 def _missing(nearest: Row, named: Mapping[str, str]) -> InputError:

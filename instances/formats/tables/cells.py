@@ -204,7 +204,9 @@ def require_once(cells: Iterable[Cell], what: str, fix: str) -> None:
     seen: dict[str, Cell] = {}
     for cell in cells:
         if (earlier := seen.setdefault(cell.text, cell)) is not cell:
-            rows = f", so in rows {earlier.row + 1} and {cell.row + 1}" * (earlier.row != cell.row)
+            rows = ""
+            if earlier.row != cell.row:
+                rows = f", so in rows {earlier.row + 1} and {cell.row + 1}"
             raise cell.error(
                 f"the {what} {quoted(cell.text)} is also in {earlier.place}{rows}. {fix}"
             )

@@ -101,10 +101,10 @@ def read_classes(
     _require_equal_totals(frame, demands)
     marks, classes, special = frame.heading(SPECIAL), [], {}
     for row, name, cars in zip(rows, names, demands, strict=True):
-        kind: dict[str, Any] = {"demand": cars[0]}
+        role: dict[str, Any] = {"demand": cars[0]}
         if (marks and yes_or_no(frame.cell(row, marks))) or len(set(cars)) > 1:
-            kind, special[name.text] = {"special": True}, cars
-        classes.append({"name": name.text, "options": options_of(frame, row), **kind})
+            role, special[name.text] = {"special": True}, cars
+        classes.append({"name": name.text, "options": options_of(frame, row), **role})
     plans = [
         {
             "name": heading.text,

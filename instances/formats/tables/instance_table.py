@@ -7,7 +7,7 @@ from instances.formats.files import Notify
 from instances.formats.tables import order_table, settings, vehicle_list
 from instances.formats.tables.cells import Sheet, Values
 from instances.formats.tables.frame import NO_TABLE, Frame, find_frame
-from instances.formats.tables.kind import is_demand, vehicle_column
+from instances.formats.tables.recognition import is_demand, vehicle_column
 from instances.formats.tables.words import (
     BUILT,
     CLASS,
@@ -66,11 +66,11 @@ def is_list(instance: Instance) -> bool:
 
 def values(instance: Instance) -> Values:
     """The table without its settings."""
-    as_list = is_list(instance)
-    before = [VEHICLE] * as_list + [CLASS] + [COLOUR] * bool(instance.paint)
-    before += [*DUE, BUILT] * as_list
+    before = [CLASS, COLOUR] if instance.paint else [CLASS]
+    if is_list(instance):
+        before = [VEHICLE, *before, *DUE, BUILT]
     has_class_rows = not all(each.vehicles for each in instance.classes)
-    after = [SPECIAL, *(plan.name for plan in instance.plans)] * has_class_rows
+    after = [SPECIAL, *(plan.name for plan in instance.plans)] if has_class_rows else []
 
     def row(cells: dict[str, Any], options: list[Any], rest: list[Any]) -> list[str | int]:
         return [*(cells.get(key) or "" for key in before), *options, *(rest or [""] * len(after))]
@@ -82,7 +82,7 @@ def values(instance: Instance) -> Values:
     table.append(row({before[0]: RATIO}, [f"{o.p} in {o.q}" for o in instance.options], []))
     weights = [o.weight for o in instance.options], [plan.weight for plan in instance.plans]
     if set(weights[0] + weights[1]) != {1}:
-        table.append(row({before[0]: WEIGHT}, weights[0], ["", *weights[1]] * has_class_rows))
+        table.append(row({before[0]: WEIGHT}, weights[0], ["", *weights[1]] if after else []))
     built, last_colour = _built(instance), instance.paint and instance.paint.previous
     for at, car in enumerate(built, start=-len(built)):
         cells = {CLASS: "earlier", BUILT: "yes", COLOUR: -at <= _painted(instance) and last_colour}

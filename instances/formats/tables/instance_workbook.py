@@ -71,4 +71,4 @@ def tabs(instance: Instance) -> list[Tab]:
             if name in words
         ]
         sheets.append(Tab(SETTINGS_SHEET, [["setting", "value"], *chosen], choices=choices))
-    return sheets + [Tab("help", _HELP)] * is_list
+    return [*sheets, Tab("help", _HELP)] if is_list else sheets

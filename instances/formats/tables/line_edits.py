@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from instances.errors import InputError, listed, quoted
+from instances.errors import InputError, listed, plural, quoted
 from instances.formats.files import Notify
 from instances.formats.tables.cells import Cell, Row, Sheet, find, first, word_of
 from instances.formats.tables.line_table import (
@@ -65,7 +65,7 @@ def _worded(line: SavedLine, clashes: list[_Clash]) -> str:
     found, wanted = (quoted(text) if text else "nothing" for text in (as_written(cell), meant))
     return (
         f"{cell.place}: {heading} says {found}, but the rest of the row means {wanted}. "
-        f"Cells contradict each other in row{'s' * (len(rows) > 1)} {listed(rows)}."
+        f"Cells contradict each other in {plural(len(rows), 'row')} {listed(rows)}."
     )
 
 
@@ -111,7 +111,8 @@ def _in_vehicles(line: SavedLine, instance: Instance) -> Iterator[_Clash]:
     for row, vehicle, name in line.cars():
         if vehicle in seen or class_of.get(vehicle) != (name if name in named else None):
             again = "another " if vehicle in seen else "a "
-            yield line.sheet.beside(row, line.vehicle.column), f"{again}{name}" * (name in named)
+            meant = f"{again}{name}" if name in named else ""
+            yield line.sheet.beside(row, line.vehicle.column), meant
         seen |= {vehicle} - {""}
 
 
@@ -131,8 +132,11 @@ def _in_export(line: SavedLine, instance: Instance) -> Iterator[_Clash]:
     for row, vehicle, name in line.cars():
         meant = export_row(export, vehicle, name, len(line.solution.sequences))
         for at, heading in headings.items():
-            if heading and not is_same(cell := line.sheet.beside(row, heading.column), meant[at]):
-                yield from [(cell, meant[at])] * bool(vehicle or cell.text)
+            if not heading:
+                continue
+            cell = line.sheet.beside(row, heading.column)
+            if (vehicle or cell.text) and not is_same(cell, meant[at]):
+                yield cell, meant[at]
 
 
 def _in_ticks(line: SavedLine, instance: Instance) -> Iterator[_Clash]:
@@ -140,10 +144,10 @@ def _in_ticks(line: SavedLine, instance: Instance) -> Iterator[_Clash]:
     columns = {s: _column(line, word_of(tick_heading(instance, s))) for s in stations(instance)}
     ticked = [(station, column) for station, column in columns.items() if column is not None]
     build_order = _column(line, BUILD_ORDER)
-    for row, _, name in line.cars() if ticked else ():
+    for row, _, name in line.cars():
         if name not in options or (build_order is not None and build_order not in row):
             continue  # such a row was typed in anew, or is the checker's matter
         for station, column in ticked:
             has = station.is_about(options[name])
             if has != (column in row and row[column].word not in NO | {LACKING}):
-                yield line.sheet.beside(row, column), TICK * has
+                yield line.sheet.beside(row, column), TICK if has else ""

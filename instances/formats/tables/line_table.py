@@ -42,7 +42,7 @@ def export_row(export: Export, vehicle: str, name: str, plans: int) -> tuple[str
     if vehicle in export.vehicles:
         return export.vehicles[vehicle]
     own = export.fleet.get(name) if plans == 1 else None
-    cells = own or [SLOT * (at == export.class_column) for at in range(len(export.headings))]
+    cells = own or [SLOT if at == export.class_column else "" for at in range(len(export.headings))]
     return tuple("" if at == export.vehicle_column else cell for at, cell in enumerate(cells))
 
 

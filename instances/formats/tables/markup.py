@@ -70,9 +70,15 @@ def stored_cells(markup: bytes, rich: dict[str, Runs]) -> Iterator[Stored]:
         row, column = int(float(node.get("r", row + 2))) - 1, -1
         for cell in node.findall("{*}c"):
             column = coordinate_to_tuple(cell.get("r"))[1] - 1 if cell.get("r") else column + 1
-            value, kind, inline = cell.findtext("{*}v"), cell.get("t"), cell.find("{*}is")
-            runs = rich.get(value, []) if kind == "s" else [] if inline is None else runs_of(inline)
-            is_text = kind == "str" and value is not None
+            value, cell_type, inline = cell.findtext("{*}v"), cell.get("t"), cell.find("{*}is")
+            runs = (
+                rich.get(value, [])
+                if cell_type == "s"
+                else []
+                if inline is None
+                else runs_of(inline)
+            )
+            is_text = cell_type == "str" and value is not None
             result = "text" if inline is not None else value if value or is_text else None
             if (is_formula := cell.find("{*}f") is not None) or runs[1:]:
                 yield Stored(row, column, is_formula, result, runs if runs[1:] else [])

@@ -9,7 +9,7 @@ from instances.formats.files import Notify
 from instances.formats.tables import columns, totals
 from instances.formats.tables.cells import Row, first, looks_numeric, whole_number
 from instances.formats.tables.frame import Frame
-from instances.formats.tables.kind import describes_cars, is_demand
+from instances.formats.tables.recognition import describes_cars, is_demand
 from instances.formats.tables.settings import TableSettings
 from instances.formats.tables.words import IF_EXPORT, NEIGHBOURS, SPECIAL
 from instances.instance import Instance

@@ -58,7 +58,7 @@ class TableSettings:
             "previous": padding[len(built) :] + built,
             "following": padding,
             "paint": None if self.paint is None else self.paint | ending,
-            "origin": Origin(len(last_batch) * (self.batches_continue is None), identifiers),
+            "origin": Origin(len(last_batch) if self.batches_continue is None else 0, identifiers),
         }
 
 

@@ -31,8 +31,12 @@ def meanings(word: str) -> list[Decimal | date]:
     found: set[Decimal | date] = set()
     if match := _DATE.fullmatch(word):
         a, b, c = (int(match[at]) for at in (1, 3, 4))
-        orders = [(c, b, a), *[(c, a, b)] * (match[2] == "/")] if len(match[4]) == 4 else []
-        for order in [(a, b, c)] if len(match[1]) == 4 else orders:
+        orders = []
+        if len(match[1]) == 4:
+            orders = [(a, b, c)]
+        elif len(match[4]) == 4:  # with slashes, the month may come first
+            orders = [(c, b, a), (c, a, b)] if match[2] == "/" else [(c, b, a)]
+        for order in orders:
             with suppress(ValueError):
                 found.add(date(*order))
     return sorted(found)

@@ -20,7 +20,7 @@ from instances.formats.tables.cells import (
     yes_or_no,
 )
 from instances.formats.tables.frame import Frame
-from instances.formats.tables.kind import describes_cars
+from instances.formats.tables.recognition import describes_cars
 from instances.formats.tables.settings import TableSettings
 from instances.formats.tables.stray_rows import without_stray_rows
 from instances.formats.tables.totals import without_total_rows

@@ -107,11 +107,12 @@ def _read(content: bytes, notify: Notify) -> list[Sheet]:
             rows.setdefault(cell.row, {})[cell.column] = cell
             if has_strikes and stored.font.strike:
                 struck[cell.row, cell.column] = ""
-        for each in stored_cells(own, reader.rich) if has_strikes or _FORMULA.search(own) else ():
-            if each.is_formula and each.result in no_result:
-                rows.setdefault(each.row, {})[each.column] = Cell(UNCOMPUTED, *each[:2], name)
-            elif each.runs and each.column in rows.get(each.row, ()):
-                _strike_runs(each, struck)
+        if has_strikes or _FORMULA.search(own):
+            for each in stored_cells(own, reader.rich):
+                if each.is_formula and each.result in no_result:
+                    rows.setdefault(each.row, {})[each.column] = Cell(UNCOMPUTED, *each[:2], name)
+                elif each.runs and each.column in rows.get(each.row, ()):
+                    _strike_runs(each, struck)
         if rows := _without_struck(rows, struck, notify):
             sheets.append(_sheet(name, rows, own))
     return sheets
@@ -143,7 +144,8 @@ def _without_struck(
                 if cell.text
                 else whole._replace(text=STRUCK, original=whole.original or whole.text)
             )
-            cut += [cell] * bool(cell.text)
+            if cell.text:
+                cut.append(cell)
     if gone:
         numbers = listed(cell.row + 1 for cell in gone)
         notify(
