@@ -1,6 +1,7 @@
 """Random instances, a plain count of the objective, and a way to run the command."""
 
 import json
+import os
 import sys
 from itertools import groupby, pairwise, permutations
 from random import Random
@@ -216,6 +217,13 @@ def awkward_instance():
 
 
 def batches(seeds, size):
-    """The first seed of each batch. All but the first batch are left to `pytest -m thorough`."""
-    marks = pytest.mark.thorough
-    return [0, *(pytest.param(first, marks=marks) for first in range(size, seeds, size))]
+    """The first seed of each batch. All but one batch are left to `pytest -m thorough`.
+
+    `RCSP_BATCH` picks that one, so that CI can take another at each commit.
+    """
+    firsts = range(0, seeds, size)
+    chosen = firsts[int(os.environ.get("RCSP_BATCH", 0)) % len(firsts)]
+    return [
+        first if first == chosen else pytest.param(first, marks=pytest.mark.thorough)
+        for first in firsts
+    ]
