@@ -11,7 +11,7 @@ from instances import limits
 from instances.errors import InputError, quoted, suggestion
 
 
-class FrozenDict(dict[str, int]):
+class FrozenDict(dict[str, Any]):
     """A dict that cannot change. Unlike a mapping proxy, it pickles."""
 
     def _refuse(self, *_: object, **__: object) -> NoReturn:
@@ -23,7 +23,7 @@ class FrozenDict(dict[str, int]):
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
 
-    def __reduce__(self) -> tuple[type, tuple[dict[str, int]]]:
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
         return FrozenDict, (dict(self),)
 
 
@@ -61,6 +61,7 @@ Total = Annotated[StrictInt, Field(ge=0), BeforeValidator(_as_int)]
 Item = TypeVar("Item")
 Many = Annotated[tuple[Item, ...], Field(fail_fast=True)]
 Demand = Annotated[dict[Name, Count], AfterValidator(FrozenDict)]
+Values = Annotated[dict[Name, Name], AfterValidator(FrozenDict)]
 
 KnownFields = Mapping[str, Iterable[str]]  # by the list that holds the record; "" is the top
 

@@ -10,9 +10,11 @@ from instances.errors import InputError, counted, listed, located, quoted, sugge
 from instances.fields import explain, keys_of
 from instances.records import (
     ACTUAL,
+    BatchSize,
     CarClass,
     Changeover,
     InstanceData,
+    NamedSetup,
     Option,
     Paint,
     Plan,
@@ -20,7 +22,7 @@ from instances.records import (
     require_distinct,
 )
 from instances.rules import rules_of
-from instances.setups import paint_of, setups_of
+from instances.setups import COLOUR, paint_of, setups_of
 from instances.stations import stations
 
 _MOST_PLANS_NAMED = 4
@@ -31,7 +33,7 @@ class Instance(InstanceData):
 
     Args:
         **values: `options` and `classes`; and perhaps `name`, `plans`, `measure`, `previous`,
-            `following` and `paint`.
+            `following`, `paint` and `setups`.
 
     Raises:
         InputError: If the values do not describe a problem.
@@ -43,13 +45,15 @@ class Instance(InstanceData):
             super().__init__(**values)
         except ValidationError as error:
             records: Any = {"": Instance, "options": Option, "classes": CarClass, "plans": Plan}
-            records |= {"paint": Paint, "changeovers": Changeover}
+            records |= {"paint": Paint, "changeovers": Changeover, "batches": BatchSize}
+            records |= {"setups": NamedSetup}
             raise explain(error, {at: keys_of(each) for at, each in records.items()}) from None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         _check_names(self)
         _check_classes(self)
+        _check_setups(self)
         _check_plans(self)
         _check_size(self)
         return self
@@ -87,6 +91,7 @@ class Instance(InstanceData):
 def _check_lengths(values: dict[str, Any]) -> None:
     """Refuse overlong lists before any time goes into their entries."""
     most = {"options": limits.OPTIONS, "classes": limits.CLASSES, "plans": limits.PLANS}
+    most |= {"setups": limits.SETUPS}
     for field, limit in (most | {"previous": limits.CARS, "following": limits.CARS}).items():
         if isinstance(entries := values.get(field), Collection):
             limits.require_at_most(limit, len(entries), field if field in most else f"{field} cars")
@@ -129,6 +134,23 @@ def _check_classes(instance: Instance) -> None:
                 raise InputError("it has no colour, and paint counts. Give it one.")
 
 
+def _check_setups(instance: Instance) -> None:
+    names = [each.name for each in instance.setups]
+    require_distinct(names, "the setup")
+    if instance.paint and COLOUR in names:
+        raise InputError(
+            f"paint is the setup {COLOUR!r}, so no other can have that name. Rename it."
+        )
+    for each in instance.classes:
+        if unknown := [name for name in each.values if name not in names]:
+            cause = f"unknown setup {quoted(unknown[0])}. {suggestion(unknown[0], names)}"
+        elif missing := [name for name in names if name not in each.values]:
+            cause = f"it has none for the setup {quoted(missing[0])}. Give it one."
+        else:
+            continue
+        raise InputError(f"class {quoted(each.name)}: values: {cause}")
+
+
 def _check_plans(instance: Instance) -> None:
     if not instance.plans:
         raise InputError("plans: the list is empty. Give at least the reference plan.")
@@ -155,9 +177,8 @@ def _check_size(instance: Instance) -> None:
     limits.require_at_most(limits.CARS, cars, "cars")
     limits.require_at_most(limits.PLAN_POSITIONS, cars * plans, "cars x plans")
     length = len(instance.previous) + cars + len(instance.following)
-    limits.require_at_most(
-        limits.WINDOWS, length * plans * len(instance.options), "cars x options x plans"
-    )
+    traits = len(instance.options) + len(instance.setups)
+    limits.require_at_most(limits.WINDOWS, length * plans * traits, "cars x options x plans")
     dearest_car = sum(
         option.weight * (min(option.q, length) if instance.measure == "excess" else 1)
         for option in instance.options

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, InstanceOf, StrictBool, model
 
 from instances import limits
 from instances.errors import InputError, counted, quoted
-from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Weight
+from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Values, Weight
 from instances.origin import Origin
 from rcsp_runtime.arrays import Ints
 
@@ -44,10 +44,11 @@ class CarClass(_Record):
     latest: Length | None = None
     least: Count = 0  # the range in which a special class's real order is expected
     most: Count | None = None
+    values: Values = FrozenDict()  # by the name of each of the instance's `setups`
 
 
 class Changeover(_Record):
-    """The change `from` one colour `to` another: its own weight, or that it is forbidden."""
+    """The change `from` one value `to` another: its own weight, or that it is forbidden."""
 
     model_config = ConfigDict(populate_by_name=True)
 
@@ -55,6 +56,14 @@ class Changeover(_Record):
     to: Name
     weight: Weight = 1
     forbidden: StrictBool = False
+
+
+class BatchSize(_Record):
+    """The `minimum` or the `limit` for batches of some values, in place of the setup's."""
+
+    values: Many[Name]
+    minimum: Length | None = None
+    limit: Length | None = None
 
 
 class Paint(_Record):
@@ -67,17 +76,24 @@ class Paint(_Record):
     batch_minimum: Length = 1
     short_weight: Weight = 1
     changeovers: Many[Changeover] = ()
+    batches: Many[BatchSize] = ()  # of two that name a value, the first counts
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.previous_run and not self.previous:
-            raise ValueError("previous_run counts cars of the colour previous. Name that colour")
+            raise ValueError("previous_run counts cars that are like previous. Name that one")
         limits.require_at_most(limits.CHANGEOVERS, len(self.changeovers), "changeovers")
         pairs = [(each.from_, each.to) for each in self.changeovers]
         require_distinct((" to ".join(pair) for pair in pairs), "the changeover")
         if same := [one for one, other in pairs if one == other]:
             raise ValueError(f"from {quoted(same[0])} to itself is no changeover. Remove it")
         return self
+
+
+class NamedSetup(Paint):
+    """Paint's terms, for another trait that is costly to change: the model, or the roof."""
+
+    name: Name
 
 
 class Plan(_Record):
@@ -99,6 +115,7 @@ class InstanceData(_Record):
     previous: Many[Many[Name]] = ()
     following: Many[Many[Name]] = ()
     paint: Paint | None = None
+    setups: Many[NamedSetup] = ()
     origin: InstanceOf[Origin] = Field(Origin(), exclude=True, repr=False)
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 
 from instances import limits
 from instances.errors import counted
-from instances.records import Changeover, InstanceData, Paint
+from instances.records import BatchSize, Changeover, InstanceData, NamedSetup, Paint
 from rcsp_runtime.arrays import Ints
 
 NO_VALUE = -1  # before the first car, if nothing is known of the car there
@@ -40,7 +40,7 @@ class Setup:
     @property
     def is_paint(self) -> bool:
         """Whether its terms are the instance's field `paint`."""
-        return self.name == COLOUR
+        return not isinstance(self.terms, NamedSetup)
 
     @cached_property
     def previous(self) -> int:
@@ -55,12 +55,20 @@ class Setup:
     @cached_property
     def minimum(self) -> Ints:
         """[value] the cars below which a batch is short."""
-        return np.full(len(self.values), self.terms.batch_minimum)
+        usual = self.terms.batch_minimum
+        return np.array([(own and own.minimum) or usual for own in self._own_sizes], np.int64)
 
     @cached_property
     def limit(self) -> Ints:
         """[value] the most cars in a batch, or `NO_LIMIT`."""
-        return np.full(len(self.values), self.terms.batch_limit or NO_LIMIT)
+        usual = self.terms.batch_limit or NO_LIMIT
+        return np.array([(own and own.limit) or usual for own in self._own_sizes], np.int64)
+
+    @cached_property
+    def _own_sizes(self) -> list[BatchSize | None]:
+        """[value]."""
+        own = {value: each for each in self.terms.batches[::-1] for value in each.values}
+        return [own.get(value) for value in self.values]
 
     @cached_property
     def changeovers(self) -> dict[tuple[int, int], Changeover]:
@@ -104,8 +112,12 @@ class Setup:
 
     def describe(self) -> str:
         """Its part of the line that says what an instance holds."""
-        values = len(self.values_of_cars)
-        return counted(values, COLOUR) if self.is_paint else self.named_in(counted(values, "value"))
+        noun = COLOUR if self.is_paint else "value"
+        return self.named_in(counted(len(self.values_of_cars), noun))
+
+    def value_words(self, value: int) -> str:
+        """A value, such that it is clear which setup it is of."""
+        return self.values[value] if self.is_paint else f"{self.name} {self.values[value]}"
 
     def named_in(self, words: str) -> str:
         """Words about batches or changeovers, such that it is clear which setup they are about."""
@@ -114,7 +126,11 @@ class Setup:
 
 def setups_of(instance: InstanceData) -> list[Setup]:
     """Those that count. Paint is the first."""
-    return [_on_colours(instance, instance.paint)] if instance.paint else []
+    setups = [_on_colours(instance, instance.paint)] if instance.paint else []
+    for terms in instance.setups:
+        by_class = [each.values[terms.name] for each in instance.classes]
+        setups.append(Setup.on(len(setups), terms.name, terms, by_class))
+    return setups
 
 
 def paint_of(instance: InstanceData) -> Setup | None:

@@ -1,6 +1,7 @@
 """Random instances, a plain count of the objective, and a way to run the command."""
 
 import json
+import math
 import os
 import sys
 from itertools import groupby, pairwise, permutations
@@ -51,26 +52,47 @@ def run_json(*arguments, **options):
     return json.loads(run(*arguments, "--json", **options).stdout)
 
 
+def plain_windows(instance, option, sequence):
+    """Each window that counts, as the positions in it that have the option. Ours run from 1."""
+    options_of = {each.name: each.options for each in instance.classes}
+    cars = [*instance.previous, *(options_of[car] for car in sequence), *instance.following]
+    cars = dict(enumerate(cars, start=1 - len(instance.previous)))
+    for start in cars:
+        window = range(start, start + option.q)
+        if window[-1] in cars and window[-1] >= 1 and start <= len(sequence):
+            yield [at for at in window if option.name in cars[at]]
+
+
+def plain_setups(instance, sequence):
+    """Each setup's terms, with the cars' values in it."""
+    classes = {each.name: each for each in instance.classes}
+    if instance.paint:
+        yield instance.paint, colours_of(instance, sequence)
+    for setup in instance.setups:
+        yield setup, [classes[car].values[setup.name] for car in sequence]
+
+
+def plain_batches(terms, values):
+    """Each batch's size, minimum and limit."""
+    for value, run in groupby(values):
+        own = next((each for each in terms.batches if value in each.values), None)
+        minimum = (own and own.minimum) or terms.batch_minimum
+        yield len(list(run)), minimum, (own and own.limit) or terms.batch_limit or math.inf
+
+
 def plain_cost(instance, sequence):
     """One plan's cost, window by window, without numpy."""
-    options_of = {each.name: each.options for each in instance.classes}
-    line = [*instance.previous, *(options_of[car] for car in sequence), *instance.following]
-    ours, cost = set(range(len(instance.previous), len(line) - len(instance.following))), 0
+    cost = 0
     for option in instance.options:
-        for start in range(len(line) - option.q + 1):
-            window = range(start, start + option.q)
-            over = sum(option.name in line[at] for at in window) - option.p
-            if over > 0 and not ours.isdisjoint(window):
-                cost += option.weight * (over if instance.measure == "excess" else 1)
-    if paint := instance.paint:
-        colours = colours_of(instance, sequence)
-        own = {(c.from_, c.to): c.weight for c in paint.changeovers}
-        changes = [(a, b) for a, b in pairwise([paint.previous or colours[0], *colours]) if a != b]
-        cost += sum(own.get(change, paint.weight) for change in changes)
-        sizes = [
-            len(list(run)) for _, run in groupby([paint.previous] * paint.previous_run + colours)
-        ]
-        cost += paint.short_weight * sum(max(0, paint.batch_minimum - n) for n in sizes[:-1])
+        for users in plain_windows(instance, option, sequence):
+            over = max(0, len(users) - option.p)
+            cost += option.weight * (over if instance.measure == "excess" else min(over, 1))
+    for terms, values in plain_setups(instance, sequence):
+        own = {(c.from_, c.to): c.weight for c in terms.changeovers}
+        changes = [(a, b) for a, b in pairwise([terms.previous or values[0], *values]) if a != b]
+        cost += sum(own.get(change, terms.weight) for change in changes)
+        *sizes, _ = plain_batches(terms, [terms.previous] * terms.previous_run + values)
+        cost += terms.short_weight * sum(max(0, minimum - size) for size, minimum, _ in sizes)
     return cost
 
 
@@ -82,21 +104,16 @@ def colours_of(instance, sequence):
 def is_feasible(instance, sequence):
     """Whether one plan keeps the hard rules, car by car."""
     classes = {c.name: c for c in instance.classes}
-    if paint := instance.paint:
-        colours = colours_of(instance, sequence)
-        built = [paint.previous] * paint.previous_run * (paint.previous == colours[0])
-        longest = max(len(list(run)) for _, run in groupby(built + colours))
-        bans = {(c.from_, c.to) for c in paint.changeovers if c.forbidden}
-        if longest > (paint.batch_limit or longest) or bans & {
-            *pairwise([paint.previous, *colours])
-        }:
+    for terms, values in plain_setups(instance, sequence):
+        built = [terms.previous] * terms.previous_run if terms.previous == values[0] else []
+        if any(size > limit for size, _, limit in plain_batches(terms, built + values)):
             return False
-    line = [*instance.previous, *(classes[car].options for car in sequence), *instance.following]
-    ours = set(range(len(instance.previous), len(line) - len(instance.following)))
+        bans = {(c.from_, c.to) for c in terms.changeovers if c.forbidden}
+        if bans.intersection(pairwise([terms.previous, *values])):
+            return False
     for option in (each for each in instance.options if each.hard):
-        for start in range(len(line) - option.q + 1):
-            users = {at for at in range(start, start + option.q) if option.name in line[at]}
-            if len(users) > option.p and users & ours:
+        for users in plain_windows(instance, option, sequence):
+            if len(users) > option.p and any(1 <= at <= len(sequence) for at in users):
                 return False
     return all(
         (classes[car].earliest or t) <= t <= (classes[car].latest or t)

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from instances.instance import Instance
-from instances.setups import NO_VALUE, Setup, setups_of
+from instances.setups import COLOUR, NO_VALUE, Setup, setups_of
 from rcsp_runtime.arrays import Ints
 
+_DRAWN_SETUPS = (COLOUR, COLOUR, "roof", "trim")
 _DRAWN_VALUES = ("white", "grey", "yellow")
 
 
@@ -36,19 +37,35 @@ def batch_so_far(setup: Setup, rows: Ints) -> Ints:
 
 
 def drawn_setup(instance: Instance, rng: np.random.Generator) -> tuple[Instance, Setup]:
-    """For random instances: one with a setup, which has random values if it is new, and that."""
-    if not instance.paint:
+    """For random instances: paint or another setup, with random values if it is new."""
+    name = _DRAWN_SETUPS[rng.integers(len(_DRAWN_SETUPS))]
+    if name not in [each.name for each in setups_of(instance)]:
         previous = (*_DRAWN_VALUES, None)[rng.integers(4)]
-        instance = instance.replace(
-            classes=[dict(c, colour=_DRAWN_VALUES[rng.integers(3)]) for c in instance.classes],
-            paint={"previous": previous, "previous_run": rng.integers(4) if previous else 0},
-        )
-    return instance, setups_of(instance)[0]
+        terms = {"previous": previous, "previous_run": rng.integers(4) if previous else 0}
+        values = [(each, _DRAWN_VALUES[rng.integers(3)]) for each in instance.classes]
+        if name == COLOUR:
+            classes = [dict(each, colour=value) for each, value in values]
+            instance = instance.replace(classes=classes, paint=terms)
+        else:
+            classes = [dict(each, values={**each.values, name: value}) for each, value in values]
+            setups = [*instance.setups, {"name": name, **terms}]
+            instance = instance.replace(classes=classes, setups=setups)
+    return instance, next(each for each in setups_of(instance) if each.name == name)
 
 
 def with_terms(instance: Instance, setup: Setup, **terms: Any) -> Instance:
     """With some of the setup's terms replaced."""
-    return instance.replace(paint=dict(setup.terms, **terms))
+    if setup.is_paint:
+        return instance.replace(paint=dict(setup.terms, **terms))
+    setups = [dict(each, **terms) if each is setup.terms else each for each in instance.setups]
+    return instance.replace(setups=setups)
+
+
+def drawn_sizes(setup: Setup, key: str, rng: np.random.Generator) -> list[Any]:
+    """A random setup's `batches`. Half of the time, one value has a size of its own in front."""
+    value, size = _DRAWN_VALUES[rng.integers(3)], rng.integers(1, 5)
+    own = [{"values": [value], key: size}] if rng.random() < 0.5 else []
+    return [*own, *setup.terms.batches]
 
 
 def drawn_changeovers(setup: Setup, rng: np.random.Generator) -> list[dict[str, Any]]:

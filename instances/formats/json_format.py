@@ -136,6 +136,8 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     fields = instance.model_dump(mode="json", exclude_defaults=True, by_alias=True)
     options, classes = fields.pop("options"), fields.pop("classes")
     plans = fields.pop("plans", [{"name": instance.plans[0].name}])
+    if "setups" in fields:
+        fields["setups"] = [{"name": "", **each} for each in fields["setups"]]
     return {
         "format": INSTANCE,
         "version": versions.lowest_version(instance),

@@ -10,7 +10,7 @@ def _fields(record: str, names: str) -> set[str]:
     return {record, *(f"{record}.{name}" for name in names.split())}
 
 
-NEWEST = 3
+NEWEST = 4
 FIRST = frozenset().union(
     ["name", "measure", "previous", "following"],
     _fields("options", "name p q weight"),
@@ -20,12 +20,18 @@ FIRST = frozenset().union(
 SECOND = FIRST.union(
     _fields("classes", "colour earliest latest"), _fields("paint", "weight batch_limit previous")
 )
+THIRD = SECOND.union(
+    _fields("options", "hard"),
+    _fields("classes", "least most"),
+    _fields("paint", "previous_run batch_minimum short_weight changeovers"),
+)
 
 
 def lowest_version(instance: Instance) -> int:
     """The one at which it is written."""
     used = set(instance.fields_in_use())
-    return 1 if used <= FIRST else 2 if used <= SECOND else NEWEST
+    fitting = (n for n, held in enumerate((FIRST, SECOND, THIRD), start=1) if used <= held)
+    return next(fitting, NEWEST)
 
 
 def require_held(instance: Instance, held: Collection[str], holder: str, *others: str) -> None:

@@ -136,7 +136,13 @@ class SetupRule(Rule):
 
     def switch_off(self, fields: dict[str, Any]) -> None:
         """Take it out of its setup's terms."""
-        fields["paint"] = _changed(fields["paint"], self.off)
+        if self.setup.is_paint:
+            fields["paint"] = _changed(fields["paint"], self.off)
+        else:
+            fields["setups"] = tuple(
+                _changed(each, self.off) if dict(each)["name"] == self.setup.name else each
+                for each in fields["setups"]
+            )
 
 
 def _changed(record: Any, off: dict[str, Any]) -> dict[str, Any]:

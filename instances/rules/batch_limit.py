@@ -15,7 +15,7 @@ from rcsp_runtime.arrays import Ints
 
 @dataclass(frozen=True, eq=False)
 class BatchLimit(SetupRule):
-    off = {"batch_limit": None}
+    off = {"batch_limit": None, "batches": lambda stated: [dict(b, limit=None) for b in stated]}
     dearest_car = 0
     help = "The most cars in a row that may share a colour."
     settings = (Setting("batch limit", "batch_limit", 1, limits.CARS, help),)
@@ -27,18 +27,24 @@ class BatchLimit(SetupRule):
 
     @property
     def words(self) -> str:
-        return self.words_for(0)
+        if len(set(self.setup.limit.tolist())) == 1:
+            return self.words_for(0)
+        return self.setup.named_in("the batch limits")
 
     def words_for(self, value: int) -> str:
         """What the limit on this value's batches is called."""
-        return f"the batch limit of {self.setup.limit[value]}"
+        words = f"the batch limit of {self.setup.limit[value]}"
+        return words if self.setup.is_paint else f"{words} for {self.setup.name}"
 
     @property
     def is_directed(self) -> bool:
         return self.running > 0
 
     def describe(self, instance: InstanceData) -> str:
-        return f"in batches of up to {self.setup.limit[0]:,}"
+        distinct = sorted(set(self.setup.limit.tolist()))
+        if len(distinct) > 1:
+            return self.setup.named_in("limits on batches")
+        return f"in {self.setup.named_in('batches')} of up to {distinct[0]:,}"
 
     def binds(self, demand: Ints) -> bool:
         return bool(self.setup.values_at_risk(demand))
@@ -47,7 +53,8 @@ class BatchLimit(SetupRule):
         """The other cars part a value's cars into at most one batch more than they are."""
         cars, built = self.setup.cars_by_value(demand_table(instance)), self.setup.built_cars
         most_batches = instance.cars - cars + 1
-        for plan, value in np.argwhere(cars + built > self.setup.limit * most_batches).tolist():
+        if len(crowded := np.argwhere(cars + built > self.setup.limit * most_batches)):
+            plan, value = crowded[0].tolist()
             own, batches = int(cars[plan, value]), int(most_batches[plan, value])
             carried, fix = "", f"Raise the limit to {-(-own // batches)}"
             if built[value]:

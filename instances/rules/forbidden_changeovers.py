@@ -37,8 +37,8 @@ class ForbiddenChangeovers(SetupRule):
 
     def words_for(self, bans: list[list[int]]) -> str:
         """What the bans on these pairs of values are called."""
-        names = self.setup.values
-        return f"the ban on {', '.join(f'{names[b]} after {names[a]}' for a, b in bans)}"
+        pairs = (f"{self.setup.value_words(b)} after {self.setup.values[a]}" for a, b in bans)
+        return f"the ban on {', '.join(pairs)}"
 
     def describe(self, instance: InstanceData) -> str:
         return self.setup.named_in(counted(int(self.is_forbidden.sum()), "forbidden changeover"))
@@ -59,7 +59,8 @@ class ForbiddenChangeovers(SetupRule):
         leads = 1.0 - self.is_forbidden[values][:, values]
         for _ in range(len(values).bit_length()):  # each squaring doubles the changes on the way
             leads = np.minimum(leads @ leads, 1)
-        for one, other in np.argwhere(leads + leads.T == 0):
+        if len(apart := np.argwhere(leads + leads.T == 0)):
+            one, other = apart[0]
             return f"no changes lead from {names[one]} to {names[other]}, or back"
         if self.setup.previous != NO_VALUE:
             reached = (1 - self.is_forbidden[self.setup.previous, values]) @ leads

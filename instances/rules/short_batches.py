@@ -11,7 +11,7 @@ from instances.setups import Setup
 
 @dataclass(frozen=True, eq=False)
 class ShortBatches(SetupRule):
-    off = {"batch_minimum": 1}
+    off = {"batch_minimum": 1, "batches": lambda stated: [dict(b, minimum=None) for b in stated]}
     is_hard = False
     settings = (
         Setting("batch minimum", "batch_minimum", 1, limits.CARS, "A shorter batch costs extra."),
@@ -36,4 +36,6 @@ class ShortBatches(SetupRule):
         return self.weight * (int(self.setup.minimum.max()) - 1)
 
     def describe(self, instance: InstanceData) -> str:
-        return f"a batch minimum of {self.setup.minimum[0]:,}"
+        least, most = self.setup.minimum.min(), self.setup.minimum.max()
+        words = f"a batch minimum of {most:,}" if least == most else f"batch minima up to {most:,}"
+        return words if self.setup.is_paint else f"{words} for {self.setup.name}"

@@ -27,17 +27,24 @@ class ShortBatches(SetupModel):
 
     def short_batch(self, m: Model, _: Data, k: str, t: int, d: int, e: str) -> Any:
         """A value that ends at t, and that position t - d lacks, has run for at most d cars."""
-
-        def has(position: int) -> Any:
-            if position < 1:
-                return int(self.number[k] == self.setup.previous and position > -self.rule.running)
-            return self.has(m, k, position, e) if k in self.of_cars(m) else 0
-
-        return self._short[t, d, e] >= has(t) - has(t + 1) - has(t - d)
+        if d >= self.setup.minimum[self.number[k]]:
+            return None
+        ends_here = self._has(m, k, t, e) - self._has(m, k, t + 1, e)
+        return self._short[t, d, e] >= ends_here - self._has(m, k, t - d, e)
 
     def shorter_batch(self, m: Model, _: Data, t: int, d: int, e: str) -> Any:
-        """A batch of at most d - 1 cars has at most d."""
-        return self._short[t, d, e] >= self._short[t, d - 1, e] if d > 1 else None
+        """A batch of at most d - 1 cars has at most d, unless d is its value's minimum."""
+        if d == 1:
+            return None
+        content = [k for k in self.setup.values if self.setup.minimum[self.number[k]] == d]
+        is_content = sum(self._has(m, k, t, e) for k in content)
+        return self._short[t, d, e] >= self._short[t, d - 1, e] - is_content
+
+    def _has(self, m: Model, k: str, t: int, e: str) -> Any:
+        """As `has`, and also for the built cars, and for a value that only they have."""
+        if t < 1:
+            return int(self.number[k] == self.setup.previous and t > -self.rule.running)
+        return self.has(m, k, t, e) if k in self.of_cars(m) else 0
 
     def charges(self, m: Model, e: str) -> Iterable[tuple[Any, int]]:
         short = m.variables_[self.named("short")]

@@ -8,14 +8,15 @@ from instances.errors import quoted
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
 from validation.rules import RuleCheck
-from validation.setups import batch_so_far, drawn_setup, is_change, with_terms
+from validation.setups import batch_so_far, drawn_setup, drawn_sizes, is_change, with_terms
 
 
 class BatchLimit(RuleCheck):
     @staticmethod
     def drawn(instance: Instance, rng: np.random.Generator) -> Instance:
-        limit = rng.integers(2, 5)
-        return with_terms(*drawn_setup(instance, rng), batch_limit=limit)
+        instance, setup = drawn_setup(instance, rng)
+        limit, own = rng.integers(2, 5), drawn_sizes(setup, "limit", rng)
+        return with_terms(instance, setup, batch_limit=limit, batches=own)
 
     def breaches(self, rows: Ints) -> Ints:
         setup = self.rule.setup

@@ -28,7 +28,7 @@ class ChangeoverCosts(RuleCheck):
         setup = self.rule.setup
         (costs,), ((before,), (own,)) = self._costs(row[None]), values_before(setup, row[None])
         for at in np.flatnonzero(costs > setup.terms.weight).tolist():
-            one, other = setup.values[before[at]], setup.values[own[at]]
+            one, other = setup.value_words(before[at]), setup.values[own[at]]
             yield at + 1, f"dear changeover: {one} to {other} costs {costs[at]:,}"
 
     def _costs(self, rows: Ints) -> Ints:

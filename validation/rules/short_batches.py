@@ -8,14 +8,16 @@ from instances.errors import counted
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
 from validation.rules import RuleCheck
-from validation.setups import batch_so_far, drawn_setup, values_before, with_terms
+from validation.setups import batch_so_far, drawn_setup, drawn_sizes, values_before, with_terms
 
 
 class ShortBatches(RuleCheck):
     @staticmethod
     def drawn(instance: Instance, rng: np.random.Generator) -> Instance:
+        instance, setup = drawn_setup(instance, rng)
         weight, minimum = rng.choice([0, 1, 1, 3, 1000]), rng.integers(2, 5)
-        return with_terms(*drawn_setup(instance, rng), batch_minimum=minimum, short_weight=weight)
+        own = drawn_sizes(setup, "minimum", rng)
+        return with_terms(instance, setup, batch_minimum=minimum, short_weight=weight, batches=own)
 
     def count(self, rows: Ints) -> Ints:
         return self._lacking(rows).sum(axis=1)
@@ -25,7 +27,7 @@ class ShortBatches(RuleCheck):
         (lacking,), ((before,), _) = self._lacking(row[None]), values_before(setup, row[None])
         for at in np.flatnonzero(lacking).tolist():
             cars = counted(int(setup.minimum[before[at]] - lacking[at]), "car")
-            yield max(at, 1), f"short batch: {setup.values[before[at]]} ends after {cars}"
+            yield max(at, 1), f"short batch: {setup.value_words(before[at])} ends after {cars}"
 
     def _lacking(self, rows: Ints) -> Ints:
         """[row, position] what the batch lacks that this car breaks off."""

@@ -24,7 +24,7 @@ def read_built(
             fills = [fleet[c.word] for at, c in row.items() if at not in moved and c.word in fleet]
             is_slot = all(cell.word == SLOT for cell in own.values())
             if vehicle in row or (not is_slot and (fills or len(own) > 1)):
-                table.require_entry(row, plant.paint_column)
+                table.require_entry(row, plant.paint_columns)
                 built.append(own)
             elif fills:
                 built.append(fills[0])

@@ -1,7 +1,7 @@
 """What the rules make of each car, and the classes of equal cars."""
 
 import hashlib
-from itertools import compress, takewhile
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ from instances.formats.plant.conditions import RowIndex
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import Plant, PlantRule
 from instances.formats.plant.ratios import ratios
-from instances.formats.tables.cells import Row, name_in, word_of
+from instances.formats.plant.setups import ColumnValues, ending
+from instances.formats.tables.cells import Row, word_of
 from instances.formats.tables.values import as_written
 from instances.rules.due_positions import within
 
@@ -42,8 +43,7 @@ class Traits:
             limits.OPTIONS, len(self.options), "limits, a spread counting twice,"
         )
         self.limits = tuple(found)
-        self._spellings: dict[str, str] = {}
-        self.colours = [self._colour(row) for row in self._rows]
+        self.setups = [ColumnValues(each, table, self._rows) for each in plant.column_setups()]
 
     def regular_classes(self) -> tuple[list[dict[str, Any]], dict[str, tuple[str, ...]]]:
         """Also the rules that give each its due positions. A name lasts from day to day."""
@@ -56,7 +56,7 @@ class Traits:
         for label, members in groups:
             at, vehicles = members[0], [self._rows[each][vehicle].text for each in members]
             rules = list(compress(self._plant.rules, self.matches[at].tolist()))
-            name = _name(label, [self.colours[at], *(rule.name for rule in rules)], taken)
+            name = _name(label, [*self._values(at), *(rule.name for rule in rules)], taken)
             classes.append(self._class(at, name, demand=len(members), vehicles=vehicles))
             if due := [rule for rule in rules if rule.positions]:
                 classes[-1] |= _span(due, vehicles)
@@ -67,11 +67,14 @@ class Traits:
         """As the instance's field."""
         classes = []
         for at, each in enumerate(self._plant.fleet.classes, start=self.today):
-            if self._plant.paint and not self.colours[at]:
-                column = quoted(self._plant.columns.colour)
-                raise InputError(
-                    f"fleet class {quoted(each.name)}: car: it has no {column}. Add it."
-                )
+            stated = {word_of(heading) for heading, value in each.car.items() if value != ""}
+            for name, columns, _ in self._plant.column_setups():
+                # A setup's cell may be stated as empty, but a colour may not.
+                if not (set(map(word_of, each.car)) if name else stated) & {*map(word_of, columns)}:
+                    raise InputError(
+                        f"fleet class {quoted(each.name)}: car: it has no {quoted(columns[0])}. "
+                        "Add it."
+                    )
             least, most = each.between or (0, None)
             classes.append(self._class(at, each.name, special=True, least=least, most=most))
         return classes
@@ -81,44 +84,34 @@ class Traits:
         rows = len(self._rows)
         return [self._options(at) for at in range(max(self.first_built, rows - cars), rows)]
 
-    def paint(self) -> dict[str, Any] | None:
-        """As the instance's field, with the colours spelt as the cars have them."""
-        if not (paint := self._plant.paint):
-            return None
-        changeovers = [
-            dict(each, from_=self._spelt(each.from_), to=self._spelt(each.to))
-            for each in paint.changeovers
-        ]
-        built = self.colours[self.first_built :][::-1]
-        run = list(takewhile(lambda colour: colour == built[0], built))[: limits.CARS]
-        ending = {"previous": next(iter(run), None), "previous_run": len(run)}
-        return dict(paint, changeovers=changeovers, **ending)
+    def setup_fields(self) -> dict[str, Any]:
+        """The instance's `paint` and `setups`."""
+        terms = {
+            each.setup.name: each.terms() | ending(each.values[self.first_built :])
+            for each in self.setups
+        }
+        return {"paint": terms.pop(None, None), "setups": list(terms.values())}
 
     def _groups(self, heading: str | None) -> list[tuple[str, list[int]]]:
         column = self._table.column(heading) if heading else -1
-        groups: dict[tuple[str, str, bytes], tuple[str, list[int]]] = {}
+        groups: dict[tuple[object, ...], tuple[str, list[int]]] = {}
         for at, row in enumerate(self._rows[: self.today]):
             label = as_written(row[column]) if column in row else "car"
-            key = label, self.colours[at], self.matches[at].tobytes()
+            key = label, *self._values(at), self.matches[at].tobytes()
             groups.setdefault(key, (label, []))[1].append(at)
         return list(groups.values())
 
     def _class(self, at: int, name: str, **fields: Any) -> dict[str, Any]:
-        return dict(name=name, options=self._options(at), colour=self.colours[at] or None, **fields)
+        values = {each.setup.name: each.values[at] for each in self.setups}
+        colour = values.pop(None, None)
+        return dict(name=name, options=self._options(at), colour=colour, values=values, **fields)
+
+    def _values(self, at: int) -> list[str]:
+        return [each.values[at] for each in self.setups]
 
     def _options(self, at: int) -> tuple[str, ...]:
         matches, sides = self.matches[at].tolist(), zip(self.options, self._sides, strict=True)
         return tuple(each["name"] for each, (rule, marks) in sides if matches[rule] == marks)
-
-    def _colour(self, row: Row) -> str:
-        heading = self._plant.paint_column
-        if not (heading and (cell := row.get(self._table.column(heading)))):
-            return ""
-        return self._spelt(name_in(cell._replace(text=as_written(cell)), "colour"))
-
-    def _spelt(self, colour: str) -> str:
-        """'White' and 'white' are one colour, spelt as it first came."""
-        return self._spellings.setdefault(word_of(colour), colour)
 
 
 def _name(label: str, traits: list[str], taken: set[str]) -> str:

@@ -54,7 +54,7 @@ def read_day(path: Path, plant_path: Path, after: Path | None, notify: Notify) -
             measure=plant.measure,
             previous=[()] * (reach - len(previous)) + previous,
             following=[()] * reach,
-            paint=traits.paint(),
+            **traits.setup_fields(),
             origin=origin,
         )
     notes.note_idle_limits(instance, notify)
@@ -73,7 +73,7 @@ def _cars(plant: Plant, table: Table, notify: Notify) -> list[Row]:
     for row in cars:
         if TOTAL.fullmatch(row[vehicle].word):
             raise row[vehicle].error("a row of totals would become a car. Delete it.")
-        table.require_entry(row, plant.paint_column)
+        table.require_entry(row, plant.paint_columns)
     if 0 < len(bare := [first(row).text for row in cars if len(row) == 1]) < len(cars) / 2:
         notify(f"Read as cars, though their rows hold nothing else: {listed(bare)}.")
     return cars

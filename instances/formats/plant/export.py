@@ -1,7 +1,7 @@
 """An export's rows, under the header that holds the plant file's columns."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -42,11 +42,12 @@ class Table:
         """Letter case and outer spaces do not count."""
         return self._columns[word_of(heading)]
 
-    def require_entry(self, row: Row, heading: str | None) -> None:
-        """Refuse an empty cell under the heading, if there is one."""
-        if heading and (column := self.column(heading)) not in row:
-            raise self.sheet.beside(row, column).error(
-                f"this car has no {quoted(heading)}. Fill it in, or delete the row if it is no car."
+    def require_entry(self, row: Row, headings: Sequence[str]) -> None:
+        """Refuse a row that is empty under all these headings, if there are any."""
+        if headings and row.keys().isdisjoint(map(self.column, headings)):
+            raise self.sheet.beside(row, self.column(headings[0])).error(
+                f"this car has no {quoted(headings[0])}. Fill it in, or delete the row if it is "
+                "no car."
             )
 
     def own_row(self, values: Mapping[str, object]) -> Row:

@@ -6,6 +6,7 @@ from instances.errors import quoted
 from instances.formats.files import Notify
 from instances.formats.plant.classes import Traits
 from instances.formats.plant.plant_file import Plant
+from instances.formats.plant.setups import ColumnValues
 from instances.formats.tables.cells import word_of
 from instances.instance import Instance
 from instances.stations import most_cars_with, stations
@@ -24,23 +25,45 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
             notify(f"The positions of the rule {name} hold for regular cars alone, not for slots.")
         if "weight" in rule.model_fields_set and not rule.limits:
             notify(f"The rule {name} has a weight, but positions are always hard.")
-    tests = list(plant.tests())
-    if plant.paint and plant.columns.colour:
-        colours = tuple(c for each in plant.paint.changeovers for c in (each.from_, each.to))
-        tests.append(("paint.changeovers", plant.columns.colour, colours))
     absent = {
         (place, column, str(value)): None
-        for place, column, wanted in tests
+        for place, column, wanted in plant.tests()
         for value in wanted
         if not traits.cars.holding(column, value)
     }
     for place, column, value in list(absent)[:_MOST_OFFERS]:
-        spelt = {word_of(each): each for each in traits.cars.values(column)[:_MOST_COMPARED][::-1]}
-        if close := difflib.get_close_matches(word_of(value)[:100], spelt, 1, _ALIKE):
-            notify(
-                f"In {place}: no car has {quoted(value)} under {quoted(column)}. "
-                f"Did you mean {quoted(spelt[close[0]])}?"
-            )
+        _offer(place, column, value, traits.cars.values(column), notify)
+    for each in traits.setups:
+        _note_setup(each, notify)
+
+
+def _note_setup(setup: ColumnValues, notify: Notify) -> None:
+    """Its changeovers and batch sizes go by the values as they are after grouping."""
+    terms, known = setup.setup.terms, sorted(set(setup.values))
+    named = {
+        "changeovers": [value for each in terms.changeovers for value in (each.from_, each.to)],
+        "batches": [value for each in terms.batches for value in each.values],
+    }
+    words = set(map(word_of, known))
+    for key, values in named.items():
+        place = f"{setup.setup.place}.{key}"
+        for value in [each for each in dict.fromkeys(values) if word_of(each) not in words]:
+            if group := setup.group_of(value):
+                notify(
+                    f"In {place}: {quoted(value)} counts as {quoted(group)}, so no car has it. "
+                    "Name the group."
+                )
+            elif key == "changeovers":
+                _offer(place, "/".join(setup.setup.columns), value, known, notify)
+
+
+def _offer(place: str, column: str, value: str, known: list[str], notify: Notify) -> None:
+    spelt = {word_of(each): each for each in known[:_MOST_COMPARED][::-1]}
+    if close := difflib.get_close_matches(word_of(value)[:100], spelt, 1, _ALIKE):
+        notify(
+            f"In {place}: no car has {quoted(value)} under {quoted(column)}. "
+            f"Did you mean {quoted(spelt[close[0]])}?"
+        )
 
 
 def note_idle_limits(instance: Instance, notify: Notify) -> None:

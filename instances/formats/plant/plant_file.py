@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Iterator
 from datetime import date, time
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import (
     AfterValidator,
@@ -23,17 +23,30 @@ from instances.errors import InputError, listed, located, quoted
 from instances.fields import Count, Length, Many, Name, Weight, explain, keys_of
 from instances.formats import files
 from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, ratio
-from instances.records import Changeover, Paint, Plan, require_adding_up, require_distinct
+from instances.formats.tables.cells import Cell, ratio, word_of
+from instances.records import (
+    BatchSize,
+    Changeover,
+    Paint,
+    Plan,
+    require_adding_up,
+    require_distinct,
+)
 
 FORMAT, VERSION = "rcsp-plant", 1
 LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread")
 _FROM_BUILT_CARS = ("previous", "previous_run")
+_ENTRIES = {"rules": "rule", "setups": "setup", "fleet.classes": "fleet class"}
 _MOST_RULES, _MOST_VALUES = 1_000, 100_000
 
 
 def _as_list(value: object) -> object:
     return value if isinstance(value, list) else [value]
+
+
+def _as_text(value: object) -> object:
+    """A column's values may be numbers, such as paint codes, and be written without quotes."""
+    return str(value) if type(value) is int else value
 
 
 def _plain(value: object) -> object:
@@ -64,6 +77,9 @@ def _rising(span: tuple[int, int]) -> tuple[int, int]:
 Value = Annotated[Any, AfterValidator(_plain)]
 Condition = dict[Name, Annotated[Many[Value], BeforeValidator(_as_list)]]  # all of it must hold
 _Conditions = Annotated[Many[Condition], BeforeValidator(_as_list)]  # any of them
+_Names = Annotated[Many[Name], BeforeValidator(_as_list)]
+_CellText = Annotated[Name, BeforeValidator(_as_text)]
+_CellTexts = Annotated[Many[_CellText], BeforeValidator(_as_list)]
 _Ratio = Annotated[tuple[Count, Length], BeforeValidator(_ratio)]
 _Positions = Annotated[tuple[Length, Length], BeforeValidator(_span), AfterValidator(_rising)]
 _Between = Annotated[tuple[Count, Count], BeforeValidator(_span), AfterValidator(_rising)]
@@ -78,8 +94,61 @@ class Columns(_Table):
 
     vehicle: Name
     label: Annotated[Name | None, Field(alias="class")] = None
-    colour: Name | None = None
-    codes: Annotated[Many[Name], BeforeValidator(_as_list)] = ()
+    colour: _Names = ()  # their cells together are the colour
+    codes: _Names = ()
+
+
+class PlantChangeover(Changeover):
+    """Its values may be written as numbers."""
+
+    from_: _CellText = Field(alias="from")
+    to: _CellText
+
+
+class PlantBatchSize(BatchSize):
+    """Its values may be written as numbers, and a single one without brackets."""
+
+    values: _CellTexts
+
+
+class PlantPaint(Paint):
+    """The values in each of its `groups` count as one, under the group's name."""
+
+    changeovers: Many[PlantChangeover] = ()
+    batches: Many[PlantBatchSize] = ()
+    groups: dict[Name, _CellTexts] = {}
+
+    @model_validator(mode="after")
+    def _check_groups(self) -> Self:
+        members = [word for values in self.groups.values() for word in set(map(word_of, values))]
+        require_distinct(members, "among the groups, the value")
+        return self
+
+
+class PlantSetup(PlantPaint):
+    """A setup on the values of one column, or of several together."""
+
+    name: Name
+    column: _Names
+
+    @model_validator(mode="after")
+    def _check_column(self) -> Self:
+        if not self.column:
+            raise ValueError("column: the list is empty. Name the export's column")
+        return self
+
+
+class ColumnSetup(NamedTuple):
+    """Paint or another setup, as the plant file states it."""
+
+    name: str | None  # none for paint
+    columns: tuple[str, ...]
+    terms: PlantPaint
+
+    @property
+    def place(self) -> str:
+        """Where it stands in the file."""
+        return f"setup {quoted(self.name)}" if self.name else "paint"
 
 
 class PlantRule(_Table):
@@ -147,13 +216,15 @@ class Plant(_Table):
 
     measure: Literal["windows", "excess"] = "excess"
     columns: Columns
-    paint: Paint | None = None
+    paint: PlantPaint | None = None
+    setups: Many[PlantSetup] = ()
     rules: Many[PlantRule] = ()
     fleet: Fleet = Fleet()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_distinct((each.name for each in self.rules), "the rule")
+        require_distinct((each.name for each in self.setups), "the setup")
         values = sum(len(wanted) for *_, wanted in self.tests())
         limits.require_at_most(_MOST_VALUES, values, "values in rules")
         if self.paint and not self.columns.colour:
@@ -161,9 +232,14 @@ class Plant(_Table):
         return self
 
     @property
-    def paint_column(self) -> str | None:
-        """The heading of the colours, if they count."""
-        return self.columns.colour if self.paint else None
+    def paint_columns(self) -> tuple[str, ...]:
+        """The headings of the colours, if they count."""
+        return self.columns.colour if self.paint else ()
+
+    def column_setups(self) -> list[ColumnSetup]:
+        """Paint comes first."""
+        paint = [ColumnSetup(None, self.columns.colour, self.paint)] if self.paint else []
+        return paint + [ColumnSetup(each.name, each.column, each) for each in self.setups]
 
     def tests(self) -> Iterator[tuple[str, str, tuple[Any, ...]]]:
         """The place, the column and the values of each test in the rules."""
@@ -176,7 +252,11 @@ class Plant(_Table):
         """Each heading that the file names, and the place that first does."""
         own = self.columns
         places = [(own.vehicle, "columns.vehicle"), (own.label, "columns.class")]
-        places += [(own.colour, "columns.colour"), *((each, "columns.codes") for each in own.codes)]
+        places += [(each, "columns.colour") for each in own.colour]
+        places += [(each, "columns.codes") for each in own.codes]
+        places += [
+            (c, f"{each.place}: column") for each in self.column_setups() for c in each.columns
+        ]
         places += [(column, place) for place, column, _ in self.tests()]
         for each in self.fleet.classes:
             places += [(column, f"fleet class {quoted(each.name)}: car") for column in each.car]
@@ -191,14 +271,19 @@ def read_plant(path: Path, notify: Notify) -> Plant:
     """Every fault is named by its rule and key."""
     with located(path):
         document = _document(files.decode(files.read_bytes(path), notify))
-        paint, rules = document.get("paint"), document.get("rules")
-        if stated := [key for key in _FROM_BUILT_CARS if isinstance(paint, dict) and key in paint]:
-            raise InputError(f"paint.{stated[0]}: it comes from the built cars. Use --after.")
+        rules = document.get("rules")
         limits.require_at_most(_MOST_RULES, len(rules) if isinstance(rules, list) else 0, "rules")
         try:
-            return Plant.model_validate(document)
+            return _without_built_cars(Plant.model_validate(document))
         except ValidationError as error:
             raise _explained(error, document) from None
+
+
+def _without_built_cars(plant: Plant) -> Plant:
+    for setup in plant.column_setups():
+        if keys := [key for key in _FROM_BUILT_CARS if key in setup.terms.model_fields_set]:
+            raise InputError(f"{setup.place}.{keys[0]}: it comes from the built cars. Use --after.")
+    return plant
 
 
 def _document(text: str) -> dict[str, Any]:
@@ -219,7 +304,8 @@ def _document(text: str) -> dict[str, Any]:
 
 
 def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
-    tables: Any = {"": Plant, "columns": Columns, "paint": Paint, "changeovers": Changeover}
+    tables: Any = {"": Plant, "columns": Columns, "paint": PlantPaint, "setups": PlantSetup}
+    tables |= {"changeovers": Changeover, "batches": BatchSize}
     tables |= {"rules": PlantRule, "fleet": Fleet, "classes": FleetClass, "plans": Plan}
     known = {at: [k for k in keys_of(t) if k not in _FROM_BUILT_CARS] for at, t in tables.items()}
     message = str(explain(error, known)).replace("an object", "a table, like { key = value }")
@@ -231,12 +317,11 @@ def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
     ):
         cause = "this key belongs at the top of the file, above the first [heading]. Move it."
     place = re.sub(r"(when|unless)\[[0-9]+\]([^\[]*).*", r"\1\2", place)
-    if entry := re.match(r"(rules|fleet\.classes)\[([0-9]+)\]\.?", place):
-        is_rule, at = entry[1] == "rules", int(entry[2])
-        table = (document["rules"] if is_rule else document["fleet"]["classes"])[at]
+    if entry := re.match(r"(rules|setups|fleet\.classes)\[([0-9]+)\]\.?", place):
+        at, lists = int(entry[2]), document["fleet"] if entry[1] == "fleet.classes" else document
+        table = lists[entry[1].rpartition(".")[2]][at]
         name = quoted(table["name"]) if isinstance(table, dict) and "name" in table else at + 1
-        parts = f"{'rule' if is_rule else 'fleet class'} {name}", place[entry.end() :]
-        place = ": ".join(filter(None, parts))
-    elif place in ("rules", "fleet.classes") and "a list" in cause:
+        place = ": ".join(filter(None, (f"{_ENTRIES[entry[1]]} {name}", place[entry.end() :])))
+    elif place in _ENTRIES and "a list" in cause:
         cause = f"write double brackets, [[{place}]], above each."
     return InputError(f"{place}: {cause}" if cause else place)

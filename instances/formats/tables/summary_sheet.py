@@ -43,7 +43,8 @@ def day_fingerprint(instance: Instance) -> str:
     """It covers what the line's cells repeat."""
     export = instance.origin.export
     cars = sorted(
-        (c.name, sorted(c.options), c.colour, sorted(c.vehicles)) for c in instance.classes
+        (c.name, sorted(c.options), c.colour, sorted(c.vehicles), *sorted(c.values.items()))
+        for c in instance.classes
     )
     return _digest([cars, export and sorted(export.vehicles.items())])
 

@@ -1,0 +1,57 @@
+"""Each car's value in a setup, and the setup's terms as an instance holds them."""
+
+from itertools import takewhile
+from typing import Any
+
+from instances import limits
+from instances.formats.plant.export import Table
+from instances.formats.plant.plant_file import ColumnSetup
+from instances.formats.tables.cells import Row, first, name_in, word_of
+from instances.formats.tables.values import as_written
+
+EMPTY = "(none)"  # the value of a car whose cells are empty
+
+
+class ColumnValues:
+    """A value is the cells of the setup's columns, each as its group, joined by slashes."""
+
+    def __init__(self, setup: ColumnSetup, table: Table, rows: list[Row]) -> None:
+        self.setup, groups = setup, setup.terms.groups
+        self._columns = [table.column(heading) for heading in setup.columns]
+        self._group_of = {word_of(value): name for name in groups for value in groups[name]}
+        self._spellings = {word_of(name): name for name in groups}
+        self.values = [self._value(row) for row in rows]
+
+    def group_of(self, value: str) -> str | None:
+        """The other name under which a value counts, if there is one."""
+        group = self._group_of.get(word_of(value))
+        return None if group is None or word_of(group) == word_of(value) else group
+
+    def terms(self) -> dict[str, Any]:
+        """With the values spelt as the cars have them."""
+        stated = self.setup.terms
+        changeovers = [
+            dict(each, from_=self._spelt(each.from_), to=self._spelt(each.to))
+            for each in stated.changeovers
+        ]
+        batches = [dict(b, values=list(map(self._spelt, b.values))) for b in stated.batches]
+        kept = {key: value for key, value in stated if key not in ("groups", "column")}
+        return kept | {"changeovers": changeovers, "batches": batches}
+
+    def _value(self, row: Row) -> str:
+        parts = [as_written(row[at]) if at in row else "" for at in self._columns]
+        if not any(parts):
+            return self._spelt(self._group_of.get(word_of(EMPTY), EMPTY))
+        text = "/".join(self._group_of.get(word_of(part), part) for part in parts)
+        cell = first({at: row[at] for at in self._columns if at in row})
+        return self._spelt(name_in(cell._replace(text=text), self.setup.name or "colour"))
+
+    def _spelt(self, value: str) -> str:
+        """'White' and 'white' are one value, spelt as it first came."""
+        return self._spellings.setdefault(word_of(value), value)
+
+
+def ending(built: list[str]) -> dict[str, Any]:
+    """The terms `previous` and `previous_run`, from the built cars' values, oldest first."""
+    run = list(takewhile(lambda value: value == built[-1], reversed(built)))[: limits.CARS]
+    return {"previous": next(iter(run), None), "previous_run": len(run)}
