@@ -71,13 +71,14 @@ def symbols(problem: Problem) -> Ints:
 def _construct(
     problem: Problem, alpha: float, trails: Reals, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
+    whole, problem = problem, problem.sliding()  # the rules see to the other options
     classes, options = problem.has.shape
     blank, first = np.zeros((len(problem.demand), problem.cars), np.int64), margin(problem)
     layout = np.zeros((1, problem.cars + 2 * first), np.int32)
     build = _Build(
         flags=np.concatenate([problem.previous, np.zeros((problem.cars, options), np.int8)]),
         line=padded_line.build(problem, blank, layout, blank[:0], np.dtype(np.int16), False),
-        rules=rule_group(problem, blank),
+        rules=rule_group(whole, blank),
         added=np.zeros(classes, np.int64),
         left=problem.demand[0].copy(),
         left_with=problem.demand[0] @ problem.has,

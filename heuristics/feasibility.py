@@ -49,4 +49,4 @@ def restored(
 
 def needs_search(problem: Problem) -> bool:
     """Whether some hard rule can be restored only by a search, which may fail."""
-    return any(each.rule.is_hard and not each.restores_itself for each in searches(problem))
+    return any(each.is_hard and not each.restores_itself for each in searches(problem))

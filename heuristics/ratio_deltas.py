@@ -68,7 +68,8 @@ class RatioDeltas(NamedTuple):
 
 
 def ratios_of(problem: Problem) -> list[RatioDeltas]:
-    """One for each option."""
+    """One for each sliding option."""
+    problem = problem.sliding()
     weights = np.outer(problem.option_weight, problem.plan_weight)
     ratios = problem.has.T, problem.p, problem.q, problem.cap
     return list(map(RatioDeltas, *ratios, weights, problem.previous.T, problem.following.T))

@@ -97,6 +97,8 @@ def _cause(finding: Any, known_fields: KnownFields) -> str:
         field = str(finding["loc"][-1])
         records = next((step for step in finding["loc"][-2::-1] if step in known_fields), "")
         return "unknown field. " + suggestion(field, known_fields.get(records, ()))
+    if fault == "too_long":
+        return f"this list has too many entries. Write {context['max_length']}."
     if fault == "missing":
         return "this field is missing. Add it."
     if fault == "value_error":

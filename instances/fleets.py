@@ -12,6 +12,7 @@ from instances.errors import InputError, counted, quoted, require_within, sugges
 from instances.instance import Instance
 from instances.mixes import covering_mixes, random_mix, ranges_of
 from instances.records import ACTUAL, Plan
+from instances.windows import require_resizable
 from rcsp_runtime.arrays import Ints
 
 SPECIAL_SHARE = 0.2
@@ -99,4 +100,5 @@ def with_actual_order(
             f"the order has {counted(total, 'car')}, but the layout has "
             f"{counted(instance.slots, 'slot')}. Make the totals equal, or add --resize."
         )
+    require_resizable(instance, instance.cars - instance.slots + total)
     return instance.replace(plans=[{"name": ACTUAL, "demand": dict(order)}])

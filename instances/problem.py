@@ -10,6 +10,7 @@ that, and the objective is the sum over plans e of plan_weight[e] times the plan
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +23,17 @@ from instances.solution import Sequences
 from instances.windows import window_ends
 from rcsp_runtime.arrays import Ints
 
-_BY_OPTION = ("p", "q", "cap", "ends", "option_weight", "has", "previous", "following")
+_BY_OPTION = (
+    "p",
+    "q",
+    "cap",
+    "ends",
+    "in_stretch",
+    "option_weight",
+    "has",
+    "previous",
+    "following",
+)
 
 
 class Problem(NamedTuple):
@@ -32,6 +43,7 @@ class Problem(NamedTuple):
     q: Ints  # [option]
     cap: Ints  # [option] the most that one window can be charged: 1, or q - p for excess
     ends: Ints  # [3, option] start, stop and step of `window_ends`
+    in_stretch: Ints  # [option] 1 if it has a `within`, and 0 if it slides over the whole line
     option_weight: Ints  # [option]
     plan_weight: Ints  # [plan]
     has: Ints  # [class, option] 0 or 1
@@ -40,7 +52,7 @@ class Problem(NamedTuple):
     previous: Ints  # [car, option]
     following: Ints  # [car, option]
     cars: int
-    longest_window: int  # of any option, whether or not it is held here
+    longest_window: int  # of any sliding option, whether or not it is held here
     setups: tuple[Setup, ...]
     rules: tuple[Rule, ...]  # those that bind
 
@@ -86,6 +98,14 @@ class Problem(NamedTuple):
         """The relaxation that keeps the hard rules, and the others that weigh at least so much."""
         return self._replace(rules=tuple(r for r in self.rules if r.is_hard or r.weight >= weight))
 
+    def sliding(self) -> "Problem":
+        """With the options that slide over the whole line alone."""
+        return self.with_options(np.flatnonzero(self.in_stretch == 0))
+
+    def stretched(self) -> "Problem":
+        """With the others alone."""
+        return self.with_options(np.flatnonzero(self.in_stretch))
+
     def with_options(self, chosen: Ints | Sequence[int]) -> "Problem":
         """The relaxation that keeps only the chosen options."""
         places = np.array(chosen, int)
@@ -123,6 +143,7 @@ def to_problem(instance: Instance, demand: Ints | None = None) -> Problem:
         q=vector(each.q for each in options),
         cap=vector(each.q - each.p if instance.measure == "excess" else 1 for each in options),
         ends=ends_table(ends),
+        in_stretch=vector(bool(each.within) for each in options),
         option_weight=vector(each.weight for each in options),
         plan_weight=plan_weight,
         has=flag_table([each.options for each in instance.classes], options),
@@ -131,7 +152,7 @@ def to_problem(instance: Instance, demand: Ints | None = None) -> Problem:
         previous=flag_table(instance.previous, options),
         following=flag_table(instance.following, options),
         cars=instance.cars,
-        longest_window=max((o.q for o, own in zip(options, ends, strict=True) if own), default=1),
+        longest_window=max((o.q for o in compress(options, ends) if not o.within), default=1),
         setups=tuple(setups_of(instance)),
         rules=tuple(rule for rule in rules_of(instance) if rule.binds(demand)),
     )

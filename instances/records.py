@@ -29,6 +29,16 @@ class Option(_Record):
     q: Length
     weight: Weight = 1
     hard: StrictBool = False
+    within: tuple[Length, Length] | None = None  # only windows that lie wholly there count
+    step: Length = 1  # from the first of those to the next
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.within and self.within[0] > self.within[1]:
+            raise ValueError(f"within: {self.within[0]} is after {self.within[1]}. Swap the two")
+        if self.step > 1 and not self.within:
+            raise ValueError("step counts from a stretch's first position. Give it a within")
+        return self
 
 
 class CarClass(_Record):

@@ -16,13 +16,13 @@ class Station(NamedTuple):
 
     @property
     def options(self) -> list[Option]:
-        """They have the same q and weight, and are all hard or none."""
+        """They have the same windows and weight, and are all hard or none."""
         return [each for each in (self.most, self.least) if each]
 
     @property
     def words(self) -> str:
         """What a hard one is called after "keep"."""
-        is_bare = self.terms[0].isdigit()
+        is_bare = self.terms[0].isdigit() and not self.options[0].within
         return f"{self.name} at {self.terms}" if is_bare else f"{self.name} ({self.terms})"
 
     def count(self, by_option: Mapping[str, int]) -> int:
@@ -44,14 +44,22 @@ def stations(instance: InstanceData) -> Iterator[Station]:
     limits = {
         own[0]: limit
         for limit in instance.origin.limits
-        if set(own := [name for name in (limit.most, limit.least) if name]) <= named.keys()
+        if (own := [name for name in (limit.most, limit.least) if name])
+        and set(own) <= named.keys()
     }
     seconds = {limit.least for limit in limits.values() if limit.most}
     for option in instance.options:
         if limit := limits.get(option.name):
             yield Station(*limit[:2], named.get(limit.most or ""), named.get(limit.least or ""))
         elif option.name not in seconds:
-            yield Station(option.name, f"{option.p} in {option.q}", option, None)
+            yield Station(option.name, _terms(option), option, None)
+
+
+def _terms(option: Option) -> str:
+    terms = f"{option.p} in {option.q}"
+    if option.within:
+        terms += f" within {option.within[0]} to {option.within[1]}"
+    return f"{terms}, every {option.step}" if option.step > 1 else terms
 
 
 def most_cars_with(instance: InstanceData) -> dict[str, int]:

@@ -6,6 +6,7 @@ from instances.instance import Instance
 from instances.problem import costly_options, to_problem
 from instances.solution import Solution
 from instances.stations import stations
+from instances.windows import most_that_fit, window_ends
 from rcsp.recourse.robustness import robustness
 from rcsp.results import Findings, Overbooking
 from rcsp.solver.bounding import find_bound
@@ -46,8 +47,8 @@ def _overbooked(instance: Instance) -> list[Overbooking]:
     overbooked = []
     for at, by_plan, least in zip(costly_options(instance), wanted, floors, strict=True):
         option = instance.options[at]
-        windows, rest = divmod(problem.cars, option.q)
-        room = windows * option.p + min(rest, option.p)
+        ends = window_ends(instance, option)
+        room = most_that_fit(ends, option.q, [option.p] * len(ends), problem.cars)
         station = next(each for each in stations(instance) if option in each.options)
         fitting = f"up to {room:,}"
         if option == station.least:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from instances.instance import Instance
+from instances.records import Option
 from instances.windows import fixed_loads, window_ends
 
 Model = Any  # a pyomo ConcreteModel, whose components are known only at run time
@@ -42,6 +43,12 @@ class Data:
         """Our positions in the window that ends at `t`, and its fixed cars with the option."""
         ours = range(max(t - self.option[j].q + 1, 1), min(t, self.cars) + 1)
         return ours, self._fixed[j][self._ends[j].index(t)]
+
+
+def window_terms(instance: Instance, option: Option) -> int:
+    """About how many of the option's windows hold a position."""
+    cars = instance.cars
+    return -(-min(option.q, cars) * min(len(window_ends(instance, option)), cars) // cars)
 
 
 def add_constraint(model: Model, rule: Callable[..., Any], *sets: Any, name: str = "") -> None:

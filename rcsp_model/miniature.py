@@ -42,7 +42,11 @@ def miniature(instance: Instance) -> Instance:
         for each in instance.classes
         if layout[each.name] or each.name in wanted
     ]
-    return instance.replace(classes=classes, plans=plans, previous=(), following=())
+    # A stretch is about positions of the whole line, so it does not count here.
+    options = [dict(each, weight=0) if each.within else each for each in instance.options]
+    return instance.replace(
+        options=options, classes=classes, plans=plans, previous=(), following=()
+    )
 
 
 def scale_up(instance: Instance, small: dict[str, list[str]]) -> dict[str, list[str]]:

@@ -57,7 +57,11 @@ def plain_windows(instance, option, sequence):
     options_of = {each.name: each.options for each in instance.classes}
     cars = [*instance.previous, *(options_of[car] for car in sequence), *instance.following]
     cars = dict(enumerate(cars, start=1 - len(instance.previous)))
-    for start in cars:
+    starts = cars
+    if option.within:
+        last = min(option.within[1], len(sequence))
+        starts = range(option.within[0], last - option.q + 2, option.step)
+    for start in starts:
         window = range(start, start + option.q)
         if window[-1] in cars and window[-1] >= 1 and start <= len(sequence):
             yield [at for at in window if option.name in cars[at]]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from instances.generator import generate
 from instances.instance import Instance
 from instances.limits import require_time_limit
 from instances.problem import to_problem
+from instances.records import Option
 from instances.rules import require_possible
 from instances.solution import Solution
 from rcsp_model import solving
@@ -95,11 +96,25 @@ def random_cases(count: int, seed: int) -> list[Case]:
             previous=neighbours(),
             following=neighbours(),
         )
+        drawn = with_drawn_stretches(drawn, rng) if rng.random() < 1 / 3 else drawn
         for name in unit_names("instances.rules"):
             drawn = check_type(name).drawn(drawn, rng) if rng.random() < 1 / 3 else drawn
         return Case(drawn)
 
     return list(islice(filter(_has_solution, iter(case, None)), count))
+
+
+def with_drawn_stretches(instance: Instance, rng: np.random.Generator) -> Instance:
+    """About half of the options come to hold within a random stretch: sliding, or in steps."""
+
+    def stretched(option: Option) -> dict[str, Any]:
+        first, last = np.sort(rng.integers(1, instance.cars + 2, 2))
+        q = rng.choice([option.q, int(rng.integers(1, 4)), int(last + 1 - first)])
+        step = rng.choice([1, 2, q, q + 1])
+        return dict(option, p=min(option.p, q - 1), q=q, within=(first, last), step=step)
+
+    options = [stretched(each) if rng.random() < 0.5 else each for each in instance.options]
+    return instance.replace(options=options)
 
 
 def _has_solution(case: Case) -> bool:

@@ -1,7 +1,8 @@
 """The checker's count of one option's windows. Rows hold class numbers.
 
 A window is q positions in a row. It counts if each of them holds a car, be it a previous one, one
-of ours or a following one, and at least one holds one of ours.
+of ours or a following one, and at least one holds one of ours. For an option with a stretch,
+it must also lie wholly within that, and begin a whole number of steps after its first position.
 """
 
 from typing import Any
@@ -25,6 +26,10 @@ class Windows:
         )
         last = instance.cars + min(option.q - 1, len(self._after))
         self.ends = np.arange(max(option.q - len(self._before), 1), last + 1)
+        if option.within:
+            (first, last), begins = option.within, self.ends + 1 - option.q
+            is_inside = (begins >= first) & (self.ends <= min(last, instance.cars))
+            self.ends = self.ends[is_inside & ((begins - first) % option.step == 0)]
 
     def loads(self, rows: NDArray[Any]) -> NDArray[Any]:
         """[row, window] its cars with the option."""

@@ -48,7 +48,7 @@ def _sum_of_first(vector: Vector, count: int) -> int:
 @inline
 def _swap(counts: RunningCounts, row: int, here: int, there: int) -> int:
     """Only the windows that hold one of the two cars change."""
-    gained = flag(counts, row, there) - flag(counts, row, here)
+    gained = flag(counts.before, row, there) - flag(counts.before, row, here)
     q, change = item(counts.q, row), 0
     windows, done = min(q, there - here) if gained else 0, 0
     while done < windows:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.move import EVERY_PLAN, EXCHANGE, SWAP, Move
+from heuristics.kernel.move import EVERY_PLAN, EXCHANGE, SWAP, Move, is_moved_in
 from heuristics.kernel.padding import reflect
 from heuristics.kernel.windows import charge, charge_plus_p, flag_rows
 from instances.problem import Problem
@@ -82,15 +82,15 @@ def loads_from(counts: RunningCounts, row: int, end: int) -> Vector:
 
 
 @inline
-def flag(counts: RunningCounts, row: int, index: int) -> int:
+def flag(before: Ints, row: int, index: int) -> int:
     """1 if the car has the row's option, and else 0. The lowest bit survives a wrap-around."""
-    return (item(counts.before, row, index + 1) - item(counts.before, row, index)) & 1
+    return (item(before, row, index + 1) - item(before, row, index)) & 1
 
 
 @inline
-def first_elements(counts: RunningCounts, count: int) -> Vector:
+def first_elements(before: Ints, count: int) -> Vector:
     """A mask of the first `count` elements of a vector of counts."""
-    return ramp(zeros(counts.before)) < min(count, width(counts.before))
+    return ramp(zeros(before)) < min(count, width(before))
 
 
 @inline
@@ -101,7 +101,7 @@ def recount(counts: RunningCounts, start: int, stop: int) -> int:
         last, violations = stop + counts.q[row] - 1, 0
         for end in range(start, last, width(counts.before)):
             charges = charge(loads_from(counts, row, end), counts.p[row], counts.ceiling[row])
-            violations += total(widened(charges & first_elements(counts, last - end)))
+            violations += total(widened(charges & first_elements(counts.before, last - end)))
         cost += violations * counts.weight[row]
     return cost
 
@@ -109,28 +109,34 @@ def recount(counts: RunningCounts, start: int, stop: int) -> int:
 @inline
 def apply(counts: RunningCounts, move: Move, plan: int) -> None:
     """Make a move of the layout in every row, or a swap in the rows of one plan."""
-    operator, first, inner, tail, stop = move
     for row in range(len(counts.q)):
-        if operator == SWAP:
-            if plan == EVERY_PLAN or plan == item(counts.plan, row):
-                _swap(counts, row, first, tail)
-            continue
-        if operator == EXCHANGE:
-            for begin, end in ((first, inner), (inner, tail), (tail, stop)):
-                _invert(counts, row, begin, end)
-        _invert(counts, row, first, stop)
+        if is_moved_in(plan, item(counts.plan, row)):
+            apply_in_row(counts.before, row, move)
 
 
 @inline
-def _swap(counts: RunningCounts, row: int, here: int, there: int) -> None:
-    gained = flag(counts, row, there) - flag(counts, row, here)
+def apply_in_row(before: Ints, row: int, move: Move) -> None:
+    """An exchange reverses each piece, and then all three as one."""
+    operator, first, inner, tail, stop = move
+    if operator == SWAP:
+        _swap(before, row, first, tail)
+        return
+    if operator == EXCHANGE:
+        for begin, end in ((first, inner), (inner, tail), (tail, stop)):
+            _invert(before, row, begin, end)
+    _invert(before, row, first, stop)
+
+
+@inline
+def _swap(before: Ints, row: int, here: int, there: int) -> None:
+    gained = flag(before, row, there) - flag(before, row, here)
     if gained:
-        for index in range(here + 1, there + 1, width(counts.before)):
-            step = first_elements(counts, there + 1 - index) & gained
-            store(load(counts.before, row, index) + step, counts.before, row, index)
+        for index in range(here + 1, there + 1, width(before)):
+            step = first_elements(before, there + 1 - index) & gained
+            store(load(before, row, index) + step, before, row, index)
 
 
 @inline
-def _invert(counts: RunningCounts, row: int, start: int, stop: int) -> None:
-    both = item(counts.before, row, start) + item(counts.before, row, stop)
-    reflect(counts.before, row, start + 1, stop, -1, both)
+def _invert(before: Ints, row: int, start: int, stop: int) -> None:
+    both = item(before, row, start) + item(before, row, stop)
+    reflect(before, row, start + 1, stop, -1, both)

@@ -57,6 +57,12 @@ def bears_on(plan: int, other: int) -> bool:
 
 
 @inline
+def is_moved_in(plan: int, row_plan: int) -> bool:
+    """Whether a move in one plan changes a row. A refill never changes one that serves all."""
+    return plan == EVERY_PLAN or row_plan == plan
+
+
+@inline
 def swap_of(one: int, other: int) -> Move:
     """The swap of the cars at two indices, the lower first."""
     return Move(SWAP, one, one + 1, other, other + 1)

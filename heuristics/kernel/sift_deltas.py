@@ -27,7 +27,9 @@ from rcsp_runtime.vectors import Vector
 def given_away(counts: RunningCounts, row: int, here: int, there: int) -> Vector:
     """g: the flag of the car `here`, less that of each partner. It is 1, 0 or -1."""
     before = counts.before
-    return flag(counts, row, here) - (load(before, row, there + 1) - load(before, row, there))
+    return flag(counts.before, row, here) - (
+        load(before, row, there + 1) - load(before, row, there)
+    )
 
 
 @inline
@@ -50,13 +52,13 @@ def swaps(counts: RunningCounts, row: int, here: int, there: int, given: Vector)
 @inline
 def _distant_swaps(counts: RunningCounts, row: int, here: int, there: int) -> Vector:
     """With no window in common, count those on each side whose cost follows their load."""
-    p, q, has = item(counts.p, row), item(counts.q, row), flag(counts, row, here)
+    p, q, has = item(counts.p, row), item(counts.q, row), flag(counts.before, row, here)
     cap, theirs, mine = item(counts.ceiling, row) - p, zeros(counts.before), 0
     for k in range(q):
         theirs -= within(loads_from(counts, row, there + k), p + 1 - has, cap)  # a mask is -1
     for k in range(0, q, width(counts.before)):
         following = within(loads_from(counts, row, here + k), p + has, cap)
-        mine += count_bits(as_bits(following & first_elements(counts, q - k)))
+        mine += count_bits(as_bits(following & first_elements(counts.before, q - k)))
     return theirs - mine if has else mine - theirs
 
 

@@ -17,7 +17,7 @@ from heuristics.kernel.windows import charge
 from heuristics.published.sampling import END_SLOT, FIRST_SLOT, ROOM, Sampler, fewest_violations
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.bits import without_lowest_bit
+from rcsp_runtime.bits import lowest_bits, without_lowest_bit
 from rcsp_runtime.chance import below, draw
 from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.simd import as_bits, load, lowest_bit, ramp, width
@@ -48,6 +48,13 @@ class Descent(NamedTuple):
 
 
 @inline
+def _counts(problem: Problem, option: int, end: int) -> bool:
+    """Whether the window that ends there counts, if it lies between two that do."""
+    step = problem.ends[2, option]
+    return step == 1 or (end - problem.ends[0, option]) % step == 0
+
+
+@inline
 def _count(
     problem: Problem, descent: Descent, option: int, start: int, stop: int
 ) -> tuple[int, int]:
@@ -57,12 +64,15 @@ def _count(
     start = max(start, descent.start + problem.ends[0, option])
     stop = min(stop, descent.start + problem.ends[1, option])
     cars = sure_cars = reference = sure = 0
+    if start >= stop:
+        return 0, 0
     for index in range(start - q + 1, stop):
         cars += descent.has[option, line[index]]
         sure_cars += descent.surely_has[option, line[index]]
         if index >= start:
-            reference += charge(cars, p, ceiling)
-            sure += charge(sure_cars, p, ceiling)
+            if _counts(problem, option, index - descent.start):
+                reference += charge(cars, p, ceiling)
+                sure += charge(sure_cars, p, ceiling)
             cars -= descent.has[option, line[index - q + 1]]
             sure_cars -= descent.surely_has[option, line[index - q + 1]]
     return reference * problem.option_weight[option], sure * problem.option_weight[option]
@@ -74,7 +84,9 @@ def _count_near(problem: Problem, descent: Descent, first: int, last: int) -> tu
     reference = sure = 0
     for option in range(len(problem.q)):
         q = problem.q[option]
-        for start, stop in ((first, first + q), (max(last, first + q), last + q)):
+        # In a stretch, the windows inside an inversion change too.
+        resume = first + q if problem.in_stretch[option] else max(last, first + q)
+        for start, stop in ((first, first + q), (resume, last + q)):
             counts = _count(problem, descent, option, start, stop)
             reference, sure = reference + counts[0], sure + counts[1]
     return reference, sure
@@ -99,6 +111,17 @@ def list_open_windows(problem: Problem, descent: Descent, sampler: Sampler) -> N
 
 
 @inline
+def _counting(problem: Problem, option: int, end: int, windows: int) -> int:
+    """A bit for each of so many windows, from the one that ends there on, that counts."""
+    if problem.ends[2, option] == 1:
+        return lowest_bits(windows)
+    bits = 0
+    for offset in range(windows):
+        bits |= _counts(problem, option, end + offset) << offset
+    return bits
+
+
+@inline
 def _list_option(problem: Problem, descent: Descent, sampler: Sampler, option: int) -> None:
     so_far, q, found = sampler.so_far, problem.q[option], np.uint64(0)
     for slot in range(len(sampler.drawn)):
@@ -109,7 +132,9 @@ def _list_option(problem: Problem, descent: Descent, sampler: Sampler, option: i
         slots = load(so_far, _SLOTS, start + q) - load(so_far, _SLOTS, start)
         room = problem.p[option] - (load(so_far, _CARS, start + q) - load(so_far, _CARS, start))
         is_open = (slots > room) & (room > -problem.cap[option]) & (ramp(room) < stop - start)
-        single, several = as_bits(is_open & (slots == 1)), as_bits(is_open & (slots > 1))
+        counting = _counting(problem, option, start - to_start, width(so_far))
+        single = as_bits(is_open & (slots == 1)) & counting
+        several = as_bits(is_open & (slots > 1)) & counting
         while single:
             first, single = np.uint64(start + lowest_bit(single)), without_lowest_bit(single)
             sampler.tipping[option, np.uint64(so_far[_SLOTS, first])] += 1

@@ -21,14 +21,19 @@ class RuleSearch:
     """
 
     idle: ClassVar[Any]  # arrays of the right types, for when a problem lacks the rule
+    is_rare: ClassVar[bool] = False  # whether the kernel for most problems should do without it
     restores_itself: ClassVar[bool] = False  # whether `restored` always succeeds
 
     def __init__(self, rule: Any, problem: Problem) -> None:
-        self.rule, self.problem = rule, problem
+        self.rule, self.problem, self.is_hard = rule, problem, rule.is_hard
 
     def arrays(self, line: Ints) -> Any:
         """What the kernels get: a named tuple of whole numbers, arrays and such tuples."""
         raise NotImplementedError
+
+    def members(self, line: Ints) -> list[Any]:
+        """In place of `arrays`, for a rule that has several."""
+        return [self.arrays(line)]
 
     def traits(self, has_penalty: bool) -> list[Ints]:
         """[class] each. Swapping two cars that are equal in these, and in options, is not tried."""
@@ -68,12 +73,18 @@ def bar(added: Ints, car_class: int) -> None:
 
 
 def searches(problem: Problem) -> list[RuleSearch]:
-    """One for each of the problem's rules."""
-    return [unit(__name__, rule.name)(rule, problem) for rule in problem.rules]
+    """One for each of the problem's rules, and one for its options that hold within a stretch."""
+    found = [unit(__name__, rule.name)(rule, problem) for rule in problem.rules]
+    if problem.in_stretch.any():
+        found.append(unit(__name__, "stretches")(problem.stretched(), is_hard=False))
+    return found
 
 
 def rule_group(problem: Problem, line: Ints) -> Group:
-    """One kernel serves any mix of rules. That for a problem without rules holds code for none."""
-    members = [each.arrays(line) for each in searches(problem)]
-    models = [unit(__name__, name).idle for name in unit_names(__name__)] if members else []
-    return group_of(models, members)
+    """A kernel holds code for no rule, for the common ones, or for all, so few are compiled."""
+    members = [member for each in searches(problem) for member in each.members(line)]
+    every = [unit(__name__, name) for name in unit_names(__name__)] if members else []
+    common = [each.idle for each in every if not each.is_rare]
+    if {type(each) for each in members} <= {type(each) for each in common}:
+        return group_of(common, members)
+    return group_of([each.idle for each in every], members)

@@ -1,11 +1,11 @@
 """A breach is a car too many in a window, beyond those that the fixed cars put there.
 
 That is the excess measure, so the hard options get running counts of their own, in all plans, and
-their deltas are those of any option.
+their deltas are those of any option. Those that hold within a stretch go to `stretches.py`.
 """
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import NEVER, Move, bears_on
 from heuristics.ratio_deltas import RatioDeltas, ratios_of
 from heuristics.rules import RuleSearch, bar
+from heuristics.rules.stretches import Stretches
 from instances.problem import Problem, ends_table
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
@@ -70,12 +71,16 @@ _NO_COUNTS = RunningCounts(np.zeros((0, 0), np.int16), *[_NUMBERS] * 5)
 class HardOptions(RuleSearch):
     idle = Windows(_NO_COUNTS, 0, _FLAGS, _FLAGS, _NUMBERS, _NUMBERS)
 
-    def arrays(self, line: Ints) -> Windows:
-        hard = self._as_options
+    def members(self, line: Ints) -> list[Any]:
+        members = [self._sliding_windows(line)] if self._ratios else []
+        return members + [each.arrays(line) for each in self._stretches]
+
+    def _sliding_windows(self, line: Ints) -> Windows:
+        hard = self._as_options.sliding()
         rows = counts.rows_for_all_plans(hard)
         rows[:, 2] = 1  # a row for all plans weighs no more than any other
         fixed = np.array([(-self.rule.rooms[at]).clip(0).sum() for at in self.rule.binding])
-        unavoidable = int(fixed[rows[:, 0]].sum())
+        unavoidable = int(fixed[self._as_options.in_stretch == 0][rows[:, 0]].sum())
         running = counts.build(hard, line, rows)
         return Windows(running, unavoidable, hard.has, hard.previous, hard.p, hard.q)
 
@@ -85,13 +90,13 @@ class HardOptions(RuleSearch):
     def total(self, line: Ints) -> int:
         fixed_alone = (each._replace(has=np.zeros_like(each.has)) for each in self._ratios)
         unavoidable = sum(each.total(line) for each in fixed_alone)
-        return sum(each.total(line) for each in self._ratios) - unavoidable
+        return sum(each.total(line) for each in self._parts) - unavoidable
 
     def insertions(self, line: Ints, cars: Ints) -> Reals | float:
-        return sum(each.insertions(line, cars) for each in self._ratios)
+        return sum(each.insertions(line, cars) for each in self._parts)
 
     def removals(self, line: Ints) -> Reals | float:
-        return sum(each.removals(line) for each in self._ratios)
+        return sum(each.removals(line) for each in self._parts)
 
     @cached_property
     def _as_options(self) -> Problem:
@@ -103,6 +108,7 @@ class HardOptions(RuleSearch):
             q=q,
             cap=q - p,
             ends=ends_table(rule.ends),
+            in_stretch=np.array([bool(each.within) for each in rule.options], np.int64),
             has=rule.has,
             previous=rule.previous,
             following=rule.following,
@@ -113,3 +119,12 @@ class HardOptions(RuleSearch):
     @cached_property
     def _ratios(self) -> list[RatioDeltas]:
         return ratios_of(self._as_options)
+
+    @cached_property
+    def _stretches(self) -> list[Stretches]:
+        stretched = self._as_options.stretched()
+        return [Stretches(stretched, is_hard=True)] if len(stretched.q) else []
+
+    @property
+    def _parts(self) -> list[RatioDeltas | Stretches]:
+        return [*self._ratios, *self._stretches]

@@ -9,7 +9,7 @@ from instances.errors import InputError, counted, listed
 from instances.records import InstanceData, Option, demand_table, flag_table, naming_plan
 from instances.rules import Rule
 from instances.stations import Station, stations
-from instances.windows import fixed_loads, window_ends
+from instances.windows import fixed_loads, most_that_fit, window_ends
 from rcsp_runtime.arrays import Ints
 
 
@@ -17,7 +17,6 @@ from rcsp_runtime.arrays import Ints
 class HardOptions(Rule):
     off = {"options": {"hard": False}}
     dearest_car = 0
-    is_directed = False
     options: tuple[Option, ...]
     has: Ints  # [class, hard option]
     previous: Ints  # [car, hard option]
@@ -51,6 +50,10 @@ class HardOptions(Rule):
         return " and ".join(each.words for each in self.stations)
 
     @property
+    def is_directed(self) -> bool:
+        return any(each.within for each in self.options)
+
+    @property
     def binding(self) -> list[int]:
         """The places among its options of those that can be overloaded."""
         return [at for at, each in enumerate(self.options) if self.ends[at] and each.p < each.q]
@@ -64,7 +67,8 @@ class HardOptions(Rule):
     def require_possible(self, instance: InstanceData) -> None:
         demand, cars = demand_table(instance), instance.cars
         for at, option in enumerate(self.options):
-            wanted, fitting = demand @ self.has[:, at], self._most_that_fit(at, cars)
+            wanted, rooms = demand @ self.has[:, at], self.rooms[at].clip(0).tolist()
+            fitting = most_that_fit(self.ends[at], option.q, rooms, cars)
             if (surplus := wanted.max() - fitting) <= 0:
                 continue
             plan = int(wanted.argmax())
@@ -82,15 +86,3 @@ class HardOptions(Rule):
                 f"{naming_plan(instance, plan, 'of')}, and {room}. "
                 f"{f'They are {names}. ' if names else ''}{fix}, or make the rule soft."
             )
-
-    def _most_that_fit(self, at: int, cars: int) -> int:
-        """`most[t]` bounds the cars with the option up to position t.
-
-        It rises by at most 1 from one position to the next, and by at most its room over a window.
-        """
-        q, most = self.options[at].q, [0]
-        for end, room in zip(self.ends[at], self.rooms[at].clip(0).tolist(), strict=True):
-            while len(most) <= min(end, cars):
-                most.append(most[-1] + 1)
-            most[-1] = min(most[-1], most[max(end - q, 0)] + room)
-        return most[-1] + cars + 1 - len(most)

@@ -62,7 +62,10 @@ def option_automaton(problem: Problem, option: int, deadline: Deadline) -> Autom
     """The smallest automaton for one option, unweighted; None if it is too large for the time.
 
     If the excess measure needs too many states, it caps the charge, which keeps bounds valid.
+    An option that holds within a stretch has none, since a state does not know its position.
     """
+    if problem.in_stretch[option]:
+        return None
     p, q = int(problem.p[option]), int(problem.q[option])
     ends = problem.previous[:, option].tolist(), problem.following[:, option].tolist()
     has_spans = problem.cap[option] == q - p and min(map(len, ends)) >= q - 1

@@ -1,9 +1,9 @@
 """What each plan must cost, by counting alone.
 
-Take every q-th window of an option: n windows that share no car. They have room for n p cars with
-the option, and each of our positions outside them for one. The rest, together with the fixed cars
-in those windows, are excess. One charge absorbs 1 such car under the excess measure, and q - p
-under the other. The q chains of this sort share no window, so their floors add up.
+Take a chain of an option's windows, each the first that shares no car with the last. Its n windows
+have room for n p cars with the option, and each of our positions outside them for one. The rest,
+together with the fixed cars in those windows, are excess. One charge absorbs 1 such car under the
+excess measure, and q - p under the other. The chains share no window, so their floors add up.
 """
 
 import numpy as np
@@ -36,10 +36,12 @@ def counting_floor(problem: Problem, option: int) -> Ints:
     """[plan] unweighted. Windows q apart share no car, so each such chain absorbs the demand."""
     p, q, cap = (int(values[option]) for values in (problem.p, problem.q, problem.cap))
     ends = problem.window_ends(option)
-    first = np.array(ends[:q])
-    windows = (ends[-1] - first) // q + 1
-    begin, end = first - q + 1, first + (windows - 1) * q + 1
-    outside = np.maximum(begin, 0) + np.maximum(problem.cars - end, 0)
+    chains = -(-q // ends.step)
+    first, apart = np.array(ends[:chains]), chains * ends.step
+    windows = (ends[-1] - first) // apart + 1
+    begin, end = first - q + 1, first + (windows - 1) * apart + 1
+    between = (windows - 1) * (apart - q)
+    outside = np.maximum(begin, 0) + between + np.maximum(problem.cars - end, 0)
     behind = np.append(0, problem.previous[::-1, option].cumsum())[np.maximum(-begin, 0)]
     ahead = np.append(0, problem.following[:, option].cumsum())[np.maximum(end - problem.cars, 0)]
     wanted = problem.demand @ problem.has[:, option]

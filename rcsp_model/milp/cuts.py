@@ -4,6 +4,7 @@ from typing import Any
 
 from instances.problem import costly_options, to_problem
 from instances.solution import Sequences
+from instances.windows import are_symmetric
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.rules import charged
@@ -56,7 +57,7 @@ def break_mirror(model: Model, start: Sequences | None) -> None:
     instance = data.instance
     built = [i for i, demand in data.demand.items() if demand]
     is_directed = any(each.rule.is_directed for each in model.rules_)
-    if not built or is_directed or instance.previous[::-1] != instance.following:
+    if not built or is_directed or not are_symmetric(instance):
         return
     rarest = min(built, key=data.demand.get)
     lever = {t: 2 * t - data.cars - 1 for t in model.positions}

@@ -3,6 +3,7 @@
 from instances.errors import InputError, quoted
 from instances.instance import Instance
 from instances.setups import setups_of
+from rcsp_model.building import window_terms
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, models_of
 
 MOST_COEFFICIENTS = 3_000_000
@@ -19,7 +20,11 @@ def coefficients(instance: Instance, formulation: str) -> int:
         terms = cells * cars // 2 + uses + plans * len(instance.classes)
     else:
         uses = sum(len(each.options) * copies[each.name] for each in instance.classes)
-        terms = 2 * cells + uses + plans * sum(min(each.q, cars) for each in instance.options)
+        terms = (
+            2 * cells
+            + uses
+            + plans * sum(window_terms(instance, each) for each in instance.options)
+        )
     for setup in setups_of(instance):
         terms += plans * (len(copies) + 2 * COEFFICIENTS_PER_ROW * len(setup.values_of_cars))
     terms += sum(rule.size(instance) for rule in models_of(instance))

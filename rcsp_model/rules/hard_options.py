@@ -3,7 +3,7 @@
 from typing import Any
 
 from instances.instance import Instance
-from rcsp_model.building import Data, Model, add_constraint
+from rcsp_model.building import Data, Model, add_constraint, window_terms
 from rcsp_model.joined_rules import HardRatio, JoinedRules
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
 
@@ -15,13 +15,14 @@ class HardOptions(RuleModel):
             add_constraint(m, hard_option, hard, m.plans)
 
     def size(self, instance: Instance) -> int:
-        rows = (min(each.q, instance.cars) + COEFFICIENTS_PER_ROW for each in self.rule.options)
+        rows = (window_terms(instance, each) + COEFFICIENTS_PER_ROW for each in self.rule.options)
         return len(instance.plans) * sum(rows)
 
     def tighten(self, joined: JoinedRules, side: int) -> None:
         for at in self.rule.binding:
             option, has, previous = self.rule.options[at], self.rule.has, self.rule.previous
-            joined.ratios.append(HardRatio(option.p, option.q, has[:, at], previous[:, at]))
+            if not option.within:  # the graph's states do not know their position
+                joined.ratios.append(HardRatio(option.p, option.q, has[:, at], previous[:, at]))
 
 
 def hard_option(m: Model, data: Data, j: str, t: int, e: str) -> Any:

@@ -25,6 +25,7 @@ from tests.support import (
     plain_objective,
     run,
 )
+from validation.cross_check import with_drawn_stretches
 from validation.rules import check_type
 
 MIDNIGHT = """batch limit,3
@@ -63,6 +64,7 @@ def mixed(seed):
         previous=ends[0],
         following=ends[1],
     )
+    day = with_drawn_stretches(day, rng) if rng.random() < 0.5 else day
     for name in unit_names("instances.rules"):
         day = check_type(name).drawn(day, rng) if rng.random() < 0.5 else day
     return day

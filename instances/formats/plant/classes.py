@@ -11,7 +11,7 @@ from instances.errors import InputError, listed, located, quoted
 from instances.formats.plant.conditions import RowIndex
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import Plant, PlantRule
-from instances.formats.plant.ratios import ratios
+from instances.formats.plant.ratios import from_the_start, ratios
 from instances.formats.plant.setups import ColumnValues, ending
 from instances.formats.tables.cells import Row, word_of
 from instances.formats.tables.values import as_written
@@ -26,6 +26,7 @@ class Traits:
     def __init__(self, plant: Plant, table: Table, cars: list[Row], built: list[Row]) -> None:
         self._plant, self._table, self.today = plant, table, len(cars)
         self._rows = cars + [table.own_row(each.car) for each in plant.fleet.classes] + built
+        self.positions = len(cars) + plant.fleet.cars
         self.first_built = len(self._rows) - len(built)
         self.cars = RowIndex(plant, table, self._rows)
         self.matches = np.zeros((len(self._rows), len(plant.rules)), bool)
@@ -35,12 +36,14 @@ class Traits:
         for at, rule in enumerate(plant.rules):
             with located(f"rule {quoted(rule.name)}"):
                 self.matches[:, at] = self.cars.matching(rule)
-            for limit, options in ratios(rule, int(self.matches[: len(cars), at].sum()), len(cars)):
+                share = int(self.matches[: len(cars), at].sum()), len(cars)
+                own = list(ratios(rule, share, self.positions))
+            for limit, options in own:
                 found.append(limit)
                 self.options += options
                 self._sides += [(at, each["name"] == limit.most) for each in options]
         limits.require_at_most(
-            limits.OPTIONS, len(self.options), "limits, a spread counting twice,"
+            limits.OPTIONS, len(self.options), "limits, each stretch and each side counting apart,"
         )
         self.limits = tuple(found)
         self.setups = [ColumnValues(each, table, self._rows) for each in plant.column_setups()]
@@ -59,7 +62,7 @@ class Traits:
             name = _name(label, [*self._values(at), *(rule.name for rule in rules)], taken)
             classes.append(self._class(at, name, demand=len(members), vehicles=vehicles))
             if due := [rule for rule in rules if rule.positions]:
-                classes[-1] |= _span(due, vehicles)
+                classes[-1] |= _span(due, vehicles, self.positions)
                 due_rules[name] = tuple(rule.name for rule in due)
         return sorted(classes, key=lambda each: each["name"]), due_rules
 
@@ -124,11 +127,12 @@ def _name(label: str, traits: list[str], taken: set[str]) -> str:
     return name
 
 
-def _span(rules: list[PlantRule], vehicles: list[str]) -> dict[str, int]:
-    firsts, lasts = zip(*(rule.positions or () for rule in rules), strict=True)
-    if max(firsts) > min(lasts):
+def _span(rules: list[PlantRule], vehicles: list[str], cars: int) -> dict[str, int]:
+    stretches = [from_the_start(rule.positions, cars) for rule in rules if rule.positions]
+    first, last = max(1, *(each[0] for each in stretches)), min(each[1] for each in stretches)
+    if first > last:
         raise InputError(
             f"the rules {listed(rule.name for rule in rules)} leave no position for "
             f"{listed(vehicles)}. Widen their positions, or exempt these cars with `unless`."
         )
-    return within(max(firsts), min(lasts))
+    return within(first, last)

@@ -43,9 +43,16 @@ def read_day(path: Path, plant_path: Path, after: Path | None, notify: Notify) -
         notes.note_rules(plant, traits, notify)
     with located(f"{path} under {plant_path}"):
         regular, due_rules = traits.regular_classes()
-        reach = min(max((each["q"] for each in traits.options), default=1), limits.CARS) - 1
+        sliding = (each["q"] for each in traits.options if not each["within"])
+        reach = min(max(sliding, default=1), limits.CARS) - 1
         previous = traits.last_built(reach)
-        origin = Origin(0, identifiers, _export(plant, table, cars), traits.limits, due_rules)
+        origin = Origin(
+            built=identifiers,
+            export=_export(plant, table, cars),
+            limits=traits.limits,
+            from_the_end=tuple(rule.name for rule in plant.rules if rule.counts_from_the_end),
+            due_rules=due_rules,
+        )
         instance = Instance(
             name=files.name_from(path.stem),
             options=traits.options,

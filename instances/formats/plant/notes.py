@@ -5,11 +5,13 @@ import difflib
 from instances.errors import quoted
 from instances.formats.files import Notify
 from instances.formats.plant.classes import Traits
-from instances.formats.plant.plant_file import Plant
+from instances.formats.plant.plant_file import Plant, PlantRule
+from instances.formats.plant.ratios import from_the_start
 from instances.formats.plant.setups import ColumnValues
 from instances.formats.tables.cells import word_of
 from instances.instance import Instance
 from instances.stations import most_cars_with, stations
+from instances.windows import window_ends
 
 _ALIKE = 0.65  # how alike a value must be to be offered for one that no car has
 _MOST_COMPARED, _MOST_OFFERS = 2_000, 20
@@ -25,6 +27,7 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
             notify(f"The positions of the rule {name} hold for regular cars alone, not for slots.")
         if "weight" in rule.model_fields_set and not rule.limits:
             notify(f"The rule {name} has a weight, but positions are always hard.")
+        _note_stretches(rule, traits.positions, notify)
     absent = {
         (place, column, str(value)): None
         for place, column, wanted in plant.tests()
@@ -35,6 +38,22 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
         _offer(place, column, value, traits.cars.values(column), notify)
     for each in traits.setups:
         _note_setup(each, notify)
+
+
+def _note_stretches(rule: PlantRule, cars: int, notify: Notify) -> None:
+    name = quoted(rule.name)
+    if rule.positions and rule.limits and not rule.within:
+        notify(
+            f"The rule {name} keeps all its cars in the positions {list(rule.positions)}, and its "
+            "limit holds all day. To apply the limit there alone, write within for positions."
+        )
+    for stated in rule.within:
+        first, last = from_the_start(stated, cars)
+        if max(first, 1) > min(last, cars):
+            notify(
+                f"The rule {name} does not hold within {list(stated)}, as a day of {cars:,} cars "
+                "has no such positions."
+            )
 
 
 def _note_setup(setup: ColumnValues, notify: Notify) -> None:
@@ -69,10 +88,15 @@ def _offer(place: str, column: str, value: str, known: list[str], notify: Notify
 def note_idle_limits(instance: Instance, notify: Notify) -> None:
     """Those that no order of the cars can break. One without cars has been noted already."""
     most = most_cars_with(instance)
+    for limit in instance.origin.limits:
+        if not (limit.most or limit.least):
+            notify(f"The rule {quoted(limit.name)}, {limit.terms}, can never bind today.")
     for station in stations(instance):
         rule = f"The rule {quoted(station.name)}, {station.terms},"
         if all(each.p >= each.q for each in station.options):
             notify(f"{rule} can never bind: every order of any cars keeps it.")
+        elif not window_ends(instance, station.options[0]):
+            notify(f"{rule} can never bind: no window of its length fits there.")
         elif all(0 < most[o.name] <= o.p or o.p >= o.q for o in station.options):
             notify(f"{rule} can never bind with today's cars.")
         elif not (station.options[0].weight or station.options[0].hard):

@@ -14,6 +14,7 @@ from pydantic import (
     ConfigDict,
     Field,
     StrictBool,
+    StrictInt,
     ValidationError,
     model_validator,
 )
@@ -34,7 +35,7 @@ from instances.records import (
 )
 
 FORMAT, VERSION = "rcsp-plant", 1
-LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread")
+LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread", "total")
 _FROM_BUILT_CARS = ("previous", "previous_run")
 _ENTRIES = {"rules": "rule", "setups": "setup", "fleet.classes": "fleet class"}
 _MOST_RULES, _MOST_VALUES = 1_000, 100_000
@@ -74,6 +75,18 @@ def _rising(span: tuple[int, int]) -> tuple[int, int]:
     return span
 
 
+def _in_order(stretch: tuple[int, int]) -> tuple[int, int]:
+    """Where one end counts from the start and the other from the end, only the day can tell."""
+    if 0 in stretch:
+        raise ValueError("positions count from 1, and from -1 at the day's end. Correct the 0")
+    return _rising(stretch) if (stretch[0] > 0) == (stretch[1] > 0) else stretch
+
+
+def _as_stretches(value: object) -> object:
+    is_several = isinstance(value, list) and value and all(isinstance(e, list) for e in value)
+    return value if is_several else [value]
+
+
 Value = Annotated[Any, AfterValidator(_plain)]
 Condition = dict[Name, Annotated[Many[Value], BeforeValidator(_as_list)]]  # all of it must hold
 _Conditions = Annotated[Many[Condition], BeforeValidator(_as_list)]  # any of them
@@ -81,7 +94,9 @@ _Names = Annotated[Many[Name], BeforeValidator(_as_list)]
 _CellText = Annotated[Name, BeforeValidator(_as_text)]
 _CellTexts = Annotated[Many[_CellText], BeforeValidator(_as_list)]
 _Ratio = Annotated[tuple[Count, Length], BeforeValidator(_ratio)]
-_Positions = Annotated[tuple[Length, Length], BeforeValidator(_span), AfterValidator(_rising)]
+_Position = Annotated[StrictInt, Field(ge=-limits.CARS, le=limits.CARS)]
+_Stretch = Annotated[tuple[_Position, _Position], BeforeValidator(_span), AfterValidator(_in_order)]
+_Stretches = Annotated[Many[_Stretch], BeforeValidator(_as_stretches)]
 _Between = Annotated[tuple[Count, Count], BeforeValidator(_span), AfterValidator(_rising)]
 
 
@@ -116,7 +131,7 @@ class PlantPaint(Paint):
 
     changeovers: Many[PlantChangeover] = ()
     batches: Many[PlantBatchSize] = ()
-    groups: dict[Name, _CellTexts] = {}
+    groups: dict[Name, _CellTexts] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check_groups(self) -> Self:
@@ -162,7 +177,10 @@ class PlantRule(_Table):
     gap: Count | None = None
     run: Count | None = None
     spread: Length | None = None
-    positions: _Positions | None = None
+    total: _Between | None = None
+    per: Length | None = None
+    within: _Stretches = ()
+    positions: _Stretch | None = None
     weight: Weight = 1
     hard: StrictBool = False
 
@@ -172,7 +190,19 @@ class PlantRule(_Table):
             raise ValueError(f"it has no limit. Add one of {listed([*LIMIT_KEYS, 'positions'])}")
         if self.at_least and self.at_least[0] > self.at_least[1]:
             raise ValueError("at_least: no window holds more cars than it is long. Swap the two")
+        if self.per and not self.total:
+            raise ValueError("per is the length of a total's blocks. Add total = [least, most]")
+        if self.within and not self.limits:
+            raise ValueError(
+                f"within says where a limit holds, and it has none. Add one of {listed(LIMIT_KEYS)}"
+                ". To keep the cars in a stretch, use positions"
+            )
         return self
+
+    @property
+    def counts_from_the_end(self) -> bool:
+        """Whether any of its positions does."""
+        return any(at < 0 for stretch in (*self.within, self.positions or ()) for at in stretch)
 
     @property
     def limits(self) -> list[str]:
@@ -209,6 +239,11 @@ class Fleet(_Table):
             raise ValueError(f"the plan {quoted(odd[0])} does not add up to {slots}. Correct it")
         require_adding_up([each.between or (0, None) for each in self.classes], slots)
         return self
+
+    @property
+    def cars(self) -> int:
+        """How many a day has."""
+        return sum(self.plans[0].demand.values()) if self.plans else self.slots or 0
 
 
 class Plant(_Table):
@@ -316,7 +351,7 @@ def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
         "version",
     ):
         cause = "this key belongs at the top of the file, above the first [heading]. Move it."
-    place = re.sub(r"(when|unless)\[[0-9]+\]([^\[]*).*", r"\1\2", place)
+    place = re.sub(r"(when|unless|within)\[[0-9]+\]([^\[]*).*", r"\1\2", place)
     if entry := re.match(r"(rules|setups|fleet\.classes)\[([0-9]+)\]\.?", place):
         at, lists = int(entry[2]), document["fleet"] if entry[1] == "fleet.classes" else document
         table = lists[entry[1].rpartition(".")[2]][at]

@@ -1,40 +1,77 @@
-"""A rule's limits as ratios. "At least" is a limit on all the other cars."""
+"""A rule's limits as options. "At least" is a limit on all the other cars.
+
+A total is a ratio whose windows do not overlap: one as long as its stretch, or blocks of `per`.
+"""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from instances.errors import counted
+from instances.errors import InputError, counted
 from instances.formats.plant.plant_file import PlantRule
 from instances.origin import Limit
 
+Stretch = tuple[int, int]  # its first and its last position
+
 
 class _Window(NamedTuple):
-    """How many such cars any q in a row may hold, and must hold."""
+    """How many such cars q in a row may hold, and must hold."""
 
     terms: str
     q: int
     most: int | None = None
     least: int | None = None
+    step: int = 1
+
+
+def from_the_start(stretch: Stretch, cars: int) -> Stretch:
+    """With each negative position counted from the day's end. They may lie outside the day."""
+    first, last = (at if at > 0 else cars + 1 + at for at in stretch)
+    return first, last
+
+
+def stretches_of(rule: PlantRule, cars: int) -> list[Stretch]:
+    """Those of its `within` that lie in the day, as far as they do."""
+    stated = (from_the_start(each, cars) for each in rule.within)
+    clipped = dict.fromkeys((max(first, 1), min(last, cars)) for first, last in stated)
+    return [(first, last) for first, last in clipped if first <= last]
 
 
 def ratios(
-    rule: PlantRule, such_cars: int, cars: int
+    rule: PlantRule, share: tuple[int, int], cars: int
 ) -> Iterator[tuple[Limit, list[dict[str, Any]]]]:
-    """For each limit of a rule that is about so many of the export's cars."""
-    for key in rule.limits:
-        terms, q, most, least = _window(rule, key, such_cars, cars)
-        name = f"{rule.name}: {key.replace('_', ' ')}" if rule.limits[1:] else rule.name
-        upper, lower = (f"{name}, most", f"{name}, least") if key == "spread" else (name, name)
-        sides = [(upper, most), (lower, None if least is None else q - least)]
-        options = [
-            {"name": side, "p": p, "q": q, "weight": rule.weight, "hard": rule.hard}
-            for side, p in sides
-            if p is not None
-        ]
-        yield Limit(name, terms, *(None if p is None else side for side, p in sides)), options
+    """For each limit of a rule, in each of its stretches, on a line of so many cars.
+
+    A spread takes its `share` from so many such cars among so many.
+    """
+    stretches: list[Stretch | None] = [*stretches_of(rule, cars)] if rule.within else [None]
+    for stretch in stretches:
+        for key in rule.limits:
+            name = f"{rule.name}: {key.replace('_', ' ')}" if rule.limits[1:] else rule.name
+            if stretch and rule.within[1:]:
+                name += f" from {stretch[0]} to {stretch[1]}"
+            if key == "total":
+                window = _total(rule, stretch or (1, cars), "" if stretch else " in the day")
+                yield _options(rule, name, window, stretch or (1, cars), bool(stretch))
+            else:
+                yield _options(rule, name, _sliding(rule, key, *share), stretch, bool(stretch))
 
 
-def _window(rule: PlantRule, key: str, such_cars: int, cars: int) -> _Window:
+def _options(
+    rule: PlantRule, name: str, window: _Window, stretch: Stretch | None, is_stated: bool
+) -> tuple[Limit, list[dict[str, Any]]]:
+    terms, q, most, least, step = window
+    if stretch and is_stated:
+        first, last = stretch
+        terms += f" at position {first}" if first == last else f" within {first} to {last}"
+    is_two_sided = most is not None and least is not None
+    upper, lower = (f"{name}, most", f"{name}, least") if is_two_sided else (name, name)
+    sides = [(upper, most), (lower, None if least is None else max(q - least, 0))]
+    shared = {"q": q, "weight": rule.weight, "hard": rule.hard, "within": stretch, "step": step}
+    options = [{"name": side, "p": p, **shared} for side, p in sides if p is not None]
+    return Limit(name, terms, *(None if p is None else side for side, p in sides)), options
+
+
+def _sliding(rule: PlantRule, key: str, such_cars: int, cars: int) -> _Window:
     match key, getattr(rule, key):
         case "at_most", (p, q):
             return _Window(f"at most {p} in {q}", q, most=p)
@@ -48,3 +85,19 @@ def _window(rule: PlantRule, key: str, such_cars: int, cars: int) -> _Window:
     least, rest = divmod(q * such_cars, cars)
     share = f"{least} or {least + 1}" if rest else least
     return _Window(f"spread as {share} in {q}", q, least + bool(rest), least)
+
+
+def _total(rule: PlantRule, stretch: Stretch, where: str) -> _Window:
+    """A side that every line keeps gets no option."""
+    assert rule.total
+    (least, most), q = rule.total, rule.per or stretch[1] + 1 - stretch[0]
+    if least == most:
+        terms = f"exactly {most}" if most else "none"
+    elif least:
+        terms = f"{least} to {most}" if most < q else f"at least {least}"
+    else:
+        terms = f"at most {most}"
+    if rule.hard and least > q:
+        raise InputError(f"total: {counted(q, 'position')} cannot hold {least} cars. Lower it.")
+    terms += f" in each block of {q}" if rule.per else where
+    return _Window(terms, q, most if most < q else None, least or None, q)
