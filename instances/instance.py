@@ -18,6 +18,7 @@ from instances.records import (
     Option,
     Paint,
     Plan,
+    Precedence,
     require_adding_up,
     require_distinct,
 )
@@ -33,7 +34,7 @@ class Instance(InstanceData):
 
     Args:
         **values: `options` and `classes`; and perhaps `name`, `plans`, `measure`, `previous`,
-            `following`, `paint` and `setups`.
+            `following`, `paint`, `setups` and `precedences`.
 
     Raises:
         InputError: If the values do not describe a problem.
@@ -46,7 +47,7 @@ class Instance(InstanceData):
         except ValidationError as error:
             records: Any = {"": Instance, "options": Option, "classes": CarClass, "plans": Plan}
             records |= {"paint": Paint, "changeovers": Changeover, "batches": BatchSize}
-            records |= {"setups": NamedSetup}
+            records |= {"setups": NamedSetup, "precedences": Precedence}
             raise explain(error, {at: keys_of(each) for at, each in records.items()}) from None
 
     @model_validator(mode="after")
@@ -91,7 +92,7 @@ class Instance(InstanceData):
 def _check_lengths(values: dict[str, Any]) -> None:
     """Refuse overlong lists before any time goes into their entries."""
     most = {"options": limits.OPTIONS, "classes": limits.CLASSES, "plans": limits.PLANS}
-    most |= {"setups": limits.SETUPS}
+    most |= {"setups": limits.SETUPS, "precedences": limits.PRECEDENCES}
     for field, limit in (most | {"previous": limits.CARS, "following": limits.CARS}).items():
         if isinstance(entries := values.get(field), Collection):
             limits.require_at_most(limit, len(entries), field if field in most else f"{field} cars")
@@ -101,6 +102,7 @@ def _check_names(instance: Instance) -> None:
     require_distinct((each.name for each in instance.options), "the option")
     require_distinct((each.name for each in instance.classes), "the class")
     require_distinct((each.name for each in instance.plans), "the plan")
+    require_distinct((each.name for each in instance.precedences), "the precedence")
     require_distinct((car for each in instance.classes for car in each.vehicles), "the vehicle")
     known = {option.name for option in instance.options}
     cars = [(f"class {quoted(each.name)}", each.options) for each in instance.classes]

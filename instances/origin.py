@@ -36,6 +36,8 @@ class Origin:
     built: tuple[str, ...] | None = field(default=None, compare=False)
     export: Export | None = field(default=None, compare=False)
     limits: tuple[Limit, ...] = field(default=(), compare=False)
+    # The setups that stand for a plant's rule on neighbours, and have its name.
+    neighbour_rules: tuple[str, ...] = field(default=(), compare=False)
     # The plant's rules with a position that counts from the day's end.
     from_the_end: tuple[str, ...] = field(default=(), compare=False)
     # By class: the plant's rules that give it due positions.

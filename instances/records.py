@@ -106,6 +106,14 @@ class NamedSetup(Paint):
     name: Name
 
 
+class Precedence(_Record):
+    """Every car of the classes `first` stands before every car of the classes `then`."""
+
+    name: Name
+    first: Many[Name]
+    then: Many[Name]
+
+
 class Plan(_Record):
     """One possible mix of the special classes."""
 
@@ -126,6 +134,7 @@ class InstanceData(_Record):
     following: Many[Many[Name]] = ()
     paint: Paint | None = None
     setups: Many[NamedSetup] = ()
+    precedences: Many[Precedence] = ()
     origin: InstanceOf[Origin] = Field(Origin(), exclude=True, repr=False)
 
     @property

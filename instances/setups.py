@@ -4,7 +4,7 @@ Every layer asks the setup for the cars' values and for its words, so that none 
 the trait is.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,7 @@ class Setup:
     terms: Paint  # its weights and limits, as the instance states them
     values: tuple[str, ...]
     of_class: Ints  # [class] the number of its value
+    rule_words: str = ""  # if it only stands for a plant's rule: what that is called after "keep"
 
     @classmethod
     def on(cls, number: int, name: str, terms: Paint, by_class: list[str]) -> "Setup":
@@ -112,6 +113,8 @@ class Setup:
 
     def describe(self) -> str:
         """Its part of the line that says what an instance holds."""
+        if self.rule_words:
+            return ""
         noun = COLOUR if self.is_paint else "value"
         return self.named_in(counted(len(self.values_of_cars), noun))
 
@@ -129,7 +132,10 @@ def setups_of(instance: InstanceData) -> list[Setup]:
     setups = [_on_colours(instance, instance.paint)] if instance.paint else []
     for terms in instance.setups:
         by_class = [each.values[terms.name] for each in instance.classes]
-        setups.append(Setup.on(len(setups), terms.name, terms, by_class))
+        setup = Setup.on(len(setups), terms.name, terms, by_class)
+        if terms.name in instance.origin.neighbour_rules:
+            setup = replace(setup, rule_words=f"{terms.name} (which car may go directly before)")
+        setups.append(setup)
     return setups
 
 
@@ -139,10 +145,11 @@ def paint_of(instance: InstanceData) -> Setup | None:
 
 
 def setups_shown(instance: InstanceData) -> list[Setup]:
-    """Colours are worth showing even where they cost nothing."""
+    """Those that a user named. Colours are worth showing even where they cost nothing."""
+    shown = [each for each in setups_of(instance) if not each.rule_words]
     if instance.colours and not instance.paint:
-        return [_on_colours(instance, Paint(weight=0)), *setups_of(instance)]
-    return setups_of(instance)
+        return [_on_colours(instance, Paint(weight=0)), *shown]
+    return shown
 
 
 def _on_colours(instance: InstanceData, terms: Paint) -> Setup:

@@ -4,7 +4,7 @@ import json
 import math
 import os
 import sys
-from itertools import groupby, pairwise, permutations
+from itertools import combinations, groupby, pairwise, permutations
 from random import Random
 
 import pytest
@@ -119,6 +119,9 @@ def is_feasible(instance, sequence):
         for users in plain_windows(instance, option, sequence):
             if len(users) > option.p and any(1 <= at <= len(sequence) for at in users):
                 return False
+    for rule in instance.precedences:
+        if any(a in rule.then and b in rule.first for a, b in combinations(sequence, 2)):
+            return False
     return all(
         (classes[car].earliest or t) <= t <= (classes[car].latest or t)
         for t, car in enumerate(sequence, 1)

@@ -63,6 +63,12 @@ def is_moved_in(plan: int, row_plan: int) -> bool:
 
 
 @inline
+def no_move() -> Move:
+    """One that leaves the line as it is."""
+    return Move(INVERSION, 0, 0, 0, 0)
+
+
+@inline
 def swap_of(one: int, other: int) -> Move:
     """The swap of the cars at two indices, the lower first."""
     return Move(SWAP, one, one + 1, other, other + 1)

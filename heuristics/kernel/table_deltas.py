@@ -13,7 +13,16 @@ L, R and g follow from one n to the next by adding one flag and dropping one.
 An exchange adds the charges of the windows across its new cuts, less those across its old ones.
 """
 
-from heuristics.kernel.move import INVERSION, SWAP, Move, new_cuts, old_cuts, source, swap_of
+from heuristics.kernel.move import (
+    INVERSION,
+    SWAP,
+    Move,
+    new_cuts,
+    no_move,
+    old_cuts,
+    source,
+    swap_of,
+)
 from heuristics.kernel.plan_table import PLANS_AT_ONCE, PlanTable
 from heuristics.kernel.windows import charge_plus_p
 from rcsp_runtime.arrays import Ints
@@ -104,12 +113,12 @@ def _in_option(table: PlanTable, option: int, plan: int, move: Move) -> Vector:
 @inline
 def exchange_delta(table: PlanTable, move: Move) -> int:
     """What an exchange adds."""
-    change, no_move = 0, Move(INVERSION, 0, 0, 0, 0)
+    change = 0
     for plan in range(0, len(table.plan_weight), PLANS_AT_ONCE):
         weights = load_like(table.plan_weight, _LIKE, plan)
         for option in range(len(table.q)):
             added = _across(table, option, plan, new_cuts(move), move)
-            added -= _across(table, option, plan, old_cuts(move), no_move)
+            added -= _across(table, option, plan, old_cuts(move), no_move())
             change += total(added * weights) * item(table.weight, option)
     return change
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
+from instances.crowding import Quota, require_room
 from instances.records import InstanceData
 from instances.setups import Setup, setups_of
 from rcsp_runtime.arrays import Ints
@@ -103,6 +104,13 @@ class Rule(ABC):
     def require_possible(self, instance: InstanceData) -> None:  # noqa: B027
         """Raise `InputError` and name the cars, if counting shows that it cannot be kept."""
 
+    def quotas(self, instance: InstanceData) -> Iterable[Quota]:
+        """How many cars it lets stand where, so that counting can set it against other rules."""
+        return ()
+
+    def require_possible_with(self, quotas: Sequence[Quota], cars: int) -> None:  # noqa: B027
+        """As `require_possible`, for what the rules' quotas show only with its help."""
+
     def switch_off(self, fields: dict[str, Any]) -> None:
         """Take it out of an instance's fields."""
         for name, off in self.off.items():
@@ -171,9 +179,14 @@ def soft_rules(instance: InstanceData) -> list[Rule]:
 
 
 def require_possible(instance: InstanceData) -> None:
-    """Refuse an instance in which, by counting, no sequence can keep some rule."""
-    for rule in rules_of(instance):
+    """Refuse an instance in which, by counting, no sequence can keep one rule, or some together."""
+    rules = hard_rules(instance)
+    for rule in rules:
         rule.require_possible(instance)
+    quotas = [quota for rule in rules for quota in rule.quotas(instance)]
+    require_room(instance, quotas)
+    for rule in rules:
+        rule.require_possible_with(quotas, instance.cars)
 
 
 def without(instance: AnyInstance, rules: Iterable[Rule]) -> AnyInstance:

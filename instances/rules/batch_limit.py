@@ -1,11 +1,13 @@
 """Hard: in no plan do more cars in a row share a setup's value than that value's limit."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from instances import limits
+from instances.crowding import Quota
 from instances.errors import InputError, counted, quoted
 from instances.records import InstanceData, demand_table, naming_plan
 from instances.rules import Setting, SetupRule
@@ -27,12 +29,14 @@ class BatchLimit(SetupRule):
 
     @property
     def words(self) -> str:
-        if len(set(self.setup.limit.tolist())) == 1:
+        if self.setup.rule_words or len(set(self.setup.limit.tolist())) == 1:
             return self.words_for(0)
         return self.setup.named_in("the batch limits")
 
     def words_for(self, value: int) -> str:
         """What the limit on this value's batches is called."""
+        if self.setup.rule_words:
+            return self.setup.rule_words
         words = f"the batch limit of {self.setup.limit[value]}"
         return words if self.setup.is_paint else f"{words} for {self.setup.name}"
 
@@ -41,6 +45,8 @@ class BatchLimit(SetupRule):
         return self.running > 0
 
     def describe(self, instance: InstanceData) -> str:
+        if self.setup.rule_words:
+            return ""
         distinct = sorted(set(self.setup.limit.tolist()))
         if len(distinct) > 1:
             return self.setup.named_in("limits on batches")
@@ -48,6 +54,14 @@ class BatchLimit(SetupRule):
 
     def binds(self, demand: Ints) -> bool:
         return bool(self.setup.values_at_risk(demand))
+
+    def quotas(self, instance: InstanceData) -> Iterator[Quota]:
+        for value in self.setup.values_at_risk(demand_table(instance)):
+            limit, has = int(self.setup.limit[value]), self.setup.of_class == value
+            first = np.arange(1, instance.cars + 1 - limit)
+            yield Quota(
+                self.words_for(value), has, first, first + limit, np.full_like(first, limit)
+            )
 
     def require_possible(self, instance: InstanceData) -> None:
         """The other cars part a value's cars into at most one batch more than they are."""
@@ -60,6 +74,12 @@ class BatchLimit(SetupRule):
             if built[value]:
                 carried = f", of which the first has {built[value]} built cars"
                 fix = "Raise the limit"
+            if self.setup.rule_words:
+                raise InputError(
+                    f"no sequence can keep {self.words}: {own} of the {instance.cars} cars"
+                    f"{naming_plan(instance, plan, 'of')} may not follow one another, and the "
+                    f"other {batches - 1} cannot keep them apart. Relax the rule."
+                )
             raise InputError(
                 f"no sequence can keep {self.words_for(value)}: {own} of the {instance.cars} cars"
                 f"{naming_plan(instance, plan, 'of')} are {quoted(self.setup.values[value])}, and "

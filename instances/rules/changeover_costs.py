@@ -26,6 +26,8 @@ class ChangeoverCosts(SetupRule):
 
     @classmethod
     def of_setup(cls, setup: Setup) -> Self | None:
+        if setup.rule_words:
+            return None
         usual, stated = setup.terms.weight, setup.changeovers.items()
         own = {pair: c.weight for pair, c in stated if not c.forbidden and c.weight != usual}
         return cls(setup, own, usual)

@@ -1,15 +1,20 @@
 """Hard: a regular class's cars stand between its `earliest` and its `latest` position."""
 
 import heapq
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import Self
 
 import numpy as np
 
+from instances.crowding import Quota
 from instances.errors import InputError, counted, listed, located, quoted
 from instances.records import InstanceData
 from instances.rules import Rule
 from rcsp_runtime.arrays import Ints
+
+_MOST_QUOTAS = 50  # of each sort
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +49,7 @@ class DuePositions(Rule):
 
     @property
     def words(self) -> str:
-        return f"the positions of {' and '.join(self.named)}" if self.named else "the due positions"
+        return _words(self.named)
 
     def describe(self, instance: InstanceData) -> str:
         due = sum(each.demand or 0 for each in instance.due)
@@ -52,6 +57,21 @@ class DuePositions(Rule):
 
     def binds(self, demand: Ints) -> bool:
         return bool(self.earliest.any() or (self.latest < demand[0].sum() - 1).any())
+
+    def quotas(self, instance: InstanceData) -> Iterator[Quota]:
+        """One for each first or last position, about all the cars that it keeps out."""
+        cars, named = instance.cars, instance.origin.due_rules
+
+        def words(is_theirs: Ints) -> str:
+            classes = compress(instance.classes, is_theirs)
+            return _words(name for each in classes for name in named.get(each.name, ()))
+
+        for first in np.setdiff1d(self.earliest, [0])[:_MOST_QUOTAS].tolist():
+            yield Quota.none_of(
+                words(self.earliest == first), self.earliest >= first, 1, min(first, cars)
+            )
+        for last in np.setdiff1d(self.latest, [cars - 1])[:_MOST_QUOTAS].tolist():
+            yield Quota.none_of(words(self.latest == last), self.latest <= last, last + 2, cars)
 
     def require_possible(self, instance: InstanceData) -> None:
         due, cars = instance.due, instance.cars
@@ -73,6 +93,11 @@ class DuePositions(Rule):
             cause = f"{counted(len(rivals), 'car')} compete for {room}: {names}"
         fix = "Widen their positions" if self.named else "Widen their earliest or latest"
         raise InputError(f"no sequence can keep {self.words}: {cause}. {fix}.")
+
+
+def _words(rules: Iterable[str]) -> str:
+    names = " and ".join(dict.fromkeys(rules))
+    return f"the positions of {names}" if names else "the due positions"
 
 
 def within(first: int, last: int) -> dict[str, int]:

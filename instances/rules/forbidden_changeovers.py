@@ -31,27 +31,33 @@ class ForbiddenChangeovers(SetupRule):
     @property
     def words(self) -> str:
         bans = np.argwhere(self.is_forbidden).tolist()
-        if len(bans) > _MOST_NAMED:
+        if len(bans) > _MOST_NAMED and not self.setup.rule_words:
             return self.setup.named_in(f"the {len(bans)} bans on changeovers")
         return self.words_for(bans)
 
     def words_for(self, bans: list[list[int]]) -> str:
         """What the bans on these pairs of values are called."""
+        if self.setup.rule_words:
+            return self.setup.rule_words
         pairs = (f"{self.setup.value_words(b)} after {self.setup.values[a]}" for a, b in bans)
         return f"the ban on {', '.join(pairs)}"
 
     def describe(self, instance: InstanceData) -> str:
+        if self.setup.rule_words:
+            return f"the neighbours of {self.setup.name}"
         return self.setup.named_in(counted(int(self.is_forbidden.sum()), "forbidden changeover"))
 
     def require_possible(self, instance: InstanceData) -> None:
         is_built = self.setup.cars_by_value(demand_table(instance)) > 0
         for plan in sorted(np.unique(is_built, axis=0, return_index=True)[1].tolist()):
             if cause := self._why_unordered(np.flatnonzero(is_built[plan])):
-                raise InputError(
-                    f"no sequence can keep {self.words}{naming_plan(instance, plan, 'in')}: "
-                    f"{cause}. Allow a changeover, or add a car of another {self.setup.name} to "
-                    "stand between."
-                )
+                other = f"a car of another {self.setup.name}"
+                fix = f"Allow a changeover, or add {other} to stand between"
+                if self.setup.rule_words:
+                    cause = "no car of the day may go before those that it is about"
+                    fix = "Relax the rule"
+                in_plan = naming_plan(instance, plan, "in")
+                raise InputError(f"no sequence can keep {self.words}{in_plan}: {cause}. {fix}.")
 
     def _why_unordered(self, values: Ints) -> str:
         """Of any two values that are built, one must lead to the other by allowed changes."""

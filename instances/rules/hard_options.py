@@ -1,10 +1,12 @@
 """Hard: no overloaded window of such an option holds one of our cars with it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from instances.crowding import Quota
 from instances.errors import InputError, counted, listed
 from instances.records import InstanceData, Option, demand_table, flag_table, naming_plan
 from instances.rules import Rule
@@ -63,6 +65,14 @@ class HardOptions(Rule):
 
     def binds(self, demand: Ints) -> bool:
         return bool(self.binding)
+
+    def quotas(self, instance: InstanceData) -> Iterator[Quota]:
+        for at in self.binding:
+            option, ends = self.options[at], np.array(self.ends[at])
+            station = next(each for each in self.stations if option in each.options)
+            first, last = (ends + 1 - option.q).clip(1), ends.clip(max=instance.cars)
+            has, rooms = self.has[:, at] == 1, self.rooms[at].clip(0)
+            yield Quota(station.words, has, first, last, rooms, option == station.least)
 
     def require_possible(self, instance: InstanceData) -> None:
         demand, cars = demand_table(instance), instance.cars

@@ -35,7 +35,7 @@ def rule_topics(instance: Instance) -> list[str]:
 
 def kept_rules(instance: Instance) -> str:
     """A sentence that lists the hard rules of a valid solution, if there are any."""
-    kept = [rule.words for rule in hard_rules(instance)]
+    kept = dict.fromkeys(rule.words for rule in hard_rules(instance))
     return f"Hard rules kept: {'; '.join(kept)}." if kept else ""
 
 

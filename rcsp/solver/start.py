@@ -67,7 +67,7 @@ def solver_start(
         bare = bare.replace(options=[], classes=plain, previous=(), following=())
     what = "fill of this layout" if layout else "sequence"
     kept = [rule.words for rule in hard_rules(instance) if rule.binds_slots or not layout]
-    rules = " together with ".join([*kept, pins.words] if pins else kept)
+    rules = " together with ".join(dict.fromkeys([*kept, pins.words] if pins else kept))
     if len(instance.plans) > 1:
         rules += " in every plan"
     fix = f"Relax a rule, or {'solve again for this order' if layout else 'change the cars'}."

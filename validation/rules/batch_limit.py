@@ -24,6 +24,9 @@ class BatchLimit(RuleCheck):
 
     def explain(self, rows: Ints) -> Iterator[str]:
         setup = self.rule.setup
+        if setup.rule_words:  # its values are none that a user knows
+            yield from super().explain(rows)
+            return
         sizes = batch_so_far(setup, rows)
         is_last = np.pad(is_change(setup, rows)[:, 1:], ((0, 0), (0, 1)), constant_values=True)
         for plan, at in np.argwhere(is_last & self.breaches(rows)).tolist():

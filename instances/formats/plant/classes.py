@@ -12,7 +12,7 @@ from instances.formats.plant.conditions import RowIndex
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import Plant, PlantRule
 from instances.formats.plant.ratios import from_the_start, ratios
-from instances.formats.plant.setups import ColumnValues, ending
+from instances.formats.plant.setups import ColumnValues, Neighbours, ending
 from instances.formats.tables.cells import Row, word_of
 from instances.formats.tables.values import as_written
 from instances.rules.due_positions import within
@@ -27,6 +27,7 @@ class Traits:
         self._plant, self._table, self.today = plant, table, len(cars)
         self._rows = cars + [table.own_row(each.car) for each in plant.fleet.classes] + built
         self.positions = len(cars) + plant.fleet.cars
+        self._row_of: dict[str, int] = {}  # by regular class
         self.first_built = len(self._rows) - len(built)
         self.cars = RowIndex(plant, table, self._rows)
         self.matches = np.zeros((len(self._rows), len(plant.rules)), bool)
@@ -47,6 +48,14 @@ class Traits:
         )
         self.limits = tuple(found)
         self.setups = [ColumnValues(each, table, self._rows) for each in plant.column_setups()]
+        self.neighbours = [Neighbours(r, self.cars) for r in plant.rules if r.is_about_neighbours]
+        self._all_setups: list[ColumnValues | Neighbours] = [*self.setups, *self.neighbours]
+        # By a rule with `before`: [row] whether the car is one of those that must follow its cars.
+        self.following = {
+            rule.name: self.cars.meeting(rule.before) & ~self.matches[:, at]
+            for at, rule in enumerate(plant.rules)
+            if rule.before
+        }
 
     def regular_classes(self) -> tuple[list[dict[str, Any]], dict[str, tuple[str, ...]]]:
         """Also the rules that give each its due positions. A name lasts from day to day."""
@@ -59,7 +68,10 @@ class Traits:
         for label, members in groups:
             at, vehicles = members[0], [self._rows[each][vehicle].text for each in members]
             rules = list(compress(self._plant.rules, self.matches[at].tolist()))
-            name = _name(label, [*self._values(at), *(rule.name for rule in rules)], taken)
+            name = _name(
+                label, [*self._values(at), *(r.name for r in rules), *self._roles(at)], taken
+            )
+            self._row_of[name] = at
             classes.append(self._class(at, name, demand=len(members), vehicles=vehicles))
             if due := [rule for rule in rules if rule.positions]:
                 classes[-1] |= _span(due, vehicles, self.positions)
@@ -82,6 +94,19 @@ class Traits:
             classes.append(self._class(at, each.name, special=True, least=least, most=most))
         return classes
 
+    def precedences(self) -> list[dict[str, Any]]:
+        """As the instance's field, once there are `regular_classes`."""
+        rows = sorted(self._row_of.items())
+        return [
+            {
+                "name": rule.name,
+                "first": [name for name, at in rows if is_such[at]],
+                "then": [name for name, at in rows if self.following[rule.name][at]],
+            }
+            for rule, is_such in zip(self._plant.rules, self.matches.T, strict=True)
+            if rule.before
+        ]
+
     def last_built(self, cars: int) -> list[tuple[str, ...]]:
         """The options of at most so many."""
         rows = len(self._rows)
@@ -90,8 +115,8 @@ class Traits:
     def setup_fields(self) -> dict[str, Any]:
         """The instance's `paint` and `setups`."""
         terms = {
-            each.setup.name: each.terms() | ending(each.values[self.first_built :])
-            for each in self.setups
+            each.name: each.terms() | ending(each.values[self.first_built :])
+            for each in self._all_setups
         }
         return {"paint": terms.pop(None, None), "setups": list(terms.values())}
 
@@ -100,14 +125,21 @@ class Traits:
         groups: dict[tuple[object, ...], tuple[str, list[int]]] = {}
         for at, row in enumerate(self._rows[: self.today]):
             label = as_written(row[column]) if column in row else "car"
-            key = label, *self._values(at), self.matches[at].tobytes()
+            values = (each.values[at] for each in self._all_setups)
+            follows = (each[at] for each in self.following.values())
+            key = label, *values, *follows, self.matches[at].tobytes()
             groups.setdefault(key, (label, []))[1].append(at)
         return list(groups.values())
 
     def _class(self, at: int, name: str, **fields: Any) -> dict[str, Any]:
-        values = {each.setup.name: each.values[at] for each in self.setups}
+        values = {each.name: each.values[at] for each in self._all_setups}
         colour = values.pop(None, None)
         return dict(name=name, options=self._options(at), colour=colour, values=values, **fields)
+
+    def _roles(self, at: int) -> list[str]:
+        """What the car is to the rules that are about others."""
+        barred = [f"not before {e.name}" for e in self.neighbours if "barred" in e.values[at]]
+        return [*(f"after {name}" for name, rows in self.following.items() if rows[at]), *barred]
 
     def _values(self, at: int) -> list[str]:
         return [each.values[at] for each in self.setups]

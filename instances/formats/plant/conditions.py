@@ -31,7 +31,7 @@ class RowIndex:
 
     def matching(self, rule: PlantRule) -> Ints:
         """[row] whether the rule is about it."""
-        return self._meet(rule.when) & ~self._meet(rule.unless)
+        return self.meeting(rule.when) & ~self.meeting(rule.unless)
 
     def holding(self, heading: str, value: object) -> list[int]:
         """The places of the rows with this value, or this code, in the column."""
@@ -54,7 +54,8 @@ class RowIndex:
         texts = {as_written(row[column]) for row in self._rows if column in row}
         return sorted({part for text in texts for part in self._parts(column, text)})
 
-    def _meet(self, conditions: Iterable[Condition]) -> Ints:
+    def meeting(self, conditions: Iterable[Condition]) -> Ints:
+        """[row] whether it meets any of the conditions."""
         met = np.zeros(len(self._rows), bool)
         for condition in conditions:
             passed = np.zeros(len(self._rows), np.int64)

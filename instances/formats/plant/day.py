@@ -51,6 +51,7 @@ def read_day(path: Path, plant_path: Path, after: Path | None, notify: Notify) -
             export=_export(plant, table, cars),
             limits=traits.limits,
             from_the_end=tuple(rule.name for rule in plant.rules if rule.counts_from_the_end),
+            neighbour_rules=tuple(each.name for each in traits.neighbours),
             due_rules=due_rules,
         )
         instance = Instance(
@@ -62,6 +63,7 @@ def read_day(path: Path, plant_path: Path, after: Path | None, notify: Notify) -
             previous=[()] * (reach - len(previous)) + previous,
             following=[()] * reach,
             **traits.setup_fields(),
+            precedences=traits.precedences(),
             origin=origin,
         )
     notes.note_idle_limits(instance, notify)

@@ -12,6 +12,7 @@ from instances.formats.tables.cells import word_of
 from instances.instance import Instance
 from instances.stations import most_cars_with, stations
 from instances.windows import window_ends
+from rcsp_runtime.arrays import Ints
 
 _ALIKE = 0.65  # how alike a value must be to be offered for one that no car has
 _MOST_COMPARED, _MOST_OFFERS = 2_000, 20
@@ -25,8 +26,11 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
             notify(f"The rule {name} matches no car today.")
         if rule.positions and fleet.any():
             notify(f"The positions of the rule {name} hold for regular cars alone, not for slots.")
+        if rule.before:
+            _note_precedence(rule, fleet, traits, notify)
         if "weight" in rule.model_fields_set and not rule.limits:
-            notify(f"The rule {name} has a weight, but positions are always hard.")
+            what = "positions are" if rule.positions else f"{rule.hard_keys[0]} is"
+            notify(f"The rule {name} has a weight, but {what} always hard.")
         _note_stretches(rule, traits.positions, notify)
     absent = {
         (place, column, str(value)): None
@@ -38,6 +42,14 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
         _offer(place, column, value, traits.cars.values(column), notify)
     for each in traits.setups:
         _note_setup(each, notify)
+
+
+def _note_precedence(rule: PlantRule, in_fleet: Ints, traits: Traits, notify: Notify) -> None:
+    name, following = quoted(rule.name), traits.following[rule.name]
+    if not following[: traits.today].any():
+        notify(f"The rule {name} puts its cars before none, as no other meets `before` today.")
+    if in_fleet.any() or following[traits.today : traits.first_built].any():
+        notify(f"The order of the rule {name} holds for regular cars alone, not for slots.")
 
 
 def _note_stretches(rule: PlantRule, cars: int, notify: Notify) -> None:

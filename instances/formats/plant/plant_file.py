@@ -36,6 +36,8 @@ from instances.records import (
 
 FORMAT, VERSION = "rcsp-plant", 1
 LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread", "total")
+_HARD_KEYS = ("positions", "before", "preceded_by", "not_preceded_by")
+_CONDITION_KEYS = ("when", "unless", "before", "preceded_by", "not_preceded_by")
 _FROM_BUILT_CARS = ("previous", "previous_run")
 _ENTRIES = {"rules": "rule", "setups": "setup", "fleet.classes": "fleet class"}
 _MOST_RULES, _MOST_VALUES = 1_000, 100_000
@@ -181,13 +183,17 @@ class PlantRule(_Table):
     per: Length | None = None
     within: _Stretches = ()
     positions: _Stretch | None = None
+    before: _Conditions = ()
+    preceded_by: _Conditions = ()
+    not_preceded_by: _Conditions = ()
     weight: Weight = 1
     hard: StrictBool = False
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not (self.limits or self.positions):
-            raise ValueError(f"it has no limit. Add one of {listed([*LIMIT_KEYS, 'positions'])}")
+        if not (self.limits or self.hard_keys):
+            keys = ", ".join([*LIMIT_KEYS, *_HARD_KEYS])
+            raise ValueError(f"it has no limit. Add one of {keys}")
         if self.at_least and self.at_least[0] > self.at_least[1]:
             raise ValueError("at_least: no window holds more cars than it is long. Swap the two")
         if self.per and not self.total:
@@ -198,6 +204,16 @@ class PlantRule(_Table):
                 ". To keep the cars in a stretch, use positions"
             )
         return self
+
+    @property
+    def hard_keys(self) -> list[str]:
+        """Those of its limits that are always hard."""
+        return [key for key in _HARD_KEYS if getattr(self, key)]
+
+    @property
+    def is_about_neighbours(self) -> bool:
+        """Whether it says which cars may go directly before its own."""
+        return bool(self.preceded_by or self.not_preceded_by)
 
     @property
     def counts_from_the_end(self) -> bool:
@@ -259,7 +275,12 @@ class Plant(_Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_distinct((each.name for each in self.rules), "the rule")
+        neighbour_rules = [each for each in self.rules if each.is_about_neighbours]
         require_distinct((each.name for each in self.setups), "the setup")
+        require_distinct(
+            [*(e.name for e in self.setups), *(e.name for e in neighbour_rules)],
+            "the setup or rule",
+        )
         values = sum(len(wanted) for *_, wanted in self.tests())
         limits.require_at_most(_MOST_VALUES, values, "values in rules")
         if self.paint and not self.columns.colour:
@@ -279,8 +300,8 @@ class Plant(_Table):
     def tests(self) -> Iterator[tuple[str, str, tuple[Any, ...]]]:
         """The place, the column and the values of each test in the rules."""
         for rule in self.rules:
-            for key, conditions in (("when", rule.when), ("unless", rule.unless)):
-                for column, wanted in (test for each in conditions for test in each.items()):
+            for key in _CONDITION_KEYS:
+                for column, wanted in (t for each in getattr(rule, key) for t in each.items()):
                     yield f"rule {quoted(rule.name)}: {key}", column, wanted
 
     def named_columns(self) -> dict[str, str]:
@@ -351,7 +372,7 @@ def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
         "version",
     ):
         cause = "this key belongs at the top of the file, above the first [heading]. Move it."
-    place = re.sub(r"(when|unless|within)\[[0-9]+\]([^\[]*).*", r"\1\2", place)
+    place = re.sub(r"(when|unless|within|before|preceded_by)\[[0-9]+\]([^\[]*).*", r"\1\2", place)
     if entry := re.match(r"(rules|setups|fleet\.classes)\[([0-9]+)\]\.?", place):
         at, lists = int(entry[2]), document["fleet"] if entry[1] == "fleet.classes" else document
         table = lists[entry[1].rpartition(".")[2]][at]

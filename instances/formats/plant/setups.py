@@ -1,11 +1,12 @@
 """Each car's value in a setup, and the setup's terms as an instance holds them."""
 
-from itertools import takewhile
+from itertools import permutations, takewhile
 from typing import Any
 
 from instances import limits
+from instances.formats.plant.conditions import RowIndex
 from instances.formats.plant.export import Table
-from instances.formats.plant.plant_file import ColumnSetup
+from instances.formats.plant.plant_file import ColumnSetup, PlantRule
 from instances.formats.tables.cells import Row, first, name_in, word_of
 from instances.formats.tables.values import as_written
 
@@ -16,7 +17,7 @@ class ColumnValues:
     """A value is the cells of the setup's columns, each as its group, joined by slashes."""
 
     def __init__(self, setup: ColumnSetup, table: Table, rows: list[Row]) -> None:
-        self.setup, groups = setup, setup.terms.groups
+        self.setup, self.name, groups = setup, setup.name, setup.terms.groups
         self._columns = [table.column(heading) for heading in setup.columns]
         self._group_of = {word_of(value): name for name in groups for value in groups[name]}
         self._spellings = {word_of(name): name for name in groups}
@@ -55,3 +56,30 @@ def ending(built: list[str]) -> dict[str, Any]:
     """The terms `previous` and `previous_run`, from the built cars' values, oldest first."""
     run = list(takewhile(lambda value: value == built[-1], reversed(built)))[: limits.CARS]
     return {"previous": next(iter(run), None), "previous_run": len(run)}
+
+
+class Neighbours:
+    """A rule on the car directly before each such car, as a setup that costs nothing.
+
+    A car is such a car, or one that is barred from going before one, or both, or neither. No value
+    with "such" may follow one with "barred". Two cars that are both would be a batch of two.
+    """
+
+    _VALUES = ("neither", "such", "barred", "such and barred")
+
+    def __init__(self, rule: PlantRule, rows: RowIndex) -> None:
+        self.name, is_barred = rule.name, rows.meeting(rule.not_preceded_by)
+        if rule.preceded_by:
+            is_barred |= ~rows.meeting(rule.preceded_by)
+        self.values = [self._VALUES[at] for at in rows.matching(rule) + 2 * is_barred]
+
+    def terms(self) -> dict[str, Any]:
+        """As the instance holds them."""
+        pairs = permutations(self._VALUES, 2)
+        bans = [(one, other) for one, other in pairs if "barred" in one and "such" in other]
+        return {
+            "name": self.name,
+            "weight": 0,
+            "changeovers": [{"from": one, "to": other, "forbidden": True} for one, other in bans],
+            "batches": [{"values": ["such and barred"], "limit": 1}],
+        }
