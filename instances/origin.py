@@ -15,6 +15,7 @@ class Export(NamedTuple):
     class_column: int | None
     read_columns: tuple[int, ...]  # those that the plant file names
     separator: str
+    quantity_column: int | None = None
 
 
 class Limit(NamedTuple):

@@ -1,6 +1,6 @@
 """Which vehicle stands where. A sequence names only classes, whose cars are alike."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 
 from instances.instance import Instance
@@ -12,6 +12,8 @@ class Vehicles:
 
     def __init__(self, instance: Instance) -> None:
         self.class_of = {car: each.name for each in instance.classes for car in each.vehicles}
+        export = instance.origin.export
+        self.has_quantities = bool(export and export.quantity_column is not None)
         self._loose: dict[str, str | None] = {}
         for car in self.class_of:
             self._loose[loosely(car)] = None if loosely(car) in self._loose else car
@@ -21,6 +23,11 @@ class Vehicles:
         if identifier in self.class_of or not identifier:
             return identifier
         return self._loose.get(loosely(identifier)) or identifier
+
+    def in_line(self, identifiers: Iterable[str]) -> list[str]:
+        """As `spelt`, for a whole line. The cars of a row with a quantity get their numbers."""
+        spelt = list(map(self.spelt, identifiers))
+        return numbered(spelt) if self.has_quantities else spelt
 
     def classes(self, identifiers: Iterable[str]) -> list[str]:
         """A vehicle that the instance lacks gets a class that it lacks too."""
@@ -73,6 +80,15 @@ def fits_classes(instance: Instance, solution: Solution) -> bool:
         and sum(map(bool, stated)) == len(placed)
         and placed == known.class_of
     )
+
+
+def numbered(identifiers: Iterable[str]) -> list[str]:
+    """An identifier that comes again gets a number, as in A7, A7#2 and A7#3."""
+    found, times = [], Counter[str]()
+    for each in identifiers:
+        times[each] += 1
+        found.append(f"{each}#{times[each]}" if each and times[each] > 1 else each)
+    return found
 
 
 def loosely(identifier: str) -> str:

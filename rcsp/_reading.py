@@ -4,6 +4,7 @@ import logging
 import os
 from collections import Counter
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 from instances.errors import InputError, located, quoted, require_one_of
@@ -28,6 +29,7 @@ def read(
     measure: str | None = None,
     plant: Location | None = None,
     after: Location | None = None,
+    day: str | date | None = None,
 ) -> Instance:
     """Read an instance in any format, recognised by its content.
 
@@ -41,6 +43,7 @@ def read(
         plant: A plant file. Then `path` is the order system's export.
         after: With `plant`, the cars that are already built: a saved line, or any table with the
             export's columns in build order.
+        day: With `plant`, the one to pick from an export of several days.
 
     Returns:
         The instance. One from an export remembers its columns, for `write`.
@@ -51,11 +54,13 @@ def read(
     if plant is None:
         if after is not None:
             raise InputError("--after takes the built cars for an export. Add --plant.")
+        if day is not None:
+            raise InputError("--day picks one of an export's days. Add --plant.")
         return with_measure(dispatch.read_instance(Path(path), problem, notify, paint), measure)
     if problem is not None:
         raise InputError("--problem picks from a collection, and an export is none. Leave it out.")
-    day = read_day(Path(path), Path(plant), None if after is None else Path(after), notify)
-    return with_measure(day, measure)
+    built, picked = None if after is None else Path(after), None if day is None else str(day)
+    return with_measure(read_day(Path(path), Path(plant), built, notify, picked), measure)
 
 
 def with_measure(instance: Instance, measure: str | None) -> Instance:

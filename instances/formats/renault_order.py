@@ -21,6 +21,8 @@ def read(text: str, instance: Instance, notify: Notify) -> Solution | None:
     known = Vehicles(instance)
     if separator_beside(text, "seqrank"):
         ranked = planned_order(text)
+    elif known.has_quantities and _is_bare_list(words := text.split(), known, instance.cars):
+        ranked = list(enumerate(words))
     else:
         if not (ranked := _ranked(text, known)):
             return None
@@ -28,8 +30,13 @@ def read(text: str, instance: Instance, notify: Notify) -> Solution | None:
             notify("The ranks do not run 1, 2, 3 and so on. The vehicles count in their order.")
     if not known.class_of or instance.slots:
         raise InputError("it lists vehicles, and not every car of the instance has one. Use JSON.")
-    order = [known.spelt(name) for _, name in sorted(ranked, key=lambda pair: pair[0])]
+    order = known.in_line(name for _, name in sorted(ranked, key=lambda pair: pair[0]))
     return Solution({plan.name: known.classes(order) for plan in instance.plans}, vehicles=order)
+
+
+def _is_bare_list(words: list[str], known: Vehicles, cars: int) -> bool:
+    """Of identifiers alone, one for each car."""
+    return len(words) == cars and all(known.spelt(word) in known.class_of for word in words)
 
 
 def _ranked(text: str, known: Vehicles) -> list[tuple[int, str]]:

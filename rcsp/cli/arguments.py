@@ -32,6 +32,9 @@ Plant = Annotated[
 After = Annotated[
     Path | None, Option(metavar="BUILT", help="With --plant: the line that was built before.")
 ]
+Day = Annotated[
+    str | None, Option("--day", metavar="DAY", help="With --plant: pick one of the export's days.")
+]
 Problem = Annotated[str | None, Option(metavar="NAME", help="Pick one from a collection.")]
 Paint = Annotated[bool, Option("--paint", help="Read a Renault day with its paint rules.")]
 Measure = Annotated[str | None, Option(metavar="windows|excess", help="Override the file's.")]
@@ -72,16 +75,17 @@ def load(
     measure: str | None,
     plant: Path | None,
     after: Path | None,
+    day: str | None,
 ) -> "Instance":
     """Read FILE, and say what was understood."""
     from rcsp._reading import with_measure
     from validation.catalogue import best_known
 
-    is_name = str(file) in best_known() and not (file.exists() or plant or after)
+    is_name = str(file) in best_known() and not (file.exists() or plant or after or day)
     instance = (
         rcsp.benchmark(str(file))
         if is_name
-        else rcsp.read(file, problem, paint=paint, plant=plant, after=after)
+        else rcsp.read(file, problem, paint=paint, plant=plant, after=after, day=day)
     )
     for line in wrapped(instance.describe()):
         note(line)

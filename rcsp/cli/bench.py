@@ -60,6 +60,7 @@ def bench(
     ] = None,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     as_json: arg.AsJson = False,
@@ -87,7 +88,7 @@ def bench(
     configurations = list(experiment.configurations(names, seconds, chosen, sources, **shared))
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)
-    read = partial(rcsp.read, paint=paint, plant=plant, after=after)
+    read = partial(rcsp.read, paint=paint, plant=plant, after=after, day=day)
     found = experiment.collect(instances, variant, read, measure)
     require_within("seeds", seeds, 1, _MOST_RUNS // (len(found) * len(configurations)))
     make_folder(output)

@@ -25,6 +25,7 @@ def fill(
     threads: arg.Threads = None,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -38,7 +39,7 @@ def fill(
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, solution, plant, after)
     instance, layout = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after), solution
+        arg.load(file, problem, paint, measure, plant, after, day), solution
     )
     with located("--demand"):
         order = _parse_order(",".join(demand), instance.special)
@@ -65,6 +66,7 @@ def repair(
     threads: arg.Threads = None,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -77,7 +79,7 @@ def repair(
     from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
-    instance = arg.load(file, problem, paint, measure, plant, after)
+    instance = arg.load(file, problem, paint, measure, plant, after, day)
     earlier = rcsp.read_solution(solution, instance, changed=True)
     instance = as_filled(instance, earlier)
     require_fitting(output, instance)

@@ -17,6 +17,7 @@ def check(
     solution: arg.SolutionFile,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -28,7 +29,7 @@ def check(
     from rcsp._writing import levels_document
     from validation.checker import Check, changed_orders
 
-    instance = arg.load(file, problem, paint, measure, plant, after)
+    instance = arg.load(file, problem, paint, measure, plant, after, day)
     stated = rcsp.read_solution(solution, instance)
     instance = as_filled(instance, stated)
     verdict = rcsp.check(instance, stated)
@@ -69,6 +70,7 @@ def fitness(
     seed: arg.Seed = 0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -76,7 +78,7 @@ def fitness(
 ) -> None:
     """Give the paper's fitness of a solution, with its own fills and with sampled ones."""
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after), solution
+        arg.load(file, problem, paint, measure, plant, after, day), solution
     )
     own = rcsp.fitness(instance, stated, theta=theta)
     sampled = rcsp.fitness(instance, stated, theta=theta, samples=samples, seed=seed)
@@ -93,6 +95,7 @@ def report(
     output: Annotated[Path, arg.output("The page, ending in .html.")],
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -101,7 +104,7 @@ def report(
     """Write one self-contained page that shows where a sequence hurts."""
     arg.check_output(output, (".html",), file, plant, after)
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after), solution
+        arg.load(file, problem, paint, measure, plant, after, day), solution
     )
     with arg.backing_up(output, arg.is_among(output, [solution])):
         rcsp.write(output, instance, stated)
@@ -122,6 +125,7 @@ def validate(
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each solver run.")] = 2.0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -132,7 +136,7 @@ def validate(
     from validation import cross_check
 
     cases = [
-        cross_check.Case(arg.load(file, problem, paint, measure, plant, after))
+        cross_check.Case(arg.load(file, problem, paint, measure, plant, after, day))
         for file in files or ()
     ]
     cases += cross_check.random_cases(random, seed)

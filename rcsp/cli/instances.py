@@ -78,6 +78,7 @@ def convert(
     formulation: arg.Formulation = "strong",
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -87,7 +88,7 @@ def convert(
     from rcsp._writing import INSTANCE_SUFFIXES
 
     arg.check_output(output, INSTANCE_SUFFIXES, file, plant, after)
-    _save(arg.load(file, problem, paint, measure, plant, after), output, as_json, formulation)
+    _save(arg.load(file, problem, paint, measure, plant, after, day), output, as_json, formulation)
 
 
 def extend(
@@ -98,6 +99,7 @@ def extend(
     seed: arg.Seed = 0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -107,7 +109,7 @@ def extend(
     from rcsp._writing import INSTANCE_SUFFIXES
 
     arg.check_output(output, INSTANCE_SUFFIXES, file, plant, after)
-    instance = arg.load(file, problem, paint, measure, plant, after)
+    instance = arg.load(file, problem, paint, measure, plant, after, day)
     with located(file):
         extended = rcsp.extend(instance, plans=plans, special=special, seed=seed)
     if (added := len(extended.plans) - len(instance.plans)) < plans:

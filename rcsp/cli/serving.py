@@ -23,6 +23,7 @@ def serve(
     time_limit: arg.Seconds = 10.0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -42,13 +43,13 @@ def serve(
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
     require_time_limit(time_limit)
-    day = arg.load(file, problem, paint, measure, plant, after)
-    require_fitting(output, day)
-    given = Line.of(*arg.load_solution(day, solution)) if solution else None
+    instance = arg.load(file, problem, paint, measure, plant, after, day)
+    require_fitting(output, instance)
+    given = Line.of(*arg.load_solution(instance, solution)) if solution else None
     if not given:
-        require_possible(day)
+        require_possible(instance)
     sources = [each for each in (file, plant, after) if each]
-    desk = Desk(day, Keeper(day, output, sources, arg.is_among(output, [solution])))
+    desk = Desk(instance, Keeper(instance, output, sources, arg.is_among(output, [solution])))
 
     def tell(address: str) -> None:
         terminal.say(address)

@@ -42,6 +42,7 @@ def solve(
     fixed_draws: arg.FixedDraws = False,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -56,7 +57,7 @@ def solve(
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
-    instance = arg.load(file, problem, paint, measure, plant, after)
+    instance = arg.load(file, problem, paint, measure, plant, after, day)
     require_fitting(output, instance)
 
     def search() -> "Solution":
@@ -84,13 +85,14 @@ def bound(
     time_limit: arg.Seconds = 10.0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Prove a lower bound on the objective."""
-    instance = arg.load(file, problem, paint, measure, plant, after)
+    instance = arg.load(file, problem, paint, measure, plant, after, day)
     from instances.formats.json_format import conditional_keys
     from rcsp.report.wording import conditional_words
     from rcsp.solver.bounding import find_bound

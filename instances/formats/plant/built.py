@@ -2,30 +2,35 @@
 
 from pathlib import Path
 
+from instances import limits
 from instances.errors import InputError, counted, located
 from instances.formats.files import Notify
+from instances.formats.plant.cars import quantity
 from instances.formats.plant.export import Table, note_left_out, read_table
 from instances.formats.plant.plant_file import Plant
-from instances.formats.tables.cells import Row, first, word_of
+from instances.formats.tables.cells import Row, find, first, word_of
 from instances.formats.tables.line_table import SLOT
 
 
 def read_built(
     path: Path, plant: Plant, named: dict[str, str], export: Table, notify: Notify
 ) -> list[Row]:
-    """Oldest first, with their cells in the export's columns."""
+    """A row for each car, oldest first, with its cells in the export's columns."""
     with located(path):
         table = read_table(path, named, notify)
         moved = {table.column(heading): export.column(heading) for heading in named}
         fleet = {word_of(each.name): export.own_row(each.car) for each in plant.fleet.classes}
-        vehicle, built, strays, slots = table.column(plant.columns.vehicle), [], [], 0
+        counts = plant.columns.quantity
+        counts = counts if counts and find(table.header, word_of(counts)) else None
+        vehicle, built, strays, slots = table.column(plant.columns.vehicle), list[Row](), [], 0
         for row in table.rows:
             own = {moved[at]: cell for at, cell in row.items() if at in moved}
             fills = [fleet[c.word] for at, c in row.items() if at not in moved and c.word in fleet]
             is_slot = all(cell.word == SLOT for cell in own.values())
             if vehicle in row or (not is_slot and (fills or len(own) > 1)):
                 table.require_entry(row, plant.paint_columns)
-                built.append(own)
+                built += [own] * (quantity(row, table, counts) if vehicle in row else 1)
+                limits.require_at_most(2 * limits.CARS, len(built), "built cars")
             elif fills:
                 built.append(fills[0])
                 slots += 1

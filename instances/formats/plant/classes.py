@@ -8,6 +8,7 @@ import numpy as np
 
 from instances import limits
 from instances.errors import InputError, listed, located, quoted
+from instances.formats.plant.cars import Order
 from instances.formats.plant.conditions import RowIndex
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import Plant, PlantRule
@@ -21,12 +22,14 @@ _LONGEST_NAME = 80
 
 
 class Traits:
-    """The rows are today's cars, then the fleet's classes, then the built cars."""
+    """The rows are today's orders, then the fleet's classes, then the built cars."""
 
-    def __init__(self, plant: Plant, table: Table, cars: list[Row], built: list[Row]) -> None:
-        self._plant, self._table, self.today = plant, table, len(cars)
-        self._rows = cars + [table.own_row(each.car) for each in plant.fleet.classes] + built
-        self.positions = len(cars) + plant.fleet.cars
+    def __init__(self, plant: Plant, table: Table, orders: list[Order], built: list[Row]) -> None:
+        self._plant, self._table, self._orders, self.today = plant, table, orders, len(orders)
+        fleet = [table.own_row(each.car) for each in plant.fleet.classes]
+        self._rows = [each.row for each in orders] + fleet + built
+        sizes = np.array([len(each.vehicles) for each in orders])
+        self.positions = int(sizes.sum()) + plant.fleet.cars
         self._row_of: dict[str, int] = {}  # by regular class
         self.first_built = len(self._rows) - len(built)
         self.cars = RowIndex(plant, table, self._rows)
@@ -37,7 +40,7 @@ class Traits:
         for at, rule in enumerate(plant.rules):
             with located(f"rule {quoted(rule.name)}"):
                 self.matches[:, at] = self.cars.matching(rule)
-                share = int(self.matches[: len(cars), at].sum()), len(cars)
+                share = int(sizes @ self.matches[: self.today, at]), int(sizes.sum())
                 own = list(ratios(rule, share, self.positions))
             for limit, options in own:
                 found.append(limit)
@@ -63,16 +66,18 @@ class Traits:
         if len(groups) > limits.CLASSES - len(self._plant.fleet.classes):
             groups = self._groups(None)  # the export's own column keeps the label
         limits.require_at_most(limits.CLASSES, len(groups), "kinds of car, under these rules,")
-        vehicle = self._table.column(self._plant.columns.vehicle)
         taken, classes, due_rules = {each.name for each in self._plant.fleet.classes}, [], {}
         for label, members in groups:
-            at, vehicles = members[0], [self._rows[each][vehicle].text for each in members]
+            at, vehicles = (
+                members[0],
+                [car for each in members for car in self._orders[each].vehicles],
+            )
             rules = list(compress(self._plant.rules, self.matches[at].tolist()))
             name = _name(
                 label, [*self._values(at), *(r.name for r in rules), *self._roles(at)], taken
             )
             self._row_of[name] = at
-            classes.append(self._class(at, name, demand=len(members), vehicles=vehicles))
+            classes.append(self._class(at, name, demand=len(vehicles), vehicles=vehicles))
             if due := [rule for rule in rules if rule.positions]:
                 classes[-1] |= _span(due, vehicles, self.positions)
                 due_rules[name] = tuple(rule.name for rule in due)

@@ -3,18 +3,22 @@
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
 from instances.errors import InputError, quoted
 from instances.formats.plant.export import Table
-from instances.formats.plant.plant_file import Condition, Plant, PlantRule
-from instances.formats.tables.cells import Row, word_of
-from instances.formats.tables.values import as_written, meanings
+from instances.formats.plant.plant_file import CellTest, Condition, Plant, PlantRule
+from instances.formats.tables.cells import Cell, Row, word_of
+from instances.formats.tables.values import as_written, meanings, meanings_without_time
 from rcsp_runtime.arrays import Ints
 
 CODE_BREAK = re.compile(r"[\s,;|+]+")
 _PADDED, _WHOLE_WITH_DECIMALS = re.compile(r"-?0[0-9]+"), re.compile(r"-?[0-9]+[.,]0+")
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TYPED, _SPELT = "typed", "spelt"
 
 
@@ -35,6 +39,9 @@ class RowIndex:
 
     def holding(self, heading: str, value: object) -> list[int]:
         """The places of the rows with this value, or this code, in the column."""
+        if isinstance(value, CellTest):
+            alike = self._alike(self._table.column(heading)).values()
+            return [at for cell, places in alike if _passes(cell, value, heading) for at in places]
         index, word = self._index(self._table.column(heading)), word_of(str(value))
         keys: list[Hashable] = [word]
         if len(meant := meanings(word)) == 1:
@@ -66,15 +73,20 @@ class RowIndex:
 
     def _index(self, column: int) -> dict[Hashable, list[int]]:
         if column not in self._indexes:
-            alike: dict[tuple[str, bool], list[int]] = defaultdict(list)
-            for at, row in enumerate(self._rows):
-                cell = row.get(column)
-                alike[(as_written(cell), cell.is_typed) if cell else ("", False)].append(at)
             index = self._indexes[column] = defaultdict(list)
-            for (text, is_typed), places in alike.items():
+            for (text, is_typed), (_, places) in self._alike(column).items():
                 for key in self._keys(column, word_of(text), is_typed):
                     index[key] += places
         return self._indexes[column]
+
+    def _alike(self, column: int) -> dict[tuple[str, bool], tuple[Cell | None, list[int]]]:
+        """By what a cell holds: the first such cell, and the places of all the rows with one."""
+        alike: dict[tuple[str, bool], tuple[Cell | None, list[int]]] = {}
+        for at, row in enumerate(self._rows):
+            cell = row.get(column)
+            key = (as_written(cell), cell.is_typed) if cell else ("", False)
+            alike.setdefault(key, (cell, []))[1].append(at)
+        return alike
 
     def _keys(self, column: int, word: str, is_typed: bool) -> Iterator[Hashable]:
         yield from self._parts(column, word)
@@ -84,3 +96,28 @@ class RowIndex:
 
     def _parts(self, column: int, text: str) -> list[str]:
         return CODE_BREAK.split(text) if column in self._codes else [text]
+
+
+def _passes(cell: Cell | None, test: CellTest, heading: str) -> bool:
+    """An empty cell passes no test. One that cannot be compared is refused, lest a rule lapse."""
+    if not cell or test.contains not in (word := word_of(as_written(cell))):
+        return False
+    if test.least is None and test.most is None:
+        return True
+    is_date = isinstance(test.most if test.least is None else test.least, date)
+    meant: list[Any] = [m for m in meanings_without_time(word) if isinstance(m, date) == is_date]
+    if meant and not cell.is_typed and _THOUSANDS.fullmatch(word):
+        meant.append(Decimal(re.sub("[.,]", "", word)))
+    outcomes = {
+        (test.least is None or test.least <= each) and (test.most is None or each <= test.most)
+        for each in meant
+    }
+    if len(outcomes) == 1:
+        return outcomes.pop()
+    what = "date" if is_date else "number"
+    cause = f"could mean {meant[0]} or {meant[1]}" if meant else f"is no {what}"
+    where = "a fleet class's car" if cell.row < 0 else cell.place
+    raise InputError(
+        f"from and to compare {what}s, but {quoted(as_written(cell))} under {quoted(heading)}, in "
+        f"{where}, {cause}. Write it like {'2031-03-28' if is_date else '3500'}."
+    )

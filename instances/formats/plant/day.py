@@ -6,40 +6,49 @@ from typing import Any
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, counted, listed, located, quoted
+from instances.errors import InputError, located
 from instances.fleets import named_plans
 from instances.formats import files
 from instances.formats.files import Notify
 from instances.formats.plant import notes
 from instances.formats.plant.built import read_built
+from instances.formats.plant.cars import Order, not_yet_built, todays_orders
 from instances.formats.plant.classes import Traits
-from instances.formats.plant.export import Table, note_left_out, read_table
+from instances.formats.plant.export import Table, read_table
 from instances.formats.plant.plant_file import Fleet, Plant, read_plant
-from instances.formats.tables.cells import Row, first, require_identifiers
-from instances.formats.tables.totals import TOTAL
+from instances.formats.tables.cells import Row
 from instances.instance import Instance
 from instances.mixes import Ranges, covering_mixes
 from instances.origin import Export, Origin
 from instances.records import REFERENCE, Plan
-from instances.vehicles import loosely
+from instances.vehicles import numbered
 
 COVERING_PLANS = 12  # more cover little better, and slow the search
 
 
-def read_day(path: Path, plant_path: Path, after: Path | None, notify: Notify) -> Instance:
-    """`after` holds the cars that are already built."""
+def read_day(
+    path: Path, plant_path: Path, after: Path | None, notify: Notify, day: str | None = None
+) -> Instance:
+    """`after` holds the cars that are already built. `day` picks one of the export's days."""
     plant = read_plant(plant_path, notify)
-    named = {heading: f"{plant_path}, {at}" for heading, at in plant.named_columns().items()}
+    if day is not None and not plant.columns.day:
+        raise InputError(
+            f"{plant_path}: --day picks by a column, and none is named. Add columns.day."
+        )
+
+    def asked_by(named: dict[str, str]) -> dict[str, str]:
+        return {heading: f"{plant_path}, {place}" for heading, place in named.items()}
+
     with located(path):
-        table = read_table(path, named, notify)
-        cars = _cars(plant, table, notify)
-    built = read_built(after, plant, named, table, notify) if after else []
+        table = read_table(path, asked_by(plant.named_columns()), notify)
+        orders = todays_orders(plant, table, day, notify)
+    built = read_built(after, plant, asked_by(plant.car_columns()), table, notify) if after else []
     vehicle = table.column(plant.columns.vehicle)
-    identifiers = tuple(row[vehicle].text for row in built if vehicle in row)
+    identifiers = [row[vehicle].text for row in built if vehicle in row]
     with located(path):
-        cars = _not_yet_built(cars, vehicle, identifiers, notify)
+        orders = not_yet_built(orders, built, plant, table, notify)
     with located(plant_path):
-        traits = Traits(plant, table, cars, built)
+        traits = Traits(plant, table, orders, built)
         notes.note_rules(plant, traits, notify)
     with located(f"{path} under {plant_path}"):
         regular, due_rules = traits.regular_classes()
@@ -47,15 +56,17 @@ def read_day(path: Path, plant_path: Path, after: Path | None, notify: Notify) -
         reach = min(max(sliding, default=1), limits.CARS) - 1
         previous = traits.last_built(reach)
         origin = Origin(
-            built=identifiers,
-            export=_export(plant, table, cars),
+            built=tuple(numbered(identifiers)),
+            export=_export(plant, table, orders),
             limits=traits.limits,
             from_the_end=tuple(rule.name for rule in plant.rules if rule.counts_from_the_end),
             neighbour_rules=tuple(each.name for each in traits.neighbours),
             due_rules=due_rules,
         )
         instance = Instance(
-            name=files.name_from(path.stem),
+            name=files.name_from(
+                f"{path.stem} {day}" if day and day not in path.stem else path.stem
+            ),
             options=traits.options,
             classes=regular + traits.special_classes(),
             plans=_plans(plant.fleet),
@@ -70,38 +81,6 @@ def read_day(path: Path, plant_path: Path, after: Path | None, notify: Notify) -
     return instance
 
 
-def _cars(plant: Plant, table: Table, notify: Notify) -> list[Row]:
-    vehicle = table.column(plant.columns.vehicle)
-    cars = [row for row in table.rows if vehicle in row]
-    nameless = [row for row in table.rows if vehicle not in row]
-    note_left_out(nameless, f"without {quoted(plant.columns.vehicle)}", notify)
-    if not cars:
-        raise InputError("there are no cars under the header. Export the day again.")
-    limits.require_at_most(limits.CARS, len(cars), "cars")
-    require_identifiers([row[vehicle] for row in cars])
-    for row in cars:
-        if TOTAL.fullmatch(row[vehicle].word):
-            raise row[vehicle].error("a row of totals would become a car. Delete it.")
-        table.require_entry(row, plant.paint_columns)
-    if 0 < len(bare := [first(row).text for row in cars if len(row) == 1]) < len(cars) / 2:
-        notify(f"Read as cars, though their rows hold nothing else: {listed(bare)}.")
-    return cars
-
-
-def _not_yet_built(
-    cars: list[Row], vehicle: int, built: tuple[str, ...], notify: Notify
-) -> list[Row]:
-    """A spreadsheet may have dropped an identifier's leading zeros, on either side."""
-    exact, today = set(built), {row[vehicle].text for row in cars}
-    loose = set(map(loosely, exact - today))
-    gone = {car for car in today if car in exact or loosely(car) in loose}
-    if gone == today:
-        raise InputError("all of its cars are built already. Give --after the day before.")
-    if gone:
-        notify(f"Left out {counted(len(gone), 'car')} as built already: {listed(sorted(gone))}.")
-    return [row for row in cars if row[vehicle].text not in gone]
-
-
 def _plans(fleet: Fleet) -> list[Plan]:
     if fleet.plans or not fleet.classes:
         return list(fleet.plans) or [Plan(name=REFERENCE)]
@@ -114,8 +93,12 @@ def _plans(fleet: Fleet) -> list[Plan]:
     return [Plan(name=REFERENCE, demand=central), *named_plans(mixes[1:], names)]
 
 
-def _export(plant: Plant, table: Table, cars: list[Row]) -> Export:
-    columns = sorted({*table.header, *(column for row in cars for column in row)})
+def _export(plant: Plant, table: Table, orders: list[Order]) -> Export:
+    """In a saved line, each row is one car. A fleet car's row gets the day too."""
+    columns = sorted({*table.header, *(column for each in orders for column in each.row)})
+    own = plant.columns
+    one_car = table.own_row({own.quantity: 1}) if own.quantity else {}
+    today = {table.column(own.day): orders[0].row[table.column(own.day)]} if own.day else {}
 
     def texts(row: Row) -> tuple[str, ...]:
         return tuple(c.original or c.text if (c := row.get(at)) else "" for at in columns)
@@ -123,13 +106,15 @@ def _export(plant: Plant, table: Table, cars: list[Row]) -> Export:
     def place(heading: str) -> int:
         return columns.index(table.column(heading))
 
-    vehicle, label = table.column(plant.columns.vehicle), plant.columns.label
+    rows = ((texts(each.row | one_car), each.vehicles) for each in orders)
+    fleet = {each.name: table.own_row(each.car) for each in plant.fleet.classes}
     return Export(
         headings=texts(table.header),
-        vehicles={row[vehicle].text: texts(row) for row in cars},
-        fleet={each.name: texts(table.own_row(each.car)) for each in plant.fleet.classes},
-        vehicle_column=place(plant.columns.vehicle),
-        class_column=place(label) if label else None,
-        read_columns=tuple(map(place, plant.named_columns())),
+        vehicles={vehicle: row for row, vehicles in rows for vehicle in vehicles},
+        fleet={name: texts(today | row | one_car) for name, row in fleet.items()},
+        vehicle_column=place(own.vehicle),
+        class_column=place(own.label) if own.label else None,
+        read_columns=tuple(map(place, plant.car_columns())),
         separator=table.separator,
+        quantity_column=place(own.quantity) if own.quantity else None,
     )

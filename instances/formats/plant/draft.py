@@ -3,6 +3,8 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Iterator
+from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -12,17 +14,22 @@ from instances.fields import is_printable
 from instances.formats.files import Notify
 from instances.formats.plant.conditions import CODE_BREAK
 from instances.formats.plant.export import Table, read_sheets, table_under
-from instances.formats.plant.plant_file import FORMAT, VERSION
-from instances.formats.tables.cells import Row, looks_numeric
-from instances.formats.tables.values import as_written
+from instances.formats.plant.plant_file import FORMAT, HARD_KEYS, VERSION
+from instances.formats.tables.cells import Row, looks_numeric, word_of
+from instances.formats.tables.values import as_written, meanings_without_time
 
 _HEADER_DEPTH, _MOST_VALUES, _WIDTH = 50, 40, 96
+_MOST_SETUP_VALUES, _MOST_SETUPS = 12, 6
 _VEHICLE = re.compile(
     r"\b(vin|fin|id)\b|ident|order|vehicle|serial|chassis|auftrag|fahrzeug|commande|pedido|ordine"
+    r"|订单号"
 )
-_CLASS = re.compile(r"mod[eè]l|class|klasse|typ|baureihe|variant|body")
-_COLOUR = re.compile(r"colou?r|paint|farb|lack|couleur|teinte|kleur|kolor|barva")
-_TRIM = re.compile(r"interi|innen|trim|seat|roof|dach")
+_CLASS = re.compile(r"mod[eè]l|class|klasse|typ|baureihe|variant|body|车型")
+_COLOUR = re.compile(r"colou?r|paint|farb|lack|couleur|teinte|kleur|kolor|barva|色")
+_TRIM = re.compile(r"interi|innen|trim|seat|roof|dach|内饰")
+_SECOND_TONE = re.compile(r"roof|dach|toit|techo|second|two.?tone|contrast")
+_QUANTITY = re.compile(r"\b(qty|count|cars|units)\b|quantit|cantidad|anzahl|menge|stück|数量")
+_DAY = re.compile(r"\b(day|date|tag|jour|fecha|dia)\b|datum|termin|日期")
 _CODES = re.compile(r"code|option|ausstattung|equip|feature")
 
 
@@ -39,26 +46,64 @@ def draft(path: Path, notify: Notify) -> str:
         words = Counter(cell.word for cell in table.header.values())
         places = [at for at, cell in table.header.items() if words[cell.word] == 1]
         columns = [_column(table, at) for at in places if len(table.header[at].text) <= 200]
-        vehicle = _vehicle(columns, table)
-    cars = vehicle.counts.total()
-    others = [each for each in columns if each is not vehicle]
-    plain = [each for each in others if not each.has_codes]
+        quantity = _headed([c for c in columns if all(map(str.isdecimal, c.counts))], _QUANTITY)
+        vehicle = _vehicle([each for each in columns if each is not quantity], table)
+    rows = vehicle.counts.total()
+    if quantity:  # shares are of cars, not of rows
+        sizes = table.column(quantity.heading)
+        columns = [_column(table, at, sizes) for at in places if at != sizes]
+        rows = sum(int(value) * times for value, times in quantity.counts.items())
+    others = [each for each in columns if each.heading != vehicle.heading]
+    return "\n".join(_lines(path.name, vehicle, quantity, others, max(rows, 1)))
+
+
+def _lines(
+    name: str, vehicle: _Column, quantity: _Column | None, others: list[_Column], cars: int
+) -> list[str]:
+    day = _headed([each for each in others if _holds_dates(each)], _DAY)
+    plain = [each for each in others if not each.has_codes and each is not day]
     painted = [c for c in plain if c.counts.total() >= cars and not _TRIM.search(c.heading.lower())]
     label, colour = _headed(plain, _CLASS), _headed(painted, _COLOUR)
     codes = [_text(each.heading) for each in others if each.has_codes]
-    lines = [
-        f"# Drafted from {_text(path.name)}, which has {cars:,} cars. Make the rules your own.",
+    traits = [each for each in others if each is not colour and each is not day] or others
+    return [
+        f"# Drafted from {_text(name)}, which has {cars:,} cars. Make the rules your own.",
         f'format = "{FORMAT}"\nversion = {VERSION}\n\n[columns]',
         f"vehicle = {_text(vehicle.heading)}",
         f"class = {_text(label.heading)}" if label else '# class = "the column with the model"',
-        f"colour = {_text(colour.heading)}" if colour else '# colour = "the column with the paint"',
+        _colour_line(colour, plain),
+        *_quantity_and_day(quantity, day, cars),
         f"codes = [{', '.join(codes)}]  # columns whose cells hold several codes\n",
         *(line for each in others for line in _shares(each, cars)),
         _paint(colour) if colour else "",
-        *_rules([each for each in others if each is not colour] or others, cars),
-        _fleet([each for each in others if len(each.counts) < cars / 2 or each is colour]),
+        *_setups([each for each in plain if each is not colour], cars),
+        *_rules(traits, cars),
+        _fleet([c for c in others if c is not day and (len(c.counts) < cars / 2 or c is colour)]),
     ]
-    return "\n".join(lines)
+
+
+def _holds_dates(column: _Column) -> bool:
+    meant = (meanings_without_time(word_of(value)) for value in column.counts)
+    return bool(column.counts) and all(each and isinstance(each[0], date) for each in meant)
+
+
+def _colour_line(colour: _Column | None, columns: list[_Column]) -> str:
+    if not colour:
+        return '# colour = "the column with the paint"'
+    colours = [c for c in columns if c is not colour and _COLOUR.search(c.heading.casefold())]
+    if second := _headed(colours, _SECOND_TONE):
+        both = f"{_text(colour.heading)}, {_text(second.heading)}"
+        return f"colour = [{both}]  # their cells together are the colour"
+    return f"colour = {_text(colour.heading)}"
+
+
+def _quantity_and_day(quantity: _Column | None, day: _Column | None, cars: int) -> Iterator[str]:
+    if quantity:
+        yield f"quantity = {_text(quantity.heading)}  # a row stands for so many equal cars"
+    if day:
+        # A column with empty cells is more likely a due date than the day of building.
+        off = "" if day.counts.total() >= cars else "# "
+        yield f"{off}day = {_text(day.heading)}  # of several days, --day picks one"
 
 
 def _table(path: Path, notify: Notify) -> Table:
@@ -75,13 +120,11 @@ def _table(path: Path, notify: Notify) -> Table:
     )
 
 
-def _column(table: Table, at: int) -> _Column:
+def _column(table: Table, at: int, sizes: int | None = None) -> _Column:
+    """A row counts as often as the column `sizes` says."""
     heading = table.header[at]
-    texts = [
-        as_written(row[at])
-        for row in table.rows
-        if (at in row and len(row) > 1) or len(table.header) == 1
-    ]
+    rows = [row for row in table.rows if (at in row and len(row) > 1) or len(table.header) == 1]
+    texts = [as_written(row[at]) for row in rows]
     parts = [list(dict.fromkeys(filter(None, CODE_BREAK.split(text)))) for text in texts]
     codes = Counter(code for each in parts for code in each)
     # Codes combine freely, unlike the words of 'Deep Blue', and they are no decimals.
@@ -89,8 +132,13 @@ def _column(table: Table, at: int) -> _Column:
         looks_numeric(row[at]) for row in table.rows if at in row
     )
     has_codes = any(each[1:] for each in parts) and (recur or bool(_CODES.search(heading.word)))
+    has_codes &= not _DAY.search(heading.word)  # a date and a time are no two codes
     has_codes &= not (_COLOUR.search(heading.word) or _CLASS.match(heading.word))
-    return _Column(heading.text, codes if has_codes else Counter(texts), has_codes)
+    counts = Counter[str]()
+    for row, text, own in zip(rows, texts, parts, strict=True):
+        cars = int(as_written(row[sizes])) if sizes is not None and sizes in row else 1
+        counts.update(dict.fromkeys(own if has_codes else [text], cars))
+    return _Column(heading.text, +counts, has_codes)
 
 
 def _vehicle(columns: list[_Column], table: Table) -> _Column:
@@ -101,7 +149,7 @@ def _vehicle(columns: list[_Column], table: Table) -> _Column:
     if not unique:
         raise InputError(
             "no column has another entry in each row, so none can be the cars' identifier. "
-            "Export one row per car, with its order number."
+            "Export one row per car or per order, with its number."
             if table.rows
             else "there are no cars under the header. Export the day again."
         )
@@ -136,64 +184,92 @@ def _shares(column: _Column, cars: int) -> list[str]:
 def _paint(colour: _Column) -> str:
     common = [_text(value) for value, _ in colour.counts.most_common(2)]
     change = f"from = {common[-1]}, to = {common[0]}"
+    twin = _text(f"{colour.counts.most_common(1)[0][0]} 2")
     return f"""
 [paint]
 weight = 1  # for each change of colour
 # batch_limit = 12  # hard: the most cars of one colour in a row
 # batch_minimum = 4  # a shorter batch costs short_weight for each car that it lacks
-# changeovers = [{{ {change}, weight = 3 }}]  # or forbidden = true"""
+# changeovers = [{{ {change}, weight = 3 }}]  # or forbidden = true
+# batches = [{{ values = [{common[-1]}], minimum = 2, limit = 8 }}]  # other sizes for some values
+# groups = {{ {common[0]} = [{twin}] }}  # values that count as one"""
+
+
+def _setups(columns: list[_Column], cars: int) -> list[str]:
+    """Proposed, but not switched on: only the plant knows which changes cost it anything."""
+    few = [c for c in columns if 1 < len(c.counts) <= min(_MOST_SETUP_VALUES, cars / 2)]
+    few.sort(key=lambda each: not _CLASS.search(each.heading.casefold()))
+    lines = []
+    if few:
+        lines += ["\n# These columns have few values. If changing one between two cars costs time,"]
+        lines += ["# make it a setup. A setup takes all the keys of the paint."]
+    for each in few[:_MOST_SETUPS]:
+        name = _text(f"{each.heading[:60]} setup" if each.heading == "colour" else each.heading)
+        lines += ["#", "# [[setups]]", f"# name = {name}", f"# column = {_text(each.heading)}"]
+        lines += [f"# weight = 1  # for each change among its {len(each.counts)} values"]
+    return lines
+
+
+class _Example(NamedTuple):
+    """A value that a fair share of the cars has."""
+
+    name: str
+    when: str
+    share: float
+
+
+def _examples(columns: list[_Column], cars: int) -> list[_Example]:
+    """The columns take turns, each with its values whose share is nearest to a fifth first."""
+    ranked = []
+    for column in columns:
+        nearest = sorted(column.counts.items(), key=lambda item: abs(item[1] / cars - 0.2))
+        for rank, (value, times) in enumerate(nearest[:6]):
+            if value.isprintable():
+                when = f"{{ {_text(column.heading)} = {_text(value)} }}"
+                example = _Example(f"{column.heading[:60]} {value[:60]}", when, times / cars)
+                ranked.append((rank, abs(example.share - 0.2), example))
+    return [example for *_, example in sorted(ranked)]
+
+
+def _limits(share: float, cars: int, other: str) -> dict[str, str]:
+    """By key: its lines, for cars with this share. `other` is a condition on other cars."""
+    in_five, per = min(int(share * 5) + 1, 5), min(60, cars)
+    return {
+        "at_most": f'at_most = "{in_five} in 5"  # so many such cars in any five in a row',
+        "gap": f"gap = {max(1, min(int(0.8 / share) - 1, 9))}  # so many others between two",
+        "run": f"run = {int(share / max(1 - share, 0.1)) + 2}  # at most so many in a row",
+        "at_least": f'at_least = "1 in {min(int(1.5 / share) + 1, 30)}"  # in any so many in a row',
+        "spread": "spread = 20  # any 20 cars in a row hold their share",
+        "total": f"total = [0, {int(share * per) + 2}]  # the least and the most such cars\n"
+        f"per = {per}  # in each block of so many positions; without it, in the day or within",
+        "within": f'at_most = "{in_five} in 5"\n'
+        f"within = [{-max(1, cars // 3)}, -1]  # it holds only there; -1 is the last position",
+        "positions": f"positions = [1, {max(1, cars // 2)}]  # such cars stand there. Always hard",
+        "before": f"before = {other}  # such cars stand before all of those. Always hard",
+        "not_preceded_by": f"not_preceded_by = {other}  # or preceded_by. Always hard",
+    }
 
 
 def _rules(columns: list[_Column], cars: int) -> list[str]:
-    """One of each kind, on values that a fair share of the cars has. None of them is hard."""
-    values = [
-        (
-            rank,
-            abs(n / cars - 0.2),
-            f"{c.heading[:60]} {v[:60]}",
-            f"{{ {_text(c.heading)} = {_text(v)} }}",
-            n / cars,
-        )
-        for c in columns
-        for rank, (v, n) in enumerate(
-            sorted(c.counts.items(), key=lambda item: abs(item[1] / cars - 0.2))[:6]
-        )
-        if v.isprintable()
-    ]
-    values.sort()
+    """One for each limit. None of those that are switched on is hard."""
     lines = [
         "\n# Examples. Each rule has a weight, or hard = true. `unless` exempts cars. A list of",
-        "# values means any of them, and so does a list of { } tables.",
+        "# values means any of them, and so does a list of { } tables. In place of a value, write",
+        '# { from = 3500, to = 5000 } for numbers or dates, or { contains = "/" } for text.',
     ]
-    for at in range(6 if values else 0):
-        *_, name, when, share = values[at % len(values)]
-        key, value, meaning = [
-            (
-                "at_most",
-                f'"{min(int(share * 5) + 1, 5)} in 5"',
-                "so many such cars in any five in a row",
-            ),
-            (
-                "gap",
-                max(1, min(int(0.8 / share) - 1, 9)),
-                "at least so many other cars between two",
-            ),
-            ("run", int(share / max(1 - share, 0.1)) + 2, "at most so many in a row"),
-            ("at_least", f'"1 in {min(int(1.5 / share) + 1, 30)}"', "so many in any such stretch"),
-            ("spread", 20, "any 20 cars in a row hold their share"),
-            ("positions", f"[1, {max(1, cars // 2)}]", "always hard"),
-        ][at]
-        rule = [
-            "[[rules]]",
-            f"name = {_text(f'{name} ({key})')}",
-            f"when = {when}",
-            f"{key} = {value}  # {meaning}",
-        ]
-        lines += (
-            ["", *(f"# {line}" for line in rule)]
-            if key == "positions"
-            else ["", *rule, "weight = 1"]
-        )
+    if not (examples := _examples(columns, cars)):
+        return lines
+    for at, key in enumerate(_limits(1, cars, "")):
+        name, when, share = examples[at % len(examples)]
+        limit = _limits(share, cars, examples[(at + 1) % len(examples)].when)[key]
+        rule = ["[[rules]]", f"name = {_text(f'{name} ({key})')}", f"when = {when}"]
+        rule += limit.splitlines()
+        if key in HARD_KEYS:
+            lines += ["", *(f"# {line}" for line in rule)]
+        elif key in ("total", "within"):
+            lines += ["", *(f"# {line}" for line in rule), "# weight = 1"]
+        else:
+            lines += ["", *rule, "weight = 1"]
     return lines
 
 

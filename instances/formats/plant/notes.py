@@ -5,7 +5,7 @@ import difflib
 from instances.errors import quoted
 from instances.formats.files import Notify
 from instances.formats.plant.classes import Traits
-from instances.formats.plant.plant_file import Plant, PlantRule
+from instances.formats.plant.plant_file import CellTest, Plant, PlantRule
 from instances.formats.plant.ratios import from_the_start
 from instances.formats.plant.setups import ColumnValues
 from instances.formats.tables.cells import word_of
@@ -36,7 +36,7 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
         (place, column, str(value)): None
         for place, column, wanted in plant.tests()
         for value in wanted
-        if not traits.cars.holding(column, value)
+        if not isinstance(value, CellTest) and not traits.cars.holding(column, value)
     }
     for place, column, value in list(absent)[:_MOST_OFFERS]:
         _offer(place, column, value, traits.cars.values(column), notify)

@@ -1,9 +1,11 @@
 """The plant file: what stays the same from day to day."""
 
+import math
 import re
 import tomllib
 from collections.abc import Iterator
 from datetime import date, time
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -20,7 +22,7 @@ from pydantic import (
 )
 
 from instances import limits
-from instances.errors import InputError, listed, located, quoted
+from instances.errors import InputError, listed, located, quoted, suggestion
 from instances.fields import Count, Length, Many, Name, Weight, explain, keys_of
 from instances.formats import files
 from instances.formats.files import Notify
@@ -36,8 +38,9 @@ from instances.records import (
 
 FORMAT, VERSION = "rcsp-plant", 1
 LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread", "total")
-_HARD_KEYS = ("positions", "before", "preceded_by", "not_preceded_by")
+HARD_KEYS = ("positions", "before", "preceded_by", "not_preceded_by")
 _CONDITION_KEYS = ("when", "unless", "before", "preceded_by", "not_preceded_by")
+_TEST_KEYS = ("from", "to", "contains")
 _FROM_BUILT_CARS = ("previous", "previous_run")
 _ENTRIES = {"rules": "rule", "setups": "setup", "fleet.classes": "fleet class"}
 _MOST_RULES, _MOST_VALUES = 1_000, 100_000
@@ -89,8 +92,45 @@ def _as_stretches(value: object) -> object:
     return value if is_several else [value]
 
 
+class CellTest(NamedTuple):
+    """What may stand for a value: limits that include their ends, or a part of the text."""
+
+    least: Decimal | date | None
+    most: Decimal | date | None
+    contains: str
+
+
+def _value_or_test(value: object) -> object:
+    if not isinstance(value, dict):
+        return _plain(value)
+    if unknown := [key for key in value if key not in _TEST_KEYS]:
+        raise ValueError(f"unknown key {quoted(unknown[0])}. {suggestion(unknown[0], _TEST_KEYS)}")
+    least, most = (_limit(key, value[key]) if key in value else None for key in ("from", "to"))
+    contains = word_of(str(_plain(value.get("contains", ""))))
+    if least is None and most is None and not contains:
+        raise ValueError("this tests nothing. Give it from, to or contains")
+    if least is not None and most is not None:
+        if type(least) is not type(most):
+            raise ValueError("from and to must both be numbers, or both dates. Correct either")
+        if least > most:  # type: ignore[operator]
+            raise ValueError(f"from, {least}, is above to, {most}. Swap the two")
+    return CellTest(least, most, contains)
+
+
+def _limit(key: str, value: object) -> Decimal | date:
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return Decimal(str(value))
+    if type(value) is date:
+        return value
+    raise ValueError(
+        f"{key}: {quoted(value)} is no number or date. Write it without quotes, like 3500 or "
+        "2031-03-28"
+    )
+
+
 Value = Annotated[Any, AfterValidator(_plain)]
-Condition = dict[Name, Annotated[Many[Value], BeforeValidator(_as_list)]]  # all of it must hold
+_Wanted = Annotated[Any, AfterValidator(_value_or_test)]
+Condition = dict[Name, Annotated[Many[_Wanted], BeforeValidator(_as_list)]]  # all of it must hold
 _Conditions = Annotated[Many[Condition], BeforeValidator(_as_list)]  # any of them
 _Names = Annotated[Many[Name], BeforeValidator(_as_list)]
 _CellText = Annotated[Name, BeforeValidator(_as_text)]
@@ -113,6 +153,8 @@ class Columns(_Table):
     label: Annotated[Name | None, Field(alias="class")] = None
     colour: _Names = ()  # their cells together are the colour
     codes: _Names = ()
+    quantity: Name | None = None
+    day: Name | None = None
 
 
 class PlantChangeover(Changeover):
@@ -192,7 +234,7 @@ class PlantRule(_Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if not (self.limits or self.hard_keys):
-            keys = ", ".join([*LIMIT_KEYS, *_HARD_KEYS])
+            keys = ", ".join([*LIMIT_KEYS, *HARD_KEYS])
             raise ValueError(f"it has no limit. Add one of {keys}")
         if self.at_least and self.at_least[0] > self.at_least[1]:
             raise ValueError("at_least: no window holds more cars than it is long. Swap the two")
@@ -208,7 +250,7 @@ class PlantRule(_Table):
     @property
     def hard_keys(self) -> list[str]:
         """Those of its limits that are always hard."""
-        return [key for key in _HARD_KEYS if getattr(self, key)]
+        return [key for key in HARD_KEYS if getattr(self, key)]
 
     @property
     def is_about_neighbours(self) -> bool:
@@ -306,6 +348,11 @@ class Plant(_Table):
 
     def named_columns(self) -> dict[str, str]:
         """Each heading that the file names, and the place that first does."""
+        own = {self.columns.quantity: "columns.quantity", self.columns.day: "columns.day"}
+        return {heading: place for heading, place in own.items() if heading} | self.car_columns()
+
+    def car_columns(self) -> dict[str, str]:
+        """Those of them that say what a car is like. Built cars need no others."""
         own = self.columns
         places = [(own.vehicle, "columns.vehicle"), (own.label, "columns.class")]
         places += [(each, "columns.colour") for each in own.colour]

@@ -51,7 +51,7 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
         _refuse_blanks(sheet, position, range(at, first(rows[-1]).row), used)
     vehicles = None
     if vehicle and known.class_of:
-        vehicles = [known.spelt(sheet.beside(row, vehicle.column).text) for row in rows]
+        vehicles = known.in_line(sheet.beside(row, vehicle.column).text for row in rows)
         cells = (
             row[vehicle.column]._replace(text=v)
             for row, v in zip(rows, vehicles, strict=True)

@@ -9,6 +9,7 @@ from instances.formats.tables.cells import Cell, word_of
 
 _NUMBER = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
 _DATE = re.compile(r"([0-9]{1,4})([-./])([0-9]{1,2})\2([0-9]{1,4})(?:[ t]00:00(?::00)?)?")
+_TIME = re.compile(r"[ t][0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?[ap]m)?$")
 
 
 def as_written(cell: Cell) -> str:
@@ -40,3 +41,8 @@ def meanings(word: str) -> list[Decimal | date]:
             with suppress(ValueError):
                 found.add(date(*order))
     return sorted(found)
+
+
+def meanings_without_time(word: str) -> list[Decimal | date]:
+    """As `meanings`, and a date may have any time of day behind it."""
+    return meanings(_TIME.sub("", word))

@@ -1,0 +1,135 @@
+"""Which of an export's rows are today's cars, and how many cars each stands for."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from instances import limits
+from instances.errors import InputError, counted, listed, quoted
+from instances.formats.files import Notify
+from instances.formats.plant.export import Table, note_left_out
+from instances.formats.plant.plant_file import Plant
+from instances.formats.tables.cells import Row, at_most, first, require_identifiers, word_of
+from instances.formats.tables.totals import TOTAL
+from instances.formats.tables.values import as_written, is_same, meanings_without_time
+from instances.vehicles import loosely, numbered
+
+
+class Order(NamedTuple):
+    """One row, and an identifier for each of its cars."""
+
+    row: Row
+    vehicles: list[str]
+
+
+def todays_orders(plant: Plant, table: Table, day: str | None, notify: Notify) -> list[Order]:
+    """The rows with an identifier, of the one day."""
+    vehicle = table.column(plant.columns.vehicle)
+    rows = [row for row in table.rows if vehicle in row]
+    nameless = [row for row in table.rows if vehicle not in row]
+    note_left_out(nameless, f"without {quoted(plant.columns.vehicle)}", notify)
+    for row in rows:
+        if TOTAL.fullmatch(row[vehicle].word):
+            raise row[vehicle].error("a row of totals would become a car. Delete it.")
+    if rows and plant.columns.day:
+        rows = _of_day(rows, table, plant.columns.day, day)
+    sizes = [quantity(row, table, plant.columns.quantity) for row in rows]
+    note_left_out([r for r, n in zip(rows, sizes, strict=True) if not n], "of 0 cars", notify)
+    if not sum(sizes):
+        raise InputError("there are no cars under the header. Export the day again.")
+    limits.require_at_most(limits.CARS, sum(sizes), "cars")
+    require_identifiers([row[vehicle] for row in rows])
+    orders = [
+        Order(r, numbered([r[vehicle].text] * n)) for r, n in zip(rows, sizes, strict=True) if n
+    ]
+    for order in orders:
+        table.require_entry(order.row, plant.paint_columns)
+    if 0 < len(bare := [first(row).text for row in rows if len(row) == 1]) < len(rows) / 2:
+        notify(f"Read as cars, though their rows hold nothing else: {listed(bare)}.")
+    return orders
+
+
+def quantity(row: Row, table: Table, heading: str | None) -> int:
+    """The cars that a row stands for."""
+    if heading is None:
+        return 1
+    table.require_entry(row, [heading])
+    return at_most(limits.CARS, row[table.column(heading)])
+
+
+def _of_day(rows: list[Row], table: Table, heading: str, day: str | None) -> list[Row]:
+    """A date is one day however it is spelt, and at whatever time."""
+    column, by_day = table.column(heading), dict[tuple[object, ...], list[Row]]()
+    for row in rows:
+        table.require_entry(row, [heading])
+        by_day.setdefault(_day_key(as_written(row[column])), []).append(row)
+    days = listed(as_written(each[0][column]) for each in by_day.values())
+    if day is None and len(by_day) > 1:
+        raise InputError(
+            f"the column {quoted(heading)} holds {len(by_day)} days: {days}. Pick one with --day."
+        )
+    if day is None:
+        return rows
+    if (wanted := _day_key(day)) in by_day:
+        return by_day[wanted]
+    # With slashes, on either side, the day or the month may come first.
+    fitting = [key for key in by_day if not set(key).isdisjoint(wanted)]
+    if len(fitting) != 1:
+        cause = f"could be {len(fitting)} of them" if fitting else "is none of them"
+        raise InputError(
+            f"the column {quoted(heading)} holds the days {days}, and --day {quoted(day)} {cause}. "
+            "Write it as the export does."
+        )
+    return by_day[fitting[0]]
+
+
+def _day_key(text: str) -> tuple[object, ...]:
+    return tuple(meanings_without_time(word_of(text))) or (word_of(text),)
+
+
+def not_yet_built(
+    orders: list[Order], built: list[Row], plant: Plant, table: Table, notify: Notify
+) -> list[Order]:
+    """A spreadsheet may have dropped an identifier's leading zeros, on either side."""
+    vehicle = table.column(plant.columns.vehicle)
+    today = {order.row[vehicle].text for order in orders}
+    exact = {row[vehicle].text for row in built if vehicle in row}
+    loose = set(map(loosely, exact - today))
+    gone = {car for car in today if car in exact or loosely(car) in loose}
+    if plant.columns.quantity:
+        gone = _single_cars(gone, orders, built, plant, table, notify)
+    if gone == today:
+        raise InputError("all of its cars are built already. Give --after the day before.")
+    if gone:
+        notify(f"Left out {counted(len(gone), 'car')} as built already: {listed(sorted(gone))}.")
+    return [order for order in orders if order.row[vehicle].text not in gone]
+
+
+def _single_cars(
+    seen: set[str],
+    orders: list[Order],
+    built: list[Row],
+    plant: Plant,
+    table: Table,
+    notify: Notify,
+) -> set[str]:
+    """With quantities, an identifier may name a type of car that is built every day.
+
+    So it is taken for a car that is built only if it stands for one car there and here, alike.
+    """
+    vehicle = table.column(plant.columns.vehicle)
+    rows = {loosely(row[vehicle].text): row for row in built if vehicle in row}
+    times = Counter(loosely(row[vehicle].text) for row in built if vehicle in row)
+
+    def is_built(order: Order) -> bool:
+        if order.vehicles[1:] or times[key := loosely(order.vehicles[0])] != 1:
+            return False
+        cells = ((cell, order.row.get(at)) for at, cell in rows[key].items() if at != vehicle)
+        return all(own and is_same(cell, as_written(own)) for cell, own in cells)
+
+    gone = {each.vehicles[0] for each in orders if each.vehicles[0] in seen and is_built(each)}
+    if seen - gone:
+        notify(
+            f"Built cars have the identifiers {listed(sorted(seen - gone))} too. These rows state "
+            "quantities, so all their cars count as still to be built."
+        )
+    return gone
