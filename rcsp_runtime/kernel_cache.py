@@ -39,7 +39,7 @@ class KernelCache(caching.FunctionCache):
     """A file per signature, with a checksum: damaged machine code would crash the process."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = function.__name__
+        self._function_name = function.__name__
         self._folder = _root() / _state_of(Path(function.__code__.co_filename))
         config: Any = numba.config
         users_folder, config.CACHE_DIR = config.CACHE_DIR, str(self._folder)
@@ -73,7 +73,7 @@ class KernelCache(caching.FunctionCache):
         states = sorted({_state_of(source) for source in _defining(sig)})
         key = repr((self._index_key(sig, codegen), states, numba.__version__, sys.version))
         digest = hashlib.sha256(key.encode()).hexdigest()[:24]
-        return self._folder / f"{self._name}-{digest}.kernel"
+        return self._folder / f"{self._function_name}-{digest}.kernel"
 
 
 @cache

@@ -23,7 +23,7 @@ RANKED = rcsp.Instance(
 def test_a_settled_level_leaves_its_budget_to_the_next(monkeypatch):
     problem, spent = to_problem(RANKED), Counter()
 
-    def cool(chain, stretch, sweeps, goal, deadline):
+    def cool(chain, progress, sweeps, goal, deadline):
         spent["all" if chain._problem is problem else "top"] += sweeps
         return sweeps
 
