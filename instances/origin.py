@@ -15,7 +15,8 @@ class Export(NamedTuple):
     class_column: int | None
     read_columns: tuple[int, ...]  # those that the plant file names
     separator: str
-    quantity_column: int | None = None
+    quantity_column: int | None
+    namesakes: Mapping[str, list[str]]  # by an identifier of several rows: each one's first vehicle
 
 
 class Limit(NamedTuple):

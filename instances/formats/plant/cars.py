@@ -37,15 +37,37 @@ def todays_orders(plant: Plant, table: Table, day: str | None, notify: Notify) -
     if not sum(sizes):
         raise InputError("there are no cars under the header. Export the day again.")
     limits.require_at_most(limits.CARS, sum(sizes), "cars")
-    require_identifiers([row[vehicle] for row in rows])
+    names = _names(rows, plant, table)
     orders = [
-        Order(r, numbered([r[vehicle].text] * n)) for r, n in zip(rows, sizes, strict=True) if n
+        Order(r, numbered([name] * n)) for r, name, n in zip(rows, names, sizes, strict=True) if n
     ]
     for order in orders:
         table.require_entry(order.row, plant.paint_columns)
     if 0 < len(bare := [first(row).text for row in rows if len(row) == 1]) < len(rows) / 2:
         notify(f"Read as cars, though their rows hold nothing else: {listed(bare)}.")
     return orders
+
+
+def _names(rows: list[Row], plant: Plant, table: Table) -> list[str]:
+    """Rows with quantities may share an identifier, such as a model, if their cars differ."""
+    vehicle = table.column(plant.columns.vehicle)
+    if not plant.columns.quantity:
+        require_identifiers([row[vehicle] for row in rows])
+        return [row[vehicle].text for row in rows]
+    require_identifiers(list({row[vehicle].text: row[vehicle] for row in rows}.values()))
+    columns = sorted(set(map(table.column, plant.car_columns())))
+    seen, names, times = dict[tuple[object, ...], Row](), [], Counter[str]()
+    for row in rows:
+        text = row[vehicle].text
+        key = text, *(word_of(as_written(row[at])) if at in row else "" for at in columns)
+        if (earlier := seen.setdefault(key, row)) is not row:
+            raise row[vehicle].error(
+                f"the vehicle {quoted(text)} is also in {earlier[vehicle].place}, and the plant "
+                "file's columns do not tell the two rows apart. Add their quantities up in one row."
+            )
+        times[text] += 1
+        names.append(text if times[text] == 1 else f"{text} ({times[text]})")
+    return names
 
 
 def quantity(row: Row, table: Table, heading: str | None) -> int:
@@ -121,12 +143,13 @@ def _single_cars(
     times = Counter(loosely(row[vehicle].text) for row in built if vehicle in row)
 
     def is_built(order: Order) -> bool:
-        if order.vehicles[1:] or times[key := loosely(order.vehicles[0])] != 1:
+        if order.vehicles[1:] or times[key := loosely(order.row[vehicle].text)] != 1:
             return False
         cells = ((cell, order.row.get(at)) for at, cell in rows[key].items() if at != vehicle)
         return all(own and is_same(cell, as_written(own)) for cell, own in cells)
 
-    gone = {each.vehicles[0] for each in orders if each.vehicles[0] in seen and is_built(each)}
+    left = {each.row[vehicle].text for each in orders if not is_built(each)}
+    gone = seen - left
     if seen - gone:
         notify(
             f"Built cars have the identifiers {listed(sorted(seen - gone))} too. These rows state "

@@ -1,5 +1,6 @@
 """The instance that an export means under a plant file."""
 
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -108,6 +109,9 @@ def _export(plant: Plant, table: Table, orders: list[Order]) -> Export:
 
     rows = ((texts(each.row | one_car), each.vehicles) for each in orders)
     fleet = {each.name: table.own_row(each.car) for each in plant.fleet.classes}
+    firsts = defaultdict[str, list[str]](list)
+    for each in orders:
+        firsts[each.row[table.column(own.vehicle)].text].append(each.vehicles[0])
     return Export(
         headings=texts(table.header),
         vehicles={vehicle: row for row, vehicles in rows for vehicle in vehicles},
@@ -117,4 +121,5 @@ def _export(plant: Plant, table: Table, orders: list[Order]) -> Export:
         read_columns=tuple(map(place, plant.car_columns())),
         separator=table.separator,
         quantity_column=place(own.quantity) if own.quantity else None,
+        namesakes={identifier: names for identifier, names in firsts.items() if names[1:]},
     )

@@ -47,7 +47,9 @@ def draft(path: Path, notify: Notify) -> str:
         places = [at for at, cell in table.header.items() if words[cell.word] == 1]
         columns = [_column(table, at) for at in places if len(table.header[at].text) <= 200]
         quantity = _headed([c for c in columns if all(map(str.isdecimal, c.counts))], _QUANTITY)
-        vehicle = _vehicle([each for each in columns if each is not quantity], table)
+        vehicle = _vehicle(
+            [each for each in columns if each is not quantity], table, bool(quantity)
+        )
     rows = vehicle.counts.total()
     if quantity:  # shares are of cars, not of rows
         sizes = table.column(quantity.heading)
@@ -141,11 +143,13 @@ def _column(table: Table, at: int, sizes: int | None = None) -> _Column:
     return _Column(heading.text, +counts, has_codes)
 
 
-def _vehicle(columns: list[_Column], table: Table) -> _Column:
+def _vehicle(columns: list[_Column], table: Table, may_repeat: bool) -> _Column:
     most = max((each.counts.total() for each in columns if not each.has_codes), default=0)
     unique = [
         c for c in columns if not c.has_codes and len(c.counts) == c.counts.total() > most / 2
     ]
+    if not unique and may_repeat:
+        unique = [each for each in columns if each.counts.total() == most and not each.has_codes]
     if not unique:
         raise InputError(
             "no column has another entry in each row, so none can be the cars' identifier. "
@@ -154,7 +158,7 @@ def _vehicle(columns: list[_Column], table: Table) -> _Column:
             else "there are no cars under the header. Export the day again."
         )
     unique.sort(key=lambda each: -sum(map(len, each.counts)))  # a running number is short
-    return _headed(unique, _VEHICLE) or unique[0]
+    return _headed(unique, _VEHICLE) or (may_repeat and _headed(unique, _CLASS)) or unique[0]
 
 
 def _headed(columns: list[_Column], pattern: re.Pattern[str]) -> _Column | None:

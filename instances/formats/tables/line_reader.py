@@ -18,6 +18,7 @@ from instances.formats.tables.cells import (
 )
 from instances.formats.tables.line_edits import SavedLine, require_consistent
 from instances.formats.tables.line_table import POSITION, RESIZED, SLOT, own_heading
+from instances.formats.tables.values import is_same
 from instances.formats.tables.words import CLASS, NO_IDLE, VEHICLE_HEADINGS
 from instances.instance import Instance
 from instances.records import ACTUAL
@@ -51,7 +52,7 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
         _refuse_blanks(sheet, position, range(at, first(rows[-1]).row), used)
     vehicles = None
     if vehicle and known.class_of:
-        vehicles = known.in_line(sheet.beside(row, vehicle.column).text for row in rows)
+        vehicles = known.in_line(_identifier(sheet, header, row, vehicle, instance) for row in rows)
         cells = (
             row[vehicle.column]._replace(text=v)
             for row, v in zip(rows, vehicles, strict=True)
@@ -97,6 +98,19 @@ def _header(sheets: list[Sheet], instance: Instance) -> tuple[Sheet, int, Cell |
     raise InputError(
         f"no header has {wanted}, so this is no sequence. "
         "Use a file that `rcsp solve -o` wrote, or a plain list of class numbers."
+    )
+
+
+def _identifier(sheet: Sheet, header: Row, row: Row, vehicle: Cell, instance: Instance) -> str:
+    """Where several of an export's rows share it, the row's other cells tell which is meant."""
+    text, export = sheet.beside(row, vehicle.column).text, instance.origin.export
+    if not export or text not in export.namesakes:
+        return text
+    headings = {at: find(header, word_of(export.headings[at])) for at in export.read_columns}
+    cells = {at: sheet.beside(row, each.column) for at, each in headings.items() if each}
+    return max(
+        export.namesakes[text],
+        key=lambda name: sum(is_same(c, export.vehicles[name][at]) for at, c in cells.items()),
     )
 
 
