@@ -135,4 +135,6 @@ def _evaluator(problem: Problem, line: Ints, state: ChainState, penalty: int) ->
     traits = [trait for each in searches(problem) for trait in each.traits(penalty > 0)]
     gain = sum(each.unsifted_gain() for each in searches(problem))
     rules = rule_group(problem, line)
-    return ruled_evaluator.build(problem.sliding(), line, state, rules, traits, gain, penalty)
+    return ruled_evaluator.build(
+        problem.sliding(), line, state, rules, traits, gain, penalty, problem.needs_block_moves
+    )

@@ -67,6 +67,12 @@ class Problem(NamedTuple):
         return bool(self.rule_weights) and any(setup.of_class.any() for setup in self.setups)
 
     @property
+    def needs_block_moves(self) -> bool:
+        """Whether it has more setups than paint, or windows that depend on the position."""
+        is_stretched = self.in_stretch.any() or any(rule.has_stretches for rule in self.rules)
+        return bool(is_stretched) or any(not setup.is_paint for setup in self.setups)
+
+    @property
     def is_in_slots(self) -> Ints:
         """[class] whether some plan fills a slot with it."""
         return (self.special == 1) & self.demand.any(axis=0)

@@ -223,6 +223,42 @@ def ruled(draw, dues=True, **sizes):
     return coloured.replace(paint=paint), sequences
 
 
+@st.composite
+def with_rule_book(draw, **sizes):
+    """The same with stretches, more setups and a precedence, which its sequences keep too."""
+    instance, sequences = draw(ruled(**sizes))
+
+    def if_kept(changed):
+        return changed if all(is_feasible(changed, c) for c in sequences.values()) else instance
+
+    for at, option in enumerate(instance.options):
+        first = draw(st.integers(1, instance.cars))
+        stretch = {"within": (first, first + draw(st.integers(0, instance.cars)))}
+        stretch["step"] = draw(st.sampled_from([1, 2, option.q]))
+        options = list(instance.options)
+        options[at] = option = option.model_copy(update=stretch if draw(st.booleans()) else {})
+        instance = instance.replace(options=options)
+        if draw(st.booleans()):
+            windows = (plain_windows(instance, option, cars) for cars in sequences.values())
+            fullest = max((len(users) for each in windows for users in each), default=0)
+            options[at] = dict(option, p=fullest, hard=True)
+            instance = instance.replace(options=options)
+    for name in ("model", "roof")[: draw(st.integers(0, 2))]:
+        values = st.sampled_from("xyz")
+        classes = [dict(c, values={**c.values, name: draw(values)}) for c in instance.classes]
+        setup = {"name": name, "weight": draw(st.integers(0, 3)), "previous": draw(values)}
+        setup["changeovers"] = [{"from": "x", "to": "y", "weight": draw(st.integers(0, 5))}]
+        setup["batches"] = [{"values": ["x"], "minimum": draw(st.integers(1, 5))}]
+        instance = instance.replace(classes=classes, setups=[*instance.setups, setup])
+        setup["batches"].append({"values": ["z"], "limit": draw(st.integers(1, 9))})
+        instance = if_kept(instance.replace(setups=[*instance.setups[:-1], setup]))
+    regular = [car for car in sequences["e0"] if car not in instance.special]
+    if regular and regular[0] != regular[-1]:
+        rule = {"name": "order", "first": regular[:1], "then": regular[-1:]}
+        instance = if_kept(instance.replace(precedences=[rule]))
+    return instance, sequences
+
+
 def awkward_instance():
     names = AWKWARD_NAMES
     return rcsp.Instance(

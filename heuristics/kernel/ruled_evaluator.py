@@ -52,6 +52,7 @@ class RuledEvaluator(NamedTuple):
     added: Ints  # [option, partner] what it adds in the sampled plan, before the weight
     unsifted_gain: int  # what a move may gain in rules that sifting does not see
     aims_at_batches: bool
+    moves_blocks: bool
 
 
 def build(
@@ -62,6 +63,7 @@ def build(
     traits: list[Ints],
     unsifted_gain: int,
     penalty: int,
+    moves_blocks: bool,
 ) -> RuledEvaluator:
     """Its counts are wide enough to be exact, since with one plan they alone judge a move."""
     dtype, layout = counts.exact_type(problem), state.layout
@@ -76,6 +78,7 @@ def build(
         added=np.zeros((len(problem.q), WIDEST), dtype),
         unsifted_gain=unsifted_gain * int(problem.plan_weight.sum()),
         aims_at_batches=problem.has_batches,
+        moves_blocks=moves_blocks,
     )
 
 

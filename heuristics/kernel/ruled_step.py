@@ -2,16 +2,17 @@
 
 It draws an operator, a car, 32 consecutive partners and a threshold, and makes the first of these
 moves whose delta is within the threshold. With setups almost every random cut splits a batch, so
-inversions and exchanges mostly begin where a batch does.
+inversions and exchanges mostly begin where a batch does. `block_moves.py` has the draw for lines
+with several setups or with stretches.
 """
 
-from heuristics.kernel import plain_evaluator, ruled_evaluator
+from heuristics.kernel import block_moves, plain_evaluator, ruled_evaluator
 from heuristics.kernel.batches import run_before, run_from
 from heuristics.kernel.move import EXCHANGE, INVERSION, NEVER, SWAP, MoveGroup, member
 from heuristics.kernel.padding import WIDEST
 from heuristics.kernel.ruled_evaluator import RuledEvaluator
 from heuristics.kernel.state import COST, EVALUATED, THRESHOLD_BITS, ChainState
-from rcsp_runtime.bits import bit_field, without_lowest_bit
+from rcsp_runtime.bits import bit_field
 from rcsp_runtime.chance import below
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import item, lowest_bit, width
@@ -19,9 +20,12 @@ from rcsp_runtime.simd import item, lowest_bit, width
 # One draw of 64 random bits makes a step's choices. These are where the bits of each begin.
 _BORDER_BYTE, _BLOCK_BIT, _BATCH_BIT, _REACH_BYTE = 0, 8, 9, 16
 _THRESHOLD_FIELD, _OPERATOR_BYTE, _LENIENT_BYTE = 24, 40, 48
+_FIRST_TRIED_FIELD, _FIRST_TRIED_BITS = 56, 5
 _SWAPS, _SHIFTS, _NEARBY, _AT_BORDER, _LENIENT = 150, 5, 100, 200, 8  # chances, in 256ths
 _FARTHEST = 1000  # for inversions and shifts, which take time in proportion to apply
 _LONGEST_BLOCK = 12
+# Blocks that sifting leaves mostly fail alike, on a hard rule. A new draw is then the better bet.
+_TRIES_WITH_BLOCKS, _LENIENT_WITH_BLOCKS = 2, 32
 
 
 @inline
@@ -29,16 +33,23 @@ def step(evaluator: RuledEvaluator, state: ChainState, turn: int, choices: int) 
     """`turn` is the step's number within its sweep, and `choices` are random bits."""
     if not turn:
         plain_evaluator.sample_plan(evaluator.options, state)
-    group = _draw_group(evaluator, state, choices)
+    if evaluator.moves_blocks:
+        group = block_moves.draw_group(evaluator.line, state.chance)
+        tries, lenient = _TRIES_WITH_BLOCKS, _LENIENT_WITH_BLOCKS
+        first_tried = bit_field(choices, _FIRST_TRIED_FIELD, _FIRST_TRIED_BITS)
+    else:
+        group = _draw_group(evaluator, state, choices)
+        tries, lenient, first_tried = WIDEST, _LENIENT, 0
     threshold = item(state.threshold, bit_field(choices, _THRESHOLD_FIELD, THRESHOLD_BITS))
     sifting_threshold = threshold
-    if _happens(choices, _LENIENT_BYTE, _LENIENT):  # sifting is blind to some rules' gains
+    if _happens(choices, _LENIENT_BYTE, lenient):  # sifting is blind to some rules' gains
         sifting_threshold += evaluator.unsifted_gain
     partners = _possible_partners(state, group)
     partners, sifted = ruled_evaluator.sift(evaluator, group, partners, sifting_threshold)
     state.totals[EVALUATED] += width(evaluator.swap_key)
-    while partners:
-        partner, partners = lowest_bit(partners), without_lowest_bit(partners)
+    while partners and tries:
+        partner = _next_partner(partners, first_tried)
+        partners, tries = partners - (1 << partner), tries - 1
         move = member(group, partner)
         if not ruled_evaluator.passes(evaluator, move, partner, sifted, sifting_threshold):
             continue
@@ -52,6 +63,13 @@ def step(evaluator: RuledEvaluator, state: ChainState, turn: int, choices: int) 
 @inline
 def _happens(choices: int, byte: int, chance: int) -> bool:
     return bit_field(choices, byte, 8) < chance
+
+
+@inline
+def _next_partner(partners: int, first_tried: int) -> int:
+    """The lowest from `first_tried` on, or else the lowest of all."""
+    later = partners & ~((1 << first_tried) - 1)
+    return lowest_bit(later if later else partners)
 
 
 @inline

@@ -90,6 +90,11 @@ class Rule(ABC):
         """Whether it can tell a sequence from its reverse."""
         return True
 
+    @property
+    def has_stretches(self) -> bool:
+        """Whether shifting a run of cars along the line is likely to change what it counts."""
+        return False
+
     def describe(self, instance: InstanceData) -> str:
         """Its part of the line that says what an instance holds."""
         return self.words

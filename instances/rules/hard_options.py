@@ -53,6 +53,10 @@ class HardOptions(Rule):
 
     @property
     def is_directed(self) -> bool:
+        return self.has_stretches
+
+    @property
+    def has_stretches(self) -> bool:
         return any(each.within for each in self.options)
 
     @property

@@ -17,7 +17,7 @@ from heuristics.kernel.table_deltas import mirror_delta
 from heuristics.refill import refill
 from instances.problem import to_names, to_numbers, to_problem
 from rcsp_runtime.deadline import Deadline
-from tests.support import any_solution, instances, plain_objective, ruled
+from tests.support import any_solution, instances, plain_objective, ruled, with_rule_book
 
 
 @pytest.mark.parametrize(
@@ -80,8 +80,10 @@ def test_running_total_holds_beyond_one_vector_of_plans_with_weights(measure):
         ruled(),
         ruled(cars=90, longest=40, classes=9),
         ruled(cars=30, options=7, plans=25, longest=5),
+        with_rule_book(),
+        with_rule_book(cars=90, longest=40, classes=30, dues=False),
     ],
-    ids=["tiny", "long windows", "many plans"],
+    ids=["tiny", "long windows", "many plans", "tiny rule book", "long rule book"],
 )
 def test_a_chain_keeps_the_hard_rules_and_the_checkers_total(strategy):
     @settings(max_examples=150)
