@@ -9,10 +9,14 @@ from instances.formats.plant.day import read_day
 from instances.instance import Instance
 
 _DATA = Path(__file__).with_name("data")
-TEMPLATE, PLANT = "orders", "plant"
-PLANT_FILES = [_DATA / PLANT / name for name in ("plant.toml", "monday.csv", "tuesday.csv")]
+TEMPLATE = "orders"
+PLANT_FILES = [_DATA / "plant" / name for name in ("plant.toml", "monday.csv", "tuesday.csv")]
+RULE_BOOK_FILES = [_DATA / "rule-book" / name for name in ("plant.toml", "orders.csv")]
+FOLDERS = {"plant": PLANT_FILES, "rule-book": RULE_BOOK_FILES}  # a plant file, and then exports
+_FIRST_DAY = {"rule-book": "2031-03-03"}
 EXAMPLES = {
-    PLANT: "a plant file and two days' exports; -o takes a folder",
+    "plant": "a plant file and two days' exports; -o takes a folder",
+    "rule-book": "a plant with setups, quotas and rules on neighbours; -o takes a folder",
     "ten-cars": "small enough to work by hand",
     TEMPLATE: "a planner's order table, and the template for your own",
     "plant-day": "a vehicle list with paint and due positions, and the template for your own",
@@ -29,14 +33,15 @@ def example(name: str) -> Instance:
         name: One that `rcsp example` lists.
 
     Returns:
-        The instance. For "plant", that is its Monday.
+        The instance. For "plant" and "rule-book", that is the first day.
 
     Raises:
         InputError: If there is none of that name.
     """
     require_one_of("example", name, EXAMPLES)
-    if name == PLANT:
-        return read_day(PLANT_FILES[1], PLANT_FILES[0], None, lambda _: None)
+    if name in FOLDERS:
+        plant, export, *_ = FOLDERS[name]
+        return read_day(export, plant, None, lambda _: None, _FIRST_DAY.get(name))
     return _load(_DATA / "examples" / f"{name}.json")
 
 

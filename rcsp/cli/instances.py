@@ -24,16 +24,16 @@ def example(
     name: Annotated[
         str | None, Argument(metavar="[NAME]", help="Default: the order table.")
     ] = None,
-    output: Annotated[Path | None, arg.output(f"{_FORMATS} For plant, a folder.")] = None,
+    output: Annotated[Path | None, arg.output(f"{_FORMATS} For a plant, a folder.")] = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """List the built-in instances, or write one."""
-    from instances.examples import EXAMPLES, PLANT, TEMPLATE
+    from instances.examples import EXAMPLES, FOLDERS, TEMPLATE
     from instances.formats.json_format import dumps, instance_document
     from rcsp._writing import INSTANCE_SUFFIXES
 
-    if output and name == PLANT and output.suffix.lower() not in INSTANCE_SUFFIXES:
-        _copy_plant(output, as_json)
+    if output and name in FOLDERS and output.suffix.lower() not in INSTANCE_SUFFIXES:
+        _copy_files(FOLDERS[name], output, as_json)
     elif output:
         instance = rcsp.example(name or TEMPLATE)
         with arg.backing_up(output, is_precious=True):
@@ -51,7 +51,7 @@ def example(
 
 
 def init(
-    export: Annotated[Path, Argument(metavar="EXPORT", help="CSV or xlsx, one row per car.")],
+    export: Annotated[Path, Argument(metavar="EXPORT", help="CSV or xlsx.")],
     output: Annotated[Path, arg.output("The plant file, ending in .toml.")],
     as_json: arg.AsJson = False,
 ) -> None:
@@ -141,15 +141,14 @@ def generate(
     _save(instance, output, as_json)
 
 
-def _copy_plant(folder: Path, as_json: bool) -> None:
-    from instances.examples import PLANT_FILES
+def _copy_files(sources: list[Path], folder: Path, as_json: bool) -> None:
     from instances.formats import files
 
     files.make_folder(folder)
-    for source in PLANT_FILES:
+    for source in sources:
         with arg.backing_up(folder / source.name, is_precious=True):
             files.write_bytes(folder / source.name, source.read_bytes())
-    terminal.note(f"Saved {', '.join(source.name for source in PLANT_FILES)} in {folder}")
+    terminal.note(f"Saved {', '.join(source.name for source in sources)} in {folder}")
     if as_json:
         terminal.say_json({"output": str(folder)})
 

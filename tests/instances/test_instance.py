@@ -104,7 +104,7 @@ def test_json_keeps_everything(instance):
 
 
 def test_examples_run_from_10_cars_to_400():
-    assert [rcsp.example(name).cars for name in EXAMPLES] == [216, 10, 120, 80, 20, 200, 400]
+    assert [rcsp.example(name).cars for name in EXAMPLES] == [216, 120, 10, 120, 80, 20, 200, 400]
 
 
 @pytest.mark.parametrize(("classes", "special"), [(1, 1), (5, 1), (15, 3), (16, 4), (30, 6)])
