@@ -146,7 +146,7 @@ def _delta(stretched: Stretched, move: Move, plan: int, bars: bool) -> int:
     own, total = stretched.tallies, 0
     for number in range(len(stretched.limits)):
         limit = _limit(stretched, number)
-        if not bears_on(plan, item(own.plan, limit.row)) or _is_idle_swap(own, limit.row, move):
+        if not bears_on(plan, item(own.plan, limit.row)) or _is_idle(own, limit.row, move):
             continue
         end = 0
         for first, stop in changed_spans(move):
@@ -168,9 +168,9 @@ def _delta(stretched: Stretched, move: Move, plan: int, bars: bool) -> int:
 
 
 @inline
-def _is_idle_swap(own: Tallies, row: int, move: Move) -> bool:
+def _is_idle(own: Tallies, row: int, move: Move) -> bool:
     if move.operator != SWAP:
-        return False
+        return counts.moves_none(own.before, row, move)
     return counts.flag(own.before, row, move.first) == counts.flag(own.before, row, move.tail)
 
 
