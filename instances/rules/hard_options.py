@@ -49,7 +49,8 @@ class HardOptions(Rule):
 
     @property
     def words(self) -> str:
-        return " and ".join(each.words for each in self.stations)
+        *others, last = (each.words for each in self.stations)
+        return f"{', '.join(others)} and {last}" if others else last
 
     @property
     def is_directed(self) -> bool:

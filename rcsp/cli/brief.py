@@ -19,7 +19,7 @@ from rcsp.solver.levels import level_figures
 from validation.checker import check
 
 _MOST_LINES, _MOST_COSTS, _MOST_CHANGES = 20, 4, 5
-_NAME_WIDTH = 30
+_NAME_WIDTH, _LINES_OF_A_SENTENCE = 30, 3
 
 
 def show(
@@ -30,7 +30,7 @@ def show(
     lines = [*_repair(solution), *_levels(instance, solution), *_costs(instance, solution)]
     sentences = [*_plans(figures), _extras(instance, solution), wording.kept_rules(instance)]
     sentences += [advice(instance, peaks(instance, solution))]
-    lines += [line for each in filter(None, sentences) for line in wrapped(each)[:3]]
+    lines += [line for each in filter(None, sentences) for line in _shortened(each)]
     say("\n".join(["", *lines[:_MOST_LINES], "--full adds every plan and station."]))
 
 
@@ -43,6 +43,14 @@ def show_verdict(solution: Solution, saved: Path | None) -> None:
     say("\n".join(wrapped(f"Proof of the bound: {solution.proof}.")))
     if saved:
         say("\n".join(wrapped(f"Saved {saved}")))
+
+
+def _shortened(sentence: str) -> list[str]:
+    lines = wrapped(sentence)
+    if len(lines) <= _LINES_OF_A_SENTENCE:
+        return lines
+    *whole, last = lines[:_LINES_OF_A_SENTENCE]
+    return [*whole, f"{last.rpartition(' ')[0]} …"]
 
 
 def _repair(solution: Solution) -> Iterator[str]:

@@ -5,7 +5,7 @@ import difflib
 from instances.errors import quoted
 from instances.formats.files import Notify
 from instances.formats.plant.classes import Traits
-from instances.formats.plant.plant_file import CellTest, Plant, PlantRule
+from instances.formats.plant.plant_file import CellTest, Plant, PlantPaint, PlantRule
 from instances.formats.plant.ratios import from_the_start
 from instances.formats.plant.setups import ColumnValues
 from instances.formats.tables.cells import word_of
@@ -32,16 +32,24 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
             what = "positions are" if rule.positions else f"{rule.hard_keys[0]} is"
             notify(f"The rule {name} has a weight, but {what} always hard.")
         _note_stretches(rule, traits.positions, notify)
+    in_setups = {word_of(value) for each in plant.column_setups() for value in _named(each.terms)}
     absent = {
         (place, column, str(value)): None
         for place, column, wanted in plant.tests()
         for value in wanted
         if not isinstance(value, CellTest) and not traits.cars.holding(column, value)
+        if word_of(str(value)) not in in_setups  # written twice alike, it is hardly misspelt
     }
     for place, column, value in list(absent)[:_MOST_OFFERS]:
         _offer(place, column, value, traits.cars.values(column), notify)
     for each in traits.setups:
         _note_setup(each, notify)
+
+
+def _named(terms: PlantPaint) -> list[str]:
+    """The values in a setup's groups and batch sizes."""
+    lists = [*terms.groups.values(), *(each.values for each in terms.batches)]
+    return [value for values in lists for value in values]
 
 
 def _note_precedence(rule: PlantRule, in_fleet: Ints, traits: Traits, notify: Notify) -> None:
