@@ -139,10 +139,12 @@ def _explained(cycle: list[_Arc], such_cars: int, in_plan: str) -> InputError:
         cause = f"in {where}, the cars that they are about cannot be spaced to suit them all"
     else:
         asks = " and ".join(rules(asking))
-        wanted = f"{asks} needs {counted(needed, 'such car')}" if asks else None
+        need = "need" if rules(asking)[1:] else "needs"
+        wanted = f"{asks} {need} {counted(needed, 'such car')}" if asks else None
         wanted = wanted or f"the day has {counted(such_cars, 'such car')}"
         allows = " and ".join(rules(allowing))
-        allowed = f"{allows} leaves room for {room}" if allows else f"only {room} can stand there"
+        leave = "leave" if rules(allowing)[1:] else "leaves"
+        allowed = f"{allows} {leave} room for {room}" if allows else f"only {room} can stand there"
         cause = f"in {where}, {wanted}, but {allowed}"
     together = " together with ".join(rules(cycle))
     return InputError(f"no sequence can keep {together}{in_plan}: {cause}. Relax a rule.")

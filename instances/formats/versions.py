@@ -36,5 +36,6 @@ def lowest_version(instance: Instance) -> int:
 
 def require_held(instance: Instance, held: Collection[str], holder: str, *others: str) -> None:
     """Refuse the fields that a format lacks, and any `others` that it would lose."""
-    if lost := [*others, *(field for field in instance.fields_in_use() if field not in held)]:
+    unheld = [field for field in instance.fields_in_use() if field not in held]
+    if lost := [*others, *(field for field in unheld if field.rpartition(".")[0] not in unheld)]:
         raise InputError(f"{holder} cannot hold {', '.join(lost)}. Write .json instead.")

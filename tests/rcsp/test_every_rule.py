@@ -110,19 +110,21 @@ def test_it_charges_no_more_than_its_dearest_car_allows(name):
 
 def test_it_can_be_switched_off(name):
     for instance, rule in cases(name, 9, 4):
-        assert name not in [each.name for each in to_problem(without(instance, [rule])).rules]
+        left = [each.words for each in to_problem(without(instance, [rule])).rules]
+        assert rule.words not in left
         assert not hard_rules(without(instance, hard_rules(instance)))
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 def test_every_field_is_written_and_read_back_or_refused_by_name(name, suffix, tmp_path):
-    for instance, rule in cases(name, 9, 4):
+    for instance, _ in cases(name, 9, 4):
         instance = instance.replace(previous=[[]] * 3)  # a table shows the last batch by its cars
         path = tmp_path / f"{instance.name}.{suffix}"
         try:
             rcsp.write(path, instance)
         except rcsp.InputError as refusal:
-            own = set(instance.fields_in_use()) - set(without(instance, [rule]).fields_in_use())
+            rest = without(instance, [each for each in rules_of(instance) if each.name == name])
+            own = set(instance.fields_in_use()) - set(rest.fields_in_use())
             assert suffix != "json"
             assert any(field in str(refusal) for field in own) or "setups" in str(refusal)
         else:
@@ -152,7 +154,7 @@ def test_the_boards_improve_keeps_it_and_gains_what_it_says(name, moves):
     for instance, start in feasible_lines(name, 5):
         editor = Editor(Line.of(instance, rcsp.Solution(start)))
         editor.freeze(1)
-        editor.toggle_pin(next(car for car in range(3, 9) if not editor.line.is_slot[car]))
+        editor.toggle_pin(int(np.flatnonzero(~editor.line.is_slot)[-1]))
         before, after = improved(editor.line, 0.15, moves, threading.Event(), lambda _: None)
         assert (after.rows[:, after.is_held] == before.rows[:, before.is_held]).all()
         assert after is before or after.verdict.objective < before.verdict.objective

@@ -115,8 +115,11 @@ def test_counting_names_the_rule_and_the_cars():
 
 def test_a_failed_search_names_what_its_nearest_line_breaks():
     day = engines("VVaaaa")
-    day = day.replace(classes=[dict(c, latest=3 if c.name == "V" else None) for c in day.classes])
-    where = r"nearest line .* breaks V8 at 1 in 3 at positions [12], [23]\."
+    ban = {"from": "a", "to": "V", "forbidden": True}  # so both V must come first
+    day = day.replace(
+        classes=[dict(c, colour=c.name) for c in day.classes], paint={"changeovers": [ban]}
+    )
+    where = r"nearest line .* breaks (V8 at 1 in 3|the ban on V after a) at position"
     with pytest.raises(TimeoutError, match=where):
         rcsp.solve(day, time_limit=0)
     with pytest.raises(rcsp.InputError, match=f"CP-SAT has proven.*{where}"):

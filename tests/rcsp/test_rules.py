@@ -102,6 +102,10 @@ def test_rules_that_clash_end_in_a_proof_or_in_nothing_found(tmp_path):
     # Three white cars are due first, in batches of two.
     clash = painted("wwwgg", batch_limit=2)
     clash = clash.replace(classes=[clash.classes[0], dict(clash.classes[1], latest=3)])
+    with pytest.raises(rcsp.InputError, match="and the batch limit of 2 leave room for 2"):
+        rcsp.solve(clash)
+    # Counting knows nothing of bans. Here no grey car may follow the white ones.
+    clash = clash.replace(paint={"changeovers": [{"from": "w", "to": "g", "forbidden": True}]})
     rcsp.write(tmp_path / "clash.json", clash)
     assert "CP-SAT has proven" in run("solve", tmp_path / "clash.json", status=2).stderr
     hurried = run("solve", tmp_path / "clash.json", "--time-limit", 0, status=1)
