@@ -216,7 +216,11 @@ def _draw_load(axes: Axes, instance: Instance, station: Station, rows: Any) -> N
 def _along(instance: Instance, option: Option, rows: Any) -> tuple[Any, Any, int]:
     """Windows that end among the following cars count at our last position. Without one, -1."""
     windows, along = Windows(instance, option), np.full(instance.cars, -1)
-    np.maximum.at(along, np.minimum(windows.ends, instance.cars) - 1, windows.loads(rows)[0])
+    loads = windows.loads(rows)[0]
+    np.maximum.at(along, np.minimum(windows.ends, instance.cars) - 1, loads)
+    if option.within and (option.step >= option.q or len(loads) == 1):  # blocks show their width
+        for end, cars in zip(windows.ends, loads, strict=True):
+            along[end - option.q : end] = cars
     return _thinned(np.arange(1, instance.cars + 1), along)
 
 
