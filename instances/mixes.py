@@ -12,6 +12,9 @@ in Euclidean distance. The first term draws it to the centre, and the second awa
 are chosen. This is the step that lowers the energy distance between C and S most.
 """
 
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +25,9 @@ from rcsp_runtime.arrays import Ints, Reals
 _SAMPLE = 2000  # mixes that stand for all; with no more than this, all are taken
 _BATCH = 256  # draws at a time
 _BISECTIONS = 60
+_CLASSES_IN_EVERY_ORDER, _MOST_LEADERS = 4, 20
+COUNTLESS = 10**13
+NO_FILL = -1  # in place of the cost of a mix that no fill of some layout can take
 
 
 class Ranges(NamedTuple):
@@ -44,6 +50,19 @@ def ranges_of(instance: Instance) -> Ranges:
     least, most = np.array(spans, np.int64).reshape(-1, 2).T
     stated = Ranges(least, most, slots)
     return stated if stated.can_add_up else Ranges(0 * least, np.full_like(most, slots), slots)
+
+
+def plan_mixes(instance: Instance) -> Ints:
+    """[plan, class] those of its plans."""
+    special = instance.special
+    rows = [[plan.demand.get(name, 0) for name in special] for plan in instance.plans]
+    return np.array(rows, np.int64)
+
+
+def mix_words(classes: Sequence[str], mix: Iterable[int]) -> str:
+    """Such as "10 Patrol car and 6 Taxi"."""
+    parts = [f"{cars:,} {name}" for name, cars in zip(classes, mix, strict=True) if cars]
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:]))) or "no cars"
 
 
 def random_mix(cars: int, classes: int, rng: np.random.Generator) -> list[int]:
@@ -69,7 +88,7 @@ def covering_mixes(ranges: Ranges, count: int, given: Ints, rng: np.random.Gener
 
     With none given, the first is the most central.
     """
-    sample = _all_mixes(ranges)
+    sample = all_mixes(ranges, _SAMPLE)
     sample = random_mixes(ranges, _SAMPLE, rng) if sample is None else sample
     to_all, to_given = _distances(sample, sample).mean(axis=1), _distances(sample, given)
     to_chosen, is_new = to_given.sum(axis=1), to_given.all(axis=1)
@@ -83,15 +102,67 @@ def covering_mixes(ranges: Ranges, count: int, given: Ints, rng: np.random.Gener
     return sample[chosen]
 
 
-def _all_mixes(ranges: Ranges) -> Ints | None:
-    """None if they are too many. Each beginning that is kept has an end, so none is wasted."""
+def corners(ranges: Ranges, favoured: Ints | None = None) -> Ints:
+    """Mixes at the ends of the ranges: in some order, each class takes as many cars as it can.
+
+    Each row of `favoured`, [set, class], adds those in which such classes go first, and last.
+    """
+    least, most, slots = ranges
+    classes = np.arange(len(least))
+    if len(classes) <= _CLASSES_IN_EVERY_ORDER:
+        orders = np.array(list(permutations(classes)))
+    else:
+        orders = np.array([np.roll(classes, -first) for first in classes[:_MOST_LEADERS]])
+    if favoured is not None:
+        orders = np.vstack([orders, np.argsort(~favoured, axis=1, kind="stable")])
+    orders = np.vstack([orders, orders[:, ::-1]])
+    taken = np.minimum((most - least)[orders].cumsum(axis=1), slots - least.sum())
+    mixes = np.empty_like(orders)
+    np.put_along_axis(mixes, orders, np.diff(taken, prepend=0), axis=1)
+    return np.asarray(np.unique(least + mixes, axis=0))
+
+
+def count_mixes(ranges: Ranges) -> int:
+    """How many there are, or `COUNTLESS` if there are at least so many."""
+    spare = ranges.slots - int(ranges.least.sum())
+    ways = np.zeros(spare + 1, np.int64)  # [cars] to share out so many among the classes so far
+    ways[0] = 1
+    for width in (ranges.most - ranges.least).tolist():
+        up_to = ways.cumsum()
+        up_to[width + 1 :] -= up_to[: max(spare - width, 0)].copy()
+        ways = np.minimum(up_to, COUNTLESS)
+    return int(ways[-1])
+
+
+def nearest_of(mixes: Ints, others: Ints) -> Ints:
+    """[mix] which of the others is nearest to it."""
+    return np.asarray(_distances(mixes, others).argmin(axis=1))
+
+
+def places_among(mixes: Ints, every: Ints) -> list[int]:
+    """Where each stands in a result of `all_mixes`, which is sorted."""
+    return [bisect_left(every, mix, key=list) for mix in mixes.tolist()]
+
+
+def spread_out(mixes: Ints, known: Ints, count: int) -> Ints:
+    """Up to `count` of the mixes that are not `known`, each the farthest from all before it."""
+    mixes = mixes[:: len(mixes) // (10 * _SAMPLE) + 1]
+    away, chosen = _distances(mixes, known).min(axis=1, initial=np.inf), list[int]()
+    while len(chosen) < count and away.any():
+        chosen.append(int(away.argmax()))
+        away = np.minimum(away, _distances(mixes, mixes[chosen[-1:]])[:, 0])
+    return mixes[chosen]
+
+
+def all_mixes(ranges: Ranges, at_most: int) -> Ints | None:
+    """None if they are more. Each beginning that is kept has an end, so none is wasted."""
     least, most, slots = ranges
     mixes = np.zeros((1, 0), np.int64)
     for at in range(len(least)):
         left = slots - mixes.sum(axis=1)
         low = np.maximum(least[at], left - most[at + 1 :].sum())
         choices = np.minimum(most[at], left - least[at + 1 :].sum()) + 1 - low
-        if choices.sum() > _SAMPLE:
+        if choices.sum() > at_most:
             return None
         own = np.arange(choices.sum()) + np.repeat(low + choices - choices.cumsum(), choices)
         mixes = np.column_stack([np.repeat(mixes, choices, axis=0), own])

@@ -65,6 +65,10 @@ class HardOptions(Rule):
         """The places among its options of those that can be overloaded."""
         return [at for at, each in enumerate(self.options) if self.ends[at] and each.p < each.q]
 
+    def station_of(self, option: Option) -> Station:
+        """The limit that one of its options stands for."""
+        return next(each for each in self.stations if option in each.options)
+
     def describe(self, instance: InstanceData) -> str:
         return counted(len(self.stations), "hard option")
 
@@ -74,7 +78,7 @@ class HardOptions(Rule):
     def quotas(self, instance: InstanceData) -> Iterator[Quota]:
         for at in self.binding:
             option, ends = self.options[at], np.array(self.ends[at])
-            station = next(each for each in self.stations if option in each.options)
+            station = self.station_of(option)
             first, last = (ends + 1 - option.q).clip(1), ends.clip(max=instance.cars)
             has, rooms = self.has[:, at] == 1, self.rooms[at].clip(0)
             yield Quota(station.words, has, first, last, rooms, option == station.least)
@@ -87,7 +91,7 @@ class HardOptions(Rule):
             if (surplus := wanted.max() - fitting) <= 0:
                 continue
             plan = int(wanted.argmax())
-            station = next(each for each in self.stations if option in each.options)
+            station = self.station_of(option)
             is_upper = option == station.most
             numbers = np.flatnonzero(demand[plan] * (self.has[:, at] == is_upper))
             classes = [instance.classes[number] for number in numbers]

@@ -1,6 +1,6 @@
 """Each rule's part of the MILP, the same in both formulations, and its bound."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,16 @@ from instances.rules import Rule, rules_of
 from instances.setups import Setup
 from instances.solution import Sequences
 from rcsp_model.building import Data, Model, add_constraint
+from rcsp_model.fills.effort import Effort
+from rcsp_model.fills.graph import FillGraph
+from rcsp_model.fills.steps import CarStep, Layout, car_by_car
 from rcsp_model.joined_rules import JoinedRules
 from rcsp_model.setups import component_name
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.units import unit
 
 COEFFICIENTS_PER_ROW = 5  # what Pyomo spends on a row or variable, in coefficients
+FillGraphs = list[tuple[str, FillGraph]]  # each with the words for its part of the rule
 
 
 class RuleModel:
@@ -52,6 +56,10 @@ class RuleModel:
     def tighten(self, joined: JoinedRules, side: int) -> None:
         """Tell the joined bound what it bars, or what it costs on this side. Silence is safe."""
 
+    def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs | None:
+        """What it charges or bars as the slots are filled. Without it, orders are sampled."""
+        return None
+
 
 class SetupModel(RuleModel):
     """The part of a rule that exists once for each setup. An index k is one of its values."""
@@ -76,6 +84,10 @@ class SetupModel(RuleModel):
     def has(self, m: Model, k: str, t: int, e: str) -> Any:
         """The variable that says whether plan e's car at position t has the value k."""
         return m.component(self.named("value"))[k, t, e]
+
+    def stepped(self, layout: Layout, state: Hashable, step: CarStep, effort: Effort) -> FillGraphs:
+        """Its `fill_graphs`, from the state before our first car and a step by each car's value."""
+        return [(self.rule.words, car_by_car(layout, self.setup.of_class, state, step, effort))]
 
 
 def model_of(rule: Rule) -> RuleModel:

@@ -3,9 +3,12 @@
 from typing import Any
 
 from instances.instance import Instance
+from instances.setups import NO_LIMIT
 from rcsp_model.building import Data, Model
+from rcsp_model.fills.effort import Effort
+from rcsp_model.fills.steps import Layout
 from rcsp_model.joined_rules import JoinedRules
-from rcsp_model.rules import COEFFICIENTS_PER_ROW, SetupModel
+from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, SetupModel
 
 
 class BatchLimit(SetupModel):
@@ -28,3 +31,13 @@ class BatchLimit(SetupModel):
 
     def tighten(self, joined: JoinedRules, side: int) -> None:
         joined.limit, joined.running = self.setup.limit, max(joined.running, self.rule.running)
+
+    def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
+        limits = self.setup.limit.tolist()
+
+        def step(batch: tuple[int, int], value: int) -> tuple[tuple[int, int], int] | None:
+            """A batch without a limit need not be counted."""
+            cars = batch[1] + 1 if value == batch[0] and limits[value] < NO_LIMIT else 1
+            return ((value, cars), 0) if cars <= limits[value] else None
+
+        return self.stepped(layout, (self.setup.previous, self.rule.running), step, effort)

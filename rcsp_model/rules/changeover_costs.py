@@ -19,8 +19,10 @@ from instances.problem import Problem
 from instances.setups import NO_VALUE, Setup
 from instances.solution import Sequences
 from rcsp_model.building import Data, Model, add_variable
+from rcsp_model.fills.effort import Effort
+from rcsp_model.fills.steps import Layout
 from rcsp_model.joined_rules import JoinedRules
-from rcsp_model.rules import COEFFICIENTS_PER_ROW, SetupModel
+from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, SetupModel
 from rcsp_model.setups import values_along
 from rcsp_runtime.arrays import Ints
 
@@ -89,6 +91,14 @@ class ChangeoverCosts(SetupModel):
 
     def tighten(self, joined: JoinedRules, side: int) -> None:
         joined.change[side] += self.rule.costs()
+
+    def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
+        def step(before: int, value: int) -> tuple[int, int]:
+            if before in (value, NO_VALUE):
+                return value, 0
+            return value, self.rule.listed.get((before, value), self.rule.usual)
+
+        return self.stepped(layout, self.setup.previous, step, effort)
 
     @cached_property
     def _costs(self) -> Ints:

@@ -2,10 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from instances.instance import Instance
 from rcsp_model.building import Data, Model
+from rcsp_model.fills.effort import Effort
+from rcsp_model.fills.steps import Layout
 from rcsp_model.joined_rules import JoinedRules
-from rcsp_model.rules import COEFFICIENTS_PER_ROW, SetupModel
+from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, SetupModel
 
 
 class ForbiddenChangeovers(SetupModel):
@@ -26,3 +30,11 @@ class ForbiddenChangeovers(SetupModel):
 
     def tighten(self, joined: JoinedRules, side: int) -> None:
         joined.is_barred |= self.rule.is_forbidden > 0
+
+    def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
+        bans = set(map(tuple, np.argwhere(self.rule.is_forbidden).tolist()))
+
+        def step(before: int, value: int) -> tuple[int, int] | None:
+            return None if (before, value) in bans else (value, 0)
+
+        return self.stepped(layout, self.setup.previous, step, effort)

@@ -4,8 +4,10 @@ from typing import Any
 
 from instances.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint, window_terms
+from rcsp_model.fills.effort import Effort
+from rcsp_model.fills.steps import Layout, Ratio, by_windows
 from rcsp_model.joined_rules import HardRatio, JoinedRules
-from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
+from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, RuleModel
 
 
 class HardOptions(RuleModel):
@@ -23,6 +25,14 @@ class HardOptions(RuleModel):
             option, has, previous = self.rule.options[at], self.rule.has, self.rule.previous
             if not option.within:  # the graph's states do not know their position
                 joined.ratios.append(HardRatio(option.p, option.q, has[:, at], previous[:, at]))
+
+    def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
+        rule, graphs = self.rule, []
+        for at in rule.binding:
+            option = rule.options[at]
+            ratio = Ratio(rule.has[:, at], option.q, rule.ends[at], rule.rooms[at].clip(0))
+            graphs.append((rule.station_of(option).words, by_windows(layout, ratio, effort)))
+        return graphs
 
 
 def hard_option(m: Model, data: Data, j: str, t: int, e: str) -> Any:

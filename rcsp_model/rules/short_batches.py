@@ -11,8 +11,10 @@ from instances.problem import Problem
 from instances.setups import NO_VALUE
 from instances.solution import Sequences
 from rcsp_model.building import Data, Model, add_variable
+from rcsp_model.fills.effort import Effort
+from rcsp_model.fills.steps import Layout
 from rcsp_model.joined_rules import JoinedRules
-from rcsp_model.rules import COEFFICIENTS_PER_ROW, SetupModel
+from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, SetupModel
 from rcsp_model.setups import values_along
 from rcsp_runtime.arrays import Ints
 
@@ -79,6 +81,21 @@ class ShortBatches(SetupModel):
     def tighten(self, joined: JoinedRules, side: int) -> None:
         joined.minimum, joined.lacking[side] = self.setup.minimum, self.rule.weight
         joined.running = max(joined.running, self.rule.running)
+
+    def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
+        minima, previous = self.setup.minimum.tolist(), self.setup.previous
+
+        def step(batch: tuple[int, int], value: int) -> tuple[tuple[int, int], int]:
+            """A batch is its value, and the cars that it still lacks."""
+            before, lacking = batch
+            if value == before:
+                return (value, max(lacking - 1, 0)), 0
+            return (value, minima[value] - 1), lacking * self.rule.weight
+
+        built = NO_VALUE, 0
+        if self.rule.running:
+            built = previous, max(minima[previous] - self.rule.running, 0)
+        return self.stepped(layout, built, step, effort)
 
     def _ends(self, data: Data) -> range:
         return range(0 if self.rule.running else 1, data.cars)
