@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from instances import limits
 from instances.errors import InputError, counted, quoted, require_within, suggestion
 from instances.instance import Instance
-from instances.mixes import covering_mixes, random_mix, ranges_of
+from instances.mixes import all_mixes, covering_mixes, mix_words, plan_mixes, random_mix, ranges_of
 from instances.records import ACTUAL, Plan
 from instances.windows import require_resizable
 from rcsp_runtime.arrays import Ints
@@ -60,10 +61,40 @@ def named_plans(mixes: Ints, classes: Sequence[str], taken: Collection[str] = ()
 
 
 def _added_plans(instance: Instance, plans: int, rng: np.random.Generator) -> list[Plan]:
-    special = instance.special
-    given = np.array([[plan.demand.get(name, 0) for name in special] for plan in instance.plans])
-    mixes = covering_mixes(ranges_of(instance), plans, given, rng)
-    return named_plans(mixes, special, {plan.name.casefold() for plan in instance.plans})
+    mixes = covering_mixes(ranges_of(instance), plans, plan_mixes(instance), rng)
+    return named_plans(mixes, instance.special, {plan.name.casefold() for plan in instance.plans})
+
+
+def order_plans(instance: Instance, mixes: Ints, weights: Iterable[int]) -> list[Plan]:
+    """Each is named by its order, so that a message about it says which that is."""
+    special, taken, plans = instance.special, {plan.name for plan in instance.plans}, []
+    for number, (mix, weight) in enumerate(zip(mixes.tolist(), weights, strict=False), start=1):
+        name = mix_words(special, mix)
+        if name in taken or len(name) > limits.NAME_LENGTH:
+            name = f"order {number}: {name}"[: limits.NAME_LENGTH].strip()
+        taken.add(name)
+        demand = dict(zip(special, mix, strict=True))
+        plans.append(Plan(name=name, demand=demand, weight=int(weight)))
+    return plans
+
+
+def require_fleets(instance: Instance) -> None:
+    """Refuse what makes sense only with fleet orders."""
+    if not instance.special:
+        raise InputError(
+            "there is no special class, and so no fleet order. Add some, as with rcsp extend."
+        )
+
+
+def with_every_order(instance: Instance) -> Instance:
+    """The instance with each order within its ranges as a plan, in place of its own."""
+    require_fleets(instance)
+    if (mixes := all_mixes(ranges_of(instance), limits.PLANS)) is None:
+        raise InputError(
+            f"it has more than {limits.PLANS:,} possible orders, and each would be a plan. "
+            "Narrow the special classes' ranges."
+        )
+    return instance.replace(plans=order_plans(instance, mixes, itertools.repeat(1)))
 
 
 def special_count(classes: int, share: float = SPECIAL_SHARE) -> int:
@@ -89,6 +120,18 @@ def with_actual_order(
     instance: Instance, order: Mapping[str, int], resize: bool = False
 ) -> Instance:
     """The instance with the real fleet order as its only plan."""
+    require_order(instance, order, resize)
+    require_resizable(instance, instance.cars - instance.slots + sum(order.values()))
+    origin = replace(instance.origin, guarantee=False)  # no other order can come now
+    return instance.replace(plans=[{"name": ACTUAL, "demand": dict(order)}], origin=origin)
+
+
+def require_order(instance: Instance, order: Mapping[str, int], resize: bool = False) -> None:
+    """Refuse one that does not fit the slots. It may lie outside the ranges."""
+    if not isinstance(order, Mapping):
+        raise InputError(
+            f"{quoted(order)} is no order. Give the cars by class, like {{'Taxi': 8}}."
+        )
     for name, cars in order.items():
         if name not in instance.special:
             raise InputError(
@@ -100,5 +143,3 @@ def with_actual_order(
             f"the order has {counted(total, 'car')}, but the layout has "
             f"{counted(instance.slots, 'slot')}. Make the totals equal, or add --resize."
         )
-    require_resizable(instance, instance.cars - instance.slots + total)
-    return instance.replace(plans=[{"name": ACTUAL, "demand": dict(order)}])

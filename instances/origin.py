@@ -42,5 +42,7 @@ class Origin:
     neighbour_rules: tuple[str, ...] = field(default=(), compare=False)
     # The plant's rules with a position that counts from the day's end.
     from_the_end: tuple[str, ...] = field(default=(), compare=False)
+    # Whether `solve` should seek a layout that every order within the ranges can fill.
+    guarantee: bool = field(default=False, compare=False)
     # By class: the plant's rules that give it due positions.
     due_rules: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 Sequences = Mapping[str, Sequence[str]]
 
@@ -32,11 +32,13 @@ class RunRecord(TypedDict, total=False):
     solver: str
     formulation: str
     warm_start: str
+    robust: str
     rcsp_version: str
     # How it went.
     seconds: float
     interrupted: bool
     resized: bool
+    every_order: dict[str, Any]  # with `robust`: the orders' figures, and a bound on the aim
     # What a file said of the line when it was saved.
     measure: str
     objective_when_saved: int
@@ -87,7 +89,7 @@ class Solution:
     @property
     def is_fill(self) -> bool:
         """Whether the bound holds only for the fills of this very layout."""
-        return self.run.get("method") == "fill" and not self.is_resized
+        return self.run.get("method") == "fill" and not (self.is_resized or "moved" in self.run)
 
     @property
     def is_resized(self) -> bool:

@@ -63,12 +63,12 @@ def _terms(option: Option) -> str:
 
 
 def most_cars_with(instance: InstanceData) -> dict[str, int]:
-    """By option: no plan has more cars with it, the fixed ones included."""
+    """By option: no plan or stated range has more cars with it, the fixed ones included."""
     most = {each.name: 0 for each in instance.options}
     for each in instance.classes:
         cars = each.demand or max(plan.demand.get(each.name, 0) for plan in instance.plans)
         for name in each.options:
-            most[name] += cars
+            most[name] += max(cars, each.most or 0)
     for name in (name for car in instance.previous + instance.following for name in car):
         most[name] += 1
     return most

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from rcsp._reading import read, read_solution
     from rcsp._writing import write
     from rcsp.recourse.filling import fill
+    from rcsp.recourse.orders import orders
     from rcsp.recourse.repairing import repair
     from rcsp.recourse.robustness import robustness
     from rcsp.solver.bounding import bound
@@ -48,6 +49,7 @@ __all__ = [
     "fill",
     "fitness",
     "generate",
+    "orders",
     "read",
     "read_solution",
     "repair",
@@ -71,6 +73,7 @@ _HOMES = {
     "rcsp.solver.bounding": ["bound"],
     "rcsp.recourse.filling": ["fill"],
     "rcsp.solver.modelling": ["build_model", "solve_model"],
+    "rcsp.recourse.orders": ["orders"],
     "rcsp.recourse.repairing": ["repair"],
     "rcsp.recourse.robustness": ["robustness"],
     "rcsp.solver.solving": ["solve"],

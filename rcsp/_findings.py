@@ -7,7 +7,7 @@ from instances.problem import costly_options, to_problem
 from instances.solution import Solution
 from instances.stations import stations
 from instances.windows import most_that_fit, window_ends
-from rcsp.recourse.robustness import robustness
+from rcsp.recourse.robustness import survey
 from rcsp.results import Findings, Overbooking
 from rcsp.solver.bounding import find_bound
 from rcsp.solver.levels import level_bounds, level_figures
@@ -19,13 +19,13 @@ from validation.checker import check, require_valid
 
 
 def gather_findings(instance: Instance, solution: Solution) -> Findings:
-    """Bound the instance if the solution has no bound, and try the layout on fresh plans."""
+    """Bound the instance if the solution has no bound, and price the fleet orders."""
     require_valid(instance, solution)
-    figures = robustness(instance, solution) if len(instance.plans) > 1 else None
+    figures, orders = survey(instance, solution) if len(instance.plans) > 1 else (None, None)
     bounded = _bounded(instance, solution)
     levels = level_figures(instance, bounded)
     proof = bounded.proof or "stated in the solution file"
-    return Findings(bounded.lower_bound or 0, proof, _overbooked(instance), figures, levels)
+    return Findings(bounded.lower_bound or 0, proof, _overbooked(instance), figures, orders, levels)
 
 
 def _bounded(instance: Instance, solution: Solution) -> Solution:

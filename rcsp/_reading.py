@@ -3,6 +3,7 @@
 import logging
 import os
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -100,6 +101,16 @@ def read_solution(path: Location, instance: Instance, *, changed: bool = False) 
         level_bounds={},
         conditional_bounds={},
     )
+
+
+def read_layout(path: Location, instance: Instance) -> Solution:
+    """As `read_solution`, but a table need only have a column for the first of the plans."""
+    try:
+        return read_solution(path, instance)
+    except InputError as refusal:
+        with suppress(InputError):
+            return read_solution(path, instance.replace(plans=instance.plans[:1]))
+        raise refusal from None
 
 
 def as_filled(instance: Instance, solution: Solution) -> Instance:

@@ -9,11 +9,14 @@ from instances.formats import files, json_format, plain_solution, renault_order,
 from instances.formats.tables import line_table
 from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import Instance
+from instances.problem import to_numbers
 from instances.solution import Solution
 from instances.stations import by_station
 from instances.vehicles import vehicles_in_order
 from rcsp._reading import Location, as_filled, notify
+from rcsp.results import Orders
 from rcsp.solver.levels import level_figures
+from rcsp.solver.parameters import PARAMETERS
 from validation.checker import check, require_valid
 
 SOLUTION_SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".txt")
@@ -61,11 +64,22 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution) -> byte
     if suffix == ".xlsx":
         from rcsp.report.workbook import render_workbook  # slow to import
 
-        return render_workbook(instance, solution, level_figures(instance, solution))
+        levels = level_figures(instance, solution)
+        return render_workbook(instance, solution, levels, _exact_orders(instance, solution))
     from rcsp._findings import gather_findings  # slow to import
     from rcsp.report.page import render_page
 
     return render_page(instance, solution, gather_findings(instance, solution)).encode()
+
+
+def _exact_orders(instance: Instance, solution: Solution) -> Orders | None:
+    """Saving does not wait for a sample."""
+    from rcsp.solver.order_costs import LayoutCosts, has_choice  # slow to import
+
+    if len(instance.plans) == 1 or not has_choice(instance):
+        return None
+    line = to_numbers(instance, solution.sequences)[0]
+    return LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds).exact()
 
 
 def _text(instance: Instance, solution: Solution) -> str:

@@ -1,10 +1,15 @@
 """What is known about a solution beyond its own violations."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from instances.mixes import NO_FILL
 from instances.solution import ConditionalBound
 from instances.stations import Station
+from rcsp_runtime.arrays import Ints
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,61 @@ class Robustness:
     changed_slots: dict[str, int]  # by plan: the slots that differ from the reference plan's
     fresh: Spread | None
     fresh_unpaintable: int = 0  # fresh plans for which no fill was found that keeps the hard rules
+
+
+@dataclass(frozen=True, eq=False)
+class Orders:
+    """Fleet orders, and what each one's best fill costs on one layout.
+
+    Iterating gives each order's demand by class, and its cost or None. Unless the costs are
+    `exact`, they come from a short search, and so may be too high.
+    """
+
+    classes: tuple[str, ...]  # the special ones
+    demands: Ints  # [order, class]
+    costs: Ints  # [order]; -1 for an order without a fill
+    exact: bool
+    possible: int  # the orders within the ranges, whether or not they are held here
+    chosen: int  # so many at the front of a sample were not drawn at random, and are in no mean
+    guaranteed: bool | None  # whether all possible orders have a fill, if that is known
+    rules: tuple[str, ...]  # hard rules that leave orders without one
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def __iter__(self) -> Iterator[tuple[dict[str, int], int | None]]:
+        for demand, cost in zip(self.demands, self.costs.tolist(), strict=True):
+            yield self._named(demand), None if cost == NO_FILL else cost
+
+    @property
+    def without_fill(self) -> int:
+        """How many have no fill that keeps the hard rules."""
+        return int(np.count_nonzero(self.costs == NO_FILL))
+
+    @property
+    def mean(self) -> float | None:
+        """Over those that have a fill, as are the next two. They are None if none has."""
+        drawn = self.costs[self.chosen :]
+        costs = (drawn if drawn.max() != NO_FILL else self.costs).astype(float)
+        return None if self.worst is None else float(costs[costs != NO_FILL].mean())
+
+    @property
+    def worst(self) -> int | None:
+        """The highest cost."""
+        return None if (worst := int(self.costs.max())) == NO_FILL else worst
+
+    @property
+    def worst_order(self) -> dict[str, int] | None:
+        """A demand that has it."""
+        return None if self.worst is None else self._named(self.demands[self.costs.argmax()])
+
+    def figures(self) -> dict[str, Any]:
+        """For JSON."""
+        keys = "exact", "without_fill", "mean", "worst", "worst_order"
+        return {"orders": len(self), **{key: getattr(self, key) for key in keys}}
+
+    def _named(self, demand: Ints) -> dict[str, int]:
+        return dict(zip(self.classes, demand.tolist(), strict=True))
 
 
 class LevelFigures(NamedTuple):
@@ -57,4 +117,5 @@ class Findings:
     proof: str
     overbooked: list[Overbooking]
     robustness: Robustness | None
+    orders: Orders | None
     levels: list[LevelFigures]

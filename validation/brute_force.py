@@ -28,6 +28,16 @@ def optimum(instance: Instance) -> int | None:
     return int(row_costs(instance, rows) @ [plan.weight for plan in instance.plans])
 
 
+def least_worst(instance: Instance) -> int | None:
+    """The least that the dearest plan can cost, without its weight. Otherwise as `optimum`."""
+    if sequences_to_try(instance) > _MOST_SEQUENCES:
+        return None
+    _, costs = _feasible_layouts(instance)
+    if not len(costs):
+        raise InputError("no sequence keeps the hard rules. Loosen them.")
+    return int(costs.max(axis=1).min())
+
+
 def sequences_to_try(instance: Instance) -> float:
     """Endless for a line that is not tiny."""
     if instance.cars > _MOST_CARS:
@@ -44,22 +54,34 @@ def cells_of(instance: Instance) -> int:
 
 def best_rows(instance: Instance) -> Ints | None:
     """[plan, position] class numbers of an optimum, or None if no sequence is feasible."""
-    regular = {at: each.demand or 0 for at, each in enumerate(instance.classes)}
-    layouts = _arrangements(Counter({**regular, _SLOT: instance.slots}))
-    total, is_possible = np.zeros(len(layouts), np.int64), np.ones(len(layouts), bool)
-    number = {each.name: at for at, each in enumerate(instance.classes)}
-    mixes = [
-        Counter({number[name]: n for name, n in each.demand.items()}) for each in instance.plans
-    ]
-    for plan, mix in zip(instance.plans, mixes, strict=True):
-        _, cost, is_feasible = _filled(instance, layouts, mix)
-        total += plan.weight * cost.min(axis=1, where=is_feasible, initial=cost.max())
-        is_possible &= is_feasible.any(axis=1)
-    if not is_possible.any():
+    layouts, costs = _feasible_layouts(instance)
+    if not len(layouts):
         return None
-    line = layouts[is_possible][total[is_possible].argmin()]
+    line, mixes = (
+        layouts[(costs @ [plan.weight for plan in instance.plans]).argmin()],
+        _mixes(instance),
+    )
     rows = [best_fill(instance, line, mixes[0])]
     return np.array(rows + [best_fill(instance, rows[0], mix) for mix in mixes[1:]])
+
+
+def _feasible_layouts(instance: Instance) -> tuple[Ints, Ints]:
+    """Those that every plan can fill, and [layout, plan] what its best fill costs."""
+    regular = {at: each.demand or 0 for at, each in enumerate(instance.classes)}
+    layouts = _arrangements(Counter({**regular, _SLOT: instance.slots}))
+    costs, is_possible = [], np.ones(len(layouts), bool)
+    for mix in _mixes(instance):
+        _, cost, is_feasible = _filled(instance, layouts, mix)
+        costs.append(cost.min(axis=1, where=is_feasible, initial=cost.max()))
+        is_possible &= is_feasible.any(axis=1)
+    return layouts[is_possible], np.array(costs, np.int64).T[is_possible]
+
+
+def _mixes(instance: Instance) -> list[Counter[int]]:
+    number = {each.name: at for at, each in enumerate(instance.classes)}
+    return [
+        Counter({number[name]: n for name, n in each.demand.items()}) for each in instance.plans
+    ]
 
 
 def best_fill(instance: Instance, line: Ints, mix: Counter[int]) -> Ints:

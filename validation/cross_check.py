@@ -9,21 +9,23 @@ import numpy as np
 
 from instances import limits
 from instances.errors import InputError, MethodFailed, NothingFound, require_within
+from instances.fleets import with_every_order
 from instances.generator import generate
 from instances.instance import Instance
 from instances.limits import require_time_limit
+from instances.mixes import count_mixes, ranges_of
 from instances.problem import to_problem
 from instances.records import Option
 from instances.rules import require_possible
 from instances.solution import Solution
 from rcsp_model import solving
 from rcsp_model.bounds.combined import compile_bounds, lower_bound
-from rcsp_model.milp import assignment, formulations
+from rcsp_model.milp import assignment, formulations, min_max
 from rcsp_model.milp.size import is_buildable
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.units import unit_names
 from validation import brute_force
-from validation.checker import check
+from validation.checker import check, plan_costs, require_valid
 from validation.rules import check_type
 
 _PAIRS = list(product(solving.SOLVERS, formulations.FORMULATIONS))
@@ -31,10 +33,20 @@ _HEURISTICS = ("grasp", "vns", "aco")
 _HEURISTIC_SHARE = 0.15  # of a solver's time
 _PINNING_SECONDS = 60.0
 _MOST_RANDOM = 10_000
-COLUMNS = ("known", "brute", *(f"{s}/{f[:3]}" for s, f in _PAIRS), "bound", *_HEURISTICS, "pinned")
+_WORST, _MOST_ORDERS = "min-max", 30
+COLUMNS = (
+    "known",
+    "brute",
+    *(f"{s}/{f[:3]}" for s, f in _PAIRS),
+    "bound",
+    *_HEURISTICS,
+    "pinned",
+    _WORST,
+)
 LEGEND = (
     "a..b is a proven bound and the best value found in time. str and pub: the strong and\n"
-    "published models. pinned is the models' price of the ACO solution. - was too large to try."
+    "published models. pinned is the models' price of the ACO solution. - was too large to try.\n"
+    "min-max is the model's worst fleet order, set against brute force and --robust worst."
 )
 
 
@@ -164,7 +176,52 @@ def compare(
         if row.claims[method].upper is not None:
             _cost_in_models(row, instance, solution)
     row.disagreements += _contradictions(row.claims)
+    if instance.special and count_mixes(ranges_of(instance)) <= _MOST_ORDERS:
+        _compare_worst_case(row, instance, solve, seconds, seed)
     return row
+
+
+def _compare_worst_case(
+    row: Comparison, instance: Instance, solve: Callable[..., Solution], seconds: float, seed: int
+) -> None:
+    """Where no layout takes every order, nobody may find one."""
+    planned, claims, deniers = with_every_order(instance), dict[str, Claim](), []
+
+    def by_brute_force() -> Claim:
+        return Claim(least := brute_force.least_worst(planned), least)
+
+    def by_model() -> Claim:
+        if not is_buildable(planned, "strong"):
+            return Claim()
+        model = min_max.build(planned, "strong")
+        sequences, bound = solving.solve_model(model, "cpsat", Deadline(seconds), 1, seed)
+        if sequences is None:
+            return Claim(bound)
+        return Claim(bound, max(plan_costs(planned, require_valid(planned, sequences)).values()))
+
+    def by_search() -> Claim:
+        budget = {"time_limit": seconds * _HEURISTIC_SHARE, "seed": seed, "threads": 1}
+        figures = solve(instance, "vns", robust="worst", **budget).run["every_order"]
+        return Claim(figures["lower_bound"], None if figures["without_fill"] else figures["worst"])
+
+    for name, claim in (
+        ("brute force", by_brute_force),
+        (_WORST, by_model),
+        ("--robust", by_search),
+    ):
+        try:
+            claims[name] = claim()
+        except NothingFound:
+            pass
+        except InputError:
+            deniers.append(name)
+    row.claims[_WORST] = claims.get(_WORST, Claim())
+    row.disagreements += [f"for the worst order, {each}" for each in _contradictions(claims)]
+    row.disagreements += [
+        f"{denier} says that no layout takes every order, but {finder} has one."
+        for denier, (finder, found) in product(deniers, claims.items())
+        if found.upper is not None
+    ]
 
 
 def _recount(row: Comparison, column: str, instance: Instance, solution: Solution) -> int | None:

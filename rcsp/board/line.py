@@ -12,6 +12,7 @@ from instances.instance import Instance
 from instances.rules import hard_rules, without
 from instances.solution import Solution
 from instances.vehicles import vehicles_in_order
+from rcsp.recourse.guarding import lost_guarantee
 from rcsp_runtime.arrays import Ints
 from validation.checker import Check, check, class_numbers
 
@@ -36,6 +37,11 @@ class Line:
     def verdict(self) -> Check:
         """The checker's."""
         return check(self.instance, self.solution.sequences)
+
+    @cached_property
+    def warning(self) -> str:
+        """Which fleet orders a valid line leaves without a fill, if it is meant to take all."""
+        return lost_guarantee(self.instance, self.rows[0]) if self.verdict.valid else ""
 
     @cached_property
     def counts(self) -> Check:

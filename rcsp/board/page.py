@@ -172,6 +172,8 @@ class Page:
         sentences = list(problems[:_MOST_PROBLEMS])
         if more := problems[_MOST_PROBLEMS:]:
             sentences.append(f"And {len(more):,} more.")
+        if editor and editor.line.warning:
+            sentences.append(editor.line.warning)
         self._trouble.text = " ".join([*sentences, desk.trouble]).strip()
         if not editor:
             return

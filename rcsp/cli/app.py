@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import rcsp
-from rcsp.cli import bench, changing, checking, instances, serving, solving
+from rcsp.cli import bench, changing, checking, instances, ordering, serving, solving
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -17,6 +17,7 @@ app = typer.Typer(
 for _command in (
     solving.solve,
     checking.check,
+    ordering.orders,
     solving.bound,
     changing.fill,
     changing.repair,

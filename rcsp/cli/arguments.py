@@ -1,5 +1,6 @@
 """Arguments that several commands share, and the reading of them."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import rcsp
-from instances.errors import InputError, located
+from instances.errors import InputError, located, quoted
 from rcsp.cli.terminal import note, wrapped
 
 if TYPE_CHECKING:
@@ -49,6 +50,10 @@ Iterations = Annotated[
 Formulation = Annotated[str, Option(metavar="strong|published", help="Which MILP.")]
 WarmStart = Annotated[
     str | None, Option(metavar="exact", help="Start from an exactly solved small version.")
+]
+Robust = Annotated[
+    str | None,
+    Option(metavar="mean|worst", help="Fit the layout to all fleet orders, not only to the plans."),
 ]
 ProtocolName = Annotated[
     str | None, Option("--protocol", metavar="published", help="GRASP or VNS just as in the paper.")
@@ -125,6 +130,16 @@ def note_uncounted_run(instance: "Instance", solution: "Solution") -> None:
             note(f"With the built cars: {problem} {fix}", "yellow")
 
 
+def note_lost_guarantee(instance: "Instance", solution: "Solution") -> None:
+    """Say if a valid solution leaves a fleet order without a fill, against the plant's wish."""
+    if instance.origin.guarantee:
+        from instances.problem import to_numbers
+        from rcsp.recourse.guarding import lost_guarantee
+
+        if lost := lost_guarantee(instance, to_numbers(instance, solution.sequences)[0]):
+            note(lost, "bold yellow")
+
+
 def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path | None) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
     from instances.formats import files, renault
@@ -165,3 +180,24 @@ def protocol_from(name: str | None, fixed_draws: bool, **parameters: Any) -> "Pr
         flag = next(iter(given), "fixed-draws")
         raise InputError(f"--{flag} belongs to the published protocol. Add --protocol published.")
     return None
+
+
+def parse_order(text: str, special: tuple[str, ...]) -> dict[str, int]:
+    """A name may hold commas and equals signs: an entry ends at '=', a number and a comma."""
+    order: dict[str, int] = {}
+    loosely = {name.strip().casefold(): name for name in special}
+    rest = text.strip().rstrip(",")
+    while rest:
+        known = "|".join(map(re.escape, sorted(special, key=len, reverse=True)))
+        entry = re.match(
+            rf"\s*({known}|[^=]+?)\s*=\s*([0-9]{{1,9}})\s*(?:[,;]|$)", rest, re.IGNORECASE
+        )
+        if not entry:
+            raise InputError(
+                f"cannot read {quoted(rest)}. Write CLASS=N with a whole number, like Taxi=8."
+            )
+        name = entry[1] if entry[1] in special else loosely.get(entry[1].casefold(), entry[1])
+        if name in order:
+            raise InputError(f"{quoted(name)} is named twice. Name each class once.")
+        order[name], rest = int(entry[2]), rest[entry.end() :]
+    return order

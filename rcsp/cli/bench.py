@@ -46,6 +46,7 @@ def bench(
     ] = "fleets",
     formulation: arg.Formulation = "strong",
     warm_start: arg.WarmStart = None,
+    robust: arg.Robust = None,
     protocol: arg.ProtocolName = None,
     theta: arg.Theta = None,
     samples: arg.Samples = None,
@@ -82,6 +83,7 @@ def bench(
         "threads": threads,
         "formulation": formulation,
         "warm_start": warm_start,
+        "robust": robust,
     }
     sources = {name: source_of(name) for name in names if is_own(name)}
     seconds: list[float | None] = [*time_limit] if time_limit else [None]
@@ -152,6 +154,8 @@ def _store_all(results: Iterator[tuple["Task", "Record"]], store: "Store", total
             outcome = (
                 f"failed: {record.error}" if record.error else f"objective {record.objective:,}"
             )
+            if figures := (record.solution or {}).get("every_order"):
+                outcome += f", mean {figures['mean'] or 0:,.1f}, worst {figures['worst'] or 0:,}"
             line = f"{record.instance} {record.settings['method']} seed {record.seed}: {outcome}"
             bar.update(progress, advance=1, figures=line[:40])
             if bar.disable or record.error:
@@ -161,10 +165,10 @@ def _store_all(results: Iterator[tuple["Task", "Record"]], store: "Store", total
 
 def _show_summary(records: list["Record"]) -> None:
     from validation.bench.results import Results
-    from validation.bench.tables import summary, wins
+    from validation.bench.tables import every_order, summary, wins
 
     results = Results(records)
-    for table in (summary(results), wins(results)):
+    for table in (summary(results), every_order(results), wins(results)):
         if table.rows:
             terminal.say_table(table.header, table.rows, text_columns=table.text_columns)
             terminal.say()

@@ -11,10 +11,10 @@ from instances.rules import soft_rules
 from instances.solution import Solution
 from instances.stations import stations
 from rcsp.cli.terminal import WIDTH, fitted, say, wrapped
-from rcsp.report import wording
+from rcsp.report import order_words, wording
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
-from rcsp.results import Robustness
+from rcsp.results import Orders, Robustness
 from rcsp.solver.levels import level_figures
 from validation.checker import check
 
@@ -23,12 +23,20 @@ _NAME_WIDTH, _LINES_OF_A_SENTENCE = 30, 3
 
 
 def show(
-    instance: Instance, solution: Solution, figures: Robustness | None, saved: Path | None
+    instance: Instance,
+    solution: Solution,
+    figures: Robustness | None,
+    orders: Orders | None,
+    saved: Path | None,
 ) -> None:
     """What a person looks for comes first, and what does not fit is left to `--full`."""
     show_verdict(solution, saved)
     lines = [*_repair(solution), *_levels(instance, solution), *_costs(instance, solution)]
-    sentences = [*_plans(figures), _extras(instance, solution), wording.kept_rules(instance)]
+    sentences = [
+        *_plans(solution, figures, orders),
+        _extras(instance, solution),
+        wording.kept_rules(instance),
+    ]
     sentences += [advice(instance, peaks(instance, solution))]
     lines += [line for each in filter(None, sentences) for line in _shortened(each)]
     say("\n".join(["", *lines[:_MOST_LINES], "--full adds every plan and station."]))
@@ -100,17 +108,14 @@ def _costs(instance: Instance, solution: Solution) -> Iterator[str]:
         )
 
 
-def _plans(figures: Robustness | None) -> Iterator[str]:
+def _plans(solution: Solution, figures: Robustness | None, orders: Orders | None) -> Iterator[str]:
     if figures:
-        own, fresh = figures.own, figures.fresh
+        own = figures.own
         worst = f"worst {own.worst:,} ({wording.shortened(figures.worst_plan)})"
-        yield f"Its {own.plans:,} plans: mean {own.mean:,.1f}, {worst}."
-        if fresh:
-            unfilled = figures.fresh_unpaintable
-            missed = f" {unfilled} more found no fill." if unfilled else ""
-            spread = f"mean {fresh.mean:,.1f}, worst {fresh.worst:,}"
-            yield f"On {counted(fresh.plans, 'fresh plan')}: {spread}.{missed}"
-        yield wording.coverage_advice(figures)
+        yield f"Its {counted(own.plans, 'plan')}: mean {own.mean:,.1f}, {worst}."
+    if figures and orders:
+        yield order_words.without_warning(orders)
+        yield order_words.aim(solution) or wording.coverage_advice(figures, orders)
 
 
 def _extras(instance: Instance, solution: Solution) -> str:

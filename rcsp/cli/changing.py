@@ -1,12 +1,11 @@
 """The commands for when orders change: fill and repair."""
 
-import re
 from typing import Annotated, Any
 
 from typer import Option
 
 import rcsp
-from instances.errors import InputError, located, quoted
+from instances.errors import located
 from rcsp.cli import arguments as arg
 
 
@@ -20,6 +19,9 @@ def fill(
     resize: Annotated[
         bool, Option("--resize", help="Add or remove slots to fit the order.")
     ] = False,
+    max_moves: Annotated[
+        int, Option(metavar="K", help="If no fill exists, move at most K cars.")
+    ] = 0,
     time_limit: arg.Seconds = 10.0,
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
@@ -42,13 +44,13 @@ def fill(
         arg.load(file, problem, paint, measure, plant, after, day), solution
     )
     with located("--demand"):
-        order = _parse_order(",".join(demand), instance.special)
+        order = arg.parse_order(",".join(demand), instance.special)
         actual = with_actual_order(instance, order, resize)
     require_fitting(output, actual)
     budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
     deliver(
         actual,
-        lambda: rcsp.fill(instance, layout, order, resize=resize, **budget),
+        lambda: rcsp.fill(instance, layout, order, resize=resize, max_moves=max_moves, **budget),
         output,
         as_json,
         full,
@@ -92,24 +94,3 @@ def repair(
         full,
         solution,
     )
-
-
-def _parse_order(text: str, special: tuple[str, ...]) -> dict[str, int]:
-    """A name may hold commas and equals signs: an entry ends at '=', a number and a comma."""
-    order: dict[str, int] = {}
-    loosely = {name.strip().casefold(): name for name in special}
-    rest = text.strip().rstrip(",")
-    while rest:
-        known = "|".join(map(re.escape, sorted(special, key=len, reverse=True)))
-        entry = re.match(
-            rf"\s*({known}|[^=]+?)\s*=\s*([0-9]{{1,9}})\s*(?:[,;]|$)", rest, re.IGNORECASE
-        )
-        if not entry:
-            raise InputError(
-                f"cannot read {quoted(rest)}. Write CLASS=N with a whole number, like Taxi=8."
-            )
-        name = entry[1] if entry[1] in special else loosely.get(entry[1].casefold(), entry[1])
-        if name in order:
-            raise InputError(f"{quoted(name)} is named twice. Name each class once.")
-        order[name], rest = int(entry[2]), rest[entry.end() :]
-    return order

@@ -38,6 +38,7 @@ def check(
     if verdict.valid:
         arg.note_misplaced_vehicles(instance, stated)
         arg.note_uncounted_run(instance, stated)
+        arg.note_lost_guarantee(instance, stated)
     if as_json:
         keys = ["problems", "objective", "violations"]
         if instance.paint:

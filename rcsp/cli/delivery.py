@@ -18,6 +18,10 @@ from instances.solution import Solution
 from rcsp._writing import solution_document
 from rcsp.cli import brief, signals, streams, summary, terminal
 from rcsp.cli.arguments import backing_up, is_among, note_uncounted_run
+from rcsp.recourse.robustness import survey
+from rcsp.report import order_words
+from rcsp.results import Orders, Robustness
+from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.deadline import catching_interrupt
 
 
@@ -70,20 +74,33 @@ def _show(
     instance: Instance, solution: Solution, saved: Path | None, as_json: bool, full: bool
 ) -> None:
     note_uncounted_run(instance, solution)
-    figures = rcsp.robustness(instance, solution) if len(instance.plans) > 1 else None
+    figures, orders = _surveyed(instance, solution)
+    if orders and orders.without_fill:
+        for line in terminal.wrapped(order_words.warning(orders)):
+            (terminal.note if as_json else terminal.say)(line, "bold yellow")
     if as_json:
         extras: dict[str, Any] = {"robustness": asdict(figures)} if figures else {}
+        if orders:
+            extras["every_order"] = orders.figures()
         if saved:
             terminal.note(f"Saved {saved}")
         terminal.say_json(solution_document(instance, solution, **extras))
         return
     if full:
         brief.show_verdict(solution, saved)
-        summary.show(instance, solution, figures)
+        summary.show(instance, solution, figures, orders)
     else:
-        brief.show(instance, solution, figures, saved)
+        brief.show(instance, solution, figures, orders, saved)
     if full or not saved:
         summary.show_sequence(instance, solution)
+
+
+def _surveyed(instance: Instance, solution: Solution) -> tuple[Robustness | None, Orders | None]:
+    """Whoever asks for a robust aim will wait for its exact figures."""
+    if solution.run.get("robust"):
+        return survey(instance, solution, table_seconds=PARAMETERS.table_seconds)
+    has_orders = len(instance.plans) > 1 or instance.origin.guarantee
+    return survey(instance, solution) if has_orders else (None, None)
 
 
 def _keep(instance: Instance, solution: Solution, output: Path | None) -> Path | None:

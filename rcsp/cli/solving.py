@@ -34,6 +34,7 @@ def solve(
     solver: Annotated[str, Option(metavar="cpsat|highs", help="The exact solver.")] = "cpsat",
     formulation: arg.Formulation = "strong",
     warm_start: arg.WarmStart = None,
+    robust: arg.Robust = None,
     protocol: arg.ProtocolName = None,
     theta: arg.Theta = None,
     samples: arg.Samples = None,
@@ -74,6 +75,7 @@ def solve(
                 formulation=formulation,
                 protocol=chosen,
                 warm_start=warm_start,
+                robust=robust,
                 progress=show,
             )
 

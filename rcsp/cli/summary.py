@@ -9,6 +9,7 @@ from instances.solution import Solution
 from instances.stations import by_station, stations
 from instances.vehicles import vehicles_in_order
 from rcsp.cli.terminal import out, say, say_table
+from rcsp.report import order_words
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import (
@@ -20,7 +21,7 @@ from rcsp.report.wording import (
     robustness_lines,
     unit,
 )
-from rcsp.results import Robustness
+from rcsp.results import Orders, Robustness
 from rcsp.solver.levels import level_figures
 from validation.checker import Check, check, plan_costs
 
@@ -29,7 +30,9 @@ _MOST_REMARKS = 10
 _CARS_PER_LINE = (20, 10, 5, 2, 1)
 
 
-def show(instance: Instance, solution: Solution, figures: Robustness | None) -> None:
+def show(
+    instance: Instance, solution: Solution, figures: Robustness | None, orders: Orders | None
+) -> None:
     """All but the verdict and the sequence."""
     say()
     show_counts(instance, solution)
@@ -39,7 +42,11 @@ def show(instance: Instance, solution: Solution, figures: Robustness | None) -> 
         say("\nRobustness", "bold")
         for label, text in lines:
             say(f"{label:<{width}}  {text}")
-        if uncovered := coverage_advice(figures):
+    if figures and orders:
+        say(order_words.without_warning(orders))
+        if aim := order_words.aim(solution):
+            say(aim)
+        elif uncovered := coverage_advice(figures, orders):
             say(uncovered, "yellow")
     if lines_of_repair := repair_lines(solution):
         say("\nRepair", "bold")

@@ -1,11 +1,13 @@
 """The real fleet order has come: fill the slots, and keep the layout.
 
-It starts from the fill of the plan that is most like the order, makes it keep the hard rules, and
-anneals it. Then HiGHS tries to prove it the best for this layout, in the time that is left.
+Dynamic programming gives the best fill at once, or shows that there is none. Where its table would
+be too large, a search starts from the fill of the plan that is most like the order, makes it keep
+the hard rules, and anneals it. Then HiGHS tries to prove it the best, in the time that is left.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,29 +17,36 @@ from heuristics.refill import refill, with_demands_met
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
 from heuristics.warm_up import compile_search
-from instances.errors import InputError, NothingFound, quoted
+from instances import limits
+from instances.errors import InputError, NothingFound, counted, quoted, require_within
 from instances.fleets import with_actual_order
 from instances.instance import Instance
+from instances.mixes import plan_mixes
 from instances.pins import Pins, held_places, pins_at
 from instances.problem import Problem, to_names, to_numbers, to_problem
 from instances.records import ACTUAL
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, as_solution, plain_sequences
 from instances.vehicles import fits_classes
+from rcsp.recourse.repairing import repair
+from rcsp.report.order_words import limits_against
 from rcsp.solver.levels import level_bounds
+from rcsp.solver.order_costs import LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import recounted
 from rcsp.solver.settings import DEFAULT_SECONDS, Settings
 from rcsp.solver.start import solver_start
 from rcsp_model.bounds.counting import counting_bound
+from rcsp_model.every_order import Fills
+from rcsp_model.fills.effort import TooLarge
 from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from validation.checker import check, require_valid
-from validation.rules import hard_checks
+from validation.rules import hard_checks, keeps_rules
 
 _SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
-_RESTORING_ROUNDS = 10
+_RESTORING_ROUNDS, _SECONDS_PER_REPAIR = 10, 2.0
 _SWEEPS = (100, 1_000, 10_000)  # one anneal of each length, while time lasts
 
 
@@ -47,6 +56,7 @@ def fill(
     demand: Mapping[str, int],
     *,
     resize: bool = False,
+    max_moves: int = 0,
     frozen: int = 0,
     pins: Iterable[int] = (),
     time_limit: float = DEFAULT_SECONDS,
@@ -60,6 +70,7 @@ def fill(
         solution: A `Solution`, or class names by plan name.
         demand: The cars of each special class. One that is left out has none.
         resize: Add or remove slots to fit the order.
+        max_moves: If no fill exists, take out at most so many cars and put them back elsewhere.
         frozen: So many positions at the front keep their cars, if the solution is a fill already.
         pins: More positions, from 1, that do.
         time_limit: In seconds.
@@ -67,7 +78,8 @@ def fill(
         threads: By default, every core.
 
     Returns:
-        A solution with one plan, `actual`. Its bound is for this layout, or after resizing for any.
+        A solution with one plan, `actual`. Its bound is for this layout; after resizing or
+            moves, it is for any. Its `run` lists what was `moved`.
 
     Raises:
         InputError: If the solution or the order does not fit, or no fill can keep the hard rules.
@@ -76,31 +88,130 @@ def fill(
     settings = Settings(
         method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads
     )
+    require_within("max_moves", max_moves, 0, limits.CARS)
     require_valid(instance, solution)
     actual = with_actual_order(instance, demand, resize)
     require_possible(actual)
     problem, rng = to_problem(actual), np.random.default_rng(seed)
     start, record = _nearest_plan(actual, plain_sequences(solution)), settings.record()
-    held = _held_slots(instance, actual, start, held_places(instance.cars, frozen, pins))
-    kept = pins_at(held, start)
+    places = held_places(instance.cars, frozen, pins)
+    held = _held_slots(instance, actual, start, places)
     with catching_interrupt() as interrupt:
-        compile_search(problem)
         deadline = Deadline(settings.seconds, interrupt)
         if is_resized := actual.cars != instance.cars:
             start = _resized(problem, start, rng, deadline.share(*PARAMETERS.resize))
-        start = _feasible(actual, with_demands_met(problem, start, held), held, rng, deadline)
-        searching = deadline.share(*PARAMETERS.refill)
-        for sweeps in _SWEEPS:
-            start = refill(problem, start, sweeps, rng, searching, held).sequences
-        best, bound, proof = _prove(actual, to_names(actual, start), kept, settings, deadline)
-        floor = counting_bound(problem)
-        if is_resized or kept:  # a proof for these slots and pins says nothing of others
-            bound, proof = floor.value, floor.proof
-        if is_resized:
             record["resized"] = True
+        start = with_demands_met(problem, start, held)
+        _require_places_kept(actual, start)
+        vehicles = _same_vehicles(instance, as_solution(solution), to_names(actual, start)[ACTUAL])
+        try:
+            best, bound, proof = _best_fill(actual, start, held, settings, deadline)
+        except NoFill:
+            if not max_moves:
+                raise
+            nearest = Solution(
+                _nearest_fill(actual, start, held, rng, deadline), run=record, vehicles=vehicles
+            )
+            moved = _after_moves(actual, nearest, places, max_moves, settings, deadline)
+            record |= {"max_moves": max_moves, "moved": moved.run["moved"]}
+            start, vehicles = to_numbers(actual, moved.sequences), moved.vehicles
+            best, bound, proof = _best_fill(actual, start, held, settings, deadline)
+        floor = counting_bound(problem)
+        if (
+            is_resized or len(held) or "moved" in record
+        ):  # a proof for one layout says nothing of others
+            bound, proof = floor.value, floor.proof
         filled = recounted(actual, best, bound, proof, record | {"method": "fill"}, deadline)
-    vehicles = _same_vehicles(instance, as_solution(solution), best[ACTUAL]) or filled.vehicles
-    return replace(filled, level_bounds=level_bounds(actual, floor, bound), vehicles=vehicles)
+    return replace(
+        filled,
+        level_bounds=level_bounds(actual, floor, bound),
+        vehicles=vehicles or filled.vehicles,
+    )
+
+
+class NoFill(InputError):
+    """It is proven that no fill of the layout keeps the hard rules."""
+
+
+def _best_fill(
+    actual: Instance, start: Ints, held: Ints, settings: Settings, deadline: Deadline
+) -> tuple[dict[str, list[str]], int, str]:
+    """The best fill found, a bound for this layout, and its proof."""
+    fills, mix = Fills(actual, start[0], PARAMETERS.fill_table_seconds), plan_mixes(actual)[0]
+    with suppress(TooLarge):
+        if (line := fills.best_line(mix, held)) is None:
+            raise _no_fill(actual, start[0], len(held) > 0)
+        best = to_names(actual, line[None])
+        return best, check(actual, best).objective or 0, "dynamic programming, for this layout"
+    with suppress(TooLarge):
+        if (line := fills.any_line(mix)) is None:
+            raise _no_fill(actual, start[0], False)
+        start = start if len(held) or keeps_rules(actual, start).all() else line[None]
+    problem, rng = to_problem(actual), np.random.default_rng(settings.seed)
+    with deadline.paused():
+        compile_search(problem)
+    start, searching = (
+        _feasible(actual, start, held, rng, deadline),
+        deadline.share(*PARAMETERS.refill),
+    )
+    for sweeps in _SWEEPS:
+        start = refill(problem, start, sweeps, rng, searching, held).sequences
+    return _prove(actual, to_names(actual, start), pins_at(held, start), settings, deadline)
+
+
+def _no_fill(actual: Instance, line: Ints, has_pins: bool) -> NoFill:
+    layout, mix = LayoutCosts.of(actual, line, PARAMETERS.fill_table_seconds), plan_mixes(actual)[0]
+    rules, limit = ["the hard rules"], ""
+    with suppress(TooLarge):
+        if has_pins and layout.fills.any_line(mix) is not None:
+            return NoFill(f"no fill exists that keeps the hard rules and {Pins.words}. Free some.")
+        rules = layout.fills.rules_against(mix)
+    if (orders := layout.exact()) and (own := limits_against(orders, mix)):
+        limit = f" This layout takes {own}."
+    words = " together with ".join(rules)
+    return NoFill(
+        f"no fill exists for this order: no fill of this layout can keep {words}.{limit} "
+        "Add --max-moves 5 to move a few cars, or solve again for this order."
+    )
+
+
+def _nearest_fill(
+    actual: Instance, start: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
+) -> dict[str, list[str]]:
+    """One with few breaches, so that the moves are left for those."""
+    problem = to_problem(actual)
+    with deadline.paused():
+        compile_search(problem)
+    quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
+    return to_names(actual, restored(problem, start, rng, quick, _RESTORING_ROUNDS, held)[0])
+
+
+def _after_moves(
+    actual: Instance,
+    nearest: Solution,
+    places: Ints,
+    most: int,
+    settings: Settings,
+    deadline: Deadline,
+) -> Solution:
+    """As few moves as a repair finds a way with. Each try may make twice those of the last."""
+    tries = sorted({*(2**power for power in range(most.bit_length())), most})
+    for at, moves in enumerate(tries):
+        seconds = min(deadline.left / (len(tries) - at), _SECONDS_PER_REPAIR)
+        with suppress(NothingFound):
+            return repair(
+                actual,
+                nearest,
+                pins=(places + 1).tolist(),
+                max_moves=moves,
+                time_limit=seconds,
+                seed=settings.seed,
+                threads=settings.threads,
+            )
+    raise NothingFound(
+        f"no fill exists for this order, and moving {counted(most, 'car')} gave none. Allow more "
+        "moves, or solve again for this order."
+    )
 
 
 def _nearest_plan(actual: Instance, sequences: Sequences) -> Ints:
@@ -139,20 +250,27 @@ def _resized(problem: Problem, start: Ints, rng: np.random.Generator, deadline: 
     return line[:, Repairer(change, Deltas(problem), rng).best(deadline).order]
 
 
-def _feasible(
-    actual: Instance, start: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
-) -> Ints:
-    quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
-    start, is_feasible = restored(to_problem(actual), start, rng, quick, _RESTORING_ROUNDS, held)
+def _require_places_kept(actual: Instance, start: Ints) -> None:
+    """Resizing shifts the regular cars, and no fill can mend what that breaks."""
     for each in hard_checks(actual):
         if not each.rule.binds_slots and (broken := next(each.explain(start), None)):
             raise NothingFound(
                 f"found no places for the slots that keep {each.rule.words}. {broken} "
                 "Solve again for this order."
             )
+
+
+def _feasible(
+    actual: Instance, start: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
+) -> Ints:
+    quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
+    start, is_feasible = restored(to_problem(actual), start, rng, quick, _RESTORING_ROUNDS, held)
     if is_feasible:
         return start
-    return to_numbers(actual, solver_start(actual, start, deadline, pins_at(held, start), True))
+    try:
+        return to_numbers(actual, solver_start(actual, start, deadline, pins_at(held, start), True))
+    except InputError as proven:
+        raise NoFill(str(proven)) from None
 
 
 def _same_vehicles(instance: Instance, solution: Solution, cars: list[str]) -> list[str] | None:

@@ -89,7 +89,14 @@ def repair(
                 f"found no repair that keeps the hard rules. {problems[0]} "
                 "Allow more moves, freeze fewer positions, or solve again."
             )
-        free = solve(instance, time_limit=deadline.left, seed=seed, threads=threads, initial=names)
+        free = solve(
+            instance,
+            time_limit=deadline.left,
+            seed=seed,
+            threads=threads,
+            initial=names,
+            guarantee=False,
+        )
         record = settings.record() | {"method": "repair", "frozen": frozen, "max_moves": max_moves}
         if pinned:
             record["pins"] = pinned

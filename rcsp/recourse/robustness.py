@@ -1,32 +1,19 @@
 """How a layout holds up across its own plans, and on plans that it was not built for."""
 
-from collections import Counter
 from statistics import fmean
 
-import numpy as np
-
-from heuristics.construction import with_random_fills
-from heuristics.feasibility import restored
-from heuristics.refill import NONE_HELD, refill
 from instances import limits
 from instances.errors import require_within
 from instances.instance import Instance
-from instances.mixes import random_mixes, ranges_of
-from instances.problem import to_numbers, to_problem
+from instances.mixes import NO_FILL, places_among
+from instances.problem import to_numbers
 from instances.solution import Sequences, Solution, plain_sequences
-from rcsp.results import Robustness, Spread
-from rcsp_runtime.arrays import Ints
-from rcsp_runtime.deadline import Deadline
-from validation.brute_force import best_fill, cells_of
-from validation.checker import plan_costs, require_valid, row_costs
-from validation.rules import keeps_rules
+from rcsp.results import Orders, Robustness, Spread
+from rcsp.solver.order_costs import LayoutCosts, has_choice, uniform_sample
+from rcsp.solver.parameters import PARAMETERS
+from validation.checker import plan_costs, require_valid
 
 FRESH_PLANS = 50
-_FRESH_WINDOWS = 2_000_000  # cars x options x fresh plans; large instances get fewer plans
-_FRESH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x plans x options
-_RESTORING_ROUNDS = 3
-_FEW_SLOTS, _FEW_CELLS = 7, 200  # up to here, trying every fill beats compiling a search
-_FRESH_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
 
 
 def robustness(
@@ -41,7 +28,7 @@ def robustness(
     Args:
         instance: The problem.
         solution: A `Solution`, or class names by plan name.
-        fresh_plans: So many are drawn uniformly within the ranges, and filled by a short search.
+        fresh_plans: So many are drawn uniformly within the ranges. `orders` prices them all.
         seed: Of the random numbers.
 
     Returns:
@@ -53,36 +40,39 @@ def robustness(
     """
     require_within("fresh_plans", fresh_plans, 0, limits.PLANS)
     require_within("the seed", seed, 0, limits.SEED)
+    return survey(instance, solution, fresh_plans, seed)[0]
+
+
+def survey(
+    instance: Instance,
+    solution: Solution | Sequences,
+    fresh_plans: int = FRESH_PLANS,
+    seed: int = 0,
+    table_seconds: float = PARAMETERS.quick_table_seconds,
+) -> tuple[Robustness, Orders | None]:
+    """Those figures, and the orders that they come from, if there is more than one."""
     costs = plan_costs(instance, require_valid(instance, solution))
     numbers = to_numbers(instance, plain_sequences(solution))
-    has_choice = instance.slots and len(instance.special) > 1 and fresh_plans
-    fresh = _fresh_fills(instance, numbers[0], fresh_plans, seed) if has_choice else numbers[:0]
-    feasible = fresh[keeps_rules(instance, fresh)]
-    return Robustness(
+    orders, fresh = None, list[int]()
+    if has_choice(instance) and fresh_plans:
+        layout = LayoutCosts.of(instance, numbers[0], table_seconds)
+        if orders := layout.exact():
+            sample = uniform_sample(instance, fresh_plans, seed)
+            fresh = orders.costs[places_among(sample, orders.demands)].tolist()
+        else:
+            orders = layout.sampled(fresh_plans, seed)
+            fresh = orders.costs[orders.chosen :].tolist()
+    filled = [cost for cost in fresh if cost != NO_FILL]
+    figures = Robustness(
         own=_spread(list(costs.values())),
         worst_plan=max(costs, key=lambda plan: costs[plan]),
         slots=instance.slots,
         changed_slots=dict(zip(costs, (numbers != numbers[0]).sum(axis=1).tolist(), strict=True)),
-        fresh=_spread(row_costs(instance, feasible).tolist()) if len(feasible) else None,
-        fresh_unpaintable=len(fresh) - len(feasible),
+        fresh=_spread(filled) if filled else None,
+        fresh_unpaintable=len(fresh) - len(filled),
     )
+    return figures, orders
 
 
 def _spread(costs: list[int]) -> Spread:
     return Spread(len(costs), fmean(costs), max(costs), costs.count(0) / len(costs))
-
-
-def _fresh_fills(instance: Instance, reference: Ints, plans: int, seed: int) -> Ints:
-    problem, rng = to_problem(instance), np.random.default_rng([seed, _FRESH_STREAM])
-    options = max(1, len(instance.options))
-    plans = max(1, min(plans, _FRESH_WINDOWS // (instance.cars * options)))
-    demand = np.tile(problem.demand[0], (1 + plans, 1))
-    demand[1:, problem.special == 1] = random_mixes(ranges_of(instance), plans, rng)
-    if instance.slots <= _FEW_SLOTS and cells_of(instance) <= _FEW_CELLS:
-        mixes = (Counter(dict(enumerate(row.tolist()))) for row in demand[1:] * problem.special)
-        return np.array([best_fill(instance, reference, mix) for mix in mixes])
-    problem = to_problem(instance, demand)  # a rule may bind in a fresh plan alone
-    sweeps = int(np.clip(_FRESH_WORK // (instance.slots * plans * options), *_SWEEP_RANGE))
-    rows = with_random_fills(problem, reference, rng)
-    rows, _ = restored(problem, rows, rng, Deadline(), _RESTORING_ROUNDS, NONE_HELD)
-    return refill(problem, rows, sweeps, rng, Deadline()).sequences[1:]

@@ -3,6 +3,7 @@
 import base64
 import io
 import warnings
+from typing import Any
 
 import jinja2
 import matplotlib
@@ -15,7 +16,7 @@ from instances.setups import setups_shown
 from instances.solution import Solution
 from instances.stations import by_station, stations
 from rcsp._version import __version__
-from rcsp.report import plots
+from rcsp.report import order_plot, order_words, plots
 from rcsp.report.batches import strips
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
@@ -28,7 +29,7 @@ from rcsp.report.wording import (
     rule_topics,
     unit,
 )
-from rcsp.results import Findings
+from rcsp.results import Findings, Orders
 from validation.checker import class_numbers, plan_costs, require_valid
 
 _MOST_PANELS = 120  # options x plans drawn one by one; the worst plans go first
@@ -77,6 +78,7 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
         kept=kept_rules(instance),
         repair=repair_lines(solution),
         robustness=robustness_lines(findings.robustness) if findings.robustness else [],
+        orders=_orders(findings.orders) if findings.orders else None,
         overbooked=findings.overbooked,
         line=_images(plots.line(instance, solution)) if has_strip else None,
         overloads=_images(plots.overloads(instance, solution)),
@@ -86,6 +88,17 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
         sequence=sequence if len(sequence) * len(sequence[0]) <= _MOST_LISTED_CELLS else None,
         version=__version__,
     )
+
+
+def _orders(priced: Orders) -> dict[str, Any]:
+    return {
+        "warning": order_words.warning(priced),
+        "words": order_words.without_warning(priced),
+        "images": {
+            "wide": _image(order_plot.orders(priced)),
+            "narrow": _image(order_plot.orders(priced, columns=1)),
+        },
+    }
 
 
 def _images(figure: Figure) -> dict[str, str]:

@@ -3,13 +3,12 @@
 from contextlib import suppress
 from statistics import fmean
 
-from instances.errors import counted
 from instances.instance import Instance
 from instances.rules import hard_rules, soft_rules
 from instances.solution import CarChange, ConditionalBound, Solution
-from rcsp.results import LevelFigures, Robustness, Spread
+from rcsp.results import LevelFigures, Orders, Robustness, Spread
 
-_POORLY_COVERED = 1.25  # fresh mixes cost a tenth or so more even where the plans cover them
+_POORLY_COVERED = 1.25  # other orders cost a tenth or so more even where the plans cover them
 
 
 def unit(instance: Instance) -> str:
@@ -62,39 +61,38 @@ def robustness_lines(figures: Robustness) -> list[tuple[str, str]]:
     if changed and figures.slots:
         text = f"{fmean(changed):.1f} of {figures.slots} on average, {max(changed)} at most"
         lines.append(("Slots unlike the reference", text))
-    if fresh := figures.fresh:
-        text = f"mean {fresh.mean:,.1f}, worst {fresh.worst:,}, no violation in {_clean(fresh)}"
-        lines.append((f"On {counted(fresh.plans, 'fresh plan')}", text))
-    if missed := figures.fresh_unpaintable:
-        lines.append(("Fresh plans left out", f"{missed}: no fill was found within the hard rules"))
     return lines
 
 
-def coverage_advice(figures: Robustness) -> str:
-    """What to do if the layout fits its own plans far better than others."""
-    own, fresh = figures.own.mean, figures.fresh.mean if figures.fresh else 0
-    if fresh <= _POORLY_COVERED * own + 1:
+def coverage_advice(figures: Robustness, orders: Orders) -> str:
+    """What to do if the layout fits its own plans far better than other orders."""
+    own, every = figures.own.mean, orders.mean or 0
+    if every <= _POORLY_COVERED * own + 1:
         return ""
     return (
-        "`rcsp extend` adds plans that cover other fleet mixes, which cost much more than these: "
-        f"{fresh:,.1f} against {own:,.1f}."
+        "Other orders cost much more than its plans. `--robust mean` fits the layout to them all, "
+        "and `rcsp extend` adds plans that cover them."
     )
 
 
 def repair_lines(solution: Solution) -> list[str]:
     """What a repair did, a sentence to a line. Any other solution has none."""
     run = solution.run
-    if run.get("method") != "repair":
+    if run.get("method") != "repair" and "moved" not in run:
         return []
     lines = []
     with suppress(KeyError, TypeError, ValueError):  # a stored run may have been edited
-        lines += [f"Dropped {_car(each)} from position {each['from']}." for each in run["dropped"]]
-        lines += [f"Added {_car(each)} at position {each['to']}." for each in run["added"]]
+        lines += [
+            f"Dropped {_car(each)} from position {each['from']}." for each in run.get("dropped", ())
+        ]
+        lines += [f"Added {_car(each)} at position {each['to']}." for each in run.get("added", ())]
         lines += [f"Moved {_car(each)} {_way(each['from'], each['to'])}." for each in run["moved"]]
         if not run["moved"]:
             lines.append("No other car was moved.")
         if (earlier := run.get("earlier_objective")) is not None:
             lines.append(f"The objective went from {earlier:,} to {solution.objective:,}.")
+        if "free_objective" not in run:  # a fill that had to move cars
+            return lines
         gain = (solution.objective or 0) - run["free_objective"]
         found = f"gained {gain:,}, for {run['free_objective']:,}" if gain else "gained nothing"
         lines.append(f"A short re-solve, free to move every car, {found}.")

@@ -10,16 +10,19 @@ from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import stations
 from instances.vehicles import vehicles_in_order
+from rcsp.report.order_words import order_sentences
 from rcsp.report.peaks import advice, peaks, ticks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, unit
-from rcsp.results import LevelFigures
+from rcsp.results import LevelFigures, Orders
 from validation.checker import check, class_numbers
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
 
 
-def render_workbook(instance: Instance, solution: Solution, levels: list[LevelFigures]) -> bytes:
+def render_workbook(
+    instance: Instance, solution: Solution, levels: list[LevelFigures], orders: Orders | None
+) -> bytes:
     """The columns that are read back come first. The others show the first plan."""
     table, marked = line_table.values(instance, solution), set[tuple[int, int]]()
     cars = solution.sequences[instance.plans[0].name]
@@ -37,11 +40,13 @@ def render_workbook(instance: Instance, solution: Solution, levels: list[LevelFi
             }
             for line, cell in zip(table, [heading, *cells], strict=True):
                 line.append(cell)
-    summary = _summary(instance, solution, levels)
+    summary = _summary(instance, solution, levels, orders)
     return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary)])
 
 
-def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures]) -> Values:
+def _summary(
+    instance: Instance, solution: Solution, levels: list[LevelFigures], orders: Orders | None
+) -> Values:
     verdict, worst = check(instance, solution), peaks(instance, solution)
     rows: Values = [
         ["day", instance.name],
@@ -61,7 +66,8 @@ def _summary(instance: Instance, solution: Solution, levels: list[LevelFigures])
     if found := remarks(instance, solution)[:_MOST_REMARKS]:
         rows += [[], ["costs extra", "at position", "in" if instance.plans[1:] else ""]]
         rows += [[each.text, each.position, each.where(instance)] for each in found]
-    sentences = [*conditional_lines(levels), kept_rules(instance)]
+    sentences = order_sentences(orders) if orders else []
+    sentences += [*conditional_lines(levels), kept_rules(instance)]
     sentences += [advice(instance, worst), *repair_lines(solution)]
     marks = f"{OVERLOADING} marks a car in an overloaded window"
     if any(peak.station.least for peak in worst):

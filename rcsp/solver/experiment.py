@@ -88,6 +88,8 @@ def configurations(
     parameters = asdict(protocol) if protocol else {}
     for name in methods:
         if name in sources:
+            if shared.get("robust"):
+                raise InputError("your own method has an aim of its own. Leave --robust out.")
             for seconds in time_limits:
                 own = Settings(
                     method="auto",
@@ -122,7 +124,7 @@ def solve_stored(
 
         budget = {key: settings[key] for key in ("time_limit", "seed", "threads")}
         return solve_with_own(sources[settings["method"]], instance, **budget)
-    if settings["method"] == "exact":
+    if settings["method"] == "exact" and not settings.get("robust"):
         from rcsp.solver.modelling import solve_unaided  # slow to import
 
         progress = settings.pop("progress")

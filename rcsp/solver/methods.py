@@ -45,7 +45,7 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
         run.iterations = run.iterations if run.deadline.passed else rounds
         return
     anneal(run.deadline.share(*PARAMETERS.pilot), warm=warm)
-    is_provable = _is_small(run.instance) and run.deadline.left >= PARAMETERS.least_exact_seconds
+    is_provable = is_small(run.instance) and run.deadline.left >= PARAMETERS.least_exact_seconds
     prover.bound(wait=is_provable)
     if is_provable and not run.finished:
         _prove(run, run.deadline.share(*PARAMETERS.proof))
@@ -101,7 +101,7 @@ def exact(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
         )
 
 
-def _is_small(instance: Instance) -> bool:
+def is_small(instance: Instance) -> bool:
     """Whether the exact solver has a fair chance. On anything larger, searching pays better."""
     return (
         instance.cars <= _EXACT_CARS
@@ -128,7 +128,4 @@ def _prove(run: Run, deadline: Deadline) -> None:
     if answer.sequences:
         run.offer_named(answer.sequences)
     proof = f"{solving.SOLVERS[settings.solver]} on the {settings.formulation} model"
-    if not run.pins:
-        run.offer_bound(answer.bound, proof)
-    elif answer.bound >= run.best.cost:  # nothing better keeps the pins, but that is no bound
-        run.over.set()
+    run.offer_exact_bound(answer.bound, proof)

@@ -1,30 +1,39 @@
 """The Pyomo model, for researchers who want to add to it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from instances.errors import InputError, located
+from instances.errors import InputError, located, require_one_of
+from instances.fleets import with_every_order
 from instances.instance import Instance
-from instances.problem import to_problem
+from instances.mixes import nearest_of, plan_mixes
+from instances.problem import to_names, to_numbers, to_problem
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, plain_sequences
+from rcsp.results import Orders
+from rcsp.solver.layouts import is_for_other_plans, refilled
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Progress, recounted
-from rcsp.solver.settings import DEFAULT_SECONDS, Settings
+from rcsp.solver.settings import AIMS, DEFAULT_SECONDS, Settings
 from rcsp_model import solving
 from rcsp_model.bounds.combined import compile_bounds, lower_bound
-from rcsp_model.milp import edits, formulations
+from rcsp_model.milp import edits, formulations, min_max
 from rcsp_model.milp.assignment import assign
 from rcsp_runtime.deadline import Deadline, catching_interrupt
-from validation.checker import require_valid
+from validation.checker import require_valid, row_costs
 
 
-def build_model(instance: Instance, formulation: str = "strong") -> Any:
+def build_model(
+    instance: Instance, formulation: str = "strong", *, robust: str | None = None
+) -> Any:
     """Build the MILP. It rules out no solution, so any linear constraint may be added.
 
     Args:
         instance: The problem.
         formulation: "strong" or "published".
+        robust: "mean" or "worst" makes each order within the ranges a plan, in place of the
+            instance's own. With "worst", the model minimises the variable `worst`.
 
     Returns:
         A Pyomo model with the variables `x[class, t]`, `x_special[class, t, plan]` and
@@ -33,7 +42,11 @@ def build_model(instance: Instance, formulation: str = "strong") -> Any:
     Raises:
         InputError: If the model would be too large.
     """
-    model = formulations.build(instance, formulation)
+    if robust is not None:
+        require_one_of("robust aim", robust, AIMS)
+    planned = with_every_order(instance) if robust else instance
+    model = (min_max if robust == "worst" else formulations).build(planned, formulation)
+    model.robust_ = (robust, instance) if robust else None
     edits.remember_as_built(model)
     return model
 
@@ -58,7 +71,8 @@ def solve_model(
         initial: A solution to start from.
 
     Returns:
-        The best solution found. Its bound holds under the added constraints.
+        The best solution found. Its bound holds under the added constraints. From a robust
+            model, it has the instance's own plans, and the bound is in `run["every_order"]`.
 
     Raises:
         InputError: If the model is infeasible, or cannot be given to the solver exactly.
@@ -76,6 +90,8 @@ def solve_model(
         raise InputError("this model is not ours. Start from rcsp.build_model(instance).")
     instance = model.data_.instance
     if initial is not None:
+        if model.robust_ and is_for_other_plans(instance, initial):
+            initial = refilled(instance, initial)
         require_valid(instance, initial)
         assign(model, plain_sequences(initial))
     with catching_interrupt() as interrupt:
@@ -84,7 +100,34 @@ def solve_model(
         if answer.sequences is not None:
             with located("the edited model allows too much"):
                 require_valid(instance, answer.sequences)
+        if model.robust_:
+            solution = _solution(instance, answer._replace(bound=0), settings, deadline)
+            return _on_own_plans(solution, instance, answer.bound, *model.robust_)
         return _solution(instance, answer, settings, deadline)
+
+
+def _on_own_plans(
+    solution: Solution, planned: Instance, bound: int, aim: str, instance: Instance
+) -> Solution:
+    """The orders keep the model's fills, as added constraints may have shaped those."""
+    rows, mixes = to_numbers(planned, solution.sequences), plan_mixes(planned)
+    orders = Orders(
+        classes=instance.special,
+        demands=mixes,
+        costs=row_costs(planned, rows),
+        exact=True,
+        possible=len(mixes),
+        chosen=0,
+        guaranteed=True,
+        rules=(),
+    )
+    figures = orders.figures() | {"lower_bound": bound / len(mixes) if aim == "mean" else bound}
+    own = to_names(instance, rows[nearest_of(plan_mixes(instance), mixes)])
+    objective = require_valid(instance, own).objective
+    run = solution.run | {"robust": aim, "every_order": figures}
+    return replace(
+        solution, sequences=own, objective=objective, proof="no cost is below 0", run=run
+    )
 
 
 def solve_unaided(

@@ -36,7 +36,20 @@ class Parameters:
     fixing: Share = Share(0.7)  # with one plan, it proves more than the MILP does
     proof: Share = Share(0.8)  # in `auto`, the rest is for the search if the proof fails
     least_exact_seconds: float = 2.0  # with less, importing the solver takes most of it
+    # Every fleet order.
+    table_seconds: float = 5.0  # the work allowed for exact costs, where those were asked for
+    quick_table_seconds: float = 0.25  # ... and where they only come with something else
+    guarantee_probes: tuple[float, ...] = (0.04, 0.05, 0.1, 0.2)  # until no order fails
+    guarantee_main: float = 0.94
+    guarantee_mending: tuple[float, ...] = (0.4, 0.6, 1.0)  # while some order fails
+    robust_search: float = 0.85  # of the whole run, as are the next
+    robust_probes: tuple[float, ...] = (0.03, 0.04, 0.05)  # while some order fails
+    worst_rounds: int = 14
+    min_max: Share = Share(0.6)
+    robust_table: Share = Share(0.03, 5.0)  # of the whole run, for each layout
+    robust_bound: float = 0.8  # the rest is for the bound on the instance's own objective
     # The recourse.
+    fill_table_seconds: float = 2.0
     resize: Share = Share(0.3)  # placing a few slots takes few rounds
     refill: Share = Share(0.3)  # fills settle fast; proving or comparing them takes longer
     repair: Share = Share(0.6)  # the rest is for the free re-solve that it is compared with

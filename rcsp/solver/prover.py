@@ -22,8 +22,8 @@ _FIXING = "closing the flow"  # as released: programs may compare a solution's `
 class Prover:
     """On leaving its context, it calls off the work that is left and waits for the thread."""
 
-    def __init__(self, run: Run, team: Team) -> None:
-        self._run, self._team = run, team
+    def __init__(self, run: Run, team: Team, is_wanted: bool = True) -> None:
+        self._run, self._team, self._is_wanted = run, team, is_wanted
         self._allowance = PARAMETERS.untimed_bound_seconds
         if math.isfinite(run.deadline.seconds):
             self._allowance = PARAMETERS.bound.of(run.deadline.left)
@@ -74,7 +74,7 @@ class Prover:
     def _start(self, job: Callable[[Deadline], None], wait: bool) -> None:
         """A run by iterations must repeat, so its threads may not come and go by the clock."""
         run = self._run
-        if run.finished:
+        if run.finished or not self._is_wanted:
             return
         deadline = run.deadline.unless(run.over)
         if wait or run.settings.workers == 1 or run.settings.rounds:

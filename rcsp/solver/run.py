@@ -34,6 +34,11 @@ class Progress(NamedTuple):
     lower_bound: int
 
 
+def compiling_only(progress: Callable[[Progress], None] | None) -> Callable[[Progress], None]:
+    """For a search whose figures would mean nothing to the caller."""
+    return lambda each: progress(each) if progress and each.stage == "compiling" else None
+
+
 @dataclass
 class Run:
     """Search and bounds hand their findings to this, and ask it whether to go on."""
@@ -44,6 +49,7 @@ class Run:
     deadline: Deadline
     progress: Callable[[Progress], None] | None
     pins: Pins | None = None  # among the problem's rules too
+    is_narrowed: bool = False  # whether it must keep more than the user's instance asks
     best: Candidate = field(default_factory=lambda: Candidate(math.inf, np.zeros(0)))
     iterations: int = 0
 
@@ -106,6 +112,13 @@ class Run:
             if value > self.lower_bound:
                 self.lower_bound, self.proof = value, proof
             self._end_if_proven()
+
+    def offer_exact_bound(self, value: int, proof: str) -> None:
+        """For a bound on the problem as it is searched. If that is narrowed, it is not shown."""
+        if not self.is_narrowed:
+            self.offer_bound(value, proof)
+        elif value >= self.best.cost:
+            self.over.set()
 
     def _end_if_proven(self) -> None:
         if self.best.cost <= self.lower_bound and not self.settings.protocol:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import cast
 
 from instances import limits
@@ -12,6 +12,7 @@ from instances.protocol import PUBLISHED_ITERATIONS, Protocol
 from instances.solution import RunRecord
 
 METHODS = ("auto", "grasp", "vns", "aco", "exact")
+AIMS = ("mean", "worst")
 DEFAULT_SECONDS = 10.0
 
 
@@ -28,6 +29,7 @@ class Settings:
     formulation: str = "strong"
     protocol: Protocol | None = None
     warm_start: str | None = None
+    robust: str | None = None
 
     def __post_init__(self) -> None:
         require_one_of("method", self.method, METHODS)
@@ -42,6 +44,10 @@ class Settings:
             require_within("threads", self.threads, 1, limits.THREADS)
         if self.warm_start is not None:
             require_one_of("warm start", self.warm_start, ("exact",))
+        if self.robust is not None:
+            require_one_of("robust aim", self.robust, AIMS)
+        if self.robust and self.protocol:
+            raise InputError("the published protocol has its own aim. Leave --robust out.")
         if self.protocol and self.method not in ("grasp", "vns"):
             raise InputError(
                 "the published protocol is for GRASP and VNS. Add --method grasp or vns."
@@ -68,6 +74,10 @@ class Settings:
         """The threads to use. The published protocol is sequential."""
         return 1 if self.protocol else int(self.threads or available_cores())
 
+    def part(self, share: float) -> "Settings":
+        """For one of several searches, which gets this share of the iterations."""
+        return replace(self, iterations=self.iterations and math.ceil(share * self.iterations))
+
     def record(self) -> RunRecord:
         """The settings that had an effect, for the solution file."""
         record = RunRecord(
@@ -82,6 +92,8 @@ class Settings:
             record |= cast(RunRecord, {"protocol": "published", **asdict(self.protocol)})
         if self.warm_start:
             record["warm_start"] = self.warm_start
+        if self.robust:
+            record["robust"] = self.robust
         return record
 
 

@@ -40,7 +40,8 @@ def _defining(model: Model) -> list[str]:
 
 
 def _charging(model: Model) -> list[str]:
-    return ["window_load", *(name for rule in model.rules_ for name in rule.charging())]
+    own = ["window_load", "plan_cost"] if "worst" in model.variables_ else ["window_load"]
+    return [*own, *(name for rule in model.rules_ for name in rule.charging())]
 
 
 def refuse_foreign_variables(model: Model, program: Program) -> None:
@@ -65,7 +66,11 @@ def for_bound(model: Model, program: Program) -> Program | None:
         name: {id(row) for row, expr in rows if row.expr is expr} & active
         for name, rows in model.as_built_.items()
     }
-    is_ours = not program.offset and program.cost == {k: w for k, w in weights.items() if w}
+    cost = {key: weight for key, weight in weights.items() if weight}
+    if "worst" in model.variables_:  # the min-max model
+        cost = {id(model.variables_["worst"]): 1}
+        weights |= cost
+    is_ours = not program.offset and program.cost == cost
     if not is_ours or any(
         len(intact[name]) < len(model.as_built_[name]) for name in _defining(model)
     ):

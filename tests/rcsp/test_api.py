@@ -79,7 +79,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/exact.md", "docs/researchers.md"]
+    "page",
+    ["README.md", "docs/python.md", "docs/exact.md", "docs/orders.md", "docs/researchers.md"],
 )
 def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -17,6 +17,8 @@ def write_report(records: Sequence[Record], folder: Path) -> list[Path]:
     every = {"summary": tables.summary(results), "wins": tables.wins(results)} | tables.by_instance(
         results
     )
+    if (orders := tables.every_order(results)).rows:
+        every["every-order"] = orders
     for name, table in every.items():
         contents = {
             "csv": table.csv(),

@@ -54,6 +54,21 @@ def summary(results: Results) -> Table:
     return table
 
 
+def every_order(results: Results) -> Table:
+    """Of the runs with a robust aim: all orders' figures, summed as in the `summary`."""
+    keys = "mean", "worst", "lower_bound", "without_fill"
+    header = ["method", "aim", "instances", "mean", "worst", "bound on the aim", "without a fill"]
+    table = Table([*header, "sampled runs"], text_columns=2)
+    for each in results.configurations:
+        cells = [runs for name in results.instances if (runs := results.runs(name, each))]
+        if cells and (aim := cells[0][0].settings.get("robust")):
+            figures = [[(run.solution or {})["every_order"] for run in runs] for runs in cells]
+            sums = (sum(fmean(run[key] or 0 for run in runs) for runs in figures) for key in keys)
+            sampled = sum(not run["exact"] for runs in figures for run in runs)
+            table.rows.append([each.label, aim, str(len(cells)), *map(_number, sums), str(sampled)])
+    return table
+
+
 def wins(results: Results) -> Table:
     """Which of two methods has the lower mean, by group, with Wilcoxon's signed-rank test."""
     table = Table(

@@ -62,6 +62,7 @@ def read_day(
             limits=traits.limits,
             from_the_end=tuple(rule.name for rule in plant.rules if rule.counts_from_the_end),
             neighbour_rules=tuple(each.name for each in traits.neighbours),
+            guarantee=plant.fleet.asks_for_guarantee,
             due_rules=due_rules,
         )
         instance = Instance(

@@ -282,6 +282,7 @@ class Fleet(_Table):
     slots: Count | None = None
     classes: Many[FleetClass] = ()
     plans: Many[Plan] = ()
+    guarantee: StrictBool = True
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -297,6 +298,11 @@ class Fleet(_Table):
             raise ValueError(f"the plan {quoted(odd[0])} does not add up to {slots}. Correct it")
         require_adding_up([each.between or (0, None) for each in self.classes], slots)
         return self
+
+    @property
+    def asks_for_guarantee(self) -> bool:
+        """Whether every order within the ranges must have a fill."""
+        return self.guarantee and any(each.between for each in self.classes)
 
     @property
     def cars(self) -> int:

@@ -34,11 +34,16 @@ def test_a_planners_day_from_template_to_fill(folder):
     )
     assert (filled["status"], filled["sequences"]["actual"].count("Patrol car")) == ("optimal", 9)
     assert invoke_json("check", "orders.xlsx", "final.csv")["objective"] == filled["objective"]
-    assert "fresh plans" in (folder / "page.html").read_text()
+    assert "Every fleet order" in (folder / "page.html").read_text()
 
 
 @pytest.mark.parametrize(
-    ("page", "saved"), [("README.md", "tuesday-line.xlsx"), ("docs/planners.md", "repaired.xlsx")]
+    ("page", "saved"),
+    [
+        ("README.md", "tuesday-line.xlsx"),
+        ("docs/planners.md", "repaired.xlsx"),
+        ("docs/orders.md", "costs.csv"),
+    ],
 )
 def test_the_planners_commands_run_as_shown(folder, page, saved):
     guide = (Path(__file__).parents[3] / page).read_text("utf-8")

@@ -1,0 +1,21 @@
+"""Says whether a line still has the guarantee that its plant file asks for."""
+
+from instances.instance import Instance
+from instances.mixes import mix_words
+from rcsp.report.order_words import warning
+from rcsp.solver.guarantee import can_fail
+from rcsp.solver.order_costs import LayoutCosts
+from rcsp.solver.parameters import PARAMETERS
+from rcsp_runtime.arrays import Ints
+
+
+def lost_guarantee(instance: Instance, line: Ints) -> str:
+    """Empty unless some order is proven to have no fill. `line` is one of a valid solution's."""
+    if not (instance.origin.guarantee and can_fail(instance)):
+        return ""
+    layout = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds)
+    if (failing := layout.failing()) is None or not len(failing):
+        return ""
+    if orders := layout.exact():
+        return warning(orders)
+    return f"Some orders have no fill, such as {mix_words(instance.special, failing[0])}."

@@ -1,0 +1,119 @@
+"""What is said about all fleet orders: in the terminal, on the page and on the board."""
+
+import math
+
+import numpy as np
+
+from instances.errors import counted
+from instances.mixes import COUNTLESS, NO_FILL, mix_words
+from instances.solution import Solution
+from rcsp.results import Orders
+from rcsp_runtime.arrays import Ints
+
+_MOST_LIMITS = 3
+
+
+def order_sentences(orders: Orders) -> list[str]:
+    """Whether they can be filled, and what they cost."""
+    return [each for each in (warning(orders) or _all_filled(orders), costs(orders)) if each]
+
+
+def without_warning(orders: Orders) -> str:
+    """The same, where the `warning` has been given before."""
+    return costs(orders) if orders.without_fill else " ".join(order_sentences(orders))
+
+
+def aim(solution: Solution) -> str:
+    """The bound on what a robust solve has just minimised. Empty for any other."""
+    if not (figures := solution.run.get("every_order")):
+        return ""
+    bound, name = figures["lower_bound"], solution.run["robust"]
+    if figures["exact"] and not figures["without_fill"] and bound >= figures[name]:
+        return (
+            f"No layout has a lower {'mean' if name == 'mean' else 'worst case'}: that is proven."
+        )
+    if name == "mean":
+        return f"No layout has a mean below {math.floor(bound * 10) / 10:,.1f}."
+    return f"No layout has a worst case below {bound:,}."
+
+
+def costs(orders: Orders) -> str:
+    """Empty if no order has a fill."""
+    if orders.worst_order is None:
+        return ""
+    worst = mix_words(orders.classes, orders.worst_order.values())
+    figures = f"{orders.mean:,.1f}, worst {orders.worst:,}, for {worst}."
+    if orders.exact:
+        return f"With a fill: mean {figures}" if orders.without_fill else f"Mean {figures}"
+    return (
+        f"They are too many to price exactly. In a sample of {len(orders):,} that includes the "
+        f"ranges' corners, each filled by a short search: mean {figures}"
+    )
+
+
+def warning(orders: Orders) -> str:
+    """Which orders have no fill and why, if there are any."""
+    if not orders.without_fill:
+        return ""
+    rules = " together with ".join(orders.rules) or "the hard rules"
+    if not orders.exact:
+        example = mix_words(orders.classes, orders.demands[orders.costs.argmin()])
+        return (
+            f"For {orders.without_fill:,} of {counted(len(orders), 'sampled order')}, such as "
+            f"{example}, no fill was found that keeps {rules}."
+        )
+    verb = "has" if orders.without_fill == 1 else "have"
+    return (
+        f"{orders.without_fill:,} of the {counted(len(orders), 'order')} {verb} no fill that keeps "
+        f"{rules}: {_limits(orders)}."
+    )
+
+
+def limits_against(orders: Orders, mix: Ints) -> str:
+    """Such as "at most 37 Postal", if one limit on a class accounts for a mix without a fill.
+
+    The orders must be all those within the ranges. Of a mix beyond them, they say nothing.
+    """
+    is_within = (orders.demands == mix).all(axis=1).any()
+    return ", and ".join(_class_limits(orders, mix[None])[0]) if is_within else ""
+
+
+def _limits(orders: Orders) -> str:
+    if orders.worst is None:
+        return "this layout takes none of them"
+    found, others = list[str](), orders.demands[orders.costs == NO_FILL]
+    if len(orders) == orders.possible:
+        found, others = _class_limits(orders, others)
+    if len(others):
+        example = mix_words(orders.classes, others[0])
+        if not found:
+            return f"this layout cannot take {example}, for one"
+        found.append(f"not {example}, for one")
+    return f"this layout takes {', and '.join(found)}"
+
+
+def _class_limits(orders: Orders, failing: Ints) -> tuple[list[str], Ints]:
+    """The limits on single classes that account for most of these mixes, and the other mixes."""
+    fillable, found = orders.demands[orders.costs != NO_FILL], list[str]()
+    if not len(fillable):
+        return found, failing
+    most, least = fillable.max(axis=0), fillable.min(axis=0)
+    while len(found) < _MOST_LIMITS:
+        is_beyond = np.hstack([failing > most, failing < least])
+        if not is_beyond.any():
+            break
+        best = int(is_beyond.sum(axis=0).argmax())
+        is_least, at = divmod(best, len(most))
+        limit = f"at least {least[at]:,}" if is_least else f"at most {most[at]:,}"
+        found.append(f"{limit} {orders.classes[at]}")
+        failing = failing[~is_beyond[:, best]]
+    return found, failing
+
+
+def _all_filled(orders: Orders) -> str:
+    count = f"over {COUNTLESS:,}" if orders.possible >= COUNTLESS else f"{orders.possible:,}"
+    if orders.guaranteed:
+        return (
+            f"All {count} orders can be filled." if orders.possible > 1 else "There is one order."
+        )
+    return "Each of these orders can be filled." if orders.exact else f"There are {count} orders."

@@ -1,0 +1,168 @@
+"""What fleet orders cost on one layout: exactly where the table fits, and else by a short search.
+
+A line is one plan's class numbers, [position]. Mixes are [mix, special class].
+"""
+
+from collections import Counter
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from heuristics.construction import with_random_fills
+from heuristics.feasibility import restored
+from heuristics.refill import NONE_HELD, refill
+from instances.instance import Instance
+from instances.mixes import NO_FILL, all_mixes, corners, count_mixes, random_mixes, ranges_of
+from instances.problem import to_problem
+from rcsp.results import Orders
+from rcsp_model.every_order import Fills
+from rcsp_model.fills.effort import TooLarge
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.deadline import Deadline
+from validation.brute_force import best_fill, cells_of
+from validation.checker import row_costs
+from validation.rules import keeps_rules
+
+_LISTED_PER_SECOND = 12_000_000  # orders x special classes
+_SEARCHED_WINDOWS = 2_000_000  # cars x options x mixes in one search; large lines get fewer samples
+_SEARCH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x mixes x options
+_RESTORING_ROUNDS = 3
+_FEW_SLOTS, _FEW_CELLS = 7, 200  # up to here, trying every fill beats compiling a search
+_SAMPLE_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
+_MOST_FAILING_SAMPLES = 10
+
+
+class LayoutCosts(NamedTuple):
+    """One layout, and the seconds of work that each exact answer may take."""
+
+    instance: Instance
+    line: Ints
+    fills: Fills
+    seconds: float
+
+    @classmethod
+    def of(cls, instance: Instance, line: Ints, seconds: float) -> "LayoutCosts":
+        """The line's regular cars must keep the rules that are about them alone."""
+        return cls(instance, line, Fills(instance, line, seconds), seconds)
+
+    def exact(self) -> Orders | None:
+        """Every order within the ranges, or None if that is out of reach."""
+        ranges = ranges_of(self.instance)
+        possible = count_mixes(ranges)
+        if possible * len(ranges.least) > self.seconds * _LISTED_PER_SECOND:
+            return None
+        try:
+            table = self.fills.table(ranges)
+        except TooLarge:
+            return None
+        mixes = all_mixes(ranges, possible)
+        assert mixes is not None
+        return self._orders(mixes, table.costs(mixes), True)
+
+    def sampled(self, samples: int, seed: int) -> Orders:
+        """The corners of the ranges, some orders known to fail, and then a uniform sample."""
+        ranges, failing = ranges_of(self.instance), self.failing()
+        chosen = corners(ranges)
+        if failing is not None:
+            chosen = np.unique(np.vstack([chosen, failing[:_MOST_FAILING_SAMPLES]]), axis=0)
+        mixes = np.vstack([chosen, uniform_sample(self.instance, samples, seed)])
+        costs = self._costs_of(self.searched(mixes, seed))
+        all_fit = None if failing is None else not len(failing)
+        return self._orders(mixes, costs, False, len(chosen), all_fit)
+
+    def given(self, mixes: Ints, seed: int) -> Orders:
+        """These orders: in one table, or else in a table each, or else by search."""
+        with suppress(TooLarge):
+            return self._orders(mixes, self.fills.costs(mixes), True)
+        with suppress(TooLarge):
+            return self._orders(mixes, self.fills.costs_apart(mixes), True)
+        return self._orders(mixes, self._costs_of(self.searched(mixes, seed)), False)
+
+    def failing(self) -> Ints | None:
+        """Orders that stand for all those without a fill, or None if even that is out of reach."""
+        try:
+            return self.fills.failing(ranges_of(self.instance))
+        except TooLarge:
+            return None
+
+    def filled(self, mixes: Ints, seed: int) -> Ints:
+        """[mix, position] the best lines. That of a mix without a fill breaks a hard rule."""
+        with suppress(TooLarge):
+            lines = self.fills.best_lines(mixes)
+            without = mixes[[line is None for line in lines]]
+            nearest = iter(self.searched(without, seed) if len(without) else ())
+            return np.array([next(nearest) if line is None else line for line in lines])
+        return self.searched(mixes, seed)
+
+    def searched(self, mixes: Ints, seed: int) -> Ints:
+        """As `filled`, by a short anneal."""
+        instance, rng = self.instance, np.random.default_rng(seed)
+        if instance.slots <= _FEW_SLOTS and cells_of(instance) <= _FEW_CELLS:
+            special = np.flatnonzero([each.special for each in instance.classes]).tolist()
+            orders = (Counter(dict(zip(special, mix, strict=True))) for mix in mixes.tolist())
+            return np.array([best_fill(instance, self.line, order) for order in orders])
+        at_once = _searched_at_once(instance)
+        parts = [mixes[first : first + at_once] for first in range(0, len(mixes), at_once)]
+        return np.vstack([self._annealed(part, rng) for part in parts])
+
+    def _annealed(self, mixes: Ints, rng: np.random.Generator) -> Ints:
+        instance = self.instance
+        problem = to_problem(instance, self._demand(mixes))  # a rule may bind in one mix alone
+        rows = with_random_fills(problem, self.line, rng)
+        rows, is_feasible = restored(problem, rows, rng, Deadline(), _RESTORING_ROUNDS, NONE_HELD)
+        if not is_feasible:
+            with suppress(TooLarge):
+                for at in np.flatnonzero(~keeps_rules(instance, rows[1:])):
+                    if (line := self.fills.any_line(mixes[at])) is not None:
+                        rows[1 + at] = line
+        work = instance.slots * len(mixes) * max(1, len(instance.options))
+        sweeps = int(np.clip(_SEARCH_WORK // work, *_SWEEP_RANGE))
+        return refill(problem, rows, sweeps, rng, Deadline()).sequences[1:]
+
+    def _demand(self, mixes: Ints) -> Ints:
+        """[plan, class] that of the line itself, and then that of each mix."""
+        classes = self.instance.classes
+        demand = np.tile(np.bincount(self.line, minlength=len(classes)), (1 + len(mixes), 1))
+        demand[1:, [each.special for each in classes]] = mixes
+        return demand
+
+    def _costs_of(self, rows: Ints) -> Ints:
+        return np.where(keeps_rules(self.instance, rows), row_costs(self.instance, rows), NO_FILL)
+
+    def _orders(
+        self, mixes: Ints, costs: Ints, exact: bool, chosen: int = 0, all_fit: bool | None = None
+    ) -> Orders:
+        rules: list[str] = []
+        failing = mixes[costs == NO_FILL]
+        with suppress(TooLarge):
+            for mix in (
+                failing[np.unique([*failing.argmin(0), *failing.argmax(0)])] if len(failing) else []
+            ):
+                rules += self.fills.rules_against(mix)
+        possible = count_mixes(ranges_of(self.instance))
+        return Orders(
+            classes=self.instance.special,
+            demands=mixes,
+            costs=costs,
+            exact=exact,
+            possible=possible,
+            chosen=chosen,
+            guaranteed=not len(failing) if exact and len(mixes) == possible else all_fit,
+            rules=tuple(dict.fromkeys(rules)),
+        )
+
+
+def has_choice(instance: Instance) -> bool:
+    """Whether its slots can be filled in more than one mix."""
+    return bool(instance.slots) and len(instance.special) > 1
+
+
+def uniform_sample(instance: Instance, samples: int, seed: int) -> Ints:
+    """At least one mix, and fewer than asked for on a large line."""
+    count = max(1, min(samples, _searched_at_once(instance)))
+    return random_mixes(ranges_of(instance), count, np.random.default_rng([seed, _SAMPLE_STREAM]))
+
+
+def _searched_at_once(instance: Instance) -> int:
+    return max(1, _SEARCHED_WINDOWS // (instance.cars * max(1, len(instance.options))))

@@ -1,0 +1,100 @@
+"""The orders that serve as plans in one round of a robust solve, and their weights.
+
+For the mean, they cover the orders evenly, and each weighs as the orders that are nearest to it.
+
+For the worst case, they begin as the corners of the ranges. After each round the dearest orders
+join, and a scenario that cost c is weighed anew:
+
+    weight <- weight * exp((c - worst) / (worst - mean))
+
+Orders without a fill join with the weight 0: the layout must suit them, at whatever cost.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.fleets import order_plans
+from instances.instance import Instance
+from instances.mixes import (
+    NO_FILL,
+    Ranges,
+    all_mixes,
+    covering_mixes,
+    nearest_of,
+    random_mixes,
+    spread_out,
+)
+from rcsp.results import Orders
+from rcsp_runtime.arrays import Ints, Reals
+
+JOINING_PER_ROUND = 2
+_TOTAL_WEIGHT = 48  # of the whole weights, roughly. A finer scale would only cool the search more
+_JOINING_WEIGHT = 0.1  # a share of all weights
+_NEAR_WORST = 0.2  # of the way down to the mean; orders above that count among the dearest
+_ORDERS_FOR_WEIGHTS, _BOUNDING_SCENARIOS = 2000, 6
+
+
+class Scenarios(NamedTuple):
+    """Distinct mixes."""
+
+    mixes: Ints  # [scenario, special class]
+    weights: Reals  # [scenario]
+
+    @classmethod
+    def equal(cls, mixes: Ints) -> "Scenarios":
+        """All of one weight."""
+        return cls(mixes, np.ones(len(mixes)))
+
+    @classmethod
+    def covering(cls, ranges: Ranges, count: int, rng: np.random.Generator) -> "Scenarios":
+        """Their weighted mean stands for that of all orders."""
+        mixes = covering_mixes(ranges, count, np.zeros((0, len(ranges.least)), np.int64), rng)
+        sample = all_mixes(ranges, _ORDERS_FOR_WEIGHTS)
+        sample = random_mixes(ranges, _ORDERS_FOR_WEIGHTS, rng) if sample is None else sample
+        nearest = np.bincount(nearest_of(sample, mixes), minlength=len(mixes))
+        return cls(mixes, nearest.astype(float))
+
+    @classmethod
+    def averaged(cls, rounds: Sequence["Scenarios"]) -> "Scenarios":
+        """The later rounds' weights together come nearest to those that give the best bound."""
+        later = rounds[len(rounds) // 2 :]
+        every = np.vstack([each.mixes for each in later])
+        mixes, number = np.unique(every, axis=0, return_inverse=True)
+        shares = np.hstack([each.weights / each.weights.sum() for each in later])
+        weights = np.bincount(number.ravel(), shares)
+        heaviest = np.argsort(-weights)[:_BOUNDING_SCENARIOS]
+        return cls(mixes[heaviest], weights[heaviest])
+
+    def as_plans(self, instance: Instance) -> Instance:
+        """With whole weights of about the same proportions."""
+        share = self.weights / self.weights.sum()
+        whole = np.rint(share * max(_TOTAL_WEIGHT, 1 / share.max())).astype(np.int64)
+        whole //= np.gcd.reduce(whole)
+        return instance.replace(plans=order_plans(instance, self.mixes, whole))
+
+    def with_mixes(self, mixes: Ints, weight: float, most: int) -> "Scenarios":
+        """Joined by a few of the mixes, as far as it then has no more than `most`."""
+        joining = spread_out(mixes, self.mixes, min(JOINING_PER_ROUND, most - len(self.mixes)))
+        weights = np.append(self.weights, np.full(len(joining), weight))
+        return Scenarios(np.vstack([self.mixes, joining]), weights)
+
+    def with_failing(self, orders: Orders, most: int) -> "Scenarios":
+        """Joined by a few orders that have no fill."""
+        return self.with_mixes(orders.demands[orders.costs == NO_FILL], 0, most)
+
+    def towards_worst(self, costs: Ints, orders: Orders, most: int) -> "Scenarios":
+        """`costs` are its own on the layout of `orders`. The lightest that weigh anything leave."""
+        worst = max(orders.worst or 0, costs.max())
+        spread = max(1.0, worst - (orders.mean or 0))
+        weights = self.weights * np.exp((costs - worst) / spread)
+        weights /= weights.sum()
+        weights = np.where(costs == worst, np.maximum(weights, _JOINING_WEIGHT), weights)
+        is_dearer = orders.costs >= max(costs.max() + 1, worst - _NEAR_WORST * spread)
+        joining = min(JOINING_PER_ROUND, int(is_dearer.sum()))
+        by_weight = [at for at in np.argsort(weights).tolist() if weights[at]]
+        leaving = by_weight[:-1][: max(0, len(weights) + joining - most)]
+        staying = Scenarios(np.delete(self.mixes, leaving, axis=0), np.delete(weights, leaving))
+        room = len(staying.mixes) + joining
+        return staying.with_mixes(orders.demands[is_dearer], _JOINING_WEIGHT, room)
