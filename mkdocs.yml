@@ -7,7 +7,7 @@ validation: { anchors: warn, omitted_files: warn, unrecognized_links: warn }
 theme: { name: readthedocs, highlightjs: false }
 nav:
   - README.md
-  - Planners: [docs/planners.md, docs/plant.md]
+  - Planners: [docs/planners.md, docs/plant.md, docs/orders.md]
   - Researchers: [docs/researchers.md, docs/experiments.md, docs/exact.md, docs/paper.md, docs/results.md]
   - Look-up: [docs/commands.md, docs/formats.md, docs/python.md, docs/api.md, docs/glossary.md]
   - Developers: [docs/design.md, CONTRIBUTING.md]
