@@ -137,6 +137,9 @@ def _best_fill(
     actual: Instance, start: Ints, held: Ints, settings: Settings, deadline: Deadline
 ) -> tuple[dict[str, list[str]], int, str]:
     """The best fill found, a bound for this layout, and its proof."""
+    if not actual.special:
+        best = to_names(actual, start)
+        return best, check(actual, best).objective or 0, "this layout has only one fill"
     fills, mix = Fills(actual, start[0], PARAMETERS.fill_table_seconds), plan_mixes(actual)[0]
     with suppress(TooLarge):
         if (line := fills.best_line(mix, held)) is None:

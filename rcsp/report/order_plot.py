@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from instances.errors import InputError
 from instances.mixes import NO_FILL
 from rcsp.report.wording import shortened
 from rcsp.results import Orders
@@ -26,7 +27,12 @@ def orders(priced: Orders, columns: int = 3) -> Figure:
 
     Returns:
         A matplotlib figure.
+
+    Raises:
+        InputError: If `priced` is anything else.
     """
+    if not isinstance(priced, Orders):
+        raise InputError("this plot shows priced orders. Give it the result of rcsp.orders.")
     count = min(len(priced.classes), _MOST_PANELS)
     across = max(1, min(count, columns))
     down = -(-count // across)

@@ -38,9 +38,10 @@ def layout_line(instance: Instance, solution: Solution | Sequences) -> Ints:
 
 
 def is_for_other_plans(instance: Instance, solution: Solution | Sequences) -> bool:
-    """Whether its plans have other names, so that only its layout can serve."""
-    names = {plan.name for plan in instance.plans}
-    return bool(instance.slots) and set(plain_sequences(solution)) != names
+    """Whether it has slots and its plans have other names, so that only its layout can serve."""
+    sequences, special = plain_sequences(solution), set(instance.special)
+    has_slots = any(car in special for cars in sequences.values() for car in cars)
+    return has_slots and set(sequences) != {plan.name for plan in instance.plans}
 
 
 def refilled(instance: Instance, solution: Solution | Sequences) -> Solution:

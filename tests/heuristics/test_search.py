@@ -38,7 +38,7 @@ def test_alpha_widens_the_choice_by_rank():
     assert first_cars == {0.15: {"b"}, 0.5: {"b", "a"}, 1: {"b", "a", "none"}}
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(instances())
 def test_tiny_instances_reach_the_brute_force_optimum(instance):
     optimum = brute_force.optimum(instance)

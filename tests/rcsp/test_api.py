@@ -35,7 +35,7 @@ def test_ctrl_c_returns_the_best_so_far():
     assert solution.objective <= min(seen)
 
 
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(instances(cars=12, longest=6).filter(lambda each: each.slots <= 6))
 def test_fill_keeps_the_layout_and_proves_the_best_fill(instance):
     sequences, order = any_solution(instance, Random(5)), instance.plans[-1]

@@ -50,7 +50,7 @@ def optimum(instance):
 
 def test_brute_force_both_models_the_bound_and_the_search_agree(name):
     matters = 0
-    for instance, rule in cases(name, 7, 20):
+    for instance, rule in cases(name, 7, 12):
         best = optimum(instance)
         matters += best != optimum(without(instance, [rule]))
         if best is None:

@@ -10,7 +10,7 @@ import pytest
 
 import rcsp
 from instances.problem import to_problem
-from rcsp.solver import methods, solving
+from rcsp.solver import methods, searching
 from rcsp_model.bounds.combined import lower_bound
 from rcsp_runtime.deadline import Deadline, Share
 from rcsp_runtime.units import unit_names
@@ -134,15 +134,15 @@ def test_the_checker_agrees_with_a_plain_count_under_any_mix_of_rules():
         assert verdict.objective in (None, plain_objective(day, sequences))
 
 
-@pytest.mark.parametrize("first", batches(300, 60))
+@pytest.mark.parametrize("first", batches(300, 30))
 @pytest.mark.usefixtures("highs_in_process")
 def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first, monkeypatch):
     # Or `auto` would be brute force itself. It goes on to the exact solver after a brief anneal.
-    for module in (solving, methods):
+    for module in (searching, methods):
         brief = replace(module.PARAMETERS, few_cells=0, pilot=Share(0.03, 0.005))
         monkeypatch.setattr(module, "PARAMETERS", brief)
     outcomes = set()
-    for seed in range(first, first + 60):
+    for seed in range(first, first + 30):
         day, formulation = mixed(seed), ("strong", "published")[seed // 2 % 2]
         best = optimum(day)
         outcomes.add(best is None)

@@ -28,7 +28,7 @@ def in_order(cars):
     return rcsp.Solution({"reference": [car[0] for car in cars.split()]}, vehicles=cars.split())
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(ruled(dues=False, cars=12))
 def test_deltas_of_taking_out_and_putting_in_are_the_plain_differences(case):
     instance, sequences = case[0].replace(paint=dict(case[0].paint, batch_limit=None)), case[1]

@@ -1,6 +1,7 @@
 """The guarantee that every order can be filled, and the mean and the worst order as aims."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import permutations
 from random import Random
 from statistics import fmean
@@ -9,6 +10,7 @@ import pytest
 
 import rcsp
 from rcsp.board.line import Line
+from rcsp.solver import robust_bounds
 from tests.rcsp.test_orders import brute_force_costs, depot, with_ranges
 from tests.rcsp.test_plant_rules import mixed
 from tests.support import batches, best_fill, invoke, invoke_json, run
@@ -179,8 +181,10 @@ def test_the_model_minimises_the_aim_and_takes_constraints(formulation, solver, 
         rcsp.solve_model(model, solver, threads=1)
 
 
-def test_the_same_iterations_repeat_and_the_worst_order_gains_on_a_plain_solve():
+def test_the_same_iterations_repeat_and_the_worst_order_gains_on_a_plain_solve(monkeypatch):
     instance, budget = rcsp.example("orders"), {"iterations": 3, "threads": 1}
+    brief = replace(robust_bounds.PARAMETERS, untimed_bound_seconds=0.05)
+    monkeypatch.setattr(robust_bounds, "PARAMETERS", brief)
     one, other = (rcsp.solve(instance, robust="worst", **budget) for _ in range(2))
     assert one.sequences == other.sequences
     plain = rcsp.orders(instance, rcsp.solve(instance, **budget))

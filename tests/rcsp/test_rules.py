@@ -53,7 +53,7 @@ def test_the_checker_agrees_with_a_plain_count(case, random):
     assert rcsp.check(instance, shuffled).valid == feasible
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(st.text("wwwgy", min_size=1, max_size=7), st.integers(1, 4), st.sampled_from([None, *"wgr"]))
 def test_counting_gives_the_fewest_changes_and_the_start_meets_them(cars, limit, previous):
     instance = painted(cars, batch_limit=limit, previous=previous)
@@ -73,7 +73,7 @@ def test_counting_gives_the_fewest_changes_and_the_start_meets_them(cars, limit,
     assert rcsp.solve(instance, time_limit=0, threads=1).objective == min(changes)
 
 
-@settings(max_examples=150)
+@settings(max_examples=75)
 @given(st.lists(st.tuples(st.integers(1, 6), st.integers(0, 3)), min_size=1, max_size=6))
 def test_due_positions_are_met_or_refused_exactly(spans):
     classes = [

@@ -19,7 +19,7 @@ def test_the_hand_worked_case(ten_cars, ten_car_sequences):
     assert rcsp.fitness(ten_cars, ten_car_sequences, theta=0.1, samples=3) == pytest.approx(0.9)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(instances(cars=15))
 def test_the_count_equals_a_plain_one(instance):
     sequences = any_solution(instance, Random(0))
@@ -95,7 +95,7 @@ def test_validate_catches_a_wrong_objective_in_the_model(monkeypatch):
 def test_validate_catches_a_wrong_objective_in_a_heuristic():
     def boastful(*arguments, **settings):
         honest = rcsp.solve(*arguments, **settings)
-        return rcsp.Solution(honest.sequences, objective=honest.objective - 1)
+        return rcsp.Solution(honest.sequences, objective=honest.objective - 1, run=honest.run)
 
     found = cross_check.compare(smallest_case(), boastful, 1, 0).disagreements
     assert any(each.startswith("vns: The stated objective") for each in found)

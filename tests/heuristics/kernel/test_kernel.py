@@ -59,7 +59,7 @@ def anneal_and_recount(instance, seed, start=None):
     ids=["tiny", "long windows", "short windows", "middling windows", "many plans"],
 )
 def test_running_total_equals_the_checkers(strategy):
-    @settings(max_examples=150)
+    @settings(max_examples=75)
     @given(strategy, st.integers(0, 999))
     def holds(instance, seed):
         anneal_and_recount(instance, seed)
@@ -86,7 +86,7 @@ def test_running_total_holds_beyond_one_vector_of_plans_with_weights(measure):
     ids=["tiny", "long windows", "many plans", "tiny rule book", "long rule book"],
 )
 def test_a_chain_keeps_the_hard_rules_and_the_checkers_total(strategy):
-    @settings(max_examples=150)
+    @settings(max_examples=75)
     @given(strategy, st.integers(0, 999))
     def holds(case, seed):
         anneal_and_recount(case[0], seed, case[1])

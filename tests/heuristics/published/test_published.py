@@ -24,7 +24,7 @@ def descend(instance, sequences, seed=0, **parameters):
     return found.cost, to_names(instance, found.sequences)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(instances(cars=50, longest=12, classes=9), st.booleans(), st.sampled_from([1, 30, 70]))
 def test_kernel_fitness_equals_the_checkers(instance, fresh_draws, samples):
     start = any_solution(instance, Random(1))

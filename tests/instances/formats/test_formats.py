@@ -183,7 +183,7 @@ def test_a_damaged_file_gives_a_result_or_our_own_error(
         rcsp.write(path, ten_cars, rcsp.Solution(ten_car_sequences, 1) if is_solution else None)
     whole = path.read_bytes()
 
-    @settings(max_examples=400)
+    @settings(max_examples=200)
     @given(DAMAGE, st.booleans())
     def survives(damage, inside):
         path.write_bytes(

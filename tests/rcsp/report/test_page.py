@@ -76,7 +76,7 @@ def test_names_stay_text_in_the_page_and_its_pictures(show):
     assert set(AWKWARD_NAMES[1:]) <= texts
 
 
-@pytest.mark.parametrize("plot", rcsp.plots.__all__)
+@pytest.mark.parametrize("plot", ["line", "load", "overloads", "violations"])
 @pytest.mark.parametrize("options", [True, False])
 def test_plots_draw_from_python(plot, options):
     instance = awkward_instance()

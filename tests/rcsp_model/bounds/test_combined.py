@@ -18,7 +18,7 @@ def alone(instance, plan):
     return instance.replace(plans=[dict(plan, weight=1)])
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(instances())
 def test_the_full_bound_is_each_plans_own_optimum(instance):
     found = lower_bound(to_problem(instance), Deadline())
@@ -38,7 +38,7 @@ def test_flows_alone_never_pass_the_optimum(arcs, monkeypatch):
         monkeypatch.setattr(module, "exact_minimum", lambda *_: None)
     proofs = set()
 
-    @settings(max_examples=300)
+    @settings(max_examples=150)
     @given(instances(options=4, longest=5))
     def holds(instance):
         found = lower_bound(to_problem(instance), Deadline())

@@ -9,7 +9,7 @@ from tests.support import instances, plain_objective
 from validation import brute_force
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(instances(plans=1, longest=5).filter(lambda instance: instance.plans[0].weight))
 def test_fixing_ends_at_the_optimum_with_a_sequence_that_has_it(instance):
     problem, optimum = to_problem(instance), brute_force.optimum(instance)

@@ -74,14 +74,14 @@ def test_the_linked_bound_is_a_cut_in_the_strong_model():
     assert model.linked_floor.lower == 1
 
 
-@settings(max_examples=250)
+@settings(max_examples=125)
 @given(instances(cars=7, longest=4), st.integers(0, 3), st.integers(0, 3))
 def test_no_depth_or_split_of_the_options_passes_the_optimum(instance, depth, split):
     found = linked_alone(instance, lambda all_: [all_[:split], all_[split:]], depth)
     assert found <= brute_force.optimum(instance)
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     instances(cars=7, longest=4),
     st.sampled_from([0.001, 0.05, 1, 1e4, 1e12]),

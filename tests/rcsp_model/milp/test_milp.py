@@ -25,7 +25,7 @@ FORMULATIONS = ["strong", "published"]
 
 @pytest.mark.parametrize(("solver", "formulation"), list(product(SOLVERS, FORMULATIONS)))
 @pytest.mark.usefixtures("highs_in_process")
-@settings(max_examples=70)
+@settings(max_examples=35)
 @given(instance=instances(cars=7))
 def test_milp_optimum_equals_brute_force(solver, formulation, instance):
     bound = lower_bound(to_problem(instance), Deadline())

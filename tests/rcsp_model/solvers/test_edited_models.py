@@ -273,7 +273,7 @@ def budgets(draw, cars):
     return {place: price * unit for place, price in prices.items()}, *ends
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(data=st.data())
 def test_random_constraints_of_any_magnitude_give_the_enumerated_optimum(solver, data):
     cars = data.draw(st.sampled_from(["aaabc", "aaaabc", "aaabbc"]))

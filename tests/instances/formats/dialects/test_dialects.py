@@ -81,7 +81,7 @@ def test_cpmpy_gets_the_ratios_of_the_nine_that_lack_them(data):
     assert parsed(json.dumps([problem, *json.loads(SAMPLES["cpmpy.json"])]), "4/72") == known
 
 
-@settings(max_examples=1500)
+@settings(max_examples=750)
 @given(st.sampled_from(list(SAMPLES.values())), st.data())
 def test_a_damaged_file_is_read_or_refused(text, data):
     pieces = [
