@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from heuristics.kernel import plain_evaluator, ruled_evaluator
+from heuristics.kernel.block_moves import BlockMoves
+from heuristics.kernel.car_moves import CarMoves
 from heuristics.kernel.cooling import Temperature, temperatures
 from heuristics.kernel.padding import WIDEST
 from heuristics.kernel.refill_step import Evaluator
@@ -134,7 +136,10 @@ def _evaluator(problem: Problem, line: Ints, state: ChainState, penalty: int) ->
         return plain_evaluator.build(problem, line, state)
     traits = [trait for each in searches(problem) for trait in each.traits(penalty > 0)]
     gain = sum(each.unsifted_gain() for each in searches(problem))
-    rules = rule_group(problem, line)
+    # There are two kernels: one with the common rules, and one with all rules and block moves.
+    needs_all = problem.needs_block_moves or any(each.is_rare for each in searches(problem))
+    rules = rule_group(problem, line, needs_all)
+    moves = BlockMoves() if needs_all else CarMoves(problem.has_batches)
     return ruled_evaluator.build(
-        problem.sliding(), line, state, rules, traits, gain, penalty, problem.needs_block_moves
+        problem.sliding(), line, state, rules, traits, gain, penalty, moves
     )

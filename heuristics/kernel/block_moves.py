@@ -8,6 +8,8 @@ one length, which leaves all other cars where they are.
 Each draw takes one of the setups, and mostly aims at the borders between its batches.
 """
 
+from typing import NamedTuple
+
 from heuristics.kernel.batches import run_before, run_from
 from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import EXCHANGE, INVERSION, SWAP, MoveGroup, Span
@@ -31,8 +33,16 @@ _NEARBY_IF_NOTHING_SHIFTS, _NEARBY_OTHERWISE, _AT_BORDER, _WHOLE_BATCH, _EVEN = 
 _NEARBY_CARS, _LONGEST_BLOCK = 40, 24
 
 
+class BlockMoves(NamedTuple):
+    """Blocks that sifting leaves mostly fail alike, on a hard rule. So a step soon draws anew."""
+
+    tries: int = 2
+    first_tried_bits: int = 5
+    lenient_chance: int = 32
+
+
 @inline
-def draw_group(line: PaddedLine, chance: Ints) -> MoveGroup:
+def draw_group(moves: BlockMoves, line: PaddedLine, chance: Ints, choices: int) -> MoveGroup:
     """A block, and the partners around another place in the line."""
     sort = _SORTS[below(chance, len(_SORTS))]
     here = line.start + below(chance, line.stop - line.start)

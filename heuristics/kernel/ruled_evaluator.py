@@ -15,6 +15,8 @@ import numpy as np
 
 from heuristics.kernel import count_deltas, counts, plain_evaluator, rule_calls, sift_deltas
 from heuristics.kernel import line as padded_line
+from heuristics.kernel.block_moves import BlockMoves
+from heuristics.kernel.car_moves import CarMoves
 from heuristics.kernel.line import PaddedLine, class_at
 from heuristics.kernel.move import (
     EVERY_PLAN,
@@ -51,8 +53,7 @@ class RuledEvaluator(NamedTuple):
     estimates: Reals  # [partner] what sifting found that a move adds
     added: Ints  # [option, partner] what it adds in the sampled plan, before the weight
     unsifted_gain: int  # what a move may gain in rules that sifting does not see
-    aims_at_batches: bool
-    moves_blocks: bool
+    moves: CarMoves | BlockMoves  # a kernel holds the code of one
 
 
 def build(
@@ -63,7 +64,7 @@ def build(
     traits: list[Ints],
     unsifted_gain: int,
     penalty: int,
-    moves_blocks: bool,
+    moves: CarMoves | BlockMoves,
 ) -> RuledEvaluator:
     """Its counts are wide enough to be exact, since with one plan they alone judge a move."""
     dtype, layout = counts.exact_type(problem), state.layout
@@ -77,8 +78,7 @@ def build(
         estimates=np.zeros(WIDEST, np.float32),
         added=np.zeros((len(problem.q), WIDEST), dtype),
         unsifted_gain=unsifted_gain * int(problem.plan_weight.sum()),
-        aims_at_batches=problem.has_batches,
-        moves_blocks=moves_blocks,
+        moves=moves,
     )
 
 

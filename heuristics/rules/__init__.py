@@ -80,11 +80,11 @@ def searches(problem: Problem) -> list[RuleSearch]:
     return found
 
 
-def rule_group(problem: Problem, line: Ints) -> Group:
+def rule_group(problem: Problem, line: Ints, with_rare: bool = False) -> Group:
     """A kernel holds code for no rule, for the common ones, or for all, so few are compiled."""
     members = [member for each in searches(problem) for member in each.members(line)]
     every = [unit(__name__, name) for name in unit_names(__name__)] if members else []
     common = [each.idle for each in every if not each.is_rare]
-    if {type(each) for each in members} <= {type(each) for each in common}:
+    if not with_rare and {type(each) for each in members} <= {type(each) for each in common}:
         return group_of(common, members)
     return group_of([each.idle for each in every], members)
