@@ -10,7 +10,7 @@ the index a comes to begin at b, and n cars with the option then stand before it
     N[i] = n + B[i - b + a] - B[a]      for each index i in that piece.
 """
 
-from heuristics.kernel.counts import RunningCounts, flag, moves_none, row_charge
+from heuristics.kernel.counts import RunningCounts, flag, row_charge
 from heuristics.kernel.move import INVERSION, SWAP, Move, new_cuts, old_cuts
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import item, load_like, mirrored, ramp, total, where
@@ -27,7 +27,7 @@ def row_delta(counts: RunningCounts, row: int, move: Move) -> int:
         return _swap(counts, row, move.first, move.tail)
     if move.operator == INVERSION:
         return _inversion(counts, row, move.first, move.stop)
-    return 0 if moves_none(counts.before, row, move) else _exchange(counts, row, move)
+    return _exchange(counts, row, move)
 
 
 @inline

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.move import EVERY_PLAN, EXCHANGE, SWAP, Move, is_moved_in, keeps_inner
+from heuristics.kernel.move import EVERY_PLAN, EXCHANGE, SWAP, Move, is_moved_in
 from heuristics.kernel.padding import reflect
 from heuristics.kernel.windows import charge, charge_plus_p, flag_rows
 from instances.problem import Problem
@@ -107,15 +107,6 @@ def recount(counts: RunningCounts, start: int, stop: int) -> int:
 
 
 @inline
-def moves_none(before: Ints, row: int, move: Move) -> bool:
-    """Whether the move exchanges two equal blocks, and neither holds any of the row's cars."""
-    if not keeps_inner(move):
-        return False
-    in_head = item(before, row, move.inner) - item(before, row, move.first)
-    return not in_head and item(before, row, move.stop) == item(before, row, move.tail)
-
-
-@inline
 def apply(counts: RunningCounts, move: Move, plan: int) -> None:
     """Make a move of the layout in every row, or a swap in the rows of one plan."""
     for row in range(len(counts.q)):
@@ -125,13 +116,10 @@ def apply(counts: RunningCounts, move: Move, plan: int) -> None:
 
 @inline
 def apply_in_row(before: Ints, row: int, move: Move) -> None:
-    """Unequal blocks reverse each piece, and then all three as one."""
+    """An exchange reverses each piece, and then all three as one."""
     operator, first, inner, tail, stop = move
     if operator == SWAP:
         _swap(before, row, first, tail)
-        return
-    if operator == EXCHANGE and keeps_inner(move):
-        _exchange_equal_blocks(before, row, move)
         return
     if operator == EXCHANGE:
         for begin, end in ((first, inner), (inner, tail), (tail, stop)):
@@ -141,26 +129,10 @@ def apply_in_row(before: Ints, row: int, move: Move) -> None:
 
 @inline
 def _swap(before: Ints, row: int, here: int, there: int) -> None:
-    _add(before, row, here + 1, there + 1, flag(before, row, there) - flag(before, row, here))
-
-
-@inline
-def _exchange_equal_blocks(before: Ints, row: int, move: Move) -> None:
-    _, first, inner, tail, stop = move
-    at_first, at_tail = item(before, row, first), item(before, row, tail)
-    gained = (item(before, row, stop) - at_tail) - (item(before, row, inner) - at_first)
-    for cars in range(1, inner - first + 1):
-        in_head = item(before, row, first + cars) - at_first
-        before[row, first + cars] = at_first + item(before, row, tail + cars) - at_tail
-        before[row, tail + cars] = at_tail + gained + in_head
-    _add(before, row, inner + 1, tail + 1, gained)
-
-
-@inline
-def _add(before: Ints, row: int, first: int, stop: int, cars: int) -> None:
-    if cars:
-        for index in range(first, stop, width(before)):
-            step = first_elements(before, stop - index) & cars
+    gained = flag(before, row, there) - flag(before, row, here)
+    if gained:
+        for index in range(here + 1, there + 1, width(before)):
+            step = first_elements(before, there + 1 - index) & gained
             store(load(before, row, index) + step, before, row, index)
 
 

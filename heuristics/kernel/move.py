@@ -134,15 +134,10 @@ def rearrange(rows: Ints, move: Move) -> None:
 
 @inline
 def rearrange_row(rows: Ints, row: int, move: Move) -> None:
-    """Apply the move to one row. Unequal blocks reverse each piece, and then all three as one."""
+    """Apply the move to one row. An exchange reverses each piece, and then all three as one."""
     operator, first, inner, tail, stop = move
     if operator == SWAP:
         rows[row, first], rows[row, tail] = rows[row, tail], rows[row, first]
-        return
-    if operator == EXCHANGE and keeps_inner(move):
-        for offset in range(inner - first):
-            one, other = first + offset, tail + offset
-            rows[row, one], rows[row, other] = rows[row, other], rows[row, one]
         return
     if operator == EXCHANGE:
         for begin, end in ((first, inner), (inner, tail), (tail, stop)):

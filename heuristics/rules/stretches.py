@@ -169,8 +169,12 @@ def _delta(stretched: Stretched, move: Move, plan: int, bars: bool) -> int:
 
 @inline
 def _is_idle(own: Tallies, row: int, move: Move) -> bool:
+    """Whether it swaps two like cars, or exchanges equal blocks that have none of the row's."""
     if move.operator != SWAP:
-        return counts.moves_none(own.before, row, move)
+        _, first, inner, tail, stop = move
+        in_head = item(own.before, row, inner) - item(own.before, row, first)
+        in_tail = item(own.before, row, stop) - item(own.before, row, tail)
+        return keeps_inner(move) and not (in_head or in_tail)
     return counts.flag(own.before, row, move.first) == counts.flag(own.before, row, move.tail)
 
 

@@ -46,7 +46,9 @@ def test_a_planners_day_from_template_to_fill(folder):
 )
 def test_the_planners_commands_run_as_shown(folder, page, saved):
     guide = (Path(__file__).parents[3] / page).read_text("utf-8")
-    for command, *words in map(shlex.split, re.findall(r"^rcsp ((?!serve|orders).*)$", guide, re.M)):
+    for command, *words in map(
+        shlex.split, re.findall(r"^rcsp ((?!serve|orders).*)$", guide, re.M)
+    ):
         invoke(command, *words, *["--time-limit", "0.2"] * (command in ("solve", "repair", "fill")))
     day = rcsp.read("tuesday.csv", plant="plant.toml")
     assert len(rcsp.read_solution(saved, day).vehicles) == day.cars
