@@ -37,7 +37,7 @@ class BlockMoves(NamedTuple):
     """Blocks that sifting leaves mostly fail alike, on a hard rule. So a step soon draws anew."""
 
     tries: int = 2
-    first_tried_bits: int = 5
+    begins_at_random: bool = True
     lenient_chance: int = 32
 
 

@@ -28,7 +28,7 @@ class CarMoves(NamedTuple):
 
     aims_at_batches: bool
     tries: int = WIDEST
-    first_tried_bits: int = 0
+    begins_at_random: bool = False
     lenient_chance: int = 8
 
 

@@ -4,7 +4,7 @@ It draws an operator, a block of cars, 32 consecutive partners and a threshold, 
 of these moves whose delta is within the threshold. Its evaluator's `moves` say how:
 
 - `tries`: how many of the moves that sifting leaves are priced at most.
-- `first_tried_bits`: so many random bits choose the partner with which that begins.
+- `begins_at_random`: whether that begins with a random partner, or with the first.
 - `lenient_chance`: how often in 256 the sifting allows for the gains that it cannot see.
 """
 
@@ -20,6 +20,7 @@ from rcsp_runtime.simd import item, lowest_bit, width
 
 # One draw of 64 random bits makes a step's choices. These are where the bits of each begin.
 _THRESHOLD_FIELD, _LENIENT_BYTE, _FIRST_TRIED_FIELD = 24, 48, 56
+_FIRST_TRIED_BITS = 5
 _DRAWS = {car_moves.CarMoves: car_moves.draw_group, block_moves.BlockMoves: block_moves.draw_group}
 _draw_group = by_type(_DRAWS.__getitem__)
 
@@ -38,7 +39,9 @@ def step(evaluator: RuledEvaluator, state: ChainState, turn: int, choices: int) 
     partners = _possible_partners(state, group)
     partners, sifted = ruled_evaluator.sift(evaluator, group, partners, sifting_threshold)
     state.totals[EVALUATED] += width(evaluator.swap_key)
-    tries, first_tried = moves.tries, bit_field(choices, _FIRST_TRIED_FIELD, moves.first_tried_bits)
+    tries, first_tried = moves.tries, 0
+    if moves.begins_at_random:
+        first_tried = bit_field(choices, _FIRST_TRIED_FIELD, _FIRST_TRIED_BITS)
     while partners and tries:
         partner = _next_partner(partners, first_tried)
         partners, tries = partners - (1 << partner), tries - 1
