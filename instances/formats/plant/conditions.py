@@ -19,6 +19,7 @@ from rcsp_runtime.arrays import Ints
 CODE_BREAK = re.compile(r"[\s,;|+]+")
 _PADDED, _WHOLE_WITH_DECIMALS = re.compile(r"-?0[0-9]+"), re.compile(r"-?[0-9]+[.,]0+")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_SCIENTIFIC = re.compile(r"-?[0-9](?:[.,][0-9]{1,20})?e[-+]?[0-9]{1,2}")
 _TYPED, _SPELT = "typed", "spelt"
 
 
@@ -106,6 +107,8 @@ def _passes(cell: Cell | None, test: CellTest, heading: str) -> bool:
         return True
     is_date = isinstance(test.most if test.least is None else test.least, date)
     meant: list[Any] = [m for m in meanings_without_time(word) if isinstance(m, date) == is_date]
+    if not is_date and _SCIENTIFIC.fullmatch(word):
+        meant = [Decimal(word.replace(",", "."))]
     if meant and not cell.is_typed and _THOUSANDS.fullmatch(word):
         meant.append(Decimal(re.sub("[.,]", "", word)))
     outcomes = {

@@ -15,7 +15,7 @@ a,Van,white,white,3500,2031-03-01,long/high
 b,Van,white-Y,black,2999.5,2031-03-02,high
 c,Car,red,red,1200,2031-03-03,
 d,Car,White,white,5000,2031-03-04,LONG
-e,Bus,red,black,5001,,a/b
+e,Bus,red,black,5.001E+03,,a/b
 """
 QUANTITIES = """No,Model,Cars,Day
 A,Van,3,2031-03-03
