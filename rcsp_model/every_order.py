@@ -94,9 +94,9 @@ class Fills:
     @cached_property
     def _hard_by_rule(self) -> Mapping[str, FillGraph]:
         by_words: dict[str, list[FillGraph]] = {}
-        for rule in hard_rules(self._instance):
-            for words, graph in self._graphs_of(rule) if rule.binds_slots else []:
-                by_words.setdefault(words, []).append(graph)
+        binding = [rule for rule in hard_rules(self._instance) if rule.binds_slots]
+        for words, graph in (each for rule in binding for each in self._graphs_of(rule)):
+            by_words.setdefault(words, []).append(graph)
         return {words: product(own, self._graph_effort) for words, own in by_words.items()}
 
     @cached_property

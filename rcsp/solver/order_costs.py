@@ -133,13 +133,7 @@ class LayoutCosts(NamedTuple):
     def _orders(
         self, mixes: Ints, costs: Ints, exact: bool, chosen: int = 0, all_fit: bool | None = None
     ) -> Orders:
-        rules: list[str] = []
         failing = mixes[costs == NO_FILL]
-        with suppress(TooLarge):
-            for mix in (
-                failing[np.unique([*failing.argmin(0), *failing.argmax(0)])] if len(failing) else []
-            ):
-                rules += self.fills.rules_against(mix)
         possible = count_mixes(ranges_of(self.instance))
         return Orders(
             classes=self.instance.special,
@@ -149,8 +143,16 @@ class LayoutCosts(NamedTuple):
             possible=possible,
             chosen=chosen,
             guaranteed=not len(failing) if exact and len(mixes) == possible else all_fit,
-            rules=tuple(dict.fromkeys(rules)),
+            rules=self._rules_against(failing) if len(failing) else (),
         )
+
+    def _rules_against(self, failing: Ints) -> tuple[str, ...]:
+        """It asks for the mixes with the fewest and the most cars of each class."""
+        extremes = failing[np.union1d(failing.argmin(axis=0), failing.argmax(axis=0))]
+        with suppress(TooLarge):
+            rules = (words for mix in extremes for words in self.fills.rules_against(mix))
+            return tuple(dict.fromkeys(rules))
+        return ()
 
 
 def has_choice(instance: Instance) -> bool:
