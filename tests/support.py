@@ -287,3 +287,9 @@ def batches(seeds, size):
         first if first == chosen else pytest.param(first, marks=pytest.mark.thorough)
         for first in firsts
     ]
+
+
+def in_turn(turn):
+    """For a slow test: it runs with every third batch, and otherwise is left to `-m thorough`."""
+    is_due = int(os.environ.get("RCSP_BATCH", 0)) % 3 == turn
+    return (lambda test: test) if is_due else pytest.mark.thorough

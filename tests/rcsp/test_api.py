@@ -11,7 +11,7 @@ from hypothesis import given, settings
 
 import rcsp
 from instances.formats import files
-from tests.support import any_solution, best_fill, instances
+from tests.support import any_solution, best_fill, in_turn, instances
 
 ROOT = Path(__file__).parents[2]
 
@@ -89,6 +89,7 @@ def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     exec("\n".join(blocks), {})
 
 
+@in_turn(2)
 def test_the_stored_best_solutions_recount_to_their_values(data):
     lines = lzma.decompress((ROOT / "benchmarks/best-solutions.jsonl.xz").read_bytes()).splitlines()
     assert len(lines) == 3 * 109

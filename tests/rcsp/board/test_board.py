@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pytest
 
 import rcsp
-from tests.support import AWKWARD_NAMES, RCSP, awkward_instance, invoke, invoke_json, run
+from tests.support import AWKWARD_NAMES, RCSP, awkward_instance, in_turn, invoke, invoke_json, run
 
 pytest.importorskip("nicegui", reason="needs the extra 'board'")
 expect = pytest.importorskip("playwright.sync_api", reason="needs the dev extra").expect
@@ -103,6 +103,7 @@ def test_a_planners_day(browser, tmp_path):
         assert download.value.path().read_bytes() == out.read_bytes()
 
 
+@in_turn(0)
 def test_edits_reach_a_second_tab_and_outlive_a_killed_server(browser, tmp_path):
     day = awkward_instance()
     rcsp.write(tmp_path / "day.json", day)

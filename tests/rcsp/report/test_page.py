@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 import rcsp
-from tests.support import AWKWARD_NAMES, awkward_instance
+from tests.support import AWKWARD_NAMES, awkward_instance, in_turn
 
 
 @pytest.fixture
@@ -61,6 +61,7 @@ def test_a_stale_claim_of_optimality_is_not_repeated(show, ten_cars, ten_car_seq
     assert "could save at most 1 " in page.locator("#verdict").inner_text()
 
 
+@in_turn(0)
 def test_a_long_line_fits_the_page(show):
     instance = rcsp.generate(1300, options=13, plans=2, utilisation=0.6)
     assert show(instance, rcsp.solve(instance, time_limit=0.5)).locator("#load img").count() == 3

@@ -7,7 +7,7 @@ import time
 import pytest
 
 import rcsp
-from tests.support import RCSP, run, run_json
+from tests.support import RCSP, in_turn, run, run_json
 from validation.bench import tables
 from validation.bench.local import run_locally
 from validation.bench.records import Record, Store, Task
@@ -80,6 +80,7 @@ def test_a_stopped_runner_resumes_with_no_run_lost_or_doubled(days, local, tmp_p
     assert essence(tmp_path) == essence(local)
 
 
+@in_turn(2)
 def test_a_cluster_that_loses_a_worker_gives_the_local_records(days, local, tmp_path):
     distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
