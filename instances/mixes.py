@@ -59,6 +59,13 @@ def plan_mixes(instance: Instance) -> Ints:
     return np.array(rows, np.int64)
 
 
+def demands_of(instance: Instance, mixes: Ints) -> Ints:
+    """[mix, class] the cars of every class, regular ones too."""
+    demand = np.tile([each.demand or 0 for each in instance.classes], (len(mixes), 1))
+    demand[:, [each.special for each in instance.classes]] = mixes
+    return demand
+
+
 def mix_words(classes: Sequence[str], mix: Iterable[int]) -> str:
     """Such as "10 Patrol car and 6 Taxi"."""
     parts = [f"{cars:,} {name}" for name, cars in zip(classes, mix, strict=True) if cars]

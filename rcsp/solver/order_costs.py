@@ -13,7 +13,15 @@ from heuristics.construction import with_random_fills
 from heuristics.feasibility import restored
 from heuristics.refill import NONE_HELD, refill
 from instances.instance import Instance
-from instances.mixes import NO_FILL, all_mixes, corners, count_mixes, random_mixes, ranges_of
+from instances.mixes import (
+    NO_FILL,
+    all_mixes,
+    corners,
+    count_mixes,
+    demands_of,
+    random_mixes,
+    ranges_of,
+)
 from instances.problem import to_problem
 from rcsp.results import Orders
 from rcsp_model.every_order import Fills
@@ -108,7 +116,9 @@ class LayoutCosts(NamedTuple):
 
     def _annealed(self, mixes: Ints, rng: np.random.Generator) -> Ints:
         instance = self.instance
-        problem = to_problem(instance, self._demand(mixes))  # a rule may bind in one mix alone
+        own = np.bincount(self.line, minlength=len(instance.classes))
+        demand = np.vstack([own, demands_of(instance, mixes)])
+        problem = to_problem(instance, demand)  # a rule may bind in one mix alone
         rows = with_random_fills(problem, self.line, rng)
         rows, is_feasible = restored(problem, rows, rng, Deadline(), _RESTORING_ROUNDS, NONE_HELD)
         if not is_feasible:
@@ -119,13 +129,6 @@ class LayoutCosts(NamedTuple):
         work = instance.slots * len(mixes) * max(1, len(instance.options))
         sweeps = int(np.clip(_SEARCH_WORK // work, *_SWEEP_RANGE))
         return refill(problem, rows, sweeps, rng, Deadline()).sequences[1:]
-
-    def _demand(self, mixes: Ints) -> Ints:
-        """[plan, class] that of the line itself, and then that of each mix."""
-        classes = self.instance.classes
-        demand = np.tile(np.bincount(self.line, minlength=len(classes)), (1 + len(mixes), 1))
-        demand[1:, [each.special for each in classes]] = mixes
-        return demand
 
     def _costs_of(self, rows: Ints) -> Ints:
         return np.where(keeps_rules(self.instance, rows), row_costs(self.instance, rows), NO_FILL)

@@ -13,9 +13,8 @@ import numpy as np
 
 from instances import limits
 from instances.instance import Instance
-from instances.mixes import all_mixes, ranges_of
+from instances.mixes import all_mixes, demands_of, ranges_of
 from instances.problem import Problem, to_names, to_problem
-from instances.records import demand_table
 from instances.solution import Solution
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
@@ -45,12 +44,10 @@ def on_mean(instance: Instance, deadline: Deadline, fraction: float) -> float:
         return 0.0
     size = max(1, min(limits.PLANS, limits.PLAN_POSITIONS // instance.cars))
     groups = [mixes[first : first + size] for first in range(0, len(mixes), size)]
-    regular, is_special = demand_table(instance)[0], [each.special for each in instance.classes]
     counted = to_problem(instance)
     time, total = deadline.share(fraction, PARAMETERS.untimed_bound_seconds), 0
     for group in groups:
-        demand = np.tile(regular, (len(group), 1))
-        demand[:, is_special] = group
+        demand = demands_of(instance, group)
         if len(groups) <= _MOST_GROUPS_BEYOND_COUNTING:
             share = 1 - (1 - fraction) ** (1 / len(groups))
             total += _bound(to_problem(instance, demand), deadline, share).value
