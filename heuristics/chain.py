@@ -132,12 +132,12 @@ class Chain:
 
 
 def _evaluator(problem: Problem, line: Ints, state: ChainState, penalty: int) -> Evaluator:
-    if not searches(problem):
+    if not (parts := searches(problem)):
         return plain_evaluator.build(problem, line, state)
-    traits = [trait for each in searches(problem) for trait in each.traits(penalty > 0)]
-    gain = sum(each.unsifted_gain() for each in searches(problem))
+    traits = [trait for each in parts for trait in each.traits(penalty > 0)]
+    gain = sum(each.unsifted_gain() for each in parts)
     # There are two kernels: one with the common rules, and one with all rules and block moves.
-    needs_all = problem.needs_block_moves or any(each.is_rare for each in searches(problem))
+    needs_all = problem.needs_block_moves or any(each.is_rare for each in parts)
     rules = rule_group(problem, line, needs_all)
     moves = BlockMoves() if needs_all else CarMoves(problem.has_batches)
     return ruled_evaluator.build(

@@ -37,7 +37,6 @@ from rcsp.solver.run import recounted
 from rcsp.solver.settings import DEFAULT_SECONDS, Settings
 from rcsp.solver.start import solver_start
 from rcsp_model.bounds.counting import counting_bound
-from rcsp_model.every_order import Fills
 from rcsp_model.fills.effort import TooLarge
 from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_runtime.arrays import Ints
@@ -117,9 +116,8 @@ def fill(
             start, vehicles = to_numbers(actual, moved.sequences), moved.vehicles
             best, bound, proof = _best_fill(actual, start, held, settings, deadline)
         floor = counting_bound(problem)
-        if (
-            is_resized or len(held) or "moved" in record
-        ):  # a proof for one layout says nothing of others
+        # A proof for one layout says nothing of others.
+        if is_resized or len(held) or "moved" in record:
             bound, proof = floor.value, floor.proof
         filled = recounted(actual, best, bound, proof, record | {"method": "fill"}, deadline)
     return replace(
@@ -140,15 +138,16 @@ def _best_fill(
     if not actual.special:
         best = to_names(actual, start)
         return best, check(actual, best).objective or 0, "this layout has only one fill"
-    fills, mix = Fills(actual, start[0], PARAMETERS.fill_table_seconds), plan_mixes(actual)[0]
+    layout = LayoutCosts.of(actual, start[0], PARAMETERS.fill_table_seconds)
+    fills, mix = layout.fills, plan_mixes(actual)[0]
     with suppress(TooLarge):
         if (line := fills.best_line(mix, held)) is None:
-            raise _no_fill(actual, start[0], len(held) > 0)
+            raise _no_fill(layout, mix, len(held) > 0)
         best = to_names(actual, line[None])
         return best, check(actual, best).objective or 0, "dynamic programming, for this layout"
     with suppress(TooLarge):
         if (line := fills.any_line(mix)) is None:
-            raise _no_fill(actual, start[0], False)
+            raise _no_fill(layout, mix, False)
         start = start if len(held) or keeps_rules(actual, start).all() else line[None]
     problem, rng = to_problem(actual), np.random.default_rng(settings.seed)
     with deadline.paused():
@@ -162,8 +161,7 @@ def _best_fill(
     return _prove(actual, to_names(actual, start), pins_at(held, start), settings, deadline)
 
 
-def _no_fill(actual: Instance, line: Ints, has_pins: bool) -> NoFill:
-    layout, mix = LayoutCosts.of(actual, line, PARAMETERS.fill_table_seconds), plan_mixes(actual)[0]
+def _no_fill(layout: LayoutCosts, mix: Ints, has_pins: bool) -> NoFill:
     rules, limit = ["the hard rules"], ""
     with suppress(TooLarge):
         if has_pins and layout.fills.any_line(mix) is not None:
