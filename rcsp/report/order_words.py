@@ -82,7 +82,7 @@ def _limits(orders: Orders) -> str:
     if orders.worst is None:
         return "this layout takes none of them"
     found, others = list[str](), orders.demands[orders.costs == NO_FILL]
-    if len(orders) == orders.possible:
+    if orders.guaranteed is not None:  # then these are all the orders, not some that were given
         found, others = _class_limits(orders, others)
     if len(others):
         example = mix_words(orders.classes, others[0])

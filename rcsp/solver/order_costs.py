@@ -66,7 +66,8 @@ class LayoutCosts(NamedTuple):
             return None
         mixes = all_mixes(ranges, possible)
         assert mixes is not None
-        return self._orders(mixes, table.costs(mixes), True)
+        costs = table.costs(mixes)
+        return self._orders(mixes, costs, True, all_fit=NO_FILL not in costs)
 
     def sampled(self, samples: int, seed: int) -> Orders:
         """The corners of the ranges, some orders known to fail, and then a uniform sample."""
@@ -145,7 +146,7 @@ class LayoutCosts(NamedTuple):
             exact=exact,
             possible=possible,
             chosen=chosen,
-            guaranteed=not len(failing) if exact and len(mixes) == possible else all_fit,
+            guaranteed=all_fit,
             rules=self._rules_against(failing) if len(failing) else (),
         )
 

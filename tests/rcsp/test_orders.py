@@ -261,3 +261,8 @@ def test_fill_falls_back_on_the_search_where_the_table_is_too_large(monkeypatch)
             {"postal": 4},
             threads=1,
         )
+
+
+def test_as_many_given_orders_as_are_possible_say_nothing_of_the_others():
+    assert rcsp.orders(depot(), LINES, [{"van": 4}] * 5).guaranteed is None
+    assert rcsp.orders(depot(), LINES).guaranteed is False
