@@ -4,12 +4,10 @@ import hashlib
 import importlib
 import importlib.util
 import linecache
-import os
 import pickle
 import subprocess
 import sys
 import tempfile
-import threading
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
@@ -20,7 +18,7 @@ from instances.formats import files
 from instances.instance import Instance
 from rcsp.solver.own_method import Answer, Method, allowed_seconds, called, raised
 from rcsp.solver.settings import Settings
-from rcsp_runtime.children import python_command
+from rcsp_runtime.children import end_with_parent, python_command
 from rcsp_runtime.deadline import Deadline
 
 _IMPORT_SECONDS, _LOOK_SECONDS = 120, 0.02
@@ -120,13 +118,8 @@ def _loaded(source: Source) -> Method:
     return method
 
 
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
-
-
 def _work(folder: Path) -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    end_with_parent()
     source, instance, settings = pickle.loads((folder / _JOB).read_bytes())
     try:
         method = _loaded(source)

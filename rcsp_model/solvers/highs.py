@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 import pickle
 import subprocess
 import sys
@@ -18,6 +17,7 @@ from rcsp_model.solvers.matrix import Matrix, Outcome
 from rcsp_model.solvers.program import Infeasible, LinearRow
 from rcsp_model.solvers.rationals import Exact, Limit, largest
 from rcsp_model.solvers.watch import run_watched
+from rcsp_runtime.children import python_command
 from rcsp_runtime.deadline import Deadline
 
 _LARGEST_COST = 2**20
@@ -105,11 +105,12 @@ def _in_worker(job: object, deadline: Deadline) -> dict[str, Any]:
                 findings.update(pickle.load(worker.stdout))
 
     # A group of its own keeps the terminal's Ctrl-C from the worker; we decide when it ends.
+    command, environment = python_command(highs_worker.__name__)
     worker = subprocess.Popen(
-        [sys.executable, "-P", highs_worker.__file__],
+        command,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(str(each) for each in sys.path if each)},
+        env=environment,
         start_new_session=sys.platform != "win32",
         creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )

@@ -1,7 +1,7 @@
 """HiGHS in a process of its own, because it hears no request to stop during its first relaxation.
 
 It reads one pickled job from standard input, and writes pickled findings to standard output.
-It imports nothing of ours, so that it starts quickly.
+It imports next to nothing of ours, so that it starts quickly.
 """
 
 import os
@@ -14,6 +14,8 @@ from typing import Any
 
 import highspy
 import numpy as np
+
+from rcsp_runtime.children import end_with_parent
 
 
 def load(program: dict[str, Any]) -> highspy.Highs | None:
@@ -54,7 +56,7 @@ def main() -> None:
         job = pickle.load(sys.stdin.buffer)
     except (EOFError, pickle.UnpicklingError):
         return  # the parent is gone
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    end_with_parent()
     work(job, _Channel().send)
 
 
@@ -81,11 +83,6 @@ def work(job: Any, send: Callable[..., None]) -> None:
     if ending == "optimal" and program["integer"].any():
         send(bound=info.mip_dual_bound)
     return send(ending=ending)
-
-
-def _exit_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(1)
 
 
 if __name__ == "__main__":

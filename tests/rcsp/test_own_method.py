@@ -118,12 +118,12 @@ def test_faulty_methods_fail_alone_and_an_edit_makes_runs_stale():
     errors = {each.settings["method"]: each.error for each in Store(Path("runs")).records()}
     for name, cause in (("liar", "claims"), ("raiser", "raised"), ("sleeper", "overran")):
         assert f"'faulty.py:{name}' {cause}" in errors[f"faulty.py:{name}"]
-    Path("swap_search.py").write_text(Path("swap_search.py").read_text() + "# edited")
+    Path("swap_search.py").write_text(Path("swap_search.py").read_text("utf-8") + "# edited")
     assert run_json(*bench, f"{own},vns")["new"] == 1
     assert len(Store(Path("runs/stale")).records()) == 1
     Path("swap_search.py").unlink()  # reading records needs no code
     invoke_json("bench-report", "runs")
-    assert own in Path("runs/report/wins.csv").read_text()
+    assert own in Path("runs/report/wins.csv").read_text("utf-8")
 
 
 @pytest.mark.usefixtures("folder")
@@ -148,3 +148,13 @@ def test_every_public_function_explains_its_arguments_and_its_result():
         assert all(f"    {name}: " in text for name in signature.parameters), function
         assert ("Returns:" in text) == (signature.return_annotation is not None), function
         assert "Raises:" in text or "raises nothing" in text, function
+
+
+def test_a_method_may_import_scipy_and_finds_standard_input_empty(ten_cars, tmp_path):
+    (path := tmp_path / "own.py").write_text(
+        "import sys, scipy.linalg, rcsp\n"
+        "def method(instance, **_):\n"
+        "    assert not sys.stdin.read()\n"
+        "    return rcsp.solve(instance).sequences\n"
+    )
+    assert rcsp.solve(ten_cars, f"{path}:method").objective == 1
