@@ -4,6 +4,7 @@ import secrets
 from typing import Any
 
 LOOPBACK = "127.0.0.1"
+_DEFAULT_PORT = 80
 _HEADERS = [
     (b"referrer-policy", b"same-origin"),  # the address holds the token
     (b"x-content-type-options", b"nosniff"),
@@ -19,7 +20,9 @@ class Guard:
 
     def __init__(self, app: Any, port: int, token: str) -> None:
         self.app, self._token = app, token.encode()
-        self._hosts = {f"{name}:{port}".encode() for name in (LOOPBACK, "localhost")}
+        # Browsers leave the default port out of both headers.
+        ports = (f":{port}", "") if port == _DEFAULT_PORT else (f":{port}",)
+        self._hosts = {(name + each).encode() for name in (LOOPBACK, "localhost") for each in ports}
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
         """Refuse, or pass on."""

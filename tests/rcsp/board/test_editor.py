@@ -134,7 +134,7 @@ def test_files_that_changed_on_disk_are_noticed_and_kept(tmp_path, plant_day):
     for path in (source, out):
         path.write_text("b")
     assert keeper.changed_on_disk() == [out, source]
-    assert keeper.save(plant_day).read_text() == "b"
+    assert keeper.save(plant_day).read_text("utf-8") == "b"
 
 
 @pytest.mark.parametrize("kind", ["http", "websocket"])
@@ -143,6 +143,7 @@ def test_files_that_changed_on_disk_are_noticed_and_kept(tmp_path, plant_day):
     [
         ("/key/x", "127.0.0.1:80", "http://127.0.0.1:80", True),
         ("/key/", "localhost:80", None, True),
+        ("/key/", "127.0.0.1", "http://127.0.0.1", True),  # as browsers send it for port 80
         ("/", "127.0.0.1:80", None, False),
         ("/keys/", "127.0.0.1:80", None, False),
         ("/key/", "rebound.example:80", None, False),
