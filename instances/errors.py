@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 _LONGEST_QUOTE = 60
-_MOST_LISTED = 8
+_MOST_LISTED, _MOST_CHOICES = 8, 40
 
 
 class InputError(ValueError):
@@ -55,11 +55,11 @@ def quoted(value: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"
 
 
-def listed(values: Iterable[object]) -> str:
+def listed(values: Iterable[object], most: int = _MOST_LISTED) -> str:
     """Show the first few of many values."""
     shown = [quoted(value) for value in values]
-    more = len(shown) - _MOST_LISTED
-    return ", ".join(shown[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
+    more = len(shown) - most
+    return ", ".join(shown[:most]) + (f" and {more} more" if more > 0 else "")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -68,7 +68,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     folded = {each.casefold(): each for each in choices}
     if close := difflib.get_close_matches(word[:_LONGEST_QUOTE].casefold(), folded, n=1):
         return f"Did you mean {quoted(folded[close[0]])}?"
-    return f"Use one of {listed(choices)}." if choices else "Remove it."
+    return f"Use one of {listed(choices, _MOST_CHOICES)}." if choices else "Remove it."
 
 
 def require_within(name: str, value: object, least: float, most: float) -> None:

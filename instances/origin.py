@@ -36,6 +36,10 @@ class Origin:
     uncounted_run: int = field(default=0, compare=False)
     # The identifiers of the built cars, if the format can hold any.
     built: tuple[str, ...] | None = field(default=None, compare=False)
+    # The last of the cars that came with `--after`, and a fingerprint of those.
+    follows: str = field(default="", compare=False)
+    # By option: its p up to release c63f507, when a spread's share left the fleet out.
+    former_spreads: Mapping[str, int] = field(default_factory=dict, compare=False)
     export: Export | None = field(default=None, compare=False)
     limits: tuple[Limit, ...] = field(default=(), compare=False)
     # The setups that stand for a plant's rule on neighbours, and have its name.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypedDict
 
 Sequences = Mapping[str, Sequence[str]]
+UNPROVEN = "unproven"  # the seal of a file that does not say what its bounds were proven for
 
 
 class ConditionalBound(NamedTuple):
@@ -42,6 +43,7 @@ class RunRecord(TypedDict, total=False):
     # What a file said of the line when it was saved.
     measure: str
     objective_when_saved: int
+    follows: str  # the last of the built cars, and their fingerprint
     # A repair's arguments and its account.
     frozen: int
     pins: list[int]
@@ -61,6 +63,7 @@ class Solution:
     `level_bounds` has a lower bound for each level, if there is a soft rule. `conditional_bounds`
     are higher ones that hold only while the heavier levels are no worse. `vehicles` says which car
     stands at each position; without it, each class's cars come in the order that it lists them.
+    `seal` is a fingerprint of the instance that the bounds were proven on.
     """
 
     sequences: dict[str, list[str]]
@@ -72,12 +75,13 @@ class Solution:
     level_bounds: dict[str, int] = field(default_factory=dict)
     vehicles: list[str] | None = None
     conditional_bounds: dict[str, ConditionalBound] = field(default_factory=dict)
+    seal: str | None = field(default=None, compare=False, repr=False)
 
     @property
     def status(self) -> str:
         """`optimal` when the proven lower bound meets the objective, else `feasible`."""
         met = self.objective is not None and self.objective == self.lower_bound
-        return "optimal" if met else "feasible"
+        return "optimal" if met and self.seal != UNPROVEN else "feasible"
 
     @property
     def gap(self) -> float | None:
@@ -85,6 +89,20 @@ class Solution:
         if self.objective is None or self.lower_bound is None:
             return None
         return (self.objective - self.lower_bound) / max(self.objective, 1)
+
+    @property
+    def states_bounds(self) -> bool:
+        """Whether it has a bound of any kind."""
+        return self != self.without_bounds()
+
+    def without_bounds(self) -> "Solution":
+        """The same line, with no claim about any other."""
+        run = self.run.copy()
+        if isinstance(orders := run.get("every_order"), dict):
+            run["every_order"] = {key: v for key, v in orders.items() if key != "lower_bound"}
+        return Solution(
+            self.sequences, self.objective, fitness=self.fitness, run=run, vehicles=self.vehicles
+        )
 
     @property
     def is_fill(self) -> bool:

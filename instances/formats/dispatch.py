@@ -64,7 +64,7 @@ def parse_instance(data: bytes, name: str, problem: str | None, notify: Notify) 
             return csplib.read(content, name, problem, notify)
         _refuse_known_kinds(content)
     _refuse_problem(problem)
-    return instance_table.read(_sheets(content, keyword), name, notify)
+    return instance_table.read(_sheets(content, keyword, notify), name, notify)
 
 
 def read_solution(
@@ -88,7 +88,7 @@ def read_solution(
                 return plain
         if isinstance(content, str) and _is_json(content):
             return json_format.solution_from(json_format.parse(content, json_format.SOLUTION))
-        sheets = _sheets(content, keyword)
+        sheets = _sheets(content, keyword, notify)
         solution = line_reader.read(sheets, instance, changed, notify)
         return summary_sheet.with_trusted_bound(solution, sheets, instance)
 
@@ -125,7 +125,9 @@ def _day_folder(folder: Path) -> Path:
 
 def _refuse_known_kinds(content: str) -> None:
     if content.lstrip().startswith("<"):
-        raise InputError("this is XML or a web page. Give the data file, such as XCSP3's JSON.")
+        raise InputError(
+            f"this is XML or a web page. Give the data file, such as XCSP3's JSON. {IF_EXPORT}"
+        )
     if re.search(r"^\s*(constraint\b|solve\b|such that\b|given \w+ ?:|find \w+ ?:)", content, re.M):
         raise InputError("this is a MiniZinc or Essence model. Give its .dzn or .param file.")
     if re.search(r"^\s*(\[columns\]|\[\[rules\]\])", content, re.M):
@@ -136,8 +138,8 @@ def _refuse_known_kinds(content: str) -> None:
         )
 
 
-def _sheets(content: str | list[Sheet], keyword: str) -> list[Sheet]:
-    return [read_csv(content, keyword)] if isinstance(content, str) else content
+def _sheets(content: str | list[Sheet], keyword: str, notify: Notify) -> list[Sheet]:
+    return [read_csv(content, keyword, notify)] if isinstance(content, str) else content
 
 
 def _may_be_plain(text: str, keyword: str) -> bool:

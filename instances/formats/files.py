@@ -2,6 +2,8 @@
 
 import codecs
 import errno
+import hashlib
+import json
 import os
 import secrets
 import shutil
@@ -24,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+WESTERN = "cp1252"
 _SNIFFED_BYTES = 400
 _PAUSES = (0.05, 0.2, 0.5)  # seconds
 
@@ -41,19 +44,19 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes, notify: Notify) -> str:
-    """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
-    marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
-    encoding = marked or _unmarked_encoding(content)
+def decode(content: bytes, notify: Notify, code_page: str | None = None) -> str:
+    """Text with plain line ends. What is not Unicode is in the code page, or in Windows-1252."""
+    encoding = (code_page if is_in_code_page(content) else None) or _usual_encoding(content)
     try:
         text = content.decode(encoding)
-    except UnicodeDecodeError as error:
+    except UnicodeError as error:
         raise InputError(
-            f"byte {error.start} is not {encoding} text. Save the file again as UTF-8 or xlsx."
+            f"byte {getattr(error, 'start', 0)} is not {encoding} text. Save the file again as "
+            "UTF-8 or xlsx."
         ) from None
     if "\0" in text:
         raise InputError("this is neither text nor an xlsx workbook. Save it as UTF-8 or xlsx.")
-    if encoding == "cp1252":
+    if encoding == WESTERN and not code_page:
         notify("Read as Windows-1252. If names look wrong, save the file as UTF-8.")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
@@ -61,7 +64,18 @@ def decode(content: bytes, notify: Notify) -> str:
     return text
 
 
-def _unmarked_encoding(content: bytes) -> str:
+def is_in_code_page(content: bytes) -> bool:
+    """Whether the bytes are no sound Unicode text."""
+    if (encoding := _usual_encoding(content)) == "utf-8" and not content.startswith(
+        codecs.BOM_UTF8
+    ):
+        return content.decode(errors="replace").encode() != content
+    return encoding == WESTERN
+
+
+def _usual_encoding(content: bytes) -> str:
+    if marked := next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None):
+        return marked
     head = content[:_SNIFFED_BYTES]
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if head[offset::2].count(0) > len(head) / 4:
@@ -69,7 +83,12 @@ def _unmarked_encoding(content: bytes) -> str:
     # Windows-1252 almost never makes a valid UTF-8 sequence, so a mixture is damaged UTF-8.
     text = content.decode("utf-8", errors="replace")
     beyond_ascii, invalid = len(text) - len(text.encode("ascii", "ignore")), text.count("\ufffd")
-    return "cp1252" if 2 * invalid > beyond_ascii and text.encode() != content else "utf-8"
+    return WESTERN if 2 * invalid > beyond_ascii and text.encode() != content else "utf-8"
+
+
+def digest(content: object) -> str:
+    """A fingerprint of plain values. No spreadsheet takes it for a number."""
+    return "id-" + hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
 
 
 def name_from(stem: str) -> str:

@@ -10,11 +10,13 @@ from instances import limits
 from instances.errors import InputError, listed, quoted
 from instances.fields import Many, Total, explain
 from instances.formats import versions
+from instances.formats.files import digest
 from instances.instance import Instance
-from instances.solution import ConditionalBound, RunRecord, Solution
+from instances.solution import UNPROVEN, ConditionalBound, RunRecord, Solution
 
 INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
 VERSION = 1
+_CLAIMS = ("lower_bound", "proof", "levels", "every_order")
 
 
 class _StoredLevel(BaseModel):
@@ -43,6 +45,7 @@ class _StoredSolution(BaseModel):
     vehicles: Any = None
     colour_changes: Any = None
     levels: Any = None
+    fingerprint: Any = None
 
 
 def parse(text: str, wanted: str) -> dict[str, Any]:
@@ -156,6 +159,7 @@ def solution_from(fields: dict[str, Any]) -> Solution:
     except ValidationError as error:
         raise explain(error) from None
     levels = _if_fitting(_LEVELS, stored.levels, {})
+    seal, _, of_claims = str(stored.fingerprint).partition(" ")
     return Solution(
         sequences={plan: list(cars) for plan, cars in stored.sequences.items()},
         objective=stored.objective,
@@ -170,6 +174,7 @@ def solution_from(fields: dict[str, Any]) -> Solution:
             if each.condition
         },
         vehicles=_if_fitting(_VEHICLES, stored.vehicles, None),
+        seal=seal if of_claims == digest(_claims(fields)) else UNPROVEN,
     )
 
 
@@ -197,13 +202,15 @@ def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:
         "levels": levels or None,
     }
     known = {key: value for key, value in (stated | extras).items() if value is not None}
-    return {
-        "format": SOLUTION,
-        "version": VERSION,
-        **known,
-        **solution.run,
-        "sequences": solution.sequences,
-    }
+    document = {"format": SOLUTION, "version": VERSION, **known, **solution.run}
+    if solution.seal not in (None, UNPROVEN):
+        document["fingerprint"] = f"{solution.seal} {digest(_claims(document))}"
+    return document | {"sequences": solution.sequences}
+
+
+def _claims(document: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a solution that hold a bound. Its fingerprint covers them."""
+    return {key: document[key] for key in _CLAIMS if key in document}
 
 
 def conditional_keys(claim: ConditionalBound | None) -> dict[str, Any]:

@@ -5,11 +5,12 @@ from pathlib import Path
 from instances import limits
 from instances.errors import InputError, counted, located
 from instances.formats.files import Notify
+from instances.formats.plant.build_order import in_build_order
 from instances.formats.plant.cars import quantity
 from instances.formats.plant.export import Table, note_left_out, read_table
 from instances.formats.plant.plant_file import Plant
 from instances.formats.tables.cells import Row, find, first, word_of
-from instances.formats.tables.line_table import SLOT
+from instances.formats.tables.line_table import POSITION, SLOT, unused_heading
 
 
 def read_built(
@@ -17,13 +18,13 @@ def read_built(
 ) -> list[Row]:
     """A row for each car, oldest first, with its cells in the export's columns."""
     with located(path):
-        table = read_table(path, named, notify)
+        table = read_table(path, plant, named, notify)
         moved = {table.column(heading): export.column(heading) for heading in named}
         fleet = {word_of(each.name): export.own_row(each.car) for each in plant.fleet.classes}
         counts = plant.columns.quantity
         counts = counts if counts and find(table.header, word_of(counts)) else None
         vehicle, built, strays, slots = table.column(plant.columns.vehicle), list[Row](), [], 0
-        for row in table.rows:
+        for row in _in_order(table, export, notify):
             own = {moved[at]: cell for at, cell in row.items() if at in moved}
             fills = [fleet[c.word] for at, c in row.items() if at not in moved and c.word in fleet]
             is_slot = all(cell.word == SLOT for cell in own.values())
@@ -47,3 +48,13 @@ def read_built(
             "`rcsp fill` puts the real fleet order there."
         )
     return built
+
+
+def _in_order(table: Table, export: Table, notify: Notify) -> list[Row]:
+    """An export may have a column `position` of its own, which means something else."""
+    own = {cell.word for cell in export.header.values()}
+    position = find(table.header, unused_heading(POSITION, own))
+    if not position:
+        return table.rows
+    columns = [at for at, cell in table.header.items() if cell.word in own]
+    return in_build_order(table.rows, position, columns, notify)

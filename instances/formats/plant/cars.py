@@ -1,6 +1,7 @@
 """Which of an export's rows are today's cars, and how many cars each stands for."""
 
 from collections import Counter
+from datetime import date
 from typing import NamedTuple
 
 from instances import limits
@@ -9,9 +10,10 @@ from instances.formats.files import Notify
 from instances.formats.plant.export import Table, note_left_out
 from instances.formats.plant.plant_file import Plant
 from instances.formats.tables.cells import Row, at_most, first, require_identifiers, word_of
-from instances.formats.tables.totals import TOTAL
 from instances.formats.tables.values import as_written, is_same, meanings_without_time
 from instances.vehicles import loosely, numbered
+
+_MOST_DAYS = 14  # a column with more dates tells when the cars were ordered, or are due
 
 
 class Order(NamedTuple):
@@ -27,11 +29,10 @@ def todays_orders(plant: Plant, table: Table, day: str | None, notify: Notify) -
     rows = [row for row in table.rows if vehicle in row]
     nameless = [row for row in table.rows if vehicle not in row]
     note_left_out(nameless, f"without {quoted(plant.columns.vehicle)}", notify)
-    for row in rows:
-        if TOTAL.fullmatch(row[vehicle].word):
-            raise row[vehicle].error("a row of totals would become a car. Delete it.")
     if rows and plant.columns.day:
         rows = _of_day(rows, table, plant.columns.day, day)
+    else:
+        _note_several_days(rows, plant, table, notify)
     sizes = [quantity(row, table, plant.columns.quantity) for row in rows]
     note_left_out([r for r, n in zip(rows, sizes, strict=True) if not n], "of 0 cars", notify)
     if not sum(sizes):
@@ -102,6 +103,30 @@ def _of_day(rows: list[Row], table: Table, heading: str, day: str | None) -> lis
             "Write it as the export does."
         )
     return by_day[fitting[0]]
+
+
+def _note_several_days(rows: list[Row], plant: Plant, table: Table, notify: Notify) -> None:
+    """A column that the plant file names, such as a due date, is meant to differ."""
+    for column in sorted(table.header.keys() - set(map(table.column, plant.named_columns()))):
+        days = _days_in(rows, column)
+        if len(days) > 1:
+            heading = table.header[column].text
+            notify(
+                f"The column {quoted(heading)} holds {len(days)} dates, {listed(days)}, and all "
+                f"their cars count as one day. To pick one, write day = {quoted(heading)} under "
+                "[columns], and add --day."
+            )
+
+
+def _days_in(rows: list[Row], column: int) -> list[str]:
+    """None unless each row has a date there, and they are few."""
+    days: dict[tuple[object, ...], str] = {}
+    for text in dict.fromkeys(as_written(row[column]) if column in row else "" for row in rows):
+        key = _day_key(text)
+        days.setdefault(key, text)
+        if not isinstance(key[0], date) or len(days) > min(_MOST_DAYS, len(rows) // 2):
+            return []
+    return list(days.values())
 
 
 def _day_key(text: str) -> tuple[object, ...]:

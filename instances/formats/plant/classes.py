@@ -12,11 +12,12 @@ from instances.formats.plant.cars import Order
 from instances.formats.plant.conditions import RowIndex
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import Plant, PlantRule
-from instances.formats.plant.ratios import from_the_start, ratios
+from instances.formats.plant.ratios import former_spreads, from_the_start, ratios
 from instances.formats.plant.setups import ColumnValues, Neighbours, ending
 from instances.formats.tables.cells import Row, word_of
 from instances.formats.tables.values import as_written
 from instances.rules.due_positions import within
+from rcsp_runtime.arrays import Ints
 
 _LONGEST_NAME = 80
 
@@ -36,12 +37,16 @@ class Traits:
         self.matches = np.zeros((len(self._rows), len(plant.rules)), bool)
         self.options: list[dict[str, Any]] = []
         self._sides: list[tuple[int, bool]] = []  # an option's rule, and whether it marks its cars
+        self.former_spreads: dict[str, int] = {}
         found = []
         for at, rule in enumerate(plant.rules):
             with located(f"rule {quoted(rule.name)}"):
                 self.matches[:, at] = self.cars.matching(rule)
-                share = int(sizes @ self.matches[: self.today, at]), int(sizes.sum())
-                own = list(ratios(rule, share, self.positions))
+                regular = int(sizes @ self.matches[: self.today, at])
+                fewest, most = plant.fleet.range_of(self.in_fleet(self.matches[:, at]).tolist())
+                own = list(ratios(rule, (regular + fewest, regular + most), self.positions))
+            if plant.fleet.cars:
+                self.former_spreads |= former_spreads(rule, regular, int(sizes.sum()))
             for limit, options in own:
                 found.append(limit)
                 self.options += options
@@ -59,6 +64,10 @@ class Traits:
             for at, rule in enumerate(plant.rules)
             if rule.before
         }
+
+    def in_fleet(self, by_row: Ints) -> Ints:
+        """The part that is about the fleet's classes."""
+        return by_row[self.today : self.first_built]
 
     def regular_classes(self) -> tuple[list[dict[str, Any]], dict[str, tuple[str, ...]]]:
         """Also the rules that give each its due positions. A name lasts from day to day."""

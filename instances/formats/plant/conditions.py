@@ -30,7 +30,7 @@ class RowIndex:
     """
 
     def __init__(self, plant: Plant, table: Table, rows: list[Row]) -> None:
-        self._table, self._rows = table, rows
+        self._table, self.rows = table, rows
         self._codes = set(map(table.column, plant.columns.codes))
         self._indexes: dict[int, dict[Hashable, list[int]]] = {}
 
@@ -59,14 +59,14 @@ class RowIndex:
     def values(self, heading: str) -> list[str]:
         """The column's distinct values, or codes."""
         column = self._table.column(heading)
-        texts = {as_written(row[column]) for row in self._rows if column in row}
+        texts = {as_written(row[column]) for row in self.rows if column in row}
         return sorted({part for text in texts for part in self._parts(column, text)})
 
     def meeting(self, conditions: Iterable[Condition]) -> Ints:
         """[row] whether it meets any of the conditions."""
-        met = np.zeros(len(self._rows), bool)
+        met = np.zeros(len(self.rows), bool)
         for condition in conditions:
-            passed = np.zeros(len(self._rows), np.int64)
+            passed = np.zeros(len(self.rows), np.int64)
             for heading, wanted in condition.items():
                 passed[[at for value in wanted for at in self.holding(heading, value)]] += 1
             met |= passed == len(condition)
@@ -83,7 +83,7 @@ class RowIndex:
     def _alike(self, column: int) -> dict[tuple[str, bool], tuple[Cell | None, list[int]]]:
         """By what a cell holds: the first such cell, and the places of all the rows with one."""
         alike: dict[tuple[str, bool], tuple[Cell | None, list[int]]] = {}
-        for at, row in enumerate(self._rows):
+        for at, row in enumerate(self.rows):
             cell = row.get(column)
             key = (as_written(cell), cell.is_typed) if cell else ("", False)
             alike.setdefault(key, (cell, []))[1].append(at)

@@ -16,7 +16,9 @@ from instances.formats.plant.built import read_built
 from instances.formats.plant.cars import Order, not_yet_built, todays_orders
 from instances.formats.plant.classes import Traits
 from instances.formats.plant.export import Table, read_table
+from instances.formats.plant.near_misses import note_near_misses
 from instances.formats.plant.plant_file import Fleet, Plant, read_plant
+from instances.formats.tables import follows
 from instances.formats.tables.cells import Row
 from instances.instance import Instance
 from instances.mixes import Ranges, covering_mixes
@@ -41,23 +43,26 @@ def read_day(
         return {heading: f"{plant_path}, {place}" for heading, place in named.items()}
 
     with located(path):
-        table = read_table(path, asked_by(plant.named_columns()), notify)
+        table = read_table(path, plant, asked_by(plant.named_columns()), notify)
         orders = todays_orders(plant, table, day, notify)
     built = read_built(after, plant, asked_by(plant.car_columns()), table, notify) if after else []
     vehicle = table.column(plant.columns.vehicle)
-    identifiers = [row[vehicle].text for row in built if vehicle in row]
+    identifiers = [row[vehicle].text if vehicle in row else "" for row in built]
     with located(path):
         orders = not_yet_built(orders, built, plant, table, notify)
     with located(plant_path):
         traits = Traits(plant, table, orders, built)
         notes.note_rules(plant, traits, notify)
+        note_near_misses(plant, table, traits, notify)
     with located(f"{path} under {plant_path}"):
         regular, due_rules = traits.regular_classes()
         sliding = (each["q"] for each in traits.options if not each["within"])
         reach = min(max(sliding, default=1), limits.CARS) - 1
         previous = traits.last_built(reach)
         origin = Origin(
-            built=tuple(numbered(identifiers)),
+            built=tuple(numbered(filter(None, identifiers))),
+            follows=follows.record_of(identifiers),
+            former_spreads=traits.former_spreads,
             export=_export(plant, table, orders),
             limits=traits.limits,
             from_the_end=tuple(rule.name for rule in plant.rules if rule.counts_from_the_end),
@@ -120,7 +125,7 @@ def _export(plant: Plant, table: Table, orders: list[Order]) -> Export:
         vehicle_column=place(own.vehicle),
         class_column=place(own.label) if own.label else None,
         read_columns=tuple(map(place, plant.car_columns())),
-        separator=table.separator,
+        separator=table.sheet.separator,
         quantity_column=place(own.quantity) if own.quantity else None,
         namesakes={identifier: names for identifier, names in firsts.items() if names[1:]},
     )

@@ -2,81 +2,54 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Iterator
 from datetime import date
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from instances.errors import InputError, located
+from instances.errors import located
 from instances.fields import is_printable
 from instances.formats.files import Notify
-from instances.formats.plant.conditions import CODE_BREAK
-from instances.formats.plant.export import Table, read_sheets, table_under
 from instances.formats.plant.plant_file import FORMAT, HARD_KEYS, VERSION
-from instances.formats.tables.cells import Row, looks_numeric, word_of
-from instances.formats.tables.values import as_written, meanings_without_time
+from instances.formats.plant.survey import CLASS, COLOUR, DAY, Column, Survey, headed, survey
+from instances.formats.tables.cells import word_of
+from instances.formats.tables.values import meanings_without_time
 
-_HEADER_DEPTH, _MOST_VALUES, _WIDTH = 50, 40, 96
+_MOST_VALUES, _WIDTH = 40, 96
 _MOST_SETUP_VALUES, _MOST_SETUPS = 12, 6
-_VEHICLE = re.compile(
-    r"\b(vin|fin|id)\b|ident|order|vehicle|serial|chassis|auftrag|fahrzeug|commande|pedido|ordine"
-    r"|订单号"
-)
-_CLASS = re.compile(r"mod[eè]l|class|klasse|typ|baureihe|variant|body|车型")
-_COLOUR = re.compile(r"colou?r|paint|farb|lack|couleur|teinte|kleur|kolor|barva|色")
 _TRIM = re.compile(r"interi|innen|trim|seat|roof|dach|内饰")
 _SECOND_TONE = re.compile(r"roof|dach|toit|techo|second|two.?tone|contrast")
-_QUANTITY = re.compile(r"\b(qty|count|cars|units)\b|quantit|cantidad|anzahl|menge|stück|数量")
-_DAY = re.compile(r"\b(day|date|tag|jour|fecha|dia)\b|datum|termin|日期")
-_CODES = re.compile(r"code|option|ausstattung|equip|feature")
-
-
-class _Column(NamedTuple):
-    heading: str
-    counts: Counter[str]  # by value, or by code
-    has_codes: bool
 
 
 def draft(path: Path, notify: Notify) -> str:
     """The text of a plant file that reads this export as it stands."""
     with located(path):
-        table = _table(path, notify)
-        words = Counter(cell.word for cell in table.header.values())
-        places = [at for at, cell in table.header.items() if words[cell.word] == 1]
-        columns = [_column(table, at) for at in places if len(table.header[at].text) <= 200]
-        quantity = _headed([c for c in columns if all(map(str.isdecimal, c.counts))], _QUANTITY)
-        vehicle = _vehicle(
-            [each for each in columns if each is not quantity], table, bool(quantity)
-        )
-    rows = vehicle.counts.total()
-    if quantity:  # shares are of cars, not of rows
-        sizes = table.column(quantity.heading)
-        columns = [_column(table, at, sizes) for at in places if at != sizes]
-        rows = sum(int(value) * times for value, times in quantity.counts.items())
-    others = [each for each in columns if each.heading != vehicle.heading]
-    return "\n".join(_lines(path.name, vehicle, quantity, others, max(rows, 1)))
+        found = survey(path, notify)
+    for each in found.others:
+        if each.twins:
+            notify(_twins_words(each))
+    return "\n".join(_lines(path.name, found))
 
 
-def _lines(
-    name: str, vehicle: _Column, quantity: _Column | None, others: list[_Column], cars: int
-) -> list[str]:
-    day = _headed([each for each in others if _holds_dates(each)], _DAY)
-    plain = [each for each in others if not each.has_codes and each is not day]
+def _lines(name: str, found: Survey) -> list[str]:
+    others, cars = found.others, found.cars
+    day = headed([each for each in others if _holds_dates(each)], DAY)
+    plain = [each for each in others if not (each.has_codes or each.twins) and each is not day]
     painted = [c for c in plain if c.counts.total() >= cars and not _TRIM.search(c.heading.lower())]
-    label, colour = _headed(plain, _CLASS), _headed(painted, _COLOUR)
-    codes = [_text(each.heading) for each in others if each.has_codes]
+    label, colour = headed(plain, CLASS), headed(painted, COLOUR)
+    codes = [_text(heading) for each in others if each.has_codes for heading in each.headings]
     traits = [each for each in others if each is not colour and each is not day] or others
     return [
         f"# Drafted from {_text(name)}, which has {cars:,} cars. Make the rules your own.",
-        f'format = "{FORMAT}"\nversion = {VERSION}\n\n[columns]',
-        f"vehicle = {_text(vehicle.heading)}",
+        f'format = "{FORMAT}"\nversion = {VERSION}',
+        f"{_encoding_line(found.code_page)}\n[columns]",
+        f"vehicle = {_text(found.vehicle.heading)}",
         f"class = {_text(label.heading)}" if label else '# class = "the column with the model"',
         _colour_line(colour, plain),
-        *_quantity_and_day(quantity, day, cars),
+        *_quantity_and_day(found.quantity, day, cars),
         f"codes = [{', '.join(codes)}]  # columns whose cells hold several codes\n",
         *(line for each in others for line in _shares(each, cars)),
+        *(f"# {_twins_words(each)}" for each in others if each.twins),
         _paint(colour) if colour else "",
         *_setups([each for each in plain if each is not colour], cars),
         *_rules(traits, cars),
@@ -84,22 +57,37 @@ def _lines(
     ]
 
 
-def _holds_dates(column: _Column) -> bool:
+def _encoding_line(code_page: str | None) -> str:
+    """The Latin code pages look much alike, so Windows-1252 may be wrong too."""
+    if not code_page:
+        return ""
+    fix = 'If names look wrong, try another, such as "cp1250" or "gbk".'
+    return f'encoding = "{code_page}"  # a guess. {fix}\n'
+
+
+def _twins_words(column: Column) -> str:
+    return (
+        f"The columns {' and '.join(map(_text, column.headings))} hold the same codes, so a rule "
+        "on such a code must test each of them."
+    )
+
+
+def _holds_dates(column: Column) -> bool:
     meant = (meanings_without_time(word_of(value)) for value in column.counts)
     return bool(column.counts) and all(each and isinstance(each[0], date) for each in meant)
 
 
-def _colour_line(colour: _Column | None, columns: list[_Column]) -> str:
+def _colour_line(colour: Column | None, columns: list[Column]) -> str:
     if not colour:
         return '# colour = "the column with the paint"'
-    colours = [c for c in columns if c is not colour and _COLOUR.search(c.heading.casefold())]
-    if second := _headed(colours, _SECOND_TONE):
+    colours = [c for c in columns if c is not colour and COLOUR.search(c.heading.casefold())]
+    if second := headed(colours, _SECOND_TONE):
         both = f"{_text(colour.heading)}, {_text(second.heading)}"
         return f"colour = [{both}]  # their cells together are the colour"
     return f"colour = {_text(colour.heading)}"
 
 
-def _quantity_and_day(quantity: _Column | None, day: _Column | None, cars: int) -> Iterator[str]:
+def _quantity_and_day(quantity: Column | None, day: Column | None, cars: int) -> Iterator[str]:
     if quantity:
         yield f"quantity = {_text(quantity.heading)}  # a row stands for so many equal cars"
     if day:
@@ -108,70 +96,13 @@ def _quantity_and_day(quantity: _Column | None, day: _Column | None, cars: int) 
         yield f"{off}day = {_text(day.heading)}  # of several days, --day picks one"
 
 
-def _table(path: Path, notify: Notify) -> Table:
-    """The header is the first row with the most distinct words."""
-
-    def merit(row: Row) -> int:
-        return len({cell.word for cell in row.values() if not looks_numeric(cell)})
-
-    sheets, separator = read_sheets(path, merit, notify)
-    if not (sheet := max(sheets, key=lambda each: len(each.rows), default=None)) or not sheet.rows:
-        raise InputError("it holds no table. Export the day again.")
-    return table_under(
-        sheet, max(islice(sheet.rows.values(), _HEADER_DEPTH), key=merit), separator, notify
-    )
-
-
-def _column(table: Table, at: int, sizes: int | None = None) -> _Column:
-    """A row counts as often as the column `sizes` says."""
-    heading = table.header[at]
-    rows = [row for row in table.rows if (at in row and len(row) > 1) or len(table.header) == 1]
-    texts = [as_written(row[at]) for row in rows]
-    parts = [list(dict.fromkeys(filter(None, CODE_BREAK.split(text)))) for text in texts]
-    codes = Counter(code for each in parts for code in each)
-    # Codes combine freely, unlike the words of 'Deep Blue', and they are no decimals.
-    recur = len(set(texts)) > len(codes) and not all(
-        looks_numeric(row[at]) for row in table.rows if at in row
-    )
-    has_codes = any(each[1:] for each in parts) and (recur or bool(_CODES.search(heading.word)))
-    has_codes &= not _DAY.search(heading.word)  # a date and a time are no two codes
-    has_codes &= not (_COLOUR.search(heading.word) or _CLASS.match(heading.word))
-    counts = Counter[str]()
-    for row, text, own in zip(rows, texts, parts, strict=True):
-        cars = int(as_written(row[sizes])) if sizes is not None and sizes in row else 1
-        counts.update(dict.fromkeys(own if has_codes else [text], cars))
-    return _Column(heading.text, +counts, has_codes)
-
-
-def _vehicle(columns: list[_Column], table: Table, may_repeat: bool) -> _Column:
-    most = max((each.counts.total() for each in columns if not each.has_codes), default=0)
-    unique = [
-        c for c in columns if not c.has_codes and len(c.counts) == c.counts.total() > most / 2
-    ]
-    if not unique and may_repeat:
-        unique = [each for each in columns if each.counts.total() == most and not each.has_codes]
-    if not unique:
-        raise InputError(
-            "no column has another entry in each row, so none can be the cars' identifier. "
-            "Export one row per car or per order, with its number."
-            if table.rows
-            else "there are no cars under the header. Export the day again."
-        )
-    unique.sort(key=lambda each: -sum(map(len, each.counts)))  # a running number is short
-    return _headed(unique, _VEHICLE) or (may_repeat and _headed(unique, _CLASS)) or unique[0]
-
-
-def _headed(columns: list[_Column], pattern: re.Pattern[str]) -> _Column | None:
-    return next((each for each in columns if pattern.search(each.heading.casefold())), None)
-
-
 def _text(value: str) -> str:
     """A TOML string. It is safe in a comment too."""
     escaped = json.dumps(value, ensure_ascii=False)
     return "".join(each if is_printable(each) else f"\\u{ord(each):04x}" for each in escaped)
 
 
-def _shares(column: _Column, cars: int) -> list[str]:
+def _shares(column: Column, cars: int) -> list[str]:
     if len(column.counts) > max(_MOST_VALUES, cars / 2) and not column.has_codes:
         return [f"# {_text(column.heading)}: {len(column.counts):,} different values"]
     shares = [f"{_text(v)} {n / cars:.0%}" for v, n in column.counts.most_common(_MOST_VALUES)]
@@ -185,7 +116,7 @@ def _shares(column: _Column, cars: int) -> list[str]:
     return lines
 
 
-def _paint(colour: _Column) -> str:
+def _paint(colour: Column) -> str:
     common = [_text(value) for value, _ in colour.counts.most_common(2)]
     change = f"from = {common[-1]}, to = {common[0]}"
     twin = _text(f"{colour.counts.most_common(1)[0][0]} 2")
@@ -199,10 +130,10 @@ weight = 1  # for each change of colour
 # groups = {{ {common[0]} = [{twin}] }}  # values that count as one"""
 
 
-def _setups(columns: list[_Column], cars: int) -> list[str]:
+def _setups(columns: list[Column], cars: int) -> list[str]:
     """Proposed, but not switched on: only the plant knows which changes cost it anything."""
     few = [c for c in columns if 1 < len(c.counts) <= min(_MOST_SETUP_VALUES, cars / 2)]
-    few.sort(key=lambda each: not _CLASS.search(each.heading.casefold()))
+    few.sort(key=lambda each: not CLASS.search(each.heading.casefold()))
     lines = []
     if few:
         lines += ["\n# These columns have few values. If changing one between two cars costs time,"]
@@ -222,16 +153,18 @@ class _Example(NamedTuple):
     share: float
 
 
-def _examples(columns: list[_Column], cars: int) -> list[_Example]:
+def _examples(columns: list[Column], cars: int) -> list[_Example]:
     """The columns take turns, each with its values whose share is nearest to a fifth first."""
     ranked = []
     for column in columns:
         nearest = sorted(column.counts.items(), key=lambda item: abs(item[1] / cars - 0.2))
         for rank, (value, times) in enumerate(nearest[:6]):
             if value.isprintable():
-                when = f"{{ {_text(column.heading)} = {_text(value)} }}"
-                example = _Example(f"{column.heading[:60]} {value[:60]}", when, times / cars)
-                ranked.append((rank, abs(example.share - 0.2), example))
+                tests = [f"{{ {_text(each)} = {_text(value)} }}" for each in column.headings]
+                when = f"[{', '.join(tests)}]" if column.twins else tests[0]
+                name = f"{column.heading[:60]} {value[:60]}"
+                example = _Example(name, when, min(times / cars, 1))
+                ranked.append((rank, not column.twins, abs(example.share - 0.2), example))
     return [example for *_, example in sorted(ranked)]
 
 
@@ -254,7 +187,7 @@ def _limits(share: float, cars: int, other: str) -> dict[str, str]:
     }
 
 
-def _rules(columns: list[_Column], cars: int) -> list[str]:
+def _rules(columns: list[Column], cars: int) -> list[str]:
     """One for each limit. None of those that are switched on is hard."""
     lines = [
         "\n# Examples. Each rule has a weight, or hard = true. `unless` exempts cars. A list of",
@@ -277,9 +210,12 @@ def _rules(columns: list[_Column], cars: int) -> list[str]:
     return lines
 
 
-def _fleet(columns: list[_Column]) -> str:
+def _fleet(columns: list[Column]) -> str:
     usual = (
-        f"{_text(c.heading)} = {_text(c.counts.most_common(1)[0][0])}" for c in columns if c.counts
+        f"{_text(heading)} = {_text(each.counts.most_common(1)[0][0])}"
+        for each in columns
+        if each.counts
+        for heading in each.headings
     )
     car = f"# car = {{ {', '.join(usual)} }}"
     return f"""

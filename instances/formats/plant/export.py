@@ -2,20 +2,26 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from instances import limits
 from instances.errors import InputError, counted, listed, plural, quoted, suggestion
 from instances.formats import files
-from instances.formats.content import content_of
+from instances.formats.code_pages import code_page_with
+from instances.formats.content import content_of, is_text
 from instances.formats.files import Notify
+from instances.formats.plant.plant_file import Plant
+from instances.formats.plant.slips import require_cells_in_place
+from instances.formats.plant.strays import without_strays
+from instances.formats.tables import web_tables
 from instances.formats.tables.cells import (
     UNCOMPUTED,
     Row,
     Sheet,
     first,
+    is_dashed,
     require_names,
     text_cell,
     word_of,
@@ -32,7 +38,6 @@ class Table:
     sheet: Sheet
     header: Row
     rows: list[Row]
-    separator: str
 
     @cached_property
     def _columns(self) -> dict[str, int]:
@@ -61,25 +66,28 @@ class Table:
         return {cell.column: cell for cell in cells if cell.text}
 
 
-def read_sheets(path: Path, merit: Callable[[Row], int], notify: Notify) -> tuple[list[Sheet], str]:
-    """Also the separator of a CSV file: the one that gives its header most merit."""
-    content = content_of(files.read_bytes(path), notify)
-    if not isinstance(content, str):
-        return content, ","
-    if content.lstrip().startswith("{"):
+def read_sheets(
+    content: bytes, merit: Callable[[Row], int], notify: Notify, code_page: str | None
+) -> list[Sheet]:
+    """A CSV file is parted by the separator that gives its header most merit."""
+    text = content_of(content, notify, code_page)
+    if not isinstance(text, str):
+        return text
+    if text.lstrip().startswith("{"):
         raise InputError("this is JSON. A plant file goes with an export in CSV or xlsx.")
-    separator = likeliest_separator(content, merit)
-    return [parse_csv(content, separator)], separator
+    if (sheets := web_tables.sheets_in(text, notify)) is not None:
+        return sheets
+    return [parse_csv(text, likeliest_separator(text, merit), notify)]
 
 
-def read_table(path: Path, named: Mapping[str, str], notify: Notify) -> Table:
+def read_table(path: Path, plant: Plant, named: Mapping[str, str], notify: Notify) -> Table:
     """`named` has each heading that must be there, and who asks for it."""
-    words = set(map(word_of, named))
+    words, content = set(map(word_of, named)), files.read_bytes(path)
 
     def held(row: Row) -> int:
         return len(words.intersection(cell.word for cell in row.values()))
 
-    sheets, separator = read_sheets(path, held, notify)
+    sheets = read_sheets(content, held, notify, _code_page(content, plant, notify))
     headers = [
         (sheet, header)
         for sheet in sheets
@@ -93,26 +101,56 @@ def read_table(path: Path, named: Mapping[str, str], notify: Notify) -> Table:
         raise InputError(
             f"the sheets {names} all have the plant's columns. Delete or hide all but one."
         )
-    table = table_under(*headers[0], separator, notify)
+    table = table_under(*headers[0], notify)
     require_names(
         [c._replace(text=c.word) for c in table.header.values() if c.word in words], "column"
     )
-    _require_values(table, read := {table.column(heading) for heading in named})
+    vehicle, read = table.column(plant.columns.vehicle), set(map(table.column, named))
+    table = replace(table, rows=without_strays(table.header, table.rows, vehicle, notify))
+    _require_values(table, read)
+    cars = [row for row in table.rows if vehicle in row]
+    require_cells_in_place(table.sheet, table.header, cars, read, notify)
     table.sheet.note_hidden_columns(read, notify)
     return table
 
 
-def table_under(sheet: Sheet, header: Row, separator: str, notify: Notify) -> Table:
-    """Without the header's repeats, as between pages."""
-    words, rows = [cell.word for cell in header.values()], []
-    for row in (row for at, row in sheet.rows.items() if at > first(header).row):
-        if first(row).word == words[0] and [cell.word for cell in row.values()] == words:
-            notify(f"Left out the repeated header at {first(row).place}.")
-        else:
-            rows.append(row)
-    limits.require_at_most(2 * limits.CARS, len(rows), "rows")
+def _code_page(content: bytes, plant: Plant, notify: Notify) -> str | None:
+    """Without the key `encoding`, the plant file's own words may show which it is."""
+    if plant.encoding or not is_text(content):
+        return plant.encoding
+    if page := code_page_with(content, plant.words()):
+        notify(
+            f"Read as {page}, in which it holds the plant file's words. To settle that, write "
+            f'encoding = "{page}" at the top of the plant file.'
+        )
+    return page
+
+
+def table_under(sheet: Sheet, header: Row, notify: Notify) -> Table:
+    """Without what a printed list has between its pages: titles, ruled lines and the header."""
+    top, words = first(header).row, [cell.word for cell in header.values()]
+    titles = {_without_digits(row) for at, row in sheet.rows.items() if at < top}
+    under = [row for at, row in sheet.rows.items() if at > top]
+    limits.require_at_most(2 * limits.CARS, len(under), "rows")
+    repeats = [row for row in under if [cell.word for cell in row.values()] == words]
+    furniture = {first(row).row for row in repeats}
+    furniture |= {first(row).row for row in under if all(map(is_dashed, row.values()))}
+    if repeats:
+        furniture |= {first(row).row for row in under if _without_digits(row) in titles}
+    note_left_out(
+        [sheet.rows[at] for at in sorted(furniture)],
+        "with a repeated header, a page's title or a ruled line",
+        notify,
+    )
+    rows = [row for row in under if first(row).row not in furniture]
     sheet.note_hidden(rows, notify)
-    return Table(sheet, header, rows, separator)
+    return Table(sheet, header, rows)
+
+
+def _without_digits(row: Row) -> tuple[str, ...] | int:
+    """As a page's title stays the same. A row of numbers alone is like no other."""
+    texts = tuple(re.sub(r"[0-9\s]+", "", cell.text) for cell in row.values())
+    return texts if re.search(r"[^\W\d]{3}", "".join(texts)) else first(row).row
 
 
 def note_left_out(rows: list[Row], why: str, notify: Notify) -> None:
@@ -134,14 +172,8 @@ def _missing(nearest: Row, named: Mapping[str, str]) -> InputError:
 
 
 def _require_values(table: Table, read: set[int]) -> None:
-    last = max(table.header)
     for cell in (cell for row in table.rows for cell in row.values()):
         if cell.column in read or cell.text == UNCOMPUTED:  # the others are only carried through
             cell.require_readable()
         if cell.column in read and _FAULT.fullmatch(cell.text):
             raise cell.error(f"{cell.text} is a formula's error, and no value. Correct it.")
-        if cell.column > last and not cell.sheet:
-            raise cell.error(
-                f"{quoted(cell.text)} has no heading, so this row's cells may have slipped. Put "
-                f"quotes round any cell that holds {quoted(table.separator)}, or head the column."
-            )

@@ -1,27 +1,27 @@
 """Says where a plant file does nothing today, which is how a misspelt value shows."""
 
-import difflib
+from collections import Counter, defaultdict
 
-from instances.errors import quoted
+from instances.errors import listed, quoted
 from instances.formats.files import Notify
 from instances.formats.plant.classes import Traits
-from instances.formats.plant.plant_file import CellTest, Plant, PlantPaint, PlantRule
+from instances.formats.plant.plant_file import CellTest, Condition, Plant, PlantRule
 from instances.formats.plant.ratios import from_the_start
 from instances.formats.plant.setups import ColumnValues
+from instances.formats.plant.spelling import meant_by
 from instances.formats.tables.cells import word_of
 from instances.instance import Instance
 from instances.stations import most_cars_with, stations
 from instances.windows import window_ends
 from rcsp_runtime.arrays import Ints
 
-_ALIKE = 0.65  # how alike a value must be to be offered for one that no car has
 _MOST_COMPARED, _MOST_OFFERS = 2_000, 20
 
 
 def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
     """A value that no car has is no error, for tomorrow's may."""
     for rule, matches in zip(plant.rules, traits.matches.T, strict=True):
-        name, fleet = quoted(rule.name), matches[traits.today : traits.first_built]
+        name, fleet = quoted(rule.name), traits.in_fleet(matches)
         if not matches[: traits.first_built].any():
             notify(f"The rule {name} matches no car today.")
         if rule.positions and fleet.any():
@@ -32,31 +32,71 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
             what = "positions are" if rule.positions else f"{rule.hard_keys[0]} is"
             notify(f"The rule {name} has a weight, but {what} always hard.")
         _note_stretches(rule, traits.positions, notify)
-    in_setups = {word_of(value) for each in plant.column_setups() for value in _named(each.terms)}
-    absent = {
-        (place, column, str(value)): None
-        for place, column, wanted in plant.tests()
-        for value in wanted
-        if not isinstance(value, CellTest) and not traits.cars.holding(column, value)
-        if word_of(str(value)) not in in_setups  # written twice alike, it is hardly misspelt
-    }
-    for place, column, value in list(absent)[:_MOST_OFFERS]:
-        _offer(place, column, value, traits.cars.values(column), notify)
+    _note_absent_values(plant, traits, notify)
+    _note_fleet_columns(plant, notify)
     for each in traits.setups:
         _note_setup(each, notify)
 
 
-def _named(terms: PlantPaint) -> list[str]:
-    """The values in a setup's groups and batch sizes."""
-    lists = [*terms.groups.values(), *(each.values for each in terms.batches)]
-    return [value for values in lists for value in values]
+def _note_absent_values(plant: Plant, traits: Traits, notify: Notify) -> None:
+    """Under a hard rule each is named. Otherwise only one that looks misspelt is."""
+    times = Counter(word_of(str(value)) for *_, wanted in plant.tests() for value in wanted)
+    times.update(word_of(v) for each in plant.column_setups() for v in each.terms.named_values)
+    offers = 0
+    for rule, matches in zip(plant.rules, traits.matches.T, strict=True):
+        for key, conditions in rule.conditions.items():
+            place, unexplained = f"rule {quoted(rule.name)}: {key}", []
+            for column, value in _absent(conditions, traits):
+                meant = None
+                # A value that is written twice alike, or beside the other, is hardly misspelt.
+                if times[word_of(value)] == 1 and (offers := offers + 1) <= _MOST_OFFERS:
+                    others = traits.cars.values(column)[:_MOST_COMPARED]
+                    beside = {word_of(str(v)) for each in conditions for v in each.get(column, ())}
+                    meant = meant_by(value, (v for v in others if word_of(v) not in beside))
+                if meant:
+                    notify(_offer(place, column, value, meant))
+                else:
+                    unexplained.append(value)
+            is_told = key == "when" and not matches[: traits.first_built].any()
+            is_lapsing = key in ("when", "before", "not_preceded_by")
+            if unexplained and (rule.hard or rule.hard_keys) and is_lapsing and not is_told:
+                notify(f"In {place}: no car has {listed(unexplained)} today.")
+
+
+def _absent(conditions: tuple[Condition, ...], traits: Traits) -> list[tuple[str, str]]:
+    """The columns and values that no car has."""
+    absent = (
+        (column, str(value))
+        for condition in conditions
+        for column, wanted in condition.items()
+        for value in wanted
+        if not isinstance(value, CellTest) and not traits.cars.holding(column, value)
+    )
+    return list(dict.fromkeys(absent))
+
+
+def _note_fleet_columns(plant: Plant, notify: Notify) -> None:
+    """A column that a fleet class leaves out counts as empty, which may exempt it unawares."""
+    tested: dict[str, tuple[str, str]] = {}
+    for rule in (each for each in plant.rules if each.limits or each.is_about_neighbours):
+        for column in (c for conditions in rule.conditions.values() for e in conditions for c in e):
+            tested.setdefault(word_of(column), (column, rule.name))
+    tested.pop(word_of(plant.columns.vehicle), None)
+    for each in plant.fleet.classes:
+        stated = set(map(word_of, each.car))
+        if lacking := [test for word, test in tested.items() if word not in stated]:
+            columns, rules = zip(*lacking, strict=True)
+            notify(
+                f"The fleet class {quoted(each.name)} has no {listed(columns)}, so it counts as "
+                f'empty there for {listed(dict.fromkeys(rules))}. If that is right, write "".'
+            )
 
 
 def _note_precedence(rule: PlantRule, in_fleet: Ints, traits: Traits, notify: Notify) -> None:
     name, following = quoted(rule.name), traits.following[rule.name]
     if not following[: traits.today].any():
         notify(f"The rule {name} puts its cars before none, as no other meets `before` today.")
-    if in_fleet.any() or following[traits.today : traits.first_built].any():
+    if in_fleet.any() or traits.in_fleet(following).any():
         notify(f"The order of the rule {name} holds for regular cars alone, not for slots.")
 
 
@@ -79,30 +119,40 @@ def _note_stretches(rule: PlantRule, cars: int, notify: Notify) -> None:
 def _note_setup(setup: ColumnValues, notify: Notify) -> None:
     """Its changeovers and batch sizes go by the values as they are after grouping."""
     terms, known = setup.setup.terms, sorted(set(setup.values))
-    named = {
-        "changeovers": [value for each in terms.changeovers for value in (each.from_, each.to)],
-        "batches": [value for each in terms.batches for value in each.values],
-    }
-    words = set(map(word_of, known))
-    for key, values in named.items():
-        place = f"{setup.setup.place}.{key}"
-        for value in [each for each in dict.fromkeys(values) if word_of(each) not in words]:
-            if group := setup.group_of(value):
-                notify(
-                    f"In {place}: {quoted(value)} counts as {quoted(group)}, so no car has it. "
-                    "Name the group."
-                )
-            elif key == "changeovers":
-                _offer(place, "/".join(setup.setup.columns), value, known, notify)
-
-
-def _offer(place: str, column: str, value: str, known: list[str], notify: Notify) -> None:
-    spelt = {word_of(each): each for each in known[:_MOST_COMPARED][::-1]}
-    if close := difflib.get_close_matches(word_of(value)[:100], spelt, 1, _ALIKE):
+    named: dict[tuple[str, str], bool] = defaultdict(bool)  # by key and value: whether it is hard
+    for change in terms.changeovers:
+        for value in (change.from_, change.to):
+            named["changeovers", value] |= change.forbidden
+    for size in terms.batches:
+        for value in size.values:
+            named["batches", value] |= size.limit is not None
+    words, times = set(map(word_of, known)), Counter(map(word_of, terms.named_values))
+    lapsing = defaultdict[str, list[str]](list)
+    absent = [(key, value) for key, value in named if word_of(value) not in words]
+    for at, (key, value) in enumerate(absent):
+        place, may_be_misspelt = f"{setup.setup.place}.{key}", times[word_of(value)] == 1
+        if group := setup.group_of(value):
+            notify(
+                f"In {place}: {quoted(value)} counts as {quoted(group)}, so no car has it. "
+                "Name the group."
+            )
+        elif may_be_misspelt and at < _MOST_OFFERS and (meant := meant_by(value, known)):
+            notify(_offer(place, "/".join(setup.setup.columns), value, meant))
+        elif named[key, value]:
+            lapsing[key].append(value)
+    for key, values in lapsing.items():
+        what = "bans" if key == "changeovers" else "batch limits"
         notify(
-            f"In {place}: no car has {quoted(value)} under {quoted(column)}. "
-            f"Did you mean {quoted(spelt[close[0]])}?"
+            f"In {setup.setup.place}.{key}: no car has {listed(values)} today, so the {what} on "
+            f"that do nothing. The cars have {listed(known)}."
         )
+
+
+def _offer(place: str, column: str, value: str, meant: str) -> str:
+    return (
+        f"In {place}: no car has {quoted(value)} under {quoted(column)}. "
+        f"Did you mean {quoted(meant)}?"
+    )
 
 
 def note_idle_limits(instance: Instance, notify: Notify) -> None:

@@ -3,7 +3,8 @@
 import math
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
@@ -59,6 +60,16 @@ def _plain(value: object) -> object:
     if not isinstance(value, str | int | float | date | time):
         raise ValueError(f"{quoted(value)} is no cell's value. Write text, a number or a date")
     return value
+
+
+def _code_page(name: str) -> str:
+    try:
+        b"a,b\n".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise ValueError(
+            f'{quoted(name)} is no known one. Write it like "gbk" or "cp1250"'
+        ) from None
+    return name
 
 
 def _ratio(value: object) -> tuple[int, int]:
@@ -183,6 +194,13 @@ class PlantPaint(Paint):
         require_distinct(members, "among the groups, the value")
         return self
 
+    @property
+    def named_values(self) -> list[str]:
+        """Those in its changeovers, batch sizes and groups."""
+        changes = [(each.from_, each.to) for each in self.changeovers]
+        lists = [*changes, *(each.values for each in self.batches), *self.groups.values()]
+        return [value for values in lists for value in values]
+
 
 class PlantSetup(PlantPaint):
     """A setup on the values of one column, or of several together."""
@@ -253,6 +271,11 @@ class PlantRule(_Table):
         return [key for key in HARD_KEYS if getattr(self, key)]
 
     @property
+    def conditions(self) -> dict[str, tuple[Condition, ...]]:
+        """By key."""
+        return {key: getattr(self, key) for key in _CONDITION_KEYS}
+
+    @property
     def is_about_neighbours(self) -> bool:
         """Whether it says which cars may go directly before its own."""
         return bool(self.preceded_by or self.not_preceded_by)
@@ -304,6 +327,16 @@ class Fleet(_Table):
         """Whether every order within the ranges must have a fill."""
         return self.guarantee and any(each.between for each in self.classes)
 
+    def range_of(self, is_such: Sequence[bool]) -> tuple[int, int]:
+        """The fewest and the most cars of some classes, over all orders within the ranges."""
+        ranges = [each.between or (0, self.cars) for each in self.classes]
+        own = [each for each, is_own in zip(ranges, is_such, strict=True) if is_own]
+        others = [each for each, is_own in zip(ranges, is_such, strict=True) if not is_own]
+        return (
+            max(sum(least for least, _ in own), self.cars - sum(most for _, most in others)),
+            min(sum(most for _, most in own), self.cars - sum(least for least, _ in others)),
+        )
+
     @property
     def cars(self) -> int:
         """How many a day has."""
@@ -314,6 +347,7 @@ class Plant(_Table):
     """A whole plant file."""
 
     measure: Literal["windows", "excess"] = "excess"
+    encoding: Annotated[Name, AfterValidator(_code_page)] | None = None
     columns: Columns
     paint: PlantPaint | None = None
     setups: Many[PlantSetup] = ()
@@ -348,9 +382,15 @@ class Plant(_Table):
     def tests(self) -> Iterator[tuple[str, str, tuple[Any, ...]]]:
         """The place, the column and the values of each test in the rules."""
         for rule in self.rules:
-            for key in _CONDITION_KEYS:
-                for column, wanted in (t for each in getattr(rule, key) for t in each.items()):
+            for key, conditions in rule.conditions.items():
+                for column, wanted in (test for each in conditions for test in each.items()):
                     yield f"rule {quoted(rule.name)}: {key}", column, wanted
+
+    def words(self) -> set[str]:
+        """The headings and the values that it expects in an export."""
+        values = [value for *_, wanted in self.tests() for value in wanted]
+        values += [value for each in self.column_setups() for value in each.terms.named_values]
+        return {*self.named_columns(), *(each for each in values if isinstance(each, str))}
 
     def named_columns(self) -> dict[str, str]:
         """Each heading that the file names, and the place that first does."""
@@ -379,13 +419,21 @@ class Plant(_Table):
 def read_plant(path: Path, notify: Notify) -> Plant:
     """Every fault is named by its rule and key."""
     with located(path):
-        document = _document(files.decode(files.read_bytes(path), notify))
+        document = _document(_text(files.read_bytes(path), notify))
         rules = document.get("rules")
         limits.require_at_most(_MOST_RULES, len(rules) if isinstance(rules, list) else 0, "rules")
         try:
             return _without_built_cars(Plant.model_validate(document))
         except ValidationError as error:
             raise _explained(error, document) from None
+
+
+def _text(content: bytes, notify: Notify) -> str:
+    """An editor may have saved the plant file in the same code page as the export."""
+    stated = re.search(rb"""(?m)^\s*encoding\s*=\s*["']([\w-]+)""", content)
+    with suppress(ValueError):
+        return files.decode(content, notify, _code_page(stated[1].decode()) if stated else None)
+    return files.decode(content, notify)
 
 
 def _without_built_cars(plant: Plant) -> Plant:
@@ -421,6 +469,7 @@ def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
     place, _, cause = message.replace("field", "key", 1).partition(": ")
     if cause.startswith("unknown key") and place.rpartition(".")[2] in (
         "measure",
+        "encoding",
         "format",
         "version",
     ):

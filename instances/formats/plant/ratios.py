@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from instances.errors import InputError, counted
 from instances.formats.plant.plant_file import PlantRule
+from instances.instance import Instance
 from instances.origin import Limit
 
 Stretch = tuple[int, int]  # its first and its last position
@@ -37,11 +38,11 @@ def stretches_of(rule: PlantRule, cars: int) -> list[Stretch]:
 
 
 def ratios(
-    rule: PlantRule, share: tuple[int, int], cars: int
+    rule: PlantRule, such_cars: tuple[int, int], cars: int
 ) -> Iterator[tuple[Limit, list[dict[str, Any]]]]:
     """For each limit of a rule, in each of its stretches, on a line of so many cars.
 
-    A spread takes its `share` from so many such cars among so many.
+    `such_cars` are the fewest and the most that the day may have, with its fleet.
     """
     stretches: list[Stretch | None] = [*stretches_of(rule, cars)] if rule.within else [None]
     for stretch in stretches:
@@ -53,7 +54,9 @@ def ratios(
                 window = _total(rule, stretch or (1, cars), "" if stretch else " in the day")
                 yield _options(rule, name, window, stretch or (1, cars), bool(stretch))
             else:
-                yield _options(rule, name, _sliding(rule, key, *share), stretch, bool(stretch))
+                yield _options(
+                    rule, name, _sliding(rule, key, such_cars, cars), stretch, bool(stretch)
+                )
 
 
 def _options(
@@ -71,7 +74,7 @@ def _options(
     return Limit(name, terms, *(None if p is None else side for side, p in sides)), options
 
 
-def _sliding(rule: PlantRule, key: str, such_cars: int, cars: int) -> _Window:
+def _sliding(rule: PlantRule, key: str, such_cars: tuple[int, int], cars: int) -> _Window:
     match key, getattr(rule, key):
         case "at_most", (p, q):
             return _Window(f"at most {p} in {q}", q, most=p)
@@ -82,9 +85,25 @@ def _sliding(rule: PlantRule, key: str, such_cars: int, cars: int) -> _Window:
         case "run", run:
             return _Window(f"at most {run} in a row", run + 1, most=run)
     q = rule.spread or 1
-    least, rest = divmod(q * such_cars, cars)
-    share = f"{least} or {least + 1}" if rest else least
-    return _Window(f"spread as {share} in {q}", q, least + bool(rest), least)
+    least, most = q * such_cars[0] // cars, -(-q * such_cars[1] // cars)
+    share = f"{least} {'or' if most == least + 1 else 'to'} {most}" if least < most else least
+    return _Window(f"spread as {share} in {q}", q, most, least)
+
+
+def former_spreads(rule: PlantRule, such_cars: int, regular_cars: int) -> dict[str, int]:
+    """By option: p, with the share taken from the regular cars alone, as up to release c63f507."""
+    if not rule.spread or rule.within:
+        return {}
+    name = f"{rule.name}: spread" if rule.limits[1:] else rule.name
+    window = _sliding(rule, "spread", (such_cars, such_cars), regular_cars)
+    return {each["name"]: each["p"] for each in _options(rule, name, window, None, False)[1]}
+
+
+def with_former_spreads(day: Instance) -> Instance:
+    """The day as that release read it, by which its saved files are recognised."""
+    if not (former := day.origin.former_spreads):
+        return day
+    return day.replace(options=[dict(o, p=former.get(o.name, o.p)) for o in day.options])
 
 
 def _total(rule: PlantRule, stretch: Stretch, where: str) -> _Window:

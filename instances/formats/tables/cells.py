@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from instances.errors import InputError, counted, listed, quoted
@@ -19,7 +19,7 @@ _UNREADABLE = {
     "delete the whole row.",
 }
 
-_BLANKS = re.compile(r"[\t\n\r\xa0\u202f]+")
+_BLANKS = re.compile(r"[\t\n\v\f\r\xa0\u202f]+")
 _INVISIBLE = " \u200b\u2060\ufeff\u3000"
 _EMOJI_STYLES = "\ufe0e\ufe0f"
 _NUMERIC = re.compile(r"[-+−(]?[0-9][0-9 .,']*(e[-+]?[0-9]+)?\)?", re.IGNORECASE)
@@ -29,6 +29,7 @@ _FLAG_WITH_DECIMALS = re.compile(r"^([01])[.,]0+$")
 _EXPONENT = re.compile(r"[0-9]([.,][0-9]{1,9})?e\+?0?[0-9]")
 _RATIO = re.compile(rf"([0-9]{{1,9}}) ?(?:[/⁄:]|{'|'.join(BETWEEN_P_AND_Q)}) ?([0-9]{{1,9}})")
 _ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?e\+[0-9]+")  # what a spreadsheet leaves of a long number
+_DASHED = re.compile(r"[-=_*~+|#.:─━═–— ]+")
 _UNKNOWN_WORD = re.compile(r"[0-9]+ [^0-9]+ [0-9]{1,3}")
 _DATE = re.compile(
     r"[0-9]+([-/.:])[0-9]+\1[0-9]+.*|[0-9]+[-/. ]+[^\W\d]{3,}.*|[^\W\d]{3,}[-/. ]+[0-9]+|[0-9]{5}"
@@ -82,6 +83,10 @@ class Sheet:
     rows: dict[int, Row]
     hidden: frozenset[int] = frozenset()  # rows that were hidden or filtered out
     hidden_columns: frozenset[int] = frozenset()
+    # Of a CSV file alone.
+    separator: str = ","
+    widths: dict[int, int] = field(default_factory=dict)  # by row: its cells, empty ones included
+    unended_row: int | None = None  # the last, if it has no line break
 
     def note_hidden_columns(self, read: Iterable[int], notify: Notify) -> None:
         """Say which of these columns their author may not have seen."""
@@ -151,6 +156,11 @@ def looks_numeric(cell: Cell) -> bool:
         or cell.text == UNCOMPUTED
         or cell.text[:1] in ("#", "=")
     )
+
+
+def is_dashed(cell: Cell) -> bool:
+    """Whether the cell is only a piece of a ruled line."""
+    return bool(_DASHED.fullmatch(cell.text))
 
 
 def whole_number(cell: Cell) -> int:

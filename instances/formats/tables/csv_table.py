@@ -4,10 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Callable
+from itertools import count
 
 from instances import limits
-from instances.errors import InputError
+from instances.formats.files import Notify
 from instances.formats.tables.cells import Row, Sheet, Values, text_cell
+from instances.formats.tables.csv_quotes import records
 
 _SEPARATORS = ",;\t|"
 # A spreadsheet would run such text as a formula; an apostrophe in front keeps it text.
@@ -29,35 +31,42 @@ def separator_beside(text: str, keyword: str) -> str | None:
     return max(counts, key=lambda pair: pair[0])[1] if counts else None
 
 
-def read_csv(text: str, keyword: str) -> Sheet:
+def read_csv(text: str, keyword: str, notify: Notify = lambda _: None) -> Sheet:
     """`keyword` is a cell that the table must have; the separator is taken from its line."""
-    return parse_csv(text, separator_beside(text, keyword) or ",")
+    return parse_csv(text, separator_beside(text, keyword) or ",", notify)
 
 
 def likeliest_separator(text: str, merit: Callable[[Row], int]) -> str:
     """The one under which one of the first rows has most merit, and of those the widest."""
 
     def best_row(separator: str) -> tuple[int, int]:
-        rows = parse_csv(text[:_HEAD], separator).rows.values()
-        return max(((merit(row), len(row)) for row in rows), default=(0, 0))
+        head, is_spaced = io.StringIO(text[:_HEAD]), _is_spaced(text[:_HEAD], separator)
+        rows = map(_row, count(), csv.reader(head, delimiter=separator, skipinitialspace=is_spaced))
+        return max(((merit(row), len(row)) for row in rows if row), default=(0, 0))
 
     return max(_SEPARATORS, key=best_row)
 
 
-def parse_csv(text: str, separator: str) -> Sheet:
-    """A quote may follow a space, as in typed files."""
+def parse_csv(text: str, separator: str, notify: Notify) -> Sheet:
+    """A quote that is left open is refused."""
     limits.require_at_most(limits.TABLE_CELLS, text.count(separator) + text.count("\n"), "cells")
-    is_spaced = bool(re.search(rf'(^|[{separator}]) +"', text, re.M))
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=is_spaced)
-    rows = {}
-    try:
-        for number, texts in enumerate(reader):
-            cells = (text_cell(_unguarded(t), number, at) for at, t in enumerate(texts) if t)
-            if row := {cell.column: cell for cell in cells if cell.text}:
-                rows[number] = row
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}. Look for a quote left open.") from None
-    return Sheet("", rows)
+    rows, widths = {}, {}
+    for number, texts in enumerate(records(text, separator, _is_spaced(text, separator), notify)):
+        if row := _row(number, texts):
+            rows[number], widths[number] = row, len(texts)
+    is_unended = text.rpartition("\n")[2].strip()
+    unended = max(rows, default=None) if is_unended else None
+    return Sheet("", rows, separator=separator, widths=widths, unended_row=unended)
+
+
+def _is_spaced(text: str, separator: str) -> bool:
+    """Whether a quote follows a space, as in typed files."""
+    return bool(re.search(rf'(^|[{separator}]) +"', text, re.M))
+
+
+def _row(number: int, texts: list[str]) -> Row:
+    cells = (text_cell(_unguarded(text), number, at) for at, text in enumerate(texts) if text)
+    return {cell.column: cell for cell in cells if cell.text}
 
 
 def csv_bytes(values: Values, separator: str = ",") -> bytes:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from instances.errors import InputError, quoted
 from instances.formats.files import Notify
-from instances.formats.tables import summary_sheet
+from instances.formats.tables import follows, summary_sheet
 from instances.formats.tables.cells import (
     Cell,
     Row,
@@ -65,6 +65,7 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
         cars = zip(rows, vehicles or (), known.classes(vehicles or ()), strict=True)
         own = [sheet.beside(r, leading.column)._replace(text=v and name) for r, v, name in cars]
     run = RunRecord(resized=True) if find(header, RESIZED) else RunRecord()
+    run |= follows.read_column(header, rows, instance)
     solution = Solution(_sequences(sheet, rows, own, plans, instance), run=run, vehicles=vehicles)
     saved_day, saved_order = summary_sheet.saved_fingerprints(sheets)
     changed = changed or saved_day not in ("", summary_sheet.day_fingerprint(instance))

@@ -48,7 +48,12 @@ def export_row(export: Export, vehicle: str, name: str, plans: int) -> tuple[str
 
 def own_heading(instance: Instance, heading: str) -> str:
     """That of a column which we add. An export's own columns keep theirs."""
-    taken = set(map(word_of, instance.origin.export.headings)) if instance.origin.export else ()
+    export = instance.origin.export
+    return unused_heading(heading, set(map(word_of, export.headings if export else ())))
+
+
+def unused_heading(heading: str, taken: set[str]) -> str:
+    """`taken` are the other columns' headings, as they are compared."""
     while word_of(heading) in taken:
         heading += " (line)"
     return heading

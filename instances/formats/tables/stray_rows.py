@@ -18,7 +18,7 @@ def without_stray_rows(frame: Frame, vehicle: Cell, notify: Notify) -> list[Row]
     """A lone cell is a car without options if it looks like the other identifiers."""
     judged = [(row, _is_total(frame, vehicle, row)) for row in frame.body]
     full = [row for row, is_total in judged if len(row) > 1 and not is_total]
-    shapes = set(map(_shape, frame.entries(vehicle, full))) or {_SERIAL}
+    shapes = set(map(shape, frame.entries(vehicle, full))) or {_SERIAL}
     rows: list[Row] = []
     for row, is_total in judged:
         cell, is_lone = first(row), len(row) == 1
@@ -51,13 +51,13 @@ def _is_count(row: Row, identifiers: list[Cell]) -> bool:
     return [cell.text for cell in row.values()] == [count] and len(count) < shortest
 
 
-def _shape(cell: Cell) -> tuple[bool, bool]:
+def shape(cell: Cell) -> tuple[bool, bool]:
     """Whether the text has a space, and whether a digit."""
     return " " in cell.text, bool(_DIGIT.search(cell.text))
 
 
 def _is_unlike(cell: Cell, shapes: set[tuple[bool, bool]]) -> bool:
-    space, digit = _shape(cell)
+    space, digit = shape(cell)
     spaces, digits = zip(*shapes, strict=True)
     return (space and not any(spaces)) or (all(digits) and not digit)
 
@@ -70,7 +70,7 @@ def _question(identifiers: list[Cell], notify: Notify) -> None:
                 f"a row named {quoted(cell.text)} would become a car. For cars that are already "
                 "on the line, put yes under 'built', and give their identifiers or none."
             )
-    odd = [cell for cell in identifiers if _shape(cell) != _SERIAL]
+    odd = [cell for cell in identifiers if shape(cell) != _SERIAL]
     if 0 < 3 * len(odd) < len(identifiers):
         more = f", as are {len(odd) - 1} more" if odd[1:] else ""
         notify(

@@ -1,11 +1,11 @@
 """The bound on a solution workbook's summary sheet, and whether it still holds."""
 
-import hashlib
-import json
 import re
 from dataclasses import replace
 
 from instances.formats import json_format
+from instances.formats.files import digest
+from instances.formats.seals import sealed
 from instances.formats.tables.cells import Sheet, Values, first
 from instances.instance import Instance
 from instances.records import ACTUAL
@@ -15,13 +15,15 @@ from instances.vehicles import vehicles_in_order
 TITLE = "summary"
 OBJECTIVE, LOWER_BOUND, _PROOF, _SEAL = "objective", "lower bound", "proof", "fingerprint"
 _AS_SAVED = "day and order"
+FOR_THIS_LAYOUT = " for this layout"
 
 
 def values(instance: Instance, solution: Solution) -> Values:
     """The rows that `with_trusted_bound` reads."""
     if solution.lower_bound is None:
         return []
-    rows: Values = [[LOWER_BOUND, solution.lower_bound], [_PROOF, solution.proof or "not stated"]]
+    heading = LOWER_BOUND + (FOR_THIS_LAYOUT if solution.is_fill else "")
+    rows: Values = [[heading, solution.lower_bound], [_PROOF, solution.proof or "not stated"]]
     rows += [[f"{LOWER_BOUND}: {name}", floor] for name, floor in solution.level_bounds.items()]
     seal = _seal(instance, solution, [str(value) for _, value in rows], solution.is_fill)
     return [*rows, [_SEAL, seal]]
@@ -46,12 +48,12 @@ def day_fingerprint(instance: Instance) -> str:
         (c.name, sorted(c.options), c.colour, sorted(c.vehicles), *sorted(c.values.items()))
         for c in instance.classes
     )
-    return _digest([cars, export and sorted(export.vehicles.items())])
+    return digest([cars, export and sorted(export.vehicles.items())])
 
 
 def order_fingerprint(solution: Solution) -> str:
     """It tells whether any row has moved."""
-    return _digest([sorted(solution.sequences.items()), solution.vehicles])
+    return digest([sorted(solution.sequences.items()), solution.vehicles])
 
 
 def with_trusted_bound(solution: Solution, sheets: list[Sheet], instance: Instance) -> Solution:
@@ -60,7 +62,11 @@ def with_trusted_bound(solution: Solution, sheets: list[Sheet], instance: Instan
     seal = stated.get(_SEAL)
     if re.fullmatch("[0-9]{1,18}", then := stated.get(OBJECTIVE, "")):
         solution = replace(solution, run=solution.run | {"objective_when_saved": int(then)})
-    stated = {k: v for k, v in stated.items() if k.startswith(LOWER_BOUND) or k == _PROOF}
+    stated = {
+        LOWER_BOUND if key == LOWER_BOUND + FOR_THIS_LAYOUT else key: value
+        for key, value in stated.items()
+        if key.startswith(LOWER_BOUND) or key == _PROOF
+    }
     if not seal:
         return solution
     for is_fill in (False, True):
@@ -68,7 +74,10 @@ def with_trusted_bound(solution: Solution, sheets: list[Sheet], instance: Instan
             whole, proof = int(stated.pop(LOWER_BOUND)), stated.pop(_PROOF)
             levels = {key.partition(": ")[2]: int(floor) for key, floor in stated.items()}
             run = solution.run | {"method": "fill"} if is_fill else solution.run
-            return replace(solution, lower_bound=whole, proof=proof, level_bounds=levels, run=run)
+            bounded = replace(
+                solution, lower_bound=whole, proof=proof, level_bounds=levels, run=run
+            )
+            return sealed(instance, bounded)
     return solution
 
 
@@ -82,13 +91,9 @@ def _seal(instance: Instance, solution: Solution, figures: list[str], is_fill: b
         day["plans"] = [plan.weight for plan in instance.plans if plan.name == ACTUAL] or [1]
     line = next(iter(solution.sequences.values()))
     layout = [car not in special and car for car in line] if is_fill else []
-    return _digest([day, cars, layout, figures])
+    return digest([day, cars, layout, figures])
 
 
 def _stated(sheets: list[Sheet]) -> dict[str, str]:
     rows = [row for sheet in sheets if sheet.name == TITLE for row in sheet.rows.values()]
     return {first(row).text: row[1].text for row in rows if 1 in row}
-
-
-def _digest(content: object) -> str:
-    return "id-" + hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]

@@ -38,6 +38,7 @@ from instances.formats.tables.markup import (
     runs_of,
     stored_cells,
 )
+from instances.formats.tables.mending import STRICT, mended
 from instances.formats.tables.words import YES, names_settings
 
 Place = tuple[int, int]  # row and column
@@ -55,6 +56,12 @@ _CONDITIONAL_FORMATS = re.compile(rb"<(?:\w+:)?dxfs[ >].*</(?:\w+:)?dxfs>", re.S
 class _Reader(ExcelReader):
     """Leaves shared text escaped, as inline text is. openpyxl would undo half of the escaping."""
 
+    def read_properties(self) -> None:
+        """We use neither these nor the next, and programs write faulty ones."""
+
+    def read_custom(self) -> None:
+        pass
+
     def read_strings(self) -> None:
         self.rich: dict[str, Runs] = {}
         if (part := self.package.find(SHARED_STRINGS)) is None:
@@ -71,24 +78,37 @@ class _Reader(ExcelReader):
 
 def read_workbook(content: bytes, notify: Notify) -> list[Sheet]:
     """The sheets that are not hidden, and the settings. Formulas give their saved results."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not use
-            return _read(content, notify)
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive can fail in any way inside the library
-        raise InputError(
-            f"this is no readable workbook ({type(error).__name__}). Save it again as xlsx or CSV."
-        ) from None
+    for is_mended in (False, True):
+        notes = list[str]()
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # about styles and extensions, which we do not use
+                sheets = _read(mended(content) if is_mended else content, notes.append)
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:  # a damaged archive can fail in any way inside the library
+            cause = type(error).__name__
+        else:
+            for note in notes:
+                notify(note)
+            return sheets
+    raise InputError(f"this is no readable workbook ({cause}). Save it again as xlsx or CSV.")
 
 
-def _read(content: bytes, notify: Notify) -> list[Sheet]:
+def _markup(content: bytes) -> bytes:
+    """All the parts, if they are within the limits."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         limits.require_at_most(limits.UNPACKED_BYTES, size, "bytes unpacked")
         markup = b"".join(map(archive.read, archive.infolist()))
     limits.require_at_most(limits.TABLE_CELLS, len(_CELL_OR_STRING.findall(markup)), "cells")
+    if re.search(rb'xmlns(:\w+)?="' + STRICT, markup):
+        raise NotImplementedError("openpyxl would find no sheet in Strict Open XML")
+    return markup
+
+
+def _read(content: bytes, notify: Notify) -> list[Sheet]:
+    markup = _markup(content)
     reader = _Reader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
     reader.read()
     has_strikes = bool(STRIKE.search(markup))

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from instances.errors import InputError, quoted
 from instances.formats.tables.cells import Values
 
+MOST_COLUMNS, _MOST_LETTERS, _TALLEST_ROW = 16_384, 32_767, 409  # Excel's limits
 _WIDEST_COLUMN, _LINE_HEIGHT = 40, 15
 _SPARE_ROWS = 2000  # under a table, ready for more entries
 _CREATED = datetime(2000, 1, 1)  # fixed, so that equal tables give equal files
@@ -48,6 +50,21 @@ def open_rows(values: Values, first: int) -> range:
     return range(first, len(values) + _SPARE_ROWS)
 
 
+def require_fitting(values: Sequence[Sequence[str | int]]) -> None:
+    """XlsxWriter would cut such a table without a word."""
+    fix = "Save as .csv or .json instead."
+    if (columns := max(map(len, values), default=0)) > MOST_COLUMNS:
+        raise InputError(f"this needs {columns:,} columns, and Excel has {MOST_COLUMNS:,}. {fix}")
+    for row in values:
+        for heading, value in zip_longest(values[0], row, fillvalue=""):
+            # Excel counts a letter beyond the basic plane twice.
+            if (letters := len(str(value).encode("utf-16-le", "replace")) // 2) > _MOST_LETTERS:
+                raise InputError(
+                    f"the cell {quoted(value)} under {quoted(heading)} has {letters:,} characters, "
+                    f"and Excel takes {_MOST_LETTERS:,}. {fix}"
+                )
+
+
 def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
     """The first sheet is the one that opens."""
     stream = io.BytesIO()
@@ -55,6 +72,7 @@ def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
         book.set_properties({"created": _CREATED})
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
         for tab in tabs:
+            require_fitting(tab.values)
             _write_tab(book.add_worksheet(tab.title), tab, styles)
     return stream.getvalue()
 
@@ -63,7 +81,7 @@ def _write_tab(sheet: Any, tab: Tab, styles: Mapping[str, Any]) -> None:
     for number, row in enumerate(tab.values):
         # Not every program makes room for wrapped text by itself.
         if lines := max((len(str(value)) for value in row), default=0) // (2 * _WIDEST_COLUMN):
-            sheet.set_row(number, (1 + lines) * _LINE_HEIGHT)
+            sheet.set_row(number, min((1 + lines) * _LINE_HEIGHT, _TALLEST_ROW))
         for column, value in enumerate(row):
             if isinstance(value, int):
                 sheet.write_number(number, column, value, styles["number"])

@@ -122,7 +122,7 @@ def test_running_numbers_are_no_demand(tmp_path, heading, numbers, is_refused):
 def test_a_paint_shops_list_needs_no_ratios(tmp_path):
     day = rcsp.read(SAMPLES / "paint_only.csv")
     assert (day.cars, day.options, rcsp.solve(day).objective) == (8, (), 4)
-    text = (SAMPLES / "paint_only.csv").read_text().replace(",", ";")
+    text = (SAMPLES / "paint_only.csv").read_text("utf-8").replace(",", ";")
     (path := tmp_path / "day.csv").write_text(
         text.replace("colour", "colour;roof").replace("red", "red;x")
     )
@@ -138,8 +138,14 @@ def test_more_dialects(name):
 @pytest.mark.parametrize(
     "text",
     [
-        *((SAMPLES / name).read_text() for name in ("list_then_matrix.txt", "minizinc_output.txt")),
-        *((SAMPLES / name).read_text() for name in ("solution_object.json", "xcsp3_solution.xml")),
+        *(
+            (SAMPLES / name).read_text("utf-8")
+            for name in ("list_then_matrix.txt", "minizinc_output.txt")
+        ),
+        *(
+            (SAMPLES / name).read_text("utf-8")
+            for name in ("solution_object.json", "xcsp3_solution.xml")
+        ),
         "[0, 0, 0, 1, 2, 2, 3, 3, 3]\n----------\n[0, 3, 2, 0, 3, 1, 2, 3, 0]\n----------\n=====",
         '{"x": [0,0,0,1,2,2,3,3,3]}\n----------\n{"x": [0,3,2,0,3,1,2,3,0], "m": [[1]]}\n-----',
         '{"type": "solution", "output": {"json": {"x": [0,3,2,0,3,1,2,3,0]}}}\n{"type": "status"}',
@@ -180,7 +186,7 @@ def test_a_model_is_written_under_a_folder_that_highs_cannot_name(tmp_path, monk
     monkeypatch.setattr(highspy.Highs, "writeModel", as_on_windows)
     (folder := tmp_path / "Müller").mkdir()
     rcsp.write(folder / "modèle.lp", ten_cars)
-    assert (folder / "modèle.lp").read_text().endswith("end\n") and Path.cwd() != folder
+    assert (folder / "modèle.lp").read_text("utf-8").endswith("end\n") and Path.cwd() != folder
 
 
 @pytest.mark.parametrize(("mark", "is_built"), [("yes", True), (None, False)])

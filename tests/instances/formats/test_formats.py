@@ -86,17 +86,19 @@ def test_a_renault_day_by_hand(tmp_path, caplog):
     assert rcsp.check(day, {"reference": ["1", "0", "0"]}).objective == 1000 + 4
     assert "paint" in caplog.text
     rcsp.write(tmp_path / "line.csv", day, rcsp.Solution({"reference": ["0", "1", "0"]}))
-    assert (
-        tmp_path / "line.csv"
-    ).read_text() == "position,class,vehicle\n1,0,003\n2,1,002\n3,0,004\n"
+    assert (tmp_path / "line.csv").read_text(
+        "utf-8"
+    ) == "position,class,vehicle\n1,0,003\n2,1,002\n3,0,004\n"
 
 
 def test_the_plants_own_orders_score_as_renault_counts_them(data):
-    for row in csv.DictReader((data / "renault/values.csv").read_text().splitlines()):
+    for row in csv.DictReader((data / "renault/values.csv").read_text("utf-8").splitlines()):
         folder = data / "renault" / row["day"]
         day = rcsp.read(folder)
         class_of = {vehicle: each.name for each in day.classes for vehicle in each.vehicles}
-        cars = csv.DictReader((folder / "vehicles.txt").read_text().splitlines(), delimiter=";")
+        cars = csv.DictReader(
+            (folder / "vehicles.txt").read_text("utf-8").splitlines(), delimiter=";"
+        )
         order = [class_of[car["Ident"]] for car in cars if car["Ident"] in class_of]
         assert rcsp.check(day, {"reference": order}).objective == int(row["plant_order"])
 
@@ -104,7 +106,7 @@ def test_the_plants_own_orders_score_as_renault_counts_them(data):
 def test_a_line_edited_by_hand_is_recounted(tmp_path, ten_cars, ten_car_sequences, caplog):
     path = tmp_path / "line.csv"
     rcsp.write(path, ten_cars, rcsp.Solution(ten_car_sequences))
-    lines = path.read_text().splitlines()
+    lines = path.read_text("utf-8").splitlines()
     assert lines[:4] == [
         "position,class,reference,tender won",
         "1,slot,taxi,patrol",

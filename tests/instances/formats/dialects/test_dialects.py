@@ -12,7 +12,7 @@ from instances.formats import dispatch, plain_solution, renault_order
 from rcsp.solver.experiment import collect
 
 FOLDER = Path(__file__).with_name("samples")
-SAMPLES = {path.name: path.read_text() for path in sorted(FOLDER.iterdir())}
+SAMPLES = {path.name: path.read_text("utf-8") for path in sorted(FOLDER.iterdir())}
 MEANT = rcsp.read(FOLDER / "meant.json")
 ORDER = [0, 3, 2, 0, 3, 1, 2, 0, 3]
 FLAGS = ["1 0 0", "1 1 0", "0 0 1", "0 1 0"]
@@ -157,7 +157,7 @@ def test_a_stated_objective_is_kept_for_the_checker(title):
 
 def test_a_solution_is_written_as_a_plain_list(tmp_path):
     rcsp.write(tmp_path / "answer.txt", MEANT, rcsp.Solution({"reference": list(map(str, ORDER))}))
-    assert (tmp_path / "answer.txt").read_text() == "0 3 2 0 3 1 2 0 3\n"
+    assert (tmp_path / "answer.txt").read_text("utf-8") == "0 3 2 0 3 1 2 0 3\n"
 
 
 def test_known_kinds_that_cannot_be_used_say_what_to_do(tmp_path):

@@ -135,7 +135,6 @@ def test_rules_that_do_nothing_today_are_noted(day, caplog):
         (EXPORT + "002,Q7,R4,red,,\n", "cell A6: the vehicle '002' is also in cell A3"),
         (EXPORT + "005,Q7,R4,red,TB1,S6,x\n", "cell G6: 'x' has no heading"),
         (EXPORT + "005,Q7,R4,,,\n", "cell D6: this car has no 'Colour'"),
-        (EXPORT + "Total,,,4,,\n", "cell A6: a row of totals"),
         (EXPORT + "4.1E+07,Q7,R4,red,,\n", "rounded this identifier"),
         (EXPORT.replace("Remark", "colour"), "the column 'colour' is also in cell D1"),
     ],
@@ -224,7 +223,7 @@ def test_a_spread_is_one_rule_wherever_it_is_shown(day, tmp_path):
     files = tmp_path / "day.csv", tmp_path / "line.xlsx", "--plant", tmp_path / "plant.toml"
     assert invoke_json("check", *files)["violations"] == {"reference": {"r": 0}}
     book = str([list(sheet.values) for sheet in openpyxl.load_workbook(files[1])])
-    for text in (invoke("check", *files), book, (tmp_path / "line.html").read_text()):
+    for text in (invoke("check", *files), book, (tmp_path / "line.html").read_text("utf-8")):
         assert "spread as 1 or 2 in 3" in text and "r, least" not in text
     assert len(rcsp.plots.load(found, solution).axes) == 1
 
@@ -239,7 +238,7 @@ def test_an_export_without_a_plant_file_leads_to_a_draft_that_runs(tmp_path):
     assert "rcsp init" in run("solve", MONDAY, status=2).stderr
     invoke("init", MONDAY, "-o", plant := tmp_path / "plant.toml")
     text = plant.read_text("utf-8")
-    assert tomllib.loads(text)["columns"] == tomllib.loads(PLANT.read_text())["columns"]
+    assert tomllib.loads(text)["columns"] == tomllib.loads(PLANT.read_text("utf-8"))["columns"]
     assert '"V8" 8%' in text  # 16 of 200
     assert rcsp.read(MONDAY, plant=plant).cars == 200
     plant.write_text(re.sub(r"(?m)^# (?=\[|\w+ = )", "", text), "utf-8")

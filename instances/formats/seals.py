@@ -1,0 +1,37 @@
+"""Ties a bound to what it was proven for."""
+
+from collections import Counter
+from dataclasses import replace
+
+from instances.formats import json_format
+from instances.formats.files import digest
+from instances.instance import Instance
+from instances.records import ACTUAL
+from instances.solution import Solution
+
+
+def sealed(instance: Instance, solution: Solution) -> Solution:
+    """For a solution whose bounds have just been proven on this instance."""
+    return replace(solution, seal=_seal(instance, solution))
+
+
+def is_sealed_for(instance: Instance, solution: Solution) -> bool:
+    """Whether the solution's bounds were proven on this very instance."""
+    return solution.seal == _seal(instance, solution)
+
+
+def _seal(instance: Instance, solution: Solution) -> str:
+    """It covers the rules and the cars, but no name of the day or of a vehicle.
+
+    The result of a fill has the real order for a plan, and its bound may rest on its layout.
+    """
+    day, special = json_format.instance_document(instance), set(instance.special)
+    del day["name"]
+    for each in day["classes"]:
+        each.pop("vehicles", None)
+    line = next(iter(solution.sequences.values()), [])
+    if list(solution.sequences) == [ACTUAL]:
+        weights = [plan.weight for plan in instance.plans if plan.name == ACTUAL] or [1]
+        day["plans"] = [weights, Counter(line)]
+    layout = [None if car in special else car for car in line] if solution.is_fill else []
+    return digest([day, layout])

@@ -1,0 +1,36 @@
+"""Waits for work that cannot be interrupted, such as compiling, and leaves it behind on Ctrl-C."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from rcsp_runtime.compiled import on_compiling
+
+_LOOK_SECONDS = 0.05
+
+
+class CompilingLeft(KeyboardInterrupt):
+    """An interrupt came while a kernel was being compiled. Its thread still runs."""
+
+
+def compile_aside(
+    job: Callable[[], object], interrupt: threading.Event, tell: Callable[[], None] = lambda: None
+) -> None:
+    """Run a job that loads or compiles kernels. `tell` is called here, once, if it compiles.
+
+    LLVM keeps its thread for many seconds at a time, and Python handles no signal there.
+    """
+    is_compiling, is_told, pool = threading.Event(), False, ThreadPoolExecutor(1, "compiling")
+    with on_compiling(is_compiling.set):
+        work = pool.submit(job)
+        pool.shutdown(wait=False)
+        while True:
+            is_done = bool(wait([work], _LOOK_SECONDS).done)
+            if is_compiling.is_set() and not is_told:
+                tell()
+                is_told = True
+            if is_done:
+                work.result()
+                return
+            if is_told and interrupt.is_set():
+                raise CompilingLeft
