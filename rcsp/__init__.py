@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from instances.protocol import Protocol
     from instances.records import CarClass, Option, Paint, Plan
     from instances.solution import Solution
-    from rcsp._reading import read, read_solution
+    from rcsp._proofs import read_solution
+    from rcsp._reading import read
     from rcsp._writing import write
     from rcsp.recourse.filling import fill
     from rcsp.recourse.orders import orders
@@ -77,7 +78,8 @@ _HOMES = {
     "rcsp.recourse.repairing": ["repair"],
     "rcsp.recourse.robustness": ["robustness"],
     "rcsp.solver.solving": ["solve"],
-    "rcsp._reading": ["read", "read_solution"],
+    "rcsp._reading": ["read"],
+    "rcsp._proofs": ["read_solution"],
     "rcsp._writing": ["write"],
     "validation.catalogue": ["benchmark"],
     "validation.checker": ["check", "fitness"],

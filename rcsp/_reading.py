@@ -12,9 +12,13 @@ from instances.errors import InputError, located, quoted, require_one_of
 from instances.fleets import with_actual_order
 from instances.formats import dispatch
 from instances.formats.plant.day import read_day
+from instances.formats.plant.ratios import with_former_spreads
+from instances.formats.seals import is_sealed_for
+from instances.formats.tables.follows import require_same_built_cars
 from instances.instance import Instance
 from instances.records import ACTUAL
-from instances.solution import Solution
+from instances.solution import UNPROVEN, Solution
+from validation.checker import check
 
 Location = str | os.PathLike[str]
 
@@ -72,44 +76,49 @@ def with_measure(instance: Instance, measure: str | None) -> Instance:
     return instance.replace(measure=measure)
 
 
-def read_solution(path: Location, instance: Instance, *, changed: bool = False) -> Solution:
-    """Read a solution in any format. `check` says whether it is valid.
-
-    Args:
-        path: JSON, a saved line, another solver's output, or a Renault order.
-        instance: The one that it is meant for.
-        changed: The cars may have changed since, as for `repair`. Then a cell of a saved line that
-            contradicts the instance is noted, not refused.
-
-    Returns:
-        The sequences, with whatever figures the file states.
-
-    Raises:
-        InputError: If the file cannot be read, or its columns contradict each other.
-    """
+def read_stated(path: Location, instance: Instance, *, changed: bool = False) -> Solution:
+    """As `rcsp.read_solution`, but nothing is proven again. `_proofs.py` does that."""
     solution = dispatch.read_solution(Path(path), instance, notify, changed)
     record = solution.run.copy()
     measure, solution = record.pop("measure", instance.measure), replace(solution, run=record)
-    if measure == instance.measure:
+    with located(path):
+        require_same_built_cars(instance, solution, lambda note: notify(f"{path} {note}"))
+    if measure != instance.measure:
+        why = f"under the measure {quoted(measure)}"
+    elif _is_of_former_spreads(instance, solution):
+        why = "when a spread's share left the fleet out"
+    elif _is_sealed_for_another(instance, solution):
+        if not changed:
+            notify(f"The bound in {path} was proven for other cars or rules, so it is left aside.")
+        return solution.without_bounds()
+    else:
         return solution
-    notify(f"{path} was made under the measure {quoted(measure)}, so its figures are left aside.")
-    return replace(
-        solution,
-        objective=None,
-        lower_bound=None,
-        proof=None,
-        level_bounds={},
-        conditional_bounds={},
+    notify(f"{path} was made {why}, so its figures are left aside.")
+    return replace(solution.without_bounds(), objective=None)
+
+
+def _is_sealed_for_another(instance: Instance, solution: Solution) -> bool:
+    return solution.seal not in (None, UNPROVEN) and not is_sealed_for(instance, solution)
+
+
+def _is_of_former_spreads(instance: Instance, solution: Solution) -> bool:
+    """Whether its objective is the one that the same plant file gave up to release c63f507."""
+    if solution.objective is None or not instance.origin.former_spreads:
+        return False
+    now, then = (
+        check(as_filled(each, solution), solution.sequences).objective
+        for each in (instance, with_former_spreads(instance))
     )
+    return now != solution.objective == then
 
 
 def read_layout(path: Location, instance: Instance) -> Solution:
-    """As `read_solution`, but a table need only have a column for the first of the plans."""
+    """As `read_stated`, but a table need only have a column for the first of the plans."""
     try:
-        return read_solution(path, instance)
+        return read_stated(path, instance)
     except InputError as refusal:
         with suppress(InputError):
-            return read_solution(path, instance.replace(plans=instance.plans[:1]))
+            return read_stated(path, instance.replace(plans=instance.plans[:1]))
         raise refusal from None
 
 

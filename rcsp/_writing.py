@@ -6,13 +6,14 @@ from typing import Any
 
 from instances.errors import InputError, located
 from instances.formats import files, json_format, plain_solution, renault_order, writing
-from instances.formats.tables import line_table
+from instances.formats.tables import follows, line_table
 from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import Instance
 from instances.problem import to_numbers
 from instances.solution import Solution
 from instances.stations import by_station
 from instances.vehicles import vehicles_in_order
+from rcsp._proofs import for_json, with_proven_bounds
 from rcsp._reading import Location, as_filled, notify
 from rcsp.results import Orders
 from rcsp.solver.levels import level_figures
@@ -46,6 +47,11 @@ def write(path: Location, instance: Instance, solution: Solution | None = None) 
 
 def require_fitting(path: Path | None, instance: Instance) -> None:
     """Refuse, before any search, a format that could not hold this instance's solutions."""
+    if path and path.suffix.lower() == ".xlsx" and instance.origin.export:
+        from rcsp.report.workbook import require_room  # slow to import
+
+        with located(path):
+            require_room(instance)
     if path and path.suffix.lower() == ".txt":
         cars = [name for name, n in instance.demands(instance.plans[0]).items() for _ in range(n)]
         with located(path):
@@ -59,8 +65,9 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution) -> byte
     if suffix == ".txt":
         return _text(instance, solution).encode()
     if suffix == ".csv":
-        export = instance.origin.export
-        return csv_bytes(line_table.values(instance, solution), export.separator if export else ",")
+        table, export = line_table.values(instance, solution), instance.origin.export
+        return csv_bytes(follows.with_column(table, instance), export.separator if export else ",")
+    solution = with_proven_bounds(instance, solution)
     if suffix == ".xlsx":
         from rcsp.report.workbook import render_workbook  # slow to import
 
@@ -108,8 +115,9 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
     verdict = check(instance, solution)
     if not verdict.valid:
         raise InputError(f"the solution is not valid: {verdict.problems[0]} Correct it first.")
+    solution = for_json(instance, replace(solution, objective=verdict.objective))
     return json_format.solution_document(
-        replace(solution, objective=verdict.objective),
+        follows.with_record(solution, instance),
         measure=instance.measure,
         levels=levels_document(instance, solution) or None,
         violations=by_station(instance, verdict.violations),

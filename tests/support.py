@@ -276,6 +276,11 @@ def awkward_instance():
     )
 
 
+with_signals = pytest.mark.skipif(
+    sys.platform == "win32", reason="Windows ends a process at once when it is sent a signal"
+)
+
+
 def batches(seeds, size):
     """The first seed of each batch. All but one batch are left to `pytest -m thorough`.
 

@@ -62,7 +62,6 @@ class Editor:
             pins=(np.flatnonzero(line.is_held) + 1).tolist(),
             time_limit=_FILL_SECONDS,
         )
-        found = replace(found, run=line.solution.passing_on(found.run))
         after = Line.of(with_actual_order(line.instance, order, is_resized), found)
         return Proposal(
             line,

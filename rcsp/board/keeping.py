@@ -9,6 +9,7 @@ from pathlib import Path
 
 from instances.errors import InputError
 from instances.formats import files, json_format
+from instances.formats.plant.ratios import with_former_spreads
 from instances.instance import Instance
 from rcsp._reading import as_filled, notify
 from rcsp._writing import write
@@ -26,7 +27,8 @@ class Keeper:
         self.output, self.journal = output, output.with_name(f".{output.name}.board")
         self.saved: Line | None = None
         self._day, self._is_precious = day, is_precious
-        self._seal = _digest(json_format.dumps(json_format.instance_document(day)))
+        self._seal = _seal_of(day)
+        self._same_days = {self._seal, _seal_of(with_former_spreads(day))}
         self._stamps = {path: _stamp(path) for path in (output, *sources)}
 
     def keep(self, line: Line) -> None:
@@ -49,16 +51,14 @@ class Keeper:
             return None
         with suppress(InputError, LookupError, TypeError, ValueError):
             kept = json_format.parse(files.read_bytes(self.journal).decode(), _FORMAT)
-            if kept["is_saved"] and (only_unsaved or kept["day"] != self._seal):
+            if kept["is_saved"] and (only_unsaved or kept["day"] not in self._same_days):
                 return None
-            if kept["day"] == self._seal:
+            if kept["day"] in self._same_days:
                 solution = json_format.solution_from(
                     json_format.opened(kept["solution"], json_format.SOLUTION)
                 )
-                (frozen, *pins), line = (
-                    kept["held"],
-                    Line.of(as_filled(self._day, solution), solution),
-                )
+                frozen, *pins = kept["held"]
+                line = Line.of(as_filled(self._day, solution), solution)
                 line = replace(line, pins=frozenset(map(int, pins)), frozen=int(frozen))
                 if line.counts.valid:
                     self._stamps[self.output], self.saved = (
@@ -86,6 +86,10 @@ class Keeper:
         self._stamps[self.output], self.saved, self._is_precious = _stamp(self.output), line, False
         self.keep(line)
         return backup if backup and backup.exists() else None
+
+
+def _seal_of(day: Instance) -> str:
+    return _digest(json_format.dumps(json_format.instance_document(day)))
 
 
 def _stamp(path: Path) -> str:

@@ -12,6 +12,7 @@ from instances.instance import Instance
 from instances.rules import hard_rules, without
 from instances.solution import Solution
 from instances.vehicles import vehicles_in_order
+from rcsp._proofs import with_proven_bounds
 from rcsp.recourse.guarding import lost_guarantee
 from rcsp_runtime.arrays import Ints
 from validation.checker import Check, check, class_numbers
@@ -30,6 +31,7 @@ class Line:
     @classmethod
     def of(cls, instance: Instance, solution: Solution) -> "Line":
         """The cars are numbered as they stand."""
+        solution = with_proven_bounds(instance, solution)
         named = replace(solution, objective=None, vehicles=vehicles_in_order(instance, solution))
         return cls(instance, named, tuple(range(instance.cars)))
 

@@ -15,6 +15,7 @@ from rcsp.board.desk import Desk
 from rcsp.board.editor import Editor
 from rcsp.board.grid import Grid
 from rcsp.board.panels import CarPanel, FleetPanel, ImprovePanel, button, refusals_shown
+from rcsp.report.wording import scope
 
 _LOOK_SECONDS = 0.25  # how soon a tab sees what a search or another tab has done
 _MOST_PROBLEMS = 2
@@ -214,7 +215,7 @@ class Page:
         self._change.text = (
             view.signed(now - then) if is_alike and now is not None and then is not None else ""
         )
-        self._bound.text = "" if bound is None else f"lower bound {bound:,}"
+        self._bound.text = "" if bound is None else f"lower bound {bound:,}{scope(line.solution)}"
         earlier = view.rule_counts(before) if is_alike else {}
         for name, count in view.rule_counts(line).items():
             if name not in self._chips:

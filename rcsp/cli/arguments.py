@@ -99,10 +99,10 @@ def load(
 
 def load_solution(instance: "Instance", path: Path) -> tuple["Instance", "Solution"]:
     """A valid solution and the instance that it solves, which differs for a result of `fill`."""
-    from rcsp._reading import as_filled
+    from rcsp._reading import as_filled, read_stated
     from validation.checker import require_valid
 
-    solution = rcsp.read_solution(path, instance)
+    solution = read_stated(path, instance)
     with located(path):
         instance = as_filled(instance, solution)
         require_valid(instance, solution)

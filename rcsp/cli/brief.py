@@ -19,7 +19,7 @@ from rcsp.solver.levels import level_figures
 from validation.checker import check
 
 _MOST_LINES, _MOST_COSTS, _MOST_CHANGES = 20, 4, 5
-_NAME_WIDTH, _LINES_OF_A_SENTENCE = 30, 3
+_NAME_WIDTH, _KEPT_LETTERS = 30, 180
 
 
 def show(
@@ -35,30 +35,25 @@ def show(
     sentences = [
         *_plans(solution, figures, orders),
         _extras(instance, solution),
-        wording.kept_rules(instance),
+        wording.kept_rules(instance, _KEPT_LETTERS),
     ]
     sentences += [advice(instance, peaks(instance, solution))]
-    lines += [line for each in filter(None, sentences) for line in _shortened(each)]
-    say("\n".join(["", *lines[:_MOST_LINES], "--full adds every plan and station."]))
+    for sentence in map(wrapped, filter(None, sentences)):
+        if len(lines) + len(sentence) <= _MOST_LINES:
+            lines += sentence
+    say("\n".join(["", *lines, "--full adds every plan, station and hard rule."]))
 
 
 def show_verdict(solution: Solution, saved: Path | None) -> None:
     """The objective, the gap, and where the line is."""
     figures = f"Objective {solution.objective:,}, lower bound {solution.lower_bound:,}"
-    say("\n".join(wrapped(f"{figures}, gap {solution.gap:.1%}: {solution.status}")), "bold")
+    verdict = f"gap {solution.gap:.1%}: {solution.status}"
+    say("\n".join(wrapped(f"{figures}{wording.scope(solution)}, {verdict}")), "bold")
     if solution.fitness is not None:
         say(f"Fitness {solution.fitness:.2f}", "bold")
     say("\n".join(wrapped(f"Proof of the bound: {solution.proof}.")))
     if saved:
         say("\n".join(wrapped(f"Saved {saved}")))
-
-
-def _shortened(sentence: str) -> list[str]:
-    lines = wrapped(sentence)
-    if len(lines) <= _LINES_OF_A_SENTENCE:
-        return lines
-    *whole, last = lines[:_LINES_OF_A_SENTENCE]
-    return [*whole, f"{last.rpartition(' ')[0]} …"]
 
 
 def _repair(solution: Solution) -> Iterator[str]:

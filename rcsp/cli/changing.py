@@ -76,13 +76,13 @@ def repair(
     as_json: arg.AsJson = False,
 ) -> None:
     """FILE has changed since SOLUTION: drop the cars that went, and place those that came."""
-    from rcsp._reading import as_filled
+    from rcsp._reading import as_filled, read_stated
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
     instance = arg.load(file, problem, paint, measure, plant, after, day)
-    earlier = rcsp.read_solution(solution, instance, changed=True)
+    earlier = read_stated(solution, instance, changed=True)
     instance = as_filled(instance, earlier)
     require_fitting(output, instance)
     budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}

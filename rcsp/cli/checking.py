@@ -24,13 +24,15 @@ def check(
     as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
+    from instances.rules import soft_rules
     from instances.stations import by_station
-    from rcsp._reading import as_filled
+    from rcsp._proofs import with_proven_bounds
+    from rcsp._reading import as_filled, read_stated
     from rcsp._writing import levels_document
     from validation.checker import Check, changed_orders
 
     instance = arg.load(file, problem, paint, measure, plant, after, day)
-    stated = rcsp.read_solution(solution, instance)
+    stated = read_stated(solution, instance)
     instance = as_filled(instance, stated)
     verdict = rcsp.check(instance, stated)
     if verdict.valid and (strangers := changed_orders(instance, stated)):
@@ -39,6 +41,8 @@ def check(
         arg.note_misplaced_vehicles(instance, stated)
         arg.note_uncounted_run(instance, stated)
         arg.note_lost_guarantee(instance, stated)
+        if soft_rules(instance) and stated.level_bounds:  # no other bound is shown here
+            stated = with_proven_bounds(instance, stated)
     if as_json:
         keys = ["problems", "objective", "violations"]
         if instance.paint:

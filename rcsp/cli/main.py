@@ -2,7 +2,9 @@
 
 import errno
 import gc
+import os
 import sys
+import threading
 
 from rcsp.cli import signals, streams
 
@@ -38,6 +40,12 @@ def main() -> None:
         why = output.failure.strerror
         sys.stderr.write(f"Error: standard output cannot be written ({why}). Send it elsewhere.\n")
         status = status or _BAD_INPUT
+    if (
+        any(thread.name.startswith("compiling") for thread in threading.enumerate())
+        and signals.status()
+    ):
+        sys.stderr.flush()
+        os._exit(status)  # Python would wait for a thread that is still compiling
     gc.freeze()  # spares the collection at exit
     sys.exit(status)
 

@@ -41,6 +41,7 @@ from rcsp_model.fills.effort import TooLarge
 from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
+from rcsp_runtime.waiting import compile_aside
 from validation.checker import check, require_valid
 from validation.rules import hard_checks, keeps_rules
 
@@ -93,11 +94,12 @@ def fill(
     require_possible(actual)
     problem, rng = to_problem(actual), np.random.default_rng(seed)
     start, record = _nearest_plan(actual, plain_sequences(solution)), settings.record()
+    record = as_solution(solution).passing_on(record)
     places = held_places(instance.cars, frozen, pins)
     held = _held_slots(instance, actual, start, places)
     with catching_interrupt() as interrupt:
         deadline = Deadline(settings.seconds, interrupt)
-        if is_resized := actual.cars != instance.cars:
+        if actual.cars != instance.cars:
             start = _resized(problem, start, rng, deadline.share(*PARAMETERS.resize))
             record["resized"] = True
         start = with_demands_met(problem, start, held)
@@ -117,12 +119,12 @@ def fill(
             best, bound, proof = _best_fill(actual, start, held, settings, deadline)
         floor = counting_bound(problem)
         # A proof for one layout says nothing of others.
-        if is_resized or len(held) or "moved" in record:
+        if len(held) or "resized" in record or "moved" in record:
             bound, proof = floor.value, floor.proof
         filled = recounted(actual, best, bound, proof, record | {"method": "fill"}, deadline)
     return replace(
         filled,
-        level_bounds=level_bounds(actual, floor, bound),
+        level_bounds=level_bounds(actual, floor, floor.value),
         vehicles=vehicles or filled.vehicles,
     )
 
@@ -151,7 +153,7 @@ def _best_fill(
         start = start if len(held) or keeps_rules(actual, start).all() else line[None]
     problem, rng = to_problem(actual), np.random.default_rng(settings.seed)
     with deadline.paused():
-        compile_search(problem)
+        compile_aside(lambda: compile_search(problem), deadline.interrupt)
     start, searching = (
         _feasible(actual, start, held, rng, deadline),
         deadline.share(*PARAMETERS.refill),
@@ -182,7 +184,7 @@ def _nearest_fill(
     """One with few breaches, so that the moves are left for those."""
     problem = to_problem(actual)
     with deadline.paused():
-        compile_search(problem)
+        compile_aside(lambda: compile_search(problem), deadline.interrupt)
     quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
     return to_names(actual, restored(problem, start, rng, quick, _RESTORING_ROUNDS, held)[0])
 

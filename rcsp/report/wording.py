@@ -1,10 +1,12 @@
 """The sentences that the terminal and the page share."""
 
 from contextlib import suppress
+from itertools import accumulate
 from statistics import fmean
 
+from instances.formats.tables.summary_sheet import FOR_THIS_LAYOUT
 from instances.instance import Instance
-from instances.rules import hard_rules, soft_rules
+from instances.rules import Rule, hard_rules, soft_rules
 from instances.solution import CarChange, ConditionalBound, Solution
 from rcsp.results import LevelFigures, Orders, Robustness, Spread
 
@@ -32,10 +34,25 @@ def rule_topics(instance: Instance) -> list[str]:
     return list(dict.fromkeys(rule.topic for rule in soft_rules(instance)))
 
 
-def kept_rules(instance: Instance) -> str:
-    """A sentence that lists the hard rules of a valid solution, if there are any."""
-    kept = dict.fromkeys(rule.words for rule in hard_rules(instance))
-    return f"Hard rules kept: {'; '.join(kept)}." if kept else ""
+def kept_rules(instance: Instance, letters: int = 30_000) -> str:
+    """A sentence that lists the hard rules of a valid solution, as many as fit in full."""
+
+    def words(rule: Rule) -> str:
+        is_exempt = instance.slots and not rule.binds_slots
+        return rule.words + (", from which fleet cars are exempt" if is_exempt else "")
+
+    kept = list(dict.fromkeys(map(words, hard_rules(instance))))
+    ends = accumulate(len(each) + len("; ") for each in kept)
+    shown = [each for each, end in zip(kept, ends, strict=True) if end <= letters]
+    if not shown:
+        return f"Hard rules kept: all {len(kept):,}." if kept else ""
+    more = f"; and {len(kept) - len(shown):,} more" if kept != shown else ""
+    return f"Hard rules kept: {'; '.join(shown)}{more}."
+
+
+def scope(solution: Solution) -> str:
+    """What follows the solution's bound or status, if that is not about every sequence."""
+    return FOR_THIS_LAYOUT if solution.is_fill else ""
 
 
 def conditional_words(level: str, claim: ConditionalBound, count: int | None = None) -> str:

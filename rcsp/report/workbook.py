@@ -2,10 +2,15 @@
 
 from itertools import islice
 
-from instances.formats.tables import line_table, summary_sheet
+from instances.formats.tables import follows, line_table, summary_sheet
 from instances.formats.tables.cells import Values
 from instances.formats.tables.line_table import BUILD_ORDER, LACKING, OVERLOADING
-from instances.formats.tables.workbook_writer import Tab, workbook_bytes
+from instances.formats.tables.workbook_writer import (
+    MOST_COLUMNS,
+    Tab,
+    require_fitting,
+    workbook_bytes,
+)
 from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import stations
@@ -13,11 +18,19 @@ from instances.vehicles import vehicles_in_order
 from rcsp.report.order_words import order_sentences
 from rcsp.report.peaks import advice, peaks, ticks
 from rcsp.report.remarks import remarks
-from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, unit
+from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, scope, unit
 from rcsp.results import LevelFigures, Orders
 from validation.checker import check, class_numbers
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
+
+
+def require_room(instance: Instance) -> None:
+    """Refuse an export whose line no workbook could hold."""
+    export = instance.origin.export
+    assert export
+    own = [line_table.POSITION, *(plan.name for plan in instance.plans), follows.HEADING]
+    require_fitting([[*export.headings, *own], *export.vehicles.values()])
 
 
 def render_workbook(
@@ -29,7 +42,8 @@ def render_workbook(
     vehicles = vehicles_in_order(instance, solution) or [""] * len(cars)
     columns = {BUILD_ORDER: [vehicle or car for vehicle, car in zip(vehicles, cars, strict=True)]}
     columns = {} if instance.origin.export else columns  # there, each row shows its car
-    row, room = class_numbers(instance, [cars]), _MOST_OPTION_CELLS // len(cars) - len(table[0])
+    row = class_numbers(instance, [cars])
+    room = min(_MOST_OPTION_CELLS // len(cars), MOST_COLUMNS - 2) - len(table[0])
     for station in islice(stations(instance), max(0, room)):
         columns[line_table.tick_heading(instance, station)] = ticks(instance, station, row)
     taken = {str(heading).casefold() for heading in table[0]}
@@ -40,6 +54,7 @@ def render_workbook(
             }
             for line, cell in zip(table, [heading, *cells], strict=True):
                 line.append(cell)
+    table = follows.with_column(table, instance)
     summary = _summary(instance, solution, levels, orders)
     return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary)])
 
@@ -55,7 +70,8 @@ def _summary(
     ]
     rows += [[level.name, level.value] for level in levels]
     if verdict.valid:
-        rows += [["status", "optimal" if solution.lower_bound == verdict.objective else "feasible"]]
+        is_optimal = solution.lower_bound == verdict.objective
+        rows += [["status", f"optimal{scope(solution)}" if is_optimal else "feasible"]]
         rows += summary_sheet.values(instance, solution)
     rows += summary_sheet.fingerprints(instance, solution)
     rows += [[], ["station", "ratio", f"{unit(instance)}s", "worst load", "ending at position"]]

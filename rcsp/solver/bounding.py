@@ -1,6 +1,7 @@
 """`bound`."""
 
 from collections.abc import Callable
+from functools import partial
 
 from instances.instance import Instance
 from instances.limits import require_time_limit
@@ -10,8 +11,8 @@ from rcsp.solver.run import Progress
 from rcsp.solver.settings import DEFAULT_SECONDS
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.combined import compile_bounds, rising_bounds
-from rcsp_runtime.compiled import on_compiling
 from rcsp_runtime.deadline import Deadline, catching_interrupt
+from rcsp_runtime.waiting import compile_aside
 
 
 def bound(instance: Instance, *, time_limit: float = DEFAULT_SECONDS) -> int:
@@ -38,8 +39,8 @@ def find_bound(
     require_possible(instance)
     problem = to_problem(instance)
     with catching_interrupt() as interrupt:
-        with on_compiling(lambda: progress(Progress("compiling", 0.0, 0.0, None, 0))):
-            compile_bounds(problem)
+        tell = partial(progress, Progress("compiling", 0.0, 0.0, None, 0))
+        compile_aside(partial(compile_bounds, problem), interrupt, tell)
         deadline = Deadline(seconds, interrupt)
         for best in rising_bounds(problem, deadline):
             done = 1 - deadline.left / seconds if seconds else 1.0

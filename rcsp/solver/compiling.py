@@ -9,8 +9,11 @@ import pickle
 import subprocess
 import sys
 import tempfile
+import threading
+import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import cache
 from pathlib import Path
 
 from heuristics.warm_up import compile_protocol, search_jobs
@@ -19,39 +22,45 @@ from instances.protocol import Protocol
 from rcsp.solver.settings import available_cores
 from rcsp_model.bounds.combined import bound_jobs
 from rcsp_runtime.children import python_command
-from rcsp_runtime.compiled import on_compiling, shares_kernels
+from rcsp_runtime.compiled import shares_kernels
+from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.waiting import compile_aside
 
 _PROBLEM = "problem"
-_LONGEST_WAIT = 120  # seconds
+_LONGEST_WAIT, _LOOK_SECONDS = 120, 0.02  # seconds
 
 
-def compile_kernels(problem: Problem, protocol: Protocol | None, tell: Callable[[], None]) -> None:
-    """`tell` is called once if anything has to be compiled."""
+def compile_kernels(
+    problem: Problem,
+    protocol: Protocol | None,
+    interrupt: threading.Event,
+    tell: Callable[[], None],
+) -> None:
+    """`tell` is called once if anything has to be compiled. Raises `CompilingLeft`."""
     if protocol:
-        with on_compiling(tell):
-            return compile_protocol(problem, protocol)
+        compile_aside(lambda: compile_protocol(problem, protocol), interrupt, tell)
+        return
     with ExitStack() as stack:
         helpers: list[tuple[subprocess.Popen[bytes], Path]] = []
+        done, left = list[int](), []
 
+        @cache
         def call_for_help() -> None:
             tell()
             with suppress(OSError):
                 helpers.extend(_helper(problem, len(done), stack))
 
-        done, left = list[int](), []
-        with on_compiling(call_for_help):
-            for at, job in enumerate(_jobs(problem)):
-                if helpers and not _is_claimed(helpers[0][1], at):
-                    left.append(job)
-                else:
-                    done.append(at)
-                    job()
-        if left:
-            with suppress(subprocess.TimeoutExpired):
-                helpers[0][0].wait(_LONGEST_WAIT)
+        for at, job in enumerate(_jobs(problem)):
+            if helpers and not _is_claimed(helpers[0][1], at):
+                left.append(job)
+            else:
+                done.append(at)
+                compile_aside(job, interrupt, call_for_help)
+        patience = Deadline(_LONGEST_WAIT if left else 0, interrupt)
+        while not patience.passed and helpers[0][0].poll() is None:
+            time.sleep(_LOOK_SECONDS)
         for job in left:
-            job()
-    return None
+            compile_aside(job, interrupt)
 
 
 def _jobs(problem: Problem) -> list[Callable[[], None]]:

@@ -30,6 +30,7 @@ from rcsp.solver.run import compiling_only, recounted
 from rcsp.solver.searching import Search
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.waiting import CompilingLeft
 from validation.checker import require_valid
 from validation.rules import keeps_rules
 
@@ -168,6 +169,10 @@ class _Rounds:
             solution = search.run(self.deadline, fraction)
         except NothingFound as failure:
             self._failure = failure
+            return False
+        except CompilingLeft:
+            if not self._bounded:
+                raise
             return False
         except InputError as error:
             raise no_guarantee(self.instance, error) if len(self.extra) else error from None

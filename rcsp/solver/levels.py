@@ -84,7 +84,8 @@ def level_figures(instance: Instance, solution: Solution) -> list[LevelFigures]:
                 for plan, counts in verdict.violations.items()
             }
         count = sum(plan.weight * by_plan[plan.name] for plan in instance.plans)
-        stated = solution.level_bounds.get(name, 0)
+        # Earlier releases gave the level of a fill the bound of its layout.
+        stated = 0 if solution.is_fill else solution.level_bounds.get(name, 0)
         floor = max(floors[name], stated if stated <= count and verdict.valid else 0)
         figures.append(LevelFigures(name, weight, count, floor))
     counts = {each.name: each.value for each in figures}

@@ -71,8 +71,9 @@ def solve_model(
         initial: A solution to start from.
 
     Returns:
-        The best solution found. Its bound holds under the added constraints. From a robust
-            model, it has the instance's own plans, and the bound is in `run["every_order"]`.
+        The best solution found. Its bound holds under the added constraints, so `write` proves
+            it again for the instance alone. From a robust model,
+            it has the instance's own plans, and the bound is in `run["every_order"]`.
 
     Raises:
         InputError: If the model is infeasible, or cannot be given to the solver exactly.
@@ -102,8 +103,10 @@ def solve_model(
                 require_valid(instance, answer.sequences)
         if model.robust_:
             solution = _solution(instance, answer._replace(bound=0), settings, deadline)
-            return _on_own_plans(solution, instance, answer.bound, *model.robust_)
-        return _solution(instance, answer, settings, deadline)
+            solution = _on_own_plans(solution, instance, answer.bound, *model.robust_)
+        else:
+            solution = _solution(instance, answer, settings, deadline)
+    return replace(solution, seal=None)  # added constraints may have raised the bound
 
 
 def _on_own_plans(

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.kernel.state import Candidate
+from instances.formats.seals import sealed
 from instances.instance import Instance
 from instances.pins import Pins
 from instances.problem import Problem, to_names, to_numbers
@@ -164,4 +165,4 @@ def recounted(
     if deadline.interrupt.is_set():
         run["interrupted"] = True
     solution = Solution(sequences, verdict.objective, bound, proof, run=run)
-    return replace(solution, vehicles=vehicles_in_order(instance, solution))
+    return sealed(instance, replace(solution, vehicles=vehicles_in_order(instance, solution)))

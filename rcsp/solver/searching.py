@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from heuristics.alignment import align_fills
 from heuristics.team import Team
@@ -20,7 +21,9 @@ from rcsp.solver.settings import Settings
 from rcsp.solver.start import offer_feasible_start
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.waiting import CompilingLeft
 from validation import brute_force
+from validation.checker import check
 
 _METHODS = {
     "auto": methods.auto,
@@ -58,8 +61,15 @@ class Search:
         )
         if _is_solved_by_trying_all(run):
             return run.conclude(run.best.sequences)
-        with whole.paused(), run.deadline.paused():
-            compile_kernels(run.problem, settings.protocol, lambda: run.report("compiling"))
+        try:
+            with whole.paused(), run.deadline.paused():
+                tell = partial(run.report, "compiling")
+                compile_kernels(run.problem, settings.protocol, whole.interrupt, tell)
+        except CompilingLeft:
+            if settings.protocol or not (self.start and check(self.instance, self.start).valid):
+                raise
+            run.offer_named(self.start)
+            return run.conclude(run.best.sequences)
         with (
             Team(run.problem, run.deadline, settings.workers, settings.seed) as team,
             Prover(run, team, self.seeks_bound) as prover,

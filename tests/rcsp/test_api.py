@@ -75,7 +75,9 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     ):
         scratch.write_text("half")
         raise OSError(28, "No space left on device")
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.json", "old")]
+    assert [(path.name, path.read_text("utf-8")) for path in tmp_path.iterdir()] == [
+        ("out.json", "old")
+    ]
 
 
 @pytest.mark.parametrize(

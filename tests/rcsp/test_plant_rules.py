@@ -200,7 +200,7 @@ def test_a_format_that_cannot_hold_a_field_names_it(tmp_path):
         with pytest.raises(rcsp.InputError, match=r"cannot hold .*options\.hard"):
             rcsp.write(tmp_path / name, engines("Vaa"))
     rcsp.write(tmp_path / "day.json", engines("Vaa"))
-    assert '"version": 3' in (tmp_path / "day.json").read_text()
+    assert '"version": 3' in (tmp_path / "day.json").read_text("utf-8")
 
 
 def test_summary_workbook_and_page_show_what_costs_extra_and_what_is_kept(tmp_path):
@@ -213,7 +213,7 @@ def test_summary_workbook_and_page_show_what_costs_extra_and_what_is_kept(tmp_pa
     shown = (
         invoke("check", tmp_path / "day.json", tmp_path / "line.xlsx"),
         str(list(openpyxl.load_workbook(tmp_path / "line.xlsx")["summary"].values)),
-        (tmp_path / "line.html").read_text(),
+        (tmp_path / "line.html").read_text("utf-8"),
     )
     for text in shown:
         assert "short batch: b ends after 2 cars" in text

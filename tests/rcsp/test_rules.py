@@ -183,12 +183,12 @@ def test_a_limit_that_binds_only_in_fresh_plans_is_kept_there():
 def test_only_an_instance_that_needs_it_is_version_2(tmp_path, ten_cars):
     for instance, version in ((ten_cars, 1), (painted("wg"), 2)):
         rcsp.write(tmp_path / "day.json", instance)
-        assert f'"version": {version},' in (tmp_path / "day.json").read_text()
+        assert f'"version": {version},' in (tmp_path / "day.json").read_text("utf-8")
         assert rcsp.read(tmp_path / "day.json") == instance
 
 
 def test_the_plants_own_orders_get_the_challenges_scores(data):
-    for row in (data / "renault/with_paint.csv").read_text().split()[1:]:
+    for row in (data / "renault/with_paint.csv").read_text("utf-8").split()[1:]:
         day, score, _ = row.split(",")
         instance = rcsp.read(data / "renault" / day, paint=True)
         own = rcsp.read_solution(data / "renault" / day / "vehicles.txt", instance)
@@ -200,7 +200,7 @@ def test_a_renault_day_from_folder_to_the_challenges_file(data, tmp_path):
     found = invoke_json("solve", day, "--paint", "--time-limit", 0.5, "-o", order)
     # 335 cars in batches of 15 need 27 changes.
     assert found["levels"]["colour changes"] == {"value": 27, "lower_bound": 27, "weight": 10**6}
-    assert order.read_text().splitlines()[0] == f"1;{found['vehicles'][0]}"
+    assert order.read_text("utf-8").splitlines()[0] == f"1;{found['vehicles'][0]}"
     assert invoke_json("check", day, order, "--paint")["objective"] == found["objective"]
     plant = invoke_json("check", day, day / "vehicles.txt", "--paint")["levels"]
     assert [level["value"] for level in plant.values()] == [30, 197, 61]

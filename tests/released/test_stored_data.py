@@ -8,6 +8,7 @@ import pytest
 
 import rcsp
 from instances.formats.json_format import instance_document
+from instances.formats.plant.ratios import with_former_spreads
 from rcsp._writing import solution_document
 from rcsp.board.keeping import Keeper
 from tests.support import plain_objective
@@ -102,7 +103,7 @@ def export(day):
 def test_a_version_3_instance_opens_whole_and_its_export_still_means_it(day):
     document = stored(f"{day}.json", THIRD)
     assert instance_document(rcsp.read(THIRD / f"{day}.json")) == document
-    assert instance_document(export(day)) == document
+    assert instance_document(with_former_spreads(export(day))) == document
 
 
 @pytest.mark.parametrize("suffix", ["json", *TABLES])
@@ -116,7 +117,7 @@ def test_a_version_3_instance_opens_whole_and_its_export_still_means_it(day):
     ],
 )
 def test_a_plants_saved_lines_open_whole(day, name, suffix):
-    instance, line = export(day), stored(f"{name}.json", THIRD)
+    instance, line = with_former_spreads(export(day)), stored(f"{name}.json", THIRD)
     solution = rcsp.read_solution(THIRD / f"{name}.{suffix}", instance)
     assert (solution.sequences, solution.vehicles) == (line["sequences"], line["vehicles"])
     assert solution.lower_bound == (None if suffix == "csv" else line["lower_bound"])
@@ -126,6 +127,14 @@ def test_a_plants_saved_lines_open_whole(day, name, suffix):
     assert rcsp.check(instance, solution).objective == line["objective"]
     assert plain_objective(instance, solution.sequences) == line["objective"]
     assert suffix != "json" or solution_document(instance, solution).items() >= line.items()
+
+
+@pytest.mark.parametrize("suffix", ["json", *TABLES])
+def test_a_line_from_before_the_spread_counted_the_fleet_is_still_valid(suffix):
+    instance = export("changed")
+    solution = rcsp.read_solution(THIRD / f"repaired.{suffix}", instance)
+    assert solution.sequences == stored("repaired.json", THIRD)["sequences"]
+    assert rcsp.check(instance, solution).objective == plain_objective(instance, solution.sequences)
 
 
 def test_a_boards_journal_is_resumed_with_its_pins(tmp_path):

@@ -34,7 +34,7 @@ def test_a_planners_day_from_template_to_fill(folder):
     )
     assert (filled["status"], filled["sequences"]["actual"].count("Patrol car")) == ("optimal", 9)
     assert invoke_json("check", "orders.xlsx", "final.csv")["objective"] == filled["objective"]
-    assert "Every fleet order" in (folder / "page.html").read_text()
+    assert "Every fleet order" in (folder / "page.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_solve_stores_what_repeats_the_run(folder):
     printed = run_json(
         "solve", "ten.json", "--seed", 7, "--threads", 2, "--method", "vns", "-o", "out.json"
     )
-    saved = json.loads((folder / "out.json").read_text())
+    saved = json.loads((folder / "out.json").read_text("utf-8"))
     expected = {
         "objective": 1,
         "lower_bound": 1,
@@ -99,7 +99,7 @@ def test_the_other_commands_answer_in_json():
 
 def test_a_failed_check_exits_1(folder):
     (folder / "bad.json").write_text(
-        json.dumps(json.loads((folder / "good.json").read_text()) | {"objective": 0})
+        json.dumps(json.loads((folder / "good.json").read_text("utf-8")) | {"objective": 0})
     )
     verdict = run_json("check", "ten.json", "bad.json", status=1)
     assert (verdict["valid"], verdict["objective"]) == (False, 1)
@@ -174,4 +174,4 @@ def test_the_commands_on_every_order_run_as_shown(folder):
     guide = (Path(__file__).parents[3] / "docs/orders.md").read_text("utf-8")
     for command, *words in map(shlex.split, re.findall(r"^rcsp (.*)$", guide, re.M)):
         invoke(command, *words, *["--time-limit", "0.5"] * (command == "solve"))
-    assert len((folder / "costs.csv").read_text().splitlines()) == 1 + 23 * 22 * 21 // 6
+    assert len((folder / "costs.csv").read_text("utf-8").splitlines()) == 1 + 23 * 22 * 21 // 6

@@ -13,7 +13,7 @@ import pytest
 
 import rcsp
 from tests.forked import MAIN
-from tests.support import RCSP, in_turn, run
+from tests.support import RCSP, in_turn, run, with_signals
 
 pytest.importorskip("resource", reason="needs POSIX signals and limits")
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -36,6 +36,7 @@ def kept_as(stderr):
     return next(line for line in stderr.splitlines() if "kept as " in line).split("kept as ")[1]
 
 
+@with_signals
 @pytest.mark.parametrize(
     ("name", "method", "stage"),
     [
@@ -60,6 +61,21 @@ def test_a_signal_saves_the_best_so_far_and_leaves_no_child(day, name, method, s
     assert not any(child.is_running() for child in children)
 
 
+@pytest.mark.parametrize("flags", [[], ["--initial", "start.json"]])
+def test_a_signal_does_not_wait_for_the_compiler(day, flags):
+    """This compile never ends, so the test would not if the command waited for it."""
+    code = """import signal, threading, rcsp.solver.compiling as compiling
+from numba.core import event
+def job():
+    event.start_event("numba:compile")
+    signal.raise_signal(signal.SIGTERM)
+    threading.Event().wait()
+compiling._jobs, compiling._helper = lambda _: [job], lambda *_: []"""
+    rcsp.write("start.json", day, rcsp.solve(day, time_limit=0))
+    run("solve", "day.json", "-o", "out.json", *flags, before=code, status=128 + signal.SIGTERM)
+    assert is_solution("out.json", day) if flags else not Path("out.json").exists()
+
+
 def test_ctrl_c_during_the_imports_gets_one_line():
     code = """import signal, sys
 class Finder:
@@ -78,11 +94,11 @@ sys.meta_path.insert(0, Finder())"""
         ("signal.raise_signal(signal.SIGINT)", 130, "page.html"),
         ("raise KeyboardInterrupt", 130, "page.kept.json"),
         ("raise MemoryError", 2, "page.kept.json"),
-        ("signal.raise_signal(signal.SIGKILL)", -9, "page.kept.json"),
+        ("os._exit(9)", 9, "page.kept.json"),
     ],
 )
 def test_a_mishap_while_the_page_is_drawn_keeps_the_solution(day, mishap, status, saved):
-    code = f"""import signal, rcsp.report.page as page
+    code = f"""import os, signal, rcsp.report.page as page
 def render(*_):
     {mishap}
     return "the page"
@@ -92,7 +108,7 @@ page.render_page = render"""
     )
     assert {each.name for each in Path().iterdir()} == {"day.json", saved}
     assert saved == "page.html" or is_solution(saved, day)
-    assert status == -9 or saved in done.stderr + done.stdout
+    assert status == 9 or saved in done.stderr + done.stdout
 
 
 @pytest.mark.parametrize(("closed", "status"), [("stdout", 141), ("stderr", 0)])
@@ -133,7 +149,7 @@ resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512))"""
     Path(name).write_text("precious")
     done = run("convert", "day.json", "-o", name, status=2, before=limit)
     assert f"{name}: cannot be written" in done.stderr
-    assert Path(name).read_text() == "precious"
+    assert Path(name).read_text("utf-8") == "precious"
     assert len(list(Path().iterdir())) == 2
 
 
@@ -143,7 +159,7 @@ def test_the_template_keeps_a_filled_in_table_and_only_that():
     time.sleep(1)  # a time stamp in the workbook would differ now
     assert "kept" not in run("example", "-o", "orders.xlsx").stderr
     assert kept_as(run("example", "ten-cars", "-o", "orders.xlsx").stderr) == "orders.backup-2.xlsx"
-    assert Path("orders.backup.xlsx").read_text() == "a day's typing"
+    assert Path("orders.backup.xlsx").read_text("utf-8") == "a day's typing"
 
 
 def test_a_start_that_the_output_replaces_is_kept(day):
@@ -173,4 +189,4 @@ def test_a_record_counts_the_processor_time_of_highs():
     spent = sum(os.times()[2:4]) - sum(before[2:4])
     [record] = Path("runs").glob("*.json")
     # Without the child, the record would hold the bound's 15% of the run and little else.
-    assert json.loads(record.read_text())["cpu_seconds"] > 0.4 * spent
+    assert json.loads(record.read_text("utf-8"))["cpu_seconds"] > 0.4 * spent

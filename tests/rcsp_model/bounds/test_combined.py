@@ -68,7 +68,7 @@ def test_no_time_still_gives_a_valid_bound(ten_cars):
 
 @pytest.mark.parametrize("name", ["p10_93", "p6_76", "pb_200_10", "pb_300_05", "pb_400_02"])
 def test_classic_bounds_reach_the_reference_flow(data, name):
-    rows = csv.DictReader((data / "classic_best.csv").read_text().splitlines())
+    rows = csv.DictReader((data / "classic_best.csv").read_text("utf-8").splitlines())
     row = next(each for each in rows if each["instance"] == name)
     found = rcsp.bound(rcsp.benchmark(name, classic=True), time_limit=600)
     assert int(row["flow_bound"]) <= found <= int(row["best_known"])

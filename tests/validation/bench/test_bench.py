@@ -4,10 +4,11 @@ import signal
 import subprocess
 import time
 
+import psutil
 import pytest
 
 import rcsp
-from tests.support import RCSP, in_turn, run, run_json
+from tests.support import RCSP, in_turn, run, run_json, with_signals
 from validation.bench import tables
 from validation.bench.local import run_locally
 from validation.bench.records import Record, Store, Task
@@ -66,12 +67,13 @@ def test_the_same_command_resumes_and_new_settings_do_not_mix(days, tmp_path):
     assert labels == ["auto, 1 iteration", "auto, 2 iterations"]
 
 
-@pytest.mark.parametrize(("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+@with_signals
+@pytest.mark.parametrize(("sent", "status"), [("SIGKILL", -9), ("SIGINT", 130)])
 def test_a_stopped_runner_resumes_with_no_run_lost_or_doubled(days, local, tmp_path, sent, status):
     command = [*RCSP, "bench", str(days), *map(str, SETTINGS), "-o", str(tmp_path), "--jobs", "1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as runner:
         wait_until(lambda: len(stored(tmp_path)) >= 2)
-        runner.send_signal(sent)
+        runner.send_signal(getattr(signal, sent))
         runner.communicate(timeout=120)  # the pipe closes only when the workers have gone too
     before = {path: path.read_bytes() for path in stored(tmp_path)}
     assert runner.returncode == status
@@ -95,7 +97,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_records(days, local, tmp_
             busy = wait_until(
                 lambda: [worker for worker, keys in client.processing().items() if keys]
             )
-            os.kill(pids[busy[0]], signal.SIGKILL)
+            psutil.Process(pids[busy[0]]).kill()
             assert runner.wait(300) == 0
     assert essence(tmp_path) == essence(local)
 
@@ -149,7 +151,7 @@ def test_the_report_has_every_format(local, tmp_path):
         for each in essence(local)
         if each[0] == "random-120-0" and each[1]["method"] == "grasp"
     )
-    assert f"\nrandom-120-0,{best}," in (tmp_path / "file-objective.csv").read_text()
+    assert f"\nrandom-120-0,{best}," in (tmp_path / "file-objective.csv").read_text("utf-8")
 
 
 def published_record(instance, method, seed, fitness):
@@ -192,5 +194,7 @@ def test_names_stay_text_in_every_table_format():
 
 def test_a_newer_record_is_refused(local, tmp_path):
     path = stored(local)[0]
-    (tmp_path / path.name).write_text(json.dumps(json.loads(path.read_text()) | {"version": 2}))
+    (tmp_path / path.name).write_text(
+        json.dumps(json.loads(path.read_text("utf-8")) | {"version": 2})
+    )
     assert "Upgrade rcsp" in run("bench-report", tmp_path, status=2).stderr

@@ -1,0 +1,99 @@
+"""A bound is shown only for the instance that it was proven on. Any other is proven again."""
+
+from collections import Counter
+from dataclasses import replace
+
+from instances.formats.seals import is_sealed_for, sealed
+from instances.instance import Instance
+from instances.records import ACTUAL
+from instances.solution import UNPROVEN, Solution
+from rcsp._reading import Location, as_filled, notify, read_stated
+from rcsp.solver.parameters import PARAMETERS
+from validation.checker import check
+
+
+def read_solution(path: Location, instance: Instance, *, changed: bool = False) -> Solution:
+    """Read a solution in any format. `check` says whether it is valid.
+
+    Args:
+        path: JSON, a saved line, another solver's output, or a Renault order.
+        instance: The one that it is meant for.
+        changed: The cars may have changed since, as for `repair`. Then a cell of a saved line that
+            contradicts the instance is noted, not refused.
+
+    Returns:
+        The sequences, with whatever figures the file states. A bound that was proven for another
+            instance is left out. If the file does not say what its bound was proven for, the
+            status is `optimal` only if that can be proven again in a few seconds.
+
+    Raises:
+        InputError: If the file cannot be read, its columns contradict each other, or the line
+            follows built cars and the instance has none.
+    """
+    stated = read_stated(path, instance, changed=changed)
+    if changed or stated.objective is None or stated.objective != stated.lower_bound:
+        return stated
+    proven = with_proven_bounds(as_filled(instance, stated), stated)
+    return proven if proven.status == "optimal" else stated
+
+
+def with_proven_bounds(instance: Instance, solution: Solution) -> Solution:
+    """The solution with no more than is proven for the instance. An invalid one gets no bound."""
+    if not solution.states_bounds or is_sealed_for(instance, solution):
+        return solution
+    if not check(instance, solution).valid:
+        return solution.without_bounds()
+    proven = sealed(instance, _as_far_as(_proven_again(instance, solution), solution))
+    if proven.lower_bound != solution.lower_bound:
+        notify(
+            f"The solution states the bound {solution.lower_bound:,}, but nothing shows that it "
+            f"was proven for this instance. Only {proven.lower_bound:,} could be proven again."
+        )
+    return proven
+
+
+def for_json(instance: Instance, solution: Solution) -> Solution:
+    """JSON can pass a bound on as it came, with no seal. Only `optimal` must be proven first."""
+    if solution.seal in (None, UNPROVEN) and solution.objective != solution.lower_bound:
+        return solution
+    return with_proven_bounds(instance, solution)
+
+
+def _proven_again(instance: Instance, solution: Solution) -> Solution:
+    """A short run of the command that made the solution."""
+    from rcsp.recourse.filling import fill  # slow to import
+    from rcsp.solver.solving import solve
+
+    seconds, sequences = PARAMETERS.report_bound_seconds, solution.sequences
+    if solution.is_fill and list(sequences) == [ACTUAL]:
+        order = Counter(car for car in sequences[ACTUAL] if car in instance.special)
+        return fill(instance, sequences, order, time_limit=seconds)
+    aim = solution.run.get("robust") if "every_order" in solution.run else None
+    aim = aim if aim in ("mean", "worst") and instance.slots else None
+    return solve(instance, initial=sequences, time_limit=seconds, robust=aim, guarantee=False)
+
+
+def _as_far_as(again: Solution, stated: Solution) -> Solution:
+    """Each stated bound, or the new one where that is lower."""
+    kept = stated.without_bounds()
+    if stated.lower_bound is not None:
+        source = stated if stated.lower_bound <= (again.lower_bound or 0) else again
+        kept = replace(kept, lower_bound=source.lower_bound, proof=source.proof)
+    orders, new = stated.run.get("every_order"), again.run.get("every_order")
+    if new and isinstance(orders, dict) and isinstance(orders.get("lower_bound"), int | float):
+        lower = {"lower_bound": min(orders["lower_bound"], new["lower_bound"])}
+        kept = replace(kept, run=kept.run | {"every_order": orders | lower})
+    return replace(
+        kept,
+        level_bounds={
+            name: min(floor, again.level_bounds.get(name, 0))
+            for name, floor in stated.level_bounds.items()
+        },
+        conditional_bounds={
+            name: claim
+            for name, claim in stated.conditional_bounds.items()
+            if (found := again.conditional_bounds.get(name))
+            and found.condition == claim.condition
+            and found.lower_bound >= claim.lower_bound
+        },
+    )
