@@ -5,6 +5,7 @@ from functools import partial
 
 import rcsp
 from heuristics.ants import EVAPORATION, ant_colony
+from heuristics.greedy import Greedy
 from heuristics.local_search import ShortAnneal
 from heuristics.team import Team
 from heuristics.warm_up import compile_search
@@ -18,7 +19,9 @@ SECONDS = 10
 def best_cost(problem: Problem, evaporation: float) -> float:
     """One thread, seed 0, and no time spent on bounds."""
     with Team(problem, Deadline(SECONDS), threads=1, seed=0) as team:
-        ants = ant_colony(team, ShortAnneal(problem, lambda _: 0), None, evaporation)
+        ants = ant_colony(
+            team, Greedy(problem), ShortAnneal(problem, lambda _: 0), None, evaporation
+        )
         return next(best.cost for best in ants if team.deadline.passed)
 
 

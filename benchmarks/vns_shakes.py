@@ -3,6 +3,7 @@
 from functools import partial
 
 import rcsp
+from heuristics.greedy import Greedy
 from heuristics.published.descent import PublishedDescent
 from heuristics.team import Team
 from heuristics.vns import shake, vns
@@ -18,7 +19,7 @@ def fitness_with_small_shakes(name: str) -> float:
     problem = to_problem(rcsp.benchmark(name))
     descent = PublishedDescent(problem, rcsp.Protocol(), 0)
     with Team(problem, Deadline(), threads=1, seed=0) as team:
-        best = next(vns(team, descent, None))
+        best = next(vns(team, Greedy(team.problem), descent, None))
         for k in range(1, ITERATIONS):
             result = team.improve(partial(shake, best.sequences, 1), descent, k, from_scratch=False)
             best = min(best, result, key=lambda candidate: candidate.cost)

@@ -7,12 +7,14 @@
 in the best layout so far, held between two limits. `construction.py` says how an ant uses them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count
 
 import numpy as np
 
-from heuristics.construction import construct_along, symbols
+from heuristics.construction import symbols
+from heuristics.greedy import Greedy
 from heuristics.kernel.state import Candidate
 from heuristics.team import LocalSearch, Team
 from rcsp_runtime.arrays import Ints, Reals
@@ -22,7 +24,11 @@ _LEAST_TRAIL, _MOST_TRAIL = 0.01, 1.0  # so that no pair is ever ruled out, or c
 
 
 def ant_colony(
-    team: Team, local_search: LocalSearch, initial: Ints | None, evaporation: float = EVAPORATION
+    team: Team,
+    greedy: Greedy,
+    local_search: LocalSearch,
+    initial: Ints | None,
+    evaporation: float = EVAPORATION,
 ) -> Iterator[Candidate]:
     """Yield the best solution after each iteration, in which every thread is one ant.
 
@@ -31,17 +37,17 @@ def ant_colony(
     symbol = symbols(team.problem)
     trails = np.full((symbol.max() + 1,) * 2, _MOST_TRAIL, np.float32)
 
-    def ant(rng: np.random.Generator) -> Ints:
-        return construct_along(team.problem, trails, rng, team.deadline)
+    def ant(iteration: int) -> Callable[[np.random.Generator], Ints]:
+        return partial(greedy.along, trails, iteration, deadline=team.deadline)
 
-    start = ant if initial is None else lambda _: initial
+    start = ant(0) if initial is None else lambda _: initial
     best = found = team.improve(start, local_search, 0, from_scratch=initial is None)
     for iteration in count(1):
         best = found if found.cost <= best.cost else best
         yield best
         trails *= 1 - evaporation
         _deposit(trails, symbol[best.sequences[0]], evaporation)
-        found = team.improve(ant, local_search, iteration, from_scratch=False)
+        found = team.improve(ant(iteration), local_search, iteration, from_scratch=False)
 
 
 def _deposit(trails: Reals, layout: Ints, amount: float) -> None:

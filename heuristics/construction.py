@@ -1,13 +1,15 @@
 """The paper's greedy construction, after Gottlieb, Puchta and Solnon.
 
 It builds the reference plan from the front. The candidates for a position are the classes with cars
-left that add least: the weights of the options whose last window they would overload, plus what the
-rules charge. A candidate's score is the sum, over its options, of the utilisation rate
+left that add least: the weights of the options whose last window they would overload. A candidate's
+score is the sum, over its options, of the utilisation rate
 
     (cars left with the option * q) / (cars left * p)
 
 GRASP picks at random among the best share alpha of the candidates, and VNS takes the best. An ant
 draws one with odds of  trail * (1 + score)^2 * (its cars left).
+
+It knows no rules, and no stretches. `look_ahead/` has the construction that does.
 """
 
 import math
@@ -15,16 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel import line as padded_line
-from heuristics.kernel import rule_calls
-from heuristics.kernel.line import PaddedLine
-from heuristics.kernel.padding import margin
-from heuristics.rules import rule_group
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.deadline import Deadline
-from rcsp_runtime.dispatch import Group
 
 _FLAGS_PER_SLICE = 5_000_000
 _RATE_POWER = 2
@@ -33,9 +29,7 @@ _RATE_AT_P_ZERO = 1e6  # stands in for a division by zero
 
 class _Build(NamedTuple):
     flags: Ints  # [previous + position, option] of the cars placed
-    line: PaddedLine  # those placed, in the reference plan
-    rules: Group
-    added: Ints  # [class] what the rules charge for the next car
+    sequence: Ints  # [position] those placed
     left: Ints  # [class] cars still to place
     left_with: Ints  # [option]
     load: Ints  # [option] among the last q - 1 cars
@@ -71,15 +65,11 @@ def symbols(problem: Problem) -> Ints:
 def _construct(
     problem: Problem, alpha: float, trails: Reals, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
-    whole, problem = problem, problem.sliding()  # the rules see to the other options
+    problem = problem.sliding()
     classes, options = problem.has.shape
-    blank, first = np.zeros((len(problem.demand), problem.cars), np.int64), margin(problem)
-    layout = np.zeros((1, problem.cars + 2 * first), np.int32)
     build = _Build(
         flags=np.concatenate([problem.previous, np.zeros((problem.cars, options), np.int8)]),
-        line=padded_line.build(problem, blank, layout, blank[:0], np.dtype(np.int16), False),
-        rules=rule_group(whole, blank),
-        added=np.zeros(classes, np.int64),
+        sequence=np.zeros(problem.cars, np.int64),
         left=problem.demand[0].copy(),
         left_with=problem.demand[0] @ problem.has,
         load=np.array(
@@ -97,9 +87,8 @@ def _construct(
     while placed < problem.cars and not (placed and deadline.passed):
         start, placed = placed, min(placed + per_slice, problem.cars)
         _place(problem.for_kernels(), build, start, placed)
-    sequence = layout[0, first:-first].astype(np.int64)
-    sequence[placed:] = rng.permutation(np.repeat(np.arange(classes), build.left))
-    return with_random_fills(problem, sequence, rng)
+    build.sequence[placed:] = rng.permutation(np.repeat(np.arange(classes), build.left))
+    return with_random_fills(problem, build.sequence, rng)
 
 
 def with_random_fills(problem: Problem, reference: Ints, rng: np.random.Generator) -> Ints:
@@ -114,7 +103,7 @@ def with_random_fills(problem: Problem, reference: Ints, rng: np.random.Generato
 @kernel
 def _place(problem: Problem, build: _Build, start: int, stop: int) -> None:
     for position in range(start, stop):
-        count = _keep_fewest_violations(problem, build, position)
+        count = _keep_fewest_violations(problem, build)
         _score_by_utilisation(problem, build, count, problem.cars - position)
         if len(build.trails):
             chosen = _drawn(build, count, position)
@@ -125,18 +114,15 @@ def _place(problem: Problem, build: _Build, start: int, stop: int) -> None:
 
 
 @inline
-def _keep_fewest_violations(problem: Problem, build: _Build, position: int) -> int:
+def _keep_fewest_violations(problem: Problem, build: _Build) -> int:
     for option in range(len(problem.q)):
         over = build.load[option] - problem.p[option]
         is_charged = 0 <= over < problem.cap[option]
         build.penalty[option] = problem.option_weight[option] if is_charged else 0
-    for car_class in range(len(build.added)):
-        build.added[car_class] = 0
-    rule_calls.greedy(build.rules, build.line, build.line.start + position, build.added)
     count, fewest = 0, 2**62
     for car_class in range(len(build.left)):
         if build.left[car_class]:
-            added = build.added[car_class]
+            added = 0
             for option in range(len(problem.q)):
                 added += problem.has[car_class, option] * build.penalty[option]
             if added < fewest:
@@ -173,7 +159,7 @@ def _ranked(build: _Build, count: int, rank: int) -> int:
 @inline
 def _drawn(build: _Build, count: int, position: int) -> int:
     """A candidate, with odds by its trail, its utilisation rate and its cars that are left."""
-    last, odds = build.symbol[build.line.layout[0, build.line.start + position - 1]], 0.0
+    last, odds = build.symbol[build.sequence[position - 1]], 0.0
     for at in range(count):
         car_class = build.candidates[at]
         trail = build.trails[last, build.symbol[car_class]] if position else 1.0
@@ -188,10 +174,7 @@ def _drawn(build: _Build, count: int, position: int) -> int:
 @inline
 def _append(problem: Problem, build: _Build, position: int, car_class: int) -> None:
     index = len(problem.previous) + position
-    build.line.layout[0, build.line.start + position] = car_class
-    for setup in range(len(build.line.value_of)):
-        row = build.line.first_row[setup]
-        build.line.values[row, build.line.start + position] = build.line.value_of[setup, car_class]
+    build.sequence[position] = car_class
     build.left[car_class] -= 1
     for option in range(len(problem.q)):
         flag, leaving = problem.has[car_class, option], index + 1 - problem.q[option]

@@ -6,18 +6,20 @@ from itertools import count
 
 import numpy as np
 
-from heuristics.construction import construct
+from heuristics.greedy import Greedy
 from heuristics.kernel.operators import insert
 from heuristics.kernel.state import Candidate
 from heuristics.team import LocalSearch, Team
 from rcsp_runtime.arrays import Ints
 
 
-def vns(team: Team, local_search: LocalSearch, initial: Ints | None) -> Iterator[Candidate]:
+def vns(
+    team: Team, greedy: Greedy, local_search: LocalSearch, initial: Ints | None
+) -> Iterator[Candidate]:
     """Yield the best solution after each iteration. An initial one takes the greedy one's place."""
 
     def start(rng: np.random.Generator) -> Ints:
-        return construct(team.problem, 0, rng, team.deadline) if initial is None else initial
+        return greedy.best(rng, team.deadline) if initial is None else initial
 
     best = team.improve(start, local_search, 0, from_scratch=initial is None)
     for k in count(1):

@@ -9,6 +9,7 @@ from heuristics.alignment import align_slots
 from heuristics.chain import Chain
 from heuristics.construction import construct, with_random_fills
 from heuristics.feasibility import needs_search
+from heuristics.greedy import Greedy
 from heuristics.kernel.cooling import heavy_tiers
 from heuristics.kernel.sweeps import advance
 from heuristics.published.descent import PublishedDescent
@@ -36,7 +37,11 @@ def search_jobs(problem: Problem) -> list[Callable[[], None]]:
             align_slots(chain.evaluator, chain.state, 0, 0, 0)
 
     def start() -> None:
-        construct(problem, 0, rng, Deadline(0))
+        greedy = Greedy(problem)
+        if greedy.looks_ahead:
+            greedy.look_ahead.compile()
+        else:
+            greedy.best(rng, Deadline(0))
 
     return [moves, counts, start]
 

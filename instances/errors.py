@@ -32,6 +32,8 @@ class SeveralProblems(InputError):
 class NothingFound(TimeoutError):
     """The search met no sequence that obeys the hard rules, though there may be one."""
 
+    nearest: dict[str, list[str]] | None = None  # the sequences that came closest
+
 
 class MethodFailed(RuntimeError):
     """A user's own method raised, overran, or gave a wrong answer. `details` is its traceback."""

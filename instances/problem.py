@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances.instance import Instance
+from instances.outline import Outline
 from instances.records import demand_table, flag_table
 from instances.rules import Rule, rules_of
 from instances.setups import Setup, setups_of
@@ -80,6 +81,13 @@ class Problem(NamedTuple):
     def window_ends(self, option: int) -> range:
         """Where the option's counted windows end; position 0 is our first car."""
         return range(*self.ends[:, option].tolist())
+
+    def outline(self, rules: Iterable[Rule] | None = None) -> Outline:
+        """Of these rules, or of all its own."""
+        outline = Outline.blank(self.setups, len(self.has), self.cars)
+        for rule in self.rules if rules is None else rules:
+            rule.sketch(outline)
+        return outline
 
     def for_kernels(self) -> "Problem":
         """Without the Python objects, which numba cannot take."""

@@ -27,8 +27,7 @@ def read_solution(path: Location, instance: Instance, *, changed: bool = False) 
             status is `optimal` only if that can be proven again in a few seconds.
 
     Raises:
-        InputError: If the file cannot be read, its columns contradict each other, or the line
-            follows built cars and the instance has none.
+        InputError: If the file cannot be read, or its columns contradict each other.
     """
     stated = read_stated(path, instance, changed=changed)
     if changed or stated.objective is None or stated.objective != stated.lower_bound:

@@ -14,7 +14,7 @@ from instances.formats import dispatch
 from instances.formats.plant.day import read_day
 from instances.formats.plant.ratios import with_former_spreads
 from instances.formats.seals import is_sealed_for
-from instances.formats.tables.follows import require_same_built_cars
+from instances.formats.tables import follows
 from instances.instance import Instance
 from instances.records import ACTUAL
 from instances.solution import UNPROVEN, Solution
@@ -76,13 +76,20 @@ def with_measure(instance: Instance, measure: str | None) -> Instance:
     return instance.replace(measure=measure)
 
 
-def read_stated(path: Location, instance: Instance, *, changed: bool = False) -> Solution:
-    """As `rcsp.read_solution`, but nothing is proven again. `_proofs.py` does that."""
+def read_stated(
+    path: Location, instance: Instance, *, changed: bool = False, to_change: bool = False
+) -> Solution:
+    """As `rcsp.read_solution`, but nothing is proven again. `_proofs.py` does that.
+
+    A line that is read `to_change` it is refused without the built cars that it follows.
+    """
     solution = dispatch.read_solution(Path(path), instance, notify, changed)
     record = solution.run.copy()
     measure, solution = record.pop("measure", instance.measure), replace(solution, run=record)
-    with located(path):
-        require_same_built_cars(instance, solution, lambda note: notify(f"{path} {note}"))
+    if to_change and follows.lacks_built_cars(instance, solution):
+        raise InputError(f"{path}: this line {follows.mismatch(instance, solution)}")
+    if words := follows.mismatch(instance, solution):
+        notify(f"{path} {words}")
     if measure != instance.measure:
         why = f"under the measure {quoted(measure)}"
     elif _is_of_former_spreads(instance, solution):

@@ -13,7 +13,8 @@ def run_command(words, before):
     """`before` is Python code that the process runs first."""
     if "forkserver" not in multiprocessing.get_all_start_methods():
         command = [sys.executable, "-c", before + MAIN, *words]
-        return subprocess.run(command, capture_output=True, encoding="utf-8")
+        environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
+        return subprocess.run(command, capture_output=True, encoding="utf-8", env=environment)
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["tests.preloaded"])
     reading, writing = zip(context.Pipe(False), context.Pipe(False), strict=True)

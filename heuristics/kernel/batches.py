@@ -77,7 +77,7 @@ def run_before(line: PaddedLine, row: int, first: int, stop: int) -> int:
 
 
 @inline
-def open_batch(line: PaddedLine, row: int, index: int, sizes: BatchSizes) -> int:
+def _open_batch(line: PaddedLine, row: int, index: int, sizes: BatchSizes) -> int:
     """The cars so far in the batch just before the index."""
     run = run_before(line, row, line.start, index)
     goes_on = item(line.values, row, index - 1) == item(line.values, row, line.start - 1)
@@ -125,7 +125,7 @@ def _piece(line: PaddedLine, row: int, first: int, stop: int) -> _Piece:
 
 @inline
 def _opened(line: PaddedLine, row: int, index: int, sizes: BatchSizes) -> _Tally:
-    return _Tally(item(line.values, row, index - 1), open_batch(line, row, index, sizes), 0)
+    return _Tally(item(line.values, row, index - 1), _open_batch(line, row, index, sizes), 0)
 
 
 @inline

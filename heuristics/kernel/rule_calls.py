@@ -21,5 +21,3 @@ breaches = summed("breaches")
 breach_delta = summed("breach_delta", until=NEVER // 2)
 # (line, move, plan): follow a move in arrays of its own. The line has not moved yet.
 apply = summed("apply")
-# (line, index, added): raise added[class] by what it costs to put such a car at the line's end.
-greedy = summed("greedy")

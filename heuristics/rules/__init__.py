@@ -6,11 +6,8 @@ import numpy as np
 
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
 from rcsp_runtime.dispatch import Group, group_of
 from rcsp_runtime.units import unit, unit_names
-
-_BARRED = 2**55
 
 
 class RuleSearch:
@@ -61,15 +58,6 @@ class RuleSearch:
     def removals(self, line: Ints) -> Reals | float:
         """[position] what it adds to take each car out."""
         return 0.0
-
-
-@inline
-def bar(added: Ints, car_class: int) -> None:
-    """Make a class dearer than any that is not barred, and no dearer for being barred twice.
-
-    A greedy step cannot look ahead, so it may still have to take such a car.
-    """
-    added[car_class] |= _BARRED
 
 
 def searches(problem: Problem) -> list[RuleSearch]:

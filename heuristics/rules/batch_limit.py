@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.batches import BatchSizes, batch_sizes, misfit, misfit_delta, open_batch
-from heuristics.kernel.line import PaddedLine, row_of, rows_of
+from heuristics.kernel.batches import BatchSizes, batch_sizes, misfit, misfit_delta
+from heuristics.kernel.line import PaddedLine, rows_of
 from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.ratio_deltas import RatioDeltas
-from heuristics.rules import RuleSearch, bar
+from heuristics.rules import RuleSearch
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
 
@@ -31,15 +31,6 @@ class Limits(NamedTuple):
         for row in rows_of(line, self.setup, plan):
             total += misfit_delta(line, row, move, self.sizes)
         return total
-
-    @inline
-    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
-        row = row_of(line, self.setup, 0)
-        last = line.values[row, index - 1]
-        if open_batch(line, row, index, self.sizes) >= self.sizes.most[last + 1]:
-            for car_class in range(len(added)):
-                if line.value_of[self.setup, car_class] == last:
-                    bar(added, car_class)
 
 
 class BatchLimit(RuleSearch):

@@ -75,15 +75,6 @@ class Changes(NamedTuple):
                 saved -= (before == after) + (last == theirs)
         return as_reals(saved) * (-self.weight * line.all_weights)
 
-    @inline
-    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
-        last = item(line.values, row_of(line, self.setup, 0), index - 1)
-        for car_class in range(len(added)):
-            value = line.value_of[self.setup, car_class]
-            added[car_class] += self.weight if value != last else 0
-            if len(self.extra.cost):
-                added[car_class] += transitions.between(self.extra, last, value)
-
 
 @inline
 def _changes_added(values: Ints, row: int, move: Move) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import NEVER, Move, changed_spans, source
 from heuristics.kernel.padding import margin
-from heuristics.rules import RuleSearch, bar
+from heuristics.rules import RuleSearch
 from instances.rules.due_positions import last_chances
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
@@ -41,12 +41,6 @@ class Dues(NamedTuple):
                 elif was_in_time:
                     return NEVER
         return -mended
-
-    @inline
-    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
-        for car_class in range(len(added)):
-            if index < self.earliest[car_class]:
-                bar(added, car_class)
 
 
 @inline

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics import transitions
-from heuristics.kernel.line import PaddedLine, row_of, rows_of
+from heuristics.kernel.line import PaddedLine, rows_of
 from heuristics.kernel.move import EVERY_PLAN, Move
-from heuristics.rules import RuleSearch, bar
+from heuristics.rules import RuleSearch
 from heuristics.transitions import Detours, Transitions
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item
 
 
 class Bans(NamedTuple):
@@ -35,14 +34,6 @@ class Bans(NamedTuple):
     @inline
     def apply(self, line: PaddedLine, move: Move, plan: int) -> None:
         transitions.follow(self.changes, line, move, plan)
-
-    @inline
-    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
-        setup = self.changes.setup
-        last = item(line.values, row_of(line, setup, 0), index - 1)
-        for car_class in range(len(added)):
-            if transitions.between(self.changes, last, line.value_of[setup, car_class]):
-                bar(added, car_class)
 
 
 class ForbiddenChangeovers(RuleSearch):

@@ -15,7 +15,7 @@ from heuristics.kernel.counts import RunningCounts
 from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import NEVER, Move, bears_on
 from heuristics.ratio_deltas import RatioDeltas, ratios_of
-from heuristics.rules import RuleSearch, bar
+from heuristics.rules import RuleSearch
 from heuristics.rules.stretches import Stretches
 from instances.problem import Problem, ends_table
 from rcsp_runtime.arrays import Ints, Reals
@@ -26,10 +26,6 @@ from rcsp_runtime.simd import item
 class Windows(NamedTuple):
     counts: RunningCounts
     unavoidable: int  # the fixed cars' own excess
-    has: Ints  # [class, option]
-    previous: Ints  # [car, option]
-    p: Ints  # [option]
-    q: Ints  # [option]
 
     @inline
     def breaches(self, line: PaddedLine) -> int:
@@ -49,27 +45,13 @@ class Windows(NamedTuple):
     def apply(self, line: PaddedLine, move: Move, plan: int) -> None:
         counts.apply(self.counts, move, plan)
 
-    @inline
-    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
-        for option in range(len(self.q)):
-            load, first = 0, max(index + 1 - self.q[option], line.start - len(self.previous))
-            for earlier in range(first, index):
-                if earlier < line.start:
-                    load += self.previous[earlier - line.start, option]
-                else:
-                    load += self.has[line.layout[0, earlier], option]
-            if load >= self.p[option]:
-                for car_class in range(len(added)):
-                    if self.has[car_class, option]:
-                        bar(added, car_class)
 
-
-_NUMBERS, _FLAGS = np.zeros(0, np.int64), np.zeros((0, 0), np.int8)
+_NUMBERS = np.zeros(0, np.int64)
 _NO_COUNTS = RunningCounts(np.zeros((0, 0), np.int16), *[_NUMBERS] * 5)
 
 
 class HardOptions(RuleSearch):
-    idle = Windows(_NO_COUNTS, 0, _FLAGS, _FLAGS, _NUMBERS, _NUMBERS)
+    idle = Windows(_NO_COUNTS, 0)
 
     def members(self, line: Ints) -> list[Any]:
         members = [self._sliding_windows(line)] if self._ratios else []
@@ -82,7 +64,7 @@ class HardOptions(RuleSearch):
         fixed = np.array([(-self.rule.rooms[at]).clip(0).sum() for at in self.rule.binding])
         unavoidable = int(fixed[self._as_options.in_stretch == 0][rows[:, 0]].sum())
         running = counts.build(hard, line, rows)
-        return Windows(running, unavoidable, hard.has, hard.previous, hard.p, hard.q)
+        return Windows(running, unavoidable)
 
     def traits(self, has_penalty: bool) -> list[Ints]:
         return [self.rule.has]

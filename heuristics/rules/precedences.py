@@ -12,7 +12,7 @@ from heuristics.kernel import tallies
 from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import EVERY_PLAN, Move, no_move
 from heuristics.kernel.tallies import Tallies, count_after
-from heuristics.rules import RuleSearch, bar
+from heuristics.rules import RuleSearch
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
 from rcsp_runtime.simd import item
@@ -22,8 +22,6 @@ _FIRST, _THEN = range(2)  # rows
 
 class Sides(NamedTuple):
     tallies: Tallies
-    has: Ints  # [side, class]
-    waiting: Ints  # [1] the cars that should come first, and that the greedy line still lacks
 
     @inline
     def breaches(self, line: PaddedLine) -> int:
@@ -43,15 +41,6 @@ class Sides(NamedTuple):
     def apply(self, line: PaddedLine, move: Move, plan: int) -> None:
         tallies.apply(self.tallies, move, plan)
 
-    @inline
-    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
-        if index > line.start:
-            self.waiting[0] -= self.has[_FIRST, line.layout[0, index - 1]]
-        if self.waiting[0]:
-            for car_class in range(len(added)):
-                if self.has[_THEN, car_class]:
-                    bar(added, car_class)
-
 
 @inline
 def _late_cars(sides: Tallies, line: PaddedLine, move: Move) -> int:
@@ -64,13 +53,13 @@ def _late_cars(sides: Tallies, line: PaddedLine, move: Move) -> int:
 
 
 class Precedences(RuleSearch):
-    idle = Sides(tallies.NONE, np.zeros((0, 0), np.int8), np.zeros(0, np.int64))
+    idle = Sides(tallies.NONE)
     is_rare = True
 
     def arrays(self, line: Ints) -> Sides:
         has = np.array([self.rule.is_first, self.rule.is_then], np.int8)
         own = tallies.build(self.problem, line, has, np.full(len(has), EVERY_PLAN))
-        return Sides(own, has, self.problem.demand[:1] @ has[_FIRST])
+        return Sides(own)
 
     def traits(self, has_penalty: bool) -> list[Ints]:
         return [self.rule.is_first, self.rule.is_then]

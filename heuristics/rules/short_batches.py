@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel.batches import BatchSizes, batch_sizes, misfit, misfit_delta, open_batch
-from heuristics.kernel.line import PaddedLine, row_of, rows_of, weight_of
+from heuristics.kernel.batches import BatchSizes, batch_sizes, misfit, misfit_delta
+from heuristics.kernel.line import PaddedLine, rows_of, weight_of
 from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.rules import RuleSearch
 from heuristics.transitions import bordered_values
@@ -33,16 +33,6 @@ class Minima(NamedTuple):
         for row in rows_of(line, self.setup, plan):
             total += misfit_delta(line, row, move, self.sizes) * weight_of(line, row, plan)
         return total * self.weight
-
-    @inline
-    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
-        row = row_of(line, self.setup, 0)
-        last, run = line.values[row, index - 1], open_batch(line, row, index, self.sizes)
-        lacking = self.sizes.least[last + 1] - run
-        if run and lacking > 0:
-            for car_class in range(len(added)):
-                if line.value_of[self.setup, car_class] != last:
-                    added[car_class] += self.weight * lacking
 
 
 class ShortBatches(RuleSearch):

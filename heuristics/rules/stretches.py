@@ -19,7 +19,7 @@ from heuristics.kernel.move import NEVER, SWAP, Move, bears_on, changed_spans, k
 from heuristics.kernel.padding import margin
 from heuristics.kernel.tallies import Tallies, count_after
 from heuristics.kernel.windows import charge
-from heuristics.rules import RuleSearch, bar
+from heuristics.rules import RuleSearch
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.compiled import inline
@@ -44,13 +44,11 @@ class Limit(NamedTuple):
     first_end: int
     last_end: int
     step: int
-    option_weight: int  # without the plans'
 
 
 class Stretched(NamedTuple):
     tallies: Tallies
     limits: Ints  # [limit, field of a Limit]
-    has: Ints  # [row, class]
     is_hard: int
 
     @inline
@@ -73,24 +71,6 @@ class Stretched(NamedTuple):
     def apply(self, line: PaddedLine, move: Move, plan: int) -> None:
         tallies.apply(self.tallies, move, plan)
 
-    @inline
-    def greedy(self, line: PaddedLine, index: int, added: Ints) -> None:
-        """It counts the last car in first. Of the windows that hold the index, one is fullest."""
-        before = self.tallies.before
-        if index > line.start:
-            for row in range(len(before)):
-                last = self.has[row, line.layout[0, index - 1]]
-                before[row, index] = before[row, index - 1] + last
-        for number in range(len(self.limits)):
-            limit = _limit(self, number)
-            end = _next_end(limit, index)
-            if self.tallies.plan[limit.row] > 0 or end > limit.last_end or end - limit.q > index:
-                continue
-            load = before[limit.row, index] - before[limit.row, end - limit.q]
-            load = index - (end - limit.q) - load if limit.is_of_others else load
-            if limit.p <= load < limit.ceiling:
-                _charge_classes(self, limit, added)
-
 
 @inline
 def _limit(stretched: Stretched, number: int) -> Limit:
@@ -105,7 +85,6 @@ def _limit(stretched: Stretched, number: int) -> Limit:
         first_end=item(table, number, 6),
         last_end=item(table, number, 7),
         step=item(table, number, 8),
-        option_weight=item(table, number, 9),
     )
 
 
@@ -178,20 +157,10 @@ def _is_idle(own: Tallies, row: int, move: Move) -> bool:
     return counts.flag(own.before, row, move.first) == counts.flag(own.before, row, move.tail)
 
 
-@inline
-def _charge_classes(stretched: Stretched, limit: Limit, added: Ints) -> None:
-    for car_class in range(len(added)):
-        if stretched.has[limit.row, car_class] != limit.is_of_others:
-            if stretched.is_hard:
-                bar(added, car_class)
-            else:
-                added[car_class] += limit.option_weight
-
-
 class Stretches(RuleSearch):
     """Its problem holds the stretched options alone. They are no rule of the instance."""
 
-    idle = Stretched(tallies.NONE, np.zeros((0, 0), np.int64), np.zeros((0, 0), np.int8), 0)
+    idle = Stretched(tallies.NONE, np.zeros((0, 0), np.int64), 0)
     is_rare = True
 
     def __init__(self, problem: Problem, is_hard: bool) -> None:
@@ -210,11 +179,8 @@ class Stretches(RuleSearch):
         if self.is_hard:
             weight = np.where((first == last) | (step >= q), 1 + q // _CARS_PER_BREACH, 1)
         limits = [row.ravel(), is_of_others, p, q, p + cap, weight, first + past, last + past, step]
-        limits.append(problem.option_weight[option])
         own = tallies.build(problem, line, rows[:, 1:], rows[:, 0].copy())
-        return Stretched(
-            own, np.column_stack(limits), rows[:, 1:].astype(np.int8), int(self.is_hard)
-        )
+        return Stretched(own, np.column_stack(limits), int(self.is_hard))
 
     def traits(self, has_penalty: bool) -> list[Ints]:
         return [self.problem.has]

@@ -16,7 +16,6 @@ from instances.solution import UNPROVEN, ConditionalBound, RunRecord, Solution
 
 INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
 VERSION = 1
-_CLAIMS = ("lower_bound", "proof", "levels", "every_order")
 
 
 class _StoredLevel(BaseModel):
@@ -208,9 +207,11 @@ def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:
     return document | {"sequences": solution.sequences}
 
 
-def _claims(document: dict[str, Any]) -> dict[str, Any]:
+def _claims(document: dict[str, Any]) -> list[Any]:
     """The fields of a solution that hold a bound. Its fingerprint covers them."""
-    return {key: document[key] for key in _CLAIMS if key in document}
+    orders = document.get("every_order")
+    on_orders = orders.get("lower_bound") if isinstance(orders, dict) else None
+    return [on_orders, *map(document.get, ("robust", "lower_bound", "proof", "levels"))]
 
 
 def conditional_keys(claim: ConditionalBound | None) -> dict[str, Any]:

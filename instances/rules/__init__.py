@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 from instances.crowding import Quota, require_room
+from instances.outline import Outline
 from instances.records import InstanceData
 from instances.setups import Setup, setups_of
 from rcsp_runtime.arrays import Ints
@@ -105,6 +106,9 @@ class Rule(ABC):
         If not, the search and the bounds leave it out.
         """
         return self.is_hard or self.weight > 0
+
+    def sketch(self, outline: Outline) -> None:  # noqa: B027
+        """Tell the construction and the bounds what it costs or bars, as far as their forms go."""
 
     def require_possible(self, instance: InstanceData) -> None:  # noqa: B027
         """Raise `InputError` and name the cars, if counting shows that it cannot be kept."""

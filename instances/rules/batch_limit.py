@@ -9,6 +9,7 @@ import numpy as np
 from instances import limits
 from instances.crowding import Quota
 from instances.errors import InputError, counted, quoted
+from instances.outline import Outline
 from instances.records import InstanceData, demand_table, naming_plan
 from instances.rules import Setting, SetupRule
 from instances.setups import NO_LIMIT, Setup
@@ -54,6 +55,10 @@ class BatchLimit(SetupRule):
 
     def binds(self, demand: Ints) -> bool:
         return bool(self.setup.values_at_risk(demand))
+
+    def sketch(self, outline: Outline) -> None:
+        terms = outline.setups[self.setup.number]
+        terms.limit, terms.running = self.setup.limit, max(terms.running, self.running)
 
     def quotas(self, instance: InstanceData) -> Iterator[Quota]:
         for value in self.setup.values_at_risk(demand_table(instance)):

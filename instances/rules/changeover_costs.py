@@ -9,6 +9,7 @@ import numpy as np
 
 from instances import limits
 from instances.errors import counted
+from instances.outline import Outline
 from instances.records import InstanceData
 from instances.rules import Setting, SetupRule
 from instances.setups import NO_VALUE, Setup
@@ -52,6 +53,10 @@ class ChangeoverCosts(SetupRule):
     @property
     def is_directed(self) -> bool:
         return self.setup.previous != NO_VALUE or bool(self.listed)
+
+    def sketch(self, outline: Outline) -> None:
+        terms = outline.setups[self.setup.number]
+        terms.usual, terms.listed = self.usual, self.listed
 
     def describe(self, instance: InstanceData) -> str:
         if not self.listed:

@@ -10,6 +10,7 @@ import numpy as np
 
 from instances.crowding import Quota
 from instances.errors import InputError, counted, listed, located, quoted
+from instances.outline import Outline
 from instances.records import InstanceData
 from instances.rules import Rule
 from rcsp_runtime.arrays import Ints
@@ -57,6 +58,9 @@ class DuePositions(Rule):
 
     def binds(self, demand: Ints) -> bool:
         return bool(self.earliest.any() or (self.latest < demand[0].sum() - 1).any())
+
+    def sketch(self, outline: Outline) -> None:
+        outline.first, outline.last = self.earliest, self.latest
 
     def quotas(self, instance: InstanceData) -> Iterator[Quota]:
         """One for each first or last position, about all the cars that it keeps out."""

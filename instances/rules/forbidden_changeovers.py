@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from instances.errors import InputError, counted, quoted
+from instances.outline import Outline
 from instances.records import InstanceData, demand_table, naming_plan
 from instances.rules import SetupRule
 from instances.setups import NO_VALUE, Setup
@@ -41,6 +42,9 @@ class ForbiddenChangeovers(SetupRule):
             return self.setup.rule_words
         pairs = (f"{self.setup.value_words(b)} after {self.setup.values[a]}" for a, b in bans)
         return f"the ban on {', '.join(pairs)}"
+
+    def sketch(self, outline: Outline) -> None:
+        outline.setups[self.setup.number].barred = list(map(tuple, np.argwhere(self.is_forbidden)))
 
     def describe(self, instance: InstanceData) -> str:
         if self.setup.rule_words:

@@ -8,6 +8,7 @@ import numpy as np
 
 from instances.crowding import Quota
 from instances.errors import InputError, counted, listed
+from instances.outline import HardRatio, Outline
 from instances.records import InstanceData, Option, demand_table, flag_table, naming_plan
 from instances.rules import Rule
 from instances.stations import Station, stations
@@ -74,6 +75,15 @@ class HardOptions(Rule):
 
     def binds(self, demand: Ints) -> bool:
         return bool(self.binding)
+
+    def sketch(self, outline: Outline) -> None:
+        for at in self.binding:
+            option, ends = self.options[at], self.ends[at]
+            from_zero = range(ends.start - 1, ends.stop - 1, ends.step)
+            has, previous, is_sliding = self.has[:, at], self.previous[:, at], not option.within
+            outline.ratios.append(
+                HardRatio(option.p, option.q, has, previous, from_zero, is_sliding)
+            )
 
     def quotas(self, instance: InstanceData) -> Iterator[Quota]:
         for at in self.binding:

@@ -9,6 +9,7 @@ import numpy as np
 
 from instances.crowding import Quota
 from instances.errors import InputError, counted, located, quoted, suggestion
+from instances.outline import Order, Outline
 from instances.records import InstanceData, Precedence
 from instances.rules import Rule
 from rcsp_runtime.arrays import Ints
@@ -43,6 +44,9 @@ class Precedences(Rule):
 
     def switch_off(self, fields: dict[str, Any]) -> None:
         fields["precedences"] = tuple(e for e in fields["precedences"] if e.name != self.title)
+
+    def sketch(self, outline: Outline) -> None:
+        outline.orders.append(Order(self.is_first, self.is_then))
 
     def quotas(self, instance: InstanceData) -> Iterator[Quota]:
         """Each side leaves the other the positions that it needs at its end of the line."""

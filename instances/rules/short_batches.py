@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from instances import limits
+from instances.outline import Outline
 from instances.records import InstanceData
 from instances.rules import Setting, SetupRule
 from instances.setups import Setup
@@ -34,6 +35,11 @@ class ShortBatches(SetupRule):
     @property
     def dearest_car(self) -> int:
         return self.weight * (int(self.setup.minimum.max()) - 1)
+
+    def sketch(self, outline: Outline) -> None:
+        terms = outline.setups[self.setup.number]
+        terms.minimum, terms.lacking = self.setup.minimum, self.weight
+        terms.running = max(terms.running, self.running)
 
     def describe(self, instance: InstanceData) -> str:
         least, most = self.setup.minimum.min(), self.setup.minimum.max()

@@ -97,12 +97,14 @@ def load(
     return with_measure(instance, measure)
 
 
-def load_solution(instance: "Instance", path: Path) -> tuple["Instance", "Solution"]:
+def load_solution(
+    instance: "Instance", path: Path, to_change: bool = False
+) -> tuple["Instance", "Solution"]:
     """A valid solution and the instance that it solves, which differs for a result of `fill`."""
     from rcsp._reading import as_filled, read_stated
     from validation.checker import require_valid
 
-    solution = read_stated(path, instance)
+    solution = read_stated(path, instance, to_change=to_change)
     with located(path):
         instance = as_filled(instance, solution)
         require_valid(instance, solution)

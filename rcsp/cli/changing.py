@@ -41,7 +41,7 @@ def fill(
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, solution, plant, after)
     instance, layout = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after, day), solution
+        arg.load(file, problem, paint, measure, plant, after, day), solution, to_change=True
     )
     with located("--demand"):
         order = arg.parse_order(",".join(demand), instance.special)
@@ -82,7 +82,7 @@ def repair(
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
     instance = arg.load(file, problem, paint, measure, plant, after, day)
-    earlier = read_stated(solution, instance, changed=True)
+    earlier = read_stated(solution, instance, changed=True, to_change=True)
     instance = as_filled(instance, earlier)
     require_fitting(output, instance)
     budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}

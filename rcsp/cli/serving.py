@@ -45,7 +45,7 @@ def serve(
     require_time_limit(time_limit)
     instance = arg.load(file, problem, paint, measure, plant, after, day)
     require_fitting(output, instance)
-    given = Line.of(*arg.load_solution(instance, solution)) if solution else None
+    given = Line.of(*arg.load_solution(instance, solution, to_change=True)) if solution else None
     if not given:
         require_possible(instance)
     sources = [each for each in (file, plant, after) if each]

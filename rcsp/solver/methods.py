@@ -6,7 +6,8 @@ from itertools import islice
 
 from heuristics.annealing import SWEEPS_PER_ITERATION, Annealer
 from heuristics.ants import ant_colony
-from heuristics.construction import construct
+from heuristics.chain import Chain
+from heuristics.feasibility import restored
 from heuristics.grasp import grasp
 from heuristics.local_search import ShortAnneal
 from heuristics.published.descent import PublishedDescent
@@ -17,10 +18,14 @@ from instances.protocol import Protocol
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.prover import Prover
 from rcsp.solver.run import Run
+from rcsp.solver.start import built_line
 from rcsp_model.milp.size import coefficients, seconds_to_load
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.deadline import Deadline, Share
 
+_KEPT_BY_PILOT, _RESTORING_ROUNDS = 0.67, 3
+_EFFORT_PER_SWEEP = 0.5  # a line of the beam takes about as long as two sweeps
+_LEARNING_EFFORT = 200
 _EXACT_CARS, _EXACT_PLANS, _EXACT_COEFFICIENTS = 30, 20, 200_000
 
 
@@ -37,18 +42,30 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
                 prover.follow_search()
 
     rounds, warm = run.settings.rounds, initial is not None
+    # A line that the beam has built is kept warm until the pilot shows what annealing makes of it.
+    is_built, built_cost = run.greedy.has_many_kinds and not warm, run.best.cost
     if rounds:
         pilot = math.ceil(rounds * SWEEPS_PER_ITERATION * PARAMETERS.pilot.fraction)
-        anneal(run.deadline, pilot, warm)
+        sweeps = rounds * SWEEPS_PER_ITERATION - pilot
+        anneal(run.deadline, pilot, warm or is_built)
         prover.bound()
-        anneal(run.deadline, rounds * SWEEPS_PER_ITERATION - pilot, warm)
+        if is_built and _building_pays(run, built_cost, sweeps):
+            building, warm = int(PARAMETERS.building.fraction * sweeps), True
+            _offer_built(run, team, PARAMETERS.building, _EFFORT_PER_SWEEP * building)
+            sweeps -= building
+        anneal(run.deadline, sweeps, warm)
         run.iterations = run.iterations if run.deadline.passed else rounds
         return
-    anneal(run.deadline.share(*PARAMETERS.pilot), warm=warm)
+    anneal(pilot_time := run.deadline.share(*PARAMETERS.pilot), warm=warm or is_built)
+    pace = annealer.sweeps_done / pilot_time.elapsed
     is_provable = is_small(run.instance) and run.deadline.left >= PARAMETERS.least_exact_seconds
     prover.bound(wait=is_provable)
     if is_provable and not run.finished:
         _prove(run, run.deadline.share(*PARAMETERS.proof))
+    if is_built and not run.finished and _building_pays(run, built_cost, pace * run.deadline.left):
+        _offer_built(run, team, PARAMETERS.building, None)
+        anneal(run.deadline, warm=True)
+        return
     trial = PARAMETERS.pilot.at_most * PARAMETERS.trial_growth
     while not run.finished and trial < PARAMETERS.trial.of(run.deadline.left):
         anneal(run.deadline.share(at_most=trial), warm=warm)
@@ -57,19 +74,36 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
         anneal(run.deadline, warm=warm)
 
 
+def _building_pays(run: Run, built_cost: float, sweeps: float) -> bool:
+    """It does not where a brief anneal has already gained much on the beam's first line."""
+    return run.best.cost > _KEPT_BY_PILOT * built_cost and run.greedy.beats_annealing(sweeps)
+
+
+def _offer_built(run: Run, team: Team, share: Share, effort: float | None) -> None:
+    line, rng = built_line(run, share, effort), team.rngs[0]
+    line, is_feasible = restored(run.problem, line, rng, run.deadline, _RESTORING_ROUNDS)
+    if is_feasible:
+        run.offer(Chain(run.problem, line, rng).best())
+
+
 def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """GRASP, VNS or ants. Iterate until the budget ends, and begin the bounds early on."""
     protocol = run.settings.protocol
+    if run.greedy.has_many_kinds and initial is None:
+        _offer_built(
+            run, team, PARAMETERS.learning, _LEARNING_EFFORT if run.settings.rounds else None
+        )
+        initial = run.best.sequences
     feasible = run.best.sequences if run.problem.rules else None
     local_search: LocalSearch = ShortAnneal(run.problem, run.goal, feasible)
     if protocol:
         local_search = PublishedDescent(run.problem, protocol, run.settings.seed)
     if run.settings.method == "grasp":
-        candidates = grasp(team, local_search, initial, (protocol or Protocol).alpha)
+        candidates = grasp(team, run.greedy, local_search, initial, (protocol or Protocol).alpha)
     elif run.settings.method == "aco":
-        candidates = ant_colony(team, local_search, initial)
+        candidates = ant_colony(team, run.greedy, local_search, initial)
     else:
-        candidates = vns(team, local_search, initial)
+        candidates = vns(team, run.greedy, local_search, initial)
     pilot, bounded = run.deadline.share(*PARAMETERS.pilot), bool(protocol)
     for candidate in islice(candidates, run.settings.rounds):
         run.iterations += not run.deadline.passed
@@ -113,7 +147,7 @@ def is_small(instance: Instance) -> bool:
 def _best_or_greedy(run: Run, team: Team) -> Ints:
     if run.has_solution:
         return run.best.sequences
-    return construct(team.problem, 0, team.rngs[0], team.deadline)
+    return run.greedy.best(team.rngs[0], team.deadline)
 
 
 def _prove(run: Run, deadline: Deadline) -> None:

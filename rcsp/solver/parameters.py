@@ -13,8 +13,11 @@ class Parameters:
     few_cells: int = 5_000_000  # sequences x cars x options; trying them beats loading the kernels
     miniature: Share = Share(0.25, 20.0)  # a dozen cars are solved soon or never
     greedy: Share = Share(0.1)  # it is cut short only on huge lines
+    building: Share = Share(0.6)  # where the beam beats annealing, which then only polishes
     quick_restoring_seconds: float = 2.0  # even with no time left, as a run must return a line
     patient_restoring: Share = Share(0.4)  # the rest is for CP-SAT, which may prove that none is
+    learning: Share = Share(0.25)  # for the beam, before GRASP, VNS or the ants use it
+    restoring_turn: Share = Share(0.25)
     # The search.
     pilot: Share = Share(0.03, 0.3)  # settles easy instances before any bound is begun
     trial: Share = Share(0.1)  # shorter anneals go first, and may meet the bound early

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.greedy import Greedy
 from heuristics.kernel.state import Candidate
 from instances.formats.seals import sealed
 from instances.instance import Instance
@@ -57,6 +58,7 @@ class Run:
     def __post_init__(self) -> None:
         self.bound: Bound = counting_bound(self.problem)
         self.lower_bound, self.proof = self.bound.value, self.bound.proof
+        self.greedy = Greedy(self.problem, is_published=bool(self.settings.protocol))
         self.over = threading.Event()  # set once proven; it ends the work of all threads
         self.improved_at = 0.0
         self._lock, self._caller = threading.Lock(), threading.get_ident()

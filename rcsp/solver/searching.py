@@ -105,7 +105,7 @@ def _start(run: Run, given: Sequences | None) -> Ints | None:
 
         deadline = run.deadline.share(*PARAMETERS.miniature)
         given = scaled_up_optimum(run.instance, settings.solver, deadline)
-    if run.problem.rules:
+    if run.problem.rules or (run.greedy.has_many_kinds and given is None):
         offer_feasible_start(run, None if given is None else to_numbers(run.instance, given))
         return None if given is None else run.best.sequences
     if given is None:

@@ -110,8 +110,10 @@ def test_a_line_knows_the_built_cars_that_it_follows(tmp_path, suffix, caplog):
     rcsp.write(line, tuesday, rcsp.solve(tuesday))
     rcsp.read_solution(line, day(EXPORTS / "built_sorted.csv"))
     assert "made to follow" not in caplog.text
-    with pytest.raises(rcsp.InputError, match=r"follows built cars, up to M1 .* Add --after"):
-        rcsp.read_solution(line, day(None))
+    rcsp.read_solution(line, day(None))
+    assert "follows built cars, up to M1" in caplog.text
+    with pytest.raises(rcsp.InputError, match="Add --after"):
+        invoke("repair", EXPORTS / "next_day.csv", line, "--plant", EXPORTS / "plant.toml")
     other = Path(shutil.copy(EXPORTS / "built.csv", tmp_path))
     other.write_text(other.read_text("utf-8") + "5,M5,blue,\n")
     rcsp.read_solution(line, day(other))

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 from pathlib import Path
 
 import numba
@@ -76,9 +77,8 @@ from rcsp_runtime import compiled
 from rcsp_runtime.deadline import Deadline
 
 day = rcsp.Instance(
-    options=[],
-    classes=[{{"name": c, "colour": c, "demand": 3}} for c in "ab"],
-    paint={{"batch_limit": 2}},
+    options=[{{"name": "roof", "p": 2, "q": 3}}],
+    classes=[{{"name": "a", "options": ["roof"], "demand": 4}}, {{"name": "b", "demand": 2}}],
 )
 line = construct(to_problem(day), 0, np.random.default_rng(0), Deadline())
 print(compiled.COMPILES_QUICKLY, compiled.CAN_CACHE, *line[0])
@@ -93,8 +93,8 @@ print(compiled.COMPILES_QUICKLY, compiled.CAN_CACHE, *line[0])
 def test_kernels_work_with_a_numba_that_has_renamed_a_hook(module, hook, compiles_quickly):
     code = RENAMING.format(module=module, hook=hook)
     printed = subprocess.check_output([sys.executable, "-B", "-c", code], cwd=ROOT, text=True)
-    # The greedy line stays with a colour until its batch is full.
-    assert printed.strip() == f"{compiles_quickly} False 0 0 1 1 0 1"
+    # The greedy line takes a roof whenever the station has room.
+    assert printed.strip() == f"{compiles_quickly} False 0 0 1 0 0 1"
 
 
 def test_the_installed_numba_has_every_hook():
@@ -166,5 +166,5 @@ def test_a_job_that_the_second_process_took_and_dropped_is_done_all_the_same(mon
     jobs = [first, lambda: done.append("taken"), lambda: done.append("free")]
     monkeypatch.setattr(compiling, "_jobs", lambda _: jobs)
     monkeypatch.setattr(compiling, "_helper", dying_helper)
-    compiling.compile_kernels(None, None, lambda: done.append("told"))
-    assert done == ["told", "first", "free", "taken"]
+    compiling.compile_kernels(None, None, threading.Event(), lambda: done.append("told"))
+    assert set(done[:2]) == {"told", "first"} and done[2:] == ["free", "taken"]

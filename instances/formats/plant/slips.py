@@ -41,13 +41,11 @@ def require_cells_in_place(
         for at, cell in row.items():
             if (at, cell.word) not in values and (at - shift, cell.word) in values:
                 raise _slipped(sheet, header, cell, width, shift)
-    if doubted := sorted(
-        first(r).row + 1 for r, width in odd if width > full or width <= max(read)
-    ):
-        notify(
-            f"The number of cells is unlike the other rows' in {plural(len(doubted), 'row')} "
-            f"{listed(doubted)}. See that no value there has slipped into another column."
-        )
+    notify(
+        f"The number of cells is unlike the other rows' in {plural(len(odd), 'row')} "
+        f"{listed(at + 1 for at in sorted(odd_rows))}. See that no value there has slipped into "
+        "another column."
+    )
 
 
 def _require_headings(sheet: Sheet, header: Row, cars: list[Row]) -> None:

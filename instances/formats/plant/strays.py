@@ -13,7 +13,8 @@ def without_strays(header: Row, rows: list[Row], vehicle: int, notify: Notify) -
     """A stray row's identifier is unlike the others, and it shares no value with any car.
 
     A rush order may be like that too. So a row is left out only if its identifier reads like a
-    label, or if it is a full row directly under the header. Any other is a car, with a note.
+    label, or if it is a full row of words that stands under the header or repeats one of its
+    headings. Any other is a car, with a note.
     """
     named = [row for row in rows if vehicle in row]
     distinct = {row[vehicle].text: row[vehicle] for row in named}
@@ -38,7 +39,7 @@ def without_strays(header: Row, rows: list[Row], vehicle: int, notify: Notify) -
         is_label = (
             is_dashed(cell) or cell.text.endswith(":") or (" " in cell.text and not has_spaces)
         )
-        if is_total or is_label or (row is named[0] and _reads_like_header(row, header)):
+        if is_total or is_label or _is_header(row, header, row is named[0]):
             strays.add(cell.text)
         else:
             doubted[cell.text] = row
@@ -63,8 +64,10 @@ def _is_count(cell: Cell) -> bool:
     return cell.text.isdecimal() and cell.text not in ("0", "1")
 
 
-def _reads_like_header(row: Row, header: Row) -> bool:
-    return 2 * len(row) > len(header) > 1 and not any(c.text.isdecimal() for c in row.values())
+def _is_header(row: Row, header: Row, is_first: bool) -> bool:
+    is_echo = any(at in row and row[at].word == heading.word for at, heading in header.items())
+    has_numbers = any(cell.text.isdecimal() for cell in row.values())
+    return (is_first or is_echo) and 2 * len(row) > len(header) > 1 and not has_numbers
 
 
 def _places(rows: list[Row]) -> str:

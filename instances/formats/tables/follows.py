@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from instances.errors import InputError
-from instances.formats.files import Notify, digest
+from instances.formats.files import digest
 from instances.formats.tables.cells import Row, Values, find, word_of
 from instances.formats.tables.line_table import own_heading
 from instances.instance import Instance
@@ -52,18 +51,23 @@ def read_column(header: Row, rows: list[Row], instance: Instance) -> RunRecord:
     return {}
 
 
-def require_same_built_cars(instance: Instance, solution: Solution, notify: Notify) -> None:
-    """Other built cars are judged like any. Without any, the rules would lapse at the start."""
+def lacks_built_cars(instance: Instance, solution: Solution) -> bool:
+    """Whether the line follows built cars, and the export was read without any."""
+    origin = instance.origin
+    return bool(solution.run.get("follows") and origin.export and not origin.follows)
+
+
+def mismatch(instance: Instance, solution: Solution) -> str:
+    """What to say after the file's name, if the line follows other cars than the instance does."""
     saved, given = solution.run.get("follows"), instance.origin.follows
-    if not (saved and instance.origin.export):
-        return
-    if not given:
-        raise InputError(
-            f"this line follows built cars, up to {saved}, and the rules reach back to those. Add "
-            f"--after with the built cars. If it follows none now, delete its {HEADING!r}."
+    if lacks_built_cars(instance, solution):
+        return (
+            f"follows built cars, up to {saved}, and without them the rules lapse at its start. "
+            f"Add --after with the built cars. If it follows none now, delete its {HEADING!r}."
         )
-    if str(saved).rpartition(" ")[2] != given.rpartition(" ")[2]:
-        notify(
+    if saved and given and str(saved).rpartition(" ")[2] != given.rpartition(" ")[2]:
+        return (
             f"was made to follow the built cars up to {saved}, but --after gives those up to "
             f"{given}. These count."
         )
+    return ""

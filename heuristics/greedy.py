@@ -1,0 +1,90 @@
+"""Where a search gets its first lines from: the paper's greedy, or the one that looks ahead."""
+
+from functools import cached_property
+
+import numpy as np
+
+from heuristics.construction import construct, construct_along, symbols
+from heuristics.look_ahead.construction import LookAhead
+from heuristics.look_ahead.tables import BLOCK
+from instances.problem import Problem
+from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.deadline import Deadline
+
+_MANY_KINDS = 100
+_KINDS_SQUARED_PER_SWEEP = 4
+_NOISE, _TRAIL_WEIGHT = 0.1, 0.05  # in typical weights
+_FIRST_WIDTH, _LAST_WIDTH = 2, 256
+
+
+class Greedy:
+    """The paper's construction knows only sliding ratios, and does not suit many kinds of car."""
+
+    def __init__(self, problem: Problem, is_published: bool = False) -> None:
+        self._problem, self.is_published = problem, is_published
+
+    @cached_property
+    def kinds(self) -> int:
+        """How many sets of options its cars have."""
+        problem = self._problem
+        flags = np.column_stack([problem.has, *(each.has for each in problem.outline().ratios)])
+        return len(np.unique(np.packbits(flags[problem.demand.any(axis=0)] > 0, axis=1), axis=0))
+
+    @property
+    def has_many_kinds(self) -> bool:
+        """Whether building a line well may pay better than annealing it."""
+        return not self.is_published and self.kinds >= _MANY_KINDS
+
+    def beats_annealing(self, sweeps: float) -> bool:
+        """Whether so many sweeps are too few to find again what a good start knows.
+
+        A move tries a few partners at random, so the more kinds of car there are, the rarer is the
+        one that fits. The beam looks at all of them for each position.
+        """
+        return self.has_many_kinds and _KINDS_SQUARED_PER_SWEEP * sweeps < self.kinds**2
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether its lines come from the beam."""
+        has_rules = bool(self._problem.rules or self._problem.in_stretch.any())
+        return self.has_many_kinds or (has_rules and not self.is_published)
+
+    @cached_property
+    def look_ahead(self) -> LookAhead:
+        """It keeps what it has learnt."""
+        return LookAhead(self._problem)
+
+    def best(self, rng: np.random.Generator, deadline: Deadline) -> Ints:
+        """Each step takes the best car."""
+        if self.looks_ahead:
+            return self.look_ahead.line(_FIRST_WIDTH, deadline)
+        return construct(self._problem, 0, rng, deadline)
+
+    def randomised(
+        self, alpha: float, iteration: int, rng: np.random.Generator, deadline: Deadline
+    ) -> Ints:
+        """For GRASP. The beam has chance in its bonuses instead of a shortlist."""
+        if not self.looks_ahead:
+            return construct(self._problem, alpha, rng, deadline)
+        return self.look_ahead.line(self._width(iteration), deadline, noise=self._noise(rng))
+
+    def along(
+        self, trails: Reals, iteration: int, rng: np.random.Generator, deadline: Deadline
+    ) -> Ints:
+        """For an ant. `trails` is [symbol, symbol]. In the beam, a faint one is a cost."""
+        if not self.looks_ahead:
+            return construct_along(self._problem, trails, rng, deadline)
+        symbol = symbols(self._problem)
+        after_slot = symbol[self._problem.special.argmax()]
+        costs = -_TRAIL_WEIGHT * np.log(trails[np.ix_([*symbol, after_slot], symbol)])
+        costs = np.pad(costs, ((0, 0), (0, -len(symbol) % BLOCK)))
+        width, noise = self._width(iteration), self._noise(rng)
+        return self.look_ahead.line(width, deadline, noise=noise, trails=costs)
+
+    def _width(self, iteration: int) -> int:
+        """It grows with the anneals, but only where the beam does most of the work."""
+        doublings = min(iteration + 3, _LAST_WIDTH) if self.has_many_kinds else 0
+        return int(min(_FIRST_WIDTH * 2**doublings, _LAST_WIDTH))
+
+    def _noise(self, rng: np.random.Generator) -> Reals:
+        return rng.normal(0, _NOISE, len(self._problem.has))

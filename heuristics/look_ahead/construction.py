@@ -1,0 +1,150 @@
+"""Builds whole lines with the beam, and learns from each which cars it leaves too late.
+
+A greedy line takes the easy cars first, and pays dearly for the rest. So each class has a bonus,
+which plays the part of the multiplier on its demand. After each narrow pass
+
+    bonus[class] += step * (mean over its cars of (position / cars)^2  -  1/3)
+
+which is 0 for a class that is spread evenly. The classes also share some of this with the others
+that have the same option or value. A wide pass then uses what has been learnt.
+"""
+
+import math
+
+import numpy as np
+
+from heuristics.feasibility import breaches
+from heuristics.look_ahead.beam import extend, new_beam, trace_back
+from heuristics.look_ahead.tables import FEATURES_OF_VALUE, SAME, tables_of
+from heuristics.refill import with_demands_met
+from instances.problem import Problem
+from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.pacing import Pacer
+
+_OWN_STEP, _SHARED_STEP, _PASSES_TO_SLOW = 0.45, 0.3, 3  # steps are in typical weights
+_LEARNING_SHARE, _MOST_PASSES, _NARROWEST = 0.45, 60, 2
+_HARDER, _SOFTER, _MOST_HARDENING, _BREACHES_TO_MEND = 1.04, 0.96, 3.0, 24
+_OVERHEAD = 2  # a pass takes as long as if it had so many more lines
+_WIDEST, _MOST_BYTES = 4000, 60_000_000
+_GRACE_SECONDS, _SECONDS_TO_JUDGE = 0.25, 0.03
+_NO_TRAILS = np.zeros((0, 0), np.float32)
+
+
+class LookAhead:
+    """Its lines meet the demands, but may break a hard rule."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._passes, self._hardening = problem, 0, 1.0
+        self._tables, self._start = tables_of(problem)
+        outline, plans = problem.outline(), len(self._tables.plan_weight)
+        self._first, self._span = outline.first, outline.last + 1 - outline.first
+        self._bonus = np.zeros((plans, len(problem.has)))
+        for order in outline.orders:  # until those are placed, the others are barred
+            self._bonus[:, order.is_first] += self._tables.barred / 100
+        per_line = problem.cars * (4 + 2 * plans) + 4 * len(problem.has)
+        per_line += 16 * (len(self._start.rows) + plans * len(self._tables.special))
+        self._widest = max(1, min(_WIDEST, _MOST_BYTES // per_line))
+
+    def compile(self) -> None:
+        """Call the kernels with nothing to do."""
+        tables = self._tables
+        beam = new_beam(tables, self._start, self._problem.demand, 1, self._bonus, _NO_TRAILS)
+        extend(tables, beam, 0, 0, 1)
+        trace_back(tables, beam, 0, np.zeros((1, 1), np.int64))
+
+    def best_line(self, effort: float | None, deadline: Deadline, keeps_time: bool) -> Ints:
+        """Narrow passes, and then a wide one. A line comes even with no time left.
+
+        The `effort` is the sum of their widths. If it `keeps_time`, it fits them into the time.
+        Of the passes, the last counts that has the fewest breaches.
+        """
+        clock, spent = Deadline(), _NARROWEST + _OVERHEAD
+        line = self.line(_NARROWEST, deadline)
+        fewest, best = self._learn(line), line
+
+        def left() -> float:
+            in_time = deadline.left * spent / clock.elapsed if keeps_time else math.inf
+            return min(in_time, math.inf if effort is None else effort - spent)
+
+        learning = _LEARNING_SHARE * left()
+        narrow = max(_NARROWEST, int(learning / _MOST_PASSES) - _OVERHEAD)
+        passes = int(learning / (narrow + _OVERHEAD))
+        for number in range(passes + 1):
+            width = narrow if number < passes else int(left()) - _OVERHEAD
+            if deadline.passed or left() < narrow + _OVERHEAD:
+                break
+            line = self.line(width, deadline, keeps_time and effort is None and number == passes)
+            spent += width + _OVERHEAD
+            # A few breaches are mended at less cost than a narrow pass has.
+            if (found := self._learn(line)) <= fewest + _BREACHES_TO_MEND * (width > 2 * narrow):
+                fewest, best = found, line
+        return best
+
+    def line(
+        self,
+        width: int,
+        deadline: Deadline,
+        keeps_time: bool = False,
+        noise: Reals | float = 0.0,
+        trails: Reals = _NO_TRAILS,
+    ) -> Ints:
+        """One pass. If it `keeps_time`, it narrows or widens so as to end at the deadline.
+
+        `noise[class]` is added to the bonuses, and `trails` to the costs, both in typical weights.
+        """
+        problem, tables, pacer = self._problem, self._tables, Pacer()
+        room = min(2 * width if keeps_time else width, self._widest)
+        bonus = self._bonus + noise * tables.unit
+        costs = (trails * tables.unit).astype(np.float32)
+        beam = new_beam(tables, self._start, problem.demand, room, bonus, costs)
+        placed, work, clock = 0, 0, Deadline()
+        # A line that is nearly done is worth a moment more than the time allows.
+        grace = Deadline(deadline.left + _GRACE_SECONDS)
+        for size in pacer.slices(problem.cars, grace):
+            if deadline.passed:
+                width = 1
+            elif keeps_time and clock.elapsed > _SECONDS_TO_JUDGE:
+                width = int(deadline.left * work / clock.elapsed / (problem.cars - placed))
+            width = max(1, min(width, room))
+            extend(tables, beam, placed, placed + size, width)
+            placed, work = placed + size, work + size * (width + _OVERHEAD)
+        line = np.zeros((len(self._bonus), problem.cars), np.int64)
+        trace_back(tables, beam, placed, line)
+        return _completed(problem, line, placed)
+
+    def _learn(self, line: Ints) -> int:
+        """Returns the line's breaches. While there are any, the hard options pull harder."""
+        found = breaches(self._problem, line)
+        change = _HARDER if found else _SOFTER
+        if 1 / _MOST_HARDENING <= self._hardening * change <= _MOST_HARDENING:
+            self._hardening *= change
+            self._tables.options.pull[len(self._problem.q) :] *= change
+        self._raise_late_classes(line)
+        return found
+
+    def _raise_late_classes(self, line: Ints) -> None:
+        """Lateness counts within the span in which a class may stand."""
+        tables, classes = self._tables, len(self._first)
+        line, demand = line[: len(self._bonus)], self._problem.demand[: len(self._bonus)]
+        when = (np.arange(line.shape[1]) + 0.5 - self._first[line]) / self._span[line]
+        lateness = when.clip(0, 1) ** 2 - 1 / 3
+        late = np.array([np.bincount(*each, classes) for each in zip(line, lateness, strict=True)])
+        options = len(tables.options.p)
+        traits = np.vstack(
+            [tables.features[:options], tables.features[options + SAME :: len(FEATURES_OF_VALUE)]]
+        )[:, :classes]
+        shared = traits @ late[0] / np.maximum(traits @ demand[0], 1) @ traits
+        step = tables.unit / math.sqrt(1 + self._passes / _PASSES_TO_SLOW)
+        self._bonus += step * (_OWN_STEP * late / np.maximum(demand, 1) + _SHARED_STEP * shared)
+        self._passes += 1
+
+
+def _completed(problem: Problem, line: Ints, placed: int) -> Ints:
+    """With the cars that there was no time for, and with the plans that were not followed."""
+    if placed < problem.cars:
+        left = problem.demand[0] - np.bincount(line[0, :placed], minlength=len(problem.has))
+        rest = np.repeat(np.arange(len(left)), left)
+        line[:, placed:] = np.random.default_rng(0).permutation(rest)
+    others = np.tile(line[0], (len(problem.demand) - len(line), 1))
+    return with_demands_met(problem, np.vstack([line, others]))
