@@ -71,8 +71,7 @@ def require_room(instance: InstanceData, quotas: Sequence[Quota]) -> None:
         is_such = subject.has != subject.is_of_others
         such_cars = demand @ is_such
         for plan in sorted({int(such_cars.argmin()), int(such_cars.argmax())}):
-            arcs = list(_arcs(quotas, is_such, demand[plan], cars))
-            if len({arc.words for arc in arcs} - {""}) < 2:
+            if not (arcs := _arcs(quotas, is_such, demand[plan], cars)):
                 continue
             cycle, sweeps = _negative_cycle(arcs, cars)
             if cycle:
@@ -81,17 +80,21 @@ def require_room(instance: InstanceData, quotas: Sequence[Quota]) -> None:
                 return
 
 
-def _arcs(quotas: Sequence[Quota], is_such: Ints, demand: Ints, cars: int) -> Iterator[_Arc]:
-    such_cars = int(demand @ is_such)
-    yield from (_Arc(0, cars, such_cars, ""), _Arc(cars, 0, -such_cars, ""))
+def _arcs(quotas: Sequence[Quota], is_such: Ints, demand: Ints, cars: int) -> list[_Arc]:
+    """None unless at least two rules bear on such cars."""
+    such_cars, found = int(demand @ is_such), []
     for words, has, first, last, most, _ in quotas:
         lengths = last + 1 - first
         room = most + demand @ (is_such & ~has)
         needed = lengths - most - demand @ (~is_such & ~has)
-        for at in np.flatnonzero(room < np.minimum(lengths, such_cars)).tolist():
-            yield _Arc(int(first[at]) - 1, int(last[at]), int(room[at]), words)
-        for at in np.flatnonzero(needed > 0).tolist():
-            yield _Arc(int(last[at]), int(first[at]) - 1, -int(needed[at]), words)
+        allowing = np.array([first - 1, last, room])[:, room < np.minimum(lengths, such_cars)]
+        asking = np.array([last, first - 1, -needed])[:, needed > 0]
+        if (own := np.hstack([allowing, asking]).T).size:
+            found.append((words, own))
+    if len({words for words, _ in found}) < 2:
+        return []
+    arcs = [_Arc(0, cars, such_cars, ""), _Arc(cars, 0, -such_cars, "")]
+    return arcs + [_Arc._make((*arc, words)) for words, own in found for arc in own.tolist()]
 
 
 def _negative_cycle(arcs: list[_Arc], cars: int) -> tuple[list[_Arc], int]:

@@ -12,6 +12,7 @@ from instances.errors import InputError, counted, quoted
 from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Values, Weight
 from instances.origin import Origin
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.remembering import once_for_each
 
 REFERENCE = "reference"
 ACTUAL = "actual"  # the plan of a real fleet order
@@ -143,6 +144,7 @@ class InstanceData(_Record):
         return sum(self.plans[0].demand.values())
 
     @property
+    @once_for_each
     def cars(self) -> int:
         """The number of positions, T."""
         return sum(each.demand or 0 for each in self.classes) + self.slots
@@ -211,8 +213,11 @@ def demand_table(instance: InstanceData) -> Ints:
 
 def flag_table(cars: Sequence[Sequence[str]], options: Sequence[Option]) -> Ints:
     """[car, option] 1 if the car, a list of names, has the option."""
-    rows = [[each.name in car for each in options] for car in map(set, cars)]
-    return np.array(rows, np.int8).reshape(len(cars), len(options))
+    flags = np.zeros((len(cars), len(options) + 1), np.int8)  # the last column takes other names
+    place = {each.name: at for at, each in enumerate(options)}
+    columns = [place.get(name, -1) for car in cars for name in car]
+    flags[np.repeat(np.arange(len(cars)), np.fromiter(map(len, cars), int)), columns] = 1
+    return flags[:, :-1].copy()
 
 
 def naming_plan(instance: InstanceData, plan: int, preposition: str) -> str:

@@ -10,6 +10,7 @@ from instances.outline import Outline
 from instances.records import InstanceData
 from instances.setups import Setup, setups_of
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.remembering import once_for_each
 from rcsp_runtime.units import unit, unit_names
 
 AnyInstance = TypeVar("AnyInstance", bound=InstanceData)
@@ -172,9 +173,10 @@ def rule_types() -> list[type[Rule]]:
     return [unit(__name__, name) for name in unit_names(__name__)]
 
 
-def rules_of(instance: InstanceData) -> list[Rule]:
+@once_for_each
+def rules_of(instance: InstanceData) -> tuple[Rule, ...]:
     """Those that the instance uses."""
-    return [rule for rule_type in rule_types() for rule in rule_type.all_of(instance)]
+    return tuple(rule for rule_type in rule_types() for rule in rule_type.all_of(instance))
 
 
 def hard_rules(instance: InstanceData) -> list[Rule]:

@@ -15,12 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.greedy import Greedy
 from instances import limits
 from instances.errors import InputError, NothingFound
 from instances.fleets import order_plans
 from instances.instance import Instance
 from instances.mixes import corners, plan_mixes, ranges_of, spread_out
-from instances.problem import to_names, to_numbers
+from instances.problem import to_names, to_numbers, to_problem
 from instances.rules import hard_rules, require_possible
 from instances.solution import Solution, as_solution
 from rcsp.solver.methods import is_small
@@ -97,14 +98,10 @@ def solve_guaranteed(search: Search, deadline: Deadline) -> Solution:
     """The best layout among those that fail the fewest orders."""
     require_possible_orders(search.instance)
     rounds = _Rounds(search, deadline)
-    if is_small(search.instance):
-        rounds.attempt(PARAMETERS.proof.fraction, is_main=True)
+    if Greedy(to_problem(search.instance)).has_many_kinds:
+        rounds.attempt_at_once()
     else:
-        rounds.attempt(PARAMETERS.pilot.fraction)
-    if not rounds.is_settled:
-        rounds.find_plans()
-    if not rounds.is_settled:
-        rounds.attempt(PARAMETERS.guarantee_main, is_main=True)
+        rounds.attempt_after_probes()
     for fraction in PARAMETERS.guarantee_mending:
         if rounds.found and len(rounds.found[-1].failing) and not deadline.passed:
             rounds.add_failing()
@@ -139,7 +136,25 @@ class _Rounds:
             return False
         return self.deadline.passed or self._best.rank == (0, self._bounded.lower_bound)
 
-    def find_plans(self) -> None:
+    def attempt_after_probes(self) -> None:
+        """Short searches find the extra plans, and then the main one has them."""
+        if is_small(self.instance):
+            self.attempt(PARAMETERS.proof.fraction, is_main=True)
+        else:
+            self.attempt(PARAMETERS.pilot.fraction)
+        if not self.is_settled:
+            self._find_plans()
+        if not self.is_settled:
+            self.attempt(PARAMETERS.guarantee_main, is_main=True)
+
+    def attempt_at_once(self) -> None:
+        """Where even a short search takes long, the main one comes first, with the corners."""
+        self._add(hardest_corners(self.instance, plan_mixes(self.instance)))
+        if not self.attempt(PARAMETERS.guarantee_at_once, is_main=True) and len(self.extra):
+            self.extra = self.extra[:0]
+            self.attempt(1, is_main=True)
+
+    def _find_plans(self) -> None:
         """Where no layout is found for them, the extra plans go back to those that had one."""
         suited, is_found = self.extra, True
         self._add(hardest_corners(self.instance, plan_mixes(self.instance)))
@@ -168,6 +183,8 @@ class _Rounds:
         try:
             solution = search.run(self.deadline, fraction)
         except NothingFound as failure:
+            plans = [plan.name for plan in self.instance.plans]
+            failure.nearest = failure.nearest and {plan: failure.nearest[plan] for plan in plans}
             self._failure = failure
             return False
         except CompilingLeft:
@@ -214,7 +231,7 @@ class _Rounds:
         if self.found:
             rows = to_numbers(instance, self.found[-1].solution.sequences)
             layout = LayoutCosts.of(instance, rows[0], PARAMETERS.quick_table_seconds)
-            start = to_names(wider, np.vstack([rows, layout.filled(self.extra, 0)]))
+            start = to_names(wider, np.vstack([rows, layout.filled_anyhow(self.extra)]))
         is_warm = is_warm or self.search.start is not None
         return replace(
             self.search, instance=wider, start=start, is_warm=is_warm, has_extra_plans=True

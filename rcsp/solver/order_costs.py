@@ -34,7 +34,8 @@ from validation.rules import keeps_rules
 
 _LISTED_PER_SECOND = 12_000_000  # orders x special classes
 _SEARCHED_WINDOWS = 2_000_000  # cars x options x mixes in one search; large lines get fewer samples
-_SEARCH_WORK, _SWEEP_RANGE = 20_000_000, (20, 1000)  # sweeps x slots x mixes x options
+_SEARCH_WORK, _SEARCH_SECONDS = 10_000_000, 2  # sweeps x slots x mixes x options, per second
+_SWEEP_RANGE = 20, 1000
 _RESTORING_ROUNDS = 3
 _FEW_SLOTS, _FEW_CELLS = 7, 200  # up to here, trying every fill beats compiling a search
 _SAMPLE_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
@@ -104,6 +105,14 @@ class LayoutCosts(NamedTuple):
             return np.array([next(nearest) if line is None else line for line in lines])
         return self.searched(mixes, seed)
 
+    def filled_anyhow(self, mixes: Ints) -> Ints:
+        """As `filled`, for plans whose cost does not count."""
+        with suppress(TooLarge):
+            lines = list(map(self.fills.any_line, mixes))
+            if all(line is not None for line in lines):
+                return np.array(lines)
+        return self.searched(mixes, 0)
+
     def searched(self, mixes: Ints, seed: int) -> Ints:
         """As `filled`, by a short anneal."""
         instance, rng = self.instance, np.random.default_rng(seed)
@@ -128,7 +137,7 @@ class LayoutCosts(NamedTuple):
                     if (line := self.fills.any_line(mixes[at])) is not None:
                         rows[1 + at] = line
         work = instance.slots * len(mixes) * max(1, len(instance.options))
-        sweeps = int(np.clip(_SEARCH_WORK // work, *_SWEEP_RANGE))
+        sweeps = int(np.clip(_SEARCH_WORK * min(self.seconds, _SEARCH_SECONDS) // work, *_SWEEP_RANGE))
         return refill(problem, rows, sweeps, rng, Deadline()).sequences[1:]
 
     def _costs_of(self, rows: Ints) -> Ints:

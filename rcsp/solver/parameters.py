@@ -44,6 +44,7 @@ class Parameters:
     quick_table_seconds: float = 0.25  # ... and where they only come with something else
     guarantee_probes: tuple[float, ...] = (0.04, 0.05, 0.1, 0.2)  # until no order fails
     guarantee_main: float = 0.94
+    guarantee_at_once: float = 0.92
     guarantee_mending: tuple[float, ...] = (0.4, 0.6, 1.0)  # while some order fails
     robust_search: float = 0.85  # of the whole run, as are the next
     robust_probes: tuple[float, ...] = (0.03, 0.04, 0.05)  # while some order fails
