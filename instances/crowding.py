@@ -12,7 +12,7 @@ has a cycle of negative length, and the arcs of that cycle name the rules. Bellm
 finds it. The work is capped, so a conflict may be missed, but none is ever invented.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple, Self
 

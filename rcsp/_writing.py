@@ -19,6 +19,7 @@ from rcsp.results import Orders
 from rcsp.solver.levels import level_figures
 from rcsp.solver.parameters import PARAMETERS
 from validation.checker import check, require_valid
+from validation.rules import hard_checks
 
 SOLUTION_SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".txt")
 INSTANCE_SUFFIXES = (*writing.SUFFIXES, ".lp", ".mps")
@@ -45,6 +46,36 @@ def write(path: Location, instance: Instance, solution: Solution | None = None) 
     return files.write_bytes(path, _solution_bytes(path.suffix.lower(), instance, solution))
 
 
+def write_nearest(output: Path, instance: Instance, sequences: dict[str, list[str]]) -> Path:
+    """Save a line that breaks hard rules beside the output, with no figures. Returns its name."""
+    suffix = output.suffix.lower() if output.suffix.lower() in (".json", ".xlsx") else ".csv"
+    path, line = files.unused(output.with_suffix(suffix), "nearest"), Solution(sequences)
+    vehicles = vehicles_in_order(instance, line)
+    if suffix == ".json":
+        problems, line = check(instance, line).problems, follows.with_record(line, instance)
+        extras = {"status": None, "problems": problems, "vehicles": vehicles}
+        files.write_bytes(path, json_format.dumps(json_format.solution_document(line, **extras)))
+        return path
+    broken: list[list[str]] = [[line_table.own_heading(instance, "breaks")]]
+    broken += [[] for _ in range(instance.cars)]
+    for each in hard_checks(instance):
+        for place, words in each.marks(to_numbers(instance, sequences)):
+            broken[1 + place].append(words)
+    rows = zip(line_table.values(instance, line), broken, strict=True)
+    table = follows.with_column([[*row, "; ".join(words)] for row, words in rows], instance)
+    if suffix == ".csv":
+        files.write_bytes(path, csv_bytes(table, _separator(instance)))
+        return path
+    from instances.formats.tables.workbook_writer import Tab, workbook_bytes  # slow to import
+
+    files.write_bytes(path, workbook_bytes([Tab("line", table)]))
+    return path
+
+
+def _separator(instance: Instance) -> str:
+    return instance.origin.export.separator if instance.origin.export else ","
+
+
 def require_fitting(path: Path | None, instance: Instance) -> None:
     """Refuse, before any search, a format that could not hold this instance's solutions."""
     if path and path.suffix.lower() == ".xlsx" and instance.origin.export:
@@ -65,8 +96,8 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution) -> byte
     if suffix == ".txt":
         return _text(instance, solution).encode()
     if suffix == ".csv":
-        table, export = line_table.values(instance, solution), instance.origin.export
-        return csv_bytes(follows.with_column(table, instance), export.separator if export else ",")
+        table = follows.with_column(line_table.values(instance, solution), instance)
+        return csv_bytes(table, _separator(instance))
     solution = with_proven_bounds(instance, solution)
     if suffix == ".xlsx":
         from rcsp.report.workbook import render_workbook  # slow to import

@@ -18,7 +18,7 @@ from rcsp.results import Orders, Robustness
 from rcsp.solver.levels import level_figures
 from validation.checker import check
 
-_MOST_LINES, _MOST_COSTS, _MOST_CHANGES = 20, 4, 5
+_MOST_LINES, _MOST_COSTS, _MOST_CHANGES = 18, 4, 5
 _NAME_WIDTH, _KEPT_LETTERS = 30, 180
 
 
@@ -51,7 +51,9 @@ def show_verdict(solution: Solution, saved: Path | None) -> None:
     say("\n".join(wrapped(f"{figures}{wording.scope(solution)}, {verdict}")), "bold")
     if solution.fitness is not None:
         say(f"Fitness {solution.fitness:.2f}", "bold")
-    say("\n".join(wrapped(f"Proof of the bound: {solution.proof}.")))
+    is_weak = wording.is_weak(solution.lower_bound or 0, solution.objective or 0)
+    caveat = f" {wording.WEAK_BOUND}" if is_weak else ""
+    say("\n".join(wrapped(f"Proof of the bound: {solution.proof}.{caveat}")))
     if saved:
         say("\n".join(wrapped(f"Saved {saved}")))
 

@@ -11,11 +11,11 @@ import platformdirs
 from typer import Exit
 
 import rcsp
-from instances.errors import InputError
+from instances.errors import InputError, NothingFound
 from instances.formats import files, json_format
 from instances.instance import Instance
 from instances.solution import Solution
-from rcsp._writing import solution_document
+from rcsp._writing import solution_document, write_nearest
 from rcsp.cli import brief, signals, streams, summary, terminal
 from rcsp.cli.arguments import backing_up, is_among, note_uncounted_run
 from rcsp.recourse.robustness import survey
@@ -35,7 +35,11 @@ def deliver(
 ) -> None:
     """Search, save, and only then print. If the saving fails, the result is still shown."""
     with catching_interrupt() as interrupt:
-        solution = search()
+        try:
+            solution = search()
+        except NothingFound as failure:
+            _save_nearest(instance, failure, output)
+            raise
         if solution.interrupted:
             terminal.note("This is the best solution so far.", "yellow")
         is_saved = is_shown = False
@@ -52,6 +56,15 @@ def deliver(
                     _tell(_keep(instance, solution, None))
         if interrupt.is_set():
             raise Exit(signals.INTERRUPTED)
+
+
+def _save_nearest(instance: Instance, failure: NothingFound, output: Path | None) -> None:
+    """It is no solution, so it never gets the output's own name."""
+    plans = [plan.name for plan in instance.plans]
+    if output and failure.nearest and list(failure.nearest) == plans:
+        with suppress(InputError):
+            path = write_nearest(output, instance, failure.nearest)
+            terminal.note(f"The nearest line breaks a hard rule. It is kept as {path}", "yellow")
 
 
 def _save(

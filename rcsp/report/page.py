@@ -21,7 +21,9 @@ from rcsp.report.batches import strips
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import (
+    WEAK_BOUND,
     conditional_lines,
+    is_weak,
     is_weighted,
     kept_rules,
     repair_lines,
@@ -61,6 +63,8 @@ def render_page(instance: Instance, solution: Solution, findings: Findings) -> s
         objective=verdict.objective,
         bound=findings.bound,
         proof=findings.proof,
+        is_weak=is_weak(findings.bound, verdict.objective or 0),
+        weak_words=WEAK_BOUND,
         is_fill=solution.is_fill,
         unit=unit(instance),
         weighted=is_weighted(instance),

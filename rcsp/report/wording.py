@@ -11,6 +11,16 @@ from instances.solution import CarChange, ConditionalBound, Solution
 from rcsp.results import LevelFigures, Orders, Robustness, Spread
 
 _POORLY_COVERED = 1.25  # other orders cost a tenth or so more even where the plans cover them
+_WEAK_SHARE = 0.5
+WEAK_BOUND = (
+    "Little is proven here. The bound is likely to be weak, so the gap does not say how much "
+    "better a line could be."
+)
+
+
+def is_weak(bound: int, objective: int) -> bool:
+    """Whether the gap says more about the bound than about the line."""
+    return bound < _WEAK_SHARE * objective
 
 
 def unit(instance: Instance) -> str:

@@ -137,7 +137,9 @@ class LayoutCosts(NamedTuple):
                     if (line := self.fills.any_line(mixes[at])) is not None:
                         rows[1 + at] = line
         work = instance.slots * len(mixes) * max(1, len(instance.options))
-        sweeps = int(np.clip(_SEARCH_WORK * min(self.seconds, _SEARCH_SECONDS) // work, *_SWEEP_RANGE))
+        sweeps = int(
+            np.clip(_SEARCH_WORK * min(self.seconds, _SEARCH_SECONDS) // work, *_SWEEP_RANGE)
+        )
         return refill(problem, rows, sweeps, rng, Deadline()).sequences[1:]
 
     def _costs_of(self, rows: Ints) -> Ints:

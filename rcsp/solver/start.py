@@ -7,7 +7,7 @@ import numpy as np
 
 from heuristics.batching import in_batches
 from heuristics.chain import Chain
-from heuristics.feasibility import breaches, needs_search, restored
+from heuristics.feasibility import breaches, restored
 from instances.errors import InputError, NothingFound, listed
 from instances.instance import Instance
 from instances.pins import Pins
@@ -54,13 +54,13 @@ def built_line(run: Run, share: Share, effort: float | None) -> Ints:
 def _starts(run: Run, wanted: Ints | None, rng: np.random.Generator) -> Iterator[Ints]:
     if wanted is not None:
         yield wanted
-    if run.greedy.has_many_kinds:
+    has_many_kinds = run.greedy.has_many_kinds
+    # With many kinds, full batches are far from keeping hard ratios, and take long to mend.
+    if not (has_many_kinds and run.problem.outline().ratios):
+        yield in_batches(run.problem, rng)
+    if has_many_kinds:
         yield built_line(run, PARAMETERS.greedy, _FIRST_EFFORT)
-    if run.problem.has_batches or not run.greedy.has_many_kinds:
-        is_hopeless = run.greedy.has_many_kinds and needs_search(run.problem)
-        if not is_hopeless:
-            yield in_batches(run.problem, rng)
-    if not run.greedy.has_many_kinds:
+    else:
         yield run.greedy.best(rng, run.deadline.share(*PARAMETERS.greedy))
 
 

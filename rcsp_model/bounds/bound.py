@@ -9,6 +9,13 @@ from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 
 
+class Found(NamedTuple):
+    """A graph's bound on a tier, with all weights. Under an allowance, only the whole is known."""
+
+    value: int
+    by_plan: Ints | None
+
+
 class TierBound(NamedTuple):
     """What is proven of one tier of the objective, with all weights."""
 

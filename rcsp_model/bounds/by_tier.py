@@ -18,14 +18,15 @@ from instances.problem import Problem
 from rcsp_model.bounds.bound import Bound, TierBound
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.joined.bounding import JoinedBound, followed_setup
+from rcsp_model.bounds.timed.bounding import TimedBound, depends_on_position
 from rcsp_model.rules import model_of
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
 # What the best line so far costs in the options and rules of at least this weight.
 Incumbent = Callable[[int], int]
-_AUTOMATA_SHARE, _HEAVIER_SHARE = 0.2, 0.75
-_PROOF = "the joined bound"
+_AUTOMATA_SHARE, _HEAVIER_SHARE, _JOINED_SHARE = 0.2, 0.75, 0.25
+_JOINED, _TIMED = "the joined bound", "the timed bound"
 
 
 class TieredBound:
@@ -36,6 +37,7 @@ class TieredBound:
     ) -> None:
         self._problem, self._incumbent, self._tiers = problem, incumbent, tiers(problem)
         self._proven = list(known) or [TierBound(tier.least, 0) for tier in self._tiers]
+        self._proof = _JOINED
         self._by_plan = np.zeros((len(self._tiers), len(problem.demand)), np.int64)
         self._tried: set[tuple[int, int | None]] = {
             (at, allowance) for at, each in enumerate(known) for allowance in (None, each.allowance)
@@ -63,9 +65,18 @@ class TieredBound:
                 self._problem, setup, automata[1], floors, tier, heavier, allowance or 0
             )
             time = deadline.share(1 if number == len(jobs) else _HEAVIER_SHARE)
-            for value, by_plan in joined.bounds(self._cost_of(at), time):
+            is_timed = not is_held and depends_on_position(self._problem)
+            first = time.share(_JOINED_SHARE if is_timed else 1)
+            for value, by_plan in joined.bounds(self._cost_of(at), first):
                 self._take(at, allowance, value, by_plan)
                 yield self.added_to(apart)
+            if is_timed and not time.passed:
+                timed = TimedBound(self._problem, setup, automata[1], floors, tier)
+                known = self.added_to(apart).tiers[at].alone
+                for value, by_plan in timed.bounds(known, self._cost_of(at), time):
+                    self._proof = _TIMED if value > known else self._proof
+                    self._take(at, None, value, by_plan)
+                    yield self.added_to(apart)
 
     def added_to(self, apart: Bound) -> Bound:
         """A line costs more than a tier's allowance in the heavier tiers, or its bound holds."""
@@ -80,7 +91,7 @@ class TieredBound:
             by_plan += np.maximum(floors, joined)
             unit = math.gcd(unit, tier.unit * int(np.gcd.reduce(self._problem.plan_weight)))
         best = replace(apart, tiers=tuple(found))
-        return best.raised_by_plan(self._problem, by_plan, _PROOF).raised(whole, _PROOF)
+        return best.raised_by_plan(self._problem, by_plan, self._proof).raised(whole, self._proof)
 
     def _apart(self, apart: Bound, tier: Tier) -> tuple[int, Ints]:
         """In all, and plan by plan."""

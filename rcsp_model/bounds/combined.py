@@ -22,6 +22,8 @@ from rcsp_model.bounds.fixing.targets import compile_fixing
 from rcsp_model.bounds.joined.bounding import compile_joined
 from rcsp_model.bounds.linked.bounding import LinkedBound, compile_linked
 from rcsp_model.bounds.linked.sizing import Shape
+from rcsp_model.bounds.timed.bounding import depends_on_position
+from rcsp_model.bounds.timed.walks import compile_timed
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
@@ -139,6 +141,7 @@ def bound_jobs(problem: Problem) -> list[Callable[[], None]]:
         (compile_flows, True),
         (compile_fixing, len(problem.demand) == 1 and not problem.rules),
         (compile_joined, _can_join(problem)),
+        (compile_timed, _can_join(problem) and depends_on_position(problem)),
     ]
     return [job for job, is_needed in jobs if is_needed]
 

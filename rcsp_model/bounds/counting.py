@@ -8,8 +8,9 @@ excess measure, and q - p under the other. The chains share no window, so their 
 
 import numpy as np
 
-from instances.levels import option_tiers
+from instances.levels import Tier, option_tiers
 from instances.problem import Problem
+from instances.rules import SetupRule
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.rules import model_of
 from rcsp_runtime.arrays import Ints
@@ -30,6 +31,14 @@ def counting_bound(problem: Problem) -> Bound:
         for tier in option_tiers(problem)
     ]
     return Bound(floors, by_plan, value, proof if value else "no cost is below 0", tuple(by_tier))
+
+
+def setup_floors(problem: Problem, tier: Tier) -> Ints:
+    """[plan, setup] what the tier's rules of each setup cost at least."""
+    floors = np.zeros((len(problem.demand), len(problem.setups)), np.int64)
+    for rule in (each for each in tier.rules if isinstance(each, SetupRule)):
+        floors[:, rule.setup.number] += rule.weight * model_of(rule).floor(problem)
+    return floors
 
 
 def counting_floor(problem: Problem, option: int) -> Ints:

@@ -14,7 +14,6 @@ from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.graph import FillGraph
 from rcsp_model.fills.steps import CarStep, Layout, car_by_car
-from rcsp_model.joined_rules import JoinedRules
 from rcsp_model.setups import component_name
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.units import unit
@@ -52,9 +51,6 @@ class RuleModel:
     def floor(self, problem: Problem) -> Ints:
         """[plan] what its count is at least."""
         return np.zeros(len(problem.demand), np.int64)
-
-    def tighten(self, joined: JoinedRules, side: int) -> None:
-        """Tell the joined bound what it bars, or what it costs on this side. Silence is safe."""
 
     def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs | None:
         """What it charges or bars as the slots are filled. Without it, orders are sampled."""

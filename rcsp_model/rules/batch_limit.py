@@ -7,7 +7,6 @@ from instances.setups import NO_LIMIT
 from rcsp_model.building import Data, Model
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.steps import Layout
-from rcsp_model.joined_rules import JoinedRules
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, SetupModel
 
 
@@ -28,9 +27,6 @@ class BatchLimit(SetupModel):
         limits = self.setup.limit[: len(self.setup.values_of_cars)].clip(max=cars)
         by_value = COEFFICIENTS_PER_ROW + limits * (cars - limits) // cars
         return len(instance.plans) * int(by_value.sum())
-
-    def tighten(self, joined: JoinedRules, side: int) -> None:
-        joined.limit, joined.running = self.setup.limit, max(joined.running, self.rule.running)
 
     def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
         limits = self.setup.limit.tolist()

@@ -1,7 +1,8 @@
 """A variable for each change in a setup, and how many there must be, by counting batches.
 
 A value with n cars and a limit of L needs ceil(n / L) batches, and between any two of them stands a
-batch of another value. So with b[k] batches for the value k, a line has at least
+batch of another value. A hard ratio of L in q on all of its cars is such a limit too.
+So with b[k] batches for the value k, a line has at least
 
     max(sum of b, 2 * max of b - 1)
 
@@ -21,7 +22,6 @@ from instances.solution import Sequences
 from rcsp_model.building import Data, Model, add_variable
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.steps import Layout
-from rcsp_model.joined_rules import JoinedRules
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, SetupModel
 from rcsp_model.setups import values_along
 from rcsp_runtime.arrays import Ints
@@ -80,17 +80,16 @@ class ChangeoverCosts(SetupModel):
 
     def floor(self, problem: Problem) -> Ints:
         """Each of a value's batches is entered at its cheapest, but perhaps the line's first."""
-        changes = fewest_changes(self.setup, problem.demand)
+        longest = problem.outline().longest_batches(self.setup)
+        batches = -(-self.setup.cars_by_value(problem.demand) // longest)
+        changes = _fewest_changes(self.setup, batches)
         if not self.rule.listed:
             return changes
-        batches, cheapest = _fewest_batches(self.setup, problem.demand), self._entries.min()
+        cheapest = self._entries.min()
         extra = np.where(batches > 0, self._entries - cheapest, 0)
         previous = self.setup.previous
         spared = extra.max(axis=1) if previous == NO_VALUE else extra[:, previous]
         return cheapest * changes + (batches * extra).sum(axis=1) - spared
-
-    def tighten(self, joined: JoinedRules, side: int) -> None:
-        joined.change[side] += self.rule.costs()
 
     def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
         def step(before: int, value: int) -> tuple[int, int]:
@@ -114,9 +113,8 @@ class ChangeoverCosts(SetupModel):
         return self._costs.min(axis=0, where=is_change, initial=self._costs.max(initial=1))
 
 
-def fewest_changes(setup: Setup, demand: Ints) -> Ints:
-    """[plan]."""
-    batches = _fewest_batches(setup, demand)
+def _fewest_changes(setup: Setup, batches: Ints) -> Ints:
+    """[plan], from the fewest `batches[plan, value]`."""
     runs = np.maximum(batches.sum(axis=1), 2 * batches.max(axis=1) - 1)
     if setup.previous == NO_VALUE:
         return runs - 1
@@ -124,8 +122,3 @@ def fewest_changes(setup: Setup, demand: Ints) -> Ints:
     most_of_others = np.delete(batches, setup.previous, axis=1).max(axis=1, initial=0)
     can_go_on = (batches[:, setup.previous] > 0) & (runs >= 2 * most_of_others)
     return runs - can_go_on
-
-
-def _fewest_batches(setup: Setup, demand: Ints) -> Ints:
-    """[plan, value]."""
-    return -(-setup.cars_by_value(demand) // setup.limit)

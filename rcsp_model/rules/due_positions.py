@@ -4,7 +4,6 @@ from typing import Any
 
 from instances.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint
-from rcsp_model.joined_rules import JoinedRules
 from rcsp_model.rules import RuleModel
 
 
@@ -14,9 +13,6 @@ class DuePositions(RuleModel):
 
     def size(self, instance: Instance) -> int:
         return len(instance.due)
-
-    def tighten(self, joined: JoinedRules, side: int) -> None:
-        joined.first, joined.last = self.rule.earliest, self.rule.latest
 
 
 def due_positions(m: Model, data: Data, i: str) -> Any:

@@ -8,7 +8,6 @@ from instances.instance import Instance
 from rcsp_model.building import Data, Model
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.steps import Layout
-from rcsp_model.joined_rules import JoinedRules
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, SetupModel
 
 
@@ -27,9 +26,6 @@ class ForbiddenChangeovers(SetupModel):
     def size(self, instance: Instance) -> int:
         bans = self.rule.is_forbidden.sum(axis=1)
         return len(instance.plans) * int((bans[bans > 0] + COEFFICIENTS_PER_ROW).sum())
-
-    def tighten(self, joined: JoinedRules, side: int) -> None:
-        joined.is_barred |= self.rule.is_forbidden > 0
 
     def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
         bans = set(map(tuple, np.argwhere(self.rule.is_forbidden).tolist()))

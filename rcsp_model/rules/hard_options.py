@@ -6,7 +6,6 @@ from instances.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint, window_terms
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.steps import Layout, Ratio, by_windows
-from rcsp_model.joined_rules import HardRatio, JoinedRules
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, RuleModel
 
 
@@ -19,12 +18,6 @@ class HardOptions(RuleModel):
     def size(self, instance: Instance) -> int:
         rows = (window_terms(instance, each) + COEFFICIENTS_PER_ROW for each in self.rule.options)
         return len(instance.plans) * sum(rows)
-
-    def tighten(self, joined: JoinedRules, side: int) -> None:
-        for at in self.rule.binding:
-            option, has, previous = self.rule.options[at], self.rule.has, self.rule.previous
-            if not option.within:  # the graph's states do not know their position
-                joined.ratios.append(HardRatio(option.p, option.q, has[:, at], previous[:, at]))
 
     def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
         rule, graphs = self.rule, []

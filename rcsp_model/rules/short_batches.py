@@ -13,7 +13,6 @@ from instances.solution import Sequences
 from rcsp_model.building import Data, Model, add_variable
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.steps import Layout
-from rcsp_model.joined_rules import JoinedRules
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, FillGraphs, SetupModel
 from rcsp_model.setups import values_along
 from rcsp_runtime.arrays import Ints
@@ -77,10 +76,6 @@ class ShortBatches(SetupModel):
         if self.setup.previous != NO_VALUE:
             lacking[:, self.setup.previous] = 0
         return lacking.sum(axis=1) - lacking.max(axis=1)
-
-    def tighten(self, joined: JoinedRules, side: int) -> None:
-        joined.minimum, joined.lacking[side] = self.setup.minimum, self.rule.weight
-        joined.running = max(joined.running, self.rule.running)
 
     def fill_graphs(self, layout: Layout, effort: Effort) -> FillGraphs:
         minima, previous = self.setup.minimum.tolist(), self.setup.previous

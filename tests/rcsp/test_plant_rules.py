@@ -126,6 +126,25 @@ def test_a_failed_search_names_what_its_nearest_line_breaks():
         rcsp.solve(day)
 
 
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_the_nearest_line_is_saved_apart_and_only_its_breaches_are_named(tmp_path, suffix):
+    """Both V must come first, which breaks their ratio. Nothing can break the other rule."""
+    day = engines("VVaaaa")
+    classes = [
+        dict(c, colour=c.name, vehicles=[f"{c.name}{n}" for n in range(c.demand)])
+        for c in day.classes
+    ]
+    paint = {"changeovers": [{"from": "a", "to": "V", "forbidden": True}]}
+    idle = {"name": "idle", "p": 1, "q": 2, "hard": True}
+    day = day.replace(classes=classes, paint=paint, options=[*day.options, idle])
+    rcsp.write(tmp_path / "day.json", day)
+    output = tmp_path / f"line.{suffix}"
+    told = run("solve", tmp_path / "day.json", "--time-limit", 0, "-o", output, status=1).stderr
+    assert "idle" not in told.partition("Error")[2] and "vehicles that break" in told
+    nearest = rcsp.read_solution(tmp_path / f"line.nearest.{suffix}", day)
+    assert not output.exists() and not is_feasible(day, nearest.sequences["reference"])
+
+
 def test_the_checker_agrees_with_a_plain_count_under_any_mix_of_rules():
     for seed in range(300):
         sequences = any_solution(day := mixed(seed), Random(seed))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import rcsp
 from instances.problem import to_problem
-from rcsp_model.rules.changeover_costs import fewest_changes
+from rcsp_model.bounds.counting import counting_bound
 from tests.support import best_fill, invoke_json, is_feasible, plain_objective, ruled, run
 from validation import brute_force
 
@@ -69,7 +69,7 @@ def test_counting_gives_the_fewest_changes_and_the_start_meets_them(cars, limit,
             rcsp.solve(instance)
         return
     problem = to_problem(instance)
-    assert fewest_changes(problem.setups[0], problem.demand).tolist() == [min(changes)]
+    assert counting_bound(problem).value == min(changes)
     assert rcsp.solve(instance, time_limit=0, threads=1).objective == min(changes)
 
 

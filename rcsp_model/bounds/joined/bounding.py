@@ -16,13 +16,14 @@ from instances.problem import Problem
 from instances.rules import Rule, SetupRule
 from instances.setups import Setup
 from rcsp_model.bounds.automaton import Automaton
+from rcsp_model.bounds.bound import Found
+from rcsp_model.bounds.counting import setup_floors
 from rcsp_model.bounds.joined.certificate import Uses
 from rcsp_model.bounds.joined.cycles import Search, sweep
 from rcsp_model.bounds.joined.graph import JoinedGraph, build
 from rcsp_model.bounds.joined.parts import BARRED, Part, Ratio, hard_parts
 from rcsp_model.bounds.joined.relaxation import Relaxation
-from rcsp_model.joined_rules import COST, HELD, JoinedRules
-from rcsp_model.rules import model_of
+from rcsp_model.bounds.joined.terms import COST, HELD, JoinedRules
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
@@ -30,13 +31,6 @@ _MOST_ARCS, _MOST_VALUES = 1_500_000, 60
 _GUESSED_ARCS, _GUESSED_SECONDS = 30_000, 0.15  # the pace, until this machine's is known
 _ONE_GRAPH_SHARE, _GROWING_SHARE, _BRANCHING_SHARE = 0.5, 0.85, 0.4
 _WORTH_KEEPING = 0.02  # the gain for a part, in typical costs
-
-
-class Found(NamedTuple):
-    """With all weights. Under an allowance, only the whole is known."""
-
-    value: int
-    by_plan: Ints | None
 
 
 class _Trial(NamedTuple):
@@ -61,8 +55,11 @@ class JoinedBound:
         self._sides = [tier, heavier] if heavier else [tier]
         self._floors = by_option * problem.option_weight  # [plan, option]
         self._alone = (problem.plan_weight @ self._floors).tolist()  # [option] in all plans
-        self._rules = _joined_rules(problem, setup, self._sides)
-        self._other_setups = [_other_setups(problem, setup, each) for each in self._sides]
+        self._rules = JoinedRules.of(problem, setup, self._sides)
+        self._other_setups = [
+            np.delete(setup_floors(problem, each), setup.number, 1).sum(axis=1)
+            for each in self._sides
+        ]
         self._parts: list[Part] = [
             Ratio(at, problem.has[:, at], automaton, (0, weight) if side else (weight, 0))
             for side, each in enumerate(self._sides)
@@ -222,21 +219,6 @@ def followed_setup(problem: Problem, sides: list[Tier]) -> Setup | None:
 def _is_of(rule: Rule, setup: Setup) -> bool:
     """Whether a graph that follows this setup can know the rule."""
     return not isinstance(rule, SetupRule) or rule.setup.number == setup.number
-
-
-def _joined_rules(problem: Problem, setup: Setup, sides: list[Tier]) -> JoinedRules:
-    rules = JoinedRules.none(setup, problem.cars)
-    for rule in problem.rules:
-        side = next((at for at, tier in enumerate(sides) if rule in tier.rules), None)
-        if _is_of(rule, setup) and (rule.is_hard or side is not None):
-            model_of(rule).tighten(rules, side or COST)
-    return rules
-
-
-def _other_setups(problem: Problem, setup: Setup, tier: Tier) -> Ints:
-    """[plan] what the tier's rules of the other setups cost at least, by counting."""
-    floors = (r.weight * model_of(r).floor(problem) for r in tier.rules if not _is_of(r, setup))
-    return sum(floors, np.zeros(len(problem.demand), np.int64))
 
 
 def compile_joined() -> None:

@@ -17,7 +17,7 @@ import numpy as np
 from instances.problem import Problem
 from instances.setups import NO_VALUE
 from rcsp_model.bounds.joined.parts import Cut, JointRatios, Part, Ratio, joint_ratios
-from rcsp_model.joined_rules import JoinedRules
+from rcsp_model.bounds.joined.terms import JoinedRules
 from rcsp_runtime.arrays import Ints
 
 _LONGEST_RUN = 40  # the length of longer batches is left to the rows that count batches

@@ -11,8 +11,8 @@ import numpy as np
 
 from instances.problem import Problem
 from rcsp_model.bounds.automaton import Automaton, span_automaton
+from rcsp_model.bounds.joined.terms import HELD, JoinedRules
 from rcsp_model.bounds.product import product
-from rcsp_model.joined_rules import HELD, JoinedRules
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
@@ -51,7 +51,7 @@ class JointRatios(NamedTuple):
 def hard_parts(problem: Problem, rules: JoinedRules) -> list[Part]:
     """The hard options, and the cuts with the most due cars for their room."""
     parts: list[Part] = []
-    for p, q, has, previous in rules.ratios:
+    for p, q, has, previous, *_ in rules.ratios:
         if spans := span_automaton(p, q, previous.tolist(), []):
             barring = Automaton(spans.successor, np.sign(spans.cost), 0 * spans.final)
             parts.append(Ratio(None, has, barring, (0, BARRED)))

@@ -1,0 +1,79 @@
+"""The beam against plain counts, on tiny days with any rules and on one with many kinds of car."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import rcsp
+from heuristics.look_ahead.beam import extend, new_beam, trace_back
+from heuristics.look_ahead.construction import LookAhead
+from heuristics.look_ahead.tables import tables_of
+from instances.problem import to_names, to_problem
+from rcsp_runtime.deadline import Deadline
+from tests.rcsp.test_plant_rules import mixed
+from tests.support import is_feasible, plain_objective
+
+
+def many_kinds(cars=160):
+    rng, names = np.random.default_rng(0), [f"o{at}" for at in range(14)]
+    options = [{"name": name, "p": 1, "q": 3, "hard": name == "o0"} for name in names]
+    classes = [
+        {
+            "name": f"c{at}",
+            "options": [name for name in names if rng.random() < 0.25],
+            "colour": "wgb"[at % 3],
+            "demand": 1,
+        }
+        for at in range(cars)
+    ]
+    return rcsp.Instance(options=options, classes=classes, measure="excess", paint={"weight": 1})
+
+
+def test_its_lines_meet_the_demands_and_share_their_layout():
+    for seed in range(120):
+        day = mixed(seed)
+        line = LookAhead(to_problem(day)).best_line(30, Deadline(), keeps_time=False)
+        sequences = to_names(day, line)
+        for plan in day.plans:
+            assert Counter(sequences[plan.name]) == Counter(day.demands(plan)), seed
+        layouts = {tuple(c not in day.special and c for c in cars) for cars in sequences.values()}
+        assert len(layouts) == 1, seed
+
+
+def test_what_a_line_has_paid_is_its_objective():
+    """That holds where no car is fixed after the line, and none before it has an option."""
+    tested = 0
+    for seed in range(200):
+        day = mixed(seed).replace(previous=[()] * 9, following=[()] * 9)
+        problem = to_problem(day)
+        tables, start = tables_of(problem)
+        no_bonus, no_trails = np.zeros(problem.demand.shape), np.zeros((0, 0), np.float32)
+        beam = new_beam(tables, start, problem.demand, 1, no_bonus, no_trails)
+        extend(tables, beam, 0, day.cars, 1)
+        trace_back(tables, beam, day.cars, line := np.zeros((len(day.plans), day.cars), np.int64))
+        sequences = to_names(day, line)
+        has_overlaps = any(each.within and 1 < each.step < each.q for each in day.options)
+        if has_overlaps or not all(is_feasible(day, cars) for cars in sequences.values()):
+            continue
+        paid = beam.lines.paid[day.cars % 2] * problem.plan_weight.sum()
+        assert paid == pytest.approx(plain_objective(day, sequences), abs=0.05), seed
+        tested += 1
+    assert tested > 80
+
+
+def test_learning_and_width_improve_on_one_narrow_pass():
+    day = many_kinds()
+    look_ahead = LookAhead(to_problem(day))
+    narrow = to_names(day, look_ahead.line(1, Deadline()))
+    best = to_names(day, look_ahead.best_line(400, Deadline(), keeps_time=False))
+    assert is_feasible(day, best["reference"])
+    assert plain_objective(day, best) < 0.85 * plain_objective(day, narrow)
+
+
+@pytest.mark.parametrize("method", ["auto", "grasp", "vns", "aco"])
+def test_a_run_on_many_kinds_repeats(method):
+    day = many_kinds()
+    one, other = (rcsp.solve(day, method, iterations=3, threads=2, seed=5) for _ in range(2))
+    assert one.sequences == other.sequences
+    assert one.objective == plain_objective(day, one.sequences)
