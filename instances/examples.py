@@ -41,7 +41,7 @@ def example(name: str) -> Instance:
     require_one_of("example", name, EXAMPLES)
     if name in FOLDERS:
         plant, export, *_ = FOLDERS[name]
-        return read_day(export, plant, None, lambda _: None, _FIRST_DAY.get(name))
+        return read_day(export, [plant], None, lambda _: None, _FIRST_DAY.get(name))
     return _load(_DATA / "examples" / f"{name}.json")
 
 

@@ -13,6 +13,7 @@ from instances.errors import InputError, counted, quoted, require_within, sugges
 from instances.instance import Instance
 from instances.mixes import all_mixes, covering_mixes, mix_words, plan_mixes, random_mix, ranges_of
 from instances.records import ACTUAL, Plan
+from instances.solution import Solution
 from instances.windows import require_resizable
 from rcsp_runtime.arrays import Ints
 
@@ -120,10 +121,37 @@ def with_actual_order(
     instance: Instance, order: Mapping[str, int], resize: bool = False
 ) -> Instance:
     """The instance with the real fleet order as its only plan."""
+    instance = without_real_fleet(instance)
     require_order(instance, order, resize)
     require_resizable(instance, instance.cars - instance.slots + sum(order.values()))
     origin = replace(instance.origin, guarantee=False)  # no other order can come now
     return instance.replace(plans=[{"name": ACTUAL, "demand": dict(order)}], origin=origin)
+
+
+def with_real_fleet(instance: Instance, solution: Solution) -> Instance:
+    """With the fleet cars that the solution holds as its only plan, if it holds any."""
+    if (cars := solution.run.get("fleet")) is None or not instance.origin.source:
+        return instance
+    is_table = isinstance(cars, list) and all(isinstance(car, dict) for car in cars)
+    if not (is_table and all(isinstance(cell, str) for car in cars for cell in car.values())):
+        raise InputError("fleet: this is no list of cars with their cells. Fill the line again.")
+    return instance.origin.source.with_fleet(instance, cars, solution.is_resized)
+
+
+def has_real_fleet(instance: Instance) -> bool:
+    """Whether its fleet cars have identifiers."""
+    return any(each.special and each.vehicles for each in instance.classes)
+
+
+def without_real_fleet(instance: Instance) -> Instance:
+    """With the same slots, but only the declared classes, and no identifier among them."""
+    if not has_real_fleet(instance):
+        return instance
+    kept = [each for each in instance.classes if each.name not in instance.origin.undeclared]
+    classes = [dict(each, vehicles=()) if each.special else each for each in kept]
+    plan = {"name": ACTUAL, "demand": {next(c.name for c in kept if c.special): instance.slots}}
+    origin = replace(instance.origin, undeclared=())
+    return instance.replace(classes=classes, plans=[plan], origin=origin)
 
 
 def require_order(instance: Instance, order: Mapping[str, int], resize: bool = False) -> None:

@@ -118,13 +118,16 @@ def _check_names(instance: Instance) -> None:
 
 
 def _check_classes(instance: Instance) -> None:
+    is_actual = [plan.name for plan in instance.plans] == [ACTUAL]
     for each in instance.classes:
         with located(f"class {quoted(each.name)}"):
             if each.special and each.demand is not None:
                 raise InputError("a special class takes its demand from the plans. Move it there.")
             if not each.special and each.demand is None:
                 raise InputError("it has no demand. Give it one, or mark it special.")
-            if each.vehicles and len(each.vehicles) != each.demand:
+            # A real fleet order may name its cars too.
+            ordered = instance.plans[0].demand.get(each.name) if is_actual else None
+            if each.vehicles and len(each.vehicles) != (ordered if each.special else each.demand):
                 raise InputError("its vehicles must be as many as its demand. Correct either.")
             if not each.special and (each.least or each.most is not None):
                 raise InputError("only a special class can have a least or most. Remove them.")

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from instances.clock import Clock
 
 
 class Export(NamedTuple):
     """An order system's columns, as text, so that a line can go back there."""
 
+    columns: tuple[int, ...]  # where they stood in the file
     headings: tuple[str, ...]
     vehicles: Mapping[str, tuple[str, ...]]  # by identifier
     fleet: Mapping[str, tuple[str, ...]]  # by special class
@@ -41,6 +44,11 @@ class Origin:
     # By option: its p up to release c63f507, when a spread's share left the fleet out.
     former_spreads: Mapping[str, int] = field(default_factory=dict, compare=False)
     export: Export | None = field(default=None, compare=False)
+    # The export's `ExportedDay`, which reads and judges real fleet cars.
+    source: Any = field(default=None, compare=False, repr=False)
+    # The special classes of real fleet cars that are like none in the plant file.
+    undeclared: tuple[str, ...] = field(default=(), compare=False)
+    clock: Clock | None = field(default=None, compare=False)
     limits: tuple[Limit, ...] = field(default=(), compare=False)
     # The setups that stand for a plant's rule on neighbours, and have its name.
     neighbour_rules: tuple[str, ...] = field(default=(), compare=False)

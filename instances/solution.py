@@ -39,6 +39,7 @@ class RunRecord(TypedDict, total=False):
     seconds: float
     interrupted: bool
     resized: bool
+    fleet: list[dict[str, str]]  # the real fleet cars' cells, by their headings
     every_order: dict[str, Any]  # with `robust`: the orders' figures, and a bound on the aim
     # What a file said of the line when it was saved.
     measure: str
@@ -49,6 +50,7 @@ class RunRecord(TypedDict, total=False):
     pins: list[int]
     max_moves: int
     moved: list[CarChange]
+    forced: int  # so many of those moves were needed to keep changed hard rules
     dropped: list[CarChange]
     added: list[CarChange]
     earlier_objective: int | None
@@ -115,7 +117,8 @@ class Solution:
         return bool(self.run.get("resized"))
 
     def passing_on(self, record: RunRecord) -> RunRecord:
-        """The record of a line that was made from this one: it stays resized if this one is."""
+        """The record of a line that was made from this one. It keeps its size and its fleet."""
+        record = record | {"fleet": self.run["fleet"]} if "fleet" in self.run else record
         return record | {"resized": True} if self.is_resized else record
 
     @property

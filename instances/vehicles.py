@@ -31,7 +31,12 @@ class Vehicles:
 
     def classes(self, identifiers: Iterable[str]) -> list[str]:
         """A vehicle that the instance lacks gets a class that it lacks too."""
-        return [self.class_of.get(self.spelt(each), f"vehicle {each}") for each in identifiers]
+        return [self.class_of.get(self.spelt(each), unknown_class(each)) for each in identifiers]
+
+
+def unknown_class(vehicle: str) -> str:
+    """What stands for the class of a vehicle that the instance lacks."""
+    return f"vehicle {vehicle}"
 
 
 def vehicles_in_order(instance: Instance, solution: Solution) -> list[str] | None:

@@ -3,13 +3,14 @@
 import logging
 import os
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from instances.errors import InputError, located, quoted, require_one_of
-from instances.fleets import with_actual_order
+from instances.fleets import has_real_fleet, with_actual_order, with_real_fleet
 from instances.formats import dispatch
 from instances.formats.plant.day import read_day
 from instances.formats.plant.ratios import with_former_spreads
@@ -32,8 +33,9 @@ def read(
     *,
     paint: bool = False,
     measure: str | None = None,
-    plant: Location | None = None,
+    plant: Location | Sequence[Location] | None = None,
     after: Location | None = None,
+    built: int | None = None,
     day: str | date | None = None,
 ) -> Instance:
     """Read an instance in any format, recognised by its content.
@@ -45,9 +47,11 @@ def read(
         problem: The one to pick from a CSPLib or CPMpy collection.
         paint: Read a Renault day with its paint rules.
         measure: "windows" or "excess", in place of the file's.
-        plant: A plant file. Then `path` is the order system's export.
+        plant: A plant file. Then `path` is the order system's export. In a list, the files
+            after the first hold rules alone, which are added or replace those of their name.
         after: With `plant`, the cars that are already built: a saved line, or any table with the
             export's columns in build order.
+        built: Only the first so many cars of `after` are built. The others join the day.
         day: With `plant`, the one to pick from an export of several days.
 
     Returns:
@@ -56,7 +60,12 @@ def read(
     Raises:
         InputError: With the file, the place, the cause and the fix.
     """
-    if plant is None:
+    if built is not None and after is None:
+        raise InputError(
+            "--built says how many cars of a line are built. Add --after with the line."
+        )
+    plants = [plant] if isinstance(plant, str | os.PathLike) else plant
+    if not plants:
         if after is not None:
             raise InputError("--after takes the built cars for an export. Add --plant.")
         if day is not None:
@@ -64,8 +73,9 @@ def read(
         return with_measure(dispatch.read_instance(Path(path), problem, notify, paint), measure)
     if problem is not None:
         raise InputError("--problem picks from a collection, and an export is none. Leave it out.")
-    built, picked = None if after is None else Path(after), None if day is None else str(day)
-    return with_measure(read_day(Path(path), Path(plant), built, notify, picked), measure)
+    earlier, picked = None if after is None else Path(after), None if day is None else str(day)
+    files = list(map(Path, plants))
+    return with_measure(read_day(Path(path), files, earlier, notify, picked, built), measure)
 
 
 def with_measure(instance: Instance, measure: str | None) -> Instance:
@@ -105,7 +115,9 @@ def read_stated(
 
 
 def _is_sealed_for_another(instance: Instance, solution: Solution) -> bool:
-    return solution.seal not in (None, UNPROVEN) and not is_sealed_for(instance, solution)
+    if solution.seal in (None, UNPROVEN):
+        return False
+    return not is_sealed_for(with_real_fleet(instance, solution), solution)
 
 
 def _is_of_former_spreads(instance: Instance, solution: Solution) -> bool:
@@ -131,6 +143,8 @@ def read_layout(path: Location, instance: Instance) -> Solution:
 
 def as_filled(instance: Instance, solution: Solution) -> Instance:
     """The instance that a result of `fill` solves; for any other solution, the instance itself."""
+    if "fleet" in solution.run and instance.origin.source:
+        return instance if has_real_fleet(instance) else with_real_fleet(instance, solution)
     is_resized = solution.is_resized
     is_actual = [plan.name for plan in instance.plans] == [ACTUAL]
     if list(solution.sequences) != [ACTUAL] or (is_actual and not is_resized):

@@ -154,6 +154,7 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
         violations=by_station(instance, verdict.violations),
         colour_changes=verdict.colour_changes or None,
         vehicles=vehicles_in_order(instance, solution),
+        **dict(zip(("shifts", "times"), line_table.clock_columns(instance).values(), strict=False)),
         **extras,
     )
 

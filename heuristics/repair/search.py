@@ -55,8 +55,8 @@ class Repairer:
     deltas: Deltas
     rng: np.random.Generator
 
-    def best(self, deadline: Deadline) -> Repair:
-        """It begins by dropping and placing alone, and never keeps anything worse."""
+    def first_order(self, deadline: Deadline) -> list[int]:
+        """By dropping and placing alone."""
         change, order = self.change, self._unpinned(range(self.change.old))
         for group, surplus in change.surplus.items():
             for _ in range(surplus):
@@ -65,13 +65,18 @@ class Repairer:
             if deadline.passed and at > _SHORTLIST:
                 order.append(car)
             else:
-                self._place(order, car)
-        best, improved = self._judged(order), 0
+                self.place(order, car)
+        return order
+
+    def best(self, deadline: Deadline, start: list[int] | None = None) -> Repair:
+        """It never keeps anything worse than its start, which by default is the `first_order`."""
+        change, order = self.change, self.first_order(deadline) if start is None else start
+        best, improved = self.judged(order), 0
         for rounds in count():
             patience = max(_LEAST_PATIENCE, _PATIENCE_PER_CAR * len(order))
             if deadline.passed or rounds - improved > patience:
                 break
-            found = self._judged(self._neighbour(best))
+            found = self.judged(self._neighbour(best))
             if found.moves <= change.most_moves and found[:3] <= best[:3]:
                 best, improved = found, rounds if found[:3] < best[:3] else improved
         return best
@@ -94,9 +99,9 @@ class Repairer:
             if len(order) > change.frozen:
                 taken.append(order.pop(self._worth_moving(order)))
                 if self.rng.random() < 0.5:
-                    self._place(order, taken.pop())
+                    self.place(order, taken.pop())
         for car in self.rng.permutation(taken).tolist():
-            self._place(order, car)
+            self.place(order, car)
         return order
 
     def _some(self, cars: list[int]) -> list[int]:
@@ -105,8 +110,9 @@ class Repairer:
     def _least(self, deltas: Reals) -> int:
         return int(self.rng.choice(np.flatnonzero(deltas == deltas.min())))
 
-    def _place(self, order: list[int], car: int) -> None:
-        (line, cuts), frozen = self._line(order), self.change.frozen
+    def place(self, order: list[int], car: int) -> None:
+        """Put the car in where it adds least."""
+        (line, cuts), frozen = self.line_of(order), self.change.frozen
         deltas = self.deltas.insertions(line, self.change.cars[:, [car]])[0, cuts]
         order.insert(frozen + self._least(deltas[frozen:]), car)
 
@@ -121,7 +127,7 @@ class Repairer:
         places = change.frozen + np.flatnonzero(groups[change.frozen :] == group)
         deltas = np.zeros(len(order))
         if not blindly:
-            line, cuts = self._line(order)
+            line, cuts = self.line_of(order)
             deltas = self.deltas.removals(line)[cuts[:-1]]
         del order[places[self._least(deltas[places])]]
 
@@ -135,7 +141,7 @@ class Repairer:
 
     def _worth_moving(self, order: list[int]) -> int:
         """The place of a car whose leaving, or whose arrival somewhere else, promises most."""
-        (line, cuts), frozen = self._line(order), self.change.frozen
+        (line, cuts), frozen = self.line_of(order), self.change.frozen
         if self.rng.random() < 0.2:
             return int(self.rng.integers(frozen, len(order)))
         removals = self.deltas.removals(line)[cuts[:-1]]
@@ -148,7 +154,8 @@ class Repairer:
             row[place : place + 2] = np.inf  # where it stands
         return int(places[self._least(removals[places] + insertions[:, frozen:].min(axis=1))])
 
-    def _judged(self, order: list[int]) -> Repair:
+    def judged(self, order: list[int]) -> Repair:
+        """Counted in full."""
         moved = out_of_order([car for car in order if car < self.change.old])
         whole = self._with_pinned(order)
         return Repair(*self.deltas.total(self.change.cars[:, whole]), len(moved), whole, moved)
@@ -163,7 +170,7 @@ class Repairer:
             whole.insert(place, car)
         return whole
 
-    def _line(self, order: list[int]) -> tuple[Ints, Ints]:
+    def line_of(self, order: list[int]) -> tuple[Ints, Ints]:
         """The line with the pinned cars, and where each cut of the order lies in it."""
         whole = self._with_pinned(order)
         is_free = np.isin(whole, [car for _, car in self.change.pins], invert=True)

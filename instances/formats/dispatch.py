@@ -1,9 +1,11 @@
 """Recognises a file by its content."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from instances.errors import InputError, listed, located
+from instances.fleets import with_real_fleet
 from instances.formats import csplib, files, json_format, plain_solution, renault, renault_order
 from instances.formats.content import content_of
 from instances.formats.dialects import assignments, documents, solver_output
@@ -89,7 +91,10 @@ def read_solution(
         if isinstance(content, str) and _is_json(content):
             return json_format.solution_from(json_format.parse(content, json_format.SOLUTION))
         sheets = _sheets(content, keyword, notify)
+        record = line_reader.real_fleet(sheets, instance)
+        instance = with_real_fleet(instance, Solution({}, run=record))
         solution = line_reader.read(sheets, instance, changed, notify)
+        solution = replace(solution, run=solution.run | record)
         return summary_sheet.with_trusted_bound(solution, sheets, instance)
 
 

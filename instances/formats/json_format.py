@@ -45,6 +45,8 @@ class _StoredSolution(BaseModel):
     colour_changes: Any = None
     levels: Any = None
     fingerprint: Any = None
+    shifts: Any = None
+    times: Any = None
 
 
 def parse(text: str, wanted: str) -> dict[str, Any]:

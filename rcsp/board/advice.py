@@ -13,7 +13,7 @@ from instances.problem import to_problem
 from instances.solution import CarChange
 from instances.vehicles import source_places
 from rcsp.board.line import Line
-from rcsp.recourse.repairing import repair
+from rcsp.recourse.repairing import repair_within
 from rcsp.solver.run import Progress
 from rcsp.solver.solving import solve
 from rcsp_runtime.deadline import stopping_at
@@ -77,7 +77,7 @@ def improved(
     pins = (held + 1).tolist()
     with stopping_at(stop):
         if moves is not None:
-            found = repair(
+            found = repair_within(
                 instance, start, frozen=line.frozen, pins=pins, max_moves=moves, time_limit=seconds
             )
             order = _order_after(found.run["moved"], line)

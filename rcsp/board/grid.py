@@ -65,6 +65,8 @@ def _columns(instance: Instance) -> list[dict[str, Any]]:
     columns = [column("position", 120, rowDrag=True, pinned="left", **held)]
     if instance.special or any(each.vehicles for each in instance.classes):
         columns.append(column("vehicle", 108, pinned="left"))
+    if instance.origin.clock:
+        columns += [column("shift", 62), column("time", 72)]
     columns.append(column("model", 92))
     for at, setup in enumerate(setups_shown(instance)):
         swatch = {":cellStyle": f"p => ({{'--fill': p.data.fill{at}}})", "cellClass": "swatch"}

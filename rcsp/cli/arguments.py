@@ -28,10 +28,14 @@ SolutionFile = Annotated[
     Path, Argument(metavar="SOLUTION", help="JSON, CSV, xlsx, a plain list, or a Renault order.")
 ]
 Plant = Annotated[
-    Path | None, Option(metavar="PLANT.toml", help="Read FILE as an export, under these rules.")
+    list[Path] | None,
+    Option(metavar="PLANT.toml", help="Read FILE as an export. A further one adds today's rules."),
 ]
 After = Annotated[
     Path | None, Option(metavar="BUILT", help="With --plant: the line that was built before.")
+]
+Built = Annotated[
+    int | None, Option(metavar="N", help="With --after: only its first N cars are built.")
 ]
 Day = Annotated[
     str | None, Option("--day", metavar="DAY", help="With --plant: pick one of the export's days.")
@@ -78,19 +82,22 @@ def load(
     problem: str | None,
     paint: bool,
     measure: str | None,
-    plant: Path | None,
+    plant: list[Path] | None,
     after: Path | None,
+    built: int | None,
     day: str | None,
 ) -> "Instance":
     """Read FILE, and say what was understood."""
     from rcsp._reading import with_measure
     from validation.catalogue import best_known
 
-    is_name = str(file) in best_known() and not (file.exists() or plant or after or day)
+    is_name = (
+        str(file) in best_known() and not (file.exists() or plant or after or day) and built is None
+    )
     instance = (
         rcsp.benchmark(str(file))
         if is_name
-        else rcsp.read(file, problem, paint=paint, plant=plant, after=after, day=day)
+        else rcsp.read(file, problem, paint=paint, plant=plant, after=after, built=built, day=day)
     )
     for line in wrapped(instance.describe()):
         note(line)

@@ -61,6 +61,7 @@ def bench(
     ] = None,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
@@ -90,7 +91,7 @@ def bench(
     configurations = list(experiment.configurations(names, seconds, chosen, sources, **shared))
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)
-    read = partial(rcsp.read, paint=paint, plant=plant, after=after, day=day)
+    read = partial(rcsp.read, paint=paint, plant=plant, after=after, built=built, day=day)
     found = experiment.collect(instances, variant, read, measure)
     require_within("seeds", seeds, 1, _MOST_RUNS // (len(found) * len(configurations)))
     make_folder(output)

@@ -60,9 +60,9 @@ def show_verdict(solution: Solution, saved: Path | None) -> None:
 
 def _repair(solution: Solution) -> Iterator[str]:
     sentences = wording.repair_lines(solution)
-    if len(sentences) > _MOST_CHANGES + 3:
-        more = len(sentences) - _MOST_CHANGES - 2
-        sentences[_MOST_CHANGES:-2] = [f"And {more:,} more."]
+    changes = sum(each.startswith(("Dropped", "Added", "Moved")) for each in sentences)
+    if changes > _MOST_CHANGES + 1:
+        sentences[_MOST_CHANGES:changes] = [f"And {changes - _MOST_CHANGES:,} more."]
     return (line for each in sentences for line in wrapped(each))
 
 

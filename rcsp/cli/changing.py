@@ -1,11 +1,12 @@
 """The commands for when orders change: fill and repair."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 import rcsp
-from instances.errors import located
+from instances.errors import InputError, located
 from rcsp.cli import arguments as arg
 
 
@@ -13,8 +14,11 @@ def fill(
     file: arg.File,
     solution: arg.SolutionFile,
     demand: Annotated[
-        list[str], Option(metavar="CLASS=N,...", help="The order. Classes left out get 0.")
-    ],
+        list[str] | None, Option(metavar="CLASS=N,...", help="The order. Classes left out get 0.")
+    ] = None,
+    orders: Annotated[
+        Path | None, Option(metavar="FLEET.csv", help="Or the real cars, in the export's columns.")
+    ] = None,
     output: arg.SolutionOutput = None,
     resize: Annotated[
         bool, Option("--resize", help="Add or remove slots to fit the order.")
@@ -27,6 +31,7 @@ def fill(
     threads: arg.Threads = None,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -35,26 +40,27 @@ def fill(
     as_json: arg.AsJson = False,
 ) -> None:
     """Fill the slots with the real fleet order, and keep the layout."""
-    from instances.fleets import with_actual_order
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
+    from rcsp.recourse.filling import Order, ordered, read_fleet
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file, solution, plant, after)
+    if bool(demand) == bool(orders):
+        raise InputError("give the fleet order in one way: --demand Taxi=8, or --orders FLEET.csv.")
+    arg.check_output(output, SOLUTION_SUFFIXES, file, solution, *plant or (), after, orders)
     instance, layout = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after, day), solution, to_change=True
+        arg.load(file, problem, paint, measure, plant, after, built, day), solution, to_change=True
     )
-    with located("--demand"):
-        order = arg.parse_order(",".join(demand), instance.special)
-        actual = with_actual_order(instance, order, resize)
+    if orders:
+        order: Order = read_fleet(instance, orders)
+    else:
+        with located("--demand"):
+            order = arg.parse_order(",".join(demand or ()), instance.special)
+    with located(orders or "--demand"):
+        actual = ordered(instance, order, resize)
     require_fitting(output, actual)
     budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
-    deliver(
-        actual,
-        lambda: rcsp.fill(instance, layout, order, resize=resize, max_moves=max_moves, **budget),
-        output,
-        as_json,
-        full,
-    )
+    budget |= {"resize": resize, "max_moves": max_moves, "orders" if orders else "demand": order}
+    deliver(actual, lambda: rcsp.fill(instance, layout, **budget), output, as_json, full)
 
 
 def repair(
@@ -62,12 +68,15 @@ def repair(
     solution: arg.SolutionFile,
     output: arg.SolutionOutput = None,
     frozen: Annotated[int, Option(metavar="N", help="Keep the first N positions.")] = 0,
-    max_moves: Annotated[int, Option(metavar="K", help="Move at most K other cars.")] = 5,
+    max_moves: Annotated[
+        int, Option(metavar="K", help="Move at most K cars that no rule forces.")
+    ] = 5,
     time_limit: arg.Seconds = 2.0,
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -80,8 +89,8 @@ def repair(
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
-    instance = arg.load(file, problem, paint, measure, plant, after, day)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
+    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
     earlier = read_stated(solution, instance, changed=True, to_change=True)
     instance = as_filled(instance, earlier)
     require_fitting(output, instance)

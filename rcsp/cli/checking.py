@@ -17,6 +17,7 @@ def check(
     solution: arg.SolutionFile,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -31,7 +32,7 @@ def check(
     from rcsp._writing import levels_document
     from validation.checker import Check, changed_orders
 
-    instance = arg.load(file, problem, paint, measure, plant, after, day)
+    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
     stated = read_stated(solution, instance)
     instance = as_filled(instance, stated)
     verdict = rcsp.check(instance, stated)
@@ -75,6 +76,7 @@ def fitness(
     seed: arg.Seed = 0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -83,7 +85,7 @@ def fitness(
 ) -> None:
     """Give the paper's fitness of a solution, with its own fills and with sampled ones."""
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after, day), solution
+        arg.load(file, problem, paint, measure, plant, after, built, day), solution
     )
     own = rcsp.fitness(instance, stated, theta=theta)
     sampled = rcsp.fitness(instance, stated, theta=theta, samples=samples, seed=seed)
@@ -100,6 +102,7 @@ def report(
     output: Annotated[Path, arg.output("The page, ending in .html.")],
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -107,9 +110,9 @@ def report(
     as_json: arg.AsJson = False,
 ) -> None:
     """Write one self-contained page that shows where a sequence hurts."""
-    arg.check_output(output, (".html",), file, plant, after)
+    arg.check_output(output, (".html",), file, *plant or (), after)
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after, day), solution
+        arg.load(file, problem, paint, measure, plant, after, built, day), solution
     )
     with arg.backing_up(output, arg.is_among(output, [solution])):
         rcsp.write(output, instance, stated)
@@ -130,6 +133,7 @@ def validate(
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each solver run.")] = 2.0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -141,7 +145,7 @@ def validate(
     from validation import cross_check
 
     cases = [
-        cross_check.Case(arg.load(file, problem, paint, measure, plant, after, day))
+        cross_check.Case(arg.load(file, problem, paint, measure, plant, after, built, day))
         for file in files or ()
     ]
     cases += cross_check.random_cases(random, seed)

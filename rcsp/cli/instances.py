@@ -78,6 +78,7 @@ def convert(
     formulation: arg.Formulation = "strong",
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -87,8 +88,13 @@ def convert(
     """Write an instance in another format."""
     from rcsp._writing import INSTANCE_SUFFIXES
 
-    arg.check_output(output, INSTANCE_SUFFIXES, file, plant, after)
-    _save(arg.load(file, problem, paint, measure, plant, after, day), output, as_json, formulation)
+    arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
+    _save(
+        arg.load(file, problem, paint, measure, plant, after, built, day),
+        output,
+        as_json,
+        formulation,
+    )
 
 
 def extend(
@@ -99,6 +105,7 @@ def extend(
     seed: arg.Seed = 0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -108,8 +115,8 @@ def extend(
     """Add fleets to a classic instance, or plans that cover the mixes to one with fleets."""
     from rcsp._writing import INSTANCE_SUFFIXES
 
-    arg.check_output(output, INSTANCE_SUFFIXES, file, plant, after)
-    instance = arg.load(file, problem, paint, measure, plant, after, day)
+    arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
+    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
     with located(file):
         extended = rcsp.extend(instance, plans=plans, special=special, seed=seed)
     if (added := len(extended.plans) - len(instance.plans)) < plans:

@@ -27,6 +27,7 @@ def orders(
     seed: arg.Seed = 0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -38,8 +39,8 @@ def orders(
     from rcsp._reading import read_layout
     from rcsp.report.order_words import order_sentences
 
-    arg.check_output(output, (".csv",), file, solution, plant, after)
-    instance = arg.load(file, problem, paint, measure, plant, after, day)
+    arg.check_output(output, (".csv",), file, solution, *plant or (), after)
+    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
     with located(file):
         require_fleets(instance)
     with located("--demand"):

@@ -23,6 +23,7 @@ def serve(
     time_limit: arg.Seconds = 10.0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -41,14 +42,14 @@ def serve(
     from rcsp.board.keeping import Keeper
     from rcsp.board.line import Line
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
     require_time_limit(time_limit)
-    instance = arg.load(file, problem, paint, measure, plant, after, day)
+    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
     require_fitting(output, instance)
     given = Line.of(*arg.load_solution(instance, solution, to_change=True)) if solution else None
     if not given:
         require_possible(instance)
-    sources = [each for each in (file, plant, after) if each]
+    sources = [each for each in (file, *(plant or ()), after) if each]
     desk = Desk(instance, Keeper(instance, output, sources, arg.is_among(output, [solution])))
 
     def tell(address: str) -> None:

@@ -43,6 +43,7 @@ def solve(
     fixed_draws: arg.FixedDraws = False,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -54,11 +55,11 @@ def solve(
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.cli.delivery import deliver
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file, plant, after)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
-    instance = arg.load(file, problem, paint, measure, plant, after, day)
+    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
     require_fitting(output, instance)
 
     def search() -> "Solution":
@@ -87,6 +88,7 @@ def bound(
     time_limit: arg.Seconds = 10.0,
     plant: arg.Plant = None,
     after: arg.After = None,
+    built: arg.Built = None,
     day: arg.Day = None,
     problem: arg.Problem = None,
     paint: arg.Paint = False,
@@ -94,7 +96,7 @@ def bound(
     as_json: arg.AsJson = False,
 ) -> None:
     """Prove a lower bound on the objective."""
-    instance = arg.load(file, problem, paint, measure, plant, after, day)
+    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
     from instances.formats.json_format import conditional_keys
     from rcsp.report.wording import conditional_words
     from rcsp.solver.bounding import find_bound

@@ -5,10 +5,12 @@ be too large, a search starts from the fill of the plan that is most like the or
 the hard rules, and anneals it. Then HiGHS tries to prove it the best, in the time that is left.
 """
 
+import os
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from heuristics.repair.search import Change, Repairer
 from heuristics.warm_up import compile_search
 from instances import limits
 from instances.errors import InputError, NothingFound, counted, quoted, require_within
-from instances.fleets import with_actual_order
+from instances.fleets import with_actual_order, with_real_fleet
 from instances.instance import Instance
 from instances.mixes import plan_mixes
 from instances.pins import Pins, held_places, pins_at
@@ -27,8 +29,9 @@ from instances.problem import Problem, to_names, to_numbers, to_problem
 from instances.records import ACTUAL
 from instances.rules import require_possible
 from instances.solution import Sequences, Solution, as_solution, plain_sequences
-from instances.vehicles import fits_classes
-from rcsp.recourse.repairing import repair
+from instances.vehicles import Vehicles, fits_classes
+from rcsp._reading import Location, as_filled, notify
+from rcsp.recourse.repairing import repair_within
 from rcsp.report.order_words import limits_against
 from rcsp.solver.levels import level_bounds
 from rcsp.solver.order_costs import LayoutCosts
@@ -45,6 +48,7 @@ from rcsp_runtime.waiting import compile_aside
 from validation.checker import check, require_valid
 from validation.rules import hard_checks, keeps_rules
 
+Order = Mapping[str, int] | list[dict[str, str]]  # cars by class, or each car's cells
 _SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
 _RESTORING_ROUNDS, _SECONDS_PER_REPAIR = 10, 2.0
 _SWEEPS = (100, 1_000, 10_000)  # one anneal of each length, while time lasts
@@ -53,8 +57,9 @@ _SWEEPS = (100, 1_000, 10_000)  # one anneal of each length, while time lasts
 def fill(
     instance: Instance,
     solution: Solution | Sequences,
-    demand: Mapping[str, int],
+    demand: Mapping[str, int] | None = None,
     *,
+    orders: Location | Sequence[Mapping[str, str]] | None = None,
     resize: bool = False,
     max_moves: int = 0,
     frozen: int = 0,
@@ -69,6 +74,8 @@ def fill(
         instance: The problem.
         solution: A `Solution`, or class names by plan name.
         demand: The cars of each special class. One that is left out has none.
+        orders: In place of `demand`, the real cars: a file in the export's columns, or their
+            cells by heading. Each is judged by its own cells, and the line gets its identifier.
         resize: Add or remove slots to fit the order.
         max_moves: If no fill exists, take out at most so many cars and put them back elsewhere.
         frozen: So many positions at the front keep their cars, if the solution is a fill already.
@@ -89,12 +96,19 @@ def fill(
         method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads
     )
     require_within("max_moves", max_moves, 0, limits.CARS)
+    order = read_fleet(instance, orders) if isinstance(orders, str | os.PathLike) else orders
+    if (demand is None) == (order is None):
+        raise InputError("give the fleet order in one way: as a demand, or as orders.")
+    instance = as_filled(instance, as_solution(solution))
     require_valid(instance, solution)
-    actual = with_actual_order(instance, demand, resize)
+    actual = ordered(instance, demand if order is None else list(map(dict, order)), resize)
     require_possible(actual)
     problem, rng = to_problem(actual), np.random.default_rng(seed)
     start, record = _nearest_plan(actual, plain_sequences(solution)), settings.record()
     record = as_solution(solution).passing_on(record)
+    record.pop("fleet", None)
+    if order is not None:
+        record["fleet"] = list(map(dict, order))
     places = held_places(instance.cars, frozen, pins)
     held = _held_slots(instance, actual, start, places)
     with catching_interrupt() as interrupt:
@@ -104,7 +118,7 @@ def fill(
             record["resized"] = True
         start = with_demands_met(problem, start, held)
         _require_places_kept(actual, start)
-        vehicles = _same_vehicles(instance, as_solution(solution), to_names(actual, start)[ACTUAL])
+        vehicles = _same_vehicles(instance, as_solution(solution), actual, start[0])
         try:
             best, bound, proof = _best_fill(actual, start, held, settings, deadline)
         except NoFill:
@@ -125,8 +139,30 @@ def fill(
     return replace(
         filled,
         level_bounds=level_bounds(actual, floor, floor.value),
-        vehicles=vehicles or filled.vehicles,
+        vehicles=_with_fleet(actual, filled, vehicles, as_solution(solution).vehicles),
     )
+
+
+def read_fleet(instance: Instance, path: Location) -> list[dict[str, str]]:
+    """Each real car's cells, by their headings."""
+    _require_export(instance)
+    return instance.origin.source.read_fleet(Path(path), notify)
+
+
+def ordered(instance: Instance, order: Order | None, resize: bool) -> Instance:
+    """The instance with the real order as its only plan."""
+    if not isinstance(order, list):
+        return with_actual_order(instance, order, resize)  # type: ignore[arg-type]
+    _require_export(instance)
+    return with_real_fleet(instance, Solution({}, run={"fleet": order, "resized": resize}))
+
+
+def _require_export(instance: Instance) -> None:
+    if not (instance.origin.source and instance.special):
+        raise InputError(
+            "--orders takes cars in an export's columns, for its plant file's [fleet]. Add "
+            "--plant, or use --demand."
+        )
 
 
 class NoFill(InputError):
@@ -202,7 +238,7 @@ def _after_moves(
     for at, moves in enumerate(tries):
         seconds = min(deadline.left / (len(tries) - at), _SECONDS_PER_REPAIR)
         with suppress(NothingFound):
-            return repair(
+            return repair_within(
                 actual,
                 nearest,
                 pins=(places + 1).tolist(),
@@ -221,7 +257,9 @@ def _nearest_plan(actual: Instance, sequences: Sequences) -> Ints:
     """The sequence of the plan that is most like the order."""
     wanted = Counter(actual.demands(actual.plans[0]))
     nearest = max(sequences.values(), key=lambda cars: (wanted & Counter[str](cars)).total())
-    return to_numbers(actual, {ACTUAL: nearest})
+    # The class of an earlier real car may have gone with that car.
+    cars = [car if car in wanted else actual.special[0] for car in nearest]
+    return to_numbers(actual, {ACTUAL: cars})
 
 
 def _held_slots(instance: Instance, actual: Instance, start: Ints, places: Ints) -> Ints:
@@ -233,8 +271,8 @@ def _held_slots(instance: Instance, actual: Instance, start: Ints, places: Ints)
         )
     if len(instance.plans) > 1:
         return places[:0]
-    held = [place for place in places if instance.classes[start[0, place]].special]
-    for name, cars in Counter(instance.classes[start[0, place]].name for place in held).items():
+    held = [place for place in places if actual.classes[start[0, place]].special]
+    for name, cars in Counter(actual.classes[start[0, place]].name for place in held).items():
         if cars > (ordered := actual.plans[0].demand.get(name, 0)):
             raise InputError(
                 f"the order has {ordered} of {quoted(name)}, but {cars} are pinned or frozen. "
@@ -276,13 +314,39 @@ def _feasible(
         raise NoFill(str(proven)) from None
 
 
-def _same_vehicles(instance: Instance, solution: Solution, cars: list[str]) -> list[str] | None:
+def _same_vehicles(
+    instance: Instance, solution: Solution, actual: Instance, line: Ints
+) -> list[str] | None:
     """The regular cars keep their order, and so do their identifiers."""
     if not fits_classes(instance, solution):
         return None
-    waiting = filter(None, solution.vehicles or ())
-    named = {each.name for each in instance.classes if each.vehicles}
-    return [next(waiting) if car in named else "" for car in cars]
+    regular = {car for each in instance.classes if not each.special for car in each.vehicles}
+    waiting = (
+        car for car in map(Vehicles(instance).spelt, solution.vehicles or ()) if car in regular
+    )
+    fleet = {each.name: iter(each.vehicles) for each in actual.classes if each.special}
+    classes = [actual.classes[number] for number in line.tolist()]
+    return [next(fleet.get(each.name, waiting)) if each.vehicles else "" for each in classes]
+
+
+def _with_fleet(
+    actual: Instance, filled: Solution, vehicles: list[str] | None, earlier: list[str] | None
+) -> list[str] | None:
+    """`vehicles` are right at the regular cars. A real fleet car keeps its place if it can."""
+    if not vehicles:
+        return filled.vehicles
+    cars, class_of = filled.sequences[ACTUAL], Vehicles(actual).class_of
+    before = earlier if earlier and len(earlier) == len(cars) else [""] * len(cars)
+    staying = {car for car, name in zip(before, cars, strict=True) if class_of.get(car) == name}
+    waiting = {
+        each.name: iter([car for car in each.vehicles if car not in staying])
+        for each in actual.classes
+        if each.special
+    }
+    return [
+        own if name not in waiting else old if old in staying else next(waiting[name], "")
+        for name, own, old in zip(cars, vehicles, before, strict=True)
+    ]
 
 
 def _prove(

@@ -35,6 +35,7 @@ class Matching(NamedTuple):
     change: Change
     cars: list[Car]
     gone: list[Car]  # those that could be told at once
+    built: int  # so many of them, at the front
 
 
 def match(
@@ -66,7 +67,7 @@ def match(
         most_moves=most_moves,
         pins=tuple(_pinned(held_cars[front:], kept, built, instance.cars)),
     )
-    return Matching(change, cars, gone)
+    return Matching(change, cars, gone, built)
 
 
 def _old_line(instance: Instance, earlier: Solution) -> list[Car]:

@@ -4,15 +4,18 @@
 from the result gives the bound and shows what moving every car would gain.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from heuristics.feasibility import restored
 from heuristics.refill import refill, with_demands_met
 from heuristics.repair.deltas import Deltas
-from heuristics.repair.search import Repair, Repairer
+from heuristics.repair.mending import mended
+from heuristics.repair.search import Change, Repair, Repairer
 from instances import limits
 from instances.errors import InputError, NothingFound, require_within
 from instances.instance import Instance
@@ -21,6 +24,7 @@ from instances.problem import Problem, to_names, to_problem
 from instances.rules import require_possible
 from instances.solution import CarChange, RunRecord, Sequences, Solution, as_solution
 from rcsp._reading import as_filled
+from rcsp.recourse.forcing import is_under_changed_rules, require_room_behind_frozen
 from rcsp.recourse.matching import SLOT, Car, Matching, match
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import recounted
@@ -51,7 +55,8 @@ def repair(
         solution: The earlier one.
         frozen: So many positions at the front stay as they are.
         pins: More of the earlier solution's positions, from 1, that keep their cars.
-        max_moves: At most so many other cars are taken out and put back.
+        max_moves: At most so many other cars are taken out and put back. If the earlier line
+            breaks a hard rule as it stood, the moves that mend that do not count.
         time_limit: In seconds.
         seed: Of the random numbers.
         threads: By default, every core.
@@ -64,6 +69,25 @@ def repair(
         InputError: If a frozen or pinned car is cancelled, or no sequence can keep the hard rules.
         TimeoutError: If no repair was found that does.
     """
+    budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
+    return repair_within(
+        instance, solution, frozen=frozen, pins=pins, max_moves=max_moves, may_force=True, **budget
+    )
+
+
+def repair_within(
+    instance: Instance,
+    solution: Solution | Sequences,
+    *,
+    frozen: int = 0,
+    pins: Iterable[int] = (),
+    max_moves: int,
+    may_force: bool = False,
+    time_limit: float,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Solution:
+    """As `repair`. Unless it `may_force` moves, all of them count."""
     settings = Settings(
         method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads
     )
@@ -74,20 +98,21 @@ def repair(
     problem, matching = to_problem(instance), match(instance, earlier, frozen, pins, max_moves)
     if not matching.change.old:
         raise InputError("the earlier solution has none of this instance's cars. Use rcsp solve.")
+    require_room_behind_frozen(instance, problem, matching)
     rng = np.random.default_rng(seed)
+    is_forced = may_force and is_under_changed_rules(instance, problem, matching)
     with catching_interrupt() as interrupt:
         deadline = Deadline(settings.seconds, interrupt)
-        found = Repairer(matching.change, Deltas(problem), rng).best(
-            deadline.share(*PARAMETERS.repair)
-        )
+        found, forced = _searched(problem, matching.change, is_forced, rng, deadline)
         rows = matching.change.cars[:, found.order]
         pinned = [place + 1 for place, _ in matching.change.pins]
         held = held_places(instance.cars, matching.change.frozen, pinned)
         names = to_names(instance, _refilled(problem, rows, held, rng, deadline))
         if problems := check(instance, names).problems:
+            more = "Give it more time" if is_forced else "Allow more moves"
             raise NothingFound(
                 f"found no repair that keeps the hard rules. {problems[0]} "
-                "Allow more moves, freeze fewer positions, or solve again."
+                f"{more}, freeze fewer positions, or solve again."
             )
         free = solve(
             instance,
@@ -95,12 +120,15 @@ def repair(
             seed=seed,
             threads=threads,
             initial=names,
+            pins=(held + 1).tolist(),
             guarantee=False,
         )
         record = settings.record() | {"method": "repair", "frozen": frozen, "max_moves": max_moves}
         if pinned:
             record["pins"] = pinned
         record |= _changes(matching, found)
+        if is_forced:
+            record["forced"] = min(forced, found.moves)
         before = earlier.run.get("objective_when_saved", earlier.objective)
         record |= {"earlier_objective": before, "free_objective": free.objective or 0}
         record = earlier.passing_on(record)
@@ -114,6 +142,20 @@ def repair(
         conditional_bounds=free.conditional_bounds,
         vehicles=vehicles,
     )
+
+
+def _searched(
+    problem: Problem, change: Change, is_forced: bool, rng: np.random.Generator, deadline: Deadline
+) -> tuple[Repair, int]:
+    """The best repair, and how many moves it was allowed beyond the change's own."""
+    repairer = Repairer(change, Deltas(problem), rng)
+    if not is_forced:
+        return repairer.best(deadline.share(*PARAMETERS.repair)), 0
+    hard = Deltas(problem.with_options([]).with_rules_from(math.inf))
+    order = mended(repairer, hard, problem.outline(), deadline.share(*PARAMETERS.mending))
+    forced = repairer.judged(order).moves
+    repairer.change = change._replace(most_moves=change.most_moves + forced)
+    return repairer.best(deadline.share(*PARAMETERS.repair), order), forced
 
 
 def _refilled(

@@ -4,10 +4,12 @@ from contextlib import suppress
 from itertools import accumulate
 from statistics import fmean
 
+from instances.formats.tables.line_table import SLOT
 from instances.formats.tables.summary_sheet import FOR_THIS_LAYOUT
 from instances.instance import Instance
 from instances.rules import Rule, hard_rules, soft_rules
 from instances.solution import CarChange, ConditionalBound, Solution
+from instances.vehicles import unknown_class
 from rcsp.results import LevelFigures, Orders, Robustness, Spread
 
 _POORLY_COVERED = 1.25  # other orders cost a tenth or so more even where the plans cover them
@@ -116,13 +118,16 @@ def repair_lines(solution: Solution) -> list[str]:
         lines += [f"Moved {_car(each)} {_way(each['from'], each['to'])}." for each in run["moved"]]
         if not run["moved"]:
             lines.append("No other car was moved.")
+        if forced := run.get("forced"):
+            lines.append(f"The hard rules forced {forced:,} of the {len(run['moved']):,} moves.")
         if (earlier := run.get("earlier_objective")) is not None:
             lines.append(f"The objective went from {earlier:,} to {solution.objective:,}.")
         if "free_objective" not in run:  # a fill that had to move cars
             return lines
         gain = (solution.objective or 0) - run["free_objective"]
         found = f"gained {gain:,}, for {run['free_objective']:,}" if gain else "gained nothing"
-        lines.append(f"A short re-solve, free to move every car, {found}.")
+        held = " that is not frozen or pinned" if run.get("frozen") or run.get("pins") else ""
+        lines.append(f"A short re-solve, free to move every car{held}, {found}.")
     return lines
 
 
@@ -133,9 +138,11 @@ def _way(start: int | None, end: int | None) -> str:
 
 
 def _car(change: CarChange) -> str:
-    return (
-        f"{change['vehicle']} ({change['class']})" if change["vehicle"] else f"a {change['class']}"
-    )
+    """A vehicle that is no longer ordered may have only its own name for a class."""
+    vehicle, name = change["vehicle"], change["class"]
+    if not vehicle:
+        return "a slot" if name == SLOT else f"a car of class {name}"
+    return vehicle if name == unknown_class(vehicle) else f"{vehicle} ({name})"
 
 
 def _clean(spread: Spread) -> str:

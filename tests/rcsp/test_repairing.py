@@ -75,7 +75,7 @@ def test_each_move_parts_one_pair_of_roofs_outside_the_frozen_part(frozen, moves
     assert found.objective == objective
     assert found.vehicles[:frozen] == cars.split()[:frozen]
     assert len(found.run["moved"]) == 3 - objective
-    assert (found.lower_bound, found.run["free_objective"]) == (0, 0)
+    assert (found.lower_bound, found.run["free_objective"]) == (0, max(0, frozen - 1))
 
 
 def test_a_result_of_solve_knows_its_vehicles():

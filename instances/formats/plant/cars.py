@@ -49,6 +49,34 @@ def todays_orders(plant: Plant, table: Table, day: str | None, notify: Notify) -
     return orders
 
 
+def with_carried(
+    orders: list[Order], carried: list[Row], plant: Plant, table: Table
+) -> list[Order]:
+    """A car that is in today's export too counts once, as it is there. Quantities add up."""
+    vehicle = table.column(plant.columns.vehicle)
+    if not plant.columns.quantity:
+        today = {loosely(each.row[vehicle].text) for each in orders}
+        rows = [row for row in carried if loosely(row[vehicle].text) not in today]
+        require_identifiers([row[vehicle] for row in rows])
+        return [*(Order(row, [row[vehicle].text]) for row in rows), *orders]
+    sized = [*((each.row, len(each.vehicles)) for each in orders), *((row, 1) for row in carried)]
+    alike, sizes = dict[tuple[str, ...], Row](), Counter[tuple[str, ...]]()
+    for row, size in sized:
+        alike.setdefault(key := _likeness(row, plant, table), row)
+        sizes[key] += size
+    names = _names(list(alike.values()), plant, table)
+    return [
+        Order(alike[key], numbered([n] * sizes[key])) for key, n in zip(alike, names, strict=True)
+    ]
+
+
+def _likeness(row: Row, plant: Plant, table: Table) -> tuple[str, ...]:
+    """Its identifier, and its cells in the plant file's columns."""
+    columns = sorted(set(map(table.column, plant.car_columns())))
+    cells = (word_of(as_written(row[at])) if at in row else "" for at in columns)
+    return row[table.column(plant.columns.vehicle)].text, *cells
+
+
 def _names(rows: list[Row], plant: Plant, table: Table) -> list[str]:
     """Rows with quantities may share an identifier, such as a model, if their cars differ."""
     vehicle = table.column(plant.columns.vehicle)
@@ -56,12 +84,10 @@ def _names(rows: list[Row], plant: Plant, table: Table) -> list[str]:
         require_identifiers([row[vehicle] for row in rows])
         return [row[vehicle].text for row in rows]
     require_identifiers(list({row[vehicle].text: row[vehicle] for row in rows}.values()))
-    columns = sorted(set(map(table.column, plant.car_columns())))
     seen, names, times = dict[tuple[object, ...], Row](), [], Counter[str]()
     for row in rows:
         text = row[vehicle].text
-        key = text, *(word_of(as_written(row[at])) if at in row else "" for at in columns)
-        if (earlier := seen.setdefault(key, row)) is not row:
+        if (earlier := seen.setdefault(_likeness(row, plant, table), row)) is not row:
             raise row[vehicle].error(
                 f"the vehicle {quoted(text)} is also in {earlier[vehicle].place}, and the plant "
                 "file's columns do not tell the two rows apart. Add their quantities up in one row."

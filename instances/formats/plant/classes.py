@@ -1,6 +1,7 @@
 """What the rules make of each car, and the classes of equal cars."""
 
 import hashlib
+from collections.abc import Sequence
 from itertools import compress
 from typing import Any
 
@@ -23,12 +24,19 @@ _LONGEST_NAME = 80
 
 
 class Traits:
-    """The rows are today's orders, then the fleet's classes, then the built cars."""
+    """The rows are today's orders, then the fleet's classes and its real cars, then the built."""
 
-    def __init__(self, plant: Plant, table: Table, orders: list[Order], built: list[Row]) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        table: Table,
+        orders: list[Order],
+        built: list[Row],
+        real: Sequence[Row] = (),
+    ) -> None:
         self._plant, self._table, self._orders, self.today = plant, table, orders, len(orders)
         fleet = [table.own_row(each.car) for each in plant.fleet.classes]
-        self._rows = [each.row for each in orders] + fleet + built
+        self._rows = [each.row for each in orders] + fleet + [*real] + built
         sizes = np.array([len(each.vehicles) for each in orders])
         self.positions = int(sizes.sum()) + plant.fleet.cars
         self._row_of: dict[str, int] = {}  # by regular class
@@ -40,10 +48,11 @@ class Traits:
         self.former_spreads: dict[str, int] = {}
         found = []
         for at, rule in enumerate(plant.rules):
-            with located(f"rule {quoted(rule.name)}"):
+            with located(f"{plant.file_of(rule.name)}: rule {quoted(rule.name)}"):
                 self.matches[:, at] = self.cars.matching(rule)
                 regular = int(sizes @ self.matches[: self.today, at])
-                fewest, most = plant.fleet.range_of(self.in_fleet(self.matches[:, at]).tolist())
+                declared = self.in_fleet(self.matches[:, at])[: len(fleet)]
+                fewest, most = plant.fleet.range_of(declared.tolist())
                 own = list(ratios(rule, (regular + fewest, regular + most), self.positions))
             if plant.fleet.cars:
                 self.former_spreads |= former_spreads(rule, regular, int(sizes.sum()))
@@ -51,9 +60,9 @@ class Traits:
                 found.append(limit)
                 self.options += options
                 self._sides += [(at, each["name"] == limit.most) for each in options]
-        limits.require_at_most(
-            limits.OPTIONS, len(self.options), "limits, each stretch and each side counting apart,"
-        )
+        with located(plant.file_of()):
+            what = "limits, each stretch and each side counting apart,"
+            limits.require_at_most(limits.OPTIONS, len(self.options), what)
         self.limits = tuple(found)
         self.setups = [ColumnValues(each, table, self._rows) for each in plant.column_setups()]
         self.neighbours = [Neighbours(r, self.cars) for r in plant.rules if r.is_about_neighbours]
@@ -107,6 +116,11 @@ class Traits:
             least, most = each.between or (0, None)
             classes.append(self._class(at, each.name, special=True, least=least, most=most))
         return classes
+
+    def real_classes(self) -> list[dict[str, Any]]:
+        """One for each real fleet car, as yet without a name."""
+        first = self.today + len(self._plant.fleet.classes)
+        return [self._class(at, "", special=True) for at in range(first, self.first_built)]
 
     def precedences(self) -> list[dict[str, Any]]:
         """As the instance's field, once there are `regular_classes`."""

@@ -1,25 +1,27 @@
 """The instance that an export means under a plant file."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, located
+from instances.errors import InputError, counted, located
 from instances.fleets import named_plans
 from instances.formats import files
 from instances.formats.files import Notify
 from instances.formats.plant import notes
-from instances.formats.plant.built import read_built
-from instances.formats.plant.cars import Order, not_yet_built, todays_orders
+from instances.formats.plant.built import read_earlier
+from instances.formats.plant.cars import Order, not_yet_built, todays_orders, with_carried
 from instances.formats.plant.classes import Traits
 from instances.formats.plant.export import Table, read_table
 from instances.formats.plant.near_misses import note_near_misses
 from instances.formats.plant.plant_file import Fleet, Plant, read_plant
+from instances.formats.plant.real_fleet import ExportedDay
 from instances.formats.tables import follows
-from instances.formats.tables.cells import Row
+from instances.formats.tables.cells import Row, cell_texts
 from instances.instance import Instance
 from instances.mixes import Ranges, covering_mixes
 from instances.origin import Export, Origin
@@ -30,28 +32,37 @@ COVERING_PLANS = 12  # more cover little better, and slow the search
 
 
 def read_day(
-    path: Path, plant_path: Path, after: Path | None, notify: Notify, day: str | None = None
+    path: Path,
+    plant_files: Sequence[Path],
+    after: Path | None,
+    notify: Notify,
+    day: str | None = None,
+    built_cars: int | None = None,
 ) -> Instance:
-    """`after` holds the cars that are already built. `day` picks one of the export's days."""
-    plant = read_plant(plant_path, notify)
+    """`after` holds the cars that are built, or of which the first so many are.
+
+    `day` picks one of the export's days.
+    """
+    plant, plant_path = read_plant(plant_files, notify), " and ".join(map(str, plant_files))
     if day is not None and not plant.columns.day:
         raise InputError(
-            f"{plant_path}: --day picks by a column, and none is named. Add columns.day."
+            f"{plant.file_of()}: --day picks by a column, and none is named. Add columns.day."
         )
-
-    def asked_by(named: dict[str, str]) -> dict[str, str]:
-        return {heading: f"{plant_path}, {place}" for heading, place in named.items()}
-
     with located(path):
-        table = read_table(path, plant, asked_by(plant.named_columns()), notify)
+        table = read_table(path, plant, plant.asking(plant.named_columns()), notify)
         orders = todays_orders(plant, table, day, notify)
-    built = read_built(after, plant, asked_by(plant.car_columns()), table, notify) if after else []
+    built, carried = read_earlier(after, built_cars, plant, table, notify) if after else ([], [])
     vehicle = table.column(plant.columns.vehicle)
     identifiers = [row[vehicle].text if vehicle in row else "" for row in built]
     with located(path):
         orders = not_yet_built(orders, built, plant, table, notify)
+    todays_row = orders[0].row
+    if carried:
+        with located(after):
+            orders = with_carried(orders, carried, plant, table)
+        notify(f"Took over {counted(len(carried), 'car')} of {after} that were not built.")
+    traits = Traits(plant, table, orders, built)
     with located(plant_path):
-        traits = Traits(plant, table, orders, built)
         notes.note_rules(plant, traits, notify)
         note_near_misses(plant, table, traits, notify)
     with located(f"{path} under {plant_path}"):
@@ -63,7 +74,9 @@ def read_day(
             built=tuple(numbered(filter(None, identifiers))),
             follows=follows.record_of(identifiers),
             former_spreads=traits.former_spreads,
-            export=_export(plant, table, orders),
+            export=_export(plant, table, orders, todays_row),
+            source=ExportedDay(plant, table, orders, built),
+            clock=plant.running_clock,
             limits=traits.limits,
             from_the_end=tuple(rule.name for rule in plant.rules if rule.counts_from_the_end),
             neighbour_rules=tuple(each.name for each in traits.neighbours),
@@ -85,6 +98,7 @@ def read_day(
             origin=origin,
         )
     notes.note_idle_limits(instance, notify)
+    notes.note_overtime(instance, notify)
     return instance
 
 
@@ -100,15 +114,15 @@ def _plans(fleet: Fleet) -> list[Plan]:
     return [Plan(name=REFERENCE, demand=central), *named_plans(mixes[1:], names)]
 
 
-def _export(plant: Plant, table: Table, orders: list[Order]) -> Export:
+def _export(plant: Plant, table: Table, orders: list[Order], todays_row: Row) -> Export:
     """In a saved line, each row is one car. A fleet car's row gets the day too."""
     columns = sorted({*table.header, *(column for each in orders for column in each.row)})
     own = plant.columns
     one_car = table.own_row({own.quantity: 1}) if own.quantity else {}
-    today = {table.column(own.day): orders[0].row[table.column(own.day)]} if own.day else {}
+    today = {table.column(own.day): todays_row[table.column(own.day)]} if own.day else {}
 
     def texts(row: Row) -> tuple[str, ...]:
-        return tuple(c.original or c.text if (c := row.get(at)) else "" for at in columns)
+        return cell_texts(row, columns)
 
     def place(heading: str) -> int:
         return columns.index(table.column(heading))
@@ -119,6 +133,7 @@ def _export(plant: Plant, table: Table, orders: list[Order]) -> Export:
     for each in orders:
         firsts[each.row[table.column(own.vehicle)].text].append(each.vehicles[0])
     return Export(
+        columns=tuple(columns),
         headings=texts(table.header),
         vehicles={vehicle: row for row, vehicles in rows for vehicle in vehicles},
         fleet={name: texts(today | row | one_car) for name, row in fleet.items()},

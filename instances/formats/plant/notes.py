@@ -171,3 +171,14 @@ def note_idle_limits(instance: Instance, notify: Notify) -> None:
             notify(f"{rule} can never bind with today's cars.")
         elif not (station.options[0].weight or station.options[0].hard):
             notify(f"{rule} can never bind, as its weight is 0.")
+
+
+def note_overtime(instance: Instance, notify: Notify) -> None:
+    """The last shift takes the cars that no shift was planned for."""
+    clock, cars = instance.origin.clock, instance.cars
+    if clock and clock.planned_cars and cars > clock.planned_cars:
+        notify(
+            f"Overtime: the shifts build {clock.planned_cars:,} cars, and the day has "
+            f"{cars - clock.planned_cars:,} more. {quoted(clock.shifts[-1].name)} takes them, and "
+            f"begins the last at {clock.shown_at(cars)}."
+        )

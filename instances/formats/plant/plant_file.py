@@ -8,7 +8,7 @@ from contextlib import suppress
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -16,17 +16,25 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PrivateAttr,
     StrictBool,
-    StrictInt,
     ValidationError,
     model_validator,
 )
 
 from instances import limits
-from instances.errors import InputError, listed, located, quoted, suggestion
+from instances.clock import Clock
+from instances.errors import InputError, listed, located, plural, quoted, suggestion
 from instances.fields import Count, Length, Many, Name, Weight, explain, keys_of
 from instances.formats import files
 from instances.formats.files import Notify
+from instances.formats.plant.shifts import (
+    StatedClock,
+    StatedShift,
+    StatedStretch,
+    StatedStretches,
+    in_positions,
+)
 from instances.formats.tables.cells import Cell, ratio, word_of
 from instances.records import (
     BatchSize,
@@ -43,7 +51,12 @@ HARD_KEYS = ("positions", "before", "preceded_by", "not_preceded_by")
 _CONDITION_KEYS = ("when", "unless", "before", "preceded_by", "not_preceded_by")
 _TEST_KEYS = ("from", "to", "contains")
 _FROM_BUILT_CARS = ("previous", "previous_run")
-_ENTRIES = {"rules": "rule", "setups": "setup", "fleet.classes": "fleet class"}
+_ENTRIES = {
+    "rules": "rule",
+    "setups": "setup",
+    "fleet.classes": "fleet class",
+    "clock.shifts": "clock: shift",
+}
 _MOST_RULES, _MOST_VALUES = 1_000, 100_000
 
 
@@ -91,18 +104,6 @@ def _rising(span: tuple[int, int]) -> tuple[int, int]:
     return span
 
 
-def _in_order(stretch: tuple[int, int]) -> tuple[int, int]:
-    """Where one end counts from the start and the other from the end, only the day can tell."""
-    if 0 in stretch:
-        raise ValueError("positions count from 1, and from -1 at the day's end. Correct the 0")
-    return _rising(stretch) if (stretch[0] > 0) == (stretch[1] > 0) else stretch
-
-
-def _as_stretches(value: object) -> object:
-    is_several = isinstance(value, list) and value and all(isinstance(e, list) for e in value)
-    return value if is_several else [value]
-
-
 class CellTest(NamedTuple):
     """What may stand for a value: limits that include their ends, or a part of the text."""
 
@@ -147,14 +148,14 @@ _Names = Annotated[Many[Name], BeforeValidator(_as_list)]
 _CellText = Annotated[Name, BeforeValidator(_as_text)]
 _CellTexts = Annotated[Many[_CellText], BeforeValidator(_as_list)]
 _Ratio = Annotated[tuple[Count, Length], BeforeValidator(_ratio)]
-_Position = Annotated[StrictInt, Field(ge=-limits.CARS, le=limits.CARS)]
-_Stretch = Annotated[tuple[_Position, _Position], BeforeValidator(_span), AfterValidator(_in_order)]
-_Stretches = Annotated[Many[_Stretch], BeforeValidator(_as_stretches)]
 _Between = Annotated[tuple[Count, Count], BeforeValidator(_span), AfterValidator(_rising)]
 
 
 class _Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+_Model = TypeVar("_Model", bound=_Table)
 
 
 class Columns(_Table):
@@ -241,8 +242,8 @@ class PlantRule(_Table):
     spread: Length | None = None
     total: _Between | None = None
     per: Length | None = None
-    within: _Stretches = ()
-    positions: _Stretch | None = None
+    within: StatedStretches = ()  # in positions, once the plant has been read
+    positions: StatedStretch = None
     before: _Conditions = ()
     preceded_by: _Conditions = ()
     not_preceded_by: _Conditions = ()
@@ -353,21 +354,28 @@ class Plant(_Table):
     setups: Many[PlantSetup] = ()
     rules: Many[PlantRule] = ()
     fleet: Fleet = Fleet()
+    clock: StatedClock | None = None
+    _files: dict[str | None, Path] = PrivateAttr(default_factory=dict)  # by rule, and for the rest
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_distinct((each.name for each in self.rules), "the rule")
-        neighbour_rules = [each for each in self.rules if each.is_about_neighbours]
         require_distinct((each.name for each in self.setups), "the setup")
-        require_distinct(
-            [*(e.name for e in self.setups), *(e.name for e in neighbour_rules)],
-            "the setup or rule",
-        )
         values = sum(len(wanted) for *_, wanted in self.tests())
         limits.require_at_most(_MOST_VALUES, values, "values in rules")
         if self.paint and not self.columns.colour:
             raise ValueError("[paint] needs the colours. Name their column as columns.colour")
         return self
+
+    def require_distinct_setups(self) -> None:
+        """A rule on neighbours becomes a setup of its own name."""
+        rules = [each.name for each in self.rules if each.is_about_neighbours]
+        require_distinct([*(each.name for each in self.setups), *rules], "the setup or rule")
+
+    @property
+    def running_clock(self) -> Clock | None:
+        """Its [clock], as the times of the day's cars."""
+        return self.clock.clock() if self.clock else None
 
     @property
     def paint_columns(self) -> tuple[str, ...]:
@@ -385,6 +393,18 @@ class Plant(_Table):
             for key, conditions in rule.conditions.items():
                 for column, wanted in (test for each in conditions for test in each.items()):
                     yield f"rule {quoted(rule.name)}: {key}", column, wanted
+
+    def file_of(self, rule: str | None = None) -> Path:
+        """That in which a rule stands, or all the rest."""
+        return self._files.get(rule, self._files[None])
+
+    def asking(self, named: dict[str, str]) -> dict[str, str]:
+        """Some of the `named_columns`, each with the file before its place."""
+        by_place = {f"rule {quoted(rule.name)}": rule.name for rule in self.rules}
+        return {
+            heading: f"{self.file_of(by_place.get(place.rpartition(': ')[0]))}, {place}"
+            for heading, place in named.items()
+        }
 
     def words(self) -> set[str]:
         """The headings and the values that it expects in an export."""
@@ -416,16 +436,59 @@ class Plant(_Table):
         return named
 
 
-def read_plant(path: Path, notify: Notify) -> Plant:
-    """Every fault is named by its rule and key."""
+class _RuleFile(_Table):
+    rules: Many[PlantRule]
+
+
+def read_plant(paths: Sequence[Path], notify: Notify) -> Plant:
+    """A later file has rules alone, which replace those of the same name.
+
+    Every fault is named by its file, its rule and its key.
+    """
+    plant = _validated(Plant, paths[0], notify)
+    clock, rules = plant.running_clock, dict[str, PlantRule]()
+    sources: dict[str | None, Path] = {None: paths[0]}
+    for at, path in enumerate(paths):
+        own = _validated(_RuleFile, path, notify).rules if at else plant.rules
+        with located(path):
+            require_distinct((each.name for each in own), "the rule")
+            replaced = {word_of(each.name) for each in own} if at else set()
+            if gone := [n for n in rules if word_of(n) in replaced]:
+                notify(f"{path} replaces the {plural(len(gone), 'rule')} {listed(gone)}.")
+            rules = {name: rule for name, rule in rules.items() if name not in gone}
+            rules |= {each.name: _on_the_clock(each, clock) for each in own}
+            sources |= {each.name: path for each in own}
+    whole = plant.model_copy(update={"rules": tuple(rules.values())})
+    whole._files = sources
+    with located(paths[-1]):
+        limits.require_at_most(_MOST_RULES, len(rules), "rules")
+        whole.require_distinct_setups()
+    with located(paths[0]):
+        return _without_built_cars(whole)
+
+
+def _validated(model: type[_Model], path: Path, notify: Notify) -> _Model:
     with located(path):
         document = _document(_text(files.read_bytes(path), notify))
         rules = document.get("rules")
         limits.require_at_most(_MOST_RULES, len(rules) if isinstance(rules, list) else 0, "rules")
+        if model is _RuleFile and (others := document.keys() - {"rules"}):
+            raise InputError(
+                f"{min(others)}: a further plant file holds [[rules]] alone. Move this to the "
+                "first one, and name that first."
+            )
         try:
-            return _without_built_cars(Plant.model_validate(document))
+            return model.model_validate(document | ({"rules": []} if rules is None else {}))
         except ValidationError as error:
             raise _explained(error, document) from None
+
+
+def _on_the_clock(rule: PlantRule, clock: Clock | None) -> PlantRule:
+    with located(f"rule {quoted(rule.name)}: within"):
+        within = tuple(in_positions(each, clock) for each in rule.within)
+    with located(f"rule {quoted(rule.name)}: positions"):
+        positions = None if rule.positions is None else in_positions(rule.positions, clock)
+    return rule.model_copy(update={"within": within, "positions": positions})
 
 
 def _text(content: bytes, notify: Notify) -> str:
@@ -464,6 +527,7 @@ def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
     tables: Any = {"": Plant, "columns": Columns, "paint": PlantPaint, "setups": PlantSetup}
     tables |= {"changeovers": Changeover, "batches": BatchSize}
     tables |= {"rules": PlantRule, "fleet": Fleet, "classes": FleetClass, "plans": Plan}
+    tables |= {"clock": StatedClock, "shifts": StatedShift}
     known = {at: [k for k in keys_of(t) if k not in _FROM_BUILT_CARS] for at, t in tables.items()}
     message = str(explain(error, known)).replace("an object", "a table, like { key = value }")
     place, _, cause = message.replace("field", "key", 1).partition(": ")
@@ -475,9 +539,9 @@ def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
     ):
         cause = "this key belongs at the top of the file, above the first [heading]. Move it."
     place = re.sub(r"(when|unless|within|before|preceded_by)\[[0-9]+\]([^\[]*).*", r"\1\2", place)
-    if entry := re.match(r"(rules|setups|fleet\.classes)\[([0-9]+)\]\.?", place):
-        at, lists = int(entry[2]), document["fleet"] if entry[1] == "fleet.classes" else document
-        table = lists[entry[1].rpartition(".")[2]][at]
+    if entry := re.match(r"(rules|setups|fleet\.classes|clock\.shifts)\[([0-9]+)\]\.?", place):
+        at, (outer, _, key) = int(entry[2]), entry[1].rpartition(".")
+        table = (document[outer] if outer else document)[key][at]
         name = quoted(table["name"]) if isinstance(table, dict) and "name" in table else at + 1
         place = ": ".join(filter(None, (f"{_ENTRIES[entry[1]]} {name}", place[entry.end() :])))
     elif place in _ENTRIES and "a list" in cause:

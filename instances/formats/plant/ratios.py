@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 
 from instances.errors import InputError, counted
 from instances.formats.plant.plant_file import PlantRule
+from instances.formats.plant.shifts import Stretch
 from instances.instance import Instance
 from instances.origin import Limit
-
-Stretch = tuple[int, int]  # its first and its last position
 
 
 class _Window(NamedTuple):

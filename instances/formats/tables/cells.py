@@ -120,6 +120,11 @@ def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
+def cell_texts(row: Row, columns: Iterable[int]) -> tuple[str, ...]:
+    """As they stood in the file."""
+    return tuple(cell.original or cell.text if (cell := row.get(at)) else "" for at in columns)
+
+
 def first(row: Row) -> Cell:
     """The row's leftmost cell."""
     return next(iter(row.values()))

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from instances.errors import InputError, quoted
+from instances.fleets import without_real_fleet
 from instances.formats.files import Notify
 from instances.formats.tables import follows, summary_sheet
 from instances.formats.tables.cells import (
@@ -17,8 +18,8 @@ from instances.formats.tables.cells import (
     word_of,
 )
 from instances.formats.tables.line_edits import SavedLine, require_consistent
-from instances.formats.tables.line_table import POSITION, RESIZED, SLOT, own_heading
-from instances.formats.tables.values import is_same
+from instances.formats.tables.line_table import BUILD_ORDER, POSITION, RESIZED, SLOT, own_heading
+from instances.formats.tables.values import as_written, is_same
 from instances.formats.tables.words import CLASS, NO_IDLE, VEHICLE_HEADINGS
 from instances.instance import Instance
 from instances.records import ACTUAL
@@ -32,6 +33,33 @@ def keyword(instance: Instance) -> str:
     return word_of(export.headings[export.vehicle_column]) if export else POSITION
 
 
+def real_fleet(sheets: list[Sheet], instance: Instance) -> RunRecord:
+    """A filled line's fleet cars, if they have identifiers, as a solution holds them."""
+    export = instance.origin.export
+    if not (export and instance.special):
+        return {}
+    sheet, at, _, vehicle = _header(sheets, instance)
+    header = sheet.rows[at]
+    resized, actual = (find(header, word_of(own_heading(instance, h))) for h in (RESIZED, ACTUAL))
+    if not (vehicle and (fill := resized or actual)):
+        return {}
+    regular = Vehicles(without_real_fleet(instance))
+    fills = [row for number, row in sheet.rows.items() if number > at and fill.column in row]
+    named = [row for row in fills if vehicle.column in row]
+    if not named or any(
+        regular.spelt(row[vehicle.column].text) in regular.class_of for row in named
+    ):
+        return {}
+    if nameless := [row for row in fills if vehicle.column not in row]:
+        raise sheet.beside(nameless[0], vehicle.column).error(
+            "this fleet car has no identifier, though others have. Fill it in."
+        )
+    own = set(map(word_of, export.headings))
+    headings = {column: cell.text for column, cell in header.items() if cell.word in own}
+    cars = [{h: as_written(row[c]) for c, h in headings.items() if c in row} for row in named]
+    return {"fleet": cars, "resized": True} if resized else {"fleet": cars}
+
+
 def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify) -> Solution:
     """The rows from top to bottom are the order. The orders may have `changed` since."""
     sheet, at, class_heading, vehicle = _header(sheets, instance)
@@ -40,7 +68,8 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
     assert leading
     position = find(header, word_of(own_heading(instance, POSITION)))
     others = [cell for cell in header.values() if cell not in (position, class_heading)]
-    plans = _plan_columns(instance, others, leading)
+    stand_in = _any_fills(sheet, at, others, instance) if changed else None
+    plans = _plan_columns(instance, others, leading, stand_in)
     used = {leading.column, *plans.values()}
     rows = [row for number, row in sheet.rows.items() if number > at and used & row.keys()]
     read_columns = used | ({vehicle.column} if vehicle else set())
@@ -120,9 +149,11 @@ def _sequences(
 ) -> dict[str, list[str]]:
     classes = _Names(each.name for each in instance.classes)
     regular = {each.name for each in instance.classes if not each.special} - {SLOT}
+    real = {each.name for each in instance.classes if each.special and each.vehicles}
 
     def car(row: Row, own: Cell, column: int) -> str:
-        fill = own if column == own.column else sheet.beside(row, column)
+        # A real fleet car is of the class that its own cells make it.
+        fill = own if column == own.column or own.text in real else sheet.beside(row, column)
         if not fill.text and own.word in (SLOT, "") and own.text not in classes.exact:
             raise fill.error("this slot is not filled. Name a special class.")
         if fill.text and classes(own) in regular and classes(fill) != classes(own):
@@ -148,7 +179,21 @@ class _Names:
         return self.exact.get(cell.text) or self._loose.get(cell.word, cell.text)
 
 
-def _plan_columns(instance: Instance, headings: list[Cell], class_heading: Cell) -> dict[str, int]:
+def _any_fills(sheet: Sheet, header: int, headings: list[Cell], instance: Instance) -> int | None:
+    """The first column of ours with a fleet class in it. It may be that of a plan that has gone."""
+    export, special = instance.origin.export, set(map(word_of, instance.special))
+    own = set(map(word_of, export.headings if export else (BUILD_ORDER,)))
+    rows = [row for at, row in sheet.rows.items() if at > header]
+    for column in (cell.column for cell in headings if cell.word not in own):
+        if any(column in row and row[column].word in special for row in rows):
+            return column
+    return None
+
+
+def _plan_columns(
+    instance: Instance, headings: list[Cell], class_heading: Cell, stand_in: int | None
+) -> dict[str, int]:
+    """The column `stand_in` serves for the plans that have none."""
     names = [plan.name for plan in instance.plans]
     meant = {own_heading(instance, name): name for name in (ACTUAL, RESIZED, *names)}
     known = _Names(meant)
@@ -160,11 +205,11 @@ def _plan_columns(instance: Instance, headings: list[Cell], class_heading: Cell)
     if not instance.slots:
         return dict.fromkeys(names, class_heading.column)
     for name in names:
-        if name not in columns:
+        if name not in columns and stand_in is None:
             raise class_heading.error(
                 f"the header has no column for the plan {quoted(name)}. Add it."
             )
-    return {name: columns[name] for name in names}
+    return {name: columns.get(name, stand_in or 0) for name in names}
 
 
 def _refuse_blanks(sheet: Sheet, position: Cell, rows: range, used: set[int]) -> None:

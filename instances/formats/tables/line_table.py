@@ -10,6 +10,7 @@ from instances.stations import Station
 from instances.vehicles import vehicles_in_order
 
 POSITION, SLOT, BUILD_ORDER = "position", "slot", "build order"
+SHIFT, TIME = "shift", "time"
 RESIZED = f"{ACTUAL} (resized)"
 TICK, OVERLOADING, LACKING = "x", "x !", "!"
 
@@ -20,6 +21,7 @@ def values(instance: Instance, solution: Solution) -> Values:
     first, plans = sequences[instance.plans[0].name], instance.plans if instance.slots else ()
     vehicles = vehicles_in_order(instance, solution)
     columns: Values = [[own_heading(instance, POSITION), *range(1, len(first) + 1)]]
+    columns += [[heading, *cells] for heading, cells in clock_columns(instance).items()]
     if export:
         cars = zip(vehicles or [""] * len(first), first, strict=True)
         rows = [export.headings, *(export_row(export, *car, len(sequences)) for car in cars)]
@@ -35,6 +37,18 @@ def values(instance: Instance, solution: Solution) -> Values:
         colour = {c.name: c.colour for c in instance.classes if is_fixed or not c.special}
         columns.append([COLOUR, *(colour.get(name) or "" for name in first)])
     return [list(row) for row in zip(*columns, strict=True)]
+
+
+def clock_columns(instance: Instance) -> dict[str, list[str]]:
+    """By heading: each position's shift and time, if the plant has a clock."""
+    if not (clock := instance.origin.clock):
+        return {}
+    positions, plans = range(1, instance.cars + 1), {word_of(p.name) for p in instance.plans}
+    shift, time = (unused_heading(own_heading(instance, each), plans) for each in (SHIFT, TIME))
+    return {
+        shift: [clock.shift_at(at).name for at in positions],
+        time: list(map(clock.shown_at, positions)),
+    }
 
 
 def export_row(export: Export, vehicle: str, name: str, plans: int) -> tuple[str, ...]:
