@@ -27,10 +27,14 @@ class RatioDeltas(NamedTuple):
 
     def total(self, line: Ints) -> int:
         """With the windows of fixed cars alone."""
+        if self._is_alike(line):
+            return self._in_one_plan().total(line[:1])
         return int(self._charges(self._counts(line), self.q).sum(axis=1) @ self.weight)
 
     def insertions(self, line: Ints, cars: Ints) -> Reals:
         """[car, cut] or [cut]: what it adds to put each of the cars before each position."""
+        if self._is_alike(line) and self._is_alike(cars):
+            return self._in_one_plan().insertions(line[:1], cars[:1])
         counts, cuts, q, has = self._counts(line), line.shape[1] + 1, self.q, self.has[cars]
         weight, without = self.weight.astype(float), self._sums(counts, q - 1, 0, cuts, q)
         deltas = weight @ (without - self._sums(counts, q, 0, cuts, q - 1))
@@ -40,10 +44,22 @@ class RatioDeltas(NamedTuple):
 
     def removals(self, line: Ints) -> Reals:
         """[position] what it adds to take each car out."""
+        if self._is_alike(line):
+            return self._in_one_plan().removals(line[:1])
         counts, cars, q = self._counts(line), line.shape[1], self.q
         closed = [self._sums(counts, q + 1, -own, cars, q - 1) for own in (0, 1)]
         held = self._sums(counts, q, 0, cars, q)
         return self.weight.astype(float) @ (np.where(self.has[line], closed[1], closed[0]) - held)
+
+    def _is_alike(self, line: Ints) -> bool:
+        """Whether it has several plans, which do not differ in this option. Then one will do."""
+        if len(line) == 1:
+            return False
+        flags = self.has.take(line)
+        return bool((flags == flags[0]).all())
+
+    def _in_one_plan(self) -> "RatioDeltas":
+        return self._replace(weight=self.weight.sum(keepdims=True))
 
     def _counts(self, line: Ints) -> Ints:
         """[plan, index] running counts. As in the kernels, a sentinel voids incomplete windows."""

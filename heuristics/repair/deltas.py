@@ -22,6 +22,7 @@ class Deltas:
     def __init__(self, problem: Problem) -> None:
         dearest = problem.option_weight @ problem.q + 2 * sum(r.dearest_car for r in problem.rules)
         penalty, rules = 4.0 * (1 + dearest * float(problem.plan_weight.sum())), searches(problem)
+        self.penalty = penalty
         self._hard = [each for each in rules if each.is_hard]
         self._soft: list[RatioDeltas | RuleSearch] = [*ratios_of(problem)]
         self._soft += [each for each in rules if not each.is_hard]

@@ -1,68 +1,128 @@
 """Makes an order keep the hard rules again, with few moves and whatever it costs.
 
-Cars that stand outside their due positions leave the line together, as each one that leaves shifts
-the others. Then the car goes next whose move to another place mends most.
+Cars that stand where their class may not leave the line together, as each one that leaves shifts
+the others. Then, in each round, the cars leave whose leaving mends most. All that left come back
+where they add least. Moves that lie more than a window apart do not affect each other, so one table
+of deltas serves for many.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Repairer
 from instances.outline import Outline
+from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-_SHORTLIST, _PATIENCE = 12, 60
+_SHORTLIST, _PATIENCE, _MOST_AT_ONCE = 12, 60, 100
+_NEARLY_AS_GOOD = 0.002  # of the penalty for a breach
+_APART = 16  # positions; few hard windows are longer, and each round is recounted
 
 
-def mended(repairer: Repairer, hard: Deltas, outline: Outline, deadline: Deadline) -> list[int]:
-    """An order of all the unpinned cars. It may still break a rule if the time runs out."""
-    order = repairer.first_order(deadline)
-    for car in _out_of_time(repairer, outline, order):
-        repairer.place(order, car)
-    breaches, idle = _breaches(repairer, hard, order), 0
-    while breaches and idle < _PATIENCE and not deadline.passed:
-        if len(order) <= repairer.change.frozen:
-            break
-        trial = list(order)
-        # Where no single move mends anything, one that changes nothing may open a way.
-        for _ in range(1 + min(idle // 4, 2)):
-            repairer.place(trial, trial.pop(_worth_moving(repairer, hard, trial)))
-        found, idle = _breaches(repairer, hard, trial), idle + 1
-        if found < breaches:
-            order, breaches, idle = trial, found, 0
-    return order
+@dataclass
+class Mender:
+    """`hard` has the deltas of the hard rules alone."""
+
+    repairer: Repairer
+    hard: Deltas
+    outline: Outline
+
+    def mended(self, order: list[int], deadline: Deadline) -> list[int]:
+        """The order may still break a rule if the time runs out."""
+        order = list(order)
+        self._place_all(order, self._take_misplaced(order), deadline)
+        breaches, idle = self.breaches(order), 0
+        while breaches and idle < _PATIENCE and not deadline.passed:
+            if len(order) <= self.repairer.change.frozen:
+                break
+            trial = list(order)
+            if idle < 2:
+                taken = self._take_culprits(trial)
+                self._place_all(trial, taken, deadline)
+                self._place_all(trial, self._take_misplaced(trial), deadline)
+            # Where no single move mends anything, one that changes nothing may open a way.
+            for _ in range(min(idle // 2, 2)):
+                self.repairer.place(trial, trial.pop(self._worth_moving(trial)))
+            found, idle = self.breaches(trial), idle + 1
+            if found < breaches:
+                order, breaches, idle = trial, found, 0
+        return order
+
+    def breaches(self, order: list[int]) -> int:
+        """How far the order breaks the hard rules."""
+        return self.hard.total(self.repairer.line_of(order)[0])[0]
+
+    def _take_misplaced(self, order: list[int]) -> list[int]:
+        change, taken = self.repairer.change, list[int]()
+        classes, last = change.cars[0], self.outline.last[change.cars[0]]
+        while True:
+            cars, places = np.array(order, np.int64), self.repairer.line_of(order)[1][:-1]
+            # A car that was taken out comes back before a place if it is due by then.
+            places = places + np.sort(last[taken]).searchsorted(places, "right")
+            is_out = is_misplaced(self.outline, classes[cars], places)
+            is_out[: change.frozen] = False
+            if not is_out.any():
+                return taken
+            taken += cars[is_out].tolist()
+            order[:] = cars[~is_out].tolist()
+
+    def _take_culprits(self, order: list[int]) -> list[int]:
+        (line, cuts), frozen = self.repairer.line_of(order), self.repairer.change.frozen
+        removals = self.hard.removals(line)[cuts[:-1]]
+        places = self.repairer.rng.permutation(np.arange(frozen, len(order)))
+        places = places[removals[places] < 0]
+        chosen = _far_apart(places[np.argsort(removals[places], kind="stable")])
+        return [order.pop(place) for place in sorted(chosen, reverse=True)]
+
+    def _place_all(self, order: list[int], cars: list[int], deadline: Deadline) -> None:
+        """Those that must come soonest go first. A car waits if its good places are taken."""
+        change, deltas = self.repairer.change, self.repairer.deltas
+        cars = sorted(cars, key=lambda car: self.outline.last[change.cars[0, car]])
+        while cars:
+            (line, cuts), now = self.repairer.line_of(order), cars[:_MOST_AT_ONCE]
+            table = deltas.insertions(line, change.cars[:, now])[:, cuts][:, change.frozen :]
+            is_free, placed = np.ones(table.shape[1], bool), {}
+            for car, row in zip(now, table, strict=True):
+                cut = int(np.where(is_free, row, np.inf).argmin())
+                is_good = row[cut] <= row.min() + deltas.penalty * _NEARLY_AS_GOOD
+                if is_free[cut] and (is_good or deadline.passed):
+                    placed[change.frozen + cut] = car
+                    is_free[max(0, cut - _APART) : cut + _APART] = False
+            for cut in sorted(placed, reverse=True):
+                order.insert(cut, placed[cut])
+            cars = [car for car in cars if car not in placed.values()]
+
+    def _worth_moving(self, order: list[int]) -> int:
+        """The place of the best among the cars whose leaving mends most, and as many others."""
+        (line, cuts), frozen = self.repairer.line_of(order), self.repairer.change.frozen
+        removals, rng = self.hard.removals(line)[cuts[:-1]], self.repairer.rng
+        places = rng.permutation(np.arange(frozen, len(order)))
+        harmless = places[removals[places] <= 0][:_SHORTLIST]
+        places = np.append(
+            places[np.argsort(removals[places], kind="stable")[:_SHORTLIST]], harmless
+        )
+        insertions = self.hard.insertions(line, line[:, cuts[places]])[:, cuts]
+        for row, place in zip(insertions, places, strict=True):
+            row[place : place + 2] = np.inf  # where it stands
+        gains = removals[places] + insertions[:, frozen:].min(axis=1)
+        return int(rng.choice(places[gains == gains.min()]))
 
 
-def _out_of_time(repairer: Repairer, outline: Outline, order: list[int]) -> list[int]:
-    """Takes them out of the order. Those that must come soonest are first."""
-    classes, frozen, taken = repairer.change.cars[0], repairer.change.frozen, list[int]()
-    first, last = outline.first[classes], outline.last[classes]
-    while True:
-        cars, places = np.array(order, np.int64), repairer.line_of(order)[1][:-1]
-        # A car that was taken out comes back before a place if it is due by then.
-        places = places + np.sort(last[taken]).searchsorted(places, "right")
-        is_out = ((places < first[cars]) | (places > last[cars])) & (np.arange(len(cars)) >= frozen)
-        if not is_out.any():
-            return sorted(taken, key=lambda car: (last[car], first[car]))
-        taken += cars[is_out].tolist()
-        order[:] = cars[~is_out].tolist()
+def is_misplaced(outline: Outline, classes: Ints, places: Ints) -> Ints:
+    """[car] whether it stands outside its due positions, or in a stretch that takes none such."""
+    is_out = (places < outline.first[classes]) | (places > outline.last[classes])
+    for p, q, has, _, ends, _ in outline.ratios:
+        if not p and ends.step <= q:
+            is_out |= (has[classes] == 1) & (ends[0] - q < places) & (places <= ends[-1])
+    return np.asarray(is_out)
 
 
-def _breaches(repairer: Repairer, hard: Deltas, order: list[int]) -> int:
-    return hard.total(repairer.line_of(order)[0])[0]
-
-
-def _worth_moving(repairer: Repairer, hard: Deltas, order: list[int]) -> int:
-    """The place of the best among the cars whose leaving mends most, and as many others."""
-    (line, cuts), frozen, rng = repairer.line_of(order), repairer.change.frozen, repairer.rng
-    removals = hard.removals(line)[cuts[:-1]]
-    places = rng.permutation(np.arange(frozen, len(order)))
-    harmless = places[removals[places] <= 0]
-    places = np.append(
-        places[np.argsort(removals[places], kind="stable")[:_SHORTLIST]], harmless[:_SHORTLIST]
-    )
-    insertions = hard.insertions(line, line[:, cuts[places]])[:, cuts]
-    for row, place in zip(insertions, places, strict=True):
-        row[place : place + 2] = np.inf  # where it stands
-    gains = removals[places] + insertions[:, frozen:].min(axis=1)
-    return int(rng.choice(places[gains == gains.min()]))
+def _far_apart(places: Ints) -> list[int]:
+    """As many as can be, the first ones first."""
+    chosen: list[int] = []
+    for place in places.tolist():
+        if len(chosen) < _MOST_AT_ONCE and all(abs(place - each) > _APART for each in chosen):
+            chosen.append(place)
+    return chosen

@@ -189,6 +189,7 @@ def soft_rules(instance: InstanceData) -> list[Rule]:
     return [rule for rule in rules_of(instance) if not rule.is_hard]
 
 
+@once_for_each
 def require_possible(instance: InstanceData) -> None:
     """Refuse an instance in which, by counting, no sequence can keep one rule, or some together."""
     rules = hard_rules(instance)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from heuristics.repair.mending import is_misplaced
 from instances.errors import InputError, counted, listed
 from instances.instance import Instance
 from instances.problem import Problem
@@ -22,8 +23,7 @@ def is_under_changed_rules(instance: Instance, problem: Problem, matching: Match
     is_known = np.isin(np.arange(cars), places)
     line = change.cars[:, numbers[(np.cumsum(is_known) - 1).clip(0)]]
     outline = problem.outline()
-    at, classes = np.flatnonzero(is_known), line[0, is_known]
-    if ((at < outline.first[classes]) | (at > outline.last[classes])).any():
+    if is_misplaced(outline, line[0, is_known], np.flatnonzero(is_known)).any():
         return True
     limits = [int(each.limit[each.limit <= cars].max(initial=1)) for each in outline.setups]
     reach = max([1, *limits, *(each.q for each in outline.ratios if each.is_sliding)])

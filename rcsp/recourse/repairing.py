@@ -14,8 +14,9 @@ import numpy as np
 from heuristics.feasibility import restored
 from heuristics.refill import refill, with_demands_met
 from heuristics.repair.deltas import Deltas
-from heuristics.repair.mending import mended
+from heuristics.repair.mending import Mender
 from heuristics.repair.search import Change, Repair, Repairer
+from heuristics.repair.swapping import swapped
 from instances import limits
 from instances.errors import InputError, NothingFound, require_within
 from instances.instance import Instance
@@ -152,7 +153,11 @@ def _searched(
     if not is_forced:
         return repairer.best(deadline.share(*PARAMETERS.repair)), 0
     hard = Deltas(problem.with_options([]).with_rules_from(math.inf))
-    order = mended(repairer, hard, problem.outline(), deadline.share(*PARAMETERS.mending))
+    mender, first = Mender(repairer, hard, problem.outline()), repairer.first_order(deadline)
+    by_swaps = swapped(mender, problem, first, deadline.share(*PARAMETERS.mending))
+    order = mender.mended(first, deadline.share(*PARAMETERS.mending))
+    if mender.breaches(order):
+        order = mender.mended(min(by_swaps, order, key=mender.breaches), deadline)
     forced = repairer.judged(order).moves
     repairer.change = change._replace(most_moves=change.most_moves + forced)
     return repairer.best(deadline.share(*PARAMETERS.repair), order), forced

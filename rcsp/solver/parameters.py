@@ -56,7 +56,7 @@ class Parameters:
     fill_table_seconds: float = 2.0
     resize: Share = Share(0.3)  # placing a few slots takes few rounds
     refill: Share = Share(0.3)  # fills settle fast; proving or comparing them takes longer
-    mending: Share = Share(1.0)  # nothing else counts until the hard rules are kept
+    mending: Share = Share(0.3)  # for each way to mend a line. The better one then gets the rest
     repair: Share = Share(0.6)  # the rest is for the free re-solve that it is compared with
 
 
