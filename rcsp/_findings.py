@@ -7,7 +7,7 @@ from instances.problem import costly_options, to_problem
 from instances.solution import Solution
 from instances.stations import stations
 from instances.windows import most_that_fit, window_ends
-from rcsp.recourse.robustness import survey
+from rcsp.recourse.robustness import order_lines, survey
 from rcsp.results import Findings, Overbooking
 from rcsp.solver.bounding import find_bound
 from rcsp.solver.levels import level_bounds, level_figures
@@ -25,14 +25,21 @@ def gather_findings(instance: Instance, solution: Solution) -> Findings:
     bounded = _bounded(instance, solution)
     levels = level_figures(instance, bounded)
     proof = bounded.proof or "stated in the solution file"
-    return Findings(bounded.lower_bound or 0, proof, _overbooked(instance), figures, orders, levels)
+    lines, overbooked = order_lines(instance, solution, orders), _overbooked(instance)
+    return Findings(bounded.lower_bound or 0, proof, overbooked, figures, orders, lines, levels)
+
+
+def _seconds(instance: Instance) -> float:
+    """On a large day a few seconds prove no more than a moment does."""
+    is_large = instance.cars * len(instance.options) > PARAMETERS.large_day_cells
+    return PARAMETERS.report_bound_seconds / (10 if is_large else 1)
 
 
 def _bounded(instance: Instance, solution: Solution) -> Solution:
     """The solution's own bound if its claims pass the checker; otherwise one found now."""
     if solution.lower_bound is not None and check(instance, solution).valid:
         return solution
-    found, _ = find_bound(instance, PARAMETERS.report_bound_seconds, lambda _: None)
+    found, _ = find_bound(instance, _seconds(instance), lambda _: None)
     floors = level_bounds(instance, found, found.value)
     return replace(solution, lower_bound=found.value, proof=found.proof, level_bounds=floors)
 
@@ -40,9 +47,7 @@ def _bounded(instance: Instance, solution: Solution) -> Solution:
 def _overbooked(instance: Instance) -> list[Overbooking]:
     problem = to_problem(instance)
     compile_bounds(problem)
-    floors = option_bound(problem, Deadline(PARAMETERS.report_bound_seconds))[
-        0
-    ].by_option.T.tolist()
+    floors = option_bound(problem, Deadline(_seconds(instance)))[0].by_option.T.tolist()
     wanted = (problem.demand @ problem.has).T.tolist()
     overbooked = []
     for at, by_plan, least in zip(costly_options(instance), wanted, floors, strict=True):

@@ -15,6 +15,7 @@ from instances.stations import by_station
 from instances.vehicles import vehicles_in_order
 from rcsp._proofs import for_json, with_proven_bounds
 from rcsp._reading import Location, as_filled, notify
+from rcsp.report.plan_names import plan_called
 from rcsp.results import Orders
 from rcsp.solver.levels import level_figures
 from rcsp.solver.parameters import PARAMETERS
@@ -25,7 +26,9 @@ SOLUTION_SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".txt")
 INSTANCE_SUFFIXES = (*writing.SUFFIXES, ".lp", ".mps")
 
 
-def write(path: Location, instance: Instance, solution: Solution | None = None) -> None:
+def write(
+    path: Location, instance: Instance, solution: Solution | None = None, *, plan: str | None = None
+) -> None:
     """Write a solution or an instance, atomically, in the format of the file's ending.
 
     Args:
@@ -33,6 +36,8 @@ def write(path: Location, instance: Instance, solution: Solution | None = None) 
             a solution in .html.
         instance: The problem.
         solution: Without it, the instance is written.
+        plan: The one whose build list a workbook or a page shows, by its name or its mix, such as
+            "5/2/9". By default, the first.
 
     Raises:
         InputError: If the solution is invalid, the format cannot hold a field, or writing fails.
@@ -43,7 +48,8 @@ def write(path: Location, instance: Instance, solution: Solution | None = None) 
     files.require_suffix(path, SOLUTION_SUFFIXES)
     instance = as_filled(instance, solution)
     require_fitting(path, instance)
-    return files.write_bytes(path, _solution_bytes(path.suffix.lower(), instance, solution))
+    shown = plan_called(instance, plan) if plan else instance.plans[0].name
+    return files.write_bytes(path, _solution_bytes(path.suffix.lower(), instance, solution, shown))
 
 
 def write_nearest(output: Path, instance: Instance, sequences: dict[str, list[str]]) -> Path:
@@ -89,7 +95,7 @@ def require_fitting(path: Path | None, instance: Instance) -> None:
             _text(instance, Solution({instance.plans[0].name: cars}))
 
 
-def _solution_bytes(suffix: str, instance: Instance, solution: Solution) -> bytes:
+def _solution_bytes(suffix: str, instance: Instance, solution: Solution, plan: str) -> bytes:
     if suffix == ".json":
         return json_format.dumps(solution_document(instance, solution))
     require_valid(instance, solution)
@@ -103,11 +109,11 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution) -> byte
         from rcsp.report.workbook import render_workbook  # slow to import
 
         levels = level_figures(instance, solution)
-        return render_workbook(instance, solution, levels, _exact_orders(instance, solution))
+        return render_workbook(instance, solution, levels, _exact_orders(instance, solution), plan)
     from rcsp._findings import gather_findings  # slow to import
     from rcsp.report.page import render_page
 
-    return render_page(instance, solution, gather_findings(instance, solution)).encode()
+    return render_page(instance, solution, gather_findings(instance, solution), plan).encode()
 
 
 def _exact_orders(instance: Instance, solution: Solution) -> Orders | None:

@@ -118,4 +118,5 @@ class Findings:
     overbooked: list[Overbooking]
     robustness: Robustness | None
     orders: Orders | None
+    order_lines: Ints | None  # [order, position] their best fills, if they are few
     levels: list[LevelFigures]

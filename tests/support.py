@@ -16,6 +16,7 @@ from rcsp.cli.app import app
 from tests.forked import run_command
 
 RCSP = [sys.executable, "-m", "rcsp"]
+BATCH = int(os.environ.get("RCSP_BATCH", "0"))
 AWKWARD_NAMES = [
     "<script>alert(1)</script>",
     "=1+1",
@@ -287,7 +288,7 @@ def batches(seeds, size):
     `RCSP_BATCH` picks that one, so that CI can take another at each commit.
     """
     firsts = range(0, seeds, size)
-    chosen = firsts[int(os.environ.get("RCSP_BATCH", 0)) % len(firsts)]
+    chosen = firsts[BATCH % len(firsts)]
     return [
         first if first == chosen else pytest.param(first, marks=pytest.mark.thorough)
         for first in firsts
@@ -296,5 +297,5 @@ def batches(seeds, size):
 
 def in_turn(turn):
     """For a slow test: it runs with every third batch, and otherwise is left to `-m thorough`."""
-    is_due = int(os.environ.get("RCSP_BATCH", 0)) % 3 == turn
+    is_due = turn == BATCH % 3
     return (lambda test: test) if is_due else pytest.mark.thorough

@@ -13,12 +13,13 @@ from instances.stations import stations
 from rcsp.cli.terminal import WIDTH, fitted, say, wrapped
 from rcsp.report import order_words, wording
 from rcsp.report.peaks import advice, peaks
+from rcsp.report.plan_names import short_plan_names
 from rcsp.report.remarks import remarks
 from rcsp.results import Orders, Robustness
 from rcsp.solver.levels import level_figures
 from validation.checker import check
 
-_MOST_LINES, _MOST_COSTS, _MOST_CHANGES = 18, 4, 5
+_MOST_LINES, _MOST_COSTS, _MOST_CHANGES = 20, 4, 5
 _NAME_WIDTH, _KEPT_LETTERS = 30, 180
 
 
@@ -28,18 +29,19 @@ def show(
     figures: Robustness | None,
     orders: Orders | None,
     saved: Path | None,
+    lines_used: int,
 ) -> None:
     """What a person looks for comes first, and what does not fit is left to `--full`."""
     show_verdict(solution, saved)
     lines = [*_repair(solution), *_levels(instance, solution), *_costs(instance, solution)]
     sentences = [
-        *_plans(solution, figures, orders),
-        _extras(instance, solution),
         wording.kept_rules(instance, _KEPT_LETTERS),
+        *_plans(instance, solution, figures, orders),
+        _extras(instance, solution),
     ]
     sentences += [advice(instance, peaks(instance, solution))]
     for sentence in map(wrapped, filter(None, sentences)):
-        if len(lines) + len(sentence) <= _MOST_LINES:
+        if len(lines) + len(sentence) <= _MOST_LINES - lines_used:
             lines += sentence
     say("\n".join(["", *lines, "--full adds every plan, station and hard rule."]))
 
@@ -96,7 +98,12 @@ def _costs(instance: Instance, solution: Solution) -> Iterator[str]:
         for name, weight, by_plan in counts
     ]
     if rows := sorted((row for row in rows if row[0]), key=lambda row: -row[0]):
-        yield _row("costs most", "count", "cost", "at worst")
+        yield _row(
+            "costs most" + (", in all plans" if instance.plans[1:] else ""),
+            "count",
+            "cost",
+            "at worst",
+        )
     for cost, count, name in rows[:_MOST_COSTS]:
         yield _row(name, f"{count:,}", f"{cost:,}", worst.get(name, ""))
     if rest := rows[_MOST_COSTS:]:
@@ -105,10 +112,13 @@ def _costs(instance: Instance, solution: Solution) -> Iterator[str]:
         )
 
 
-def _plans(solution: Solution, figures: Robustness | None, orders: Orders | None) -> Iterator[str]:
+def _plans(
+    instance: Instance, solution: Solution, figures: Robustness | None, orders: Orders | None
+) -> Iterator[str]:
     if figures:
         own = figures.own
-        worst = f"worst {own.worst:,} ({wording.shortened(figures.worst_plan)})"
+        dearest = wording.shortened(short_plan_names(instance)[figures.worst_plan])
+        worst = f"worst {own.worst:,} ({dearest})"
         yield f"Its {counted(own.plans, 'plan')}: mean {own.mean:,.1f}, {worst}."
     if figures and orders:
         yield order_words.without_warning(orders)

@@ -30,6 +30,7 @@ def check(
     from rcsp._proofs import with_proven_bounds
     from rcsp._reading import as_filled, read_stated
     from rcsp._writing import levels_document
+    from rcsp.report.day_figures import merged_problems
     from validation.checker import Check, changed_orders
 
     instance = arg.load(file, problem, paint, measure, plant, after, built, day)
@@ -61,9 +62,10 @@ def check(
         terminal.say(f"\nValid. Objective {verdict.objective:,}", "bold")
     else:
         terminal.say("Not valid.", "bold red")
-        for found in verdict.problems[:_MOST_PROBLEMS_SHOWN]:
+        problems = merged_problems(instance, verdict.problems)
+        for found in problems[:_MOST_PROBLEMS_SHOWN]:
             terminal.say(found)
-        if (more := len(verdict.problems) - _MOST_PROBLEMS_SHOWN) > 0:
+        if (more := len(problems) - _MOST_PROBLEMS_SHOWN) > 0:
             terminal.say(f"--json lists {more} more.")
     raise Exit(0 if verdict.valid else terminal.CHECK_FAILED)
 
@@ -100,6 +102,9 @@ def report(
     file: arg.File,
     solution: arg.SolutionFile,
     output: Annotated[Path, arg.output("The page, ending in .html.")],
+    plan: Annotated[
+        str | None, Option(metavar="NAME", help="The plan, or its mix, to show in detail.")
+    ] = None,
     plant: arg.Plant = None,
     after: arg.After = None,
     built: arg.Built = None,
@@ -115,7 +120,7 @@ def report(
         arg.load(file, problem, paint, measure, plant, after, built, day), solution
     )
     with arg.backing_up(output, arg.is_among(output, [solution])):
-        rcsp.write(output, instance, stated)
+        rcsp.write(output, instance, stated, plan=plan)
     terminal.note(f"Saved {output}")
     if as_json:
         terminal.say_json({"output": str(output)})

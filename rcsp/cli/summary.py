@@ -8,8 +8,9 @@ from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import by_station, stations
 from instances.vehicles import vehicles_in_order
-from rcsp.cli.terminal import out, say, say_table
+from rcsp.cli.terminal import out, say, say_table, wrapped
 from rcsp.report import order_words
+from rcsp.report.day_figures import DayFigures
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import (
@@ -30,6 +31,15 @@ _MOST_REMARKS = 10
 _CARS_PER_LINE = (20, 10, 5, 2, 1)
 
 
+def show_day(day: DayFigures) -> None:
+    """What the day will have, in cars and changes."""
+    say("\n".join(wrapped(f"For {day.order}, the day has:" if day.order else "The day has:")))
+    width = max(len(f"{each.value:,}") for each in day.figures)
+    for each in day.figures:
+        over = f" ({each.span} over {day.others})" if day.others else ""
+        say(f"  {each.value:>{width},} {each.name}{over}", "bold")
+
+
 def show(
     instance: Instance, solution: Solution, figures: Robustness | None, orders: Orders | None
 ) -> None:
@@ -37,7 +47,7 @@ def show(
     say()
     show_counts(instance, solution)
     if figures:
-        lines = robustness_lines(figures)
+        lines = robustness_lines(instance, figures)
         width = max(len(label) for label, _ in lines)
         say("\nRobustness", "bold")
         for label, text in lines:

@@ -1,6 +1,9 @@
 """How a layout holds up across its own plans, and on plans that it was not built for."""
 
+from contextlib import suppress
 from statistics import fmean
+
+import numpy as np
 
 from instances import limits
 from instances.errors import require_within
@@ -11,9 +14,12 @@ from instances.solution import Sequences, Solution, plain_sequences
 from rcsp.results import Orders, Robustness, Spread
 from rcsp.solver.order_costs import LayoutCosts, has_choice, uniform_sample
 from rcsp.solver.parameters import PARAMETERS
+from rcsp_model.fills.effort import TooLarge
+from rcsp_runtime.arrays import Ints
 from validation.checker import plan_costs, require_valid
 
 FRESH_PLANS = 50
+_MOST_FILLED_CELLS = 300_000  # orders x cars
 
 
 def robustness(
@@ -72,6 +78,20 @@ def survey(
         fresh_unpaintable=len(fresh) - len(filled),
     )
     return figures, orders
+
+
+def order_lines(instance: Instance, solution: Solution, orders: Orders | None) -> Ints | None:
+    """[order, position] the best fill of every order that has one, if those are few."""
+    if not (orders and orders.exact and len(orders) * instance.cars <= _MOST_FILLED_CELLS):
+        return None
+    line, mixes = (
+        to_numbers(instance, solution.sequences)[0],
+        orders.demands[orders.costs != NO_FILL],
+    )
+    with suppress(TooLarge):
+        fills = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds).fills
+        return np.array(fills.best_lines(mixes)) if len(mixes) else None
+    return None
 
 
 def _spread(costs: list[int]) -> Spread:

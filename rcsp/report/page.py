@@ -1,42 +1,33 @@
-"""The report: one HTML page that needs nothing else."""
+"""The report: one HTML page that needs nothing else, and that prints on A4."""
 
-import base64
-import io
-import warnings
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 import jinja2
-import matplotlib
-from matplotlib.figure import Figure
+import numpy as np
 
 from instances.errors import counted
-from instances.formats.tables import line_table
 from instances.instance import Instance
+from instances.mixes import NO_FILL
 from instances.setups import setups_shown
 from instances.solution import Solution
 from instances.stations import by_station, stations
 from rcsp._version import __version__
-from rcsp.report import order_plot, order_words, plots
+from rcsp.report import drawings, order_words, wording
 from rcsp.report.batches import strips
+from rcsp.report.build_list import build_list
+from rcsp.report.day_figures import day_figures
 from rcsp.report.peaks import advice, peaks
+from rcsp.report.plan_names import plan_words, short_plan_names
 from rcsp.report.remarks import remarks
-from rcsp.report.wording import (
-    WEAK_BOUND,
-    conditional_lines,
-    is_weak,
-    is_weighted,
-    kept_rules,
-    repair_lines,
-    robustness_lines,
-    rule_topics,
-    unit,
-)
 from rcsp.results import Findings, Orders
+from rcsp_runtime.arrays import Ints
 from validation.checker import class_numbers, plan_costs, require_valid
+from validation.windows import Windows
 
-_MOST_PANELS = 120  # options x plans drawn one by one; the worst plans go first
-_MOST_IN_STRIPS = 3000  # cars x plans x setups
-_MOST_LISTED_CELLS = 100_000
+Item = TypeVar("Item")
+_MOST_PLANS_DRAWN, _MOST_CLASSES_DRAWN, _MOST_LISTED_CARS, _MOST_REMARKS = 30, 12, 12_000, 60
+_COLUMNS_ON_A4, _TICKS = 6, 8
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("rcsp.report"),
     autoescape=True,
@@ -47,76 +38,100 @@ _TEMPLATES = jinja2.Environment(
 _TEMPLATES.filters |= {"counted": counted, "grouped": "{:,}".format}
 
 
-def render_page(instance: Instance, solution: Solution, findings: Findings) -> str:
-    """The violations are counted afresh, whatever the solution states."""
+def render_page(instance: Instance, solution: Solution, findings: Findings, plan: str) -> str:
+    """One `plan` is shown in detail. The violations are counted afresh, whatever is stated."""
     verdict = require_valid(instance, solution)
     costs, worst = plan_costs(instance, verdict), peaks(instance, solution)
-    worst_first = sorted(costs, key=lambda plan: -costs[plan])
-    drawn = worst_first[: max(1, _MOST_PANELS // max(1, len(instance.options)))]
-    setups = setups_shown(instance)
-    in_strips = instance.plans[: max(1, _MOST_IN_STRIPS // (instance.cars * max(1, len(setups))))]
-    rows = {p.name: class_numbers(instance, [solution.sequences[p.name]])[0] for p in in_strips}
-    has_strip = instance.slots or instance.cars <= plots.MOST_NAMED_CARS
-    sequence = line_table.values(instance, solution)
+    rows = class_numbers(instance, [solution.sequences[each.name] for each in instance.plans])
+    by_plan, dearest = dict(zip(costs, rows, strict=True)), max(costs, key=costs.__getitem__)
+    own_remarks = [each for each in remarks(instance, solution) if plan in each.plans]
+    violations = by_station(instance, verdict.violations)
+    is_slot = np.array([each.special for each in instance.classes])[rows[0]]
     return _TEMPLATES.get_template("page.html").render(
         instance=instance,
+        plan=plan,
+        short=short_plan_names(instance),
+        long={each.name: plan_words(instance, each) for each in instance.plans},
+        day=day_figures(instance, rows, list(costs).index(plan), findings.order_lines),
         objective=verdict.objective,
         bound=findings.bound,
         proof=findings.proof,
-        is_weak=is_weak(findings.bound, verdict.objective or 0),
-        weak_words=WEAK_BOUND,
+        is_weak=wording.is_weak(findings.bound, verdict.objective or 0),
+        weak_words=wording.WEAK_BOUND,
         is_fill=solution.is_fill,
-        unit=unit(instance),
-        weighted=is_weighted(instance),
+        unit=wording.unit(instance),
         stations=list(stations(instance)),
-        violations=by_station(instance, verdict.violations),
+        violations=violations,
+        station_totals={
+            name: sum(v[name] for v in violations.values()) for name in violations[plan]
+        },
         count=sum(sum(counts.values()) for counts in verdict.violations.values()),
         costs=costs,
-        topics=rule_topics(instance),
+        topics=wording.rule_topics(instance),
         levels=findings.levels,
-        conditionals=conditional_lines(findings.levels),
-        setups=[strips(setup, rows) for setup in setups],
+        conditionals=wording.conditional_lines(findings.levels),
+        setups=[strips(setup, {plan: by_plan[plan]}) for setup in setups_shown(instance)],
         peaks=worst,
         advice=advice(instance, worst),
-        remarks=remarks(instance, solution),
-        kept=kept_rules(instance),
-        repair=repair_lines(solution),
-        robustness=robustness_lines(findings.robustness) if findings.robustness else [],
+        remarks=own_remarks[:_MOST_REMARKS],
+        more_remarks=len(own_remarks[_MOST_REMARKS:]),
+        kept=wording.kept_rules(instance),
+        repair=wording.repair_lines(solution),
+        robustness=wording.robustness_lines(instance, findings.robustness),
         orders=_orders(findings.orders) if findings.orders else None,
         overbooked=findings.overbooked,
-        line=_images(plots.line(instance, solution)) if has_strip else None,
-        overloads=_images(plots.overloads(instance, solution)),
+        ticks=_ticks(instance.cars),
+        slots=drawings.marks(is_slot, "slot"),
+        overloads=_overloads(instance, rows[:_MOST_PLANS_DRAWN]),
         loads={
-            plan: _images(plots.load(instance, solution, plan)) for plan in costs if plan in drawn
+            name: [drawings.window_loads(instance, s, by_plan[name]) for s in stations(instance)]
+            for name in dict.fromkeys([plan, dearest])
         },
-        sequence=sequence if len(sequence) * len(sequence[0]) <= _MOST_LISTED_CELLS else None,
+        sequence=build_list(instance, solution, plan)
+        if instance.cars <= _MOST_LISTED_CARS
+        else None,
+        in_parts=_in_parts,
         version=__version__,
     )
 
 
+def _in_parts(columns: Sequence[Item]) -> list[Sequence[Item]]:
+    """So that each part of a wide table fits on paper."""
+    return [columns[at : at + _COLUMNS_ON_A4] for at in range(0, len(columns), _COLUMNS_ON_A4)]
+
+
+def _ticks(cars: int) -> list[tuple[int, float]]:
+    """Round positions, each with how far along the line it is, in percent."""
+    steps = (digit * 10**power for power in range(6) for digit in (1, 2, 5))
+    step = next(each for each in steps if each * _TICKS >= cars)
+    return [(at, round(100 * (at - 0.5) / cars, 2)) for at in range(step, cars + 1, step)]
+
+
+def _overloads(instance: Instance, rows: Ints) -> dict[str, str]:
+    """By plan: a mark at each car that overloads a station."""
+    is_marked = np.zeros(rows.shape, bool)
+    for option in instance.options:
+        is_marked |= Windows(instance, option).overloading(rows)
+    plans = zip(instance.plans, is_marked, strict=False)
+    return {plan.name: drawings.marks(own, "over") for plan, own in plans}
+
+
 def _orders(priced: Orders) -> dict[str, Any]:
+    costs = priced.costs[priced.costs != NO_FILL]
+    cheapest, dearest = (int(costs.min()), int(costs.max())) if len(costs) else (0, 0)
+    by_class = zip(priced.classes[:_MOST_CLASSES_DRAWN], priced.demands.T, strict=False)
     return {
         "warning": order_words.warning(priced),
         "words": order_words.without_warning(priced),
-        "images": {
-            "wide": _image(order_plot.orders(priced)),
-            "narrow": _image(order_plot.orders(priced, columns=1)),
-        },
+        "cheapest": cheapest,
+        "dearest": dearest,
+        "panels": [
+            (
+                name,
+                cars.min(),
+                cars.max(),
+                drawings.order_costs(cars, priced.costs, cheapest, dearest),
+            )
+            for name, cars in by_class
+        ],
     }
-
-
-def _images(figure: Figure) -> dict[str, str]:
-    """One picture for paper and wide screens, and one whose labels stay readable on a phone."""
-    return {"wide": _image(figure), "narrow": _image(plots.narrowed(figure))}
-
-
-def _image(figure: Figure) -> str:
-    """A data address. As an image, an SVG can run nothing and clash with no other."""
-    stream = io.BytesIO()
-    with (
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "rcsp"}),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", "Glyph")  # the browser's fonts draw the text, not ours
-        figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()

@@ -10,15 +10,15 @@ from matplotlib.ticker import MaxNLocator
 
 from instances.errors import require_one_of
 from instances.instance import Instance
-from instances.records import Option
 from instances.solution import Sequences, Solution, plain_sequences
 from instances.stations import Station, by_station, stations
+from rcsp.report.drawings import along_the_line
 from rcsp.report.wording import shortened, unit
 from validation.checker import class_numbers, require_valid
 from validation.windows import Windows
 
 _INK, _LIGHT, _SLOT, _LOAD, _OVER = "#1f2933", "#dde3ea", "#1d4f91", "#b9c6d6", "#c0261b"
-_WIDTH, _NARROW_WIDTH = 10.0, 4.0  # inches
+_WIDTH = 10.0  # inches
 MOST_NAMED_CARS = 40
 _MOST_STEPS = 2000  # along a line; longer ones show the peak of each stretch
 _CARS_PER_STRIP, _MOST_STRIPS = 200, 10
@@ -171,16 +171,6 @@ def _rows(instance: Instance, solution: Solution | Sequences) -> Any:
     return class_numbers(instance, [sequences[plan.name] for plan in instance.plans])
 
 
-def narrowed(figure: Figure) -> Figure:
-    """The same figure, changed to fit a phone."""
-    names = [label.get_text() for label in figure.axes[0].get_yticklabels()]
-    figure.set_figwidth(_NARROW_WIDTH)
-    figure.subplots_adjust(left=0.07 + 0.017 * max(map(len, names), default=0), right=0.96)
-    for text in (text for axes in figure.axes for text in axes.texts if text.get_rotation()):
-        text.set_fontsize(7)
-    return figure
-
-
 def _figure(height: float, spacing: float = 0.2, headroom: float = 0.08) -> Figure:
     """All pictures along the line share their margins, so that positions line up on a page."""
     figure = Figure(figsize=(_WIDTH, height))
@@ -189,7 +179,11 @@ def _figure(height: float, spacing: float = 0.2, headroom: float = 0.08) -> Figu
 
 
 def _draw_load(axes: Axes, instance: Instance, station: Station, rows: Any) -> None:
-    sides = [(option, *_along(instance, option, rows)) for option in station.options]
+    line = np.arange(1, instance.cars + 1)
+    sides = [
+        (option, *_thinned(line, along_the_line(instance, option, rows[0])))
+        for option in station.options
+    ]
     option, positions, peaks, width = sides[0]
     heights = peaks if station.most else np.where(peaks >= 0, option.q - peaks, 0)
     marks = [station.such_cars(option, option.p) for option in station.options]
@@ -211,17 +205,6 @@ def _draw_load(axes: Axes, instance: Instance, station: Station, rows: Any) -> N
     emphasis: Any = {"color": _OVER, "weight": "bold"} if count else {"color": _INK}
     verdict = f"{count:,} {'off' if station.least else 'over'}" if count else "ok"
     axes.set_title(verdict, loc="right", **above, **emphasis)
-
-
-def _along(instance: Instance, option: Option, rows: Any) -> tuple[Any, Any, int]:
-    """Windows that end among the following cars count at our last position. Without one, -1."""
-    windows, along = Windows(instance, option), np.full(instance.cars, -1)
-    loads = windows.loads(rows)[0]
-    np.maximum.at(along, np.minimum(windows.ends, instance.cars) - 1, loads)
-    if option.within and (option.step >= option.q or len(loads) == 1):  # blocks show their width
-        for end, cars in zip(windows.ends, loads, strict=True):
-            along[end - option.q : end] = cars
-    return _thinned(np.arange(1, instance.cars + 1), along)
 
 
 def _thinned(positions: Any, values: Any) -> tuple[Any, Any, int]:

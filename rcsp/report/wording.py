@@ -10,6 +10,7 @@ from instances.instance import Instance
 from instances.rules import Rule, hard_rules, soft_rules
 from instances.solution import CarChange, ConditionalBound, Solution
 from instances.vehicles import unknown_class
+from rcsp.report.plan_names import short_plan_names
 from rcsp.results import LevelFigures, Orders, Robustness, Spread
 
 _POORLY_COVERED = 1.25  # other orders cost a tenth or so more even where the plans cover them
@@ -79,11 +80,18 @@ def conditional_lines(levels: list[LevelFigures]) -> list[str]:
     return [conditional_words(e.name, e.conditional, e.value) for e in levels if e.conditional]
 
 
-def robustness_lines(figures: Robustness) -> list[tuple[str, str]]:
+def robustness_lines(instance: Instance, figures: Robustness | None) -> list[tuple[str, str]]:
     """Label and text for each figure."""
+    if not figures:
+        return []
     own, (_, *changed) = figures.own, figures.changed_slots.values()
     lines = [
-        ("Worst plan", f"{own.worst:,} ({figures.worst_plan})" if own.worst else "0"),
+        (
+            "Worst plan",
+            f"{own.worst:,} ({short_plan_names(instance)[figures.worst_plan]})"
+            if own.worst
+            else "0",
+        ),
         ("Mean plan", f"{own.mean:,.1f}"),
         ("Plans with no violation", _clean(own)),
     ]

@@ -15,14 +15,18 @@ from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import stations
 from instances.vehicles import vehicles_in_order
+from rcsp.report.build_list import build_list
+from rcsp.report.day_figures import day_figures
 from rcsp.report.order_words import order_sentences
 from rcsp.report.peaks import advice, peaks, ticks
+from rcsp.report.plan_names import plan_words
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, scope, unit
 from rcsp.results import LevelFigures, Orders
 from validation.checker import check, class_numbers
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
+_MOST_LISTED_CARS = 12_000
 
 
 def require_room(instance: Instance) -> None:
@@ -34,16 +38,25 @@ def require_room(instance: Instance) -> None:
 
 
 def render_workbook(
-    instance: Instance, solution: Solution, levels: list[LevelFigures], orders: Orders | None
+    instance: Instance,
+    solution: Solution,
+    levels: list[LevelFigures],
+    orders: Orders | None,
+    plan: str,
 ) -> bytes:
-    """The columns that are read back come first. The others show the first plan."""
+    """The columns that are read back come first. The others show the first plan.
+
+    The build list shows the given `plan`.
+    """
     table, marked = line_table.values(instance, solution), set[tuple[int, int]]()
     cars = solution.sequences[instance.plans[0].name]
     vehicles = vehicles_in_order(instance, solution) or [""] * len(cars)
     columns = {BUILD_ORDER: [vehicle or car for vehicle, car in zip(vehicles, cars, strict=True)]}
     columns = {} if instance.origin.export else columns  # there, each row shows its car
     row = class_numbers(instance, [cars])
+    listed = [_build_list(instance, solution, plan)] if len(cars) <= _MOST_LISTED_CARS else []
     room = min(_MOST_OPTION_CELLS // len(cars), MOST_COLUMNS - 2) - len(table[0])
+    room -= sum(len(each.values[0]) for each in listed)
     for station in islice(stations(instance), max(0, room)):
         columns[line_table.tick_heading(instance, station)] = ticks(instance, station, row)
     taken = {str(heading).casefold() for heading in table[0]}
@@ -56,7 +69,15 @@ def render_workbook(
                 line.append(cell)
     table = follows.with_column(table, instance)
     summary = _summary(instance, solution, levels, orders)
-    return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary)])
+    return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary), *listed])
+
+
+def _build_list(instance: Instance, solution: Solution, plan: str) -> Tab:
+    table, overloading = build_list(instance, solution, plan)
+    own = next(each for each in instance.plans if each.name == plan)
+    heading = f"{instance.name}: {plan_words(instance, own)}" if instance.slots else instance.name
+    marked = {(row, len(table[0]) - 1) for row in overloading}
+    return Tab(line_table.BUILD_LIST, table, marked, heading=heading)
 
 
 def _summary(
@@ -66,8 +87,15 @@ def _summary(
     rows: Values = [
         ["day", instance.name],
         ["cars", instance.cars],
-        [summary_sheet.OBJECTIVE, verdict.objective or 0],
     ]
+    lines = class_numbers(instance, [solution.sequences[plan.name] for plan in instance.plans])
+    day = day_figures(instance, lines)
+    rows += [["expected order", day.order]] if day.order else []
+    rows += [
+        [f"the day's {each.name}", each.value, day.others and f"{each.span} over {day.others}"]
+        for each in day.figures
+    ]
+    rows.append([summary_sheet.OBJECTIVE, verdict.objective or 0])
     rows += [[level.name, level.value] for level in levels]
     if verdict.valid:
         is_optimal = solution.lower_bound == verdict.objective
@@ -90,7 +118,7 @@ def _summary(
         marks += f", and {LACKING} a stretch with too few"
     sentences += [
         f"On the sheet 'line', {marks}. The marks are those of the plan {instance.plans[0].name}.",
-        "To change the order, move whole rows. Then recount with rcsp check.",
+        "To change the order, move whole rows on the sheet 'line'. Then recount with rcsp check.",
     ]
     notes: Values = [["note", each] for each in sentences if each]
     return [*rows, [], *notes]

@@ -34,6 +34,7 @@ class Parameters:
     least_fixing_seconds: float = 6.5  # ... but most proofs take up to so long
     levels_settled: tuple[float, ...] = (0.3, 0.85)  # of the run; the anneal leaves a level then
     report_bound_seconds: float = 3.0  # a page is waited for
+    large_day_cells: int = 30_000  # cars x options
     # The exact solver.
     exact_start: Share = Share(0.05, 1.0)  # a good hint shortens the proof
     fixing: Share = Share(0.7)  # with one plan, it proves more than the MILP does

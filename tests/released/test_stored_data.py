@@ -140,7 +140,7 @@ def test_a_line_from_before_the_spread_counted_the_fleet_is_still_valid(suffix):
 def test_a_boards_journal_is_resumed_with_its_pins(tmp_path):
     shutil.copy(THIRD / ".edited.xlsx.board", tmp_path)
     kept = stored(".edited.xlsx.board", THIRD)["solution"]
-    line = Keeper(export("monday"), tmp_path / "edited.xlsx", []).resumed(only_unsaved=True)
+    line = Keeper(export("monday"), tmp_path / "edited.xlsx", []).resumed(None).line
     assert line.solution.sequences == kept["sequences"]
     assert line.solution.vehicles == kept["vehicles"]
     assert (line.frozen, line.pins) == (2, {5})

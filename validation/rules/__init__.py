@@ -27,6 +27,10 @@ class RuleCheck:
         """[row] in units of the rule's weight."""
         raise NotImplementedError
 
+    def plain_count(self, rows: Ints) -> tuple[str, Ints]:
+        """What a planner would count for a soft rule, without any weight: its name, and [row]."""
+        return self.rule.words, self.count(rows)
+
     def breaches(self, rows: Ints) -> Ints:
         """[row, position] whether the car breaks the rule."""
         raise NotImplementedError

@@ -24,6 +24,9 @@ class ChangeoverCosts(RuleCheck):
             return is_change(self.rule.setup, rows).sum(axis=1)
         return self._costs(rows).sum(axis=1) // self.rule.weight
 
+    def plain_count(self, rows: Ints) -> tuple[str, Ints]:
+        return f"{self.rule.setup.name} changes", is_change(self.rule.setup, rows).sum(axis=1)
+
     def remarks(self, row: Ints) -> Iterator[tuple[int, str]]:
         setup = self.rule.setup
         (costs,), ((before,), (own,)) = self._costs(row[None]), values_before(setup, row[None])

@@ -27,6 +27,7 @@ from instances.formats.tables.cells import (
     word_of,
 )
 from instances.formats.tables.csv_table import likeliest_separator, parse_csv
+from instances.formats.tables.line_table import BUILD_LIST
 
 _FAULT = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|WERT|BEZUG)!|NAME\?)")
 
@@ -91,6 +92,7 @@ def read_table(path: Path, plant: Plant, named: Mapping[str, str], notify: Notif
     headers = [
         (sheet, header)
         for sheet in sheets
+        if sheet.name != BUILD_LIST or not sheets[1:]
         if (header := next((row for row in sheet.rows.values() if held(row) == len(words)), None))
     ]
     if not headers:

@@ -10,6 +10,7 @@ from instances.stations import Station
 from instances.vehicles import vehicles_in_order
 
 POSITION, SLOT, BUILD_ORDER = "position", "slot", "build order"
+BUILD_LIST = "build list"  # a sheet for printing, which is never read back
 SHIFT, TIME = "shift", "time"
 RESIZED = f"{ACTUAL} (resized)"
 TICK, OVERLOADING, LACKING = "x", "x !", "!"

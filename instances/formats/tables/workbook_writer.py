@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from itertools import zip_longest
+from textwrap import wrap
 from typing import Any, NamedTuple
 
 import xlsxwriter
@@ -13,15 +14,18 @@ from instances.errors import InputError, quoted
 from instances.formats.tables.cells import Values
 
 MOST_COLUMNS, _MOST_LETTERS, _TALLEST_ROW = 16_384, 32_767, 409  # Excel's limits
-_WIDEST_COLUMN, _LINE_HEIGHT = 40, 15
+_WIDEST_COLUMN, _PROSE_WIDTH, _LINE_HEIGHT = 40, 56, 15
+_A4, _MARGIN, _UPRIGHT, _ACROSS = 9, 0.4, 100, 146  # inches; and letters that fit at full size
+_SMALLEST_SCALE = 78  # percent, which leaves type of 8.6 pt
 _SPARE_ROWS = 2000  # under a table, ready for more entries
 _CREATED = datetime(2000, 1, 1)  # fixed, so that equal tables give equal files
 # XlsxWriter takes the first for markup, and escapes only one half of the second.
 _MISWRITTEN = re.compile(r"^<r>.*</r>$|_x[0-9A-Fa-f]{4}_x[0-9A-Fa-f]{4}_", re.S)
 _TEXT = {"num_format": "@"}  # so that a typed 1/3 does not become a date, nor 007 a 7
 _STYLES = {
-    "header": _TEXT | {"bold": True, "bottom": 1, "bg_color": "#E8EDF2"},
-    "marked": _TEXT | {"bold": True, "bg_color": "#F8D0CC", "font_color": "#8A150C"},
+    "header": _TEXT | {"text_wrap": True, "bold": True, "bottom": 1, "bg_color": "#E8EDF2"},
+    "marked": _TEXT
+    | {"text_wrap": True, "bold": True, "bg_color": "#F8D0CC", "font_color": "#8A150C"},
     "prose": _TEXT | {"text_wrap": True, "valign": "top"},
     "text": _TEXT,
     "number": {"align": "left"},
@@ -43,6 +47,7 @@ class Tab(NamedTuple):
     values: Values
     marked: Collection[tuple[int, int]] = ()
     choices: Sequence[Choice] = ()
+    heading: str = ""  # above each printed page
 
 
 def open_rows(values: Values, first: int) -> range:
@@ -78,10 +83,14 @@ def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
 
 
 def _write_tab(sheet: Any, tab: Tab, styles: Mapping[str, Any]) -> None:
+    columns = list(zip_longest(*tab.values, fillvalue=""))
+    widths = list(map(_width, columns))
     for number, row in enumerate(tab.values):
         # Not every program makes room for wrapped text by itself.
-        if lines := max((len(str(value)) for value in row), default=0) // (2 * _WIDEST_COLUMN):
-            sheet.set_row(number, min((1 + lines) * _LINE_HEIGHT, _TALLEST_ROW))
+        wrapping = zip(map(str, row), widths, strict=False)
+        lines = max((len(wrap(t, w - 1)) for t, w in wrapping if len(t) >= w), default=1)
+        if lines > 1:
+            sheet.set_row(number, min(lines * _LINE_HEIGHT, _TALLEST_ROW))
         for column, value in enumerate(row):
             if isinstance(value, int):
                 sheet.write_number(number, column, value, styles["number"])
@@ -89,17 +98,37 @@ def _write_tab(sheet: Any, tab: Tab, styles: Mapping[str, Any]) -> None:
                 style = "prose" if len(value) > _WIDEST_COLUMN else "text"
                 style = "marked" if (number, column) in tab.marked else style
                 _write_text(sheet, number, column, value, styles[style if number else "header"])
-    for column, cells in enumerate(zip_longest(*tab.values, fillvalue="")):
-        longest = max(len(str(cell)) for cell in cells)
-        width = longest + 3 if longest <= _WIDEST_COLUMN else 2 * _WIDEST_COLUMN
+    for column, (cells, width) in enumerate(zip(columns, widths, strict=True)):
         is_text = not any(isinstance(cell, int) for cell in cells)
         sheet.set_column(column, column, width, styles["text"] if is_text else None)
     for column, rows, entries in tab.choices:
         rule = {"validate": "list", "source": list(entries), "show_error": False}
         sheet.data_validation(rows[0], column, rows[-1], column, rule)
     sheet.freeze_panes(1, 1)
+    _set_up_pages(sheet, tab, sum(widths) + len(widths))
+
+
+def _width(cells: Sequence[str | int]) -> int:
+    """In letters. A heading wraps between its words."""
+    heading, *others = map(str, cells)
+    longest = max(map(len, [*heading.split(), *others]), default=0)
+    return max(longest, len(heading) // 3) + 3 if longest <= _WIDEST_COLUMN else _PROSE_WIDTH
+
+
+def _set_up_pages(sheet: Any, tab: Tab, letters: int) -> None:
+    """On A4. A table that would get too small on one page's width goes on to further pages."""
+    is_upright = letters * _SMALLEST_SCALE <= 100 * _UPRIGHT
+    if not is_upright:
+        sheet.set_landscape()
+    fitting = 100 * (_UPRIGHT if is_upright else _ACROSS) // max(letters, 1)
+    sheet.set_print_scale(min(max(fitting, _SMALLEST_SCALE), 100))
+    sheet.set_paper(_A4)
+    sheet.set_margins(_MARGIN, _MARGIN, 0.7, 0.7)
     sheet.repeat_rows(0)
-    sheet.fit_to_pages(1, 0)
+    sheet.repeat_columns(0)
+    sheet.hide_gridlines(0)
+    sheet.set_header(f"&L&11 {tab.heading[:100].replace('&', '&&')}&R&11&A")
+    sheet.set_footer("&C&11Page &P of &N")
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:

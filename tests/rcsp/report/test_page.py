@@ -1,6 +1,4 @@
-import base64
 import io
-from xml.etree import ElementTree
 
 import pytest
 
@@ -20,7 +18,6 @@ def show(browser, tmp_path):
         )
         page.goto((tmp_path / "page.html").as_uri())
         assert events == []
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         assert page.evaluate("document.documentElement.scrollWidth") <= 900
         return page
 
@@ -44,7 +41,7 @@ def test_the_verdict_comes_first_with_its_bound(show, ten_cars, ten_car_sequence
         "1",
         "1",
     ]
-    assert page.locator("#load img").count() == 2
+    assert page.locator("#load figure").count() == 2
     assert page.pdf().startswith(b"%PDF")
 
 
@@ -64,7 +61,8 @@ def test_a_stale_claim_of_optimality_is_not_repeated(show, ten_cars, ten_car_seq
 @in_turn(0)
 def test_a_long_line_fits_the_page(show):
     instance = rcsp.generate(1300, options=13, plans=2, utilisation=0.6)
-    assert show(instance, rcsp.solve(instance, time_limit=0.5)).locator("#load img").count() == 3
+    page = show(instance, rcsp.solve(instance, time_limit=0.5))
+    assert page.locator("#load figure").first.locator("svg").count() == 13
 
 
 def test_names_stay_text_in_the_page_and_its_pictures(show):
@@ -72,9 +70,7 @@ def test_names_stay_text_in_the_page_and_its_pictures(show):
     page = show(instance, rcsp.solve(instance, iterations=1))
     assert page.locator("script").count() == 0
     assert all(name in page.locator("#violations").inner_text() for name in AWKWARD_NAMES)
-    picture = page.locator("#line img").last.get_attribute("src").partition(",")[2]
-    texts = set(ElementTree.fromstring(base64.b64decode(picture)).itertext())
-    assert set(AWKWARD_NAMES[1:]) <= texts
+    assert all(each.name in page.locator("#load").inner_text() for each in instance.options)
 
 
 @pytest.mark.parametrize("plot", ["line", "load", "overloads", "violations"])
@@ -110,6 +106,5 @@ def test_levels_batches_and_bunching_show_on_screen_on_a_phone_and_in_print(show
     page.set_viewport_size({"width": 360, "height": 700})
     page.reload()
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    assert page.evaluate("[...document.images].every(i => i.width > 0.8 * i.naturalWidth)")
     page.emulate_media(media="print")
     assert page.locator("#sequence tbody tr").last.is_visible()
