@@ -71,8 +71,12 @@ def improved(
     moves: int | None,
     stop: threading.Event,
     progress: Callable[[Progress], None],
+    car: int | None = None,
 ) -> Proposal:
-    """With at most so many `moves`, or freely. It is never worse than a valid line."""
+    """With at most so many `moves`, or freely. It is never worse than a valid line.
+
+    Nor is it worse than the best place for the chosen `car`, which the planner can see.
+    """
     instance, start, held = line.instance, line.solution, np.flatnonzero(line.is_held)
     pins = (held + 1).tolist()
     with stopping_at(stop):
@@ -88,7 +92,15 @@ def improved(
             )
             order = source_places(instance, start.sequences, found.sequences, held)
     is_better = not line.verdict.valid or (found.objective or 0) < (line.verdict.objective or 0)
-    return Proposal(line, line.reordered(order, found.sequences) if is_better else line)
+    offers = [line.reordered(order, found.sequences) if is_better else line]
+    if car is not None and car in line.cars and moves != 0:
+        ends = (each.place for each in best_places(line, car, 1))
+        offers += [
+            line.reordered(line.order_after_move(line.place_of(car), e).tolist()) for e in ends
+        ]
+    return Proposal(
+        line, min(offers, key=lambda each: (not each.verdict.valid, each.verdict.objective or 0))
+    )
 
 
 def _order_after(moved: list[CarChange], line: Line) -> list[int]:

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 from instances.errors import InputError, NothingFound
 from instances.instance import Instance
@@ -39,31 +40,56 @@ class Desk:
         self.day, self.keeper, self.trouble = day, keeper, ""
         self.editor: Editor | None = None
         self.job: Job | None = None
-        self.proposal: Proposal | None = None
+        self._proposal: Proposal | None = None
 
-    def open(self, given: Line | None, seconds: float) -> None:
-        """Go on with edits that were not saved; or else take the given line, or solve."""
-        kept = self.keeper.resumed(only_unsaved=given is not None)
+    @property
+    def proposal(self) -> Proposal | None:
+        """One is on offer only for the very line that it was made for."""
+        proposal = self._proposal
+        return (
+            proposal if proposal and self.editor and proposal.before is self.editor.line else None
+        )
+
+    def decline(self) -> None:
+        """Withdraw the proposal."""
+        self._proposal = None
+
+    def save(self) -> Path | None:
+        """As the keeper's. An edit that is made meanwhile stays in the journal."""
+        assert self.editor
+        backup = self.keeper.save(self.editor.line)
+        self.keeper.keep(self.editor.line)
+        self.trouble = ""
+        return backup
+
+    def open(self, given: Line | None, is_output: bool, seconds: float) -> None:
+        """Go on with the earlier work on this line; or else take the given line, or solve."""
+        kept, words = self.keeper.resumed(given, is_output)
+        if words:
+            logging.getLogger("rcsp").warning("%s", words)
         if first := given or kept:
             self.editor = Editor(first, self._keep)
             if given and kept:
                 self.editor.take(kept)
-            if kept and kept is not self.keeper.saved:
-                self.trouble = "These are your earlier edits, which were not saved."
+            self.trouble = words
         else:
-            self._start(
-                "Solving",
-                seconds,
-                lambda job: self._begin(solve(self.day, time_limit=seconds, progress=job.follow)),
-            )
 
-    def improve(self, seconds: float, moves: int | None) -> None:
-        """The result becomes the `proposal`."""
-        assert self.editor
-        line, self.proposal = self.editor.line, None
+            def work(job: Job) -> None:
+                self._begin(solve(self.day, time_limit=seconds, progress=job.follow))
+                self.trouble = self.trouble or words
+
+            self._start("Solving", seconds, work)
+
+    def improve(self, seconds: float, moves: int | None, car: int | None = None) -> None:
+        """The result becomes the `proposal`. `car` is the one that the planner has chosen."""
+        editor = self.editor
+        assert editor
+        line, self._proposal = editor.line, None
 
         def work(job: Job) -> None:
-            self.proposal = improved(line, seconds, moves, job.clock.interrupt, job.follow)
+            self._proposal = improved(line, seconds, moves, job.clock.interrupt, job.follow, car)
+            if editor.line is not line:
+                raise InputError("the line was edited meanwhile. Ask again.")
 
         self._start("Improving", seconds, work)
 
@@ -83,7 +109,7 @@ class Desk:
         self.editor = Editor(line, self._keep)
 
     def _keep(self, line: Line) -> None:
-        self.proposal, self.trouble = None, ""
+        self._proposal, self.trouble = None, ""
         try:
             self.keeper.keep(line)
         except InputError as error:

@@ -8,10 +8,12 @@ import numpy as np
 
 from instances.errors import InputError, require_within
 from instances.fleets import with_actual_order
+from instances.setups import setups_shown
 from instances.vehicles import loosely
 from rcsp.board.advice import Proposal
 from rcsp.board.line import Line
 from rcsp.recourse.filling import fill
+from rcsp.report.build_list import model_of
 
 _MOST_UNDONE = 200
 _FILL_SECONDS = 3.0
@@ -94,15 +96,23 @@ class Editor:
             self.done.append(self.line)
             self._show(self.undone.pop())
 
-    def find(self, text: str, after: int | None = None) -> int:
-        """The car with this identifier; or else the next that has the text in its name."""
+    def find(self, text: str, after: int | None = None, plan: int = 0) -> int:
+        """The next car with this identifier, model or colour; or else with the text in one."""
         line, start = self.line, 0 if after is None else self.line.place_of(after) + 1
         places = [*range(start, len(line.cars)), *range(start)]
-        names = {place: line.name_at(place).casefold() for place in places}
-        wanted = text.strip().casefold()
-        exact = [place for place in places if loosely(names[place]) == loosely(wanted)]
-        if not (found := exact or [place for place in places if wanted in names[place]]):
-            raise InputError(f"no car is called {text.strip()!r}.")
+        setups, wanted = setups_shown(line.instance), text.strip().casefold()
+
+        def names(place: int) -> list[str]:
+            number, own = line.rows[plan, place], line.name_at(place)
+            model = model_of(line.instance, own, line.instance.classes[number].name)
+            values = (each.values[each.of_class[number]] for each in setups)
+            return [name.casefold() for name in (own, model, *values)]
+
+        by_place = {place: names(place) for place in places}
+        exact = [at for at, own in by_place.items() if loosely(wanted) in map(loosely, own)]
+        partly = [at for at, own in by_place.items() if any(wanted in name for name in own)]
+        if not (found := exact or partly):
+            raise InputError(f"no car has the number, the model or the colour {text.strip()!r}.")
         return line.cars[found[0]]
 
     def _show(self, line: Line) -> None:

@@ -1,4 +1,7 @@
-"""The line as a grid. It is sent only the rows that have changed."""
+"""The line as a grid. It is sent only the rows that have changed.
+
+It has no focus and no keys of its own. The page knows which car is chosen, and the grid shows that.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,18 +15,23 @@ from rcsp.board.view import HARD
 
 _OPTIONS = {
     ":getRowId": "p => String(p.data.position)",
-    ":onRowDragEnd": "e => e.overIndex >= 0 && emitEvent('drop', [e.node.data.car, e.overIndex])",
-    ":onCellFocused": "e => e.rowIndex != null && emitEvent('pick', e.rowIndex)",
+    ":onRowDragMove": "e => board.showLanding(e)",
+    ":onRowDragLeave": "() => board.clearLanding()",
+    ":onRowDragCancel": "() => board.clearLanding()",
+    ":onRowDragEnd": "e => board.drop(e)",
+    ":onCellClicked": "e => emitEvent('pick', e.data.car)",
     ":rowDragText": "p => p.rowNode.data.vehicle || p.rowNode.data.model",
     "rowClassRules": {"slot": "data.vehicle == 'slot'", "breach": f"data.note?.includes('{HARD}')"},
     "rowSelection": {"mode": "singleRow", "checkboxes": False},
     "defaultColDef": {"sortable": False, "suppressMovable": True, "cellDataType": False},
     ":rowDragEntireRow": "matchMedia('(pointer: fine)').matches",  # a finger must be able to scroll
+    "suppressCellFocus": True,
+    "suppressHeaderFocus": True,
     "animateRows": False,
     "rowBuffer": 4,
     "suppressNoRowsOverlay": True,
     "rowHeight": 28,
-    "headerHeight": 62,
+    "headerHeight": 50,
 }
 
 
@@ -52,30 +60,34 @@ class Grid:
             self._grid.run_row_method(str(place + 1), "setSelected", True, True)
             self._grid.run_grid_method("ensureIndexVisible", place, scroll)
 
+    def bring_into_sight(self, column: str) -> None:
+        """Scroll sideways if that is needed."""
+        self._grid.run_grid_method("ensureColumnVisible", column)
+
     def _begin(self, on_ready: Callable[[], None]) -> None:
         self._sent = []
         on_ready()
 
 
 def _columns(instance: Instance) -> list[dict[str, Any]]:
+    """The note comes before the stations, of which there may be dozens."""
+
     def column(field: str, width: int, **more: Any) -> dict[str, Any]:
         return {"field": field, "headerName": field, "width": width, **more}
 
     held = {":valueFormatter": "p => `${p.value} ${p.data.held ?? ''}`"}
-    columns = [column("position", 120, rowDrag=True, pinned="left", **held)]
+    columns = [column("position", 112, rowDrag=True, pinned="left", **held)]
     if instance.special or any(each.vehicles for each in instance.classes):
-        columns.append(column("vehicle", 108, pinned="left"))
+        columns.append(column("vehicle", 96, pinned="left", tooltipField="vehicle"))
     if instance.origin.clock:
-        columns += [column("shift", 62), column("time", 72)]
-    columns.append(column("model", 92))
+        columns += [column("shift", 52, tooltipField="shift"), column("time", 70)]
+    columns.append(column("model", 88, tooltipField="model"))
     for at, setup in enumerate(setups_shown(instance)):
         swatch = {":cellStyle": f"p => ({{'--fill': p.data.fill{at}}})", "cellClass": "swatch"}
         columns.append(column(f"s{at}", 80, headerName=setup.name, tooltipField=f"s{at}", **swatch))
+    columns.append(column("note", 200, tooltipField="note", cellClass="note", flex=1, minWidth=200))
     marks = {"cellClassRules": {":over": "p => p.value?.includes('!')"}, "cellClass": "mark"}
     for at, station in enumerate(stations(instance)):
         heading = {"headerName": station.name, "headerTooltip": f"{station.name}: {station.terms}"}
         columns.append(column(f"r{at}", 70, wrapHeaderText=True, **heading, **marks))
-    return [
-        *columns,
-        column("note", 280, tooltipField="note", flex=1, minWidth=150),
-    ]
+    return columns

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from instances.errors import InputError
+from instances.formats.files import digest
 from instances.instance import Instance
 from instances.rules import hard_rules, without
 from instances.solution import Solution
@@ -39,6 +40,13 @@ class Line:
     def verdict(self) -> Check:
         """The checker's."""
         return check(self.instance, self.solution.sequences)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of its cars in their order. A vehicle goes by its identifier, as its class may change."""
+        vehicles = self.solution.vehicles or [""] * len(self.cars)
+        plans = (self.solution.sequences[plan.name] for plan in self.instance.plans)
+        return digest([[v or car for v, car in zip(vehicles, cars, strict=True)] for cars in plans])
 
     @cached_property
     def warning(self) -> str:

@@ -9,6 +9,8 @@ from typing import Any
 from nicegui import background_tasks, run, ui
 
 from instances.errors import InputError, counted, require_within
+from instances.fleets import has_real_fleet
+from instances.records import Plan
 from rcsp.board.advice import Proposal, best_places
 from rcsp.board.desk import Desk
 from rcsp.board.editor import Editor
@@ -16,7 +18,7 @@ from rcsp.board.line import Line
 from rcsp.board.view import signed
 
 Edit = Callable[[Callable[[Editor], Any]], None]
-_MOST_MOVES_SHOWN, _MOST_SECONDS = 8, 3600.0
+_MOST_SECONDS = 3600.0
 _REST_SECONDS = 0.2  # places are sought once the car has come to rest
 
 
@@ -40,6 +42,22 @@ def _number(label: str, value: float | None) -> ui.number:
     return ui.number(label, value=value, min=0).props("dense outlined")
 
 
+class Question:
+    """Asks before something is done that the planner may not have meant."""
+
+    def __init__(self) -> None:
+        with ui.dialog() as self._dialog, ui.card():
+            self._text = ui.label().props("id=question")
+            with ui.row():
+                self._yes = button("", lambda: self._dialog.submit(True))
+                button("Cancel", self._dialog.close, is_main=True)
+
+    async def ask(self, text: str, yes: str) -> bool:
+        """`yes` is what the button says that goes on."""
+        self._text.text, self._yes.text = text, yes
+        return bool(await self._dialog)
+
+
 class CarPanel:
     """The chosen car: its pin, and where else it could go."""
 
@@ -48,15 +66,17 @@ class CarPanel:
         self._shown: tuple[Line, int | None] | None = None
         with ui.element("section").props("id=car"):
             self._title = ui.label().classes("title")
+            self._note = ui.label().classes("own-note")
             with ui.element().classes("fields") as self._tools:
                 self._pin = button("Pin", lambda: self._with_car(Editor.toggle_pin))
                 to = _number("Move to position", None)
                 to.on("keydown.enter", lambda: self._move(int(to.value or 0) - 1))
             self._places = ui.element().classes("places")
-            ui.label("Drag a row, or Shift ↑ ↓. P pins.").classes("quiet")
+            ui.label("↑ ↓ pick a car. Drag it, or Shift ↑ ↓. P pins.").classes("quiet")
 
-    def show(self, line: Line, car: int | None) -> None:
+    def show(self, line: Line, car: int | None, note: str) -> None:
         """Its best places follow a moment later."""
+        self._note.text = note
         if self._shown == (line, car):
             return
         self._shown, self._tools.visible = (line, car), car is not None
@@ -91,8 +111,8 @@ class CarPanel:
 class ImprovePanel:
     """Starts and stops a search, and offers what it found."""
 
-    def __init__(self, desk: Desk, edit: Edit) -> None:
-        self._desk, self._edit = desk, edit
+    def __init__(self, desk: Desk, edit: Edit, chosen_car: Callable[[], int | None]) -> None:
+        self._desk, self._edit, self._chosen_car = desk, edit, chosen_car
         self._shown: Proposal | None = None
         with ui.element("section").props("id=improve"):
             with ui.element().classes("fields") as self._asking:
@@ -124,7 +144,9 @@ class ImprovePanel:
     def _start(self, _: Editor) -> None:
         seconds, moves = float(self._seconds.value or 0), self._moves.value
         require_within("the number of seconds", seconds, 0.1, _MOST_SECONDS)
-        self._desk.improve(seconds, None if self._freely.value else int(moves or 0))
+        self._desk.improve(
+            seconds, None if self._freely.value else int(moves or 0), self._chosen_car()
+        )
 
     def _add_offer(self, proposal: Proposal) -> None:
         if proposal.after is proposal.before:
@@ -135,29 +157,50 @@ class ImprovePanel:
         ui.label(f"Objective {now:,} ({change}), moving {counted(len(moves), 'car')}").classes(
             "title"
         )
-        for name, start, end in moves[:_MOST_MOVES_SHOWN]:
-            ui.label(f"{name}: {start:,} → {end:,}")
-        if moves[_MOST_MOVES_SHOWN:]:
-            ui.label(f"and {len(moves) - _MOST_MOVES_SHOWN:,} more").classes("quiet")
+        listed = (f"{name}: {start:,} → {end:,}" for name, start, end in moves)
+        ui.label("\n".join(listed)).classes("moves")
         with ui.element().classes("fields"):
             button(
                 "Accept", lambda: self._edit(lambda editor: editor.accept(proposal)), is_main=True
             )
-            button("Decline", lambda: self._edit(lambda _: setattr(self._desk, "proposal", None)))
+            button("Decline", lambda: self._edit(lambda _: self._desk.decline()))
 
 
 class FleetPanel:
-    """A number for each special class."""
+    """A number for each special class: the order that was filled, or else the expected one."""
 
-    def __init__(self, desk: Desk, edit: Edit) -> None:
-        day = desk.day
+    def __init__(self, desk: Desk, edit: Edit, question: Question) -> None:
+        self._desk, self._edit, self._question = desk, edit, question
+        self._shown: Plan | None = None
         with ui.element("section").props("id=fleet"):
-            ui.label(f"The real fleet order, for {counted(day.slots, 'slot')}").classes("title")
+            self._title = ui.label().classes("title")
             with ui.element().classes("fields"):
-                self._cars = {
-                    name: _number(name, day.plans[0].demand.get(name, 0)) for name in day.special
-                }
-                button("Fill", lambda: edit(lambda _: desk.fill(self._order())))
+                self._cars = {name: _number(name, 0) for name in desk.day.special}
+                button("Fill", self._fill)
 
-    def _order(self) -> dict[str, int]:
-        return {name: int(field.value or 0) for name, field in self._cars.items()}
+    def show(self, line: Line) -> None:
+        """What has been typed stays until the line has another order."""
+        if (plan := line.instance.plans[0]) != self._shown:
+            self._shown, slots = plan, counted(line.instance.slots, "slot")
+            self._title.text = f"The real fleet order, for {slots}"
+            for name, field in self._cars.items():
+                field.value = plan.demand.get(name, 0)
+
+    async def _fill(self) -> None:
+        order = {name: int(field.value or 0) for name, field in self._cars.items()}
+        if not (editor := self._desk.editor):
+            return
+        instance, total = editor.line.instance, sum(order.values())
+        if total != instance.slots and not await self._question.ask(
+            f"This order has {counted(total, 'car')}, but the line has "
+            f"{counted(instance.slots, 'slot')}. The day would have "
+            f"{counted(instance.cars - instance.slots + total, 'car')}.",
+            "Resize the day",
+        ):
+            return
+        if has_real_fleet(instance) and not await self._question.ask(
+            "The line holds the real fleet cars. A new fill would take their identifiers out.",
+            "Fill all the same",
+        ):
+            return
+        self._edit(lambda _: self._desk.fill(order))

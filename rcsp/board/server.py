@@ -33,6 +33,9 @@ def serve(desk: Desk, listener: socket.socket, tell: Callable[[str], None]) -> N
     @ui.page("/", response_timeout=60)
     def board() -> None:
         ui.add_css(Path(__file__).with_name("board.css").read_text("utf-8"))
+        ui.add_head_html(
+            f"<script>{Path(__file__).with_name('board.js').read_text('utf-8')}</script>"
+        )
         Page(desk)
 
     app = FastAPI(openapi_url=None)

@@ -4,13 +4,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.formats.tables.line_table import LACKING, SLOT, export_row
+from instances.errors import counted
+from instances.formats.tables.line_table import LACKING, SLOT
+from instances.instance import Instance
 from instances.setups import setups_shown
 from instances.stations import by_station, stations
 from rcsp.board.line import Line
+from rcsp.report import drawings
 from rcsp.report.batches import swatches
+from rcsp.report.build_list import model_of
 from rcsp.report.peaks import ticks
+from rcsp.report.plan_names import plan_words
 from rcsp_runtime.arrays import Ints
+from validation.checker import plan_costs
 from validation.rules import hard_checks, soft_checks
 
 HARD, PINNED, FROZEN = "✖ breaks", "pinned", "frozen"
@@ -54,10 +60,8 @@ def view(line: Line, plan: int) -> View:
 
 def _car(line: Line, place: int, class_number: int) -> dict[str, Any]:
     """The cells that say which car it is."""
-    export, model = line.instance.origin.export, line.instance.classes[class_number].name
     vehicle = line.solution.vehicles[place] if line.solution.vehicles else ""
-    if export and vehicle and export.class_column is not None:
-        model = export_row(export, vehicle, model, 1)[export.class_column]
+    model = model_of(line.instance, vehicle, line.instance.classes[class_number].name)
     row = {
         "position": place + 1,
         "car": line.cars[place],
@@ -71,12 +75,30 @@ def _car(line: Line, place: int, class_number: int) -> dict[str, Any]:
     return row
 
 
-def rule_counts(line: Line) -> dict[str, int]:
-    """Each station's and each soft rule's count, over all plans."""
-    by_plan, counts = by_station(line.instance, line.counts.violations).values(), {}
-    for station in stations(line.instance):
-        counts[station.name] = sum(each[station.name] for each in by_plan)
-    return counts | {name: sum(each.values()) for name, each in line.counts.rule_counts.items()}
+def station_counts(line: Line, plan: int) -> dict[str, int]:
+    """By name."""
+    return by_station(line.instance, line.counts.violations)[line.instance.plans[plan].name]
+
+
+def plan_choices(line: Line) -> dict[int, str]:
+    """Each plan's mix and cost."""
+    instance, costs = line.instance, plan_costs(line.instance, line.counts)
+    return {
+        at: f"{plan_words(instance, plan)} · cost {costs[plan.name]:,}"
+        for at, plan in enumerate(instance.plans)
+    }
+
+
+def size_words(instance: Instance) -> str:
+    """Such as "216 cars, 16 of them fleet cars"."""
+    fleet = f", {instance.slots:,} of them fleet cars" if instance.slots else ""
+    return counted(instance.cars, "car") + fleet
+
+
+def troubled_column(row: dict[str, Any]) -> str:
+    """The first station that a car overloads, or else its note."""
+    marked = (key for key, cell in row.items() if key[0] == "r" and str(cell).endswith(LACKING))
+    return next(marked, "note")
 
 
 def signed(change: int) -> str:
@@ -84,16 +106,12 @@ def signed(change: int) -> str:
     return f"{'▲ +' if change > 0 else '▼ −'}{abs(change):,}" if change else "± 0"
 
 
-def strip(shown: View) -> str:
-    """The whole day as SVG, made of numbers alone: bars for overloads, full ones for breaches."""
-    width, top = max(1, len(shown.rows) // 300), max(2, int(shown.overloads.max()) + 1)
-    bars = [(at, int(n), "over") for at, n in enumerate(shown.overloads.tolist()) if n]
-    bars += [(at, top, "breach") for at in np.flatnonzero(shown.breaches).tolist()]
-    tallest = {
-        at // width * width: (n, style) for at, n, style in sorted(bars, key=lambda bar: bar[1])
-    }
-    shapes = "".join(
-        f'<rect class="{style}" x="{at}" y="{top - n}" width="{width}" height="{n}"/>'
-        for at, (n, style) in tallest.items()
+def strip(line: Line, plan: int, shown: View) -> str:
+    """The whole day: bars for overloads, full ones for breaches, and below them the colours."""
+    top = max(2, int(shown.overloads.max()) + 1)
+    bars = (
+        drawings.skyline(shown.overloads, "over"),
+        drawings.skyline(top * shown.breaches, "breach"),
     )
-    return f'<svg viewBox="0 0 {len(shown.rows)} {top}" preserveAspectRatio="none">{shapes}</svg>'
+    bands = (drawings.band(each, line.rows[plan]) for each in setups_shown(line.instance)[:1])
+    return "".join([drawings.drawing(len(shown.rows), top, bars), *bands])

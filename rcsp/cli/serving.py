@@ -30,7 +30,7 @@ def serve(
     measure: arg.Measure = None,
 ) -> None:
     """Edit the line in a browser, and see at once what each move costs."""
-    if not find_spec("nicegui"):
+    if not all(map(find_spec, ("nicegui", "filelock"))):
         raise InputError(
             "the board needs the extra rcsp[board]. In the clone, run: pip install '.[board]'"
         )
@@ -50,7 +50,7 @@ def serve(
     if not given:
         require_possible(instance)
     sources = [each for each in (file, *(plant or ()), after) if each]
-    desk = Desk(instance, Keeper(instance, output, sources, arg.is_among(output, [solution])))
+    desk = Desk(instance, Keeper(instance, output, sources))
 
     def tell(address: str) -> None:
         terminal.say(address)
@@ -60,6 +60,6 @@ def serve(
 
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
-    with server.listening(port) as listener:
-        desk.open(given, time_limit)
+    with desk.keeper.alone(), server.listening(port) as listener:
+        desk.open(given, arg.is_among(output, [solution]), time_limit)
         server.serve(desk, listener, tell)

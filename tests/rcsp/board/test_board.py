@@ -1,64 +1,13 @@
 """The board in a real browser."""
 
-import subprocess
 import urllib.error
 import urllib.request
-from contextlib import contextmanager
 
 import pytest
 
 import rcsp
-from tests.support import AWKWARD_NAMES, RCSP, awkward_instance, in_turn, invoke, invoke_json, run
-
-pytest.importorskip("nicegui", reason="needs the extra 'board'")
-expect = pytest.importorskip("playwright.sync_api", reason="needs the dev extra").expect
-expect.set_options(timeout=120_000)  # a first search may have to compile
-
-
-@contextmanager
-def serving(*words):
-    """The server's address. It is killed, not asked to end."""
-    command = [*RCSP, "serve", *map(str, words), "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield server.stdout.readline().strip()
-        finally:
-            server.kill()
-
-
-@contextmanager
-def tab(browser, address):
-    """It fails on any request that leaves the board, and on any error or dialog."""
-    page, events = browser.new_page(viewport={"width": 1366, "height": 800}), []
-    home = address.removeprefix("http")
-    page.on("console", lambda m: m.type == "error" and events.append(m.text))
-    page.on("pageerror", events.append)
-    page.on("dialog", events.append)
-    page.on("websocket", lambda s: s.url.startswith(f"ws{home}") or events.append(s.url))
-    page.on(
-        "request", lambda r: r.url.startswith((address, "data:", "blob:")) or events.append(r.url)
-    )
-    page.goto(address)
-    yield page
-    assert events == []
-    page.close()
-
-
-def cell(page, position, column="vehicle"):
-    return page.locator(f'.ag-row[row-id="{position}"] [col-id="{column}"]')
-
-
-def drag(page, start, end):
-    boxes = [cell(page, each, "model").bounding_box() for each in (start, end)]
-    (x, y), (_, to) = ((box["x"] + 30, box["y"] + 14) for box in boxes)
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x, to, steps=6)
-    page.mouse.up()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
+from tests.rcsp.board.browsing import cell, drag, expect, press, serving, tab, type_into
+from tests.support import AWKWARD_NAMES, awkward_instance, in_turn, invoke, invoke_json, run
 
 
 def test_a_planners_day(browser, tmp_path):
@@ -74,8 +23,7 @@ def test_a_planners_day(browser, tmp_path):
         press(page, "Undo")
         expect(objective).to_have_text(first)
 
-        page.get_by_label("Find a car").fill("41200007")
-        page.keyboard.press("Enter")
+        type_into(page, "Find a car", "41200007")
         expect(page.locator("#car")).to_contain_text("041200007 at position")
         pinned = page.locator("#car .title").inner_text()
         press(page, "Pin")
@@ -87,9 +35,15 @@ def test_a_planners_day(browser, tmp_path):
         expect(page.locator("#car .title")).to_have_text(pinned)
 
         page.get_by_label("Patrol car").fill("7")
+        page.get_by_label("Taxi").fill("8")
+        press(page, "Fill")
+        expect(page.locator("#question")).to_contain_text("The day would have 218 cars")
+        press(page, "Cancel")
         page.get_by_label("Taxi").fill("6")
         press(page, "Fill")
-        expect(page.locator(".tools")).to_contain_text("actual")
+        expect(page.locator(".tools")).to_contain_text("7 Patrol car")
+        page.reload()
+        expect(page.get_by_label("Patrol car")).to_have_value("7")
         out.write_text("someone else's")
         press(page, "Save")
         expect(page.locator("#question")).to_contain_text("line.xlsx changed on disk")

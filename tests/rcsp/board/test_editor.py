@@ -7,6 +7,7 @@ import pytest
 
 import rcsp
 from rcsp.board.advice import best_places, improved
+from rcsp.board.desk import Desk
 from rcsp.board.editor import Editor
 from rcsp.board.guard import Guard
 from rcsp.board.keeping import Keeper
@@ -114,17 +115,88 @@ def test_a_stopped_search_ends_at_once(plant_day):
     assert improved(plant_day, 3600, None, stop, lambda _: stop.set()).after.verdict.valid
 
 
-def test_edits_outlive_the_server_but_not_a_change_of_the_day(tmp_path, plant_day):
+def test_edits_outlive_the_server_and_a_change_of_the_rules(tmp_path, plant_day):
     day, out = plant_day.instance, tmp_path / "line.xlsx"
     editor = Editor(plant_day, Keeper(day, out, []).keep)
     editor.accept(editor.filled({"Taxi": 7}))
     editor.move(30, 31)
     editor.toggle_pin(30)
-    again = Keeper(day, out, []).resumed(only_unsaved=True)
+    again = Keeper(day, out, []).resumed(None).line
     assert (again.solution.sequences, again.pins) == (editor.line.solution.sequences, {31})
     assert again.solution.vehicles == editor.line.solution.vehicles
-    assert Keeper(day.replace(measure="windows"), out, []).resumed(only_unsaved=True) is None
-    assert len(list(tmp_path.glob(".line.xlsx.earlier.board"))) == 1
+    recounted, words = Keeper(day.replace(measure="windows"), out, []).resumed(None)
+    assert (recounted.solution.vehicles, recounted.pins) == (again.solution.vehicles, {31})
+    assert "rules have changed" in words
+
+
+def opened(out, given):
+    """The desk as `rcsp serve` would open it."""
+    desk = Desk(given.instance, Keeper(given.instance, out, []))
+    desk.open(given, is_output=False, seconds=0)
+    return desk
+
+
+def test_saved_work_goes_on_with_its_pins_though_the_command_names_the_old_line(tmp_path):
+    given, out = editing("abcde").line, tmp_path / "line.csv"
+    desk = opened(out, given)
+    desk.editor.move(0, 3)
+    desk.editor.toggle_pin(0)
+    desk.editor.freeze(2)
+    desk.save()
+    desk = opened(out, given)
+    line = desk.editor.line
+    assert (cars_of(line), line.is_held.tolist()) == ("bcdae", [True, True, False, True, False])
+    assert (desk.trouble, desk.keeper.is_saved(line), desk.save()) == ("", True, None)
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_a_new_line_is_opened_and_the_work_on_the_old_one_is_kept(tmp_path, is_saved):
+    first, out = editing("abcde").line, tmp_path / "line.csv"
+    desk = opened(out, first)
+    desk.editor.move(0, 3)
+    if is_saved:
+        desk.save()
+    desk = opened(out, first.reordered([4, 3, 2, 1, 0]))
+    assert cars_of(desk.editor.line) == "edcba"
+    kept = desk.save() if is_saved else tmp_path / "line.edits.json"
+    assert rcsp.read_solution(kept, first.instance).sequences == line("bcdae")
+
+
+def test_a_second_board_on_one_output_is_refused(tmp_path, plant_day):
+    first, second = (Keeper(plant_day.instance, tmp_path / "line.csv", []) for _ in range(2))
+    with first.alone(), pytest.raises(rcsp.InputError, match="another board"), second.alone():
+        pass
+    with second.alone():
+        pass
+
+
+def test_held_fleet_cars_keep_their_models_when_the_order_changes(plant_day):
+    editor = Editor(plant_day)
+    editor.accept(editor.filled({"Ambulance": 2, "Patrol car": 1, "Taxi": 5}))
+    special = editor.line.instance.special
+    fleet = [at for at, car in enumerate(cars_in(editor.line)) if car in special]
+    editor.freeze(fleet[2] + 1)
+    editor.toggle_pin(editor.line.cars[fleet[-1]])
+    before = cars_in(editor.line)
+    editor.accept(editor.filled({"Ambulance": 2, "Patrol car": 2, "Taxi": 4}))
+    after = cars_in(editor.line)
+    assert [after.count(each) for each in ("Ambulance", "Patrol car", "Taxi")] == [2, 2, 4]
+    assert all(after[at] == before[at] for at in (*fleet[:3], fleet[-1]))
+
+
+def cars_in(shown):
+    (cars,) = shown.solution.sequences.values()
+    return cars
+
+
+def test_with_pins_a_proposal_is_as_good_as_the_best_move_of_any_car(plant_day):
+    editor = Editor(plant_day)
+    editor.move(20, 60)
+    for car in (car for car in range(10, 80, 13) if not plant_day.is_slot[car]):
+        editor.toggle_pin(car)
+    saving = best_places(editor.line, 20, 1)[0].change
+    assert saving < 0
+    assert improve(editor, 5).after.verdict.objective <= editor.line.verdict.objective + saving
 
 
 def test_files_that_changed_on_disk_are_noticed_and_kept(tmp_path, plant_day):
