@@ -16,8 +16,9 @@ from rcsp_runtime.deadline import Deadline
 Goal = Callable[[Problem], int]  # a cost at which to stop: no solution of the problem is cheaper
 
 # Sweeps double with each iteration, so that even a short budget completes some anneals.
-_FIRST_SWEEPS, _MOST_SWEEPS = 20, 2000
+_FIRST_SWEEPS, _MOST_SWEEPS, _MOST_SWEEPS_AFTER_BEAM = 20, 16_000, 2000
 _RESTORING_ROUNDS = 3
+_NEARLY_HOT = 0.1  # on the way from HOT to cold; a shaken line or an ant's needs so much
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class ShortAnneal:
     problem: Problem
     goal: Goal
     feasible: Ints | None = None  # a solution to fall back on, if the problem has hard rules
+    follows_beam: bool = False  # such starts know much, so many mild anneals beat a few long ones
 
     def __call__(
         self,
@@ -36,16 +38,18 @@ class ShortAnneal:
         rng: np.random.Generator,
         deadline: Deadline,
     ) -> Candidate:
-        """Cool from hot, or only from warm if the start has a shape that is worth keeping."""
-        sweeps = min(_FIRST_SWEEPS * 2 ** min(iteration, _MOST_SWEEPS), _MOST_SWEEPS)
+        """Cool from hot, or from lower down if the start has a shape that is worth keeping."""
+        most = _MOST_SWEEPS_AFTER_BEAM if self.follows_beam else _MOST_SWEEPS
+        sweeps = min(_FIRST_SWEEPS * 2 ** min(iteration, most.bit_length()), most)
         if self.feasible is not None:
             sequences, is_feasible = restored(
                 self.problem, sequences, rng, deadline, _RESTORING_ROUNDS
             )
             sequences = sequences if is_feasible else self.feasible
         tiers = heavy_tiers(self.problem) if from_scratch or self.problem.rules else []
+        begin = HOT if from_scratch else WARM if self.follows_beam else _NEARLY_HOT
         for problem in [*tiers, self.problem]:
             chain = Chain(problem, sequences, rng)
-            chain.cool((HOT if from_scratch else WARM, 1), sweeps, self.goal(problem), deadline)
+            chain.cool((begin, 1), sweeps, self.goal(problem), deadline)
             sequences = chain.best().sequences
         return Candidate(chain.best_cost, sequences)

@@ -95,7 +95,7 @@ def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) ->
         )
         initial = run.best.sequences
     feasible = run.best.sequences if run.problem.rules else None
-    local_search: LocalSearch = ShortAnneal(run.problem, run.goal, feasible)
+    local_search: LocalSearch = ShortAnneal(run.problem, run.goal, feasible, run.greedy.looks_ahead)
     if protocol:
         local_search = PublishedDescent(run.problem, protocol, run.settings.seed)
     if run.settings.method == "grasp":
