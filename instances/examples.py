@@ -12,10 +12,12 @@ _DATA = Path(__file__).with_name("data")
 TEMPLATE = "orders"
 PLANT_FILES = [_DATA / "plant" / name for name in ("plant.toml", "monday.csv", "tuesday.csv")]
 RULE_BOOK_FILES = [_DATA / "rule-book" / name for name in ("plant.toml", "orders.csv")]
-FOLDERS = {"plant": PLANT_FILES, "rule-book": RULE_BOOK_FILES}  # a plant file, and then exports
+_NEWS_FILES = [_DATA / "plant" / name for name in ("fleet.csv", "shortage.toml", "rush.toml")]
+# Each begins with its plant file and its first export.
+FOLDERS = {"plant": [*PLANT_FILES, *_NEWS_FILES], "rule-book": RULE_BOOK_FILES}
 _FIRST_DAY = {"rule-book": "2031-03-03"}
 EXAMPLES = {
-    "plant": "a plant file and two days' exports; -o takes a folder",
+    "plant": "a plant file, two days' exports, and a day's news; -o takes a folder",
     "rule-book": "a plant with setups, quotas and rules on neighbours; -o takes a folder",
     "ten-cars": "small enough to work by hand",
     TEMPLATE: "a planner's order table, and the template for your own",

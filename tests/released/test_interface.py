@@ -35,6 +35,9 @@ def test_arguments_keep_their_names_places_and_defaults(release):
             ]
             for each in inspect.signature(attrgetter(name)(rcsp)).parameters.values()
         }
+        for argument, _, default in then:
+            if default is None and argument in now:  # one that was needed may become optional
+                now[argument][2] = None
         by_place = [each for each in then if each[1] != "KEYWORD_ONLY"]
         assert list(now.values())[: len(by_place)] == by_place, name
         assert [now.pop(each[0], None) for each in then] == then, name

@@ -277,7 +277,7 @@ def test_a_week_from_the_example_to_a_repair(tmp_path):
     order = "Patrol car=5,Ambulance=2,Taxi=9"
     built, *_ = step("fill", "monday.csv", None, line, "--demand", order, line="built.csv")
     line, tuesday, _ = step("solve", "tuesday.csv", built, line="tuesday.xlsx")
-    assert tuesday.paint.previous == table(built)[-1][6]
+    assert tuesday.paint.previous == table(built)[-1][table(built)[0].index("Colour")]
     rows = TUESDAY.read_text("utf-8").splitlines(keepends=True)
     (tmp_path / "fewer.csv").write_text("".join(rows[:50] + rows[51:]), "utf-8")
     *_, repaired = step("repair", "fewer.csv", built, line, line="repaired.csv")
