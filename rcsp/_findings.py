@@ -25,7 +25,7 @@ def gather_findings(instance: Instance, solution: Solution) -> Findings:
     bounded = _bounded(instance, solution)
     levels = level_figures(instance, bounded)
     proof = bounded.proof or "stated in the solution file"
-    lines, overbooked = order_lines(instance, solution, orders), _overbooked(instance)
+    lines, overbooked = order_lines(instance, solution), _overbooked(instance)
     return Findings(bounded.lower_bound or 0, proof, overbooked, figures, orders, lines, levels)
 
 

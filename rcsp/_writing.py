@@ -106,10 +106,12 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution, plan: s
         return csv_bytes(table, _separator(instance))
     solution = with_proven_bounds(instance, solution)
     if suffix == ".xlsx":
-        from rcsp.report.workbook import render_workbook  # slow to import
+        from rcsp.recourse.robustness import order_lines  # slow to import
+        from rcsp.report.workbook import render_workbook
 
-        levels = level_figures(instance, solution)
-        return render_workbook(instance, solution, levels, _exact_orders(instance, solution), plan)
+        levels, orders = level_figures(instance, solution), _exact_orders(instance, solution)
+        lines = order_lines(instance, solution)
+        return render_workbook(instance, solution, levels, orders, lines, plan)
     from rcsp._findings import gather_findings  # slow to import
     from rcsp.report.page import render_page
 

@@ -56,8 +56,10 @@ def check(
             {"valid": verdict.valid, **counts, **({"levels": levels} if levels else {})}
         )
     elif verdict.valid:
-        from rcsp.cli.summary import show_counts
+        from rcsp.cli.summary import show_counts, show_day
 
+        if show_day(instance, stated):
+            terminal.say()
         show_counts(instance, stated)
         terminal.say(f"\nValid. Objective {verdict.objective:,}", "bold")
     else:

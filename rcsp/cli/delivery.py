@@ -14,15 +14,12 @@ import rcsp
 from instances.errors import InputError, NothingFound
 from instances.formats import files, json_format
 from instances.instance import Instance
-from instances.problem import to_numbers
-from instances.rules import soft_rules
 from instances.solution import Solution
 from rcsp._writing import solution_document, write_nearest
 from rcsp.cli import brief, signals, streams, summary, terminal
 from rcsp.cli.arguments import backing_up, is_among, note_uncounted_run
-from rcsp.recourse.robustness import order_lines, survey
+from rcsp.recourse.robustness import survey
 from rcsp.report import order_words
-from rcsp.report.day_figures import day_figures
 from rcsp.results import Orders, Robustness
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.deadline import catching_interrupt
@@ -105,13 +102,7 @@ def _show(
     if not (full or saved):
         summary.show_sequence(instance, solution)
         terminal.say()
-    lines_used = 0
-    if soft_rules(instance) or instance.origin.export:
-        rows = to_numbers(instance, solution.sequences)
-        day = day_figures(instance, rows, 0, order_lines(instance, solution, orders))
-        if day.figures:
-            summary.show_day(day)
-            lines_used = 1 + len(day.figures)
+    lines_used = summary.show_day(instance, solution)
     if full:
         brief.show_verdict(solution, saved)
         summary.show(instance, solution, figures, orders)

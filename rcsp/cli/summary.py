@@ -5,13 +5,17 @@ from collections.abc import Sequence
 from rich.cells import cell_len, set_cell_size
 
 from instances.instance import Instance
+from instances.problem import to_numbers
+from instances.rules import soft_rules
 from instances.solution import Solution
 from instances.stations import by_station, stations
 from instances.vehicles import vehicles_in_order
 from rcsp.cli.terminal import out, say, say_table, wrapped
+from rcsp.recourse.robustness import order_lines
 from rcsp.report import order_words
-from rcsp.report.day_figures import DayFigures
+from rcsp.report.day_figures import day_figures
 from rcsp.report.peaks import advice, peaks
+from rcsp.report.plan_names import short_plan_names
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import (
     conditional_lines,
@@ -31,13 +35,20 @@ _MOST_REMARKS = 10
 _CARS_PER_LINE = (20, 10, 5, 2, 1)
 
 
-def show_day(day: DayFigures) -> None:
-    """What the day will have, in cars and changes."""
+def show_day(instance: Instance, solution: Solution) -> int:
+    """What a plant's day will have, in cars and changes. Returns how many lines that took."""
+    if not (soft_rules(instance) or instance.origin.export):
+        return 0
+    rows = to_numbers(instance, solution.sequences)
+    day = day_figures(instance, rows, 0, order_lines(instance, solution))
+    if not day.figures:
+        return 0
     say("\n".join(wrapped(f"For {day.order}, the day has:" if day.order else "The day has:")))
     width = max(len(f"{each.value:,}") for each in day.figures)
     for each in day.figures:
         over = f" ({each.span} over {day.others})" if day.others else ""
         say(f"  {each.value:>{width},} {each.name}{over}", "bold")
+    return 1 + len(day.figures)
 
 
 def show(
@@ -66,10 +77,11 @@ def show(
 def show_counts(instance: Instance, solution: Solution) -> None:
     """The violations, each station's worst load, and the levels if there is a soft rule."""
     _show_violations(instance, check(instance, solution))
+    names = short_plan_names(instance)
     if worst := peaks(instance, solution):
         say("\nWorst load of each station", "bold")
         rows: list[list[object]] = [
-            [each.station.name, each.station.terms, each.words, each.plan] for each in worst
+            [each.station.name, each.station.terms, each.words, names[each.plan]] for each in worst
         ]
         say_table(["station", "limit", "at worst", "plan"], rows, text_columns=4)
     if bunching := advice(instance, worst):
@@ -101,6 +113,7 @@ def _show_violations(instance: Instance, verdict: Check) -> None:
     """By plan and option, with the longer of the two running down."""
     say(f"{unit(instance).capitalize()}s by plan and option", "bold")
     weighted, costs = is_weighted(instance), plan_costs(instance, verdict)
+    names = short_plan_names(instance)
     header = [
         "plan",
         *(each.name for each in stations(instance)),
@@ -109,7 +122,7 @@ def _show_violations(instance: Instance, verdict: Check) -> None:
     ]
     rows: list[list[object]] = [
         [
-            plan.name,
+            names[plan.name],
             *counts.values(),
             *(each[plan.name] for each in verdict.rule_counts.values()),
             plan.weight * costs[plan.name],
@@ -139,11 +152,12 @@ def show_sequence(instance: Instance, solution: Solution) -> None:
         [_SLOT if c in special else v or c for v, c in zip(vehicles, first, strict=True)]
     )
     say("\nFills: each plan's cars, slot by slot", "bold")
-    width = max(cell_len(plan.name) for plan in instance.plans)
+    names = short_plan_names(instance)
+    width = max(map(cell_len, names.values()))
     for plan in instance.plans:
         cars = [car for car in solution.sequences[plan.name] if car in special]
         separator = ", " if any(" " in car for car in special) else " "
-        say(f"{set_cell_size(plan.name, width)}  {separator.join(cars)}")
+        say(f"{set_cell_size(names[plan.name], width)}  {separator.join(cars)}")
 
 
 def _show_numbered(cars: Sequence[str]) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from instances import limits
 from instances.errors import require_within
 from instances.instance import Instance
-from instances.mixes import NO_FILL, places_among
+from instances.mixes import NO_FILL, count_mixes, places_among, ranges_of
 from instances.problem import to_numbers
 from instances.solution import Sequences, Solution, plain_sequences
 from rcsp.results import Orders, Robustness, Spread
@@ -80,17 +80,20 @@ def survey(
     return figures, orders
 
 
-def order_lines(instance: Instance, solution: Solution, orders: Orders | None) -> Ints | None:
+def order_lines(instance: Instance, solution: Solution) -> Ints | None:
     """[order, position] the best fill of every order that has one, if those are few."""
-    if not (orders and orders.exact and len(orders) * instance.cars <= _MOST_FILLED_CELLS):
+    if len(instance.plans) == 1 and not instance.origin.guarantee:
         return None
-    line, mixes = (
-        to_numbers(instance, solution.sequences)[0],
-        orders.demands[orders.costs != NO_FILL],
-    )
-    with suppress(TooLarge):
-        fills = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds).fills
-        return np.array(fills.best_lines(mixes)) if len(mixes) else None
+    if (
+        not has_choice(instance)
+        or count_mixes(ranges_of(instance)) * instance.cars > _MOST_FILLED_CELLS
+    ):
+        return None
+    line = to_numbers(instance, solution.sequences)[0]
+    layout = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds)
+    if (orders := layout.exact()) and len(mixes := orders.demands[orders.costs != NO_FILL]):
+        with suppress(TooLarge):
+            return np.array(layout.fills.best_lines(mixes))
     return None
 
 

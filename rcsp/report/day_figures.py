@@ -43,20 +43,25 @@ def day_figures(
 ) -> DayFigures:
     """`rows` are the plans' lines. `orders` are the best lines of all fleet orders, if known."""
     lines = np.vstack([rows[plan], rows if orders is None else orders])
-    counts = dict(each.plain_count(lines) for each in soft_checks(instance))
+    figures = []
+    for each in soft_checks(instance):
+        counts = each.plain_count(lines)
+        figures.append(_figure(each.plain_words(counts[0]), counts))
     if instance.options:
         charges = (Windows(instance, each).charges(lines).sum(axis=1) for each in instance.options)
-        counts[f"{plural(2, unit(instance))} at the stations"] = sum(charges, 0 * lines[:, 0])
-    figures = [
-        Figure(name, int(own[0]), int(own[1:].min()), int(own[1:].max()))
-        for name, own in counts.items()
-    ]
+        counts = sum(charges, np.zeros(len(lines), np.int64))
+        figures.append(_figure(f"{plural(counts[0], unit(instance))} at the stations", counts))
     if not instance.slots:
         return DayFigures(figures, "", "")
     others = f"its {len(rows):,} plans" if orders is None else f"all {len(orders):,} orders"
     return DayFigures(
         figures, mix_of(instance, instance.plans[plan]), others if len(lines) > 2 else ""
     )
+
+
+def _figure(name: str, counts: Ints) -> Figure:
+    """The first count is that of the line in hand."""
+    return Figure(name, int(counts[0]), int(counts[1:].min()), int(counts[1:].max()))
 
 
 def merged_problems(instance: Instance, problems: Sequence[str]) -> list[str]:

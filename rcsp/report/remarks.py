@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from instances.instance import Instance
 from instances.solution import Solution
+from rcsp.report.plan_names import short_plan_names
 from validation.checker import class_numbers
 from validation.rules import soft_checks
 
@@ -19,7 +20,11 @@ class Remark(NamedTuple):
         """In which plans."""
         if len(self.plans) == len(instance.plans):
             return "all plans" if self.plans[1:] else ""
-        return f"{len(self.plans)} plans" if self.plans[1:] else self.plans[0]
+        return (
+            f"{len(self.plans)} plans"
+            if self.plans[1:]
+            else short_plan_names(instance)[self.plans[0]]
+        )
 
 
 def remarks(instance: Instance, solution: Solution) -> list[Remark]:

@@ -23,6 +23,7 @@ from rcsp.report.plan_names import plan_words
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, scope, unit
 from rcsp.results import LevelFigures, Orders
+from rcsp_runtime.arrays import Ints
 from validation.checker import check, class_numbers
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
@@ -42,11 +43,12 @@ def render_workbook(
     solution: Solution,
     levels: list[LevelFigures],
     orders: Orders | None,
+    order_lines: Ints | None,
     plan: str,
 ) -> bytes:
     """The columns that are read back come first. The others show the first plan.
 
-    The build list shows the given `plan`.
+    The build list shows the given `plan`. `order_lines` are the best lines of all orders, if known.
     """
     table, marked = line_table.values(instance, solution), set[tuple[int, int]]()
     cars = solution.sequences[instance.plans[0].name]
@@ -68,7 +70,7 @@ def render_workbook(
             for line, cell in zip(table, [heading, *cells], strict=True):
                 line.append(cell)
     table = follows.with_column(table, instance)
-    summary = _summary(instance, solution, levels, orders)
+    summary = _summary(instance, solution, levels, orders, order_lines)
     return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary), *listed])
 
 
@@ -81,7 +83,11 @@ def _build_list(instance: Instance, solution: Solution, plan: str) -> Tab:
 
 
 def _summary(
-    instance: Instance, solution: Solution, levels: list[LevelFigures], orders: Orders | None
+    instance: Instance,
+    solution: Solution,
+    levels: list[LevelFigures],
+    orders: Orders | None,
+    order_lines: Ints | None,
 ) -> Values:
     verdict, worst = check(instance, solution), peaks(instance, solution)
     rows: Values = [
@@ -89,7 +95,7 @@ def _summary(
         ["cars", instance.cars],
     ]
     lines = class_numbers(instance, [solution.sequences[plan.name] for plan in instance.plans])
-    day = day_figures(instance, lines)
+    day = day_figures(instance, lines, 0, order_lines)
     rows += [["expected order", day.order]] if day.order else []
     rows += [
         [f"the day's {each.name}", each.value, day.others and f"{each.span} over {day.others}"]

@@ -27,9 +27,13 @@ class RuleCheck:
         """[row] in units of the rule's weight."""
         raise NotImplementedError
 
-    def plain_count(self, rows: Ints) -> tuple[str, Ints]:
-        """What a planner would count for a soft rule, without any weight: its name, and [row]."""
-        return self.rule.words, self.count(rows)
+    def plain_count(self, rows: Ints) -> Ints:
+        """[row] what a planner would count for a soft rule, without any weight."""
+        return self.count(rows)
+
+    def plain_words(self, number: int) -> str:
+        """What so many of those are called."""
+        return self.rule.words
 
     def breaches(self, rows: Ints) -> Ints:
         """[row, position] whether the car breaks the rule."""

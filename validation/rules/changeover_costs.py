@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from instances.errors import plural
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
 from validation.rules import RuleCheck
@@ -24,8 +25,11 @@ class ChangeoverCosts(RuleCheck):
             return is_change(self.rule.setup, rows).sum(axis=1)
         return self._costs(rows).sum(axis=1) // self.rule.weight
 
-    def plain_count(self, rows: Ints) -> tuple[str, Ints]:
-        return f"{self.rule.setup.name} changes", is_change(self.rule.setup, rows).sum(axis=1)
+    def plain_count(self, rows: Ints) -> Ints:
+        return is_change(self.rule.setup, rows).sum(axis=1)
+
+    def plain_words(self, number: int) -> str:
+        return f"{self.rule.setup.name} {plural(number, 'change')}"
 
     def remarks(self, row: Ints) -> Iterator[tuple[int, str]]:
         setup = self.rule.setup

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.errors import counted
+from instances.errors import counted, plural
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
 from validation.rules import RuleCheck
@@ -21,6 +21,9 @@ class ShortBatches(RuleCheck):
 
     def count(self, rows: Ints) -> Ints:
         return self._lacking(rows).sum(axis=1)
+
+    def plain_words(self, number: int) -> str:
+        return self.rule.setup.named_in(f"{plural(number, 'car')} lacking in short batches")
 
     def remarks(self, row: Ints) -> Iterator[tuple[int, str]]:
         setup = self.rule.setup

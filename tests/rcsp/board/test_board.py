@@ -22,6 +22,7 @@ def test_a_planners_day(browser, tmp_path):
         expect(objective).not_to_have_text(first)
         press(page, "Undo")
         expect(objective).to_have_text(first)
+        expect(page.locator("#figures")).to_contain_text("over all 54 orders")
 
         type_into(page, "Find a car", "41200007")
         expect(page.locator("#car")).to_contain_text("041200007 at position")

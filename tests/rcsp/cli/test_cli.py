@@ -165,7 +165,9 @@ def test_a_saved_run_ends_on_one_screen_with_the_verdict_first(tmp_path, monkeyp
     rcsp.write("day.json", rcsp.example(name))
     words = "solve", "day.json", "--time-limit", 0.1, "-o", "line.csv"
     lines = invoke(*words).splitlines()
-    assert lines[0].startswith("Objective") and "Saved line.csv" in lines[:4]
+    verdict = next(at for at, line in enumerate(lines) if line.startswith("Objective"))
+    assert lines[0].endswith("the day has:") if name == "plant" else verdict == 0
+    assert "Saved line.csv" in lines[verdict : verdict + 4]
     assert len(lines) <= 30 and max(map(len, lines)) <= 80
     assert "Worst load of each station" in (full := invoke(*words, "--full")) and "Layout" in full
 
