@@ -93,7 +93,7 @@ def robustness_lines(instance: Instance, figures: Robustness | None) -> list[tup
             else "0",
         ),
         ("Mean plan", f"{own.mean:,.1f}"),
-        ("Plans with no violation", _clean(own)),
+        ("Plans that cost nothing", _clean(own)),
     ]
     if changed and figures.slots:
         text = f"{fmean(changed):.1f} of {figures.slots} on average, {max(changed)} at most"

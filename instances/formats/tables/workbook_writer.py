@@ -117,11 +117,12 @@ def _width(cells: Sequence[str | int]) -> int:
 
 def _set_up_pages(sheet: Any, tab: Tab, letters: int) -> None:
     """On A4. A table that would get too small on one page's width goes on to further pages."""
-    is_upright = letters * _SMALLEST_SCALE <= 100 * _UPRIGHT
-    if not is_upright:
+    if letters > _UPRIGHT:
         sheet.set_landscape()
-    fitting = 100 * (_UPRIGHT if is_upright else _ACROSS) // max(letters, 1)
-    sheet.set_print_scale(min(max(fitting, _SMALLEST_SCALE), 100))
+    if letters <= _ACROSS:
+        sheet.fit_to_pages(1, 0)  # a program that lacks the font takes a wider one
+    else:
+        sheet.set_print_scale(max(100 * _ACROSS // letters, _SMALLEST_SCALE))
     sheet.set_paper(_A4)
     sheet.set_margins(_MARGIN, _MARGIN, 0.7, 0.7)
     sheet.repeat_rows(0)
