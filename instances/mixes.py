@@ -68,7 +68,8 @@ def demands_of(instance: Instance, mixes: Ints) -> Ints:
 
 def mix_words(classes: Sequence[str], mix: Iterable[int]) -> str:
     """Such as "10 Patrol car and 6 Taxi"."""
-    parts = [f"{cars:,} {name}" for name, cars in zip(classes, mix, strict=True) if cars]
+    named = (f"of class {name}" if name.isdigit() else name for name in classes)
+    parts = [f"{cars:,} {name}" for name, cars in zip(named, mix, strict=True) if cars]
     return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:]))) or "no cars"
 
 

@@ -43,6 +43,8 @@ class Peak(NamedTuple):
     @property
     def words(self) -> str:
         """Such as "none in positions 41 to 48"."""
+        if self.first == self.last and self.option.q > 1:
+            return f"{self.cars or 'none'} in a window that holds position {self.first:,}"
         return f"{self.cars or 'none'} in positions {self.first:,} to {self.last:,}"
 
 
