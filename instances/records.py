@@ -150,6 +150,7 @@ class InstanceData(_Record):
         return sum(each.demand or 0 for each in self.classes) + self.slots
 
     @property
+    @once_for_each
     def special(self) -> tuple[str, ...]:
         """The names of the special classes."""
         return tuple(each.name for each in self.classes if each.special)

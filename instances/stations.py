@@ -35,7 +35,7 @@ class Station(NamedTuple):
 
     def is_about(self, car: tuple[str, ...]) -> bool:
         """Whether a car with these options is such a car."""
-        return self.most.name in car if self.most else self.options[0].name not in car
+        return self.most.name in car if self.most else not (self.least and self.least.name in car)
 
 
 def stations(instance: InstanceData) -> Iterator[Station]:
