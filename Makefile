@@ -19,7 +19,10 @@ lint: .venv/installed-dev
 docs: .venv/installed-dev
 	rm -rf build/pages
 	mkdir -p build/pages/benchmarks
-	cp -R README.md CONTRIBUTING.md LICENSE docs examples build/pages
+	cp -R README.md CHANGELOG.md CONTRIBUTING.md LICENSE docs examples build/pages
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter nbconvert --log-level WARN --execute \
+		--to markdown build/pages/examples/*.ipynb
+	perl -pi -e 's/\.ipynb\)/.md)/g' build/pages/*.md build/pages/docs/*.md
 	cp -R benchmarks/results build/pages/benchmarks
 	$(BIN)/mkdocs build
 

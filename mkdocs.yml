@@ -8,9 +8,9 @@ theme: { name: readthedocs, highlightjs: false }
 nav:
   - README.md
   - Planners: [docs/planners.md, docs/plant.md, docs/orders.md]
-  - Researchers: [docs/researchers.md, docs/experiments.md, docs/exact.md, docs/paper.md, docs/results.md]
-  - Look-up: [docs/commands.md, docs/formats.md, docs/python.md, docs/api.md, docs/glossary.md]
-  - Developers: [docs/design.md, CONTRIBUTING.md]
+  - Researchers: [docs/researchers.md, examples/paper.md, examples/robustness.md, docs/experiments.md, docs/exact.md, docs/paper.md, docs/results.md]
+  - Look-up: [docs/commands.md, docs/formats.md, docs/tables.md, docs/python.md, docs/api.md, docs/glossary.md, CHANGELOG.md]
+  - Developers: [docs/design.md, docs/adding-a-rule.md, CONTRIBUTING.md]
 plugins:
   - search
   - mkdocstrings:
