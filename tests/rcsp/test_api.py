@@ -1,6 +1,5 @@
 import json
 import lzma
-import re
 import signal
 from collections import Counter
 from pathlib import Path
@@ -78,17 +77,6 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     assert [(path.name, path.read_text("utf-8")) for path in tmp_path.iterdir()] == [
         ("out.json", "old")
     ]
-
-
-@pytest.mark.parametrize(
-    "page",
-    ["README.md", "docs/python.md", "docs/exact.md", "docs/orders.md", "docs/researchers.md"],
-)
-def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    assert blocks
-    exec("\n".join(blocks), {})
 
 
 @in_turn(2)

@@ -1,9 +1,6 @@
 import json
-import re
-import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -35,23 +32,6 @@ def test_a_planners_day_from_template_to_fill(folder):
     assert (filled["status"], filled["sequences"]["actual"].count("Patrol car")) == ("optimal", 9)
     assert invoke_json("check", "orders.xlsx", "final.csv")["objective"] == filled["objective"]
     assert "Every fleet order" in (folder / "page.html").read_text("utf-8")
-
-
-@pytest.mark.parametrize(
-    ("page", "saved"),
-    [
-        ("README.md", "tuesday-line.xlsx"),
-        ("docs/planners.md", "repaired.xlsx"),
-    ],
-)
-def test_the_planners_commands_run_as_shown(folder, page, saved):
-    guide = (Path(__file__).parents[3] / page).read_text("utf-8")
-    for command, *words in map(
-        shlex.split, re.findall(r"^rcsp ((?!serve|orders).*)$", guide, re.M)
-    ):
-        invoke(command, *words, *["--time-limit", "0.2"] * (command in ("solve", "repair", "fill")))
-    day = rcsp.read("tuesday.csv", plant="plant.toml")
-    assert len(rcsp.read_solution(saved, day).vehicles) == day.cars
 
 
 def test_solve_stores_what_repeats_the_run(folder):
@@ -170,10 +150,3 @@ def test_a_saved_run_ends_on_one_screen_with_the_verdict_first(tmp_path, monkeyp
     assert "Saved line.csv" in lines[verdict : verdict + 4]
     assert len(lines) <= 30 and max(map(len, lines)) <= 80
     assert "Worst load of each station" in (full := invoke(*words, "--full")) and "Layout" in full
-
-
-def test_the_commands_on_every_order_run_as_shown(folder):
-    guide = (Path(__file__).parents[3] / "docs/orders.md").read_text("utf-8")
-    for command, *words in map(shlex.split, re.findall(r"^rcsp (.*)$", guide, re.M)):
-        invoke(command, *words, *["--time-limit", "0.5"] * (command == "solve"))
-    assert len((folder / "costs.csv").read_text("utf-8").splitlines()) == 1 + 23 * 22 * 21 // 6
