@@ -110,9 +110,10 @@ def solver_start(
     line, bare = to_names(instance, nearest), _hard_rules_alone(instance)
     what = "fill of this layout" if keep_layout else "sequence"
     if is_buildable(bare, "strong") and not deadline.passed:
-        from rcsp_model import solving  # slow to import
-        from rcsp_model.milp import assignment, formulations
-        from rcsp_model.solvers.program import Infeasible
+        with deadline.paused():  # on a slow disk these imports could use up the whole limit
+            from rcsp_model import solving
+            from rcsp_model.milp import assignment, formulations
+            from rcsp_model.solvers.program import Infeasible
 
         model = formulations.build(bare, "strong", pins=pins)
         if keep_layout:
