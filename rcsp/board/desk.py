@@ -70,7 +70,7 @@ class Desk:
         if first := given or kept:
             self.editor = Editor(first, self._keep)
             if given and kept:
-                self.editor.take(kept)
+                self.editor.take(kept.numbered_like(given))
             self.trouble = words
         else:
 

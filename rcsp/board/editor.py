@@ -67,7 +67,7 @@ class Editor:
         after = Line.of(with_actual_order(line.instance, order, is_resized), found)
         return Proposal(
             line,
-            after
+            after.numbered_like(line)
             if is_resized
             else replace(line, instance=after.instance, solution=after.solution),
         )

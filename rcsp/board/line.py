@@ -1,8 +1,10 @@
 """One state of the board: the cars in their order, and which of them must stay."""
 
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -88,6 +90,22 @@ class Line:
         vehicle = self.solution.vehicles[place] if self.solution.vehicles else ""
         class_name = self.instance.classes[self.rows[0, place]].name
         return vehicle or ("slot" if self.is_slot[place] else class_name)
+
+    def numbered_like(self, earlier: "Line") -> "Line":
+        """With the numbers that its cars had in another line, so that a chosen car stays chosen."""
+
+        def names(line: Line) -> list[str]:
+            special = set(line.instance.special)
+            classes = line.solution.sequences[line.instance.plans[0].name]
+            return ["" if car in special else line.name_at(at) for at, car in enumerate(classes)]
+
+        numbers = defaultdict[str, deque[int]](deque)
+        for name, car in zip(names(earlier), earlier.cars, strict=True):
+            numbers[name].append(car)
+        unused = count(max(earlier.cars) + 1)
+        cars = tuple(numbers[n].popleft() if numbers[n] else next(unused) for n in names(self))
+        pins = frozenset(cars[self.place_of(car)] for car in self.pins)
+        return replace(self, cars=cars, pins=pins)
 
     def order_after_move(self, start: int, end: int) -> Ints:
         """[place] where its car stood before. The others close up round the cars that are held."""

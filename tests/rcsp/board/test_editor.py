@@ -3,6 +3,7 @@
 import asyncio
 import threading
 
+import numpy as np
 import pytest
 
 import rcsp
@@ -234,3 +235,14 @@ def test_the_guard_wants_the_token_our_host_and_our_origin(kind, path, host, ori
         Guard(note, 80, "key")({"type": kind, "path": path, "headers": headers}, None, note)
     )
     assert (reached == [kind]) == is_welcome and reached
+
+
+def test_a_car_keeps_its_number_when_a_fill_resizes_the_day():
+    day = rcsp.example("plant-day")
+    editor = Editor(Line.of(day, rcsp.solve(day, iterations=1, threads=1)))
+    before = editor.line
+    editor.accept(editor.filled({"Ambulance": 1, "Patrol car": 1, "Taxi": 1}))
+    regular = np.flatnonzero(~before.is_slot).tolist()
+    places = [editor.line.place_of(before.cars[at]) for at in regular]
+    assert places != regular
+    assert list(map(editor.line.name_at, places)) == list(map(before.name_at, regular))

@@ -3,8 +3,9 @@
 import csv
 from random import Random
 
+import pytest
+
 from tests.rcsp.board.browsing import cell, drag, expect, serving, tab, type_into
-from tests.support import BATCH
 
 CARS = [f"V{number}" for number in range(11, 25)]
 PLANT = """format = "rcsp-plant"
@@ -110,14 +111,17 @@ def assert_alike(page, model, action):
     assert page.evaluate(SHOWN) == model.shown(), action
 
 
-def test_the_board_stays_equal_to_a_plain_model(browser, tmp_path):
+@pytest.mark.parametrize(
+    "seed", [167, *(pytest.param(each, marks=pytest.mark.thorough) for each in range(11))]
+)
+def test_the_board_stays_equal_to_a_plain_model(browser, tmp_path, seed):
     day, plant, start, out = (tmp_path / n for n in ("day.csv", "plant.toml", "a.csv", "b.csv"))
     rows = [f"{car},{'red' if at % 3 else 'blue'}" for at, car in enumerate(CARS)]
     day.write_text("\n".join(["order,colour", *rows]), "utf-8")
     numbered = (f"{at},{row}" for at, row in enumerate(rows, 1))
     start.write_text("\n".join(["position,order,colour", *numbered]), "utf-8")
     plant.write_text(PLANT, "utf-8")
-    random, model = Random(BATCH), Model()
+    random, model = Random(seed), Model()
     actions = ["click", "drag", "drag", "let go outside", "find", "freeze", "move to"] + ["key"] * 6
     for is_saved in (True, False, None):
         with serving(day, "--plant", plant, start, "-o", out) as url, tab(browser, url) as page:
