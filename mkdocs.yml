@@ -5,6 +5,7 @@ use_directory_urls: false
 strict: true
 validation: { anchors: warn, omitted_files: warn, unrecognized_links: warn }
 theme: { name: readthedocs, highlightjs: false }
+extra_css: [docs/site.css]
 nav:
   - README.md
   - Planners: [docs/planners.md, docs/plant.md, docs/orders.md]
