@@ -30,7 +30,8 @@ def main() -> None:
             sys.stderr.write("Error: out of memory. Free some, or use a smaller instance.\n")
             status = _BAD_INPUT
     signals.ignore()
-    if status == signals.INTERRUPTED or signals.status():
+    is_interrupted = status == signals.INTERRUPTED or bool(signals.status())
+    if is_interrupted:
         sys.stderr.write("Interrupted.\n")
         status = signals.status() or status
     output.flush()
@@ -40,10 +41,7 @@ def main() -> None:
         why = output.failure.strerror
         sys.stderr.write(f"Error: standard output cannot be written ({why}). Send it elsewhere.\n")
         status = status or _BAD_INPUT
-    if (
-        any(thread.name.startswith("compiling") for thread in threading.enumerate())
-        and signals.status()
-    ):
+    if is_interrupted and any(each.name.startswith("compiling") for each in threading.enumerate()):
         sys.stderr.flush()
         os._exit(status)  # Python would wait for a thread that is still compiling
     gc.freeze()  # spares the collection at exit

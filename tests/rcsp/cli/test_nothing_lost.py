@@ -62,17 +62,18 @@ def test_a_signal_saves_the_best_so_far_and_leaves_no_child(day, name, method, s
 
 
 @pytest.mark.parametrize("flags", [[], ["--initial", "start.json"]])
-def test_a_signal_does_not_wait_for_the_compiler(day, flags):
+@pytest.mark.parametrize(("name", "status"), [("SIGTERM", 143), ("SIGINT", 130)])
+def test_a_signal_does_not_wait_for_the_compiler(day, name, status, flags):
     """This compile never ends, so the test would not if the command waited for it."""
-    code = """import signal, threading, rcsp.solver.compiling as compiling
+    code = f"""import signal, threading, rcsp.solver.compiling as compiling
 from numba.core import event
 def job():
     event.start_event("numba:compile")
-    signal.raise_signal(signal.SIGTERM)
+    signal.raise_signal(signal.{name})
     threading.Event().wait()
 compiling._jobs, compiling._helper = lambda _: [job], lambda *_: []"""
     rcsp.write("start.json", day, rcsp.solve(day, time_limit=0))
-    run("solve", "day.json", "-o", "out.json", *flags, before=code, status=128 + signal.SIGTERM)
+    run("solve", "day.json", "-o", "out.json", *flags, before=code, status=status)
     assert is_solution("out.json", day) if flags else not Path("out.json").exists()
 
 
