@@ -9,6 +9,7 @@ from heuristics.ants import ant_colony
 from heuristics.chain import Chain
 from heuristics.feasibility import restored
 from heuristics.grasp import grasp
+from heuristics.kernel.state import Candidate
 from heuristics.local_search import ShortAnneal
 from heuristics.published.descent import PublishedDescent
 from heuristics.team import LocalSearch, Team
@@ -33,8 +34,10 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """Anneal briefly, bound, call the exact solver if the instance is small, then anneal long."""
     annealer = Annealer(team, run.goal)
 
-    def anneal(deadline: Deadline, sweeps: int | None = None, warm: bool = False) -> None:
-        start = _best_or_greedy(run, team)
+    def anneal(
+        deadline: Deadline, sweeps: int | None = None, warm: bool = False, start: Ints | None = None
+    ) -> None:
+        start = _best_or_greedy(run, team) if start is None else start
         for candidate in annealer.anneal(start, deadline.unless(run.over), sweeps, warm):
             run.iterations = math.ceil(annealer.sweeps_done / SWEEPS_PER_ITERATION)
             run.offer(candidate)
@@ -49,11 +52,12 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
         sweeps = rounds * SWEEPS_PER_ITERATION - pilot
         anneal(run.deadline, pilot, warm or is_built)
         prover.bound()
+        rebuilt = None
         if is_built and _building_pays(run, built_cost, sweeps):
             building, warm = int(PARAMETERS.building.fraction * sweeps), True
-            _offer_built(run, team, PARAMETERS.building, _EFFORT_PER_SWEEP * building)
+            rebuilt = _rebuilt(run, team, built_cost, _EFFORT_PER_SWEEP * building)
             sweeps -= building
-        anneal(run.deadline, sweeps, warm)
+        anneal(run.deadline, sweeps, warm, rebuilt)
         run.iterations = run.iterations if run.deadline.passed else rounds
         return
     anneal(pilot_time := run.deadline.share(*PARAMETERS.pilot), warm=warm or is_built)
@@ -63,8 +67,7 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     if is_provable and not run.finished:
         _prove(run, run.deadline.share(*PARAMETERS.proof))
     if is_built and not run.finished and _building_pays(run, built_cost, pace * run.deadline.left):
-        _offer_built(run, team, PARAMETERS.building, None)
-        anneal(run.deadline, warm=True)
+        anneal(run.deadline, warm=True, start=_rebuilt(run, team, built_cost, None))
         return
     trial = PARAMETERS.pilot.at_most * PARAMETERS.trial_growth
     while not run.finished and trial < PARAMETERS.trial.of(run.deadline.left):
@@ -79,11 +82,23 @@ def _building_pays(run: Run, built_cost: float, sweeps: float) -> bool:
     return run.best.cost > _KEPT_BY_PILOT * built_cost and run.greedy.beats_annealing(sweeps)
 
 
-def _offer_built(run: Run, team: Team, share: Share, effort: float | None) -> None:
+def _rebuilt(run: Run, team: Team, built_cost: float, effort: float | None) -> Ints | None:
+    """A line from a wider beam, if it beats the first line as that was built.
+
+    It need not beat the best so far, which has been annealed already and has little left to gain.
+    """
+    built = _offer_built(run, team, PARAMETERS.building, effort)
+    return built.sequences if built and built.cost < built_cost else None
+
+
+def _offer_built(run: Run, team: Team, share: Share, effort: float | None) -> Candidate | None:
+    """None, if its breaches could not be mended."""
     line, rng = built_line(run, share, effort), team.rngs[0]
     line, is_feasible = restored(run.problem, line, rng, run.deadline, _RESTORING_ROUNDS)
-    if is_feasible:
-        run.offer(Chain(run.problem, line, rng).best())
+    if not is_feasible:
+        return None
+    run.offer(built := Chain(run.problem, line, rng).best())
+    return built
 
 
 def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 import rcsp
+from heuristics.annealing import Annealer
 from heuristics.look_ahead.beam import extend, new_beam, trace_back
 from heuristics.look_ahead.construction import LookAhead
 from heuristics.look_ahead.tables import tables_of
 from instances.problem import to_names, to_problem
+from rcsp.solver import methods, start
 from rcsp_runtime.deadline import Deadline
 from tests.rcsp.test_plant_rules import mixed
 from tests.support import is_feasible, plain_objective
@@ -77,3 +79,23 @@ def test_a_run_on_many_kinds_repeats(method):
     one, other = (rcsp.solve(day, method, iterations=3, threads=2, seed=5) for _ in range(2))
     assert one.sequences == other.sequences
     assert one.objective == plain_objective(day, one.sequences)
+
+
+def test_a_wider_beams_line_is_annealed_though_the_pilot_has_a_cheaper_one(monkeypatch):
+    day = many_kinds()
+    look_ahead = LookAhead(to_problem(day))
+    narrow, wider = (look_ahead.line(width, Deadline()) for width in (1, 8))
+    monkeypatch.setattr(start, "built_line", lambda *_: narrow)
+    monkeypatch.setattr(methods, "built_line", lambda *_: wider)
+    monkeypatch.setattr(methods, "_building_pays", lambda *_: True)
+    costs, anneal = [], Annealer.anneal
+
+    def watched(annealer, line, *budget):
+        found = list(anneal(annealer, line, *budget))
+        costs.append((plain_objective(day, to_names(day, line)), found[-1].cost))
+        return iter(found)
+
+    monkeypatch.setattr(Annealer, "anneal", watched)
+    rcsp.solve(day, iterations=30, threads=1)
+    (first_line, after_pilot), (second_line, _) = costs
+    assert after_pilot < second_line < first_line
