@@ -6,7 +6,8 @@ which plays the part of the multiplier on its demand. After each narrow pass
     bonus[class] += step * (mean over its cars of (position / cars)^2  -  1/3)
 
 which is 0 for a class that is spread evenly. The classes also share some of this with the others
-that have the same option or value. A wide pass then uses what has been learnt.
+that have the same option or value. The bonuses swing from pass to pass, so a wide pass uses their
+mean over all passes, in which pass k has a weight of about k^2.
 """
 
 import math
@@ -42,6 +43,7 @@ class LookAhead:
         self._bonus = np.zeros((plans, len(problem.has)))
         for order in outline.orders:  # until those are placed, the others are barred
             self._bonus[:, order.is_first] += self._tables.barred / 100
+        self._mean_bonus = self._bonus.copy()
         per_line = problem.cars * (4 + 2 * plans) + 4 * len(problem.has)
         per_line += 16 * (len(self._start.rows) + plans * len(self._tables.special))
         self._widest = max(1, min(_WIDEST, _MOST_BYTES // per_line))
@@ -60,7 +62,7 @@ class LookAhead:
         Of the passes, the last counts that has the fewest breaches.
         """
         clock, spent = Deadline(), _NARROWEST + _OVERHEAD
-        line = self.line(_NARROWEST, deadline)
+        line = self.line(_NARROWEST, deadline, learns=True)
         fewest, best = self._learn(line), line
 
         def left() -> float:
@@ -71,10 +73,12 @@ class LookAhead:
         narrow = max(_NARROWEST, int(learning / _MOST_PASSES) - _OVERHEAD)
         passes = int(learning / (narrow + _OVERHEAD))
         for number in range(passes + 1):
-            width = narrow if number < passes else int(left()) - _OVERHEAD
+            learns = number < passes
+            width = narrow if learns else int(left()) - _OVERHEAD
             if deadline.passed or left() < narrow + _OVERHEAD:
                 break
-            line = self.line(width, deadline, keeps_time and effort is None and number == passes)
+            fills_time = keeps_time and effort is None and not learns
+            line = self.line(width, deadline, fills_time, learns=learns)
             spent += width + _OVERHEAD
             # A few breaches are mended at less cost than a narrow pass has.
             if (found := self._learn(line)) <= fewest + _BREACHES_TO_MEND * (width > 2 * narrow):
@@ -88,14 +92,16 @@ class LookAhead:
         keeps_time: bool = False,
         noise: Reals | float = 0.0,
         trails: Reals = _NO_TRAILS,
+        learns: bool = False,
     ) -> Ints:
         """One pass. If it `keeps_time`, it narrows or widens so as to end at the deadline.
 
         `noise[class]` is added to the bonuses, and `trails` to the costs, both in typical weights.
+        A pass that `learns` tries out the latest bonuses, and any other takes their mean.
         """
         problem, tables, pacer = self._problem, self._tables, Pacer()
         room = min(2 * width if keeps_time else width, self._widest)
-        bonus = self._bonus + noise * tables.unit
+        bonus = (self._bonus if learns else self._mean_bonus) + noise * tables.unit
         costs = (trails * tables.unit).astype(np.float32)
         beam = new_beam(tables, self._start, problem.demand, room, bonus, costs)
         placed, work, clock = 0, 0, Deadline()
@@ -137,6 +143,7 @@ class LookAhead:
         shared = traits @ late[0] / np.maximum(traits @ demand[0], 1) @ traits
         step = tables.unit / math.sqrt(1 + self._passes / _PASSES_TO_SLOW)
         self._bonus += step * (_OWN_STEP * late / np.maximum(demand, 1) + _SHARED_STEP * shared)
+        self._mean_bonus += (self._bonus - self._mean_bonus) * 3 / (self._passes + 3)
         self._passes += 1
 
 
