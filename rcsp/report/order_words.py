@@ -1,6 +1,7 @@
 """What is said about all fleet orders: in the terminal, on the page and on the board."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from rcsp.results import Orders
 from rcsp_runtime.arrays import Ints
 
 _MOST_LIMITS = 3
+_LARGEST_EXACT_SUM = 2**51  # beyond it, two sums may give the same mean in floats
 
 
 def order_sentences(orders: Orders) -> list[str]:
@@ -28,13 +30,21 @@ def aim(solution: Solution) -> str:
     if not (figures := solution.run.get("every_order")):
         return ""
     bound, name = figures["lower_bound"], solution.run["robust"]
-    if figures["exact"] and not figures["without_fill"] and bound >= figures[name]:
+    if _meets_its_bound(figures, name):
         return (
             f"No layout has a lower {'mean' if name == 'mean' else 'worst case'}: that is proven."
         )
     if name == "mean":
         return f"No layout has a mean below {math.floor(bound * 10) / 10:,.1f}."
     return f"No layout has a worst case below {bound:,}."
+
+
+def _meets_its_bound(figures: dict[str, Any], name: str) -> bool:
+    """A mean and its bound are whole sums over one count, and compare as those do while small."""
+    if not figures["exact"] or figures["without_fill"]:
+        return False
+    is_comparable = name != "mean" or figures["mean"] * figures["orders"] < _LARGEST_EXACT_SUM
+    return is_comparable and figures["lower_bound"] >= figures[name]
 
 
 def costs(orders: Orders) -> str:

@@ -10,6 +10,7 @@ import pytest
 
 import rcsp
 from rcsp.board.line import Line
+from rcsp.report import order_words
 from rcsp.solver import robust_bounds
 from tests.rcsp.test_orders import brute_force_costs, depot, with_ranges
 from tests.rcsp.test_plant_rules import mixed
@@ -209,3 +210,13 @@ def test_solve_and_bench_show_the_aim(tmp_path, monkeypatch):
         assert "robust" in run("solve", "day.json", *words, status=2).stderr
     with pytest.raises(rcsp.InputError, match="no special class"):
         rcsp.solve(rcsp.Instance(options=[], classes=[{"name": "a", "demand": 2}]), robust="mean")
+
+
+@pytest.mark.parametrize(
+    ("bound", "total", "is_proven"), [(20, 20, True), (19, 20, False), (2**55, 2**55 + 1, False)]
+)
+def test_a_mean_is_called_proven_only_if_its_sum_meets_the_bound(bound, total, is_proven):
+    figures = {"orders": 3, "exact": True, "without_fill": 0}
+    figures |= {"mean": total / 3, "lower_bound": bound / 3}
+    solution = rcsp.Solution({}, run={"robust": "mean", "every_order": figures})
+    assert ("that is proven" in order_words.aim(solution)) == is_proven
