@@ -209,4 +209,7 @@ def _tilt(cars: int, widths: Ints) -> float:
 def _distances(some: Ints, others: Ints) -> Reals:
     """Euclidean. The squares are whole numbers that doubles hold exactly."""
     a, b = some.astype(float), others.astype(float)
-    return np.sqrt((a * a).sum(axis=1)[:, None] + (b * b).sum(axis=1) - 2 * a @ b.T)
+    squares = -2 * a @ b.T  # the table is large, so it is changed in place
+    squares += (a * a).sum(axis=1)[:, None]
+    squares += (b * b).sum(axis=1)
+    return np.sqrt(squares, out=squares)

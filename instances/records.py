@@ -209,7 +209,12 @@ def require_adding_up(ranges: list[tuple[int, int | None]], slots: int) -> None:
 
 def demand_table(instance: InstanceData) -> Ints:
     """[plan, class] the number of cars."""
-    return np.array([list(instance.demands(plan).values()) for plan in instance.plans], np.int64)
+    regular = np.array([each.demand or 0 for each in instance.classes], np.int64)
+    table = np.tile(regular, (len(instance.plans), 1))
+    is_special = np.array([each.special for each in instance.classes], bool)
+    for row, plan in zip(table, instance.plans, strict=True):
+        row[is_special] = [plan.demand.get(name, 0) for name in instance.special]
+    return table
 
 
 def flag_table(cars: Sequence[Sequence[str]], options: Sequence[Option]) -> Ints:

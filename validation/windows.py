@@ -12,6 +12,17 @@ from numpy.typing import NDArray
 
 from instances.instance import Instance
 from instances.records import Option
+from rcsp_runtime.remembering import once_for_each
+
+
+@once_for_each
+def _classes_with(instance: Instance) -> dict[str, NDArray[Any]]:
+    """By each option's name, [class] whether it has the option."""
+    has = {option.name: np.zeros(len(instance.classes), bool) for option in instance.options}
+    for at, each in enumerate(instance.classes):
+        for name in each.options:
+            has[name][at] = True
+    return has
 
 
 class Windows:
@@ -19,7 +30,7 @@ class Windows:
 
     def __init__(self, instance: Instance, option: Option) -> None:
         self._option, self._is_excess = option, instance.measure == "excess"
-        self._has = np.array([option.name in each.options for each in instance.classes])
+        self._has = _classes_with(instance)[option.name]
         self._before, self._after = (
             np.array([option.name in car for car in cars], bool)
             for cars in (instance.previous, instance.following)

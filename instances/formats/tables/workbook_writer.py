@@ -61,6 +61,8 @@ def require_fitting(values: Sequence[Sequence[str | int]]) -> None:
     if (columns := max(map(len, values), default=0)) > MOST_COLUMNS:
         raise InputError(f"this needs {columns:,} columns, and Excel has {MOST_COLUMNS:,}. {fix}")
     for row in values:
+        if 2 * len(str(row)) <= _MOST_LETTERS:  # spares nearly every row the exact count
+            continue
         for heading, value in zip_longest(values[0], row, fillvalue=""):
             # Excel counts a letter beyond the basic plane twice.
             if (letters := len(str(value).encode("utf-16-le", "replace")) // 2) > _MOST_LETTERS:
