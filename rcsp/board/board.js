@@ -26,7 +26,8 @@
     // Or the grid would move its own focus, and the browser undo the text of the last field.
     event.preventDefault();
     event.stopPropagation();
-    emitEvent("command", name);
+    // The grid reports a click or a drop by a timer, and a quick key must not overtake that.
+    setTimeout(() => emitEvent("command", name));
   }, true);
 
   document.addEventListener("pointerdown", (event) => {

@@ -80,6 +80,26 @@ def test_edits_reach_a_second_tab_and_outlive_a_killed_server(browser, tmp_path)
         expect(page.locator("#trouble")).to_contain_text("earlier edits")
 
 
+def test_on_a_tablet_the_chosen_car_stays_in_sight_and_no_other_is_marked(browser, tmp_path):
+    day = rcsp.example("plant-day")
+    rcsp.write(tmp_path / "day.json", day)
+    line = rcsp.solve(day, iterations=1, threads=1)
+    rcsp.write(tmp_path / "start.json", day, line)
+    words = tmp_path / "day.json", tmp_path / "start.json", "-o", tmp_path / "line.csv"
+    with serving(*words) as address, tab(browser, address) as page:
+        page.set_viewport_size({"width": 820, "height": 1180})
+        expect(cell(page, 1)).to_be_visible()
+        last = max(at for at, car in enumerate(line.vehicles, 1) if car)
+        type_into(page, "Find a car", line.vehicles[last - 1])
+        expect(page.locator("#car")).to_contain_text("other place")
+        expect(cell(page, last)).to_be_in_viewport(ratio=0.9, timeout=5000)
+        drag(page, last - 1, last - 4)
+        page.keyboard.press("ArrowUp")
+        expect(page.locator("#car")).to_contain_text(f"at position {last - 5}")
+        left = page.locator(f'.ag-row[row-id="{last - 1}"]')
+        expect(left).to_have_css("box-shadow", "none", timeout=5000)
+
+
 def test_without_the_extra_it_says_how_to_install_it():
     hidden = "import sys; sys.modules['nicegui'] = None"
     assert (
