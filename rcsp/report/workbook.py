@@ -19,15 +19,15 @@ from rcsp.report.build_list import build_list
 from rcsp.report.day_figures import day_figures
 from rcsp.report.order_words import order_sentences
 from rcsp.report.peaks import advice, peaks, ticks
-from rcsp.report.plan_names import plan_words
+from rcsp.report.plan_names import mix_of, plan_words
 from rcsp.report.remarks import remarks
-from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, scope, unit
+from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, scope, shortened, unit
 from rcsp.results import LevelFigures, Orders
 from rcsp_runtime.arrays import Ints
-from validation.checker import check, class_numbers
+from validation.checker import Check, check, class_numbers, plan_costs
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
-_MOST_LISTED_CARS = 12_000
+_MOST_LISTED_CARS, _LONGEST_MIX = 12_000, 1_000
 
 
 def require_room(instance: Instance) -> None:
@@ -96,7 +96,7 @@ def _summary(
     ]
     lines = class_numbers(instance, [solution.sequences[plan.name] for plan in instance.plans])
     day = day_figures(instance, lines, 0, order_lines)
-    rows += [["expected order", day.order]] if day.order else []
+    rows += [["expected order", shortened(day.order, _LONGEST_MIX)]] if day.order else []
     rows += [
         [f"the day's {each.name}", each.value, day.others and f"{each.span} over {day.others}"]
         for each in day.figures
@@ -113,6 +113,8 @@ def _summary(
         name, terms, *_ = peak.station
         count = sum(map(peak.station.count, verdict.violations.values()))
         rows.append([f"station {name}", terms, count, peak.cars, peak.last])
+    if instance.plans[1:]:
+        rows += [[], *_plans(instance, verdict)]
     if found := remarks(instance, solution)[:_MOST_REMARKS]:
         rows += [[], ["costs extra", "at position", "in" if instance.plans[1:] else ""]]
         rows += [[each.text, each.position, each.where(instance)] for each in found]
@@ -128,3 +130,18 @@ def _summary(
     ]
     notes: Values = [["note", each] for each in sentences if each]
     return [*rows, [], *notes]
+
+
+def _plans(instance: Instance, verdict: Check) -> Values:
+    """The sheet 'line' heads each plan's column with its name alone, as that is read back."""
+    costs = plan_costs(instance, verdict)
+    rows: Values = [["plan", "fleet order", "cost"]]
+    for plan in instance.plans:
+        rows.append(
+            [
+                f"column {plan.name}",
+                shortened(mix_of(instance, plan), _LONGEST_MIX),
+                costs[plan.name],
+            ]
+        )
+    return rows

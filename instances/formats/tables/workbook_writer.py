@@ -14,21 +14,22 @@ from instances.errors import InputError, quoted
 from instances.formats.tables.cells import Values
 
 MOST_COLUMNS, _MOST_LETTERS, _TALLEST_ROW = 16_384, 32_767, 409  # Excel's limits
-_WIDEST_COLUMN, _PROSE_WIDTH, _LINE_HEIGHT = 40, 56, 15
+_WIDEST_COLUMN, _PROSE_WIDTH, _NARROWEST_PROSE, _LINE_HEIGHT = 40, 56, 30, 15
 _A4, _MARGIN, _UPRIGHT, _ACROSS = 9, 0.4, 100, 146  # inches; and letters that fit at full size
 _SMALLEST_SCALE = 78  # percent, which leaves type of 8.6 pt
 _SPARE_ROWS = 2000  # under a table, ready for more entries
 _CREATED = datetime(2000, 1, 1)  # fixed, so that equal tables give equal files
 # XlsxWriter takes the first for markup, and escapes only one half of the second.
 _MISWRITTEN = re.compile(r"^<r>.*</r>$|_x[0-9A-Fa-f]{4}_x[0-9A-Fa-f]{4}_", re.S)
-_TEXT = {"num_format": "@"}  # so that a typed 1/3 does not become a date, nor 007 a 7
+# The format keeps a typed 1/3 from becoming a date, and 007 a 7.
+_TEXT = {"num_format": "@", "valign": "top"}
 _STYLES = {
     "header": _TEXT | {"text_wrap": True, "bold": True, "bottom": 1, "bg_color": "#E8EDF2"},
     "marked": _TEXT
     | {"text_wrap": True, "bold": True, "bg_color": "#F8D0CC", "font_color": "#8A150C"},
-    "prose": _TEXT | {"text_wrap": True, "valign": "top"},
+    "prose": _TEXT | {"text_wrap": True},
     "text": _TEXT,
-    "number": {"align": "left"},
+    "number": {"align": "left", "valign": "top"},
 }
 
 
@@ -86,7 +87,7 @@ def workbook_bytes(tabs: Sequence[Tab]) -> bytes:
 
 def _write_tab(sheet: Any, tab: Tab, styles: Mapping[str, Any]) -> None:
     columns = list(zip_longest(*tab.values, fillvalue=""))
-    widths = list(map(_width, columns))
+    widths = _narrowed_to_page(list(map(_width, columns)))
     for number, row in enumerate(tab.values):
         # Not every program makes room for wrapped text by itself.
         wrapping = zip(map(str, row), widths, strict=False)
@@ -97,7 +98,7 @@ def _write_tab(sheet: Any, tab: Tab, styles: Mapping[str, Any]) -> None:
             if isinstance(value, int):
                 sheet.write_number(number, column, value, styles["number"])
             elif value:
-                style = "prose" if len(value) > _WIDEST_COLUMN else "text"
+                style = "prose" if len(value) >= widths[column] else "text"
                 style = "marked" if (number, column) in tab.marked else style
                 _write_text(sheet, number, column, value, styles[style if number else "header"])
     for column, (cells, width) in enumerate(zip(columns, widths, strict=True)):
@@ -115,6 +116,15 @@ def _width(cells: Sequence[str | int]) -> int:
     heading, *others = map(str, cells)
     longest = max(map(len, [*heading.split(), *others]), default=0)
     return max(longest, len(heading) // 3) + 3 if longest <= _WIDEST_COLUMN else _PROSE_WIDTH
+
+
+def _narrowed_to_page(widths: list[int]) -> list[int]:
+    """The widest columns wrap their text, if the table then fits on one page's width."""
+    for most in range(_PROSE_WIDTH, _NARROWEST_PROSE - 1, -1):
+        narrowed = [min(width, most) for width in widths]
+        if sum(narrowed) + len(narrowed) <= _ACROSS:
+            return narrowed
+    return widths
 
 
 def _set_up_pages(sheet: Any, tab: Tab, letters: int) -> None:

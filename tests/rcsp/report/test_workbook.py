@@ -38,3 +38,12 @@ def test_a_bound_outlives_moved_rows_but_no_other_change(tmp_path, ten_cars, ten
     assert bound_after(book, ten_cars.replace(measure="excess")) is None
     next(row for row in book["summary"] if row[0].value == "lower bound")[1].value = 2
     assert bound_after(book) is None
+
+
+def test_the_summary_gives_each_plans_mix_and_cost(tmp_path, ten_cars, ten_car_sequences):
+    rows = [
+        row[:3]
+        for row in saved(tmp_path, ten_cars, rcsp.Solution(ten_car_sequences))["summary"].values
+    ]
+    assert ("column reference", "1 patrol and 2 taxi", 0) in rows
+    assert ("column tender won", "3 patrol", 1) in rows
