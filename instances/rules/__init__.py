@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
+from instances.closures import require_open_positions
 from instances.crowding import Quota, require_room
 from instances.outline import Outline
 from instances.records import InstanceData
@@ -66,6 +67,11 @@ class Rule(ABC):
     def words(self) -> str:
         """What a hard rule is called after "keep", and any other as a level."""
         return self.name.replace("_", " ")
+
+    @property
+    def listed_as(self) -> list[str]:
+        """Its `words`, or those of each rule of the user's that it stands for."""
+        return [self.words]
 
     @property
     def topic(self) -> str:
@@ -196,6 +202,7 @@ def require_possible(instance: InstanceData) -> None:
     for rule in rules:
         rule.require_possible(instance)
     quotas = [quota for rule in rules for quota in rule.quotas(instance)]
+    require_open_positions(instance, quotas)
     require_room(instance, quotas)
     for rule in rules:
         rule.require_possible_with(quotas, instance.cars)

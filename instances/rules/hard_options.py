@@ -50,8 +50,12 @@ class HardOptions(Rule):
 
     @property
     def words(self) -> str:
-        *others, last = (each.words for each in self.stations)
+        *others, last = self.listed_as
         return f"{', '.join(others)} and {last}" if others else last
+
+    @property
+    def listed_as(self) -> list[str]:
+        return [each.words for each in self.stations]
 
     @property
     def is_directed(self) -> bool:

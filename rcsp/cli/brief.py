@@ -20,7 +20,7 @@ from rcsp.solver.levels import level_figures
 from validation.checker import check
 
 _MOST_LINES, _MOST_COSTS, _MOST_CHANGES = 20, 4, 5
-_NAME_WIDTH, _KEPT_LETTERS = 30, 180
+_NAME_WIDTH, _KEPT_LETTERS = 30, 290
 
 
 def show(

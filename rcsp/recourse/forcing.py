@@ -1,14 +1,28 @@
 """What a changed hard rule forces on an earlier line."""
 
+from collections.abc import Iterator
+from itertools import islice
+
 import numpy as np
 
 from heuristics.repair.mending import is_misplaced
+from heuristics.repair.search import Change
+from instances.closures import MOST_EXPLAINED, Closures
+from instances.crowding import Quota, require_room
 from instances.errors import InputError, counted, listed
 from instances.instance import Instance
 from instances.problem import Problem
 from instances.rules import hard_rules
-from rcsp.recourse.matching import SLOT, Matching
+from rcsp.recourse.matching import SLOT, Car, Matching
+from rcsp_runtime.arrays import Ints
 from validation.rules import hard_checks
+
+_FROZEN_AMISS = "may not stand where they are frozen"
+_NO_PLACE_LEFT = "would have to stand among the frozen cars"
+_LATER_STRETCH = (
+    "To keep cars out of a stretch that begins after the frozen ones, write total = [0, 0] with "
+    "such a stretch under within."
+)
 
 
 def is_under_changed_rules(instance: Instance, problem: Problem, matching: Matching) -> bool:
@@ -39,28 +53,79 @@ def is_under_changed_rules(instance: Instance, problem: Problem, matching: Match
 
 
 def require_room_behind_frozen(instance: Instance, problem: Problem, matching: Matching) -> None:
-    """Refuse due positions that the frozen cars rule out, and name the cars and the rules."""
+    """Refuse hard rules that the frozen cars rule out, and name the rules and the cars."""
+    if not matching.change.frozen:
+        return
+    quotas = [quota for rule in hard_rules(instance) for quota in rule.quotas(instance)]
+    _require_due_positions(instance, problem, matching)
+    _require_open_positions(Closures(instance, quotas), matching)
+    require_room(instance, [*quotas, *_frozen_quotas(quotas, problem, matching)])
+
+
+def _require_due_positions(instance: Instance, problem: Problem, matching: Matching) -> None:
+    """Quotas state only so many due positions, and a list of vehicles may have one for each car."""
     change, outline = matching.change, problem.outline()
     classes, numbers = change.cars[0], np.arange(change.cars.shape[1])
-    first, last, is_frozen = outline.first[classes], outline.last[classes], numbers < change.frozen
-    is_free = ~is_frozen & ~np.isin(
-        np.append(change.group, [-1] * (len(numbers) - change.old)), list(change.surplus)
-    )
+    first, last = outline.first[classes], outline.last[classes]
     cases = (
-        (is_frozen & ((numbers < first) | (numbers > last)), "may not stand where they are frozen"),
-        (is_free & (last < change.frozen), "would have to stand among the frozen cars"),
+        ((numbers < change.frozen) & ((numbers < first) | (numbers > last)), _FROZEN_AMISS),
+        (_must_be_placed(change) & (last < change.frozen), _NO_PLACE_LEFT),
     )
     for is_wrong, cause in cases:
-        if is_wrong.any():
-            cars = [matching.cars[at] for at in np.flatnonzero(is_wrong)]
-            named = (
-                rule for car in cars for rule in instance.origin.due_rules.get(car.name or "", ())
-            )
-            due = (rule.words for rule in hard_rules(instance) if not rule.binds_slots)
-            rules = " and ".join(dict.fromkeys(named)) or " and ".join(due)
-            raise InputError(
-                f"under {rules}, {counted(len(cars), 'car')} {cause}: "
-                f"{listed(car.vehicle or car.name or SLOT for car in cars)}. Exempt them with "
-                "`unless`, or freeze fewer. To keep cars out of a stretch that begins after the "
-                "frozen ones, write total = [0, 0] with within."
-            )
+        if cars := [matching.cars[at] for at in np.flatnonzero(is_wrong)]:
+            due_rules = instance.origin.due_rules
+            named = [rule for car in cars for rule in due_rules.get(car.name or "", ())]
+            due = [rule.words for rule in hard_rules(instance) if not rule.binds_slots]
+            raise _refusal(named or due, cars, cause)
+
+
+def _require_open_positions(closures: Closures, matching: Matching) -> None:
+    change, is_known = matching.change, _is_known(matching)
+    classes, places = change.cars[0], np.flatnonzero(is_known[: change.frozen])
+    amiss = places[closures.are_closed(classes[places], places)].tolist()
+    is_shut_out = closures.shut_out_from(change.frozen)[classes]
+    is_shut_out &= is_known & _must_be_placed(change)
+    cases = (
+        ({at: slice(at, at + 1) for at in amiss}, _FROZEN_AMISS),
+        (
+            dict.fromkeys(np.flatnonzero(is_shut_out).tolist(), slice(change.frozen, None)),
+            _NO_PLACE_LEFT,
+        ),
+    )
+    for closed, cause in cases:
+        if closed:
+            explained = islice(closed.items(), MOST_EXPLAINED)
+            rules = [
+                rule for at, own in explained for rule in closures.rules_against(classes[at], own)
+            ]
+            raise _refusal(rules, [matching.cars[at] for at in closed], cause)
+
+
+def _frozen_quotas(quotas: list[Quota], problem: Problem, matching: Matching) -> Iterator[Quota]:
+    """The frozen positions take no more of a quota's cars than they have, so the rest must fit."""
+    frozen = matching.change.frozen
+    classes = matching.change.cars[0, :frozen][_is_known(matching)[:frozen]]
+    for each in {quota.has.tobytes(): quota for quota in quotas}.values():
+        in_slots = frozen - len(classes) if each.has[problem.special == 1].any() else 0
+        first, last, most = np.array([[1], [frozen], [each.has[classes].sum() + in_slots]])
+        yield each._replace(words="the frozen front", first=first, last=last, most=most)
+
+
+def _is_known(matching: Matching) -> Ints:
+    """[car] whether it is no slot, which may be filled anew."""
+    return np.array([car.name is not None for car in matching.cars])
+
+
+def _must_be_placed(change: Change) -> Ints:
+    """[car] whether it is behind the frozen front, and none of those of which some go."""
+    groups = np.append(change.group, [-1] * (change.cars.shape[1] - change.old))
+    return (np.arange(len(groups)) >= change.frozen) & ~np.isin(groups, list(change.surplus))
+
+
+def _refusal(rules: list[str], cars: list[Car], cause: str) -> InputError:
+    names = listed(car.vehicle or car.name or SLOT for car in cars)
+    fix = f" {_LATER_STRETCH}" if cause == _FROZEN_AMISS else ""
+    return InputError(
+        f"under {' and '.join(dict.fromkeys(rules))}, {counted(len(cars), 'car')} {cause}: "
+        f"{names}. Exempt them with `unless`, or freeze fewer.{fix}"
+    )

@@ -50,11 +50,12 @@ def rule_topics(instance: Instance) -> list[str]:
 def kept_rules(instance: Instance, letters: int = 30_000) -> str:
     """A sentence that lists the hard rules of a valid solution, as many as fit in full."""
 
-    def words(rule: Rule) -> str:
+    def exemption(rule: Rule) -> str:
         is_exempt = instance.slots and not rule.binds_slots
-        return rule.words + (", from which fleet cars are exempt" if is_exempt else "")
+        return ", from which fleet cars are exempt" if is_exempt else ""
 
-    kept = list(dict.fromkeys(map(words, hard_rules(instance))))
+    named = (words + exemption(rule) for rule in hard_rules(instance) for words in rule.listed_as)
+    kept = list(dict.fromkeys(named))
     ends = accumulate(len(each) + len("; ") for each in kept)
     shown = [each for each, end in zip(kept, ends, strict=True) if end <= letters]
     if not shown:

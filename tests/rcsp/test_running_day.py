@@ -8,10 +8,18 @@ from collections import Counter
 from itertools import groupby, pairwise
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import rcsp
+from instances.problem import to_names, to_problem
+from instances.rules import hard_rules, require_possible, without
+from rcsp.recourse.forcing import require_room_behind_frozen
+from rcsp.recourse.matching import match
+from tests.rcsp.test_plant_rules import mixed
+from tests.rcsp_model.bounds.test_joined import all_solutions
 from tests.support import in_turn, invoke, invoke_json
+from validation.cross_check import with_drawn_stretches
 
 PLANT = """
 [columns]
@@ -135,6 +143,60 @@ def test_a_hold_on_a_frozen_car_names_it(folder):
         rcsp.InputError, match=f"under hold, 1 car may not stand .* frozen: '{car}'"
     ):
         invoke("repair", "day.csv", "line.csv", *FLAGS, "--plant", "today.toml", "--frozen", 6)
+
+
+def with_rules(*rules):
+    """Today's rules, each about the car 003."""
+    text = "".join(
+        f'[[rules]]\nname = "{name}"\nwhen = {{ No = "003" }}\n{limit}\n' for name, limit in rules
+    )
+    Path("today.toml").write_text(text)
+    return *FLAGS, "--plant", "today.toml"
+
+
+def test_a_shortage_that_collides_with_a_deadline_names_the_car_and_both_rules(folder):
+    hold = "hold", "total = [0, 0]\nwithin = [1, 8]\nhard = true"
+    flags = with_rules(hold, ("train", "positions = [1, 6]"))
+    with pytest.raises(rcsp.InputError, match=r"hold .* positions of train: no position .* '003'"):
+        invoke("repair", "day.csv", "line.csv", *flags)
+
+
+@pytest.mark.parametrize(
+    ("line", "within", "message"),
+    [
+        ("0 1 2 3 4 5", [3, 5], r"hold .* and the positions of train, 1 car would .*: '003'"),
+        ("3 1 2 0 4 5", [1, 2], r"under hold .*, 1 car may not stand where .* frozen: '003'"),
+    ],
+)
+def test_so_does_one_that_collides_only_as_cars_are_frozen(
+    tmp_path, monkeypatch, line, within, message
+):
+    monkeypatch.chdir(tmp_path)
+    Path("plant.toml").write_text('[columns]\nvehicle = "No"\n')
+    Path("day.csv").write_text("No,Model\n" + "".join(f"00{n},Van\n" for n in range(6)))
+    Path("line.csv").write_text("No,Model\n" + "".join(f"00{n},Van\n" for n in line.split()))
+    hold = "hold", f"total = [0, 0]\nwithin = {within}\nhard = true"
+    flags = with_rules(hold, ("train", "positions = [1, 4]"))
+    with pytest.raises(rcsp.InputError, match=message):
+        invoke("repair", "day.csv", "line.csv", *flags, "--frozen", 2)
+
+
+def test_frozen_cars_are_blamed_only_where_no_line_keeps_them():
+    refused = 0
+    for seed in range(400):
+        rng = np.random.default_rng(seed)
+        day = with_drawn_stretches(mixed(seed), rng)
+        lines = all_solutions(without(day, hard_rules(day)))
+        earlier, frozen = lines[rng.integers(len(lines))], int(rng.integers(1, day.cars))
+        matching = match(day, rcsp.Solution(to_names(day, earlier)), frozen, (), 0)
+        try:
+            require_possible(day)
+            require_room_behind_frozen(day, to_problem(day), matching)
+        except rcsp.InputError as error:
+            refused += "frozen" in str(error)
+            valid = all_solutions(day).reshape(-1, *earlier.shape)
+            assert not (valid[..., :frozen] == earlier[:, :frozen]).all(axis=(1, 2)).any(), seed
+    assert refused >= 20
 
 
 def recount(rules, paint, rows, built=()):

@@ -128,6 +128,12 @@ def test_the_kept_rules_come_whole_and_say_whom_they_exempt():
     assert shown == whole[: len(shown)] and more == f"and {len(whole) - len(shown)} more."
 
 
+def test_each_hard_option_counts_as_a_kept_rule():
+    options = [{"name": name, "p": 1, "q": 2, "hard": True} for name in "abc"]
+    day = rcsp.Instance(options=options, classes=[{"name": "plain", "demand": 2}])
+    assert kept_rules(day, 15) == "Hard rules kept: a at 1 in 2; and 2 more."
+
+
 @pytest.mark.parametrize(
     ("cells", "message"),
     [(["x" * 32_768], "32,768 characters"), (["x"] * 16_383, "columns, and Excel has 16,384")],
