@@ -11,14 +11,16 @@ from instances.formats.tables.cells import Sheet
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def content_of(content: bytes, notify: Notify, code_page: str | None = None) -> str | list[Sheet]:
-    """A workbook's sheets, or any other file's text."""
+def content_of(
+    content: bytes, notify: Notify, code_page: str | None = None, other_way: str = ""
+) -> str | list[Sheet]:
+    """A workbook's sheets, or any other file's text as `files.decode` gives it."""
     if content.startswith(_OLD_EXCEL):
         raise InputError(
             "this is an old .xls or a locked workbook. Save it as xlsx, without a password."
         )
     if not content.startswith(_ZIP):
-        return files.decode(content, notify, code_page)
+        return files.decode(content, notify, code_page, other_way)
     _refuse_other_archives(content)
     from instances.formats.tables.workbook import read_workbook  # slow to import
 

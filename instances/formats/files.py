@@ -44,20 +44,25 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes, notify: Notify, code_page: str | None = None) -> str:
-    """Text with plain line ends. What is not Unicode is in the code page, or in Windows-1252."""
+def decode(
+    content: bytes, notify: Notify, code_page: str | None = None, other_way: str = ""
+) -> str:
+    """Text with plain line ends. What is not Unicode is in the code page, or in Windows-1252.
+
+    The `other_way` tells a user how to name the code page, where that can be done.
+    """
     encoding = (code_page if is_in_code_page(content) else None) or _usual_encoding(content)
     try:
         text = content.decode(encoding)
     except UnicodeError as error:
         raise InputError(
             f"byte {getattr(error, 'start', 0)} is not {encoding} text. Save the file again as "
-            "UTF-8 or xlsx."
+            f"UTF-8 or xlsx{other_way}."
         ) from None
     if "\0" in text:
         raise InputError("this is neither text nor an xlsx workbook. Save it as UTF-8 or xlsx.")
     if encoding == WESTERN and not code_page:
-        notify("Read as Windows-1252. If names look wrong, save the file as UTF-8.")
+        notify(f"Read as Windows-1252. If names look wrong, save the file as UTF-8{other_way}.")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError("the file is empty. Save it again, or start from `rcsp example`.")

@@ -30,6 +30,7 @@ from instances.formats.tables.csv_table import likeliest_separator, parse_csv
 from instances.formats.tables.line_table import BUILD_LIST
 
 _FAULT = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|WERT|BEZUG)!|NAME\?)")
+_NAMING_THE_CODE_PAGE = ', or name its code page in the plant file, as in encoding = "gbk"'
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def read_sheets(
     content: bytes, merit: Callable[[Row], int], notify: Notify, code_page: str | None
 ) -> list[Sheet]:
     """A CSV file is parted by the separator that gives its header most merit."""
-    text = content_of(content, notify, code_page)
+    text = content_of(content, notify, code_page, _NAMING_THE_CODE_PAGE)
     if not isinstance(text, str):
         return text
     if text.lstrip().startswith("{"):
@@ -96,6 +97,7 @@ def read_table(path: Path, plant: Plant, named: Mapping[str, str], notify: Notif
         if (header := next((row for row in sheet.rows.values() if held(row) == len(words)), None))
     ]
     if not headers:
+        _refuse_aligned_list(sheets, words)
         rows = (row for sheet in sheets for row in sheet.rows.values())
         raise _missing(max(rows, key=lambda row: (held(row), len(row)), default={}), named)
     if headers[1:]:
@@ -107,6 +109,7 @@ def read_table(path: Path, plant: Plant, named: Mapping[str, str], notify: Notif
     require_names(
         [c._replace(text=c.word) for c in table.header.values() if c.word in words], "column"
     )
+    _require_one_order_of_columns(table, words)
     vehicle, read = table.column(plant.columns.vehicle), set(map(table.column, named))
     table = replace(table, rows=without_strays(table.header, table.rows, vehicle, notify))
     _require_values(table, read)
@@ -160,6 +163,30 @@ def note_left_out(rows: list[Row], why: str, notify: Notify) -> None:
     if rows:
         numbers = listed(first(row).row + 1 for row in rows)
         notify(f"Left out {counted(len(rows), 'row')} {why}: {plural(len(rows), 'row')} {numbers}.")
+
+
+def _refuse_aligned_list(sheets: list[Sheet], words: set[str]) -> None:
+    """Its empty cells cannot be told from the spaces between the columns."""
+    for sheet in sheets:
+        for cell in (first(row) for row in sheet.rows.values() if len(row) == 1):
+            if len(words) > 1 and all(f" {word} " in f" {cell.word} " for word in words):
+                raise InputError(
+                    f"row {cell.row + 1} has the headings, but only spaces part them. Export it "
+                    "with a separator such as ; or a tab, or as xlsx."
+                )
+
+
+def _require_one_order_of_columns(table: Table, words: set[str]) -> None:
+    """Two exports may have been pasted together, and each has a header of its own."""
+    if len(words) < 2:  # a car's cell may well equal a single heading
+        return
+    headers = (row for row in table.rows if words <= {cell.word for cell in row.values()})
+    for cell in (cell for row in headers for cell in row.values()):
+        if cell.word in words and cell.column != table.column(cell.word):
+            raise cell.error(
+                f"this is a second header, with {quoted(cell.text)} in another column. Give all "
+                "the rows one order of columns."
+            )
 
 
 def _missing(nearest: Row, named: Mapping[str, str]) -> InputError:

@@ -86,6 +86,24 @@ def test_a_damaged_export_is_refused_at_its_row(export, plant, message):
         sample(export, plant)
 
 
+def test_two_exports_with_their_columns_in_different_orders_are_refused(day):
+    turned = [[row[0], *row[:0:-1]] for row in [ROWS[0], *ROWS[7:]]]
+    with pytest.raises(rcsp.InputError, match=r"cell [B-F]8: this is a second header"):
+        day(text_of([*ROWS[:7], *turned]))
+
+
+def test_a_list_that_is_lined_up_with_spaces_is_refused_as_such(day):
+    with pytest.raises(rcsp.InputError, match="row 1 has the headings, but only spaces part them"):
+        day(text_of([[cell.ljust(12) for cell in row] for row in ROWS], ""))
+
+
+def test_an_unknown_code_page_leads_to_the_key_that_names_it(day, caplog):
+    assert day(text_of(ROWS).replace("Saloon", "Седан").encode("cp1251")).cars == 12
+    assert 'encoding = "gbk"' in caplog.text
+    with pytest.raises(rcsp.InputError, match='encoding = "gbk"'):
+        day(text_of(ROWS).replace("Saloon", "轎車").encode("big5"))
+
+
 @pytest.mark.parametrize("export", ["strict.xlsx", "empty_fill.xlsx"])
 def test_a_workbook_that_excel_opens_gives_its_cars(export):
     assert cars_of(sample(export, "glass.toml")) == cars_of(sample("plain.xlsx", "glass.toml"))
