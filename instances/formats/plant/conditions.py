@@ -11,7 +11,8 @@ import numpy as np
 
 from instances.errors import InputError, quoted
 from instances.formats.plant.export import Table
-from instances.formats.plant.plant_file import CellTest, Condition, Plant, PlantRule
+from instances.formats.plant.plant_file import Plant, PlantRule
+from instances.formats.plant.stated_values import CellTest, Condition
 from instances.formats.tables.cells import Cell, Row, word_of
 from instances.formats.tables.values import as_written, meanings, meanings_without_time
 from rcsp_runtime.arrays import Ints

@@ -18,7 +18,8 @@ from instances.formats.plant.cars import Order, not_yet_built, todays_orders, wi
 from instances.formats.plant.classes import Traits
 from instances.formats.plant.export import Table, read_table
 from instances.formats.plant.near_misses import note_near_misses
-from instances.formats.plant.plant_file import Fleet, Plant, read_plant
+from instances.formats.plant.plant_file import Fleet, Plant
+from instances.formats.plant.plant_reader import read_plant
 from instances.formats.plant.real_fleet import ExportedDay
 from instances.formats.tables import follows
 from instances.formats.tables.cells import Row, cell_texts

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from instances.errors import located
 from instances.fields import is_printable
 from instances.formats.files import Notify
-from instances.formats.plant.plant_file import FORMAT, HARD_KEYS, VERSION
+from instances.formats.plant.plant_file import HARD_KEYS
+from instances.formats.plant.plant_reader import FORMAT, VERSION
 from instances.formats.plant.survey import CLASS, COLOUR, DAY, Column, Survey, headed, survey
 from instances.formats.tables.cells import word_of
 from instances.formats.tables.values import meanings_without_time

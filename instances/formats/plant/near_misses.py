@@ -8,7 +8,8 @@ from instances.errors import counted, quoted
 from instances.formats.files import Notify
 from instances.formats.plant.classes import Traits
 from instances.formats.plant.export import Table
-from instances.formats.plant.plant_file import Condition, Plant
+from instances.formats.plant.plant_file import Plant
+from instances.formats.plant.stated_values import Condition
 from instances.formats.tables.cells import Cell, word_of
 from instances.formats.tables.values import as_written, meanings_without_time
 from instances.formats.tables.words import NO, YES

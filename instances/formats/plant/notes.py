@@ -5,10 +5,11 @@ from collections import Counter, defaultdict
 from instances.errors import listed, quoted
 from instances.formats.files import Notify
 from instances.formats.plant.classes import Traits
-from instances.formats.plant.plant_file import CellTest, Condition, Plant, PlantRule
+from instances.formats.plant.plant_file import Plant, PlantRule
 from instances.formats.plant.ratios import from_the_start
 from instances.formats.plant.setups import ColumnValues
 from instances.formats.plant.spelling import meant_by
+from instances.formats.plant.stated_values import CellTest, Condition
 from instances.formats.tables.cells import word_of
 from instances.instance import Instance
 from instances.stations import most_cars_with, stations

@@ -1,41 +1,40 @@
-"""The plant file: what stays the same from day to day."""
+"""The plant file's tables: what stays the same from day to day. `plant_reader.py` reads them."""
 
-import math
-import re
-import tomllib
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from datetime import date, time
-from decimal import Decimal
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     PrivateAttr,
     StrictBool,
-    ValidationError,
     model_validator,
 )
 
 from instances import limits
 from instances.clock import Clock
-from instances.errors import InputError, listed, located, plural, quoted, suggestion
-from instances.fields import Count, Length, Many, Name, Weight, explain, keys_of
-from instances.formats import files
-from instances.formats.files import Notify
+from instances.errors import listed, quoted
+from instances.fields import Count, Length, Many, Name, Weight
 from instances.formats.plant.shifts import (
     StatedClock,
-    StatedShift,
     StatedStretch,
     StatedStretches,
-    in_positions,
 )
-from instances.formats.tables.cells import Cell, ratio, word_of
+from instances.formats.plant.stated_values import (
+    Between,
+    CellText,
+    CellTexts,
+    Condition,
+    Conditions,
+    Names,
+    Ratio,
+    Value,
+    known_code_page,
+)
+from instances.formats.tables.cells import word_of
 from instances.records import (
     BatchSize,
     Changeover,
@@ -45,126 +44,25 @@ from instances.records import (
     require_distinct,
 )
 
-FORMAT, VERSION = "rcsp-plant", 1
 LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread", "total")
 HARD_KEYS = ("positions", "before", "preceded_by", "not_preceded_by")
 _CONDITION_KEYS = ("when", "unless", "before", "preceded_by", "not_preceded_by")
-_TEST_KEYS = ("from", "to", "contains")
-_FROM_BUILT_CARS = ("previous", "previous_run")
-_ENTRIES = {
-    "rules": "rule",
-    "setups": "setup",
-    "fleet.classes": "fleet class",
-    "clock.shifts": "clock: shift",
-}
-_MOST_RULES, _MOST_VALUES = 1_000, 100_000
+_MOST_VALUES = 100_000
 
 
-def _as_list(value: object) -> object:
-    return value if isinstance(value, list) else [value]
+class TomlTable(BaseModel):
+    """It refuses unknown keys, as in TOML a misplaced key joins the table above it."""
 
-
-def _as_text(value: object) -> object:
-    """A column's values may be numbers, such as paint codes, and be written without quotes."""
-    return str(value) if type(value) is int else value
-
-
-def _plain(value: object) -> object:
-    if not isinstance(value, str | int | float | date | time):
-        raise ValueError(f"{quoted(value)} is no cell's value. Write text, a number or a date")
-    return value
-
-
-def _code_page(name: str) -> str:
-    try:
-        b"a,b\n".decode(name, "replace")
-    except (LookupError, ValueError):
-        raise ValueError(
-            f'{quoted(name)} is no known one. Write it like "gbk" or "cp1250"'
-        ) from None
-    return name
-
-
-def _ratio(value: object) -> tuple[int, int]:
-    try:
-        return ratio(Cell(str(value).strip(), 0, 0))
-    except InputError:
-        raise ValueError(f'{quoted(value)} is no ratio. Write it like "2 in 5"') from None
-
-
-def _span(value: object) -> object:
-    if not (isinstance(value, list) and len(value) == 2):
-        raise ValueError(f"{quoted(value)} is no range. Write two numbers, like [1, 80]")
-    return value
-
-
-def _rising(span: tuple[int, int]) -> tuple[int, int]:
-    if span[0] > span[1]:
-        raise ValueError(f"{span[0]} is above {span[1]}. Write the lower number first")
-    return span
-
-
-class CellTest(NamedTuple):
-    """What may stand for a value: limits that include their ends, or a part of the text."""
-
-    least: Decimal | date | None
-    most: Decimal | date | None
-    contains: str
-
-
-def _value_or_test(value: object) -> object:
-    if not isinstance(value, dict):
-        return _plain(value)
-    if unknown := [key for key in value if key not in _TEST_KEYS]:
-        raise ValueError(f"unknown key {quoted(unknown[0])}. {suggestion(unknown[0], _TEST_KEYS)}")
-    least, most = (_limit(key, value[key]) if key in value else None for key in ("from", "to"))
-    contains = word_of(str(_plain(value.get("contains", ""))))
-    if least is None and most is None and not contains:
-        raise ValueError("this tests nothing. Give it from, to or contains")
-    if least is not None and most is not None:
-        if type(least) is not type(most):
-            raise ValueError("from and to must both be numbers, or both dates. Correct either")
-        if least > most:  # type: ignore[operator]
-            raise ValueError(f"from, {least}, is above to, {most}. Swap the two")
-    return CellTest(least, most, contains)
-
-
-def _limit(key: str, value: object) -> Decimal | date:
-    if type(value) is int or (type(value) is float and math.isfinite(value)):
-        return Decimal(str(value))
-    if type(value) is date:
-        return value
-    raise ValueError(
-        f"{key}: {quoted(value)} is no number or date. Write it without quotes, like 3500 or "
-        "2031-03-28"
-    )
-
-
-Value = Annotated[Any, AfterValidator(_plain)]
-_Wanted = Annotated[Any, AfterValidator(_value_or_test)]
-Condition = dict[Name, Annotated[Many[_Wanted], BeforeValidator(_as_list)]]  # all of it must hold
-_Conditions = Annotated[Many[Condition], BeforeValidator(_as_list)]  # any of them
-_Names = Annotated[Many[Name], BeforeValidator(_as_list)]
-_CellText = Annotated[Name, BeforeValidator(_as_text)]
-_CellTexts = Annotated[Many[_CellText], BeforeValidator(_as_list)]
-_Ratio = Annotated[tuple[Count, Length], BeforeValidator(_ratio)]
-_Between = Annotated[tuple[Count, Count], BeforeValidator(_span), AfterValidator(_rising)]
-
-
-class _Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
-_Model = TypeVar("_Model", bound=_Table)
-
-
-class Columns(_Table):
+class Columns(TomlTable):
     """The export's headings."""
 
     vehicle: Name
     label: Annotated[Name | None, Field(alias="class")] = None
-    colour: _Names = ()  # their cells together are the colour
-    codes: _Names = ()
+    colour: Names = ()  # their cells together are the colour
+    codes: Names = ()
     quantity: Name | None = None
     day: Name | None = None
 
@@ -172,14 +70,14 @@ class Columns(_Table):
 class PlantChangeover(Changeover):
     """Its values may be written as numbers."""
 
-    from_: _CellText = Field(alias="from")
-    to: _CellText
+    from_: CellText = Field(alias="from")
+    to: CellText
 
 
 class PlantBatchSize(BatchSize):
     """Its values may be written as numbers, and a single one without brackets."""
 
-    values: _CellTexts
+    values: CellTexts
 
 
 class PlantPaint(Paint):
@@ -187,7 +85,7 @@ class PlantPaint(Paint):
 
     changeovers: Many[PlantChangeover] = ()
     batches: Many[PlantBatchSize] = ()
-    groups: dict[Name, _CellTexts] = Field(default_factory=dict)
+    groups: dict[Name, CellTexts] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check_groups(self) -> Self:
@@ -207,7 +105,7 @@ class PlantSetup(PlantPaint):
     """A setup on the values of one column, or of several together."""
 
     name: Name
-    column: _Names
+    column: Names
 
     @model_validator(mode="after")
     def _check_column(self) -> Self:
@@ -229,24 +127,24 @@ class ColumnSetup(NamedTuple):
         return f"setup {quoted(self.name)}" if self.name else "paint"
 
 
-class PlantRule(_Table):
+class PlantRule(TomlTable):
     """Which cars it is about, and its limits on them."""
 
     name: Name
-    when: _Conditions = ({},)
-    unless: _Conditions = ()
-    at_most: _Ratio | None = None
-    at_least: _Ratio | None = None
+    when: Conditions = ({},)
+    unless: Conditions = ()
+    at_most: Ratio | None = None
+    at_least: Ratio | None = None
     gap: Count | None = None
     run: Count | None = None
     spread: Length | None = None
-    total: _Between | None = None
+    total: Between | None = None
     per: Length | None = None
     within: StatedStretches = ()  # in positions, once the plant has been read
     positions: StatedStretch = None
-    before: _Conditions = ()
-    preceded_by: _Conditions = ()
-    not_preceded_by: _Conditions = ()
+    before: Conditions = ()
+    preceded_by: Conditions = ()
+    not_preceded_by: Conditions = ()
     weight: Weight = 1
     hard: StrictBool = False
 
@@ -292,15 +190,15 @@ class PlantRule(_Table):
         return [key for key in LIMIT_KEYS if getattr(self, key) is not None]
 
 
-class FleetClass(_Table):
+class FleetClass(TomlTable):
     """A special class, as a row of the export."""
 
     name: Name
     car: dict[Name, Value] = {}
-    between: _Between | None = None
+    between: Between | None = None
 
 
-class Fleet(_Table):
+class Fleet(TomlTable):
     """The special classes, and either their plans or the slots that their ranges must fill."""
 
     slots: Count | None = None
@@ -344,11 +242,11 @@ class Fleet(_Table):
         return sum(self.plans[0].demand.values()) if self.plans else self.slots or 0
 
 
-class Plant(_Table):
+class Plant(TomlTable):
     """A whole plant file."""
 
     measure: Literal["windows", "excess"] = "excess"
-    encoding: Annotated[Name, AfterValidator(_code_page)] | None = None
+    encoding: Annotated[Name, AfterValidator(known_code_page)] | None = None
     columns: Columns
     paint: PlantPaint | None = None
     setups: Many[PlantSetup] = ()
@@ -366,6 +264,12 @@ class Plant(_Table):
         if self.paint and not self.columns.colour:
             raise ValueError("[paint] needs the colours. Name their column as columns.colour")
         return self
+
+    def with_rules(self, rules: Iterable[PlantRule], files: dict[str | None, Path]) -> Self:
+        """In place of its own. `files` has the file of each, and under None that of the rest."""
+        whole = self.model_copy(update={"rules": tuple(rules)})
+        whole._files = files
+        return whole
 
     def require_distinct_setups(self) -> None:
         """A rule on neighbours becomes a setup of its own name."""
@@ -434,116 +338,3 @@ class Plant(_Table):
             if heading:
                 named.setdefault(heading, place)
         return named
-
-
-class _RuleFile(_Table):
-    rules: Many[PlantRule]
-
-
-def read_plant(paths: Sequence[Path], notify: Notify) -> Plant:
-    """A later file has rules alone, which replace those of the same name.
-
-    Every fault is named by its file, its rule and its key.
-    """
-    plant = _validated(Plant, paths[0], notify)
-    clock, rules = plant.running_clock, dict[str, PlantRule]()
-    sources: dict[str | None, Path] = {None: paths[0]}
-    for at, path in enumerate(paths):
-        own = _validated(_RuleFile, path, notify).rules if at else plant.rules
-        with located(path):
-            require_distinct((each.name for each in own), "the rule")
-            replaced = {word_of(each.name) for each in own} if at else set()
-            if gone := [n for n in rules if word_of(n) in replaced]:
-                notify(f"{path} replaces the {plural(len(gone), 'rule')} {listed(gone)}.")
-            rules = {name: rule for name, rule in rules.items() if name not in gone}
-            rules |= {each.name: _on_the_clock(each, clock) for each in own}
-            sources |= {each.name: path for each in own}
-    whole = plant.model_copy(update={"rules": tuple(rules.values())})
-    whole._files = sources
-    with located(paths[-1]):
-        limits.require_at_most(_MOST_RULES, len(rules), "rules")
-        whole.require_distinct_setups()
-    with located(paths[0]):
-        return _without_built_cars(whole)
-
-
-def _validated(model: type[_Model], path: Path, notify: Notify) -> _Model:
-    with located(path):
-        document = _document(_text(files.read_bytes(path), notify))
-        rules = document.get("rules")
-        limits.require_at_most(_MOST_RULES, len(rules) if isinstance(rules, list) else 0, "rules")
-        if model is _RuleFile and (others := document.keys() - {"rules"}):
-            raise InputError(
-                f"{min(others)}: a further plant file holds [[rules]] alone. Move this to the "
-                "first one, and name that first."
-            )
-        try:
-            return model.model_validate(document | ({"rules": []} if rules is None else {}))
-        except ValidationError as error:
-            raise _explained(error, document) from None
-
-
-def _on_the_clock(rule: PlantRule, clock: Clock | None) -> PlantRule:
-    with located(f"rule {quoted(rule.name)}: within"):
-        within = tuple(in_positions(each, clock) for each in rule.within)
-    with located(f"rule {quoted(rule.name)}: positions"):
-        positions = None if rule.positions is None else in_positions(rule.positions, clock)
-    return rule.model_copy(update={"within": within, "positions": positions})
-
-
-def _text(content: bytes, notify: Notify) -> str:
-    """An editor may have saved the plant file in the same code page as the export."""
-    stated = re.search(rb"""(?m)^\s*encoding\s*=\s*["']([\w-]+)""", content)
-    with suppress(ValueError):
-        return files.decode(content, notify, _code_page(stated[1].decode()) if stated else None)
-    return files.decode(content, notify)
-
-
-def _without_built_cars(plant: Plant) -> Plant:
-    for setup in plant.column_setups():
-        if keys := [key for key in _FROM_BUILT_CARS if key in setup.terms.model_fields_set]:
-            raise InputError(f"{setup.place}.{keys[0]}: it comes from the built cars. Use --after.")
-    return plant
-
-
-def _document(text: str) -> dict[str, Any]:
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"this is not valid TOML: {error}. Text, and a column's name with a space in it, need "
-            'straight quotes, as in { "Option codes" = "TB1" }. `rcsp init` drafts a plant file.'
-        ) from None
-    found, version = document.pop("format", FORMAT), document.pop("version", VERSION)
-    if found != FORMAT:
-        raise InputError(f'format: it is {quoted(found)}. A plant file has format = "{FORMAT}".')
-    if type(version) is not int or version != VERSION:
-        fix = "Upgrade rcsp" if type(version) is int and version > VERSION else "Write version = 1"
-        raise InputError(f"version: this rcsp reads {VERSION}, not {quoted(version)}. {fix}.")
-    return document
-
-
-def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
-    tables: Any = {"": Plant, "columns": Columns, "paint": PlantPaint, "setups": PlantSetup}
-    tables |= {"changeovers": Changeover, "batches": BatchSize}
-    tables |= {"rules": PlantRule, "fleet": Fleet, "classes": FleetClass, "plans": Plan}
-    tables |= {"clock": StatedClock, "shifts": StatedShift}
-    known = {at: [k for k in keys_of(t) if k not in _FROM_BUILT_CARS] for at, t in tables.items()}
-    message = str(explain(error, known)).replace("an object", "a table, like { key = value }")
-    place, _, cause = message.replace("field", "key", 1).partition(": ")
-    if cause.startswith("unknown key") and place.rpartition(".")[2] in (
-        "measure",
-        "encoding",
-        "format",
-        "version",
-    ):
-        cause = "this key belongs at the top of the file, above the first [heading]. Move it."
-    place = re.sub(r"(when|unless|within|before|preceded_by)\[[0-9]+\]([^\[]*).*", r"\1\2", place)
-    if entry := re.match(r"(rules|setups|fleet\.classes|clock\.shifts)\[([0-9]+)\]\.?", place):
-        at, (outer, _, key) = int(entry[2]), entry[1].rpartition(".")
-        table = (document[outer] if outer else document)[key][at]
-        name = quoted(table["name"]) if isinstance(table, dict) and "name" in table else at + 1
-        place = ": ".join(filter(None, (f"{_ENTRIES[entry[1]]} {name}", place[entry.end() :])))
-    elif place in _ENTRIES and "a list" in cause:
-        cause = f"write double brackets, [[{place}]], above each."
-    return InputError(f"{place}: {cause}" if cause else place)
