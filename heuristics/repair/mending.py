@@ -18,6 +18,8 @@ from rcsp_runtime.deadline import Deadline
 
 _SHORTLIST, _PATIENCE, _MOST_AT_ONCE = 12, 60, 100
 _NEARLY_AS_GOOD = 0.002  # of the penalty for a breach
+# In breaches. Other cars can make room for one that stands too close, but not for a misplaced one.
+_MISPLACED = 1000
 _APART = 16  # positions; few hard windows are longer, and each round is recounted
 
 
@@ -85,6 +87,7 @@ class Mender:
             table = deltas.insertions(line, change.cars[:, now])[:, cuts][:, change.frozen :]
             is_free, placed = np.ones(table.shape[1], bool), {}
             for car, row in zip(now, table, strict=True):
+                row += _MISPLACED * deltas.penalty * self._is_barred(car, cuts[change.frozen :])
                 cut = int(np.where(is_free, row, np.inf).argmin())
                 is_good = row[cut] <= row.min() + deltas.penalty * _NEARLY_AS_GOOD
                 if is_free[cut] and (is_good or deadline.passed):
@@ -93,6 +96,10 @@ class Mender:
             for cut in sorted(placed, reverse=True):
                 order.insert(cut, placed[cut])
             cars = [car for car in cars if car not in placed.values()]
+
+    def _is_barred(self, car: int, places: Ints) -> Ints:
+        classes = np.full_like(places, self.repairer.change.cars[0, car])
+        return is_misplaced(self.outline, classes, places)
 
     def _worth_moving(self, order: list[int]) -> int:
         """The place of the best among the cars whose leaving mends most, and as many others."""

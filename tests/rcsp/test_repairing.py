@@ -9,8 +9,11 @@ from hypothesis import strategies as st
 
 import rcsp
 from heuristics.repair.deltas import Deltas
-from heuristics.repair.search import out_of_order
+from heuristics.repair.mending import Mender
+from heuristics.repair.search import Repairer, out_of_order
 from instances.problem import to_numbers, to_problem
+from rcsp.recourse.matching import match
+from rcsp_runtime.deadline import Deadline
 from tests.support import is_feasible, plain_cost, plain_objective, ruled
 
 
@@ -167,3 +170,18 @@ def test_resizing_keeps_the_regular_cars_in_order(
     rcsp.write(tmp_path / f"final{suffix}", ten_cars, found)
     again = rcsp.read_solution(tmp_path / f"final{suffix}", ten_cars)
     assert (again.sequences, again.run["resized"]) == (found.sequences, True)
+
+
+def test_a_held_car_leaves_its_stretch_even_for_a_place_where_it_stands_too_close():
+    """In h . . a . . a . . a, it breaks one rule where it is, and two windows anywhere behind."""
+    options = [
+        {"name": "gap", "p": 1, "q": 3, "hard": True},
+        {"name": "hold", "p": 0, "q": 3, "within": (1, 3), "hard": True},
+    ]
+    cars = {"h": (1, ["gap", "hold"]), "a": (3, ["gap"]), ".": (6, [])}
+    classes = [{"name": name, "demand": n, "options": own} for name, (n, own) in cars.items()]
+    day = rcsp.Instance(options=options, classes=classes, following=[[], []])
+    problem, earlier = to_problem(day), rcsp.Solution({"reference": list("h..a..a..a")})
+    deltas, change = Deltas(problem), match(day, earlier, 0, (), 0).change
+    mender = Mender(Repairer(change, deltas, np.random.default_rng(0)), deltas, problem.outline())
+    assert mender.mended(list(range(10)), Deadline(0)).index(0) >= 3
