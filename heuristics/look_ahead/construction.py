@@ -3,11 +3,14 @@
 A greedy line takes the easy cars first, and pays dearly for the rest. So each class has a bonus,
 which plays the part of the multiplier on its demand. After each narrow pass
 
-    bonus[class] += step * (mean over its cars of (position / cars)^2  -  1/3)
+    bonus[class] += step * (mean over its cars of (position / span)^4  -  1/5)
 
-which is 0 for a class that is spread evenly. The classes also share some of this with the others
-that have the same option or value. The bonuses swing from pass to pass, so a wide pass uses their
-mean over all passes, in which pass k has a weight of about k^2.
+which is 0 for a class that is spread evenly over its span. The classes also share some of this with
+the others that have the same option or value. The bonuses swing from pass to pass, so a wide pass
+uses their mean over all passes, in which pass k has a weight of about k^2.
+
+If all colours ran out together, the line would end in a dozen short batches with no cars to choose
+from. So the rarer a class's colour, or its value in the dearest setup, the sooner its span ends.
 """
 
 import math
@@ -18,12 +21,16 @@ from heuristics.feasibility import breaches
 from heuristics.look_ahead.beam import extend, new_beam, trace_back
 from heuristics.look_ahead.tables import FEATURES_OF_VALUE, SAME, tables_of
 from heuristics.refill import with_demands_met
+from instances.outline import Outline
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.pacing import Pacer
 
 _OWN_STEP, _SHARED_STEP, _PASSES_TO_SLOW = 0.45, 0.3, 3  # steps are in typical weights
+_LATENESS_POWER = 4  # only the end of a line is dear
+# The rarest value's span is so much of the line. Spans grow until they hold this share of the cars.
+_SHORTEST_SPAN, _STAGGERED_SHARE = 0.88, 0.85
 _LEARNING_SHARE, _MOST_PASSES, _NARROWEST = 0.45, 60, 2
 _HARDER, _SOFTER, _MOST_HARDENING, _BREACHES_TO_MEND = 1.04, 0.96, 3.0, 24
 _OVERHEAD = 2  # a pass takes as long as if it had so many more lines
@@ -39,7 +46,7 @@ class LookAhead:
         self._problem, self._passes, self._hardening = problem, 0, 1.0
         self._tables, self._start = tables_of(problem)
         outline, plans = problem.outline(), len(self._tables.plan_weight)
-        self._first, self._span = outline.first, outline.last + 1 - outline.first
+        self._first, self._span = outline.first, _spans(problem, outline)
         self._bonus = np.zeros((plans, len(problem.has)))
         for order in outline.orders:  # until those are placed, the others are barred
             self._bonus[:, order.is_first] += self._tables.barred / 100
@@ -134,7 +141,7 @@ class LookAhead:
         tables, classes = self._tables, len(self._first)
         line, demand = line[: len(self._bonus)], self._problem.demand[: len(self._bonus)]
         when = (np.arange(line.shape[1]) + 0.5 - self._first[line]) / self._span[line]
-        lateness = when.clip(0, 1) ** 2 - 1 / 3
+        lateness = when.clip(0, 1) ** _LATENESS_POWER - 1 / (_LATENESS_POWER + 1)
         late = np.array([np.bincount(*each, classes) for each in zip(line, lateness, strict=True)])
         options = len(tables.options.p)
         traits = np.vstack(
@@ -145,6 +152,20 @@ class LookAhead:
         self._bonus += step * (_OWN_STEP * late / np.maximum(demand, 1) + _SHARED_STEP * shared)
         self._mean_bonus += (self._bonus - self._mean_bonus) * 3 / (self._passes + 3)
         self._passes += 1
+
+
+def _spans(problem: Problem, outline: Outline) -> Reals:
+    """[class] over how many positions its cars should be spread."""
+    spans = (outline.last + 1 - outline.first).astype(float)
+    dearest = max(outline.setups, key=lambda terms: terms.usual, default=None)
+    if not (dearest and dearest.usual):
+        return spans
+    values = dearest.setup.of_class
+    cars = np.bincount(values, problem.demand[0])
+    rising, up_to = np.argsort(cars, kind="stable"), np.zeros(len(cars))
+    up_to[rising] = cars[rising].cumsum() / problem.cars
+    share = np.interp(up_to, [0, _STAGGERED_SHARE], [_SHORTEST_SPAN, 1])
+    return np.where(problem.special, spans, spans * share[values])
 
 
 def _completed(problem: Problem, line: Ints, placed: int) -> Ints:
