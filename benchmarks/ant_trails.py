@@ -19,8 +19,9 @@ SECONDS = 10
 def best_cost(problem: Problem, evaporation: float) -> float:
     """One thread, seed 0, and no time spent on bounds."""
     with Team(problem, Deadline(SECONDS), threads=1, seed=0) as team:
+        greedy = Greedy(problem)
         ants = ant_colony(
-            team, Greedy(problem), ShortAnneal(problem, lambda _: 0), None, evaporation
+            team, greedy, ShortAnneal(problem, lambda _: 0, greedy), None, evaporation
         )
         return next(best.cost for best in ants if team.deadline.passed)
 

@@ -5,8 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from heuristics.construction import construct, construct_along, symbols
+from heuristics.feasibility import breaches
 from heuristics.look_ahead.construction import LookAhead
 from heuristics.look_ahead.tables import BLOCK
+from heuristics.repair.mending import mended_line
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
@@ -15,6 +17,7 @@ _MANY_KINDS = 100
 _KINDS_SQUARED_PER_SWEEP = 4
 _NOISE, _TRAIL_WEIGHT = 0.1, 0.05  # in typical weights
 _FIRST_WIDTH, _LAST_WIDTH = 2, 256
+_MOST_MENDED = 200  # breaches
 
 
 class Greedy:
@@ -53,6 +56,15 @@ class Greedy:
     def look_ahead(self) -> LookAhead:
         """It keeps what it has learnt."""
         return LookAhead(self._problem)
+
+    def mended(self, line: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
+        """A line of many kinds without its few breaches, as far as moving single cars does that.
+
+        Restoring takes no notice of costs, and on such a line no anneal would win them back.
+        """
+        if self.has_many_kinds and 0 < breaches(self._problem, line) <= _MOST_MENDED:
+            return mended_line(self._problem, line, rng, deadline)
+        return line
 
     def best(self, rng: np.random.Generator, deadline: Deadline) -> Ints:
         """Each step takes the best car."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from heuristics.chain import Chain
 from heuristics.feasibility import restored
+from heuristics.greedy import Greedy
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
 from heuristics.kernel.state import Candidate
 from instances.problem import Problem
@@ -27,8 +28,8 @@ class ShortAnneal:
 
     problem: Problem
     goal: Goal
+    greedy: Greedy
     feasible: Ints | None = None  # a solution to fall back on, if the problem has hard rules
-    follows_beam: bool = False  # such starts know much, so many mild anneals beat a few long ones
 
     def __call__(
         self,
@@ -39,15 +40,18 @@ class ShortAnneal:
         deadline: Deadline,
     ) -> Candidate:
         """Cool from hot, or from lower down if the start has a shape that is worth keeping."""
-        most = _MOST_SWEEPS_AFTER_BEAM if self.follows_beam else _MOST_SWEEPS
+        # The beam's starts know much, so many mild anneals beat a few long ones.
+        follows_beam = self.greedy.looks_ahead
+        most = _MOST_SWEEPS_AFTER_BEAM if follows_beam else _MOST_SWEEPS
         sweeps = min(_FIRST_SWEEPS * 2 ** min(iteration, most.bit_length()), most)
         if self.feasible is not None:
+            sequences = self.greedy.mended(sequences, rng, deadline)
             sequences, is_feasible = restored(
                 self.problem, sequences, rng, deadline, _RESTORING_ROUNDS
             )
             sequences = sequences if is_feasible else self.feasible
         tiers = heavy_tiers(self.problem) if from_scratch or self.problem.rules else []
-        begin = HOT if from_scratch else WARM if self.follows_beam else _NEARLY_HOT
+        begin = HOT if from_scratch else WARM if follows_beam else _NEARLY_HOT
         for problem in [*tiers, self.problem]:
             chain = Chain(problem, sequences, rng)
             chain.cool((begin, 1), sweeps, self.goal(problem), deadline)

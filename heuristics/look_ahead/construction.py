@@ -31,9 +31,12 @@ _OWN_STEP, _SHARED_STEP, _PASSES_TO_SLOW = 0.45, 0.3, 3  # steps are in typical 
 _LATENESS_POWER = 4  # only the end of a line is dear
 # The rarest value's span is so much of the line. Spans grow until they hold this share of the cars.
 _SHORTEST_SPAN, _STAGGERED_SHARE = 0.88, 0.85
-_LEARNING_SHARE, _MOST_PASSES, _NARROWEST = 0.45, 60, 2
-_HARDER, _SOFTER, _MOST_HARDENING, _BREACHES_TO_MEND = 1.04, 0.96, 3.0, 24
-_OVERHEAD = 2  # a pass takes as long as if it had so many more lines
+_LEARNING_SHARE, _FEW_PASSES, _MOST_PASSES = 0.45, 10, 60
+_NARROWEST, _NARROW = 2, 6  # the narrowest passes are erratic, and serve only where time is short
+_HARDER, _SOFTER, _MOST_HARDENING = 1.04, 0.96, 3.0
+# So few breaches cost less to mend than more hardening does.
+_BREACHES_TO_MEND, _MILD_HARDENING = 24, 1.4
+_OVERHEAD = 5  # a pass takes as long as if it had so many more lines
 _WIDEST, _MOST_BYTES = 4000, 60_000_000
 _GRACE_SECONDS, _SECONDS_TO_JUDGE = 0.25, 0.03
 _NO_TRAILS = np.zeros((0, 0), np.float32)
@@ -77,7 +80,8 @@ class LookAhead:
             return min(in_time, math.inf if effort is None else effort - spent)
 
         learning = _LEARNING_SHARE * left()
-        narrow = max(_NARROWEST, int(learning / _MOST_PASSES) - _OVERHEAD)
+        narrow = _NARROW if learning >= _FEW_PASSES * (_NARROW + _OVERHEAD) else _NARROWEST
+        narrow = max(narrow, int(learning / _MOST_PASSES) - _OVERHEAD)
         passes = int(learning / (narrow + _OVERHEAD))
         for number in range(passes + 1):
             learns = number < passes
@@ -126,13 +130,17 @@ class LookAhead:
         trace_back(tables, beam, placed, line)
         return _completed(problem, line, placed)
 
+    def harden(self, factor: float) -> None:
+        """Let the hard options pull so much harder, within limits."""
+        if 1 / _MOST_HARDENING <= self._hardening * factor <= _MOST_HARDENING:
+            self._hardening *= factor
+            self._tables.options.pull[len(self._problem.q) :] *= factor
+
     def _learn(self, line: Ints) -> int:
         """Returns the line's breaches. While there are any, the hard options pull harder."""
         found = breaches(self._problem, line)
-        change = _HARDER if found else _SOFTER
-        if 1 / _MOST_HARDENING <= self._hardening * change <= _MOST_HARDENING:
-            self._hardening *= change
-            self._tables.options.pull[len(self._problem.q) :] *= change
+        if not 0 < found <= _BREACHES_TO_MEND or self._hardening * _HARDER <= _MILD_HARDENING:
+            self.harden(_HARDER if found else _SOFTER)
         self._raise_late_classes(line)
         return found
 

@@ -6,17 +6,21 @@ where they add least. Moves that lie more than a window apart do not affect each
 of deltas serves for many.
 """
 
+import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from heuristics.repair.deltas import Deltas
-from heuristics.repair.search import Repairer
+from heuristics.repair.search import Change, Repairer
 from instances.outline import Outline
+from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-_SHORTLIST, _PATIENCE, _MOST_AT_ONCE = 12, 60, 100
+_SHORTLIST, _MOST_AT_ONCE = 12, 100
+_PATIENCE, _LITTLE_PATIENCE = 60, 15  # rounds
 _NEARLY_AS_GOOD = 0.002  # of the penalty for a breach
 # In breaches. Other cars can make room for one that stands too close, but not for a misplaced one.
 _MISPLACED = 1000
@@ -31,12 +35,18 @@ class Mender:
     hard: Deltas
     outline: Outline
 
-    def mended(self, order: list[int], deadline: Deadline) -> list[int]:
-        """The order may still break a rule if the time runs out."""
+    @classmethod
+    def of(cls, problem: Problem, change: Change, rng: np.random.Generator) -> Self:
+        """With a repairer of its own."""
+        hard = Deltas(problem.with_options([]).with_rules_from(math.inf))
+        return cls(Repairer(change, Deltas(problem), rng), hard, problem.outline())
+
+    def mended(self, order: list[int], deadline: Deadline, patience: int = _PATIENCE) -> list[int]:
+        """The order may still break a rule if the time runs out, or so many rounds mend nothing."""
         order = list(order)
         self._place_all(order, self._take_misplaced(order), deadline)
         breaches, idle = self.breaches(order), 0
-        while breaches and idle < _PATIENCE and not deadline.passed:
+        while breaches and idle < patience and not deadline.passed:
             if len(order) <= self.repairer.change.frozen:
                 break
             trial = list(order)
@@ -115,6 +125,14 @@ class Mender:
             row[place : place + 2] = np.inf  # where it stands
         gains = removals[places] + insertions[:, frozen:].min(axis=1)
         return int(rng.choice(places[gains == gains.min()]))
+
+
+def mended_line(problem: Problem, line: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
+    """For a whole line, [plan, position], with a few breaches. It gives up soon."""
+    cars = problem.cars
+    change = Change(line, cars, np.zeros(cars, np.int64), {}, frozen=0, most_moves=cars)
+    order = Mender.of(problem, change, rng).mended(list(range(cars)), deadline, _LITTLE_PATIENCE)
+    return line[:, order]
 
 
 def is_misplaced(outline: Outline, classes: Ints, places: Ints) -> Ints:

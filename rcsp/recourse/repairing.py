@@ -4,7 +4,6 @@
 from the result gives the bound and shows what moving every car would gain.
 """
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -149,11 +148,11 @@ def _searched(
     problem: Problem, change: Change, is_forced: bool, rng: np.random.Generator, deadline: Deadline
 ) -> tuple[Repair, int]:
     """The best repair, and how many moves it was allowed beyond the change's own."""
-    repairer = Repairer(change, Deltas(problem), rng)
     if not is_forced:
-        return repairer.best(deadline.share(*PARAMETERS.repair)), 0
-    hard = Deltas(problem.with_options([]).with_rules_from(math.inf))
-    mender, first = Mender(repairer, hard, problem.outline()), repairer.first_order(deadline)
+        return Repairer(change, Deltas(problem), rng).best(deadline.share(*PARAMETERS.repair)), 0
+    mender = Mender.of(problem, change, rng)
+    repairer = mender.repairer
+    first = repairer.first_order(deadline)
     by_swaps = swapped(mender, problem, first, deadline.share(*PARAMETERS.mending))
     order = mender.mended(first, deadline.share(*PARAMETERS.mending))
     if mender.breaches(order):

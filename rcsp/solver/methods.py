@@ -93,7 +93,8 @@ def _rebuilt(run: Run, team: Team, built_cost: float, effort: float | None) -> I
 
 def _offer_built(run: Run, team: Team, share: Share, effort: float | None) -> Candidate | None:
     """None, if its breaches could not be mended."""
-    line, rng = built_line(run, share, effort), team.rngs[0]
+    rng = team.rngs[0]
+    line = built_line(run, share, effort, rng)
     line, is_feasible = restored(run.problem, line, rng, run.deadline, _RESTORING_ROUNDS)
     if not is_feasible:
         return None
@@ -110,7 +111,7 @@ def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) ->
         )
         initial = run.best.sequences
     feasible = run.best.sequences if run.problem.rules else None
-    local_search: LocalSearch = ShortAnneal(run.problem, run.goal, feasible, run.greedy.looks_ahead)
+    local_search: LocalSearch = ShortAnneal(run.problem, run.goal, run.greedy, feasible)
     if protocol:
         local_search = PublishedDescent(run.problem, protocol, run.settings.seed)
     if run.settings.method == "grasp":

@@ -26,6 +26,7 @@ from validation.rules import hard_checks
 _QUICK_ROUNDS, _PATIENT_ROUNDS = 3, 30
 _FIRST_EFFORT = 60  # of the beam. Each patient turn doubles it
 _PATIENT_TURNS = 10  # before CP-SAT is asked
+_HARDER_EACH_TURN = 1.25
 _BREACHES_SHOWN = 2
 
 
@@ -34,7 +35,8 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
     problem, rng, tried = run.problem, np.random.default_rng(run.settings.seed), []
     for start in _starts(run, wanted, rng):
         quick = Deadline(PARAMETERS.quick_restoring_seconds, run.deadline.interrupt)
-        line, is_feasible = restored(problem, start, rng, quick, _QUICK_ROUNDS)
+        rounds = _QUICK_ROUNDS if start is wanted else _rounds_after_beam(run)
+        line, is_feasible = restored(problem, start, rng, quick, rounds)
         tried.append(line)
         if is_feasible:
             run.offer(Chain(problem, line, rng).best())
@@ -45,10 +47,11 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
         run.offer(Chain(problem, _sought(run, tried, rng), rng).best())
 
 
-def built_line(run: Run, share: Share, effort: float | None) -> Ints:
+def built_line(run: Run, share: Share, effort: float | None, rng: np.random.Generator) -> Ints:
     """The beam's best. A run by iterations gives it the `effort`, and any other its share too."""
     deadline = run.deadline if run.settings.rounds else run.deadline.share(*share)
-    return run.greedy.look_ahead.best_line(effort, deadline, keeps_time=not run.settings.rounds)
+    line = run.greedy.look_ahead.best_line(effort, deadline, keeps_time=not run.settings.rounds)
+    return run.greedy.mended(line, rng, run.deadline)
 
 
 def _starts(run: Run, wanted: Ints | None, rng: np.random.Generator) -> Iterator[Ints]:
@@ -59,7 +62,7 @@ def _starts(run: Run, wanted: Ints | None, rng: np.random.Generator) -> Iterator
     if not (has_many_kinds and run.problem.outline().ratios):
         yield in_batches(run.problem, rng)
     if has_many_kinds:
-        yield built_line(run, PARAMETERS.greedy, _FIRST_EFFORT)
+        yield built_line(run, PARAMETERS.greedy, _FIRST_EFFORT, rng)
     else:
         yield run.greedy.best(rng, run.deadline.share(*PARAMETERS.greedy))
 
@@ -77,17 +80,25 @@ def _sought(run: Run, tried: list[Ints], rng: np.random.Generator) -> Ints:
     while not patient.passed and (turn < _PATIENT_TURNS or not has_solver):
         turn += 1
         mending = patient if run.settings.rounds else patient.share(*PARAMETERS.restoring_turn)
-        nearest, is_feasible = restored(problem, nearest, rng, mending, _PATIENT_ROUNDS)
+        rounds = turn - 1 if run.greedy.has_many_kinds else _PATIENT_ROUNDS
+        nearest, is_feasible = restored(problem, nearest, rng, mending, rounds)
         if is_feasible:
             return nearest
+        run.greedy.look_ahead.harden(_HARDER_EACH_TURN)
         effort = _FIRST_EFFORT * 2 ** min(turn, _PATIENT_TURNS if run.greedy.has_many_kinds else 0)
         building = patient if run.settings.rounds else patient.share(*PARAMETERS.restoring_turn)
         line = run.greedy.look_ahead.best_line(effort, building, keeps_time=False)
-        line, is_feasible = restored(problem, line, rng, patient, _QUICK_ROUNDS)
+        line = run.greedy.mended(line, rng, patient)
+        line, is_feasible = restored(problem, line, rng, patient, _rounds_after_beam(run))
         if is_feasible:
             return line
         nearest = min(nearest, line, key=lambda each: breaches(problem, each))
     return to_numbers(run.instance, solver_start(run.instance, nearest, time, run.pins))
+
+
+def _rounds_after_beam(run: Run) -> int:
+    """Among many kinds, a round of restoring takes as long as a beam, and mends less."""
+    return 1 if run.greedy.has_many_kinds else _QUICK_ROUNDS
 
 
 def _hard_rules_alone(instance: Instance) -> Instance:

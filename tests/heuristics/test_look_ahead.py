@@ -1,12 +1,14 @@
 """The beam against plain counts, on tiny days with any rules and on one with many kinds of car."""
 
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import rcsp
 from heuristics.annealing import Annealer
+from heuristics.greedy import Greedy
 from heuristics.look_ahead.beam import extend, new_beam, trace_back
 from heuristics.look_ahead.construction import LookAhead
 from heuristics.look_ahead.tables import tables_of
@@ -71,6 +73,19 @@ def test_learning_and_width_improve_on_one_narrow_pass():
     best = to_names(day, look_ahead.best_line(400, Deadline(), keeps_time=False))
     assert is_feasible(day, best["reference"])
     assert plain_objective(day, best) < 0.85 * plain_objective(day, narrow)
+
+
+def test_mending_a_line_of_many_kinds_keeps_nearly_all_its_neighbours():
+    day = many_kinds()
+    greedy = Greedy(to_problem(day))
+    cars = greedy.look_ahead.best_line(100, Deadline(), keeps_time=False)[0].tolist()
+    hard = [car for car in cars if "o0" in day.classes[car].options]
+    cars.remove(hard[-1])
+    cars.insert(cars.index(hard[0]), hard[-1])
+    assert not is_feasible(day, to_names(day, np.array([cars]))["reference"])
+    mended = greedy.mended(np.array([cars]), np.random.default_rng(0), Deadline())
+    assert is_feasible(day, to_names(day, mended)["reference"])
+    assert len(set(pairwise(cars)) - set(pairwise(mended[0].tolist()))) <= 6  # two cars moved
 
 
 @pytest.mark.parametrize("method", ["auto", "grasp", "vns", "aco"])
