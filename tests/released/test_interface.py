@@ -14,7 +14,12 @@ from tests.support import invoke
 
 HERE = Path(__file__).parent
 # The instance that each release was pinned on.
-DAYS = {"91c812f": "fleets.json", "0.2.0": "day.json", "c63f507": "tuesday.json"}
+DAYS = {
+    "91c812f": "fleets.json",
+    "0.2.0": "day.json",
+    "c63f507": "tuesday.json",
+    "0.4.0": "monday.json",
+}
 PINS = {name: json.loads((HERE / name / "interface.json").read_text("utf-8")) for name in DAYS}
 pytestmark = pytest.mark.parametrize("release", DAYS)
 
@@ -61,6 +66,7 @@ def test_results_keep_their_attributes(release):
         "protocol": rcsp.Protocol(),
         "progress": reports[0],
         "arrays": rcsp.Arrays(instance),
+        "orders": rcsp.orders(instance, solution),
         "changeover": next(iter(instance.paint.changeovers), None) if instance.paint else None,
     }
     for kind, names in PINS[release]["attributes"].items():

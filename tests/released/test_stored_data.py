@@ -9,6 +9,7 @@ import pytest
 import rcsp
 from instances.formats.json_format import instance_document
 from instances.formats.plant.ratios import with_former_spreads
+from rcsp._reading import as_filled
 from rcsp._writing import solution_document
 from rcsp.board.keeping import Keeper
 from tests.support import plain_objective
@@ -17,6 +18,7 @@ from validation.bench.records import Store, instance_digest
 FIRST = Path(__file__).with_name("91c812f")
 SECOND = FIRST.with_name("0.2.0")
 THIRD = FIRST.with_name("c63f507")
+FOURTH = FIRST.with_name("0.4.0")
 TABLES = ("csv", "xlsx")
 
 
@@ -54,12 +56,15 @@ def test_a_solution_opens_whole_and_recounts(name, objective, suffixes):
 
 
 @pytest.mark.parametrize(
-    ("folder", "count"), [(FIRST, 7), (SECOND, 5), (THIRD, 2)], ids=["91c812f", "0.2.0", "c63f507"]
+    ("folder", "count"),
+    [(FIRST, 7), (SECOND, 5), (THIRD, 2), (FOURTH, 1)],
+    ids=["91c812f", "0.2.0", "c63f507", "0.4.0"],
 )
 def test_run_records_open_whole_and_still_belong_to_their_instances(folder, count):
     instances = {name: rcsp.read(FIRST / f"{name}.json") for name in ("fleets", "vehicles")}
     instances |= {"ten-cars": rcsp.example("ten-cars"), "day": rcsp.read(SECOND / "day.json")}
     instances["tuesday"] = rcsp.read(THIRD / "tuesday.json")
+    instances["monday"] = rcsp.read(FOURTH / "monday.json")
     paths, records = sorted((folder / "runs").iterdir()), Store(folder / "runs").records()
     assert len(records) == count
     for path, record in zip(paths, records, strict=True):
@@ -143,4 +148,40 @@ def test_a_boards_journal_is_resumed_with_its_pins(tmp_path):
     line = Keeper(export("monday"), tmp_path / "edited.xlsx", []).resumed(None).line
     assert line.solution.sequences == kept["sequences"]
     assert line.solution.vehicles == kept["vehicles"]
+    assert (line.frozen, line.pins) == (2, {5})
+
+
+def running_day(name):
+    """The instance under which release 0.4.0 made that line."""
+    plants = [FOURTH / "plant.toml"]
+    if name == "tuesday-line":
+        after = FOURTH / "repaired.xlsx"
+        return rcsp.read(FOURTH / "tuesday.csv", plant=plants, after=after, built=20)
+    if name == "repaired":
+        plants.append(FOURTH / "today.toml")
+    return rcsp.read(FOURTH / "monday.csv", plant=plants)
+
+
+def test_a_version_4_instance_opens_whole_and_its_export_still_means_it():
+    document = stored("monday.json", FOURTH)
+    assert instance_document(rcsp.read(FOURTH / "monday.json")) == document
+    assert instance_document(running_day("monday-line")) == document
+
+
+@pytest.mark.parametrize("suffix", ["json", *TABLES])
+@pytest.mark.parametrize("name", ["monday-line", "filled", "repaired", "tuesday-line"])
+def test_the_lines_of_a_running_day_open_whole_with_their_bounds(name, suffix):
+    day, line = running_day(name), stored(f"{name}.json", FOURTH)
+    solution = rcsp.read_solution(FOURTH / f"{name}.{suffix}", day)
+    assert (solution.sequences, solution.vehicles) == (line["sequences"], line["vehicles"])
+    assert solution.lower_bound == (None if suffix == "csv" else line["lower_bound"])
+    day = as_filled(day, solution)
+    assert plain_objective(day, solution.sequences) == line["objective"]
+    assert suffix != "json" or solution_document(day, solution).items() >= line.items()
+
+
+def test_a_journal_that_records_its_first_line_is_resumed_with_its_pins(tmp_path):
+    shutil.copy(FOURTH / ".edited.xlsx.board", tmp_path)
+    line = Keeper(running_day("monday-line"), tmp_path / "edited.xlsx", []).resumed(None).line
+    assert line.solution.sequences == stored("monday-line.json", FOURTH)["sequences"]
     assert (line.frozen, line.pins) == (2, {5})
