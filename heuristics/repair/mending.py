@@ -56,15 +56,17 @@ class Mender:
                 self._place_all(trial, self._take_misplaced(trial), deadline)
             # Where no single move mends anything, one that changes nothing may open a way.
             for _ in range(min(idle // 2, 2)):
-                self.repairer.place(trial, trial.pop(self._worth_moving(trial)))
+                self._place_all(trial, [trial.pop(self._worth_moving(trial))], deadline)
             found, idle = self.breaches(trial), idle + 1
             if found < breaches:
                 order, breaches, idle = trial, found, 0
         return order
 
     def breaches(self, order: list[int]) -> int:
-        """How far the order breaks the hard rules."""
-        return self.hard.total(self.repairer.line_of(order)[0])[0]
+        """How far the order breaks the hard rules. A misplaced car counts far more than others."""
+        line = self.repairer.line_of(order)[0]
+        misplaced = is_misplaced(self.outline, line[0], np.arange(line.shape[1]))
+        return self.hard.total(line)[0] + _MISPLACED * int(misplaced.sum())
 
     def _take_misplaced(self, order: list[int]) -> list[int]:
         change, taken = self.repairer.change, list[int]()

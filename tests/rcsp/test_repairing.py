@@ -184,4 +184,6 @@ def test_a_held_car_leaves_its_stretch_even_for_a_place_where_it_stands_too_clos
     problem, earlier = to_problem(day), rcsp.Solution({"reference": list("h..a..a..a")})
     deltas, change = Deltas(problem), match(day, earlier, 0, (), 0).change
     mender = Mender(Repairer(change, deltas, np.random.default_rng(0)), deltas, problem.outline())
-    assert mender.mended(list(range(10)), Deadline(0)).index(0) >= 3
+    moved = mender.mended(list(range(10)), Deadline(0))
+    assert moved.index(0) >= 3
+    assert 0 < mender.breaches(moved) < mender.breaches(list(range(10)))  # so it never goes back
