@@ -37,7 +37,7 @@ def restored(
             sequences = each.restored(sequences)
     if not needs_search(problem):
         return sequences, True
-    chain = Chain(_hard_rules_alone(problem), sequences, rng, held, _PENALTY)
+    chain = Chain(hard_rules_alone(problem), sequences, rng, held, _PENALTY)
     schedule = [Temperature(each, each) for each in _TEMPERATURES]
     for _ in range(rounds):
         if not (chain.best_cost and chain.sweep) or deadline.passed:
@@ -50,11 +50,12 @@ def breaches(problem: Problem, sequences: Ints) -> int:
     """How far the sequences are from keeping the hard rules, if restoring takes a search."""
     if not needs_search(problem):
         return 0
-    chain = Chain(_hard_rules_alone(problem), sequences, np.random.default_rng(0), None, _PENALTY)
+    chain = Chain(hard_rules_alone(problem), sequences, np.random.default_rng(0), None, _PENALTY)
     return chain.cost // _PENALTY
 
 
-def _hard_rules_alone(problem: Problem) -> Problem:
+def hard_rules_alone(problem: Problem) -> Problem:
+    """Without all that merely costs something."""
     return problem.with_options([]).with_rules_from(math.inf)
 
 

@@ -6,12 +6,12 @@ where they add least. Moves that lie more than a window apart do not affect each
 of deltas serves for many.
 """
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from heuristics.feasibility import hard_rules_alone
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
 from instances.outline import Outline
@@ -38,7 +38,7 @@ class Mender:
     @classmethod
     def of(cls, problem: Problem, change: Change, rng: np.random.Generator) -> Self:
         """With a repairer of its own."""
-        hard = Deltas(problem.with_options([]).with_rules_from(math.inf))
+        hard = Deltas(hard_rules_alone(problem))
         return cls(Repairer(change, Deltas(problem), rng), hard, problem.outline())
 
     def mended(self, order: list[int], deadline: Deadline, patience: int = _PATIENCE) -> list[int]:
@@ -99,7 +99,8 @@ class Mender:
             table = deltas.insertions(line, change.cars[:, now])[:, cuts][:, change.frozen :]
             is_free, placed = np.ones(table.shape[1], bool), {}
             for car, row in zip(now, table, strict=True):
-                row += _MISPLACED * deltas.penalty * self._is_barred(car, cuts[change.frozen :])
+                is_barred = is_misplaced(self.outline, change.cars[0, car], cuts[change.frozen :])
+                row += _MISPLACED * deltas.penalty * is_barred
                 cut = int(np.where(is_free, row, np.inf).argmin())
                 is_good = row[cut] <= row.min() + deltas.penalty * _NEARLY_AS_GOOD
                 if is_free[cut] and (is_good or deadline.passed):
@@ -108,10 +109,6 @@ class Mender:
             for cut in sorted(placed, reverse=True):
                 order.insert(cut, placed[cut])
             cars = [car for car in cars if car not in placed.values()]
-
-    def _is_barred(self, car: int, places: Ints) -> Ints:
-        classes = np.full_like(places, self.repairer.change.cars[0, car])
-        return is_misplaced(self.outline, classes, places)
 
     def _worth_moving(self, order: list[int]) -> int:
         """The place of the best among the cars whose leaving mends most, and as many others."""
@@ -137,8 +134,11 @@ def mended_line(problem: Problem, line: Ints, rng: np.random.Generator, deadline
     return line[:, order]
 
 
-def is_misplaced(outline: Outline, classes: Ints, places: Ints) -> Ints:
-    """[car] whether it stands outside its due positions, or in a stretch that takes none such."""
+def is_misplaced(outline: Outline, classes: Ints | int, places: Ints | int) -> Ints:
+    """[car] whether it stands outside its due positions, or in a stretch that takes none such.
+
+    A single class or a single place stands for all the cars.
+    """
     is_out = (places < outline.first[classes]) | (places > outline.last[classes])
     for p, q, has, _, ends, _ in outline.ratios:
         if not p and ends.step <= q:

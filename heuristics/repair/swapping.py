@@ -21,10 +21,8 @@ def swapped(mender: Mender, problem: Problem, order: list[int], deadline: Deadli
     traits, weights = _traits(mender, problem)
     is_free = np.arange(len(order)) >= repairer.change.frozen
     for at in np.flatnonzero(is_misplaced(outline, classes, places) & is_free).tolist():
-        own = np.full_like(classes, classes[at])
-        fits = ~is_misplaced(outline, own, places) & ~is_misplaced(
-            outline, classes, 0 * places + places[at]
-        )
+        fits = ~is_misplaced(outline, classes[at], places)
+        fits &= ~is_misplaced(outline, classes, places[at])
         partners = np.flatnonzero(fits & is_free & (problem.special[classes] == 0))
         if not len(partners) or fits[at]:
             continue
