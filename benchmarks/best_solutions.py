@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import rcsp
-from instances.formats import files, json_format
+from instances.formats import json_format
 from instances.protocol import weighted_for_fitness
+from rcsp_runtime import files
 from validation.bench.records import Store
 
 ARCHIVE = Path(__file__).with_name("best-solutions.jsonl.xz")

@@ -12,9 +12,10 @@ import sys
 from pathlib import Path
 
 import rcsp
-from instances.formats import files, json_format
-from instances.formats.tables.csv_table import csv_bytes
+from instances.formats import json_format
 from rcsp.solver.levels import level_figures
+from rcsp_runtime import files
+from rcsp_runtime.sheets.csv_table import csv_bytes
 from validation.bench.records import Store
 from validation.bench.results import Results
 from validation.bench.tables import by_instance

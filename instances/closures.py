@@ -9,9 +9,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from instances.crowding import Quota
-from instances.errors import InputError, listed
 from instances.records import InstanceData, demand_table
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, listed
 
 _MOST_QUOTAS, _MOST_CELLS = 400, 20_000_000
 MOST_EXPLAINED = 200  # cars or classes whose rules are looked up

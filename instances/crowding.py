@@ -18,9 +18,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from instances.errors import InputError, counted
 from instances.records import InstanceData, demand_table, naming_plan
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted
 
 _MOST_ARCS = 1_500_000  # visited in all
 _MOST_SWEEPS, _MOST_QUOTAS = 12, 400

@@ -3,10 +3,10 @@
 import csv
 from pathlib import Path
 
-from instances.errors import require_one_of
 from instances.formats import json_format
 from instances.formats.plant.day import read_day
 from instances.instance import Instance
+from rcsp_runtime.errors import require_one_of
 
 _DATA = Path(__file__).with_name("data")
 TEMPLATE = "orders"

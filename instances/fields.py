@@ -1,14 +1,14 @@
 """Field types for validated records, and plain wording for what pydantic rejects."""
 
 import numbers
-import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, NoReturn, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, StrictStr, ValidationError
 
 from instances import limits
-from instances.errors import InputError, quoted, suggestion
+from rcsp_runtime.errors import InputError, quoted, suggestion
+from rcsp_runtime.names import checked_name
 
 
 class FrozenDict(dict[str, Any]):
@@ -34,22 +34,6 @@ def _as_int(value: object) -> object:
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return int(value)
     return value
-
-
-def is_printable(character: str) -> bool:
-    """Whether terminals, XML and UTF-8 can all hold this character as text."""
-    return unicodedata.category(character) not in ("Cc", "Cs") and character not in "\ufffe\uffff"
-
-
-def checked_name(name: str) -> str:
-    """Raise `ValueError` unless every format can hold the name."""
-    if not name.strip():
-        raise ValueError("the name is empty. Give it one")
-    if len(name) > limits.NAME_LENGTH:
-        raise ValueError(f"the name is above the limit of {limits.NAME_LENGTH} letters. Shorten it")
-    if not (name.isprintable() or all(map(is_printable, name))):
-        raise ValueError(f"{quoted(name)} holds a control character. Remove it")
-    return name
 
 
 Name = Annotated[StrictStr, AfterValidator(checked_name)]

@@ -9,13 +9,14 @@ from fractions import Fraction
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, counted, quoted, require_within, suggestion
 from instances.instance import Instance
 from instances.mixes import all_mixes, covering_mixes, mix_words, plan_mixes, random_mix, ranges_of
 from instances.records import ACTUAL, Plan
 from instances.solution import Solution
 from instances.windows import require_resizable
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted, quoted, require_within, suggestion
+from rcsp_runtime.limits import NAME_LENGTH
 
 SPECIAL_SHARE = 0.2
 EXTRA_PLANS = 10
@@ -71,8 +72,8 @@ def order_plans(instance: Instance, mixes: Ints, weights: Iterable[int]) -> list
     special, taken, plans = instance.special, {plan.name for plan in instance.plans}, []
     for number, (mix, weight) in enumerate(zip(mixes.tolist(), weights, strict=False), start=1):
         name = mix_words(special, mix)
-        if name in taken or len(name) > limits.NAME_LENGTH:
-            name = f"order {number}: {name}"[: limits.NAME_LENGTH].strip()
+        if name in taken or len(name) > NAME_LENGTH:
+            name = f"order {number}: {name}"[:NAME_LENGTH].strip()
         taken.add(name)
         demand = dict(zip(special, mix, strict=True))
         plans.append(Plan(name=name, demand=demand, weight=int(weight)))

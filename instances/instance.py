@@ -6,7 +6,6 @@ from typing import Any, Self
 from pydantic import ValidationError, model_validator
 
 from instances import limits
-from instances.errors import InputError, counted, listed, located, quoted, suggestion
 from instances.fields import explain, keys_of
 from instances.records import (
     ACTUAL,
@@ -25,6 +24,8 @@ from instances.records import (
 from instances.rules import rules_of
 from instances.setups import COLOUR, paint_of, setups_of
 from instances.stations import stations
+from rcsp_runtime.errors import InputError, counted, listed, located, quoted, suggestion
+from rcsp_runtime.limits import require_at_most
 
 _MOST_PLANS_NAMED = 4
 
@@ -95,7 +96,7 @@ def _check_lengths(values: dict[str, Any]) -> None:
     most |= {"setups": limits.SETUPS, "precedences": limits.PRECEDENCES}
     for field, limit in (most | {"previous": limits.CARS, "following": limits.CARS}).items():
         if isinstance(entries := values.get(field), Collection):
-            limits.require_at_most(limit, len(entries), field if field in most else f"{field} cars")
+            require_at_most(limit, len(entries), field if field in most else f"{field} cars")
 
 
 def _check_names(instance: Instance) -> None:
@@ -179,15 +180,15 @@ def _check_size(instance: Instance) -> None:
     cars, plans = instance.cars, len(instance.plans)
     if not cars:
         raise InputError("there are no cars to sequence. Give at least one class a demand.")
-    limits.require_at_most(limits.CARS, cars, "cars")
-    limits.require_at_most(limits.PLAN_POSITIONS, cars * plans, "cars x plans")
+    require_at_most(limits.CARS, cars, "cars")
+    require_at_most(limits.PLAN_POSITIONS, cars * plans, "cars x plans")
     length = len(instance.previous) + cars + len(instance.following)
     traits = len(instance.options) + len(instance.setups)
-    limits.require_at_most(limits.WINDOWS, length * plans * traits, "cars x options x plans")
+    require_at_most(limits.WINDOWS, length * plans * traits, "cars x options x plans")
     dearest_car = sum(
         option.weight * (min(option.q, length) if instance.measure == "excess" else 1)
         for option in instance.options
     )
     dearest_car += sum(rule.dearest_car for rule in rules_of(instance))  # checks their fields too
     worst = length * dearest_car * sum(plan.weight for plan in instance.plans)
-    limits.require_at_most(limits.OBJECTIVE, worst, "as the worst case under these weights")
+    require_at_most(limits.OBJECTIVE, worst, "as the worst case under these weights")

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, require_within
 from instances.rules import Rule
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, require_within
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from instances.errors import require_within
 from instances.instance import Instance
+from rcsp_runtime.errors import require_within
 
 PUBLISHED_ITERATIONS = 400
 _MOST_SAMPLES = 100_000

@@ -8,10 +8,11 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf, StrictBool, model_validator
 
 from instances import limits
-from instances.errors import InputError, counted, quoted
 from instances.fields import Count, Demand, FrozenDict, Length, Many, Name, Values, Weight
 from instances.origin import Origin
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted, quoted
+from rcsp_runtime.limits import require_at_most
 from rcsp_runtime.remembering import once_for_each
 
 REFERENCE = "reference"
@@ -93,7 +94,7 @@ class Paint(_Record):
     def _check(self) -> Self:
         if self.previous_run and not self.previous:
             raise ValueError("previous_run counts cars that are like previous. Name that one")
-        limits.require_at_most(limits.CHANGEOVERS, len(self.changeovers), "changeovers")
+        require_at_most(limits.CHANGEOVERS, len(self.changeovers), "changeovers")
         pairs = [(each.from_, each.to) for each in self.changeovers]
         require_distinct((" to ".join(pair) for pair in pairs), "the changeover")
         if same := [one for one, other in pairs if one == other]:

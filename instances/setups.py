@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from instances import limits
-from instances.errors import counted
 from instances.records import BatchSize, Changeover, InstanceData, NamedSetup, Paint
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import counted
+from rcsp_runtime.limits import require_at_most
 
 NO_VALUE = -1  # before the first car, if nothing is known of the car there
 NO_LIMIT = 2**30  # longer than any batch
@@ -75,9 +76,7 @@ class Setup:
     def changeovers(self) -> dict[tuple[int, int], Changeover]:
         """Those between its values, by the values' numbers."""
         if self.terms.changeovers:
-            limits.require_at_most(
-                limits.VALUES_WITH_CHANGEOVERS, len(self.values), self.plural_words
-            )
+            require_at_most(limits.VALUES_WITH_CHANGEOVERS, len(self.values), self.plural_words)
         place = {value: at for at, value in enumerate(self.values)}
         return {
             (place[each.from_], place[each.to]): each

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from instances.errors import InputError, quoted
 from instances.records import InstanceData, Option
 from instances.stations import stations
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, quoted
 
 
 def window_ends(instance: InstanceData, option: Option) -> range:

@@ -9,7 +9,6 @@ from rcsp._version import __version__ as __version__
 refuse_shadowed_packages()
 
 if TYPE_CHECKING:
-    from instances.errors import InputError
     from instances.examples import example
     from instances.fleets import extend
     from instances.generator import generate
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from rcsp.solver.bounding import bound
     from rcsp.solver.modelling import build_model, solve_model
     from rcsp.solver.solving import solve
+    from rcsp_runtime.errors import InputError
     from validation.arrays import Arrays
     from validation.catalogue import benchmark
     from validation.checker import check, fitness
@@ -62,7 +62,7 @@ __all__ = [
 
 # Names load on first use: numba, Pyomo and matplotlib each take longer than `rcsp --help` may.
 _HOMES = {
-    "instances.errors": ["InputError"],
+    "rcsp_runtime.errors": ["InputError"],
     "instances.examples": ["example"],
     "instances.fleets": ["extend"],
     "instances.generator": ["generate"],

@@ -9,7 +9,6 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from instances.errors import InputError, located, quoted, require_one_of
 from instances.fleets import has_real_fleet, with_actual_order, with_real_fleet
 from instances.formats import dispatch
 from instances.formats.plant.day import read_day
@@ -19,6 +18,7 @@ from instances.formats.tables import follows
 from instances.instance import Instance
 from instances.records import ACTUAL
 from instances.solution import UNPROVEN, Solution
+from rcsp_runtime.errors import InputError, located, quoted, require_one_of
 from validation.checker import check
 
 Location = str | os.PathLike[str]

@@ -4,10 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError, located
-from instances.formats import files, json_format, plain_solution, renault_order, writing
+from instances.formats import json_format, plain_solution, renault_order, writing
 from instances.formats.tables import follows, line_table
-from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import Instance
 from instances.problem import to_numbers
 from instances.solution import Solution
@@ -19,6 +17,9 @@ from rcsp.report.plan_names import plan_called
 from rcsp.results import Orders
 from rcsp.solver.levels import level_figures
 from rcsp.solver.parameters import PARAMETERS
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, located
+from rcsp_runtime.sheets.csv_table import csv_bytes
 from validation.checker import check, require_valid
 from validation.rules import hard_checks
 
@@ -72,7 +73,7 @@ def write_nearest(output: Path, instance: Instance, sequences: dict[str, list[st
     if suffix == ".csv":
         files.write_bytes(path, csv_bytes(table, _separator(instance)))
         return path
-    from instances.formats.tables.workbook_writer import Tab, workbook_bytes  # slow to import
+    from rcsp_runtime.sheets.workbook_writer import Tab, workbook_bytes  # slow to import
 
     files.write_bytes(path, workbook_bytes([Tab("line", table)]))
     return path

@@ -4,7 +4,6 @@ import math
 from importlib import import_module
 from typing import NamedTuple
 
-from instances.errors import InputError, quoted, require_one_of
 from instances.instance import Instance
 from instances.pins import Pins
 from instances.solution import Sequences
@@ -16,6 +15,7 @@ from rcsp_model.solvers.matrix import Matrix, Outcome
 from rcsp_model.solvers.program import Program, read_program
 from rcsp_model.solvers.rationals import Exact
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.errors import InputError, quoted, require_one_of
 
 SOLVERS = {"cpsat": "CP-SAT", "highs": "HiGHS"}
 _SOLUTION_SHARE = 0.7  # of the time, where the bound takes a second run

@@ -8,9 +8,9 @@ from math import factorial, prod
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.errors import InputError
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError
 from validation.checker import row_costs
 from validation.rules import keeps_rules
 

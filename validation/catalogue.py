@@ -11,10 +11,11 @@ from pathlib import Path
 
 import platformdirs
 
-from instances.errors import InputError, located, require_one_of
 from instances.fleets import special_count, with_fleets
-from instances.formats import csplib, files
+from instances.formats import csplib
 from instances.instance import Instance
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, located, require_one_of
 
 _COMMIT = "2b13c5922cab57759eb36dbecd6e5d0145659531"
 SOURCE = f"https://raw.githubusercontent.com/csplib/csplib/{_COMMIT}/Problems/prob001/data/"

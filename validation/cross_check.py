@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, MethodFailed, NothingFound, require_within
+from instances.errors import MethodFailed, NothingFound
 from instances.fleets import with_every_order
 from instances.generator import generate
 from instances.instance import Instance
@@ -23,6 +23,7 @@ from rcsp_model.bounds.combined import compile_bounds, lower_bound
 from rcsp_model.milp import assignment, formulations, min_max
 from rcsp_model.milp.size import is_buildable
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.errors import InputError, require_within
 from rcsp_runtime.units import unit_names
 from validation import brute_force
 from validation.checker import check, plan_costs, require_valid

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from instances import limits
-from instances.errors import InputError, quoted
 from instances.formats import versions
 from instances.instance import Instance
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.limits import require_at_most
 
 # What the dialects call the numbers of cars, options and classes.
 SIZES = (
@@ -40,8 +41,8 @@ def counts(value: Any, name: str) -> list[int]:
 def to_instance(name: str, found: Classic, names: Classic, stated: Mapping[str, Any]) -> Instance:
     """`stated` has all of the file's values, among which its sizes must agree with its lists."""
     p, q, demand = (counts(found[at], names[at]) for at in range(3))
-    limits.require_at_most(limits.OPTIONS, len(p), "options")
-    limits.require_at_most(limits.CLASSES, len(demand), "classes")
+    require_at_most(limits.OPTIONS, len(p), "options")
+    require_at_most(limits.CLASSES, len(demand), "classes")
     _require_length(q, names.q, len(p), names.p)
     _require_length(found.table, names.table, len(demand), names.demand)
     options = [{"name": f"o{at + 1}", "p": p[at], "q": q[at]} for at in range(len(p))]

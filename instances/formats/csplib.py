@@ -6,17 +6,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from instances import limits
-from instances.errors import (
-    InputError,
-    SeveralProblems,
-    counted,
-    located,
-    quoted,
-    suggestion,
-)
+from instances.errors import SeveralProblems
 from instances.formats.classic import from_instance
-from instances.formats.files import Notify, name_from
 from instances.instance import Instance
+from rcsp_runtime.errors import InputError, counted, located, quoted, suggestion
+from rcsp_runtime.files import Notify, name_from
+from rcsp_runtime.limits import TABLE_CELLS, require_at_most
 
 _HEADER = re.compile(r"\s*[#%]+\s*problem\s+([^\s:]+)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[0-9]+([.,][0-9]*)?")
@@ -87,7 +82,7 @@ def as_text(instance: Instance) -> str:
 
 def _split(text: str) -> dict[str, list[_Line]]:
     """The lines of numbers under each header. Comments and prose are left out."""
-    limits.require_at_most(_MOST_LINES, text.count("\n"), "lines")
+    require_at_most(_MOST_LINES, text.count("\n"), "lines")
     problems: dict[str, list[_Line]] = {}
     name, words_seen = "", 0
     for number, line in enumerate(text.split("\n"), start=1):
@@ -98,7 +93,7 @@ def _split(text: str) -> dict[str, list[_Line]]:
             name = heading
         words = re.split("[#%]", line, maxsplit=1)[0].split(maxsplit=limits.OPTIONS + 2)
         words_seen += len(words)
-        limits.require_at_most(limits.TABLE_CELLS, words_seen, "words and numbers")
+        require_at_most(TABLE_CELLS, words_seen, "words and numbers")
         if 2 * sum(bool(_NUMBER.fullmatch(word)) for word in words) > len(words):
             problems.setdefault(name, []).append(_Line(number, words))
     return problems
@@ -118,8 +113,8 @@ def _numbers(line: _Line, count: int, what: str) -> list[int]:
 def _parse(lines: list[_Line], name: str, notify: Notify) -> Instance:
     first, *rest = lines
     cars, options, classes = _numbers(first, 3, "cars, options and classes")
-    limits.require_at_most(limits.OPTIONS, options, "options")
-    limits.require_at_most(limits.CLASSES, classes, "classes")
+    require_at_most(limits.OPTIONS, options, "options")
+    require_at_most(limits.CLASSES, classes, "classes")
     if ratios := omitted_ratios((word for line in lines for word in line.words), name, notify):
         p, q = ratios
     elif not options:

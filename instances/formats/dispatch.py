@@ -4,20 +4,21 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from instances.errors import InputError, listed, located
 from instances.fleets import with_real_fleet
-from instances.formats import csplib, files, json_format, plain_solution, renault, renault_order
-from instances.formats.content import content_of
+from instances.formats import csplib, json_format, plain_solution, renault, renault_order
 from instances.formats.dialects import assignments, documents, solver_output
-from instances.formats.files import Notify
 from instances.formats.tables import instance_table, line_reader, line_table, summary_sheet
-from instances.formats.tables.cells import Sheet
-from instances.formats.tables.csv_table import read_csv, separator_beside
 from instances.formats.tables.words import COLOUR_HEADINGS, IF_EXPORT, RATIO
 from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import most_cars_with
 from instances.windows import window_ends
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, listed, located
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Sheet
+from rcsp_runtime.sheets.content import content_of
+from rcsp_runtime.sheets.csv_table import read_csv, separator_beside
 
 
 def read_instance(path: Path, problem: str | None, notify: Notify, paint: bool = False) -> Instance:

@@ -7,12 +7,13 @@ from typing import Any, Literal, cast
 from pydantic import BaseModel, ConfigDict, StrictStr, TypeAdapter, ValidationError
 
 from instances import limits
-from instances.errors import InputError, listed, quoted
 from instances.fields import Many, Total, explain
 from instances.formats import versions
-from instances.formats.files import digest
 from instances.instance import Instance
 from instances.solution import UNPROVEN, ConditionalBound, RunRecord, Solution
+from rcsp_runtime.errors import InputError, listed, quoted
+from rcsp_runtime.files import digest
+from rcsp_runtime.limits import require_at_most
 
 INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
 VERSION = 1
@@ -89,7 +90,7 @@ def opened(document: Any, wanted: str) -> dict[str, Any]:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    limits.require_at_most(limits.CLASSES, len(pairs), "entries in one object")
+    require_at_most(limits.CLASSES, len(pairs), "entries in one object")
     fields = dict(pairs)
     if len(fields) < len(pairs):
         [(name, _)] = Counter(name for name, _ in pairs).most_common(1)

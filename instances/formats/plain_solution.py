@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import replace
 from itertools import takewhile
 
-from instances import limits
-from instances.errors import InputError, quoted
 from instances.formats.dialects import assignments, statements
 from instances.formats.tables.words import NO_IDLE
 from instances.instance import Instance
 from instances.solution import Solution
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.limits import TABLE_CELLS, require_at_most
 
 _NUMBERS = re.compile(r"[\s,;\[\]()]*(?:[0-9]{1,9}(?:[\s,;\[\]()]+|$))+")
 _OBJECTIVE = re.compile(
@@ -28,7 +28,7 @@ _MOST_TITLES = 3
 def read(text: str, instance: Instance) -> Solution | None:
     """None if the text is no plain solution. A stated objective is kept, for the checker."""
     code = re.sub("#.*", "", statements.without_comments(text))
-    limits.require_at_most(limits.TABLE_CELLS, len(code) // 4, "numbers, roughly,")
+    require_at_most(TABLE_CELLS, len(code) // 4, "numbers, roughly,")
     # A solver prints each better solution, and a line of dashes after it.
     blocks = [b for b in _SEPARATOR.split(code) if len(_NUMBER.findall(b)) >= instance.cars]
     code = blocks[-1] if blocks[1:] else code

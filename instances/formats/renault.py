@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from instances import limits
-from instances.errors import InputError, located, quoted
-from instances.formats import files
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Row, whole_number
-from instances.formats.tables.csv_table import read_csv
 from instances.instance import Instance
 from instances.records import Paint
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, located, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.cells import Row, whole_number
+from rcsp_runtime.sheets.csv_table import read_csv
 
 RATIOS, VEHICLES = "ratios.txt", "vehicles.txt"
 _OBJECTIVES, _BATCH_LIMIT = "optimization_objectives.txt", "paint_batch_limit.txt"
@@ -40,7 +41,7 @@ def read(folder: Path, paint: bool, notify: Notify) -> Instance:
     with located(RATIOS):
         rows = _table(folder, RATIOS, ["ratio", "prio", "ident"], notify)
         options = [_option(row, weights) for row in rows]
-        limits.require_at_most(limits.OPTIONS, len(options), "options")
+        require_at_most(limits.OPTIONS, len(options), "options")
     with located(VEHICLES):
         earlier, today = _vehicles(folder, [option["name"] for option in options], paint, notify)
     classes: dict[tuple[tuple[str, ...], str | None], list[str]] = {}
@@ -139,7 +140,7 @@ def _rows(text: str, columns: list[str]) -> list[Row]:
     rows = [row for number, row in sheet.rows.items() if at is not None and number > at]
     if not rows:
         raise InputError("there is nothing under the header. Copy the file again.")
-    limits.require_at_most(2 * limits.CARS, len(rows), "rows")
+    require_at_most(2 * limits.CARS, len(rows), "rows")
     for row in rows:
         for place in places:
             if place not in row:

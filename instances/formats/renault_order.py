@@ -3,14 +3,14 @@
 import re
 from itertools import dropwhile
 
-from instances.errors import InputError, quoted
-from instances.formats.files import Notify
 from instances.formats.renault import planned_order
-from instances.formats.tables.cells import first, looks_numeric, whole_number
-from instances.formats.tables.csv_table import read_csv, separator_beside
 from instances.instance import Instance
 from instances.solution import Solution
 from instances.vehicles import Vehicles
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import first, looks_numeric, whole_number
+from rcsp_runtime.sheets.csv_table import read_csv, separator_beside
 
 _IDENT = r'[^\s;,"](?:[^;,"\t]*[^\s;,"])?'
 _SNIFFED_LETTERS = 2000

@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import replace
 
 from instances.formats import json_format
-from instances.formats.files import digest
 from instances.instance import Instance
 from instances.records import ACTUAL
 from instances.solution import Solution
+from rcsp_runtime.files import digest
 
 
 def sealed(instance: Instance, solution: Solution) -> Solution:

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from instances.errors import InputError
 from instances.instance import Instance
+from rcsp_runtime.errors import InputError
 
 
 def _fields(record: str, names: str) -> set[str]:

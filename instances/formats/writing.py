@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from instances.errors import InputError, located, quoted
-from instances.formats import csplib, dispatch, files, json_format, versions
+from instances.formats import csplib, dispatch, json_format, versions
 from instances.formats.dialects import assignments
-from instances.formats.files import Notify
 from instances.formats.tables import instance_table, settings
-from instances.formats.tables.csv_table import csv_bytes
 from instances.instance import Instance
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, located, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.csv_table import csv_bytes
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".txt", ".dzn")
 _CLASSIC = {".txt": csplib.as_text, ".dzn": assignments.dzn_text}
@@ -44,7 +45,8 @@ def _table(instance: Instance, suffix: str) -> bytes:
     if suffix == ".csv":
         content = csv_bytes(settings.values(instance) + instance_table.values(instance))
     else:
-        from instances.formats.tables import instance_workbook, workbook_writer  # slow to import
+        from instances.formats.tables import instance_workbook  # slow to import
+        from rcsp_runtime.sheets import workbook_writer  # slow to import
 
         content = workbook_writer.workbook_bytes(instance_workbook.tabs(instance))
     notes = list[str]()

@@ -8,12 +8,12 @@ import numpy as np
 
 from instances import limits
 from instances.crowding import Quota
-from instances.errors import InputError, counted, quoted
 from instances.outline import Outline
 from instances.records import InstanceData, demand_table, naming_plan
 from instances.rules import Setting, SetupRule
 from instances.setups import NO_LIMIT, Setup
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted, quoted
 
 
 @dataclass(frozen=True, eq=False)

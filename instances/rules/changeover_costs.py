@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 
 from instances import limits
-from instances.errors import counted
 from instances.outline import Outline
 from instances.records import InstanceData
 from instances.rules import Setting, SetupRule
 from instances.setups import NO_VALUE, Setup
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import counted
 
 
 @dataclass(frozen=True, eq=False)

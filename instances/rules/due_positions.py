@@ -9,11 +9,11 @@ from typing import Self
 import numpy as np
 
 from instances.crowding import Quota
-from instances.errors import InputError, counted, listed, located, quoted
 from instances.outline import Outline
 from instances.records import InstanceData
 from instances.rules import Rule
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted, listed, located, quoted
 
 _MOST_QUOTAS = 50  # of each sort
 

@@ -5,12 +5,12 @@ from typing import Self
 
 import numpy as np
 
-from instances.errors import InputError, counted, quoted
 from instances.outline import Outline
 from instances.records import InstanceData, demand_table, naming_plan
 from instances.rules import SetupRule
 from instances.setups import NO_VALUE, Setup
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted, quoted
 
 _MOST_NAMED = 3
 

@@ -7,13 +7,13 @@ from typing import Self
 import numpy as np
 
 from instances.crowding import Quota
-from instances.errors import InputError, counted, listed
 from instances.outline import HardRatio, Outline
 from instances.records import InstanceData, Option, demand_table, flag_table, naming_plan
 from instances.rules import Rule
 from instances.stations import Station, stations
 from instances.windows import fixed_loads, most_that_fit, window_ends
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted, listed
 
 
 @dataclass(frozen=True, eq=False)

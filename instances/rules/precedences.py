@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 
 from instances.crowding import Quota
-from instances.errors import InputError, counted, located, quoted, suggestion
 from instances.outline import Order, Outline
 from instances.records import InstanceData, Precedence
 from instances.rules import Rule
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted, located, quoted, suggestion
 
 
 @dataclass(frozen=True, eq=False)

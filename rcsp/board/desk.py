@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from instances.errors import InputError, NothingFound
+from instances.errors import NothingFound
 from instances.instance import Instance
 from instances.solution import Solution
 from rcsp.board.advice import Proposal, improved
@@ -16,6 +16,7 @@ from rcsp.board.line import Line
 from rcsp.solver.run import Progress
 from rcsp.solver.solving import solve
 from rcsp_runtime.deadline import Deadline, stopping_at
+from rcsp_runtime.errors import InputError
 
 
 @dataclass

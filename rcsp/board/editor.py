@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from instances.errors import InputError, require_within
 from instances.fleets import with_actual_order
 from instances.setups import setups_shown
 from instances.vehicles import loosely
@@ -14,6 +13,7 @@ from rcsp.board.advice import Proposal
 from rcsp.board.line import Line
 from rcsp.recourse.filling import fill
 from rcsp.report.build_list import model_of
+from rcsp_runtime.errors import InputError, require_within
 
 _MOST_UNDONE = 200
 _FILL_SECONDS = 3.0

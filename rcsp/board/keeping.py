@@ -14,8 +14,7 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
-from instances.errors import InputError
-from instances.formats import files, json_format
+from instances.formats import json_format
 from instances.formats.plant.ratios import with_former_spreads
 from instances.instance import Instance
 from instances.solution import Solution
@@ -24,6 +23,8 @@ from rcsp._reading import as_filled
 from rcsp._writing import write
 from rcsp.board.line import Line
 from rcsp.report.day_figures import merged_problems
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError
 
 _FORMAT = "rcsp-board"
 

@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from instances.errors import InputError
-from instances.formats.files import digest
 from instances.instance import Instance
 from instances.rules import hard_rules, without
 from instances.solution import Solution
@@ -18,6 +16,8 @@ from instances.vehicles import vehicles_in_order
 from rcsp._proofs import with_proven_bounds
 from rcsp.recourse.guarding import lost_guarantee
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError
+from rcsp_runtime.files import digest
 from validation.checker import Check, check, class_numbers
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 from nicegui import background_tasks, run, ui
 
-from instances.errors import InputError, counted, require_within
 from instances.fleets import has_real_fleet
 from instances.records import Plan
 from rcsp.board.advice import Proposal, best_places
@@ -16,6 +15,7 @@ from rcsp.board.desk import Desk
 from rcsp.board.editor import Editor
 from rcsp.board.line import Line
 from rcsp.board.view import signed
+from rcsp_runtime.errors import InputError, counted, require_within
 
 Edit = Callable[[Callable[[Editor], Any]], None]
 _MOST_SECONDS = 3600.0

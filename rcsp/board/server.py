@@ -9,10 +9,10 @@ import uvicorn
 from fastapi import FastAPI
 from nicegui import ui
 
-from instances.errors import InputError, require_within
 from rcsp.board.desk import Desk
 from rcsp.board.guard import LOOPBACK, Guard
 from rcsp.board.page import Page
+from rcsp_runtime.errors import InputError, require_within
 
 
 def listening(port: int) -> socket.socket:

@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.errors import counted
 from instances.formats.tables.line_table import LACKING, SLOT
 from instances.instance import Instance
 from instances.setups import setups_shown
@@ -16,6 +15,7 @@ from rcsp.report.build_list import model_of
 from rcsp.report.peaks import ticks
 from rcsp.report.plan_names import plan_words
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import counted
 from validation.checker import plan_costs
 from validation.rules import hard_checks, soft_checks
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import rcsp
-from instances.errors import InputError, located, quoted
 from rcsp.cli.terminal import note, wrapped
+from rcsp_runtime.errors import InputError, located, quoted
 
 if TYPE_CHECKING:
     from instances.instance import Instance
@@ -151,7 +151,8 @@ def note_lost_guarantee(instance: "Instance", solution: "Solution") -> None:
 
 def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path | None) -> None:
     """Refuse, before any work, an output that cannot be written or that is one of the inputs."""
-    from instances.formats import files, renault
+    from instances.formats import renault
+    from rcsp_runtime import files
 
     if path:
         files.require_suffix(path, suffixes)
@@ -169,7 +170,7 @@ def is_among(path: Path, inputs: Iterable[Path | None]) -> bool:
 @contextmanager
 def backing_up(path: Path, is_precious: bool) -> Iterator[None]:
     """Keep a precious file under another name if what is written inside differs from it."""
-    from instances.formats.files import keeping_earlier
+    from rcsp_runtime.files import keeping_earlier
 
     with keeping_earlier(path) if is_precious and path.is_file() else nullcontext() as backup:
         yield
@@ -179,7 +180,7 @@ def backing_up(path: Path, is_precious: bool) -> Iterator[None]:
 
 def protocol_from(name: str | None, fixed_draws: bool, **parameters: Any) -> "Protocol | None":
     """The protocol with the parameters that were given."""
-    from instances.errors import require_one_of
+    from rcsp_runtime.errors import require_one_of
 
     given = {key: value for key, value in parameters.items() if value is not None}
     if name is not None:

@@ -9,9 +9,9 @@ from typer import Argument, Exit, Option
 
 import rcsp
 from instances import limits
-from instances.errors import counted, require_within
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+from rcsp_runtime.errors import counted, require_within
 
 if TYPE_CHECKING:
     from validation.bench.records import Record, Store, Task
@@ -68,10 +68,10 @@ def bench(
     as_json: arg.AsJson = False,
 ) -> None:
     """Run instances x methods x seeds. The same command resumes."""
-    from instances.formats.files import make_folder
     from rcsp.solver import experiment
     from rcsp.solver.method_source import is_own, source_of
     from rcsp.solver.settings import available_cores
+    from rcsp_runtime.files import make_folder
     from validation.bench import cluster, local
     from validation.bench.records import Store, Task
 

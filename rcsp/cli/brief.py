@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from instances.errors import counted
 from instances.instance import Instance
 from instances.levels import tier_starts
 from instances.rules import soft_rules
@@ -17,6 +16,7 @@ from rcsp.report.plan_names import short_plan_names
 from rcsp.report.remarks import remarks
 from rcsp.results import Orders, Robustness
 from rcsp.solver.levels import level_figures
+from rcsp_runtime.errors import counted
 from validation.checker import check
 
 _MOST_LINES, _MOST_COSTS, _MOST_CHANGES = 20, 4, 5

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from typer import Option
 
 import rcsp
-from instances.errors import InputError, located
 from rcsp.cli import arguments as arg
+from rcsp_runtime.errors import InputError, located
 
 
 def fill(

@@ -11,8 +11,8 @@ import platformdirs
 from typer import Exit
 
 import rcsp
-from instances.errors import InputError, NothingFound
-from instances.formats import files, json_format
+from instances.errors import NothingFound
+from instances.formats import json_format
 from instances.instance import Instance
 from instances.solution import Solution
 from rcsp._writing import solution_document, write_nearest
@@ -22,7 +22,9 @@ from rcsp.recourse.robustness import survey
 from rcsp.report import order_words
 from rcsp.results import Orders, Robustness
 from rcsp.solver.parameters import PARAMETERS
+from rcsp_runtime import files
 from rcsp_runtime.deadline import catching_interrupt
+from rcsp_runtime.errors import InputError
 
 
 def deliver(

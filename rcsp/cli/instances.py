@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import rcsp
-from instances.errors import counted, located
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+from rcsp_runtime.errors import counted, located
 
 if TYPE_CHECKING:
     from instances.instance import Instance
@@ -56,9 +56,9 @@ def init(
     as_json: arg.AsJson = False,
 ) -> None:
     """Draft a plant file from an export's columns and values."""
-    from instances.formats import files
     from instances.formats.plant.draft import draft
     from rcsp._reading import notify
+    from rcsp_runtime import files
 
     arg.check_output(output, (".toml",), export)
     text = draft(export, notify)
@@ -149,7 +149,7 @@ def generate(
 
 
 def _copy_files(sources: list[Path], folder: Path, as_json: bool) -> None:
-    from instances.formats import files
+    from rcsp_runtime import files
 
     files.make_folder(folder)
     for source in sources:

@@ -51,9 +51,10 @@ def main() -> None:
 def _run_command() -> int:
     import logging
 
-    from instances.errors import InputError, MethodFailed, NothingFound
+    from instances.errors import MethodFailed, NothingFound
     from rcsp.cli import terminal
     from rcsp.cli.app import app
+    from rcsp_runtime.errors import InputError
 
     logging.getLogger("rcsp").addHandler(terminal.NoteHandler())
     try:

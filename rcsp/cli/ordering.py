@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import rcsp
-from instances.errors import located
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+from rcsp_runtime.errors import located
 
 if TYPE_CHECKING:
     from rcsp.results import Orders
@@ -62,8 +62,8 @@ def orders(
 
 def _save(priced: "Orders", output: Path) -> None:
     """An order without a fill has no cost. The rows are plain numbers, and may be millions."""
-    from instances.formats import files
-    from instances.formats.tables.csv_table import csv_bytes
+    from rcsp_runtime import files
+    from rcsp_runtime.sheets.csv_table import csv_bytes
 
     heading = "cost" if priced.exact else "cost at most"
     rows = (

@@ -7,9 +7,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from instances.errors import InputError
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+from rcsp_runtime.errors import InputError
 
 
 def serve(

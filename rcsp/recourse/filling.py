@@ -20,7 +20,7 @@ from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
 from heuristics.warm_up import compile_search
 from instances import limits
-from instances.errors import InputError, NothingFound, counted, quoted, require_within
+from instances.errors import NothingFound
 from instances.fleets import with_actual_order, with_real_fleet
 from instances.instance import Instance
 from instances.mixes import plan_mixes
@@ -44,6 +44,7 @@ from rcsp_model.fills.effort import TooLarge
 from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
+from rcsp_runtime.errors import InputError, counted, quoted, require_within
 from rcsp_runtime.waiting import compile_aside
 from validation.checker import check, require_valid
 from validation.rules import hard_checks, keeps_rules

@@ -9,12 +9,12 @@ from heuristics.repair.mending import is_misplaced
 from heuristics.repair.search import Change
 from instances.closures import MOST_EXPLAINED, Closures
 from instances.crowding import Quota, require_room
-from instances.errors import InputError, counted, listed
 from instances.instance import Instance
 from instances.problem import Problem
 from instances.rules import hard_rules
 from rcsp.recourse.matching import SLOT, Car, Matching
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted, listed
 from validation.rules import hard_checks
 
 _FROZEN_AMISS = "may not stand where they are frozen"

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.repair.search import Change
-from instances.errors import InputError, quoted
 from instances.instance import Instance
 from instances.pins import held_places
 from instances.solution import Solution
 from instances.vehicles import Vehicles, loosely
+from rcsp_runtime.errors import InputError, quoted
 
 SLOT = "slot"
 Wanted = Counter[tuple[str | None, str]]  # by a car's class and vehicle

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, located, require_within
 from instances.fleets import require_order
 from instances.instance import Instance
 from instances.solution import Sequences, Solution
@@ -14,6 +13,7 @@ from rcsp.solver.layouts import layout_line
 from rcsp.solver.order_costs import LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, located, require_within
 
 SAMPLES = 200
 

@@ -17,7 +17,7 @@ from heuristics.repair.mending import Mender
 from heuristics.repair.search import Change, Repair, Repairer
 from heuristics.repair.swapping import swapped
 from instances import limits
-from instances.errors import InputError, NothingFound, require_within
+from instances.errors import NothingFound
 from instances.instance import Instance
 from instances.pins import held_places
 from instances.problem import Problem, to_names, to_problem
@@ -32,6 +32,7 @@ from rcsp.solver.settings import Settings
 from rcsp.solver.solving import solve
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
+from rcsp_runtime.errors import InputError, require_within
 from validation.checker import check
 
 _REFILL_SWEEPS, _RESTORING_ROUNDS = 300, 10

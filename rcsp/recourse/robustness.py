@@ -6,7 +6,6 @@ from statistics import fmean
 import numpy as np
 
 from instances import limits
-from instances.errors import require_within
 from instances.instance import Instance
 from instances.mixes import NO_FILL, count_mixes, places_among, ranges_of
 from instances.problem import to_numbers
@@ -16,6 +15,7 @@ from rcsp.solver.order_costs import LayoutCosts, has_choice, uniform_sample
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_model.fills.effort import TooLarge
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import require_within
 from validation.checker import plan_costs, require_valid
 
 FRESH_PLANS = 50

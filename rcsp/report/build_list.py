@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.formats.tables import line_table
-from instances.formats.tables.cells import Values
 from instances.formats.tables.line_table import LACKING, OVERLOADING
 from instances.instance import Instance
 from instances.setups import setups_shown
@@ -13,6 +12,7 @@ from instances.solution import Solution
 from instances.stations import stations
 from instances.vehicles import vehicles_in_order
 from rcsp.report.peaks import ticks
+from rcsp_runtime.sheets.cells import Values
 from validation.checker import class_numbers
 
 _MOST_SETUPS = 4

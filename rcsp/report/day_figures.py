@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.errors import counted, plural, quoted
 from instances.instance import Instance
 from instances.records import Plan
 from rcsp.report.plan_names import mix_of, plan_words
 from rcsp.report.wording import unit
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import counted, plural, quoted
 from validation.rules import soft_checks
 from validation.windows import Windows
 

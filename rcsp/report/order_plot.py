@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from instances.errors import InputError
 from instances.mixes import NO_FILL
 from rcsp.report.wording import shortened
 from rcsp.results import Orders
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError
 
 _INK, _RANGE, _FAILING = "#1f2933", "#b9c6d6", "#c0261b"
 _MOST_PANELS, _WIDTH, _PANEL_HEIGHT = 12, 10.0, 2.1  # inches

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from instances.errors import counted
 from instances.mixes import COUNTLESS, NO_FILL, mix_words
 from instances.solution import Solution
 from rcsp.results import Orders
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import counted
 
 _MOST_LIMITS = 3
 _LARGEST_EXACT_SUM = 2**51  # beyond it, two sums may give the same mean in floats

@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 import jinja2
 import numpy as np
 
-from instances.errors import counted
 from instances.instance import Instance
 from instances.mixes import NO_FILL
 from instances.setups import setups_shown
@@ -22,6 +21,7 @@ from rcsp.report.plan_names import plan_words, short_plan_names
 from rcsp.report.remarks import remarks
 from rcsp.results import Findings, Orders
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import counted
 from validation.checker import class_numbers, plan_costs, require_valid
 from validation.windows import Windows
 

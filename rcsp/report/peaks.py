@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.errors import listed
 from instances.formats.tables.line_table import LACKING, OVERLOADING, TICK
 from instances.instance import Instance
 from instances.records import Option
 from instances.solution import Solution
 from instances.stations import Station, stations
+from rcsp_runtime.errors import listed
 from validation.checker import class_numbers
 from validation.windows import Windows
 

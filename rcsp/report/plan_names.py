@@ -2,10 +2,10 @@
 
 import re
 
-from instances.errors import require_one_of
 from instances.instance import Instance
 from instances.mixes import mix_words
 from instances.records import REFERENCE, Plan
+from rcsp_runtime.errors import require_one_of
 
 _MADE_UP_NAME = re.compile(rf"{REFERENCE}|plan[0-9]+")
 _MOST_CLASSES_IN_NAME = 6

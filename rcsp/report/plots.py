@@ -8,12 +8,12 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from instances.errors import require_one_of
 from instances.instance import Instance
 from instances.solution import Sequences, Solution, plain_sequences
 from instances.stations import Station, by_station, stations
 from rcsp.report.drawings import along_the_line
 from rcsp.report.wording import shortened, unit
+from rcsp_runtime.errors import require_one_of
 from validation.checker import class_numbers, require_valid
 from validation.windows import Windows
 

@@ -3,14 +3,7 @@
 from itertools import islice
 
 from instances.formats.tables import follows, line_table, summary_sheet
-from instances.formats.tables.cells import Values
 from instances.formats.tables.line_table import BUILD_ORDER, LACKING, OVERLOADING
-from instances.formats.tables.workbook_writer import (
-    MOST_COLUMNS,
-    Tab,
-    require_fitting,
-    workbook_bytes,
-)
 from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import stations
@@ -24,6 +17,8 @@ from rcsp.report.remarks import remarks
 from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, scope, shortened, unit
 from rcsp.results import LevelFigures, Orders
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.sheets.cells import Values
+from rcsp_runtime.sheets.workbook_writer import MOST_COLUMNS, Tab, require_fitting, workbook_bytes
 from validation.checker import Check, check, class_numbers, plan_costs
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back

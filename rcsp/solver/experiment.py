@@ -6,13 +6,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError, SeveralProblems, require_one_of, suggestion
+from instances.errors import SeveralProblems
 from instances.formats import renault
 from instances.instance import Instance
 from instances.protocol import Protocol, weighted_for_fitness
 from instances.solution import Solution
 from rcsp._reading import read, with_measure
 from rcsp.solver.settings import Settings
+from rcsp_runtime.errors import InputError, require_one_of, suggestion
 from validation import catalogue
 from validation.bench.records import CODE
 

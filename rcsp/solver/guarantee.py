@@ -17,7 +17,7 @@ import numpy as np
 
 from heuristics.greedy import Greedy
 from instances import limits
-from instances.errors import InputError, NothingFound
+from instances.errors import NothingFound
 from instances.fleets import order_plans
 from instances.instance import Instance
 from instances.mixes import corners, plan_mixes, ranges_of, spread_out
@@ -31,6 +31,7 @@ from rcsp.solver.run import compiling_only, recounted
 from rcsp.solver.searching import Search
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.errors import InputError
 from rcsp_runtime.waiting import CompilingLeft
 from validation.checker import require_valid
 from validation.rules import keeps_rules

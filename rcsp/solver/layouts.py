@@ -4,7 +4,6 @@ from collections import Counter
 
 import numpy as np
 
-from instances.errors import InputError, quoted
 from instances.fleets import require_fleets
 from instances.instance import Instance
 from instances.mixes import plan_mixes
@@ -14,6 +13,7 @@ from instances.solution import Sequences, Solution, plain_sequences
 from rcsp.solver.order_costs import LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, quoted
 from validation.checker import class_numbers, require_valid
 from validation.rules import keeps_rules
 

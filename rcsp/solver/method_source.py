@@ -13,13 +13,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from instances.errors import InputError, located, quoted, suggestion
-from instances.formats import files
 from instances.instance import Instance
 from rcsp.solver.own_method import Answer, Method, allowed_seconds, called, raised
 from rcsp.solver.settings import Settings
+from rcsp_runtime import files
 from rcsp_runtime.children import end_with_parent, python_command
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.errors import InputError, located, quoted, suggestion
 
 _IMPORT_SECONDS, _LOOK_SECONDS = 120, 0.02
 _JOB, _BEGUN, _ANSWER = "job", "begun", "answer"

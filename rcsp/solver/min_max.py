@@ -1,6 +1,5 @@
 """The exact solver's part in minimising the worst order."""
 
-from instances.errors import InputError, listed
 from instances.instance import Instance
 from instances.problem import to_numbers
 from rcsp.solver.settings import Settings
@@ -10,6 +9,7 @@ from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_model.solvers.program import Infeasible
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.errors import InputError, listed
 
 
 def solve_min_max(

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from instances.errors import InputError, located, require_one_of
 from instances.fleets import with_every_order
 from instances.instance import Instance
 from instances.mixes import nearest_of, plan_mixes
@@ -21,6 +20,7 @@ from rcsp_model.bounds.combined import compile_bounds, lower_bound
 from rcsp_model.milp import edits, formulations, min_max
 from rcsp_model.milp.assignment import assign
 from rcsp_runtime.deadline import Deadline, catching_interrupt
+from rcsp_runtime.errors import InputError, located, require_one_of
 from validation.checker import require_valid, row_costs
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from instances.errors import MethodFailed, quoted
+from instances.errors import MethodFailed
 from instances.instance import Instance
 from instances.problem import to_problem
 from instances.solution import Solution
@@ -14,6 +14,7 @@ from rcsp.solver.run import recounted
 from rcsp.solver.settings import Settings
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.errors import quoted
 from validation.checker import check
 
 Method = Callable[..., Any]

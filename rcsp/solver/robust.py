@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, NothingFound
+from instances.errors import NothingFound
 from instances.mixes import NO_FILL, all_mixes, corners, plan_mixes, ranges_of, spread_out
 from instances.problem import to_names, to_numbers
 from instances.rules import rules_of
@@ -35,6 +35,7 @@ from rcsp.solver.scenarios import JOINING_PER_ROUND, Scenarios
 from rcsp.solver.searching import Search
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.errors import InputError
 from validation.rules import keeps_rules
 
 # The kernels take plans 16 to a vector. With rules, each plan is also asked by itself.

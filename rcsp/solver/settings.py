@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, replace
 from typing import cast
 
 from instances import limits
-from instances.errors import InputError, require_one_of, require_within
 from instances.limits import require_time_limit
 from instances.protocol import PUBLISHED_ITERATIONS, Protocol
 from instances.solution import RunRecord
+from rcsp_runtime.errors import InputError, require_one_of, require_within
 
 METHODS = ("auto", "grasp", "vns", "aco", "exact")
 AIMS = ("mean", "worst")

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from instances.errors import InputError, located, require_one_of
 from instances.fleets import require_fleets
 from instances.instance import Instance
 from instances.pins import held_places, pins_at
@@ -26,6 +25,7 @@ from rcsp.solver.settings import Settings
 from rcsp_model.milp.size import require_buildable
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
+from rcsp_runtime.errors import InputError, located, require_one_of
 from validation.checker import require_valid
 
 

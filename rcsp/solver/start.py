@@ -8,7 +8,7 @@ import numpy as np
 from heuristics.batching import in_batches
 from heuristics.chain import Chain
 from heuristics.feasibility import breaches, restored
-from instances.errors import InputError, NothingFound, listed
+from instances.errors import NothingFound
 from instances.instance import Instance
 from instances.pins import Pins
 from instances.problem import to_names, to_numbers
@@ -21,6 +21,7 @@ from rcsp.solver.settings import DEFAULT_SECONDS
 from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, Share
+from rcsp_runtime.errors import InputError, listed
 from validation.rules import hard_checks
 
 _QUICK_ROUNDS, _PATIENT_ROUNDS = 3, 30

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import cache
 from itertools import accumulate
 
-from instances.errors import InputError
 from instances.setups import setups_of
 from instances.solution import Sequences
 from rcsp_model.building import Model
 from rcsp_model.rules import charged
 from rcsp_model.setups import value_formula
+from rcsp_runtime.errors import InputError
 
 _DUST = 1e-6
 

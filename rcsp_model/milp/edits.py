@@ -8,12 +8,12 @@ The same goes for the variables that the rules charge.
 import math
 from dataclasses import replace
 
-from instances.errors import InputError, quoted
 from instances.setups import setups_of
 from rcsp_model.building import Model
 from rcsp_model.rules import charged
 from rcsp_model.setups import component_name
 from rcsp_model.solvers.program import Domain, Program
+from rcsp_runtime.errors import InputError, quoted
 
 # The rows between the cars and the windows. Without one, a window's load could be anything.
 _DEFINING = (

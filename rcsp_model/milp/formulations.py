@@ -2,7 +2,6 @@
 
 import pyomo.environ as pyo
 
-from instances.errors import require_one_of
 from instances.instance import Instance
 from instances.pins import Pins
 from instances.setups import setups_of
@@ -12,6 +11,7 @@ from rcsp_model.milp import cuts, published, strong
 from rcsp_model.milp.size import require_buildable
 from rcsp_model.rules import charged, model_of, models_of
 from rcsp_model.setups import add_values
+from rcsp_runtime.errors import require_one_of
 
 FORMULATIONS = {"strong": strong.build, "published": published.build}
 

@@ -1,10 +1,10 @@
 """How large a model would be. Asking does not import Pyomo."""
 
-from instances.errors import InputError, quoted
 from instances.instance import Instance
 from instances.setups import setups_of
 from rcsp_model.building import window_terms
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, models_of
+from rcsp_runtime.errors import InputError, quoted
 
 MOST_COEFFICIENTS = 3_000_000
 _COEFFICIENTS_PER_SECOND = 300_000  # built and translated, on one core of a recent machine

@@ -10,9 +10,9 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.optimize import linprog
 from scipy.sparse import dok_array
 
-from instances.errors import InputError, quoted
 from rcsp_model.solvers.program import Domain, Infeasible, LinearRow, Program
 from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, size
+from rcsp_runtime.errors import InputError, quoted
 
 _WIDEST = 2**80
 _ROUNDING = 1e-9

@@ -4,12 +4,12 @@ import math
 
 from ortools.sat.python import cp_model
 
-from instances.errors import InputError, quoted
 from rcsp_model.solvers.cpsat_runs import run_cpsat
 from rcsp_model.solvers.matrix import Matrix, Outcome
 from rcsp_model.solvers.program import Infeasible
 from rcsp_model.solvers.rationals import size
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.errors import InputError, quoted
 
 _LARGEST_SUM = 2**61
 # Of two threads, CP-SAT gives one to finding solutions. In a small model, proving is harder.

@@ -5,8 +5,8 @@ from typing import Any
 
 from pyomo.core import expr as pe
 
-from instances.errors import InputError
 from rcsp_model.solvers.rationals import Exact, exact
+from rcsp_runtime.errors import InputError
 
 CONSTANT = 0  # no variable has this `id`
 Terms = dict[int, Exact]  # coefficients, by the `id` of their variables

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from instances.errors import InputError
 from rcsp_model.solvers import highs_worker
 from rcsp_model.solvers.matrix import Matrix, Outcome
 from rcsp_model.solvers.program import Infeasible, LinearRow
@@ -19,6 +18,7 @@ from rcsp_model.solvers.rationals import Exact, Limit, largest
 from rcsp_model.solvers.watch import run_watched
 from rcsp_runtime.children import python_command
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.errors import InputError
 
 _LARGEST_COST = 2**20
 # How far its bound may be too high: outright, per unit of the dearest cost, and of the bound.

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
-from instances.errors import InputError, quoted
 from rcsp_model.solvers.boxing import boxed
 from rcsp_model.solvers.expressions import Terms
 from rcsp_model.solvers.program import Domain, Infeasible, LinearRow, Program
 from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, size
 from rcsp_runtime.arrays import Reals
+from rcsp_runtime.errors import InputError, quoted
 
 _BASE, _LARGEST_COEFFICIENT, _WIDEST_COLUMN = 2**10, 2**14, 2**16
 _WIDEST_SPREAD, _LARGEST_REAL = 10**7, 10**12  # in rows with a continuous variable

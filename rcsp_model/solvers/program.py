@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
 
-from instances.errors import InputError, quoted
 from rcsp_model.solvers.expressions import CONSTANT, Expander, Terms
 from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, limit
+from rcsp_runtime.errors import InputError, quoted
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 _TOLERANCE = Fraction(1, 10**6)  # of the largest coefficient, in rows with continuous variables

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 import rcsp
-from instances.formats import files
+from rcsp_runtime import files
 from tests.support import any_solution, best_fill, in_turn, instances
 
 ROOT = Path(__file__).parents[2]

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from instances.errors import InputError
-from instances.formats.files import Notify
+from rcsp_runtime.errors import InputError
+from rcsp_runtime.files import Notify
 from validation.bench.execution import Solve, execute, failure
 from validation.bench.records import Record, Task
 

@@ -12,10 +12,11 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from instances.errors import InputError, located
 from instances.fields import explain
-from instances.formats import files, json_format
+from instances.formats import json_format
 from instances.instance import Instance
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, located
 
 FORMAT = "rcsp-run"
 CODE = "code"  # among the settings: a digest of a user's own method

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from instances.formats import files
+from rcsp_runtime import files
 from validation.bench import plots, tables
 from validation.bench.records import Record
 from validation.bench.results import Results

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from instances.formats.tables.csv_table import csv_bytes
+from rcsp_runtime.sheets.csv_table import csv_bytes
 
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from instances.errors import quoted
 from instances.instance import Instance
 from instances.rules import hard_rules, soft_rules
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import quoted
 from rcsp_runtime.units import unit
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.errors import quoted
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import quoted
 from validation.rules import RuleCheck
 from validation.setups import batch_so_far, drawn_setup, drawn_sizes, is_change, with_terms
 

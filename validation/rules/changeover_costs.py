@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.errors import plural
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import plural
 from validation.rules import RuleCheck
 from validation.setups import drawn_changeovers, drawn_setup, is_change, values_before, with_terms
 

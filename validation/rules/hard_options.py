@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.errors import listed, plural
 from instances.instance import Instance
 from instances.records import Option
 from instances.stations import Station, stations
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import listed, plural
 from validation.rules import RuleCheck
 from validation.windows import Windows
 

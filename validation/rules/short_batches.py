@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.errors import counted, plural
 from instances.instance import Instance
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import counted, plural
 from validation.rules import RuleCheck
 from validation.setups import batch_so_far, drawn_setup, drawn_sizes, values_before, with_terms
 

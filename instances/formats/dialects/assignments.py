@@ -3,13 +3,14 @@
 from typing import Any
 
 from instances import limits
-from instances.errors import InputError, quoted
 from instances.formats.classic import SIZES, Classic, counts, from_instance, to_instance
 from instances.formats.dialects import statements
 from instances.formats.dialects.statements import Call
-from instances.formats.tables.csv_table import separator_beside
 from instances.formats.tables.words import RATIO
 from instances.instance import Instance
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.csv_table import separator_beside
 
 _CARS = Classic("option_max_per_block", "option_block_size", "cars_in_class", "class_option_need")
 _CARSEQ = Classic("max_caps", "k", "n_cars_by_confs", "confs")
@@ -55,8 +56,8 @@ def from_values(stated: dict[str, Any], names: Classic, name: str) -> Instance:
     p, q, demand = (counts(_entries(stated[key], key), key) for key in names[:3])
     if names.q == _DELTA:
         q = [a + b for a, b in zip(p, q, strict=False)] if len(p) == len(q) else q
-    limits.require_at_most(limits.OPTIONS, len(p), "options")
-    limits.require_at_most(limits.CLASSES, len(demand), "classes")
+    require_at_most(limits.OPTIONS, len(p), "options")
+    require_at_most(limits.CLASSES, len(demand), "classes")
     table = _table(stated[names.table], names.table, len(demand), len(p))
     return to_instance(name, Classic(p, q, demand, table), names, stated)
 
@@ -74,7 +75,7 @@ def _from_opl(stated: dict[str, Any], name: str) -> Instance:
     pairs = [counts(pair, "capacity") for pair in _rows(pairs)]
     if any(len(pair) != 2 for pair in pairs):
         raise InputError("capacity: each option needs two numbers, p and q. Correct it.")
-    limits.require_at_most(limits.OPTIONS, len(pairs), "options")
+    require_at_most(limits.OPTIONS, len(pairs), "options")
     rows = [
         counts(row, "option")
         for row in _rows(_table(stated["option"], "option", len(pairs), len(demand)))

@@ -3,11 +3,12 @@
 import re
 from typing import Any
 
-from instances.errors import InputError, SeveralProblems, located, quoted, suggestion
+from instances.errors import SeveralProblems
 from instances.formats import csplib
 from instances.formats.classic import Classic, counts, to_instance
-from instances.formats.files import Notify, name_from
 from instances.instance import Instance
+from rcsp_runtime.errors import InputError, located, quoted, suggestion
+from rcsp_runtime.files import Notify, name_from
 
 _PYCSP3 = Classic("limits[].num", "limits[].den", "classes[].demand", "classes[].options")
 _CPMPY = Classic("capacity", "blocks", "n_cars_p_class", "options")

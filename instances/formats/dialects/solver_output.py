@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from instances import limits
-from instances.errors import InputError, listed, quoted
 from instances.formats.tables.words import NO_IDLE
 from instances.instance import Instance
+from rcsp_runtime.errors import InputError, listed, quoted
+from rcsp_runtime.limits import TABLE_CELLS, require_at_most
 
 _OBJECT = re.compile(r"^[ \t]*(?=\{)", re.M)
 _VALUE = re.compile(r"([0-9]{1,9})(?:x([0-9]{1,9}))?")  # 3x2 is two threes
@@ -46,7 +46,7 @@ def _from_xml(text: str) -> list[int]:
         if not (value := _VALUE.fullmatch(word)):
             fix = NO_IDLE if word.startswith(("*", "-")) else "Put class numbers in <values>."
             raise InputError(f"{quoted(word)} is no class number. {fix}")
-        limits.require_at_most(limits.TABLE_CELLS, len(found) + int(value[2] or 1), "values")
+        require_at_most(TABLE_CELLS, len(found) + int(value[2] or 1), "values")
         found += [int(value[1])] * int(value[2] or 1)
     return found
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
-from instances import limits
-from instances.errors import InputError, quoted
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.limits import TABLE_CELLS, require_at_most
 
 _DEEPEST = 8
 _COMMENT = re.compile(r'"[^"\n]*"|(?:[%$]|//)[^\n]*|/\*.*?(?:\*/|\Z)', re.S)
@@ -34,7 +34,7 @@ def assigned_names(code: str) -> set[str]:
 
 def parse(code: str, wanted: Collection[str]) -> dict[str, Any]:
     """The values of the wanted names: numbers, lists, pairs from `a --> b`, ranges and `Call`s."""
-    limits.require_at_most(limits.TABLE_CELLS, sum(map(code.count, ",[(|=")), "values")
+    require_at_most(TABLE_CELLS, sum(map(code.count, ",[(|=")), "values")
     values = {}
     for match in _ASSIGNMENT.finditer(code):
         if (name := match[1] or match[2]) in wanted:

@@ -6,9 +6,9 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, Row, word_of
-from instances.formats.tables.values import as_written, meanings
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Cell, Row, word_of
+from rcsp_runtime.sheets.values import as_written, meanings
 
 _FEW = 20  # of so many rows, a planner moves at most one by hand
 

@@ -4,14 +4,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from instances import limits
-from instances.errors import InputError, counted, located, require_within
-from instances.formats.files import Notify
 from instances.formats.plant.build_order import in_build_order
 from instances.formats.plant.cars import quantity
 from instances.formats.plant.export import Table, note_left_out, read_table
 from instances.formats.plant.plant_file import Plant
-from instances.formats.tables.cells import Row, find, first, text_cell, word_of
 from instances.formats.tables.line_table import POSITION, SLOT, unused_heading
+from rcsp_runtime.errors import InputError, counted, located, require_within
+from rcsp_runtime.files import Notify
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.cells import Row, find, first, text_cell, word_of
 
 
 class Earlier(NamedTuple):
@@ -74,7 +75,7 @@ def _cars(path: Path, plant: Plant, export: Table, notify: Notify) -> list[_Car]
             table.require_entry(row, plant.paint_columns)
             car = _Car(own, fills[0].name if fills else "", False)
             cars += [car] * (quantity(row, table, counts) if vehicle in row else 1)
-            limits.require_at_most(2 * limits.CARS, len(cars), "built cars")
+            require_at_most(2 * limits.CARS, len(cars), "built cars")
         elif fills:
             stated = export.own_row(fills[0].car)
             stated.pop(export.column(plant.columns.vehicle), None)

@@ -5,13 +5,15 @@ from datetime import date
 from typing import NamedTuple
 
 from instances import limits
-from instances.errors import InputError, counted, listed, quoted
-from instances.formats.files import Notify
+from instances.formats.identifiers import require_identifiers
 from instances.formats.plant.export import Table, note_left_out
 from instances.formats.plant.plant_file import Plant
-from instances.formats.tables.cells import Row, at_most, first, require_identifiers, word_of
-from instances.formats.tables.values import as_written, is_same, meanings_without_time
 from instances.vehicles import loosely, numbered
+from rcsp_runtime.errors import InputError, counted, listed, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.cells import Row, at_most, first, word_of
+from rcsp_runtime.sheets.values import as_written, is_same, meanings_without_time
 
 _MOST_DAYS = 14  # a column with more dates tells when the cars were ordered, or are due
 
@@ -37,7 +39,7 @@ def todays_orders(plant: Plant, table: Table, day: str | None, notify: Notify) -
     note_left_out([r for r, n in zip(rows, sizes, strict=True) if not n], "of 0 cars", notify)
     if not sum(sizes):
         raise InputError("there are no cars under the header. Export the day again.")
-    limits.require_at_most(limits.CARS, sum(sizes), "cars")
+    require_at_most(limits.CARS, sum(sizes), "cars")
     names = _names(rows, plant, table)
     orders = [
         Order(r, numbered([name] * n)) for r, name, n in zip(rows, names, sizes, strict=True) if n

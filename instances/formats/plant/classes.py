@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, listed, located, quoted
 from instances.formats.plant.cars import Order
 from instances.formats.plant.conditions import RowIndex
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import Plant, PlantRule
 from instances.formats.plant.ratios import former_spreads, from_the_start, ratios
 from instances.formats.plant.setups import ColumnValues, Neighbours, ending
-from instances.formats.tables.cells import Row, word_of
-from instances.formats.tables.values import as_written
 from instances.rules.due_positions import within
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, listed, located, quoted
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.cells import Row, word_of
+from rcsp_runtime.sheets.values import as_written
 
 _LONGEST_NAME = 80
 
@@ -62,7 +63,7 @@ class Traits:
                 self._sides += [(at, each["name"] == limit.most) for each in options]
         with located(plant.file_of()):
             what = "limits, each stretch and each side counting apart,"
-            limits.require_at_most(limits.OPTIONS, len(self.options), what)
+            require_at_most(limits.OPTIONS, len(self.options), what)
         self.limits = tuple(found)
         self.setups = [ColumnValues(each, table, self._rows) for each in plant.column_setups()]
         self.neighbours = [Neighbours(r, self.cars) for r in plant.rules if r.is_about_neighbours]
@@ -83,7 +84,7 @@ class Traits:
         groups = self._groups(self._plant.columns.label)
         if len(groups) > limits.CLASSES - len(self._plant.fleet.classes):
             groups = self._groups(None)  # the export's own column keeps the label
-        limits.require_at_most(limits.CLASSES, len(groups), "kinds of car, under these rules,")
+        require_at_most(limits.CLASSES, len(groups), "kinds of car, under these rules,")
         taken, classes, due_rules = {each.name for each in self._plant.fleet.classes}, [], {}
         for label, members in groups:
             at, vehicles = (

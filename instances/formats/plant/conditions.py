@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from instances.errors import InputError, quoted
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import Plant, PlantRule
 from instances.formats.plant.stated_values import CellTest, Condition
-from instances.formats.tables.cells import Cell, Row, word_of
-from instances.formats.tables.values import as_written, meanings, meanings_without_time
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.sheets.cells import Cell, Row, word_of
+from rcsp_runtime.sheets.values import as_written, meanings, meanings_without_time
 
 CODE_BREAK = re.compile(r"[\s,;|+]+")
 _PADDED, _WHOLE_WITH_DECIMALS = re.compile(r"-?0[0-9]+"), re.compile(r"-?[0-9]+[.,]0+")

@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 
 from instances import limits
-from instances.errors import InputError, counted, located
 from instances.fleets import named_plans
-from instances.formats import files
-from instances.formats.files import Notify
 from instances.formats.plant import notes
 from instances.formats.plant.built import read_earlier
 from instances.formats.plant.cars import Order, not_yet_built, todays_orders, with_carried
@@ -22,12 +19,15 @@ from instances.formats.plant.plant_file import Fleet, Plant
 from instances.formats.plant.plant_reader import read_plant
 from instances.formats.plant.real_fleet import ExportedDay
 from instances.formats.tables import follows
-from instances.formats.tables.cells import Row, cell_texts
 from instances.instance import Instance
 from instances.mixes import Ranges, covering_mixes
 from instances.origin import Export, Origin
 from instances.records import REFERENCE, Plan
 from instances.vehicles import numbered
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, counted, located
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Row, cell_texts
 
 COVERING_PLANS = 12  # more cover little better, and slow the search
 

@@ -7,14 +7,14 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from instances.errors import located
-from instances.fields import is_printable
-from instances.formats.files import Notify
 from instances.formats.plant.plant_file import HARD_KEYS
 from instances.formats.plant.plant_reader import FORMAT, VERSION
 from instances.formats.plant.survey import CLASS, COLOUR, DAY, Column, Survey, headed, survey
-from instances.formats.tables.cells import word_of
-from instances.formats.tables.values import meanings_without_time
+from rcsp_runtime.errors import located
+from rcsp_runtime.files import Notify
+from rcsp_runtime.names import is_printable
+from rcsp_runtime.sheets.cells import word_of
+from rcsp_runtime.sheets.values import meanings_without_time
 
 _MOST_VALUES, _WIDTH = 40, 96
 _MOST_SETUP_VALUES, _MOST_SETUPS = 12, 6

@@ -7,16 +7,16 @@ from functools import cached_property
 from pathlib import Path
 
 from instances import limits
-from instances.errors import InputError, counted, listed, plural, quoted, suggestion
-from instances.formats import files
-from instances.formats.code_pages import code_page_with
-from instances.formats.content import content_of, is_text
-from instances.formats.files import Notify
 from instances.formats.plant.plant_file import Plant
 from instances.formats.plant.slips import require_cells_in_place
 from instances.formats.plant.strays import without_strays
-from instances.formats.tables import web_tables
-from instances.formats.tables.cells import (
+from instances.formats.tables.line_table import BUILD_LIST
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, counted, listed, plural, quoted, suggestion
+from rcsp_runtime.files import Notify
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets import web_tables
+from rcsp_runtime.sheets.cells import (
     UNCOMPUTED,
     Row,
     Sheet,
@@ -26,8 +26,9 @@ from instances.formats.tables.cells import (
     text_cell,
     word_of,
 )
-from instances.formats.tables.csv_table import likeliest_separator, parse_csv
-from instances.formats.tables.line_table import BUILD_LIST
+from rcsp_runtime.sheets.code_pages import code_page_with
+from rcsp_runtime.sheets.content import content_of, is_text
+from rcsp_runtime.sheets.csv_table import likeliest_separator, parse_csv
 
 _FAULT = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|WERT|BEZUG)!|NAME\?)")
 _NAMING_THE_CODE_PAGE = ', or name its code page in the plant file, as in encoding = "gbk"'
@@ -136,7 +137,7 @@ def table_under(sheet: Sheet, header: Row, notify: Notify) -> Table:
     top, words = first(header).row, [cell.word for cell in header.values()]
     titles = {_without_digits(row) for at, row in sheet.rows.items() if at < top}
     under = [row for at, row in sheet.rows.items() if at > top]
-    limits.require_at_most(2 * limits.CARS, len(under), "rows")
+    require_at_most(2 * limits.CARS, len(under), "rows")
     repeats = [row for row in under if [cell.word for cell in row.values()] == words]
     furniture = {first(row).row for row in repeats}
     furniture |= {first(row).row for row in under if all(map(is_dashed, row.values()))}

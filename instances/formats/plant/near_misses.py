@@ -4,15 +4,15 @@ import re
 from collections import defaultdict
 from functools import cache
 
-from instances.errors import counted, quoted
-from instances.formats.files import Notify
 from instances.formats.plant.classes import Traits
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import Plant
 from instances.formats.plant.stated_values import Condition
-from instances.formats.tables.cells import Cell, word_of
-from instances.formats.tables.values import as_written, meanings_without_time
-from instances.formats.tables.words import NO, YES
+from rcsp_runtime.errors import counted, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.answers import NO, YES
+from rcsp_runtime.sheets.cells import Cell, word_of
+from rcsp_runtime.sheets.values import as_written, meanings_without_time
 
 _WORD = re.compile(r"[^\W_]+")
 _MOST_NOTES = 20

@@ -2,19 +2,19 @@
 
 from collections import Counter, defaultdict
 
-from instances.errors import listed, quoted
-from instances.formats.files import Notify
 from instances.formats.plant.classes import Traits
 from instances.formats.plant.plant_file import Plant, PlantRule
 from instances.formats.plant.ratios import from_the_start
 from instances.formats.plant.setups import ColumnValues
 from instances.formats.plant.spelling import meant_by
 from instances.formats.plant.stated_values import CellTest, Condition
-from instances.formats.tables.cells import word_of
 from instances.instance import Instance
 from instances.stations import most_cars_with, stations
 from instances.windows import window_ends
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import listed, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import word_of
 
 _MOST_COMPARED, _MOST_OFFERS = 2_000, 20
 

@@ -14,9 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from instances import limits
 from instances.clock import Clock
-from instances.errors import listed, quoted
 from instances.fields import Count, Length, Many, Name, Weight
 from instances.formats.plant.shifts import (
     StatedClock,
@@ -34,7 +32,6 @@ from instances.formats.plant.stated_values import (
     Value,
     known_code_page,
 )
-from instances.formats.tables.cells import word_of
 from instances.records import (
     BatchSize,
     Changeover,
@@ -43,6 +40,9 @@ from instances.records import (
     require_adding_up,
     require_distinct,
 )
+from rcsp_runtime.errors import listed, quoted
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.cells import word_of
 
 LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread", "total")
 HARD_KEYS = ("positions", "before", "preceded_by", "not_preceded_by")
@@ -260,7 +260,7 @@ class Plant(TomlTable):
         require_distinct((each.name for each in self.rules), "the rule")
         require_distinct((each.name for each in self.setups), "the setup")
         values = sum(len(wanted) for *_, wanted in self.tests())
-        limits.require_at_most(_MOST_VALUES, values, "values in rules")
+        require_at_most(_MOST_VALUES, values, "values in rules")
         if self.paint and not self.columns.colour:
             raise ValueError("[paint] needs the colours. Name their column as columns.colour")
         return self

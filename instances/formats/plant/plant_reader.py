@@ -11,12 +11,8 @@ from pydantic import (
     ValidationError,
 )
 
-from instances import limits
 from instances.clock import Clock
-from instances.errors import InputError, listed, located, plural, quoted
 from instances.fields import Many, explain, keys_of
-from instances.formats import files
-from instances.formats.files import Notify
 from instances.formats.plant.plant_file import (
     Columns,
     Fleet,
@@ -33,13 +29,17 @@ from instances.formats.plant.shifts import (
     in_positions,
 )
 from instances.formats.plant.stated_values import known_code_page
-from instances.formats.tables.cells import word_of
 from instances.records import (
     BatchSize,
     Changeover,
     Plan,
     require_distinct,
 )
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, listed, located, plural, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.cells import word_of
 
 FORMAT, VERSION = "rcsp-plant", 1
 _FROM_BUILT_CARS = ("previous", "previous_run")
@@ -77,7 +77,7 @@ def read_plant(paths: Sequence[Path], notify: Notify) -> Plant:
             sources |= {each.name: path for each in own}
     whole = plant.with_rules(rules.values(), sources)
     with located(paths[-1]):
-        limits.require_at_most(_MOST_RULES, len(rules), "rules")
+        require_at_most(_MOST_RULES, len(rules), "rules")
         whole.require_distinct_setups()
     with located(paths[0]):
         return _without_built_cars(whole)
@@ -87,7 +87,7 @@ def _validated(model: type[_Model], path: Path, notify: Notify) -> _Model:
     with located(path):
         document = _document(_text(files.read_bytes(path), notify))
         rules = document.get("rules")
-        limits.require_at_most(_MOST_RULES, len(rules) if isinstance(rules, list) else 0, "rules")
+        require_at_most(_MOST_RULES, len(rules) if isinstance(rules, list) else 0, "rules")
         if model is _RuleFile and (others := document.keys() - {"rules"}):
             raise InputError(
                 f"{min(others)}: a further plant file holds [[rules]] alone. Move this to the "

@@ -6,11 +6,11 @@ A total is a ratio whose windows do not overlap: one as long as its stretch, or 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from instances.errors import InputError, counted
 from instances.formats.plant.plant_file import PlantRule
 from instances.formats.plant.shifts import Stretch
 from instances.instance import Instance
 from instances.origin import Limit
+from rcsp_runtime.errors import InputError, counted
 
 
 class _Window(NamedTuple):

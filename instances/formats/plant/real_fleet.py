@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError, located, quoted
 from instances.fleets import with_actual_order, without_real_fleet
-from instances.formats.files import Notify
 from instances.formats.plant.cars import Order, todays_orders
 from instances.formats.plant.classes import Traits
 from instances.formats.plant.export import Table, read_table
 from instances.formats.plant.near_misses import note_near_misses
 from instances.formats.plant.plant_file import Plant
-from instances.formats.tables.cells import Row, cell_texts, word_of
-from instances.formats.tables.values import as_written, is_same
 from instances.instance import Instance
 from instances.vehicles import loosely, numbered
+from rcsp_runtime.errors import InputError, located, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Row, cell_texts, word_of
+from rcsp_runtime.sheets.values import as_written, is_same
 
 Car = Mapping[str, str]  # its cells, by their headings
 

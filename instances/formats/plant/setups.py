@@ -7,8 +7,8 @@ from instances import limits
 from instances.formats.plant.conditions import RowIndex
 from instances.formats.plant.export import Table
 from instances.formats.plant.plant_file import ColumnSetup, PlantRule
-from instances.formats.tables.cells import Row, first, name_in, word_of
-from instances.formats.tables.values import as_written
+from rcsp_runtime.sheets.cells import Row, first, name_in, word_of
+from rcsp_runtime.sheets.values import as_written
 
 EMPTY = "(none)"  # the value of a car whose cells are empty
 

@@ -10,10 +10,11 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, mod
 
 from instances import limits
 from instances.clock import DAY, Clock, Shift, following, shown
-from instances.errors import InputError, quoted, suggestion
 from instances.fields import Length, Many, Name
-from instances.formats.tables.cells import word_of
 from instances.records import require_distinct
+from rcsp_runtime.errors import InputError, quoted, suggestion
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.cells import word_of
 
 _TIME = re.compile(r"\s*([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?\s*")
 _MOST_SHIFTS, _MOST_BREAKS = 24, 50
@@ -78,7 +79,7 @@ class StatedClock(BaseModel):
                 raise ValueError(
                     f"shift {quoted(each.name)}: cars is missing. Say how many it builds"
                 )
-            limits.require_at_most(_MOST_BREAKS, len(each.breaks), "breaks in one shift")
+            require_at_most(_MOST_BREAKS, len(each.breaks), "breaks in one shift")
         _require_no_overlap(self.clock())
         return self
 

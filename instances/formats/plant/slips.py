@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import chain
 
-from instances.errors import InputError, counted, listed, plural, quoted
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, Row, Sheet, first
+from rcsp_runtime.errors import InputError, counted, listed, plural, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Cell, Row, Sheet, first
 
 _RARE = 10  # in a file with more short rows than one in so many, empty cells were left out
 

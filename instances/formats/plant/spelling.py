@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 
-from instances.formats.tables.cells import word_of
+from rcsp_runtime.sheets.cells import word_of
 
 _ALIKE, _SHORTEST_WORD, _LONGEST = 0.75, 4, 100
 

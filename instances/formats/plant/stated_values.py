@@ -10,9 +10,9 @@ from pydantic import (
     BeforeValidator,
 )
 
-from instances.errors import InputError, quoted, suggestion
 from instances.fields import Count, Length, Many, Name
-from instances.formats.tables.cells import Cell, ratio, word_of
+from rcsp_runtime.errors import InputError, quoted, suggestion
+from rcsp_runtime.sheets.cells import Cell, ratio, word_of
 
 _TEST_KEYS = ("from", "to", "contains")
 

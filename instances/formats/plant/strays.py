@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from instances.errors import counted, listed, plural
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, Row, first, is_dashed
 from instances.formats.tables.stray_rows import shape
 from instances.formats.tables.totals import TOTAL
+from rcsp_runtime.errors import counted, listed, plural
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Cell, Row, first, is_dashed
 
 
 def without_strays(header: Row, rows: list[Row], vehicle: int, notify: Notify) -> list[Row]:

@@ -7,18 +7,18 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from instances.errors import InputError, listed
-from instances.formats import files
-from instances.formats.code_pages import likely_code_page
-from instances.formats.content import is_text
-from instances.formats.files import Notify
 from instances.formats.plant.conditions import CODE_BREAK
 from instances.formats.plant.export import Table, read_sheets, table_under
 from instances.formats.plant.near_misses import are_numbered_alike, is_flag
 from instances.formats.plant.slips import require_cells_in_place
 from instances.formats.plant.strays import without_strays
-from instances.formats.tables.cells import Cell, Row, first, looks_numeric
-from instances.formats.tables.values import as_written
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, listed
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Cell, Row, first, looks_numeric
+from rcsp_runtime.sheets.code_pages import likely_code_page
+from rcsp_runtime.sheets.content import is_text
+from rcsp_runtime.sheets.values import as_written
 
 CLASS = re.compile(r"mod[eè]l|class|klasse|typ|baureihe|variant|body|车型")
 COLOUR = re.compile(r"colou?r|paint|farb|lack|couleur|teinte|kleur|kolor|barva|色")

@@ -6,9 +6,13 @@ from collections.abc import Collection
 from typing import Any
 
 from instances import limits
-from instances.errors import quoted
-from instances.formats.files import Notify
-from instances.formats.tables.cells import (
+from instances.formats.tables.frame import Frame
+from instances.formats.tables.words import SPECIAL
+from rcsp_runtime.errors import quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.answers import DASHES, NO, PLAIN_NO, PLAIN_YES, YES
+from rcsp_runtime.sheets.cells import (
     Cell,
     Row,
     at_most,
@@ -19,8 +23,6 @@ from instances.formats.tables.cells import (
     require_names,
     yes_or_no,
 )
-from instances.formats.tables.frame import Frame
-from instances.formats.tables.words import DASHES, NO, PLAIN_NO, PLAIN_YES, SPECIAL, YES
 
 _NOTES = re.compile(r"(note|comment|remark|description)s?")
 _NO_RATIO = NO | {"n/a"}
@@ -43,8 +45,8 @@ def sort_columns(
             frame.plans.append(heading)
         else:
             notify(f"Left out the column at {heading.place}, {quoted(heading.text)}, as notes.")
-    limits.require_at_most(limits.OPTIONS, len(frame.options), "options")
-    limits.require_at_most(limits.PLANS, len(frame.plans) - 1, "plans")  # one may be a total
+    require_at_most(limits.OPTIONS, len(frame.options), "options")
+    require_at_most(limits.PLANS, len(frame.plans) - 1, "plans")  # one may be a total
 
 
 def is_option(frame: Frame, heading: Cell, cells: list[Cell]) -> bool:

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from instances.formats.files import digest
-from instances.formats.tables.cells import Row, Values, find, word_of
 from instances.formats.tables.line_table import own_heading
 from instances.instance import Instance
 from instances.solution import RunRecord, Solution
 from instances.vehicles import loosely
+from rcsp_runtime.files import digest
+from rcsp_runtime.sheets.cells import Row, Values, find, word_of
 
 HEADING = "follows"
 _CARS_COVERED, _DIGEST_LETTERS = 30, 11

@@ -2,27 +2,21 @@
 
 from dataclasses import dataclass, field
 
-from instances.errors import InputError, quoted
-from instances.formats.files import Notify
 from instances.formats.tables import ratio_sheet
-from instances.formats.tables.cells import Cell, Row, Sheet, find, first, is_ratio, looks_numeric
 from instances.formats.tables.words import (
     CLASS,
     COLOUR_HEADINGS,
-    CROSSES,
-    DASHES,
     IF_EXPORT,
-    NO,
-    PLAIN_NO,
-    PLAIN_YES,
     RATIO,
     SPECIAL,
-    TICKS,
     VEHICLE_HEADINGS,
     WEIGHT,
     WEIGHTS,
-    YES,
 )
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.answers import CROSSES, DASHES, NO, PLAIN_NO, PLAIN_YES, TICKS, YES
+from rcsp_runtime.sheets.cells import Cell, Row, Sheet, find, first, is_ratio, looks_numeric
 
 NO_TABLE = (
     "this is in no format that rcsp knows, and no table with a row named 'ratio' or a paint "

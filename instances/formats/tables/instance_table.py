@@ -2,10 +2,7 @@
 
 from typing import Any
 
-from instances.errors import InputError, quoted
-from instances.formats.files import Notify
 from instances.formats.tables import order_table, settings, vehicle_list
-from instances.formats.tables.cells import Sheet, Values
 from instances.formats.tables.frame import NO_TABLE, Frame, find_frame
 from instances.formats.tables.recognition import is_demand, vehicle_column
 from instances.formats.tables.words import (
@@ -14,14 +11,16 @@ from instances.formats.tables.words import (
     COLOUR,
     DUE,
     LIST_HEADINGS,
-    NO,
     RATIO,
     SPECIAL,
     VEHICLE,
     WEIGHT,
-    YES,
 )
 from instances.instance import Instance
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.answers import NO, YES
+from rcsp_runtime.sheets.cells import Sheet, Values
 
 
 def read(sheets: list[Sheet], name: str, notify: Notify) -> Instance:

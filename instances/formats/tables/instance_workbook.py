@@ -3,7 +3,6 @@
 import re
 
 from instances.formats.tables import instance_table, settings
-from instances.formats.tables.cells import Values
 from instances.formats.tables.words import (
     BUILT,
     COLOUR,
@@ -11,13 +10,14 @@ from instances.formats.tables.words import (
     MEASURES,
     PAINT_SETTINGS,
     RATIO,
-    SETTINGS_SHEET,
     SPECIAL,
     SWITCHES,
     WEIGHT,
 )
-from instances.formats.tables.workbook_writer import Choice, Tab, open_rows
 from instances.instance import Instance
+from rcsp_runtime.sheets.answers import SETTINGS_SHEET
+from rcsp_runtime.sheets.cells import Values
+from rcsp_runtime.sheets.workbook_writer import Choice, Tab, open_rows
 
 _PLAIN_LIST = re.compile(r"[\w ;]{1,250}")  # what a drop-down can hold without escapes
 _HELP: Values = [

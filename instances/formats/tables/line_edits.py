@@ -4,9 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from instances.errors import InputError, listed, plural, quoted
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, Row, Sheet, find, first, word_of
 from instances.formats.tables.line_table import (
     BUILD_ORDER,
     LACKING,
@@ -14,12 +11,16 @@ from instances.formats.tables.line_table import (
     export_row,
     tick_heading,
 )
-from instances.formats.tables.values import as_written, is_same
-from instances.formats.tables.words import COLOUR, NO
+from instances.formats.tables.words import COLOUR
 from instances.instance import Instance
 from instances.solution import Solution
 from instances.stations import stations
 from instances.vehicles import Vehicles, loosely
+from rcsp_runtime.errors import InputError, listed, plural, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.answers import NO
+from rcsp_runtime.sheets.cells import Cell, Row, Sheet, find, first, word_of
+from rcsp_runtime.sheets.values import as_written, is_same
 
 _HOW = "To move a car, move its whole row."
 _Clash = tuple[Cell, str]  # a cell, and what the rest of its row implies for it

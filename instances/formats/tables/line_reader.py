@@ -2,11 +2,18 @@
 
 from collections.abc import Iterable
 
-from instances.errors import InputError, quoted
 from instances.fleets import without_real_fleet
-from instances.formats.files import Notify
 from instances.formats.tables import follows, summary_sheet
-from instances.formats.tables.cells import (
+from instances.formats.tables.line_edits import SavedLine, require_consistent
+from instances.formats.tables.line_table import BUILD_ORDER, POSITION, RESIZED, SLOT, own_heading
+from instances.formats.tables.words import CLASS, NO_IDLE, VEHICLE_HEADINGS
+from instances.instance import Instance
+from instances.records import ACTUAL
+from instances.solution import RunRecord, Solution
+from instances.vehicles import Vehicles
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import (
     Cell,
     Row,
     Sheet,
@@ -17,14 +24,7 @@ from instances.formats.tables.cells import (
     tidy,
     word_of,
 )
-from instances.formats.tables.line_edits import SavedLine, require_consistent
-from instances.formats.tables.line_table import BUILD_ORDER, POSITION, RESIZED, SLOT, own_heading
-from instances.formats.tables.values import as_written, is_same
-from instances.formats.tables.words import CLASS, NO_IDLE, VEHICLE_HEADINGS
-from instances.instance import Instance
-from instances.records import ACTUAL
-from instances.solution import RunRecord, Solution
-from instances.vehicles import Vehicles
+from rcsp_runtime.sheets.values import as_written, is_same
 
 
 def keyword(instance: Instance) -> str:

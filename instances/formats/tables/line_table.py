@@ -1,6 +1,5 @@
 """A solution as a table for the line: position, the car or a slot, and each plan's fill."""
 
-from instances.formats.tables.cells import Values, word_of
 from instances.formats.tables.words import CLASS, COLOUR, VEHICLE
 from instances.instance import Instance
 from instances.origin import Export
@@ -8,6 +7,7 @@ from instances.records import ACTUAL
 from instances.solution import Solution
 from instances.stations import Station
 from instances.vehicles import vehicles_in_order
+from rcsp_runtime.sheets.cells import Values, word_of
 
 POSITION, SLOT, BUILD_ORDER = "position", "slot", "build order"
 BUILD_LIST = "build list"  # a sheet for printing, which is never read back

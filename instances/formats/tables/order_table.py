@@ -4,15 +4,16 @@ import re
 from itertools import pairwise
 
 from instances import limits
-from instances.errors import InputError, quoted
-from instances.formats.files import Notify
 from instances.formats.tables import columns, totals
-from instances.formats.tables.cells import Row, first, looks_numeric, whole_number
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.recognition import describes_cars, is_demand
 from instances.formats.tables.settings import TableSettings
 from instances.formats.tables.words import IF_EXPORT, NEIGHBOURS, SPECIAL
 from instances.instance import Instance
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.cells import Row, first, looks_numeric, whole_number
 
 _NUMBERING = re.compile(
     r"#|№|n°|\b(nr?|no|num(ber|mer|[eé]ro)?|seq\w*|pos(ition)?|row|line|item|index|id|rank|lfd)\b"
@@ -25,10 +26,10 @@ _STEADY_ROWS = 4  # so many numbers in equal steps are hardly demands
 
 def read(frame: Frame, settings: TableSettings, name: str, notify: Notify) -> Instance:
     """Everything that is left out is reported."""
-    limits.require_at_most(2 * limits.CLASSES, len(frame.body), "rows")
+    require_at_most(2 * limits.CLASSES, len(frame.body), "rows")
     rows = [row for row in frame.body if not _is_remark(row, notify)]
     named = [row for row in rows if not totals.is_named_total(frame, row)]
-    limits.require_at_most(limits.CLASSES, len(named), "classes")
+    require_at_most(limits.CLASSES, len(named), "classes")
     colour = settings.colour_column(frame)
     taken = [each.column for each in (frame.heading(SPECIAL), colour) if each]
     columns.sort_columns(frame, named, named, taken, notify)

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from instances.errors import quoted
-from instances.formats.tables.cells import Cell, Row, Sheet, find
 from instances.formats.tables.words import RATIO, WEIGHT
+from rcsp_runtime.errors import quoted
+from rcsp_runtime.sheets.cells import Cell, Row, Sheet, find
 
 
 class Entry(NamedTuple):

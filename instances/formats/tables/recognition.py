@@ -2,9 +2,6 @@
 
 import re
 
-from instances.errors import quoted
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, Row, is_ratio
 from instances.formats.tables.columns import is_numeric
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.totals import TOTAL
@@ -14,13 +11,15 @@ from instances.formats.tables.words import (
     COLOUR_HEADINGS,
     DUE,
     LIST_HEADINGS,
-    NO,
     SPECIAL,
     VEHICLE,
     VEHICLE_HEADINGS,
-    YES,
 )
 from instances.limits import CARS
+from rcsp_runtime.errors import quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.answers import NO, YES
+from rcsp_runtime.sheets.cells import Cell, Row, is_ratio
 
 _TRAITS = re.compile(
     r"((number|no\.?) of )?(doors?|seats|axles|cylinders|gears|(model )?year|power|kw|hp|kg|mass"

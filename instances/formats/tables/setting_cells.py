@@ -4,22 +4,19 @@ import difflib
 import re
 from collections.abc import Iterator
 
-from instances.errors import quoted
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, Row, Sheet, first, looks_numeric
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.words import (
     BATCHES_CONTINUE,
     COUNT_ENDS,
     MEASURE,
     MEASURES,
-    NO,
     PAINT_SETTINGS,
-    SETTINGS_SHEET,
     SWITCHES,
-    YES,
-    names_settings,
 )
+from rcsp_runtime.errors import quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.answers import NO, SETTINGS_SHEET, YES, names_settings
+from rcsp_runtime.sheets.cells import Cell, Row, Sheet, first, looks_numeric
 
 _NAMES = (MEASURE, *SWITCHES, *PAINT_SETTINGS)
 _MISSPELT = 0.85  # how alike a word must be to a setting's name

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from instances import limits
-from instances.errors import InputError, quoted
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, Sheet, Values, at_most, yes_or_no
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.setting_cells import find_settings
 from instances.formats.tables.words import (
@@ -21,6 +18,9 @@ from instances.formats.tables.words import (
 from instances.instance import Instance
 from instances.origin import Origin
 from instances.rules import rules_of
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Cell, Sheet, Values, at_most, yes_or_no
 
 FIELDS = ["paint.previous_run", *(f"paint.{each.field}" for each in PAINT_SETTINGS.values())]
 

@@ -2,12 +2,12 @@
 
 import re
 
-from instances.errors import quoted
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Cell, Row, first
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.totals import TOTAL, has_total_word, is_ticked
 from instances.formats.tables.words import NEIGHBOURS
+from rcsp_runtime.errors import quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Cell, Row, first
 
 _COUNT_WORD = re.compile(r"\b(count|anzahl|nombre|cuenta|conteggio|aantal)\b")
 _DIGIT = re.compile(r"\d")

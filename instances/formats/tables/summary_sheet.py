@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 
 from instances.formats import json_format
-from instances.formats.files import digest
 from instances.formats.seals import sealed
-from instances.formats.tables.cells import Sheet, Values, first
 from instances.instance import Instance
 from instances.records import ACTUAL
 from instances.solution import Solution
 from instances.vehicles import vehicles_in_order
+from rcsp_runtime.files import digest
+from rcsp_runtime.sheets.cells import Sheet, Values, first
 
 TITLE = "summary"
 OBJECTIVE, LOWER_BOUND, _PROOF, _SEAL = "objective", "lower bound", "proof", "fingerprint"

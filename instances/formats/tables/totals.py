@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from instances.errors import quoted
-from instances.formats.files import Notify
-from instances.formats.tables.cells import UNCOMPUTED, Cell, Row, looks_numeric, whole_number
 from instances.formats.tables.frame import Frame
-from instances.formats.tables.words import YES
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.answers import YES
+from rcsp_runtime.sheets.cells import UNCOMPUTED, Cell, Row, looks_numeric, whole_number
 
 _SUMS = "totals?|totale|totaal|sum|summe|suma|somme|gesamt|σ"
 TOTAL = re.compile(

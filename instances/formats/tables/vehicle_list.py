@@ -7,18 +7,8 @@ from itertools import count, groupby, takewhile
 from typing import Any
 
 from instances import limits
-from instances.errors import InputError, quoted
-from instances.formats.files import Notify
+from instances.formats.identifiers import require_identifiers
 from instances.formats.tables import columns
-from instances.formats.tables.cells import (
-    Cell,
-    Row,
-    at_most,
-    first,
-    name_in,
-    require_identifiers,
-    yes_or_no,
-)
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.recognition import describes_cars
 from instances.formats.tables.settings import TableSettings
@@ -28,7 +18,6 @@ from instances.formats.tables.words import (
     BUILT,
     CLASS,
     COLOUR_HEADINGS,
-    DASHES,
     EARLIEST,
     LATEST,
     LIST_HEADINGS,
@@ -36,6 +25,11 @@ from instances.formats.tables.words import (
 )
 from instances.instance import Instance
 from instances.records import REFERENCE
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.sheets.answers import DASHES
+from rcsp_runtime.sheets.cells import Cell, Row, at_most, first, name_in, yes_or_no
 
 _NUMBER = re.compile(r"^[0-9]+$|[0-9]{4}")
 
@@ -80,7 +74,7 @@ def read(
     frame: Frame, vehicle: Cell, settings: TableSettings, name: str, notify: Notify
 ) -> Instance:
     """Equal cars form a class."""
-    limits.require_at_most(2 * limits.CARS + limits.CLASSES, len(frame.body), "rows")
+    require_at_most(2 * limits.CARS + limits.CLASSES, len(frame.body), "rows")
     table, rows = _Columns(frame, vehicle, settings), without_stray_rows(frame, vehicle, notify)
     built = [row for row in rows if table.says(row, BUILT)]
     waiting = [row for row in rows if not table.says(row, BUILT)]

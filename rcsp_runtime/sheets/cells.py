@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from instances.errors import InputError, counted, listed, quoted
-from instances.fields import checked_name
-from instances.formats.files import Notify
-from instances.formats.tables.words import BETWEEN_P_AND_Q, DASHES, NO, YES
+from rcsp_runtime.errors import InputError, counted, listed, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.names import checked_name
+from rcsp_runtime.sheets.answers import BETWEEN_P_AND_Q, DASHES, NO, YES
 
 # Texts that nothing accepts, so that such a cell is refused exactly if it is read.
 UNCOMPUTED, STRUCK = "\0formula", "\0struck"
@@ -28,7 +28,6 @@ _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FLAG_WITH_DECIMALS = re.compile(r"^([01])[.,]0+$")
 _EXPONENT = re.compile(r"[0-9]([.,][0-9]{1,9})?e\+?0?[0-9]")
 _RATIO = re.compile(rf"([0-9]{{1,9}}) ?(?:[/⁄:]|{'|'.join(BETWEEN_P_AND_Q)}) ?([0-9]{{1,9}})")
-_ROUNDED = re.compile(r"[0-9]([.,][0-9]+)?e\+[0-9]+")  # what a spreadsheet leaves of a long number
 _DASHED = re.compile(r"[-=_*~+|#.:─━═–— ]+")
 _UNKNOWN_WORD = re.compile(r"[0-9]+ [^0-9]+ [0-9]{1,3}")
 _DATE = re.compile(
@@ -225,17 +224,6 @@ def require_once(cells: Iterable[Cell], what: str, fix: str) -> None:
             raise cell.error(
                 f"the {what} {quoted(cell.text)} is also in {earlier.place}{rows}. {fix}"
             )
-
-
-def require_identifiers(cells: list[Cell]) -> None:
-    """Refuse one that is faulty, comes twice, or has lost digits."""
-    for cell in cells:
-        if _ROUNDED.fullmatch(cell.word):
-            raise cell.error(
-                f"a spreadsheet has rounded this identifier to {cell.text}. "
-                "Export the list again, and open it with this column as text."
-            )
-    require_names(cells, "vehicle")
 
 
 def is_ratio(cell: Cell) -> bool:

@@ -15,10 +15,11 @@ from openpyxl.utils.escape import unescape
 from openpyxl.xml.constants import SHARED_STRINGS
 from openpyxl.xml.functions import iterparse
 
-from instances import limits
-from instances.errors import InputError, counted, listed, quoted
-from instances.formats.files import Notify
-from instances.formats.tables.cells import (
+from rcsp_runtime import limits
+from rcsp_runtime.errors import InputError, counted, listed, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.answers import YES, names_settings
+from rcsp_runtime.sheets.cells import (
     STRUCK,
     UNCOMPUTED,
     Cell,
@@ -29,7 +30,7 @@ from instances.formats.tables.cells import (
     looks_numeric,
     text_cell,
 )
-from instances.formats.tables.markup import (
+from rcsp_runtime.sheets.markup import (
     STRIKE,
     Runs,
     Stored,
@@ -38,8 +39,7 @@ from instances.formats.tables.markup import (
     runs_of,
     stored_cells,
 )
-from instances.formats.tables.mending import STRICT, mended
-from instances.formats.tables.words import YES, names_settings
+from rcsp_runtime.sheets.mending import STRICT, mended
 
 Place = tuple[int, int]  # row and column
 _CELL_OR_STRING = re.compile(rb"<(?:\w+:)?(?:c|si|xf)[ >/]")

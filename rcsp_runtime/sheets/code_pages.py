@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from contextlib import suppress
 
-from instances.formats.files import WESTERN, is_in_code_page
+from rcsp_runtime.files import WESTERN, is_in_code_page
 
 # Those of Windows in each region, and a few more that order systems use.
 _CODE_PAGES = (

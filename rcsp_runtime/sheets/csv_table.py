@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable
 from itertools import count
 
-from instances import limits
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Row, Sheet, Values, text_cell
-from instances.formats.tables.csv_quotes import records
+from rcsp_runtime import limits
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Row, Sheet, Values, text_cell
+from rcsp_runtime.sheets.csv_quotes import records
 
 _SEPARATORS = ",;\t|"
 # A spreadsheet would run such text as a formula; an apostrophe in front keeps it text.

@@ -5,10 +5,10 @@ import re
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
-from instances import limits
-from instances.errors import InputError
-from instances.formats.files import Notify
-from instances.formats.tables.cells import STRUCK, Row, Sheet, text_cell
+from rcsp_runtime import limits
+from rcsp_runtime.errors import InputError
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import STRUCK, Row, Sheet, text_cell
 
 _SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
 _SS = f"{{{_SPREADSHEET}}}"
@@ -164,10 +164,10 @@ def _xml_sheet(sheet: ElementTree.Element, struck: set[str | None]) -> Sheet:
                 if cell.text:
                     is_struck = stored.get(f"{_SS}StyleID", "") in struck
                     cell = cell._replace(text=STRUCK, original=cell.text) if is_struck else cell
-                    height = min(_count(stored.get(f"{_SS}MergeDown"), 0), limits.CARS) + 1
+                    height = min(_count(stored.get(f"{_SS}MergeDown"), 0), limits.TABLE_ROWS) + 1
                     for own in range(at, at + height):
                         rows.setdefault(own, {})[column] = cell._replace(row=own)
-                    limits.require_at_most(4 * limits.CARS, len(rows), "rows")
+                    limits.require_at_most(limits.TABLE_ROWS, len(rows), "rows")
             column += 1 + _count(stored.get(f"{_SS}MergeAcross"), 0)
         at += _count(row.get(f"{_SS}Span"), 0)
     ordered = {number: dict(sorted(rows[number].items())) for number in sorted(rows)}

@@ -13,9 +13,9 @@ from contextlib import contextmanager, suppress
 from itertools import chain, count
 from pathlib import Path
 
-from instances import limits
-from instances.errors import InputError
-from instances.fields import is_printable
+from rcsp_runtime import limits
+from rcsp_runtime.errors import InputError
+from rcsp_runtime.names import is_printable
 
 Notify = Callable[[str], None]  # takes what a reader or writer had to assume or leave out
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from instances.errors import InputError, quoted
-from instances.formats.tables.cells import Values
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.sheets.cells import Values
 
 MOST_COLUMNS, _MOST_LETTERS, _TALLEST_ROW = 16_384, 32_767, 409  # Excel's limits
 _WIDEST_COLUMN, _PROSE_WIDTH, _NARROWEST_PROSE, _LINE_HEIGHT = 40, 56, 30, 15

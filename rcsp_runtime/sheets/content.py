@@ -3,10 +3,10 @@
 import io
 import zipfile
 
-from instances.errors import InputError, quoted
-from instances.formats import files
-from instances.formats.files import Notify
-from instances.formats.tables.cells import Sheet
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Sheet
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -22,7 +22,7 @@ def content_of(
     if not content.startswith(_ZIP):
         return files.decode(content, notify, code_page, other_way)
     _refuse_other_archives(content)
-    from instances.formats.tables.workbook import read_workbook  # slow to import
+    from rcsp_runtime.sheets.workbook import read_workbook  # slow to import
 
     return read_workbook(content, notify)
 

@@ -3,8 +3,8 @@
 import csv
 from collections.abc import Iterator
 
-from instances.errors import InputError, quoted
-from instances.formats.files import Notify
+from rcsp_runtime.errors import InputError, quoted
+from rcsp_runtime.files import Notify
 
 _FIX = "Close the quote, or remove it."
 

@@ -1,0 +1,1 @@
+"""CSV files, workbooks and web pages as cells. Nothing here knows of cars."""
