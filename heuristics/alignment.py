@@ -11,8 +11,8 @@ from heuristics.kernel.refill_step import Evaluator, apply_refills, find_slots, 
 from heuristics.kernel.state import ChainState
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import kernel
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.jit.compiled import kernel
 from rcsp_runtime.pacing import Pacer
 
 _MOST_PASSES = 5

@@ -19,8 +19,8 @@ import numpy as np
 
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.jit.compiled import inline, kernel
 
 _FLAGS_PER_SLICE = 5_000_000
 _RATE_POWER = 2

@@ -18,8 +18,8 @@ from heuristics.kernel.move import INVERSION, Move, new_cuts, old_cuts, rearrang
 from instances.problem import Problem
 from instances.setups import NO_VALUE, Setup
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item, load, ramp, store, width
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item, load, ramp, store, width
 
 
 class Transitions(NamedTuple):

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.vectors import Vector, VectorType, primitive
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.vectors import Vector, VectorType, primitive
 
 _FRACTION_BITS, _ONE = 23, 0x3F800000  # of IEEE 754 single precision
 _ROUNDER = 1.5 * 2**_FRACTION_BITS  # adding it leaves the nearest whole number in the low bits

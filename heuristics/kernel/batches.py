@@ -19,9 +19,9 @@ from heuristics.kernel.line import PaddedLine, keeps_values
 from heuristics.kernel.move import INVERSION, Move
 from instances.setups import NO_LIMIT, NO_VALUE
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.bits import leading_zeros
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item, load, mirrored, width
+from rcsp_runtime.jit.bits import leading_zeros
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item, load, mirrored, width
 
 
 class BatchSizes(NamedTuple):

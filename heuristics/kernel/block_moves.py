@@ -14,9 +14,9 @@ from heuristics.kernel.batches import run_before, run_from
 from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import EXCHANGE, INVERSION, SWAP, MoveGroup, Span
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.chance import below
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item, width
+from rcsp_runtime.jit.chance import below
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item, width
 
 # Of 16 draws, 3 are swaps, 4 exchange equal blocks, 4 invert, 4 shift, and 1 exchanges a block with
 # a batch of any length.

@@ -11,10 +11,10 @@ from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import EXCHANGE, INVERSION, SWAP, MoveGroup
 from heuristics.kernel.padding import WIDEST
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.bits import bit_field
-from rcsp_runtime.chance import below
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import width
+from rcsp_runtime.jit.bits import bit_field
+from rcsp_runtime.jit.chance import below
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import width
 
 # Where the bits of each choice begin, among those that `ruled_step.py` leaves.
 _BORDER_BYTE, _BLOCK_BIT, _BATCH_BIT, _REACH_BYTE, _OPERATOR_BYTE = 0, 8, 9, 16, 40

@@ -12,9 +12,9 @@ the index a comes to begin at b, and n cars with the option then stand before it
 
 from heuristics.kernel.counts import RunningCounts, flag, row_charge
 from heuristics.kernel.move import INVERSION, SWAP, Move, new_cuts, old_cuts
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item, load_like, mirrored, ramp, total, where
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item, load_like, mirrored, ramp, total, where
+from rcsp_runtime.jit.vectors import Vector
 
 _WINDOWS = 16
 _LIKE = (0,) * _WINDOWS  # a tuple's length is known when compiling, and sets that of a vector

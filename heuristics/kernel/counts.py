@@ -20,9 +20,9 @@ from heuristics.kernel.padding import reflect
 from heuristics.kernel.windows import charge, charge_plus_p, flag_rows
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item, load, ramp, store, total, widened, width, zeros
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item, load, ramp, store, total, widened, width, zeros
+from rcsp_runtime.jit.vectors import Vector
 
 
 class RunningCounts(NamedTuple):

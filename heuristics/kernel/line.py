@@ -13,9 +13,9 @@ from heuristics.kernel.padding import margin
 from instances.problem import Problem
 from instances.setups import NO_VALUE, Setup
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.bits import leading_zeros
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item, load, width
+from rcsp_runtime.jit.bits import leading_zeros
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item, load, width
 
 
 class PaddedLine(NamedTuple):

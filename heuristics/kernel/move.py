@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from heuristics.kernel.padding import reverse
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline
+from rcsp_runtime.jit.compiled import inline
 
 SWAP, INVERSION, EXCHANGE = range(3)
 EVERY_PLAN = -1  # in place of a plan's number: the move is one of the layout

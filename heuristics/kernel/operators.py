@@ -4,7 +4,7 @@ They serve the published protocol and the shaking of VNS. `move.py` has the anne
 """
 
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import kernel
+from rcsp_runtime.jit.compiled import kernel
 
 
 @kernel

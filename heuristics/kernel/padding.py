@@ -6,9 +6,9 @@ place in such a row: the car at position t, counted from 0, has the index `margi
 
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import load, mirrored, ramp, store, where, width
-from rcsp_runtime.vectors import BITS
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import load, mirrored, ramp, store, where, width
+from rcsp_runtime.jit.vectors import BITS
 
 WORDS_PER_VECTOR = BITS // 64
 WIDEST = BITS // 16  # elements in a vector of 16-bit numbers

@@ -22,9 +22,9 @@ from heuristics.kernel.state import ChainState
 from instances.levels import tier_starts
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.chance import below
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_bits, as_reals, bits_up_to, filled, item, zeros
+from rcsp_runtime.jit.chance import below
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import as_bits, as_reals, bits_up_to, filled, item, zeros
 
 _WINDOWS_AT_ONCE = 16
 _PLAN_DRAWS = 256

@@ -9,10 +9,10 @@ from heuristics.kernel import counts, plain_evaluator, table_deltas
 from heuristics.kernel.move import EVERY_PLAN, INVERSION, SWAP, MoveGroup, member, rearrange_row
 from heuristics.kernel.plain_evaluator import PlainEvaluator
 from heuristics.kernel.state import COST, EVALUATED, THRESHOLD_BITS, ChainState
-from rcsp_runtime.bits import bit_field, lowest_bits, without_lowest_bit
-from rcsp_runtime.chance import below, draw
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item, lowest_bit, width
+from rcsp_runtime.jit.bits import bit_field, lowest_bits, without_lowest_bit
+from rcsp_runtime.jit.chance import below, draw
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item, lowest_bit, width
 
 _PARTNERS_PER_STEP = 64
 _LONGEST_INVERSION = 400  # roughly; applying one takes time in proportion to its length

@@ -10,11 +10,11 @@ from heuristics.kernel import plain_evaluator, ruled_evaluator
 from heuristics.kernel.plain_evaluator import PlainEvaluator
 from heuristics.kernel.ruled_evaluator import RuledEvaluator
 from heuristics.kernel.state import COST, EVALUATED, THRESHOLD_BITS, ChainState
-from rcsp_runtime.bits import bit_field
-from rcsp_runtime.chance import below, draw
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.dispatch import by_type
-from rcsp_runtime.simd import load, store, total, where, width, zeros
+from rcsp_runtime.jit.bits import bit_field
+from rcsp_runtime.jit.chance import below, draw
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.dispatch import by_type
+from rcsp_runtime.jit.simd import load, store, total, where, width, zeros
 
 Evaluator = PlainEvaluator | RuledEvaluator
 

@@ -6,7 +6,7 @@ Each call below adds up what all the rules of a `Group` answer.
 """
 
 from heuristics.kernel.move import NEVER
-from rcsp_runtime.dispatch import summed
+from rcsp_runtime.jit.dispatch import summed
 
 # (line): what a soft rule costs.
 cost = summed("cost")

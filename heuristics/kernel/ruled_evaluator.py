@@ -35,9 +35,18 @@ from heuristics.kernel.state import ChainState
 from heuristics.kernel.table_deltas import exchange_delta, mirror_delta
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.dispatch import Group
-from rcsp_runtime.simd import as_bits, as_reals, bits_up_to, count_bits, item, load, store, zeros
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.dispatch import Group
+from rcsp_runtime.jit.simd import (
+    as_bits,
+    as_reals,
+    bits_up_to,
+    count_bits,
+    item,
+    load,
+    store,
+    zeros,
+)
 
 _WINDOWS_PER_PARTNER = 4  # a vector gets through this many in the time that one partner takes alone
 

@@ -13,10 +13,10 @@ from heuristics.kernel.move import NEVER, MoveGroup, member
 from heuristics.kernel.padding import WIDEST
 from heuristics.kernel.ruled_evaluator import RuledEvaluator
 from heuristics.kernel.state import COST, EVALUATED, THRESHOLD_BITS, ChainState
-from rcsp_runtime.bits import bit_field
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.dispatch import by_type
-from rcsp_runtime.simd import item, lowest_bit, width
+from rcsp_runtime.jit.bits import bit_field
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.dispatch import by_type
+from rcsp_runtime.jit.simd import item, lowest_bit, width
 
 # One draw of 64 random bits makes a step's choices. These are where the bits of each begin.
 _THRESHOLD_FIELD, _LENIENT_BYTE, _FIRST_TRIED_FIELD = 24, 48, 56

@@ -18,9 +18,19 @@ The partners j are consecutive, so each term is one load of a vector from B.
 """
 
 from heuristics.kernel.counts import RunningCounts, first_elements, flag, loads_from, row_charge
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_bits, count_bits, item, load, ramp, repeat, width, within, zeros
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import (
+    as_bits,
+    count_bits,
+    item,
+    load,
+    ramp,
+    repeat,
+    width,
+    within,
+    zeros,
+)
+from rcsp_runtime.jit.vectors import Vector
 
 
 @inline

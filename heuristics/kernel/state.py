@@ -18,9 +18,9 @@ from heuristics.kernel.move import NEVER
 from heuristics.kernel.padding import WIDEST, WORDS_PER_VECTOR, margin
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.chance import new_state
-from rcsp_runtime.compiled import kernel
-from rcsp_runtime.simd import load, store, width
+from rcsp_runtime.jit.chance import new_state
+from rcsp_runtime.jit.compiled import kernel
+from rcsp_runtime.jit.simd import load, store, width
 
 THRESHOLD_BITS = 11
 THRESHOLDS = 2**THRESHOLD_BITS

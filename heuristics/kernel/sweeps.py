@@ -8,9 +8,9 @@ from heuristics.kernel.plain_evaluator import PlainEvaluator
 from heuristics.kernel.refill_step import Evaluator, of_evaluator
 from heuristics.kernel.ruled_evaluator import RuledEvaluator
 from heuristics.kernel.state import BEST, COST, SAVED_AT, STEP, ChainState, save_best
-from rcsp_runtime.chance import draw
-from rcsp_runtime.compiled import inline, kernel
-from rcsp_runtime.dispatch import by_type
+from rcsp_runtime.jit.chance import draw
+from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.dispatch import by_type
 
 
 @inline

@@ -26,9 +26,9 @@ from heuristics.kernel.move import (
 from heuristics.kernel.plan_table import PLANS_AT_ONCE, PlanTable
 from heuristics.kernel.windows import charge_plus_p
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_bits, filled, item, load_like, store, total, where, widened
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import as_bits, filled, item, load_like, store, total, where, widened
+from rcsp_runtime.jit.vectors import Vector
 
 _LIKE = (0,) * PLANS_AT_ONCE  # a tuple's length is known when compiling, and sets that of a vector
 

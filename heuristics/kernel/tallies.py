@@ -18,8 +18,8 @@ from heuristics.kernel.move import INVERSION, Move, is_moved_in, new_cuts
 from heuristics.kernel.padding import margin
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item
 
 
 class Tallies(NamedTuple):

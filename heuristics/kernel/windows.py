@@ -12,8 +12,8 @@ import numpy as np
 from heuristics.kernel.padding import margin
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.vectors import Vector
 
 
 @inline

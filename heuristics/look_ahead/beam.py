@@ -31,9 +31,9 @@ from heuristics.look_ahead.tables import (
     Tables,
 )
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.bits import lowest_bits, without_lowest_bit
-from rcsp_runtime.compiled import inline, kernel
-from rcsp_runtime.simd import (
+from rcsp_runtime.jit.bits import lowest_bits, without_lowest_bit
+from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.simd import (
     bits_up_to,
     count_bits,
     item,

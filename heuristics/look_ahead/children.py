@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
+from rcsp_runtime.jit.compiled import inline
 
 
 class Children(NamedTuple):

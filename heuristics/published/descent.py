@@ -11,8 +11,8 @@ from heuristics.published.sampling import Sampler, best_fills, new_sampler
 from instances.problem import Problem
 from instances.protocol import Protocol
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.chance import new_state
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.jit.chance import new_state
 from rcsp_runtime.pacing import Pacer
 
 

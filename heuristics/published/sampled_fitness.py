@@ -17,10 +17,10 @@ from heuristics.kernel.windows import charge
 from heuristics.published.sampling import END_SLOT, FIRST_SLOT, ROOM, Sampler, fewest_violations
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.bits import lowest_bits, without_lowest_bit
-from rcsp_runtime.chance import below, draw
-from rcsp_runtime.compiled import inline, kernel
-from rcsp_runtime.simd import as_bits, load, lowest_bit, ramp, width
+from rcsp_runtime.jit.bits import lowest_bits, without_lowest_bit
+from rcsp_runtime.jit.chance import below, draw
+from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.simd import as_bits, load, lowest_bit, ramp, width
 
 REFERENCE, SURE, SEED = range(3)  # entries of `Descent.totals`
 _SLOTS, _CARS = range(2)  # rows of `Sampler.so_far`

@@ -17,9 +17,9 @@ from heuristics.kernel.move import NEVER
 from heuristics.kernel.padding import WIDEST
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, aligned_zeros
-from rcsp_runtime.chance import scrambled
-from rcsp_runtime.compiled import inline, kernel
-from rcsp_runtime.simd import (
+from rcsp_runtime.jit.chance import scrambled
+from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.simd import (
     as_bits,
     least,
     load,
@@ -33,7 +33,7 @@ from rcsp_runtime.simd import (
     width,
     zeros,
 )
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.vectors import Vector
 
 _CLASSES_PER_MASK = 15  # the bits of a positive 16-bit number
 _SEED_WORDS = 16

@@ -6,7 +6,7 @@ import numpy as np
 
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.dispatch import Group, group_of
+from rcsp_runtime.jit.dispatch import Group, group_of
 from rcsp_runtime.units import unit, unit_names
 
 

@@ -11,7 +11,7 @@ from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.ratio_deltas import RatioDeltas
 from heuristics.rules import RuleSearch
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
+from rcsp_runtime.jit.compiled import inline
 
 
 class Limits(NamedTuple):

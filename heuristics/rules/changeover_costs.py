@@ -17,9 +17,9 @@ from heuristics.rules import RuleSearch
 from heuristics.transitions import Detours, Transitions
 from instances.setups import NO_VALUE
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_reals, item, load, repeat
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import as_reals, item, load, repeat
+from rcsp_runtime.jit.vectors import Vector
 
 
 class Changes(NamedTuple):

@@ -14,7 +14,7 @@ from heuristics.kernel.padding import margin
 from heuristics.rules import RuleSearch
 from instances.rules.due_positions import last_chances
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
+from rcsp_runtime.jit.compiled import inline
 
 
 class Dues(NamedTuple):

@@ -11,7 +11,7 @@ from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.rules import RuleSearch
 from heuristics.transitions import Detours, Transitions
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
+from rcsp_runtime.jit.compiled import inline
 
 
 class Bans(NamedTuple):

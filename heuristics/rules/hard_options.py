@@ -19,8 +19,8 @@ from heuristics.rules import RuleSearch
 from heuristics.rules.stretches import Stretches
 from instances.problem import Problem, ends_table
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item
 
 
 class Windows(NamedTuple):

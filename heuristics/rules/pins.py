@@ -9,7 +9,7 @@ from heuristics.kernel.move import NEVER, Move, changed_spans, source
 from heuristics.kernel.padding import margin
 from heuristics.rules import RuleSearch
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline
+from rcsp_runtime.jit.compiled import inline
 
 
 class Pinned(NamedTuple):

@@ -14,8 +14,8 @@ from heuristics.kernel.move import EVERY_PLAN, Move, no_move
 from heuristics.kernel.tallies import Tallies, count_after
 from heuristics.rules import RuleSearch
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item
 
 _FIRST, _THEN = range(2)  # rows
 

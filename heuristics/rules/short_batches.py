@@ -11,8 +11,8 @@ from heuristics.rules import RuleSearch
 from heuristics.transitions import bordered_values
 from instances.setups import NO_LIMIT
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item
 
 
 class Minima(NamedTuple):

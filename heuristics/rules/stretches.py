@@ -22,8 +22,8 @@ from heuristics.kernel.windows import charge
 from heuristics.rules import RuleSearch
 from instances.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import item
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import item
 
 # A car too many in a long quota must count as more than one breach. The move that mends it mostly
 # brings two cars too close at first, and that counts once in each of several sliding windows.

@@ -45,7 +45,7 @@ from rcsp_model.milp.size import is_buildable, seconds_to_load
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from rcsp_runtime.errors import InputError, counted, quoted, require_within
-from rcsp_runtime.waiting import compile_aside
+from rcsp_runtime.jit.waiting import compile_aside
 from validation.checker import check, require_valid
 from validation.rules import hard_checks, keeps_rules
 

@@ -12,7 +12,7 @@ from rcsp.solver.settings import DEFAULT_SECONDS
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.combined import compile_bounds, rising_bounds
 from rcsp_runtime.deadline import Deadline, catching_interrupt
-from rcsp_runtime.waiting import compile_aside
+from rcsp_runtime.jit.waiting import compile_aside
 
 
 def bound(instance: Instance, *, time_limit: float = DEFAULT_SECONDS) -> int:

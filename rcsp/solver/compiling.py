@@ -22,9 +22,9 @@ from instances.protocol import Protocol
 from rcsp.solver.settings import available_cores
 from rcsp_model.bounds.combined import bound_jobs
 from rcsp_runtime.children import python_command
-from rcsp_runtime.compiled import shares_kernels
 from rcsp_runtime.deadline import Deadline
-from rcsp_runtime.waiting import compile_aside
+from rcsp_runtime.jit.compiled import shares_kernels
+from rcsp_runtime.jit.waiting import compile_aside
 
 _PROBLEM = "problem"
 _LONGEST_WAIT, _LOOK_SECONDS = 120, 0.02  # seconds

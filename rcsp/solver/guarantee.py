@@ -32,7 +32,7 @@ from rcsp.solver.searching import Search
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.errors import InputError
-from rcsp_runtime.waiting import CompilingLeft
+from rcsp_runtime.jit.waiting import CompilingLeft
 from validation.checker import require_valid
 from validation.rules import keeps_rules
 

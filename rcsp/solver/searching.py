@@ -21,7 +21,7 @@ from rcsp.solver.settings import Settings
 from rcsp.solver.start import offer_feasible_start
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-from rcsp_runtime.waiting import CompilingLeft
+from rcsp_runtime.jit.waiting import CompilingLeft
 from validation import brute_force
 from validation.checker import check
 

@@ -16,8 +16,8 @@ from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.master import Master, Mix
 from rcsp_model.bounds.negative_cycles import Labels, negative_cycles
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import kernel
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.jit.compiled import kernel
 
 _WALKS_PER_ROUND = 40
 _MOST_COLUMNS = 400

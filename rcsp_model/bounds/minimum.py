@@ -14,8 +14,8 @@ import numpy as np
 
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import kernel
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.jit.compiled import kernel
 
 _MOST_CELLS = 12_000_000  # held at once
 _ARCS_PER_SLICE = 10_000_000

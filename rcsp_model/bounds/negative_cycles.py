@@ -14,7 +14,7 @@ import numpy as np
 
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline, kernel
+from rcsp_runtime.jit.compiled import inline, kernel
 
 STOP = -1
 _IMPROVEMENT = 1e-7  # anything less is rounding, and would close cycles that earn nothing

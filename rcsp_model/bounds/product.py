@@ -12,8 +12,8 @@ import numpy as np
 
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.jit.compiled import inline, kernel
 
 _ARCS_PER_SLICE = 500_000
 _DEAREST = 2**31 - 1  # a dearer arc is charged only this, which keeps bounds valid

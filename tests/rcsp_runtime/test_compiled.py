@@ -10,7 +10,7 @@ import numba
 import pytest
 
 from rcsp.solver import compiling
-from rcsp_runtime import compiled
+from rcsp_runtime.jit import compiled
 from tests.support import in_turn
 
 ROOT = Path(__file__).parents[2]

@@ -1,8 +1,8 @@
 import numba
 import numpy as np
 
+from rcsp_runtime.jit.simd import load_like, store
 from rcsp_runtime.powers import exp2, log2
-from rcsp_runtime.simd import load_like, store
 
 
 def applied(function, values):

@@ -12,8 +12,8 @@ import numpy as np
 from rcsp_model.bounds.fixing.network import Network
 from rcsp_model.solvers.highs_worker import load
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import kernel
 from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.jit.compiled import kernel
 
 MOST_ARCS = 25_000  # for the linear program, which cannot be interrupted
 _UNREACHED = 2**61

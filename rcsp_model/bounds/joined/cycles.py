@@ -8,7 +8,7 @@ values are the potentials of a certificate.
 from typing import NamedTuple
 
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline, kernel
+from rcsp_runtime.jit.compiled import inline, kernel
 
 
 class Search(NamedTuple):

@@ -16,10 +16,10 @@ from typing import NamedTuple
 from rcsp_model.bounds.linked.core import ByState, Core
 from rcsp_model.bounds.linked.multipliers import FAR, Multipliers, rise, row
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline, kernel
+from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.simd import filled, load_like, store, total
+from rcsp_runtime.jit.vectors import Vector
 from rcsp_runtime.powers import exp2, log2
-from rcsp_runtime.simd import filled, load_like, store, total
-from rcsp_runtime.vectors import Vector
 
 _MOMENTUM = 0.95
 _WIDEST, _LONGEST_STEP = 30.0, 15.0  # as powers of 2; they keep every product within a real's range

@@ -19,10 +19,10 @@ from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_model.bounds.linked.lanes import Lanes
 from rcsp_model.bounds.linked.multipliers import Multipliers, rise, row
 from rcsp_runtime.arrays import Ints, Reals, aligned_copy, aligned_zeros
-from rcsp_runtime.compiled import inline, kernel
 from rcsp_runtime.deadline import Deadline
-from rcsp_runtime.simd import filled, least, load_like, store, total, widened
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.simd import filled, least, load_like, store, total, widened
+from rcsp_runtime.jit.vectors import Vector
 
 _LARGEST = 2**26  # of a multiplier or toll, and half that of a cost, so that no sum leaves 32 bits
 _TOLL_CUTS = (1, 0.6, 0.35, 0.2, 0.1, 0.04, 0.01, 0.002, 0)

@@ -11,7 +11,7 @@ import numpy as np
 from rcsp_model.bounds.arcs import Arcs
 from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import kernel
+from rcsp_runtime.jit.compiled import kernel
 
 
 class ByState(NamedTuple):

@@ -7,9 +7,9 @@ import numpy as np
 from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_model.bounds.linked.lanes import Lanes
 from rcsp_runtime.arrays import Ints, Reals, aligned_zeros
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import load_like
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import load_like
+from rcsp_runtime.jit.vectors import Vector
 
 FAR = 1e30
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_model.bounds.linked.multipliers import FAR, Multipliers, rise, row
 from rcsp_runtime.arrays import Ints, Reals, aligned_zeros
-from rcsp_runtime.compiled import inline, kernel
-from rcsp_runtime.simd import filled, least, load_like, store, total
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.simd import filled, least, load_like, store, total
+from rcsp_runtime.jit.vectors import Vector
 
 
 class Survey(NamedTuple):

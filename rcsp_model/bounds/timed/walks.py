@@ -11,8 +11,8 @@ from instances.setups import NO_VALUE
 from rcsp_model.bounds.timed.graph import TimedGraph
 from rcsp_model.bounds.timed.parts import BARRED
 from rcsp_runtime.arrays import Ints, Reals
-from rcsp_runtime.compiled import inline, kernel
-from rcsp_runtime.simd import item, least, load_like, store
+from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.simd import item, least, load_like, store
 
 LANES = 16
 _LANES = (0,) * LANES  # says how many reals a vector holds

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from rcsp_runtime.compiled import on_compiling
+from rcsp_runtime.jit.compiled import on_compiling
 
 _LOOK_SECONDS = 0.05
 

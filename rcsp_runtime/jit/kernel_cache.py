@@ -17,7 +17,7 @@ import numba
 import platformdirs
 from numba.core import caching, serialize
 
-_HOME = Path(__file__).parents[1]
+_HOME = Path(__file__).parents[2]
 _OWN_IMPORT = re.compile(
     r"^ *from ((?:rcsp_runtime|instances|heuristics|rcsp_model)[\w.]*) import (\([^)]*\)|.*)", re.M
 )

@@ -1,8 +1,8 @@
 """A 64-bit number as a set of up to 64 members, inside kernels."""
 
-from rcsp_runtime.compiled import inline
-from rcsp_runtime.simd import as_bits, lowest_bit
-from rcsp_runtime.vectors import Vector
+from rcsp_runtime.jit.compiled import inline
+from rcsp_runtime.jit.simd import as_bits, lowest_bit
+from rcsp_runtime.jit.vectors import Vector
 
 
 @inline

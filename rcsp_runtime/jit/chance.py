@@ -3,7 +3,7 @@
 import numpy as np
 
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.compiled import inline
+from rcsp_runtime.jit.compiled import inline
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)

@@ -6,7 +6,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from rcsp_runtime.vectors import VectorType, primitive, shuffled, spread
+from rcsp_runtime.jit.vectors import VectorType, primitive, shuffled, spread
 
 _INDEX = ir.IntType(64)
 

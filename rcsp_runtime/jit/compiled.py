@@ -66,11 +66,11 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     if not COMPILES_QUICKLY:
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
-    from rcsp_runtime.quick_compile import as_kernel
+    from rcsp_runtime.jit.quick_compile import as_kernel
 
     compiled = as_kernel(function)
     if CAN_CACHE:
-        from rcsp_runtime.kernel_cache import KernelCache
+        from rcsp_runtime.jit.kernel_cache import KernelCache
 
         with suppress(RuntimeError, OSError):  # nowhere to write, so compile on every run
             compiled._cache = KernelCache(function)
@@ -81,7 +81,7 @@ def inline(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
     if not COMPILES_QUICKLY:
         return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))
-    from rcsp_runtime.quick_compile import as_helper
+    from rcsp_runtime.jit.quick_compile import as_helper
 
     return cast(Function, as_helper(function))
 
@@ -90,7 +90,7 @@ def shares_kernels() -> bool:
     """Whether what one process compiles can reach another."""
     if not CAN_CACHE:
         return False
-    from rcsp_runtime.kernel_cache import is_writable
+    from rcsp_runtime.jit.kernel_cache import is_writable
 
     return is_writable()
 
