@@ -9,7 +9,7 @@ from heuristics.greedy import Greedy
 from heuristics.local_search import ShortAnneal
 from heuristics.team import Team
 from heuristics.warm_up import compile_search
-from instances.problem import Problem, to_problem
+from instances.arrays.problem import Problem, to_problem
 from rcsp_runtime.deadline import Deadline
 from validation.catalogue import PANEL
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import rcsp
 from instances.formats import json_format
-from instances.protocol import weighted_for_fitness
+from instances.model.protocol import weighted_for_fitness
 from rcsp_runtime import files
 from validation.bench.records import Store
 

@@ -11,7 +11,7 @@ import numpy as np
 
 import rcsp
 from heuristics.refill import refill
-from instances.problem import to_names, to_numbers, to_problem
+from instances.arrays.problem import to_names, to_numbers, to_problem
 from rcsp_runtime.deadline import Deadline
 from validation.bench.records import Store
 

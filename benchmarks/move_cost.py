@@ -6,7 +6,7 @@ import rcsp
 from heuristics.chain import Chain
 from heuristics.construction import construct
 from heuristics.warm_up import compile_search
-from instances.problem import to_problem
+from instances.arrays.problem import to_problem
 from rcsp_runtime.deadline import Deadline
 
 CASES = (

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import rcsp
-from instances.rules import hard_rules, without
+from instances.model.rules import hard_rules, without
 from rcsp.solver.levels import level_figures
 
 DATA = Path(os.environ.get("RCSP_DATA", "."))

@@ -7,7 +7,7 @@ from heuristics.greedy import Greedy
 from heuristics.published.descent import PublishedDescent
 from heuristics.team import Team
 from heuristics.vns import shake, vns
-from instances.problem import to_problem
+from instances.arrays.problem import to_problem
 from rcsp_runtime.deadline import Deadline
 from validation.catalogue import PANEL, groups
 

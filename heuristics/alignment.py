@@ -9,7 +9,7 @@ import numpy as np
 from heuristics.chain import Chain
 from heuristics.kernel.refill_step import Evaluator, apply_refills, find_slots, refill_deltas
 from heuristics.kernel.state import ChainState
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import kernel

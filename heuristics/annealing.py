@@ -18,7 +18,7 @@ from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
 from heuristics.kernel.state import Candidate
 from heuristics.local_search import Goal
 from heuristics.team import Team
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

@@ -9,8 +9,8 @@ import heapq
 
 import numpy as np
 
-from instances.problem import Problem
-from instances.setups import NO_LIMIT, NO_VALUE
+from instances.arrays.problem import Problem
+from instances.model.setups import NO_LIMIT, NO_VALUE
 from rcsp_runtime.arrays import Ints
 
 

@@ -24,7 +24,7 @@ from heuristics.kernel.state import (
 )
 from heuristics.kernel.sweeps import advance, recount
 from heuristics.rules import rule_group, searches
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.pacing import Pacer

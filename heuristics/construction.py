@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import inline, kernel

@@ -11,7 +11,7 @@ import numpy as np
 from heuristics.chain import Chain
 from heuristics.kernel.cooling import Temperature
 from heuristics.rules import searches
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

@@ -9,7 +9,7 @@ from heuristics.feasibility import breaches
 from heuristics.look_ahead.construction import LookAhead
 from heuristics.look_ahead.tables import BLOCK
 from heuristics.repair.mending import mended_line
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 

@@ -10,7 +10,7 @@ from heuristics.feasibility import restored
 from heuristics.greedy import Greedy
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
 from heuristics.kernel.state import Candidate
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

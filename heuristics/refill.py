@@ -5,7 +5,7 @@ import numpy as np
 from heuristics.chain import LEVELS, Chain
 from heuristics.kernel.cooling import Temperature, weights_of
 from heuristics.kernel.state import Candidate
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from heuristics.kernel.line import PaddedLine, keeps_values, rows_of, value_rows
 from heuristics.kernel.move import INVERSION, Move, new_cuts, old_cuts, rearrange_row, source
-from instances.problem import Problem
-from instances.setups import NO_VALUE, Setup
+from instances.arrays.problem import Problem
+from instances.model.setups import NO_VALUE, Setup
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item, load, ramp, store, width

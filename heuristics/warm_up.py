@@ -13,8 +13,8 @@ from heuristics.greedy import Greedy
 from heuristics.kernel.cooling import heavy_tiers
 from heuristics.kernel.sweeps import advance
 from heuristics.published.descent import PublishedDescent
-from instances.problem import Problem
-from instances.protocol import Protocol
+from instances.arrays.problem import Problem
+from instances.model.protocol import Protocol
 from rcsp_runtime.deadline import Deadline
 
 

@@ -4,8 +4,8 @@ import csv
 from pathlib import Path
 
 from instances.formats import json_format
-from instances.formats.plant.day import read_day
-from instances.instance import Instance
+from instances.model.instance import Instance
+from instances.plant.day import read_day
 from rcsp_runtime.errors import require_one_of
 
 _DATA = Path(__file__).with_name("data")

@@ -6,8 +6,8 @@ from itertools import cycle, islice
 import numpy as np
 
 from instances import limits
-from instances.fleets import EXTRA_PLANS, SPECIAL_SHARE, extend
-from instances.instance import Instance
+from instances.fleet.plans import EXTRA_PLANS, SPECIAL_SHARE, extend
+from instances.model.instance import Instance
 from rcsp_runtime.errors import require_within
 
 _RATIOS = ((1, 2), (2, 3), (1, 3), (2, 5), (1, 5))  # CSPLib's, repeated for more options

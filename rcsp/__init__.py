@@ -10,12 +10,12 @@ refuse_shadowed_packages()
 
 if TYPE_CHECKING:
     from instances.examples import example
-    from instances.fleets import extend
+    from instances.fleet.plans import extend
     from instances.generator import generate
-    from instances.instance import Instance
-    from instances.protocol import Protocol
-    from instances.records import CarClass, Option, Paint, Plan
-    from instances.solution import Solution
+    from instances.model.instance import Instance
+    from instances.model.protocol import Protocol
+    from instances.model.records import CarClass, Option, Paint, Plan
+    from instances.model.solution import Solution
     from rcsp._proofs import read_solution
     from rcsp._reading import read
     from rcsp._writing import write
@@ -64,13 +64,13 @@ __all__ = [
 _HOMES = {
     "rcsp_runtime.errors": ["InputError"],
     "instances.examples": ["example"],
-    "instances.fleets": ["extend"],
+    "instances.fleet.plans": ["extend"],
     "instances.generator": ["generate"],
-    "instances.instance": ["Instance"],
-    "instances.records": ["CarClass", "Option", "Paint", "Plan"],
+    "instances.model.instance": ["Instance"],
+    "instances.model.records": ["CarClass", "Option", "Paint", "Plan"],
     "validation.arrays": ["Arrays"],
-    "instances.protocol": ["Protocol"],
-    "instances.solution": ["Solution"],
+    "instances.model.protocol": ["Protocol"],
+    "instances.model.solution": ["Solution"],
     "rcsp.solver.bounding": ["bound"],
     "rcsp.recourse.filling": ["fill"],
     "rcsp.solver.modelling": ["build_model", "solve_model"],

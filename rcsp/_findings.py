@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from instances.instance import Instance
-from instances.problem import costly_options, to_problem
-from instances.solution import Solution
-from instances.stations import stations
-from instances.windows import most_that_fit, window_ends
+from instances.arrays.problem import costly_options, to_problem
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from instances.model.stations import stations
+from instances.model.windows import most_that_fit, window_ends
 from rcsp.recourse.robustness import order_lines, survey
 from rcsp.results import Findings, Overbooking
 from rcsp.solver.bounding import find_bound

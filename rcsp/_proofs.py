@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import replace
 
 from instances.formats.seals import is_sealed_for, sealed
-from instances.instance import Instance
-from instances.records import ACTUAL
-from instances.solution import UNPROVEN, Solution
+from instances.model.instance import Instance
+from instances.model.records import ACTUAL
+from instances.model.solution import UNPROVEN, Solution
 from rcsp._reading import Location, as_filled, notify, read_stated
 from rcsp.solver.parameters import PARAMETERS
 from validation.checker import check

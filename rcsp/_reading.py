@@ -9,15 +9,15 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from instances.fleets import has_real_fleet, with_actual_order, with_real_fleet
+from instances.fleet.plans import has_real_fleet, with_actual_order, with_real_fleet
 from instances.formats import dispatch
-from instances.formats.plant.day import read_day
-from instances.formats.plant.ratios import with_former_spreads
+from instances.formats.lines import follows
 from instances.formats.seals import is_sealed_for
-from instances.formats.tables import follows
-from instances.instance import Instance
-from instances.records import ACTUAL
-from instances.solution import UNPROVEN, Solution
+from instances.model.instance import Instance
+from instances.model.records import ACTUAL
+from instances.model.solution import UNPROVEN, Solution
+from instances.plant.day import read_day
+from instances.plant.translation.ratios import with_former_spreads
 from rcsp_runtime.errors import InputError, located, quoted, require_one_of
 from validation.checker import check
 

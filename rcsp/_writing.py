@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from instances.formats import json_format, plain_solution, renault_order, writing
-from instances.formats.tables import follows, line_table
-from instances.instance import Instance
-from instances.problem import to_numbers
-from instances.solution import Solution
-from instances.stations import by_station
-from instances.vehicles import vehicles_in_order
+from instances.arrays.problem import to_numbers
+from instances.formats import json_format, writing
+from instances.formats.lines import follows, line_table, plain_solution, renault_order
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from instances.model.stations import by_station
+from instances.model.vehicles import vehicles_in_order
 from rcsp._proofs import for_json, with_proven_bounds
 from rcsp._reading import Location, as_filled, notify
 from rcsp.report.plan_names import plan_called

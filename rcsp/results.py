@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.mixes import NO_FILL
-from instances.solution import ConditionalBound
-from instances.stations import Station
+from instances.fleet.mixes import NO_FILL
+from instances.model.solution import ConditionalBound
+from instances.model.stations import Station
 from rcsp_runtime.arrays import Ints
 
 

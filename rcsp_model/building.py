@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from instances.instance import Instance
-from instances.records import Option
-from instances.windows import fixed_loads, window_ends
+from instances.model.instance import Instance
+from instances.model.records import Option
+from instances.model.windows import fixed_loads, window_ends
 
 Model = Any  # a pyomo ConcreteModel, whose components are known only at run time
 

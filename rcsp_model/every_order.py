@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from instances.instance import Instance
-from instances.mixes import NO_FILL, Ranges
-from instances.problem import costly_options
-from instances.records import flag_table
-from instances.rules import Rule, hard_rules, soft_rules
-from instances.windows import fixed_loads, window_ends
+from instances.arrays.problem import costly_options
+from instances.fleet.mixes import NO_FILL, Ranges
+from instances.model.instance import Instance
+from instances.model.records import flag_table
+from instances.model.rules import Rule, hard_rules, soft_rules
+from instances.model.windows import fixed_loads, window_ends
 from rcsp_model.fills.effort import Effort, TooLarge
 from rcsp_model.fills.graph import FillGraph, graph_of, product
 from rcsp_model.fills.steps import Layout, Ratio, by_windows

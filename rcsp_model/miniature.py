@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from itertools import cycle, islice
 
-from instances.instance import Instance
-from instances.rules import hard_rules, without
+from instances.model.instance import Instance
+from instances.model.rules import hard_rules, without
 from rcsp_model.solving import build_for_proof, solve_model
 from rcsp_runtime.deadline import Deadline
 

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from instances.setups import Setup
+from instances.model.setups import Setup
 from rcsp_model.building import Data, Model, add_constraint, add_variable
 
 

@@ -4,9 +4,9 @@ import math
 from importlib import import_module
 from typing import NamedTuple
 
-from instances.instance import Instance
-from instances.pins import Pins
-from instances.solution import Sequences
+from instances.model.instance import Instance
+from instances.model.pins import Pins
+from instances.model.solution import Sequences
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Model
 from rcsp_model.milp import cuts, edits, formulations

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from instances.instance import Instance
-from instances.records import demand_table, flag_table
+from instances.model.instance import Instance
+from instances.model.records import demand_table, flag_table
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError
 from validation.rules import hard_checks, soft_checks

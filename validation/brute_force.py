@@ -8,7 +8,7 @@ from math import factorial, prod
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError
 from validation.checker import row_costs

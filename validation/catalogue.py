@@ -11,9 +11,9 @@ from pathlib import Path
 
 import platformdirs
 
-from instances.fleets import special_count, with_fleets
+from instances.fleet.plans import special_count, with_fleets
 from instances.formats import csplib
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, located, require_one_of
 

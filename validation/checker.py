@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.instance import Instance
-from instances.protocol import Protocol, require_fitness_settings
-from instances.rules import soft_rules
-from instances.setups import paint_of
-from instances.solution import Sequences, Solution, plain_sequences
-from instances.vehicles import Vehicles
+from instances.model.instance import Instance
+from instances.model.protocol import Protocol, require_fitness_settings
+from instances.model.rules import soft_rules
+from instances.model.setups import paint_of
+from instances.model.solution import Sequences, Solution, plain_sequences
+from instances.model.vehicles import Vehicles
 from rcsp_runtime.errors import InputError, counted, listed, quoted
 from validation.rules import hard_checks, soft_checks
 from validation.setups import is_change

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances import limits
+from instances.arrays.problem import to_problem
+from instances.conflicts.counting import require_possible
 from instances.errors import MethodFailed, NothingFound
-from instances.fleets import with_every_order
+from instances.fleet.mixes import count_mixes, ranges_of
+from instances.fleet.plans import with_every_order
 from instances.generator import generate
-from instances.instance import Instance
 from instances.limits import require_time_limit
-from instances.mixes import count_mixes, ranges_of
-from instances.problem import to_problem
-from instances.records import Option
-from instances.rules import require_possible
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.records import Option
+from instances.model.solution import Solution
 from rcsp_model import solving
 from rcsp_model.bounds.combined import compile_bounds, lower_bound
 from rcsp_model.milp import assignment, formulations, min_max
@@ -110,7 +110,7 @@ def random_cases(count: int, seed: int) -> list[Case]:
             following=neighbours(),
         )
         drawn = with_drawn_stretches(drawn, rng) if rng.random() < 1 / 3 else drawn
-        for name in unit_names("instances.rules"):
+        for name in unit_names("instances.model.rules"):
             drawn = check_type(name).drawn(drawn, rng) if rng.random() < 1 / 3 else drawn
         return Case(drawn)
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from instances.instance import Instance
-from instances.setups import COLOUR, NO_VALUE, Setup, setups_of
+from instances.model.instance import Instance
+from instances.model.setups import COLOUR, NO_VALUE, Setup, setups_of
 from rcsp_runtime.arrays import Ints
 
 _DRAWN_SETUPS = (COLOUR, COLOUR, "roof", "trim")

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from instances.instance import Instance
-from instances.records import Option
+from instances.model.instance import Instance
+from instances.model.records import Option
 from rcsp_runtime.remembering import once_for_each
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from heuristics.kernel.line import PaddedLine, keeps_values
 from heuristics.kernel.move import INVERSION, Move
-from instances.setups import NO_LIMIT, NO_VALUE
+from instances.model.setups import NO_LIMIT, NO_VALUE
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.bits import leading_zeros
 from rcsp_runtime.jit.compiled import inline

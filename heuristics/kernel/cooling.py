@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.levels import tier_starts
-from instances.problem import Problem
+from instances.arrays.levels import tier_starts
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 
 HOT, WARM = 0.0, 0.3  # where on the way from 0 to 1 a search begins; a warm one keeps its shape

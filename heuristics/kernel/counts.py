@@ -18,7 +18,7 @@ import numpy as np
 from heuristics.kernel.move import EVERY_PLAN, EXCHANGE, SWAP, Move, is_moved_in
 from heuristics.kernel.padding import reflect
 from heuristics.kernel.windows import charge, charge_plus_p, flag_rows
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item, load, ramp, store, total, widened, width, zeros

@@ -10,8 +10,8 @@ import numpy as np
 
 from heuristics.kernel.move import EVERY_PLAN, SWAP, Move
 from heuristics.kernel.padding import margin
-from instances.problem import Problem
-from instances.setups import NO_VALUE, Setup
+from instances.arrays.problem import Problem
+from instances.model.setups import NO_VALUE, Setup
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.bits import leading_zeros
 from rcsp_runtime.jit.compiled import inline

@@ -4,7 +4,7 @@ A row has `margin` entries, then one for each of our T cars, and then `margin` m
 place in such a row: the car at position t, counted from 0, has the index `margin + t`.
 """
 
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import load, mirrored, ramp, store, where, width

@@ -19,8 +19,8 @@ from heuristics.kernel.counts import RunningCounts
 from heuristics.kernel.move import INVERSION, MoveGroup
 from heuristics.kernel.plan_table import PlanTable
 from heuristics.kernel.state import ChainState
-from instances.levels import tier_starts
-from instances.problem import Problem
+from instances.arrays.levels import tier_starts
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.chance import below
 from rcsp_runtime.jit.compiled import inline

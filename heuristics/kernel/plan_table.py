@@ -14,7 +14,7 @@ import numpy as np
 
 from heuristics.kernel.state import ChainState
 from heuristics.kernel.windows import flag_rows
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, aligned_copy
 
 PLANS_AT_ONCE = 16

@@ -33,7 +33,7 @@ from heuristics.kernel.padding import WIDEST
 from heuristics.kernel.plain_evaluator import PlainEvaluator
 from heuristics.kernel.state import ChainState
 from heuristics.kernel.table_deltas import exchange_delta, mirror_delta
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.dispatch import Group

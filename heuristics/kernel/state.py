@@ -16,7 +16,7 @@ import numpy as np
 
 from heuristics.kernel.move import NEVER
 from heuristics.kernel.padding import WIDEST, WORDS_PER_VECTOR, margin
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.chance import new_state
 from rcsp_runtime.jit.compiled import kernel

@@ -16,7 +16,7 @@ import numpy as np
 from heuristics.kernel.counts import apply_in_row
 from heuristics.kernel.move import INVERSION, Move, is_moved_in, new_cuts
 from heuristics.kernel.padding import margin
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item

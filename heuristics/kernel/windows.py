@@ -10,7 +10,7 @@ window holds a sentinel, so its load is below 0 and it costs nothing.
 import numpy as np
 
 from heuristics.kernel.padding import margin
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.vectors import Vector

@@ -21,8 +21,8 @@ from heuristics.feasibility import breaches
 from heuristics.look_ahead.beam import extend, new_beam, trace_back
 from heuristics.look_ahead.tables import FEATURES_OF_VALUE, SAME, tables_of
 from heuristics.refill import with_demands_met
-from instances.outline import Outline
-from instances.problem import Problem
+from instances.arrays.problem import Problem
+from instances.model.outline import Outline
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.pacing import Pacer

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.outline import Outline, SetupTerms
-from instances.problem import Problem
+from instances.arrays.problem import Problem
+from instances.model.outline import Outline, SetupTerms
 from rcsp_runtime.arrays import Ints, Reals
 
 ALL_PLANS = -1

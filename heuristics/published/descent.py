@@ -8,8 +8,8 @@ from heuristics.kernel.state import Candidate
 from heuristics.published import sampled_fitness
 from heuristics.published.sampled_fitness import SEED, Descent
 from heuristics.published.sampling import Sampler, best_fills, new_sampler
-from instances.problem import Problem
-from instances.protocol import Protocol
+from instances.arrays.problem import Problem
+from instances.model.protocol import Protocol
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.chance import new_state

@@ -15,7 +15,7 @@ import numpy as np
 
 from heuristics.kernel.move import NEVER
 from heuristics.kernel.padding import WIDEST
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, aligned_zeros
 from rcsp_runtime.jit.chance import scrambled
 from rcsp_runtime.jit.compiled import inline, kernel

@@ -8,7 +8,7 @@ import numpy as np
 
 from heuristics.ratio_deltas import RatioDeltas, ratios_of
 from heuristics.rules import RuleSearch, searches
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 
 

@@ -14,8 +14,8 @@ import numpy as np
 from heuristics.feasibility import hard_rules_alone
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
-from instances.outline import Outline
-from instances.problem import Problem
+from instances.arrays.problem import Problem
+from instances.model.outline import Outline
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

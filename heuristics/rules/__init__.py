@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.dispatch import Group, group_of
 from rcsp_runtime.units import unit, unit_names

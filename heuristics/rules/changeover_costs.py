@@ -15,7 +15,7 @@ from heuristics.kernel.line import PaddedLine, row_of, rows_of, weight_of
 from heuristics.kernel.move import EVERY_PLAN, EXCHANGE, INVERSION, SWAP, Move, MoveGroup
 from heuristics.rules import RuleSearch
 from heuristics.transitions import Detours, Transitions
-from instances.setups import NO_VALUE
+from instances.model.setups import NO_VALUE
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import as_reals, item, load, repeat

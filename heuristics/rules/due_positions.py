@@ -12,7 +12,7 @@ from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import NEVER, Move, changed_spans, source
 from heuristics.kernel.padding import margin
 from heuristics.rules import RuleSearch
-from instances.rules.due_positions import last_chances
+from instances.model.rules.due_positions import last_chances
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline
 

@@ -17,7 +17,7 @@ from heuristics.kernel.move import NEVER, Move, bears_on
 from heuristics.ratio_deltas import RatioDeltas, ratios_of
 from heuristics.rules import RuleSearch
 from heuristics.rules.stretches import Stretches
-from instances.problem import Problem, ends_table
+from instances.arrays.problem import Problem, ends_table
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item

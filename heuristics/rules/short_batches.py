@@ -9,7 +9,7 @@ from heuristics.kernel.line import PaddedLine, rows_of, weight_of
 from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.rules import RuleSearch
 from heuristics.transitions import bordered_values
-from instances.setups import NO_LIMIT
+from instances.model.setups import NO_LIMIT
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item

@@ -20,7 +20,7 @@ from heuristics.kernel.padding import margin
 from heuristics.kernel.tallies import Tallies, count_after
 from heuristics.kernel.windows import charge
 from heuristics.rules import RuleSearch
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from instances import limits
 from instances.formats import versions
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.errors import InputError, quoted
 from rcsp_runtime.limits import require_at_most
 

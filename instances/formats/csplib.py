@@ -8,7 +8,7 @@ from typing import NamedTuple
 from instances import limits
 from instances.errors import SeveralProblems
 from instances.formats.classic import from_instance
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.errors import InputError, counted, located, quoted, suggestion
 from rcsp_runtime.files import Notify, name_from
 from rcsp_runtime.limits import TABLE_CELLS, require_at_most

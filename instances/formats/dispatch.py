@@ -4,15 +4,22 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from instances.fleets import with_real_fleet
-from instances.formats import csplib, json_format, plain_solution, renault, renault_order
+from instances.fleet.plans import with_real_fleet
+from instances.formats import csplib, json_format, renault
 from instances.formats.dialects import assignments, documents, solver_output
-from instances.formats.tables import instance_table, line_reader, line_table, summary_sheet
+from instances.formats.lines import (
+    line_reader,
+    line_table,
+    plain_solution,
+    renault_order,
+    summary_sheet,
+)
+from instances.formats.tables import instance_table
 from instances.formats.tables.words import COLOUR_HEADINGS, IF_EXPORT, RATIO
-from instances.instance import Instance
-from instances.solution import Solution
-from instances.stations import most_cars_with
-from instances.windows import window_ends
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from instances.model.stations import most_cars_with
+from instances.model.windows import window_ends
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, listed, located
 from rcsp_runtime.files import Notify

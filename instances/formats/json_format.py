@@ -7,10 +7,10 @@ from typing import Any, Literal, cast
 from pydantic import BaseModel, ConfigDict, StrictStr, TypeAdapter, ValidationError
 
 from instances import limits
-from instances.fields import Many, Total, explain
 from instances.formats import versions
-from instances.instance import Instance
-from instances.solution import UNPROVEN, ConditionalBound, RunRecord, Solution
+from instances.model.fields import Many, Total, explain
+from instances.model.instance import Instance
+from instances.model.solution import UNPROVEN, ConditionalBound, RunRecord, Solution
 from rcsp_runtime.errors import InputError, listed, quoted
 from rcsp_runtime.files import digest
 from rcsp_runtime.limits import require_at_most

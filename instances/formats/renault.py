@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from instances import limits
-from instances.instance import Instance
-from instances.records import Paint
+from instances.model.instance import Instance
+from instances.model.records import Paint
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, located, quoted
 from rcsp_runtime.files import Notify

@@ -4,9 +4,9 @@ from collections import Counter
 from dataclasses import replace
 
 from instances.formats import json_format
-from instances.instance import Instance
-from instances.records import ACTUAL
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.records import ACTUAL
+from instances.model.solution import Solution
 from rcsp_runtime.files import digest
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.errors import InputError
 
 

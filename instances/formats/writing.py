@@ -5,7 +5,7 @@ from pathlib import Path
 from instances.formats import csplib, dispatch, json_format, versions
 from instances.formats.dialects import assignments
 from instances.formats.tables import instance_table, settings
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, located, quoted
 from rcsp_runtime.files import Notify

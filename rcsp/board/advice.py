@@ -9,9 +9,9 @@ import numpy as np
 
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import out_of_order
-from instances.problem import to_problem
-from instances.solution import CarChange
-from instances.vehicles import source_places
+from instances.arrays.problem import to_problem
+from instances.model.solution import CarChange
+from instances.model.vehicles import source_places
 from rcsp.board.line import Line
 from rcsp.recourse.repairing import repair_within
 from rcsp.solver.run import Progress

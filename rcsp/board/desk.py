@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from instances.errors import NothingFound
-from instances.instance import Instance
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.solution import Solution
 from rcsp.board.advice import Proposal, improved
 from rcsp.board.editor import Editor
 from rcsp.board.keeping import Keeper

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from instances.fleets import with_actual_order
-from instances.setups import setups_shown
-from instances.vehicles import loosely
+from instances.fleet.plans import with_actual_order
+from instances.model.setups import setups_shown
+from instances.model.vehicles import loosely
 from rcsp.board.advice import Proposal
 from rcsp.board.line import Line
 from rcsp.recourse.filling import fill

@@ -8,9 +8,9 @@ from typing import Any
 
 from nicegui import ui
 
-from instances.instance import Instance
-from instances.setups import setups_shown
-from instances.stations import stations
+from instances.model.instance import Instance
+from instances.model.setups import setups_shown
+from instances.model.stations import stations
 from rcsp.board.view import HARD
 
 _OPTIONS = {

@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 from filelock import FileLock, Timeout
 
 from instances.formats import json_format
-from instances.formats.plant.ratios import with_former_spreads
-from instances.instance import Instance
-from instances.solution import Solution
-from instances.vehicles import Vehicles
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from instances.model.vehicles import Vehicles
+from instances.plant.translation.ratios import with_former_spreads
 from rcsp._reading import as_filled
 from rcsp._writing import write
 from rcsp.board.line import Line

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from instances.instance import Instance
-from instances.rules import hard_rules, without
-from instances.solution import Solution
-from instances.vehicles import vehicles_in_order
+from instances.model.instance import Instance
+from instances.model.rules import hard_rules, without
+from instances.model.solution import Solution
+from instances.model.vehicles import vehicles_in_order
 from rcsp._proofs import with_proven_bounds
 from rcsp.recourse.guarding import lost_guarantee
 from rcsp_runtime.arrays import Ints

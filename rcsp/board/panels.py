@@ -8,8 +8,8 @@ from typing import Any
 
 from nicegui import background_tasks, run, ui
 
-from instances.fleets import has_real_fleet
-from instances.records import Plan
+from instances.fleet.plans import has_real_fleet
+from instances.model.records import Plan
 from rcsp.board.advice import Proposal, best_places
 from rcsp.board.desk import Desk
 from rcsp.board.editor import Editor

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.formats.tables.line_table import LACKING, SLOT
-from instances.instance import Instance
-from instances.setups import setups_shown
-from instances.stations import by_station, stations
+from instances.formats.lines.line_table import LACKING, SLOT
+from instances.model.instance import Instance
+from instances.model.setups import setups_shown
+from instances.model.stations import by_station, stations
 from rcsp.board.line import Line
 from rcsp.report import drawings
 from rcsp.report.batches import swatches

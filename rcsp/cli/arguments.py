@@ -13,9 +13,9 @@ from rcsp.cli.terminal import note, wrapped
 from rcsp_runtime.errors import InputError, located, quoted
 
 if TYPE_CHECKING:
-    from instances.instance import Instance
-    from instances.protocol import Protocol
-    from instances.solution import Solution
+    from instances.model.instance import Instance
+    from instances.model.protocol import Protocol
+    from instances.model.solution import Solution
 
 File = Annotated[
     Path,
@@ -121,7 +121,7 @@ def load_solution(
 
 def note_misplaced_vehicles(instance: "Instance", solution: "Solution") -> None:
     """The classes make the sequence, so say if the vehicles beside them tell another story."""
-    from instances.vehicles import fits_classes
+    from instances.model.vehicles import fits_classes
 
     if solution.vehicles and not fits_classes(instance, solution):
         note(
@@ -142,7 +142,7 @@ def note_uncounted_run(instance: "Instance", solution: "Solution") -> None:
 def note_lost_guarantee(instance: "Instance", solution: "Solution") -> None:
     """Say if a valid solution leaves a fleet order without a fill, against the plant's wish."""
     if instance.origin.guarantee:
-        from instances.problem import to_numbers
+        from instances.arrays.problem import to_numbers
         from rcsp.recourse.guarding import lost_guarantee
 
         if lost := lost_guarantee(instance, to_numbers(instance, solution.sequences)[0]):

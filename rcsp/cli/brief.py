@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from instances.instance import Instance
-from instances.levels import tier_starts
-from instances.rules import soft_rules
-from instances.solution import Solution
-from instances.stations import stations
+from instances.arrays.levels import tier_starts
+from instances.model.instance import Instance
+from instances.model.rules import soft_rules
+from instances.model.solution import Solution
+from instances.model.stations import stations
 from rcsp.cli.terminal import WIDTH, fitted, say, wrapped
 from rcsp.report import order_words, wording
 from rcsp.report.peaks import advice, peaks

@@ -25,8 +25,8 @@ def check(
     as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
-    from instances.rules import soft_rules
-    from instances.stations import by_station
+    from instances.model.rules import soft_rules
+    from instances.model.stations import by_station
     from rcsp._proofs import with_proven_bounds
     from rcsp._reading import as_filled, read_stated
     from rcsp._writing import levels_document

@@ -13,8 +13,8 @@ from typer import Exit
 import rcsp
 from instances.errors import NothingFound
 from instances.formats import json_format
-from instances.instance import Instance
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.solution import Solution
 from rcsp._writing import solution_document, write_nearest
 from rcsp.cli import brief, signals, streams, summary, terminal
 from rcsp.cli.arguments import backing_up, is_among, note_uncounted_run

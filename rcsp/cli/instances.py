@@ -11,7 +11,7 @@ from rcsp.cli import terminal
 from rcsp_runtime.errors import counted, located
 
 if TYPE_CHECKING:
-    from instances.instance import Instance
+    from instances.model.instance import Instance
 
 _FORMATS = "Save as .json, .csv or .xlsx."
 Plans = Annotated[int, Option(metavar="N", help="How many plans to add.")]
@@ -56,7 +56,7 @@ def init(
     as_json: arg.AsJson = False,
 ) -> None:
     """Draft a plant file from an export's columns and values."""
-    from instances.formats.plant.draft import draft
+    from instances.plant.drafting.draft import draft
     from rcsp._reading import notify
     from rcsp_runtime import files
 

@@ -35,7 +35,7 @@ def orders(
     as_json: arg.AsJson = False,
 ) -> None:
     """Give the cost of every fleet order for this layout."""
-    from instances.fleets import require_fleets, require_order
+    from instances.fleet.plans import require_fleets, require_order
     from rcsp._reading import read_layout
     from rcsp.report.order_words import order_sentences
 
@@ -75,7 +75,7 @@ def _save(priced: "Orders", output: Path) -> None:
 
 
 def _show_dearest(priced: "Orders") -> None:
-    from instances.mixes import NO_FILL, mix_words
+    from instances.fleet.mixes import NO_FILL, mix_words
 
     dearest = (-priced.costs).argsort(kind="stable")[:_DEAREST_SHOWN]
     rows = [

@@ -34,8 +34,8 @@ def serve(
         raise InputError(
             "the board needs the extra rcsp[board]. In the clone, run: pip install '.[board]'"
         )
+    from instances.conflicts.counting import require_possible
     from instances.limits import require_time_limit
-    from instances.rules import require_possible
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.board import server
     from rcsp.board.desk import Desk

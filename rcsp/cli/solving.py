@@ -12,7 +12,7 @@ from rcsp.cli import arguments as arg
 from rcsp.cli import signals, terminal
 
 if TYPE_CHECKING:
-    from instances.solution import Solution
+    from instances.model.solution import Solution
     from rcsp.solver.run import Progress
 
 _LOG_SECONDS = 2.0  # between lines of progress where there is no terminal

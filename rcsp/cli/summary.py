@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 
-from instances.instance import Instance
-from instances.problem import to_numbers
-from instances.rules import soft_rules
-from instances.solution import Solution
-from instances.stations import by_station, stations
-from instances.vehicles import vehicles_in_order
+from instances.arrays.problem import to_numbers
+from instances.model.instance import Instance
+from instances.model.rules import soft_rules
+from instances.model.solution import Solution
+from instances.model.stations import by_station, stations
+from instances.model.vehicles import vehicles_in_order
 from rcsp.cli.terminal import out, say, say_table, wrapped
 from rcsp.recourse.robustness import order_lines
 from rcsp.report import order_words

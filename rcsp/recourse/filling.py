@@ -20,16 +20,16 @@ from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
 from heuristics.warm_up import compile_search
 from instances import limits
+from instances.arrays.problem import Problem, to_names, to_numbers, to_problem
+from instances.conflicts.counting import require_possible
 from instances.errors import NothingFound
-from instances.fleets import with_actual_order, with_real_fleet
-from instances.instance import Instance
-from instances.mixes import plan_mixes
-from instances.pins import Pins, held_places, pins_at
-from instances.problem import Problem, to_names, to_numbers, to_problem
-from instances.records import ACTUAL
-from instances.rules import require_possible
-from instances.solution import Sequences, Solution, as_solution, plain_sequences
-from instances.vehicles import Vehicles, fits_classes
+from instances.fleet.mixes import plan_mixes
+from instances.fleet.plans import with_actual_order, with_real_fleet
+from instances.model.instance import Instance
+from instances.model.pins import Pins, held_places, pins_at
+from instances.model.records import ACTUAL
+from instances.model.solution import Sequences, Solution, as_solution, plain_sequences
+from instances.model.vehicles import Vehicles, fits_classes
 from rcsp._reading import Location, as_filled, notify
 from rcsp.recourse.repairing import repair_within
 from rcsp.report.order_words import limits_against

@@ -7,11 +7,12 @@ import numpy as np
 
 from heuristics.repair.mending import is_misplaced
 from heuristics.repair.search import Change
-from instances.closures import MOST_EXPLAINED, Closures
-from instances.crowding import Quota, require_room
-from instances.instance import Instance
-from instances.problem import Problem
-from instances.rules import hard_rules
+from instances.arrays.problem import Problem
+from instances.conflicts.closures import MOST_EXPLAINED, Closures
+from instances.conflicts.crowding import require_room
+from instances.model.instance import Instance
+from instances.model.quotas import Quota
+from instances.model.rules import hard_rules
 from rcsp.recourse.matching import SLOT, Car, Matching
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, counted, listed

@@ -1,7 +1,7 @@
 """Says whether a line still has the guarantee that its plant file asks for."""
 
-from instances.instance import Instance
-from instances.mixes import mix_words
+from instances.fleet.mixes import mix_words
+from instances.model.instance import Instance
 from rcsp.report.order_words import warning
 from rcsp.solver.guarantee import can_fail
 from rcsp.solver.order_costs import LayoutCosts

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.repair.search import Change
-from instances.instance import Instance
-from instances.pins import held_places
-from instances.solution import Solution
-from instances.vehicles import Vehicles, loosely
+from instances.model.instance import Instance
+from instances.model.pins import held_places
+from instances.model.solution import Solution
+from instances.model.vehicles import Vehicles, loosely
 from rcsp_runtime.errors import InputError, quoted
 
 SLOT = "slot"

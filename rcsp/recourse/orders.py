@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from instances import limits
-from instances.fleets import require_order
-from instances.instance import Instance
-from instances.solution import Sequences, Solution
+from instances.fleet.plans import require_order
+from instances.model.instance import Instance
+from instances.model.solution import Sequences, Solution
 from rcsp.results import Orders
 from rcsp.solver.layouts import layout_line
 from rcsp.solver.order_costs import LayoutCosts

@@ -17,12 +17,12 @@ from heuristics.repair.mending import Mender
 from heuristics.repair.search import Change, Repair, Repairer
 from heuristics.repair.swapping import swapped
 from instances import limits
+from instances.arrays.problem import Problem, to_names, to_problem
+from instances.conflicts.counting import require_possible
 from instances.errors import NothingFound
-from instances.instance import Instance
-from instances.pins import held_places
-from instances.problem import Problem, to_names, to_problem
-from instances.rules import require_possible
-from instances.solution import CarChange, RunRecord, Sequences, Solution, as_solution
+from instances.model.instance import Instance
+from instances.model.pins import held_places
+from instances.model.solution import CarChange, RunRecord, Sequences, Solution, as_solution
 from rcsp._reading import as_filled
 from rcsp.recourse.forcing import is_under_changed_rules, require_room_behind_frozen
 from rcsp.recourse.matching import SLOT, Car, Matching, match

@@ -6,10 +6,10 @@ from statistics import fmean
 import numpy as np
 
 from instances import limits
-from instances.instance import Instance
-from instances.mixes import NO_FILL, count_mixes, places_among, ranges_of
-from instances.problem import to_numbers
-from instances.solution import Sequences, Solution, plain_sequences
+from instances.arrays.problem import to_numbers
+from instances.fleet.mixes import NO_FILL, count_mixes, places_among, ranges_of
+from instances.model.instance import Instance
+from instances.model.solution import Sequences, Solution, plain_sequences
 from rcsp.results import Orders, Robustness, Spread
 from rcsp.solver.order_costs import LayoutCosts, has_choice, uniform_sample
 from rcsp.solver.parameters import PARAMETERS

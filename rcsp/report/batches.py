@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matplotlib import colormaps, colors
 
-from instances.setups import Setup
+from instances.model.setups import Setup
 from rcsp_runtime.arrays import Ints
 from validation.setups import is_change
 

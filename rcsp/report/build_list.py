@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.formats.tables import line_table
-from instances.formats.tables.line_table import LACKING, OVERLOADING
-from instances.instance import Instance
-from instances.setups import setups_shown
-from instances.solution import Solution
-from instances.stations import stations
-from instances.vehicles import vehicles_in_order
+from instances.formats.lines import line_table
+from instances.formats.lines.line_table import LACKING, OVERLOADING
+from instances.model.instance import Instance
+from instances.model.setups import setups_shown
+from instances.model.solution import Solution
+from instances.model.stations import stations
+from instances.model.vehicles import vehicles_in_order
 from rcsp.report.peaks import ticks
 from rcsp_runtime.sheets.cells import Values
 from validation.checker import class_numbers

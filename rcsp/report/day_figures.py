@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.instance import Instance
-from instances.records import Plan
+from instances.model.instance import Instance
+from instances.model.records import Plan
 from rcsp.report.plan_names import mix_of, plan_words
 from rcsp.report.wording import unit
 from rcsp_runtime.arrays import Ints

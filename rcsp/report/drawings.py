@@ -9,11 +9,11 @@ from itertools import groupby
 import numpy as np
 from markupsafe import Markup
 
-from instances.instance import Instance
-from instances.mixes import NO_FILL
-from instances.records import Option
-from instances.setups import Setup
-from instances.stations import Station
+from instances.fleet.mixes import NO_FILL
+from instances.model.instance import Instance
+from instances.model.records import Option
+from instances.model.setups import Setup
+from instances.model.stations import Station
 from rcsp.report.batches import batches, swatches
 from rcsp_runtime.arrays import Ints
 from validation.windows import Windows

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from instances.mixes import NO_FILL
+from instances.fleet.mixes import NO_FILL
 from rcsp.report.wording import shortened
 from rcsp.results import Orders
 from rcsp_runtime.arrays import Ints

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from instances.mixes import COUNTLESS, NO_FILL, mix_words
-from instances.solution import Solution
+from instances.fleet.mixes import COUNTLESS, NO_FILL, mix_words
+from instances.model.solution import Solution
 from rcsp.results import Orders
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import counted

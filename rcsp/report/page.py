@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 import jinja2
 import numpy as np
 
-from instances.instance import Instance
-from instances.mixes import NO_FILL
-from instances.setups import setups_shown
-from instances.solution import Solution
-from instances.stations import by_station, stations
+from instances.fleet.mixes import NO_FILL
+from instances.model.instance import Instance
+from instances.model.setups import setups_shown
+from instances.model.solution import Solution
+from instances.model.stations import by_station, stations
 from rcsp._version import __version__
 from rcsp.report import drawings, order_words, wording
 from rcsp.report.batches import strips

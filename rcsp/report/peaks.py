@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.formats.tables.line_table import LACKING, OVERLOADING, TICK
-from instances.instance import Instance
-from instances.records import Option
-from instances.solution import Solution
-from instances.stations import Station, stations
+from instances.formats.lines.line_table import LACKING, OVERLOADING, TICK
+from instances.model.instance import Instance
+from instances.model.records import Option
+from instances.model.solution import Solution
+from instances.model.stations import Station, stations
 from rcsp_runtime.errors import listed
 from validation.checker import class_numbers
 from validation.windows import Windows

@@ -2,9 +2,9 @@
 
 import re
 
-from instances.instance import Instance
-from instances.mixes import mix_words
-from instances.records import REFERENCE, Plan
+from instances.fleet.mixes import mix_words
+from instances.model.instance import Instance
+from instances.model.records import REFERENCE, Plan
 from rcsp_runtime.errors import require_one_of
 
 _MADE_UP_NAME = re.compile(rf"{REFERENCE}|plan[0-9]+")

@@ -8,9 +8,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from instances.instance import Instance
-from instances.solution import Sequences, Solution, plain_sequences
-from instances.stations import Station, by_station, stations
+from instances.model.instance import Instance
+from instances.model.solution import Sequences, Solution, plain_sequences
+from instances.model.stations import Station, by_station, stations
 from rcsp.report.drawings import along_the_line
 from rcsp.report.wording import shortened, unit
 from rcsp_runtime.errors import require_one_of

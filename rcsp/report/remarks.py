@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from instances.instance import Instance
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.solution import Solution
 from rcsp.report.plan_names import short_plan_names
 from validation.checker import class_numbers
 from validation.rules import soft_checks

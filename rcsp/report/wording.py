@@ -4,12 +4,12 @@ from contextlib import suppress
 from itertools import accumulate
 from statistics import fmean
 
-from instances.formats.tables.line_table import SLOT
-from instances.formats.tables.summary_sheet import FOR_THIS_LAYOUT
-from instances.instance import Instance
-from instances.rules import Rule, hard_rules, soft_rules
-from instances.solution import CarChange, ConditionalBound, Solution
-from instances.vehicles import unknown_class
+from instances.formats.lines.line_table import SLOT
+from instances.formats.lines.summary_sheet import FOR_THIS_LAYOUT
+from instances.model.instance import Instance
+from instances.model.rules import Rule, hard_rules, soft_rules
+from instances.model.solution import CarChange, ConditionalBound, Solution
+from instances.model.vehicles import unknown_class
 from rcsp.report.plan_names import short_plan_names
 from rcsp.results import LevelFigures, Orders, Robustness, Spread
 

@@ -2,12 +2,12 @@
 
 from itertools import islice
 
-from instances.formats.tables import follows, line_table, summary_sheet
-from instances.formats.tables.line_table import BUILD_ORDER, LACKING, OVERLOADING
-from instances.instance import Instance
-from instances.solution import Solution
-from instances.stations import stations
-from instances.vehicles import vehicles_in_order
+from instances.formats.lines import follows, line_table, summary_sheet
+from instances.formats.lines.line_table import BUILD_ORDER, LACKING, OVERLOADING
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from instances.model.stations import stations
+from instances.model.vehicles import vehicles_in_order
 from rcsp.report.build_list import build_list
 from rcsp.report.day_figures import day_figures
 from rcsp.report.order_words import order_sentences

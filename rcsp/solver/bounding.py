@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
-from instances.instance import Instance
+from instances.arrays.problem import to_problem
+from instances.conflicts.counting import require_possible
 from instances.limits import require_time_limit
-from instances.problem import to_problem
-from instances.rules import require_possible
+from instances.model.instance import Instance
 from rcsp.solver.run import Progress
 from rcsp.solver.settings import DEFAULT_SECONDS
 from rcsp_model.bounds.bound import Bound

@@ -17,8 +17,8 @@ from functools import cache
 from pathlib import Path
 
 from heuristics.warm_up import compile_protocol, search_jobs
-from instances.problem import Problem
-from instances.protocol import Protocol
+from instances.arrays.problem import Problem
+from instances.model.protocol import Protocol
 from rcsp.solver.settings import available_cores
 from rcsp_model.bounds.combined import bound_jobs
 from rcsp_runtime.children import python_command

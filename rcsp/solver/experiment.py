@@ -8,9 +8,9 @@ from typing import Any
 
 from instances.errors import SeveralProblems
 from instances.formats import renault
-from instances.instance import Instance
-from instances.protocol import Protocol, weighted_for_fitness
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.protocol import Protocol, weighted_for_fitness
+from instances.model.solution import Solution
 from rcsp._reading import read, with_measure
 from rcsp.solver.settings import Settings
 from rcsp_runtime.errors import InputError, require_one_of, suggestion

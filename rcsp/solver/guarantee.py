@@ -17,13 +17,14 @@ import numpy as np
 
 from heuristics.greedy import Greedy
 from instances import limits
+from instances.arrays.problem import to_names, to_numbers, to_problem
+from instances.conflicts.counting import require_possible
 from instances.errors import NothingFound
-from instances.fleets import order_plans
-from instances.instance import Instance
-from instances.mixes import corners, plan_mixes, ranges_of, spread_out
-from instances.problem import to_names, to_numbers, to_problem
-from instances.rules import hard_rules, require_possible
-from instances.solution import Solution, as_solution
+from instances.fleet.mixes import corners, plan_mixes, ranges_of, spread_out
+from instances.fleet.plans import order_plans
+from instances.model.instance import Instance
+from instances.model.rules import hard_rules
+from instances.model.solution import Solution, as_solution
 from rcsp.solver.methods import is_small
 from rcsp.solver.order_costs import LayoutCosts, has_choice
 from rcsp.solver.parameters import PARAMETERS

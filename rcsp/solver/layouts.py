@@ -4,12 +4,12 @@ from collections import Counter
 
 import numpy as np
 
-from instances.fleets import require_fleets
-from instances.instance import Instance
-from instances.mixes import plan_mixes
-from instances.problem import to_names
-from instances.rules import hard_rules, without
-from instances.solution import Sequences, Solution, plain_sequences
+from instances.arrays.problem import to_names
+from instances.fleet.mixes import plan_mixes
+from instances.fleet.plans import require_fleets
+from instances.model.instance import Instance
+from instances.model.rules import hard_rules, without
+from instances.model.solution import Sequences, Solution, plain_sequences
 from rcsp.solver.order_costs import LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from instances.instance import Instance
-from instances.levels import Level, levels
-from instances.problem import to_problem
-from instances.rules import soft_rules
-from instances.solution import ConditionalBound, Solution
+from instances.arrays.levels import Level, levels
+from instances.arrays.problem import to_problem
+from instances.model.instance import Instance
+from instances.model.rules import soft_rules
+from instances.model.solution import ConditionalBound, Solution
 from rcsp.results import LevelFigures
 from rcsp_model.bounds.bound import Bound, TierBound
 from rcsp_model.bounds.counting import counting_bound

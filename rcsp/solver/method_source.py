@@ -13,7 +13,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp.solver.own_method import Answer, Method, allowed_seconds, called, raised
 from rcsp.solver.settings import Settings
 from rcsp_runtime import files

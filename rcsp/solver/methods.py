@@ -14,8 +14,8 @@ from heuristics.local_search import ShortAnneal
 from heuristics.published.descent import PublishedDescent
 from heuristics.team import LocalSearch, Team
 from heuristics.vns import vns
-from instances.instance import Instance
-from instances.protocol import Protocol
+from instances.model.instance import Instance
+from instances.model.protocol import Protocol
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.prover import Prover
 from rcsp.solver.run import Run

@@ -1,7 +1,7 @@
 """The exact solver's part in minimising the worst order."""
 
-from instances.instance import Instance
-from instances.problem import to_numbers
+from instances.arrays.problem import to_numbers
+from instances.model.instance import Instance
 from rcsp.solver.settings import Settings
 from rcsp_model import solving
 from rcsp_model.milp import min_max

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from instances.fleets import with_every_order
-from instances.instance import Instance
-from instances.mixes import nearest_of, plan_mixes
-from instances.problem import to_names, to_numbers, to_problem
-from instances.rules import require_possible
-from instances.solution import Sequences, Solution, plain_sequences
+from instances.arrays.problem import to_names, to_numbers, to_problem
+from instances.conflicts.counting import require_possible
+from instances.fleet.mixes import nearest_of, plan_mixes
+from instances.fleet.plans import with_every_order
+from instances.model.instance import Instance
+from instances.model.solution import Sequences, Solution, plain_sequences
 from rcsp.results import Orders
 from rcsp.solver.layouts import is_for_other_plans, refilled
 from rcsp.solver.parameters import PARAMETERS

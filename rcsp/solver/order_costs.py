@@ -12,8 +12,8 @@ import numpy as np
 from heuristics.construction import with_random_fills
 from heuristics.feasibility import restored
 from heuristics.refill import NONE_HELD, refill
-from instances.instance import Instance
-from instances.mixes import (
+from instances.arrays.problem import to_problem
+from instances.fleet.mixes import (
     NO_FILL,
     all_mixes,
     corners,
@@ -22,7 +22,7 @@ from instances.mixes import (
     random_mixes,
     ranges_of,
 )
-from instances.problem import to_problem
+from instances.model.instance import Instance
 from rcsp.results import Orders
 from rcsp_model.every_order import Fills
 from rcsp_model.fills.effort import TooLarge

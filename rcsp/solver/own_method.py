@@ -6,10 +6,10 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any, NamedTuple
 
+from instances.arrays.problem import to_problem
 from instances.errors import MethodFailed
-from instances.instance import Instance
-from instances.problem import to_problem
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.solution import Solution
 from rcsp.solver.run import recounted
 from rcsp.solver.settings import Settings
 from rcsp_model.bounds.counting import counting_bound

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from typing import Self
 
 from heuristics.team import Team
-from instances.problem import to_names
+from instances.arrays.problem import to_names
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
 from rcsp_model.bounds.bound import Bound

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from instances import limits
+from instances.arrays.problem import to_names, to_numbers
 from instances.errors import NothingFound
-from instances.mixes import NO_FILL, all_mixes, corners, plan_mixes, ranges_of, spread_out
-from instances.problem import to_names, to_numbers
-from instances.rules import rules_of
-from instances.solution import Solution
+from instances.fleet.mixes import NO_FILL, all_mixes, corners, plan_mixes, ranges_of, spread_out
+from instances.model.rules import rules_of
+from instances.model.solution import Solution
 from rcsp.results import Orders
 from rcsp.solver import robust_bounds
 from rcsp.solver.guarantee import (

@@ -12,10 +12,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from instances import limits
-from instances.instance import Instance
-from instances.mixes import all_mixes, demands_of, ranges_of
-from instances.problem import Problem, to_names, to_problem
-from instances.solution import Solution
+from instances.arrays.problem import Problem, to_names, to_problem
+from instances.fleet.mixes import all_mixes, demands_of, ranges_of
+from instances.model.instance import Instance
+from instances.model.solution import Solution
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
 from rcsp.solver.settings import Settings

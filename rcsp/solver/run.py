@@ -10,12 +10,12 @@ import numpy as np
 
 from heuristics.greedy import Greedy
 from heuristics.kernel.state import Candidate
+from instances.arrays.problem import Problem, to_names, to_numbers
 from instances.formats.seals import sealed
-from instances.instance import Instance
-from instances.pins import Pins
-from instances.problem import Problem, to_names, to_numbers
-from instances.solution import RunRecord, Sequences, Solution
-from instances.vehicles import vehicles_in_order
+from instances.model.instance import Instance
+from instances.model.pins import Pins
+from instances.model.solution import RunRecord, Sequences, Solution
+from instances.model.vehicles import vehicles_in_order
 from rcsp._version import __version__
 from rcsp.solver.levels import conditional_bounds, level_bounds
 from rcsp.solver.settings import Settings

@@ -15,9 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.fleets import order_plans
-from instances.instance import Instance
-from instances.mixes import (
+from instances.fleet.mixes import (
     NO_FILL,
     Ranges,
     all_mixes,
@@ -26,6 +24,8 @@ from instances.mixes import (
     random_mixes,
     spread_out,
 )
+from instances.fleet.plans import order_plans
+from instances.model.instance import Instance
 from rcsp.results import Orders
 from rcsp_runtime.arrays import Ints, Reals
 

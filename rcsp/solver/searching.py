@@ -8,10 +8,10 @@ from functools import partial
 
 from heuristics.alignment import align_fills
 from heuristics.team import Team
-from instances.instance import Instance
-from instances.pins import Pins
-from instances.problem import to_names, to_numbers, to_problem
-from instances.solution import Sequences, Solution
+from instances.arrays.problem import to_names, to_numbers, to_problem
+from instances.model.instance import Instance
+from instances.model.pins import Pins
+from instances.model.solution import Sequences, Solution
 from rcsp.solver import methods
 from rcsp.solver.compiling import compile_kernels
 from rcsp.solver.parameters import PARAMETERS

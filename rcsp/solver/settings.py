@@ -7,8 +7,8 @@ from typing import cast
 
 from instances import limits
 from instances.limits import require_time_limit
-from instances.protocol import PUBLISHED_ITERATIONS, Protocol
-from instances.solution import RunRecord
+from instances.model.protocol import PUBLISHED_ITERATIONS, Protocol
+from instances.model.solution import RunRecord
 from rcsp_runtime.errors import InputError, require_one_of, require_within
 
 METHODS = ("auto", "grasp", "vns", "aco", "exact")

@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
-from instances.fleets import require_fleets
-from instances.instance import Instance
-from instances.pins import held_places, pins_at
-from instances.problem import to_numbers
-from instances.protocol import Protocol
-from instances.rules import hard_rules, require_possible, rules_of, without
-from instances.solution import Sequences, Solution, as_solution
-from instances.vehicles import vehicles_kept
+from instances.arrays.problem import to_numbers
+from instances.conflicts.counting import require_possible
+from instances.fleet.plans import require_fleets
+from instances.model.instance import Instance
+from instances.model.pins import held_places, pins_at
+from instances.model.protocol import Protocol
+from instances.model.rules import hard_rules, rules_of, without
+from instances.model.solution import Sequences, Solution, as_solution
+from instances.model.vehicles import vehicles_kept
 from rcsp._reading import read_layout
 from rcsp.solver.guarantee import can_fail, solve_guaranteed
 from rcsp.solver.layouts import is_for_other_plans, refilled

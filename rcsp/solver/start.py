@@ -8,13 +8,13 @@ import numpy as np
 from heuristics.batching import in_batches
 from heuristics.chain import Chain
 from heuristics.feasibility import breaches, restored
+from instances.arrays.problem import to_names, to_numbers
 from instances.errors import NothingFound
-from instances.instance import Instance
-from instances.pins import Pins
-from instances.problem import to_names, to_numbers
-from instances.rules import hard_rules, soft_rules, without
-from instances.solution import Sequences, Solution
-from instances.vehicles import vehicles_in_order
+from instances.model.instance import Instance
+from instances.model.pins import Pins
+from instances.model.rules import hard_rules, soft_rules, without
+from instances.model.solution import Sequences, Solution
+from instances.model.vehicles import vehicles_in_order
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
 from rcsp.solver.settings import DEFAULT_SECONDS

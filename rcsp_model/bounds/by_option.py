@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_model.bounds.automaton import Automaton, option_automaton
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.counting import counting_bound

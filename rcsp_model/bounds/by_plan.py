@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.levels import option_tiers
-from instances.problem import Problem
+from instances.arrays.levels import option_tiers
+from instances.arrays.problem import Problem
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.flow import Flow

@@ -13,8 +13,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from instances.levels import Tier, option_tiers, tier_between, tiers
-from instances.problem import Problem
+from instances.arrays.levels import Tier, option_tiers, tier_between, tiers
+from instances.arrays.problem import Problem
 from rcsp_model.bounds.bound import Bound, TierBound
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.joined.bounding import JoinedBound, followed_setup

@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from instances.levels import option_tiers
-from instances.problem import Problem
+from instances.arrays.levels import option_tiers
+from instances.arrays.problem import Problem
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.by_plan import compile_flows, plan_bound

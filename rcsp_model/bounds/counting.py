@@ -8,9 +8,9 @@ excess measure, and q - p under the other. The chains share no window, so their 
 
 import numpy as np
 
-from instances.levels import Tier, option_tiers
-from instances.problem import Problem
-from instances.rules import SetupRule
+from instances.arrays.levels import Tier, option_tiers
+from instances.arrays.problem import Problem
+from instances.model.rules import SetupRule
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.rules import model_of
 from rcsp_runtime.arrays import Ints

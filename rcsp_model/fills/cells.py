@@ -6,7 +6,7 @@ their sum, so those that can occur after s slots are one span of numbers.
 
 import numpy as np
 
-from instances.mixes import Ranges
+from instances.fleet.mixes import Ranges
 from rcsp_model.fills.effort import GATHERED_CELL, Effort
 from rcsp_runtime.arrays import Ints
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_model.fills.effort import ARRAY_CALL, GATHERED_CELL, PYTHON_STEP, Effort
 from rcsp_model.fills.graph import FillGraph, graph_of
 from rcsp_runtime.arrays import Ints

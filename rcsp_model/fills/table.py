@@ -12,7 +12,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from instances.mixes import NO_FILL, Ranges, all_mixes
+from instances.fleet.mixes import NO_FILL, Ranges, all_mixes
 from rcsp_model.fills.cells import Cells
 from rcsp_model.fills.effort import ADDED_BYTE, ARRAY_CALL, GATHERED_CELL, Effort, TooLarge
 from rcsp_model.fills.graph import FillGraph, Layer

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import cache
 from itertools import accumulate
 
-from instances.setups import setups_of
-from instances.solution import Sequences
+from instances.model.setups import setups_of
+from instances.model.solution import Sequences
 from rcsp_model.building import Model
 from rcsp_model.rules import charged
 from rcsp_model.setups import value_formula

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from instances.problem import costly_options, to_problem
-from instances.solution import Sequences
-from instances.windows import are_symmetric
+from instances.arrays.problem import costly_options, to_problem
+from instances.model.solution import Sequences
+from instances.model.windows import are_symmetric
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.rules import charged

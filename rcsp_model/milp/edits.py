@@ -8,7 +8,7 @@ The same goes for the variables that the rules charge.
 import math
 from dataclasses import replace
 
-from instances.setups import setups_of
+from instances.model.setups import setups_of
 from rcsp_model.building import Model
 from rcsp_model.rules import charged
 from rcsp_model.setups import component_name

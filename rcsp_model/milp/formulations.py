@@ -2,9 +2,9 @@
 
 import pyomo.environ as pyo
 
-from instances.instance import Instance
-from instances.pins import Pins
-from instances.setups import setups_of
+from instances.model.instance import Instance
+from instances.model.pins import Pins
+from instances.model.setups import setups_of
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Model
 from rcsp_model.milp import cuts, published, strong

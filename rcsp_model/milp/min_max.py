@@ -10,8 +10,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from instances.instance import Instance
-from instances.rules import soft_rules
+from instances.model.instance import Instance
+from instances.model.rules import soft_rules
 from rcsp_model.building import Data, Model, add_constraint, add_variable
 from rcsp_model.milp import formulations
 from rcsp_model.rules import charged

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.milp.components import new_model, regular_demand, special_demand
 

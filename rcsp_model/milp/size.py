@@ -1,7 +1,7 @@
 """How large a model would be. Asking does not import Pyomo."""
 
-from instances.instance import Instance
-from instances.setups import setups_of
+from instances.model.instance import Instance
+from instances.model.setups import setups_of
 from rcsp_model.building import window_terms
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, models_of
 from rcsp_runtime.errors import InputError, quoted

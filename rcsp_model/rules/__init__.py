@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from instances.instance import Instance
-from instances.problem import Problem
-from instances.rules import Rule, rules_of
-from instances.setups import Setup
-from instances.solution import Sequences
+from instances.arrays.problem import Problem
+from instances.model.instance import Instance
+from instances.model.rules import Rule, rules_of
+from instances.model.setups import Setup
+from instances.model.solution import Sequences
 from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.graph import FillGraph

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from instances.instance import Instance
-from instances.setups import NO_LIMIT
+from instances.model.instance import Instance
+from instances.model.setups import NO_LIMIT
 from rcsp_model.building import Data, Model
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.steps import Layout

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.rules import RuleModel
 

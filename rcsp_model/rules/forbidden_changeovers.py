@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_model.building import Data, Model
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.steps import Layout

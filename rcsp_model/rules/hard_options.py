@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_model.building import Data, Model, add_constraint, window_terms
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.steps import Layout, Ratio, by_windows

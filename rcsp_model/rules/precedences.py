@@ -4,8 +4,8 @@ from collections.abc import Callable
 from itertools import compress
 from typing import Any
 
-from instances.instance import Instance
-from instances.solution import Sequences
+from instances.model.instance import Instance
+from instances.model.solution import Sequences
 from rcsp_model.building import Data, Model, add_constraint, add_variable
 from rcsp_model.rules import COEFFICIENTS_PER_ROW, RuleModel
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from instances.instance import Instance
-from instances.problem import Problem
-from instances.setups import NO_VALUE
-from instances.solution import Sequences
+from instances.arrays.problem import Problem
+from instances.model.instance import Instance
+from instances.model.setups import NO_VALUE
+from instances.model.solution import Sequences
 from rcsp_model.building import Data, Model, add_variable
 from rcsp_model.fills.effort import Effort
 from rcsp_model.fills.steps import Layout

@@ -6,7 +6,7 @@ import pytest
 import rcsp
 from heuristics.annealing import Annealer
 from heuristics.team import Team
-from instances.problem import to_problem
+from instances.arrays.problem import to_problem
 from rcsp_runtime.deadline import Deadline
 
 # Two of the three heavy cars must stand side by side, so a a b a is as good as it gets.

@@ -12,7 +12,7 @@ from heuristics.greedy import Greedy
 from heuristics.look_ahead.beam import extend, new_beam, trace_back
 from heuristics.look_ahead.construction import LookAhead
 from heuristics.look_ahead.tables import tables_of
-from instances.problem import to_names, to_problem
+from instances.arrays.problem import to_names, to_problem
 from rcsp.solver import methods, start
 from rcsp_runtime.deadline import Deadline
 from tests.rcsp.test_plant_rules import mixed

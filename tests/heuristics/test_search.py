@@ -4,8 +4,8 @@ from hypothesis import given, settings
 
 import rcsp
 from heuristics.construction import construct
+from instances.arrays.problem import to_names, to_problem
 from instances.examples import certified
-from instances.problem import to_names, to_problem
 from rcsp.solver import prover
 from rcsp.solver.parameters import Parameters
 from rcsp_runtime.deadline import Deadline

@@ -8,8 +8,8 @@ from hypothesis import given
 from scipy.stats import chisquare
 
 import rcsp
-from instances import fleets
 from instances.examples import EXAMPLES
+from instances.fleet import plans
 from instances.formats import json_format
 from tests.support import instances
 
@@ -119,7 +119,7 @@ def test_extend_makes_the_last_fifth_special(classes, special):
 
 def test_mixes_are_uniform_among_all_splits():
     rng = np.random.default_rng(0)
-    drawn = Counter(tuple(fleets.random_mix(3, 3, rng)) for _ in range(3000))
+    drawn = Counter(tuple(plans.random_mix(3, 3, rng)) for _ in range(3000))
     assert len(drawn) == 10  # 5 choose 2
     assert chisquare(list(drawn.values())).pvalue > 0.001
 

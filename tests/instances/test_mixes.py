@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.stats import chisquare
 
 import rcsp
-from instances.mixes import Ranges, covering_mixes, random_mixes
+from instances.fleet.mixes import Ranges, covering_mixes, random_mixes
 from tests.support import invoke
 
 

@@ -13,9 +13,9 @@ import rcsp
 from heuristics.chain import Chain
 from heuristics.kernel.cooling import Temperature
 from heuristics.repair.deltas import Deltas
-from instances.fleets import with_actual_order
-from instances.problem import to_names, to_numbers, to_problem
-from instances.rules import hard_rules, rules_of, without
+from instances.arrays.problem import to_names, to_numbers, to_problem
+from instances.fleet.plans import with_actual_order
+from instances.model.rules import hard_rules, rules_of, without
 from rcsp.board.advice import improved
 from rcsp.board.editor import Editor
 from rcsp.board.line import Line
@@ -29,7 +29,7 @@ from validation import brute_force
 from validation.checker import row_costs
 from validation.rules import check_type
 
-pytestmark = pytest.mark.parametrize("name", unit_names("instances.rules"))
+pytestmark = pytest.mark.parametrize("name", unit_names("instances.model.rules"))
 
 
 def cases(name, cars, count):

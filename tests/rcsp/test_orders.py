@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcsp
-from instances.mixes import Ranges, corners, count_mixes
-from instances.problem import to_numbers
+from instances.arrays.problem import to_numbers
+from instances.fleet.mixes import Ranges, corners, count_mixes
 from rcsp.recourse import filling
 from rcsp.recourse import orders as orders_module
 from rcsp.solver.order_costs import LayoutCosts

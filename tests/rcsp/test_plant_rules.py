@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import rcsp
-from instances.problem import to_problem
+from instances.arrays.problem import to_problem
 from rcsp.solver import methods, searching
 from rcsp_model.bounds.combined import lower_bound
 from rcsp_runtime.deadline import Deadline, Share
@@ -65,7 +65,7 @@ def mixed(seed):
         following=ends[1],
     )
     day = with_drawn_stretches(day, rng) if rng.random() < 0.5 else day
-    for name in unit_names("instances.rules"):
+    for name in unit_names("instances.model.rules"):
         day = check_type(name).drawn(day, rng) if rng.random() < 0.5 else day
     return day
 

@@ -11,7 +11,7 @@ import rcsp
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.mending import Mender
 from heuristics.repair.search import Repairer, out_of_order
-from instances.problem import to_numbers, to_problem
+from instances.arrays.problem import to_numbers, to_problem
 from rcsp.recourse.matching import match
 from rcsp_runtime.deadline import Deadline
 from tests.support import is_feasible, plain_cost, plain_objective, ruled

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcsp
-from instances.problem import to_problem
+from instances.arrays.problem import to_problem
 from rcsp_model.bounds.counting import counting_bound
 from tests.support import best_fill, invoke_json, is_feasible, plain_objective, ruled, run
 from validation import brute_force

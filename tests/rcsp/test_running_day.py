@@ -12,8 +12,9 @@ import numpy as np
 import pytest
 
 import rcsp
-from instances.problem import to_names, to_problem
-from instances.rules import hard_rules, require_possible, without
+from instances.arrays.problem import to_names, to_problem
+from instances.conflicts.counting import require_possible
+from instances.model.rules import hard_rules, without
 from rcsp.recourse.forcing import require_room_behind_frozen
 from rcsp.recourse.matching import match
 from tests.rcsp.test_plant_rules import mixed

@@ -8,7 +8,7 @@ import pytest
 
 import rcsp
 from instances.formats.json_format import instance_document
-from instances.formats.plant.ratios import with_former_spreads
+from instances.plant.translation.ratios import with_former_spreads
 from rcsp._reading import as_filled
 from rcsp._writing import solution_document
 from rcsp.board.keeping import Keeper

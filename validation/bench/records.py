@@ -12,9 +12,9 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from instances.fields import explain
 from instances.formats import json_format
-from instances.instance import Instance
+from instances.model.fields import explain
+from instances.model.instance import Instance
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, located
 

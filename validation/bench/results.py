@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from instances.protocol import Protocol
+from instances.model.protocol import Protocol
 from rcsp_runtime.errors import counted
 from validation import catalogue
 from validation.bench.records import CODE, Record, digest

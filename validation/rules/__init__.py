@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from instances.instance import Instance
-from instances.rules import hard_rules, soft_rules
+from instances.model.instance import Instance
+from instances.model.rules import hard_rules, soft_rules
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import quoted
 from rcsp_runtime.units import unit

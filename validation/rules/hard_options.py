@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.instance import Instance
-from instances.records import Option
-from instances.stations import Station, stations
+from instances.model.instance import Instance
+from instances.model.records import Option
+from instances.model.stations import Station, stations
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import listed, plural
 from validation.rules import RuleCheck

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import counted, plural
 from validation.rules import RuleCheck

@@ -7,7 +7,7 @@ from instances.formats.classic import SIZES, Classic, counts, from_instance, to_
 from instances.formats.dialects import statements
 from instances.formats.dialects.statements import Call
 from instances.formats.tables.words import RATIO
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.errors import InputError, quoted
 from rcsp_runtime.limits import require_at_most
 from rcsp_runtime.sheets.csv_table import separator_beside

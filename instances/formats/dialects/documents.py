@@ -6,7 +6,7 @@ from typing import Any
 from instances.errors import SeveralProblems
 from instances.formats import csplib
 from instances.formats.classic import Classic, counts, to_instance
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.errors import InputError, located, quoted, suggestion
 from rcsp_runtime.files import Notify, name_from
 

@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from instances.formats.tables.words import NO_IDLE
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.errors import InputError, listed, quoted
 from rcsp_runtime.limits import TABLE_CELLS, require_at_most
 

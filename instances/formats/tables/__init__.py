@@ -1,1 +1,1 @@
-"""CSV and xlsx: their cells, and the tables that planners keep in them."""
+"""Instances as tables: order tables and vehicle lists."""

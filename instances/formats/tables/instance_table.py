@@ -16,7 +16,7 @@ from instances.formats.tables.words import (
     VEHICLE,
     WEIGHT,
 )
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.errors import InputError, quoted
 from rcsp_runtime.files import Notify
 from rcsp_runtime.sheets.answers import NO, YES

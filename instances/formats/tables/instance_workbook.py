@@ -14,7 +14,7 @@ from instances.formats.tables.words import (
     SWITCHES,
     WEIGHT,
 )
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.sheets.answers import SETTINGS_SHEET
 from rcsp_runtime.sheets.cells import Values
 from rcsp_runtime.sheets.workbook_writer import Choice, Tab, open_rows

@@ -9,7 +9,7 @@ from instances.formats.tables.frame import Frame
 from instances.formats.tables.recognition import describes_cars, is_demand
 from instances.formats.tables.settings import TableSettings
 from instances.formats.tables.words import IF_EXPORT, NEIGHBOURS, SPECIAL
-from instances.instance import Instance
+from instances.model.instance import Instance
 from rcsp_runtime.errors import InputError, quoted
 from rcsp_runtime.files import Notify
 from rcsp_runtime.limits import require_at_most

@@ -15,9 +15,9 @@ from instances.formats.tables.words import (
     MEASURES,
     PAINT_SETTINGS,
 )
-from instances.instance import Instance
-from instances.origin import Origin
-from instances.rules import rules_of
+from instances.model.instance import Instance
+from instances.model.origin import Origin
+from instances.model.rules import rules_of
 from rcsp_runtime.errors import InputError, quoted
 from rcsp_runtime.files import Notify
 from rcsp_runtime.sheets.cells import Cell, Sheet, Values, at_most, yes_or_no

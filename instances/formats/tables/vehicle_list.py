@@ -23,8 +23,8 @@ from instances.formats.tables.words import (
     LIST_HEADINGS,
     SPECIAL,
 )
-from instances.instance import Instance
-from instances.records import REFERENCE
+from instances.model.instance import Instance
+from instances.model.records import REFERENCE
 from rcsp_runtime.errors import InputError, quoted
 from rcsp_runtime.files import Notify
 from rcsp_runtime.limits import require_at_most

@@ -2,7 +2,7 @@
 
 import re
 
-from instances.rules import rule_types
+from instances.model.rules import rule_types
 
 RATIO, WEIGHT, SPECIAL, CLASS, VEHICLE = "ratio", "weight", "special", "class", "vehicle"
 COLOUR, EARLIEST, LATEST, BUILT = "colour", "earliest", "latest", "built"

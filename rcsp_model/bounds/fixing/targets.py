@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_model.bounds.automaton import Automaton, option_automaton
 from rcsp_model.bounds.fixing.network import network_of
 from rcsp_model.bounds.fixing.reduced_costs import MOST_ARCS, narrowed, usable_arcs

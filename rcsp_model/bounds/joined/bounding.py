@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.levels import Tier
-from instances.problem import Problem
-from instances.rules import Rule, SetupRule
-from instances.setups import Setup
+from instances.arrays.levels import Tier
+from instances.arrays.problem import Problem
+from instances.model.rules import Rule, SetupRule
+from instances.model.setups import Setup
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.bound import Found
 from rcsp_model.bounds.counting import setup_floors

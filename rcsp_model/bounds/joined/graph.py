@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem import Problem
-from instances.setups import NO_VALUE
+from instances.arrays.problem import Problem
+from instances.model.setups import NO_VALUE
 from rcsp_model.bounds.joined.parts import Cut, JointRatios, Part, Ratio, joint_ratios
 from rcsp_model.bounds.joined.terms import JoinedRules
 from rcsp_runtime.arrays import Ints

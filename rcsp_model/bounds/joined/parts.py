@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_model.bounds.automaton import Automaton, span_automaton
 from rcsp_model.bounds.joined.terms import HELD, JoinedRules
 from rcsp_model.bounds.product import product

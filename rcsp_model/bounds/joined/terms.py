@@ -4,10 +4,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from instances.levels import Tier
-from instances.outline import HardRatio
-from instances.problem import Problem
-from instances.setups import Setup
+from instances.arrays.levels import Tier
+from instances.arrays.problem import Problem
+from instances.model.outline import HardRatio
+from instances.model.setups import Setup
 from rcsp_runtime.arrays import Ints
 
 COST, HELD = range(2)  # the two sides of a cost: what is bounded, and what is held meanwhile

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.linked.certificate import certify
 from rcsp_model.bounds.linked.dual import LagrangianDual

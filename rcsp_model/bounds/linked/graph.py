@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.product import product
 from rcsp_runtime.arrays import Ints

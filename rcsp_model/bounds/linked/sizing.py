@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from instances.problem import Problem
+from instances.arrays.problem import Problem
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.linked.dual import core_room
 from rcsp_model.bounds.linked.graph import expected_arcs, kinds_of

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from instances.levels import Tier
-from instances.problem import Problem
-from instances.setups import Setup
+from instances.arrays.levels import Tier
+from instances.arrays.problem import Problem
+from instances.model.setups import Setup
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.bound import Found
 from rcsp_model.bounds.counting import setup_floors

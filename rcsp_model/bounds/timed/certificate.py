@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.setups import NO_VALUE
+from instances.model.setups import NO_VALUE
 from rcsp_model.bounds.timed.graph import TimedGraph
 from rcsp_model.bounds.timed.parts import BARRED
 from rcsp_runtime.arrays import Ints

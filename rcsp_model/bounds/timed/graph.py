@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from instances.outline import Outline
-from instances.problem import Problem
-from instances.setups import Setup
+from instances.arrays.problem import Problem
+from instances.model.outline import Outline
+from instances.model.setups import Setup
 from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.product import product
 from rcsp_model.bounds.timed.parts import BARRED, Part, entry_costs, quotas_of

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from instances.levels import Tier
-from instances.outline import HardRatio, Order, Outline, SetupTerms
-from instances.problem import Problem
-from instances.setups import NO_LIMIT, NO_VALUE
+from instances.arrays.levels import Tier
+from instances.arrays.problem import Problem
+from instances.model.outline import HardRatio, Order, Outline, SetupTerms
+from instances.model.setups import NO_LIMIT, NO_VALUE
 from rcsp_model.bounds.automaton import Automaton, span_automaton
 from rcsp_runtime.arrays import Ints
 

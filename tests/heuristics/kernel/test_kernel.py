@@ -15,7 +15,7 @@ from heuristics.kernel.move import INVERSION, Move
 from heuristics.kernel.operators import insert, invert, swap
 from heuristics.kernel.table_deltas import mirror_delta
 from heuristics.refill import refill
-from instances.problem import to_names, to_numbers, to_problem
+from instances.arrays.problem import to_names, to_numbers, to_problem
 from rcsp_runtime.deadline import Deadline
 from tests.support import any_solution, instances, plain_objective, ruled, with_rule_book
 

@@ -10,8 +10,8 @@ from scipy.stats import chisquare
 
 import rcsp
 from heuristics.published.descent import PublishedDescent
-from instances.problem import to_names, to_numbers, to_problem
-from instances.protocol import weighted_for_fitness
+from instances.arrays.problem import to_names, to_numbers, to_problem
+from instances.model.protocol import weighted_for_fitness
 from rcsp_runtime.deadline import Deadline
 from tests.support import any_solution, best_fill, instances, plain_cost
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import rcsp
-from instances.problem import to_problem
+from instances.arrays.problem import to_problem
 from rcsp_model.bounds import by_option, by_plan
 from rcsp_model.bounds.combined import lower_bound, rising_bounds
 from rcsp_model.bounds.counting import counting_bound

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 
 import rcsp
-from instances.problem import to_names, to_problem
+from instances.arrays.problem import to_names, to_problem
 from rcsp_model.bounds.fixing.targets import fixing_steps
 from rcsp_runtime.deadline import Deadline
 from tests.support import instances, plain_objective

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rcsp
-from instances.problem import to_problem
+from instances.arrays.problem import to_problem
 from rcsp_model.bounds.automaton import span_automaton
 from rcsp_model.bounds.combined import rising_bounds
 from rcsp_model.bounds.joined import relaxation

@@ -8,8 +8,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import rcsp
+from instances.arrays.problem import to_problem
 from instances.examples import certified
-from instances.problem import to_problem
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.combined import lower_bound, rising_bounds
 from rcsp_model.bounds.linked.bounding import LinkedBound

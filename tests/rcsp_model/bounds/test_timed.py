@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import rcsp
-from instances.levels import tiers
-from instances.problem import to_problem
+from instances.arrays.levels import tiers
+from instances.arrays.problem import to_problem
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.bounds.timed import bounding

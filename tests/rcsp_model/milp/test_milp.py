@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given, settings
 
 import rcsp
+from instances.arrays.problem import to_problem
 from instances.examples import certified
-from instances.problem import to_problem
 from rcsp_model import miniature, solving
 from rcsp_model.bounds.combined import lower_bound
 from rcsp_model.milp import assignment

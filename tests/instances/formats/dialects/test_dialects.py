@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcsp
-from instances.formats import dispatch, plain_solution, renault_order
+from instances.formats import dispatch
+from instances.formats.lines import plain_solution, renault_order
 from rcsp.solver.experiment import collect
 
 FOLDER = Path(__file__).with_name("samples")

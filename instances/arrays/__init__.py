@@ -1,0 +1,1 @@
+"""An instance as whole-number arrays, for the search and the bounds."""

@@ -1,0 +1,1 @@
+"""Shows by counting that hard rules cannot be kept, and names them."""

@@ -1,0 +1,1 @@
+"""Fleet orders: their mixes, and the plans that stand for them."""

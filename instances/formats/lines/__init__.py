@@ -1,0 +1,1 @@
+"""Solutions as tables and as plain lists."""

@@ -1,1 +1,0 @@
-"""A plant file, and the order system's exports that it describes."""

@@ -1,0 +1,127 @@
+"""Hard: a regular class's cars stand between its `earliest` and its `latest` position."""
+
+import heapq
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import compress
+from typing import Self
+
+import numpy as np
+
+from instances.model.outline import Outline
+from instances.model.quotas import Quota
+from instances.model.records import InstanceData
+from instances.model.rules import Rule
+from rcsp_runtime.arrays import Ints
+from rcsp_runtime.errors import InputError, counted, listed, located, quoted
+
+_MOST_QUOTAS = 50  # of each sort
+
+
+@dataclass(frozen=True, eq=False)
+class DuePositions(Rule):
+    off = {"classes": {"earliest": None, "latest": None}}
+    binds_slots = False
+    reads_options = False
+    dearest_car = 0
+
+    earliest: Ints  # [class] from 0
+    latest: Ints  # [class] at most cars - 1
+    named: tuple[str, ...]  # the plant's rules behind them
+
+    @classmethod
+    def of(cls, instance: InstanceData) -> Self | None:
+        if not (due := instance.due):
+            return None
+        for each in due:
+            with located(f"class {quoted(each.name)}"):
+                if each.special:
+                    raise InputError("a special class can have no earliest or latest. Remove them.")
+                if each.earliest and each.latest and each.earliest > each.latest:
+                    raise InputError(
+                        f"its earliest position, {each.earliest}, is after its latest, "
+                        f"{each.latest}. Correct either."
+                    )
+        cars = instance.cars
+        spans = [(c.earliest or 1, min(c.latest or cars, cars)) for c in instance.classes]
+        earliest, latest = np.array(spans, np.int64).T.copy() - 1
+        named = (name for each in due for name in instance.origin.due_rules.get(each.name, ()))
+        return cls(earliest, latest, tuple(dict.fromkeys(named)))
+
+    @property
+    def words(self) -> str:
+        return _words(self.named)
+
+    def describe(self, instance: InstanceData) -> str:
+        due = sum(each.demand or 0 for each in instance.due)
+        return f"{counted(due, 'car')} with due positions" if due else ""
+
+    def binds(self, demand: Ints) -> bool:
+        return bool(self.earliest.any() or (self.latest < demand[0].sum() - 1).any())
+
+    def sketch(self, outline: Outline) -> None:
+        outline.first, outline.last = self.earliest, self.latest
+
+    def quotas(self, instance: InstanceData) -> Iterator[Quota]:
+        """One for each first or last position, about all the cars that it keeps out."""
+        cars, named = instance.cars, instance.origin.due_rules
+
+        def words(is_theirs: Ints) -> str:
+            classes = compress(instance.classes, is_theirs)
+            return _words(name for each in classes for name in named.get(each.name, ()))
+
+        for first in np.setdiff1d(self.earliest, [0])[:_MOST_QUOTAS].tolist():
+            yield Quota.none_of(
+                words(self.earliest == first), self.earliest >= first, 1, min(first, cars)
+            )
+        for last in np.setdiff1d(self.latest, [cars - 1])[:_MOST_QUOTAS].tolist():
+            yield Quota.none_of(words(self.latest == last), self.latest <= last, last + 2, cars)
+
+    def require_possible(self, instance: InstanceData) -> None:
+        due, cars = instance.due, instance.cars
+        class_of = np.repeat(np.arange(len(due)), [each.demand or 0 for each in due])
+        earliest = np.array([each.earliest or 1 for each in due], np.int64)[class_of]
+        latest = np.array([min(each.latest or cars, cars) for each in due], np.int64)[class_of]
+        if not (is_early := last_chances(earliest, latest) < earliest).any():
+            return
+        first = int(earliest[is_early].max())
+        ends = np.sort(latest[earliest >= first])
+        last = int(ends[np.argmax(np.arange(len(ends)) > ends - first)])
+        rivals = class_of[(earliest >= first) & (latest <= last)]
+        names = listed(n for at in np.unique(rivals) for n in due[at].vehicles or [due[at].name])
+        if first > cars:
+            cause = f"{names} may not stand before position {first}, "
+            cause += f"and the line ends at {cars}"
+        else:
+            room = f"position {first}" if first == last else f"the positions {first} to {last}"
+            cause = f"{counted(len(rivals), 'car')} compete for {room}: {names}"
+        fix = "Widen their positions" if self.named else "Widen their earliest or latest"
+        raise InputError(f"no sequence can keep {self.words}: {cause}. {fix}.")
+
+
+def _words(rules: Iterable[str]) -> str:
+    names = " and ".join(dict.fromkeys(rules))
+    return f"the positions of {names}" if names else "the due positions"
+
+
+def within(first: int, last: int) -> dict[str, int]:
+    """The fields of a class that must stand between these positions."""
+    return {"earliest": first, "latest": last}
+
+
+def last_chances(earliest: Ints, latest: Ints) -> Ints:
+    """A position for each car, as late as the others allow. No two are the same.
+
+    If the cars cannot all be placed, some of them get a position before their `earliest`.
+    """
+    coming, placed = np.argsort(latest, kind="stable").tolist(), np.zeros(len(latest), np.int64)
+    firsts, lasts = earliest.tolist(), latest.tolist()
+    ready: list[tuple[int, int]] = []
+    position = 0
+    while coming or ready:
+        position = position - 1 if ready else lasts[coming[-1]]
+        while coming and lasts[coming[-1]] >= position:
+            car = coming.pop()
+            heapq.heappush(ready, (-firsts[car], -car))
+        placed[-heapq.heappop(ready)[1]] = position
+    return placed

@@ -1,0 +1,82 @@
+"""The options as their user named them. A plant's rule may stand behind one option or two."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from instances.model.records import InstanceData, Option
+
+
+class Station(NamedTuple):
+    """A limit on how many such cars any q in a row may hold, or must hold, or both."""
+
+    name: str
+    terms: str
+    most: Option | None  # such cars have this option
+    least: Option | None  # all other cars have this one
+
+    @property
+    def options(self) -> list[Option]:
+        """They have the same windows and weight, and are all hard or none."""
+        return [each for each in (self.most, self.least) if each]
+
+    @property
+    def words(self) -> str:
+        """What a hard one is called after "keep"."""
+        is_bare = self.terms[0].isdigit() and not self.options[0].within
+        return f"{self.name} at {self.terms}" if is_bare else f"{self.name} ({self.terms})"
+
+    def count(self, by_option: Mapping[str, int]) -> int:
+        """Its part of a plan's violations."""
+        return sum(by_option[each.name] for each in self.options)
+
+    def such_cars(self, option: Option, load: int) -> int:
+        """In a window with this load of one of its options."""
+        return load if option is self.most else option.q - load
+
+    def is_about(self, car: tuple[str, ...]) -> bool:
+        """Whether a car with these options is such a car."""
+        return self.most.name in car if self.most else not (self.least and self.least.name in car)
+
+
+def stations(instance: InstanceData) -> Iterator[Station]:
+    """In the order of the options. One that no rule stands behind speaks for itself."""
+    named = {each.name: each for each in instance.options}
+    limits = {
+        own[0]: limit
+        for limit in instance.origin.limits
+        if (own := [name for name in (limit.most, limit.least) if name])
+        and set(own) <= named.keys()
+    }
+    seconds = {limit.least for limit in limits.values() if limit.most}
+    for option in instance.options:
+        if limit := limits.get(option.name):
+            yield Station(*limit[:2], named.get(limit.most or ""), named.get(limit.least or ""))
+        elif option.name not in seconds:
+            yield Station(option.name, _terms(option), option, None)
+
+
+def _terms(option: Option) -> str:
+    terms = f"{option.p} in {option.q}"
+    if option.within:
+        terms += f" within {option.within[0]} to {option.within[1]}"
+    return f"{terms}, every {option.step}" if option.step > 1 else terms
+
+
+def most_cars_with(instance: InstanceData) -> dict[str, int]:
+    """By option: no plan or stated range has more cars with it, the fixed ones included."""
+    most = {each.name: 0 for each in instance.options}
+    for each in instance.classes:
+        cars = each.demand or max(plan.demand.get(each.name, 0) for plan in instance.plans)
+        for name in each.options:
+            most[name] += max(cars, each.most or 0)
+    for name in (name for car in instance.previous + instance.following for name in car):
+        most[name] += 1
+    return most
+
+
+def by_station(
+    instance: InstanceData, violations: Mapping[str, Mapping[str, int]]
+) -> dict[str, dict[str, int]]:
+    """The checker's counts by plan and option, under the stations' names."""
+    found = list(stations(instance))
+    return {plan: {s.name: s.count(row) for s in found} for plan, row in violations.items()}

@@ -1,0 +1,147 @@
+"""The instance that an export means under a plant file."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from instances import limits
+from instances.fleet.mixes import Ranges, covering_mixes
+from instances.fleet.plans import named_plans
+from instances.formats.lines import follows
+from instances.model.instance import Instance
+from instances.model.origin import Export, Origin
+from instances.model.records import REFERENCE, Plan
+from instances.model.vehicles import numbered
+from instances.plant.export.built import read_earlier
+from instances.plant.export.cars import Order, not_yet_built, todays_orders, with_carried
+from instances.plant.export.table import Table, read_table
+from instances.plant.notes import idle_rules
+from instances.plant.notes.near_misses import note_near_misses
+from instances.plant.real_fleet import ExportedDay
+from instances.plant.schema.plant_file import Fleet, Plant
+from instances.plant.schema.plant_reader import read_plant
+from instances.plant.translation.classes import Traits
+from rcsp_runtime import files
+from rcsp_runtime.errors import InputError, counted, located
+from rcsp_runtime.files import Notify
+from rcsp_runtime.sheets.cells import Row, cell_texts
+
+COVERING_PLANS = 12  # more cover little better, and slow the search
+
+
+def read_day(
+    path: Path,
+    plant_files: Sequence[Path],
+    after: Path | None,
+    notify: Notify,
+    day: str | None = None,
+    built_cars: int | None = None,
+) -> Instance:
+    """`after` holds the cars that are built, or of which the first so many are.
+
+    `day` picks one of the export's days.
+    """
+    plant, plant_path = read_plant(plant_files, notify), " and ".join(map(str, plant_files))
+    if day is not None and not plant.columns.day:
+        raise InputError(
+            f"{plant.file_of()}: --day picks by a column, and none is named. Add columns.day."
+        )
+    with located(path):
+        table = read_table(path, plant, plant.asking(plant.named_columns()), notify)
+        orders = todays_orders(plant, table, day, notify)
+    built, carried = read_earlier(after, built_cars, plant, table, notify) if after else ([], [])
+    vehicle = table.column(plant.columns.vehicle)
+    identifiers = [row[vehicle].text if vehicle in row else "" for row in built]
+    with located(path):
+        orders = not_yet_built(orders, built, plant, table, notify)
+    todays_row = orders[0].row
+    if carried:
+        with located(after):
+            orders = with_carried(orders, carried, plant, table)
+        notify(f"Took over {counted(len(carried), 'car')} of {after} that were not built.")
+    traits = Traits(plant, table, orders, built)
+    with located(plant_path):
+        idle_rules.note_rules(plant, traits, notify)
+        note_near_misses(plant, table, traits, notify)
+    with located(f"{path} under {plant_path}"):
+        regular, due_rules = traits.regular_classes()
+        sliding = (each["q"] for each in traits.options if not each["within"])
+        reach = min(max(sliding, default=1), limits.CARS) - 1
+        previous = traits.last_built(reach)
+        origin = Origin(
+            built=tuple(numbered(filter(None, identifiers))),
+            follows=follows.record_of(identifiers),
+            former_spreads=traits.former_spreads,
+            export=_export(plant, table, orders, todays_row),
+            source=ExportedDay(plant, table, orders, built),
+            clock=plant.running_clock,
+            limits=traits.limits,
+            from_the_end=tuple(rule.name for rule in plant.rules if rule.counts_from_the_end),
+            neighbour_rules=tuple(each.name for each in traits.neighbours),
+            guarantee=plant.fleet.asks_for_guarantee,
+            due_rules=due_rules,
+        )
+        instance = Instance(
+            name=files.name_from(
+                f"{path.stem} {day}" if day and day not in path.stem else path.stem
+            ),
+            options=traits.options,
+            classes=regular + traits.special_classes(),
+            plans=_plans(plant.fleet),
+            measure=plant.measure,
+            previous=[()] * (reach - len(previous)) + previous,
+            following=[()] * reach,
+            **traits.setup_fields(),
+            precedences=traits.precedences(),
+            origin=origin,
+        )
+    idle_rules.note_idle_limits(instance, notify)
+    idle_rules.note_overtime(instance, notify)
+    return instance
+
+
+def _plans(fleet: Fleet) -> list[Plan]:
+    if fleet.plans or not fleet.classes:
+        return list(fleet.plans) or [Plan(name=REFERENCE)]
+    slots = fleet.slots or 0
+    least, most = np.array([each.between or (0, slots) for each in fleet.classes]).T
+    none, rng = np.zeros((0, len(least)), int), np.random.default_rng(0)
+    mixes = covering_mixes(Ranges(least, most, slots), COVERING_PLANS, none, rng)
+    names = [each.name for each in fleet.classes]
+    central: dict[str, Any] = dict(zip(names, mixes[0].tolist(), strict=True))
+    return [Plan(name=REFERENCE, demand=central), *named_plans(mixes[1:], names)]
+
+
+def _export(plant: Plant, table: Table, orders: list[Order], todays_row: Row) -> Export:
+    """In a saved line, each row is one car. A fleet car's row gets the day too."""
+    columns = sorted({*table.header, *(column for each in orders for column in each.row)})
+    own = plant.columns
+    one_car = table.own_row({own.quantity: 1}) if own.quantity else {}
+    today = {table.column(own.day): todays_row[table.column(own.day)]} if own.day else {}
+
+    def texts(row: Row) -> tuple[str, ...]:
+        return cell_texts(row, columns)
+
+    def place(heading: str) -> int:
+        return columns.index(table.column(heading))
+
+    rows = ((texts(each.row | one_car), each.vehicles) for each in orders)
+    fleet = {each.name: table.own_row(each.car) for each in plant.fleet.classes}
+    firsts = defaultdict[str, list[str]](list)
+    for each in orders:
+        firsts[each.row[table.column(own.vehicle)].text].append(each.vehicles[0])
+    return Export(
+        columns=tuple(columns),
+        headings=texts(table.header),
+        vehicles={vehicle: row for row, vehicles in rows for vehicle in vehicles},
+        fleet={name: texts(today | row | one_car) for name, row in fleet.items()},
+        vehicle_column=place(own.vehicle),
+        class_column=place(own.label) if own.label else None,
+        read_columns=tuple(map(place, plant.car_columns())),
+        separator=table.sheet.separator,
+        quantity_column=place(own.quantity) if own.quantity else None,
+        namesakes={identifier: names for identifier, names in firsts.items() if names[1:]},
+    )

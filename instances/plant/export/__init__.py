@@ -1,0 +1,1 @@
+"""Which rows of an export, and of the line before it, are cars."""

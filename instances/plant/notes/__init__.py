@@ -1,0 +1,1 @@
+"""Tells the planner where a rule does nothing today."""

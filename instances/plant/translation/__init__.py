@@ -1,0 +1,1 @@
+"""Turns the plant's rules into the instance's terms and classes."""

@@ -1,0 +1,121 @@
+"""A rule's limits as options. "At least" is a limit on all the other cars.
+
+A total is a ratio whose windows do not overlap: one as long as its stretch, or blocks of `per`.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from instances.model.instance import Instance
+from instances.model.origin import Limit
+from instances.plant.schema.plant_file import PlantRule
+from instances.plant.schema.shifts import Stretch
+from rcsp_runtime.errors import InputError, counted
+
+
+class _Window(NamedTuple):
+    """How many such cars q in a row may hold, and must hold."""
+
+    terms: str
+    q: int
+    most: int | None = None
+    least: int | None = None
+    step: int = 1
+
+
+def from_the_start(stretch: Stretch, cars: int) -> Stretch:
+    """With each negative position counted from the day's end. They may lie outside the day."""
+    first, last = (at if at > 0 else cars + 1 + at for at in stretch)
+    return first, last
+
+
+def stretches_of(rule: PlantRule, cars: int) -> list[Stretch]:
+    """Those of its `within` that lie in the day, as far as they do."""
+    stated = (from_the_start(each, cars) for each in rule.within)
+    clipped = dict.fromkeys((max(first, 1), min(last, cars)) for first, last in stated)
+    return [(first, last) for first, last in clipped if first <= last]
+
+
+def ratios(
+    rule: PlantRule, such_cars: tuple[int, int], cars: int
+) -> Iterator[tuple[Limit, list[dict[str, Any]]]]:
+    """For each limit of a rule, in each of its stretches, on a line of so many cars.
+
+    `such_cars` are the fewest and the most that the day may have, with its fleet.
+    """
+    stretches: list[Stretch | None] = [*stretches_of(rule, cars)] if rule.within else [None]
+    for stretch in stretches:
+        for key in rule.limits:
+            name = f"{rule.name}: {key.replace('_', ' ')}" if rule.limits[1:] else rule.name
+            if stretch and rule.within[1:]:
+                name += f" from {stretch[0]} to {stretch[1]}"
+            if key == "total":
+                window = _total(rule, stretch or (1, cars), "" if stretch else " in the day")
+                yield _options(rule, name, window, stretch or (1, cars), bool(stretch))
+            else:
+                yield _options(
+                    rule, name, _sliding(rule, key, such_cars, cars), stretch, bool(stretch)
+                )
+
+
+def _options(
+    rule: PlantRule, name: str, window: _Window, stretch: Stretch | None, is_stated: bool
+) -> tuple[Limit, list[dict[str, Any]]]:
+    terms, q, most, least, step = window
+    if stretch and is_stated:
+        first, last = stretch
+        terms += f" at position {first}" if first == last else f" within {first} to {last}"
+    is_two_sided = most is not None and least is not None
+    upper, lower = (f"{name}, most", f"{name}, least") if is_two_sided else (name, name)
+    sides = [(upper, most), (lower, None if least is None else max(q - least, 0))]
+    shared = {"q": q, "weight": rule.weight, "hard": rule.hard, "within": stretch, "step": step}
+    options = [{"name": side, "p": p, **shared} for side, p in sides if p is not None]
+    return Limit(name, terms, *(None if p is None else side for side, p in sides)), options
+
+
+def _sliding(rule: PlantRule, key: str, such_cars: tuple[int, int], cars: int) -> _Window:
+    match key, getattr(rule, key):
+        case "at_most", (p, q):
+            return _Window(f"at most {p} in {q}", q, most=p)
+        case "at_least", (p, q):
+            return _Window(f"at least {p} in {q}", q, least=p)
+        case "gap", gap:
+            return _Window(f"a gap of {counted(gap, 'car')}", gap + 1, most=1)
+        case "run", run:
+            return _Window(f"at most {run} in a row", run + 1, most=run)
+    q = rule.spread or 1
+    least, most = q * such_cars[0] // cars, -(-q * such_cars[1] // cars)
+    share = f"{least} {'or' if most == least + 1 else 'to'} {most}" if least < most else least
+    return _Window(f"spread as {share} in {q}", q, most, least)
+
+
+def former_spreads(rule: PlantRule, such_cars: int, regular_cars: int) -> dict[str, int]:
+    """By option: p, with the share taken from the regular cars alone, as up to release c63f507."""
+    if not rule.spread or rule.within:
+        return {}
+    name = f"{rule.name}: spread" if rule.limits[1:] else rule.name
+    window = _sliding(rule, "spread", (such_cars, such_cars), regular_cars)
+    return {each["name"]: each["p"] for each in _options(rule, name, window, None, False)[1]}
+
+
+def with_former_spreads(day: Instance) -> Instance:
+    """The day as that release read it, by which its saved files are recognised."""
+    if not (former := day.origin.former_spreads):
+        return day
+    return day.replace(options=[dict(o, p=former.get(o.name, o.p)) for o in day.options])
+
+
+def _total(rule: PlantRule, stretch: Stretch, where: str) -> _Window:
+    """A side that every line keeps gets no option."""
+    assert rule.total
+    (least, most), q = rule.total, rule.per or stretch[1] + 1 - stretch[0]
+    if least == most:
+        terms = f"exactly {most}" if most else "none"
+    elif least:
+        terms = f"{least} to {most}" if most < q else f"at least {least}"
+    else:
+        terms = f"at most {most}"
+    if rule.hard and least > q:
+        raise InputError(f"total: {counted(q, 'position')} cannot hold {least} cars. Lower it.")
+    terms += f" in each block of {q}" if rule.per else where
+    return _Window(terms, q, most if most < q else None, least or None, q)
