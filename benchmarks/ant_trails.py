@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import rcsp
-from heuristics.ants import EVAPORATION, ant_colony
-from heuristics.greedy import Greedy
-from heuristics.local_search import ShortAnneal
-from heuristics.team import Team
+from heuristics.construct.greedy import Greedy
+from heuristics.methods.ants import EVAPORATION, ant_colony
+from heuristics.methods.local_search import ShortAnneal
+from heuristics.methods.team import Team
 from heuristics.warm_up import compile_search
 from instances.arrays.problem import Problem, to_problem
 from rcsp_runtime.deadline import Deadline

@@ -10,7 +10,7 @@ from statistics import fmean
 import numpy as np
 
 import rcsp
-from heuristics.refill import refill
+from heuristics.fills.refill import refill
 from instances.arrays.problem import to_names, to_numbers, to_problem
 from rcsp_runtime.deadline import Deadline
 from validation.bench.records import Store

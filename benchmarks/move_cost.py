@@ -4,7 +4,7 @@ import numpy as np
 
 import rcsp
 from heuristics.chain import Chain
-from heuristics.construction import construct
+from heuristics.construct.utilisation import construct
 from heuristics.warm_up import compile_search
 from instances.arrays.problem import to_problem
 from rcsp_runtime.deadline import Deadline

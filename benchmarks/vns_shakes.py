@@ -3,10 +3,10 @@
 from functools import partial
 
 import rcsp
-from heuristics.greedy import Greedy
-from heuristics.published.descent import PublishedDescent
-from heuristics.team import Team
-from heuristics.vns import shake, vns
+from heuristics.construct.greedy import Greedy
+from heuristics.methods.published.descent import PublishedDescent
+from heuristics.methods.team import Team
+from heuristics.methods.vns import shake, vns
 from instances.arrays.problem import to_problem
 from rcsp_runtime.deadline import Deadline
 from validation.catalogue import PANEL, groups

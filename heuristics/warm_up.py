@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from heuristics.alignment import align_slots
 from heuristics.chain import Chain
-from heuristics.construction import construct, with_random_fills
-from heuristics.feasibility import needs_search
-from heuristics.greedy import Greedy
+from heuristics.construct.greedy import Greedy
+from heuristics.construct.utilisation import construct, with_random_fills
+from heuristics.feasibility.breaches import needs_search
+from heuristics.fills.alignment import align_slots
 from heuristics.kernel.cooling import heavy_tiers
 from heuristics.kernel.sweeps import advance
-from heuristics.published.descent import PublishedDescent
+from heuristics.methods.published.descent import PublishedDescent
 from instances.arrays.problem import Problem
 from instances.model.protocol import Protocol
 from rcsp_runtime.deadline import Deadline

@@ -6,7 +6,7 @@ The penalty is above anything that one car can cost, so that a breach is always 
 
 import numpy as np
 
-from heuristics.ratio_deltas import RatioDeltas, ratios_of
+from heuristics.costs.ratio_deltas import RatioDeltas, ratios_of
 from heuristics.rules import RuleSearch, searches
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals

@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from heuristics.feasibility import hard_rules_alone
+from heuristics.feasibility.breaches import hard_rules_alone
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
 from instances.arrays.problem import Problem

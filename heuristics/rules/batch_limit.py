@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.costs.ratio_deltas import RatioDeltas
 from heuristics.kernel.batches import BatchSizes, batch_sizes, misfit, misfit_delta
 from heuristics.kernel.line import PaddedLine, rows_of
 from heuristics.kernel.move import EVERY_PLAN, Move
-from heuristics.ratio_deltas import RatioDeltas
 from heuristics.rules import RuleSearch
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline

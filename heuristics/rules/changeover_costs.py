@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics import transitions
+from heuristics.costs import transitions
+from heuristics.costs.transitions import Detours, Transitions
 from heuristics.kernel.line import PaddedLine, row_of, rows_of, weight_of
 from heuristics.kernel.move import EVERY_PLAN, EXCHANGE, INVERSION, SWAP, Move, MoveGroup
 from heuristics.rules import RuleSearch
-from heuristics.transitions import Detours, Transitions
 from instances.model.setups import NO_VALUE
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline

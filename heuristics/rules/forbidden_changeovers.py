@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics import transitions
+from heuristics.costs import transitions
+from heuristics.costs.transitions import Detours, Transitions
 from heuristics.kernel.line import PaddedLine, rows_of
 from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.rules import RuleSearch
-from heuristics.transitions import Detours, Transitions
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline
 

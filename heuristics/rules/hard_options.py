@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from heuristics.costs.ratio_deltas import RatioDeltas, ratios_of
 from heuristics.kernel import counts
 from heuristics.kernel.count_deltas import row_delta
 from heuristics.kernel.counts import RunningCounts
 from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import NEVER, Move, bears_on
-from heuristics.ratio_deltas import RatioDeltas, ratios_of
 from heuristics.rules import RuleSearch
 from heuristics.rules.stretches import Stretches
 from instances.arrays.problem import Problem, ends_table

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.costs.transitions import bordered_values
 from heuristics.kernel.batches import BatchSizes, batch_sizes, misfit, misfit_delta
 from heuristics.kernel.line import PaddedLine, rows_of, weight_of
 from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.rules import RuleSearch
-from heuristics.transitions import bordered_values
 from instances.model.setups import NO_LIMIT
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from heuristics.feasibility import restored
-from heuristics.refill import refill, with_demands_met
+from heuristics.feasibility.breaches import restored
+from heuristics.fills.refill import refill, with_demands_met
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
 from heuristics.warm_up import compile_search

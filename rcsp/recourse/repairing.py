@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.feasibility import restored
-from heuristics.refill import refill, with_demands_met
+from heuristics.feasibility.breaches import restored
+from heuristics.fills.refill import refill, with_demands_met
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.mending import Mender
 from heuristics.repair.search import Change, Repair, Repairer

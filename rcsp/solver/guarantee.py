@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.greedy import Greedy
+from heuristics.construct.greedy import Greedy
 from instances import limits
 from instances.arrays.problem import to_names, to_numbers, to_problem
 from instances.conflicts.counting import require_possible

@@ -4,16 +4,16 @@ import logging
 import math
 from itertools import islice
 
-from heuristics.annealing import SWEEPS_PER_ITERATION, Annealer
-from heuristics.ants import ant_colony
 from heuristics.chain import Chain
-from heuristics.feasibility import restored
-from heuristics.grasp import grasp
+from heuristics.feasibility.breaches import restored
 from heuristics.kernel.state import Candidate
-from heuristics.local_search import ShortAnneal
-from heuristics.published.descent import PublishedDescent
-from heuristics.team import LocalSearch, Team
-from heuristics.vns import vns
+from heuristics.methods.annealing import SWEEPS_PER_ITERATION, Annealer
+from heuristics.methods.ants import ant_colony
+from heuristics.methods.grasp import grasp
+from heuristics.methods.local_search import ShortAnneal
+from heuristics.methods.published.descent import PublishedDescent
+from heuristics.methods.team import LocalSearch, Team
+from heuristics.methods.vns import vns
 from instances.model.instance import Instance
 from instances.model.protocol import Protocol
 from rcsp.solver.parameters import PARAMETERS

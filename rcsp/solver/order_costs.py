@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.construction import with_random_fills
-from heuristics.feasibility import restored
-from heuristics.refill import NONE_HELD, refill
+from heuristics.construct.utilisation import with_random_fills
+from heuristics.feasibility.breaches import restored
+from heuristics.fills.refill import NONE_HELD, refill
 from instances.arrays.problem import to_problem
 from instances.fleet.mixes import (
     NO_FILL,

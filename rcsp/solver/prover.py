@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from typing import Self
 
-from heuristics.team import Team
+from heuristics.methods.team import Team
 from instances.arrays.problem import to_names
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run

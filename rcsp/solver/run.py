@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.greedy import Greedy
+from heuristics.construct.greedy import Greedy
 from heuristics.kernel.state import Candidate
 from instances.arrays.problem import Problem, to_names, to_numbers
 from instances.formats.seals import sealed

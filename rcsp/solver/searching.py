@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from heuristics.alignment import align_fills
-from heuristics.team import Team
+from heuristics.fills.alignment import align_fills
+from heuristics.methods.team import Team
 from instances.arrays.problem import to_names, to_numbers, to_problem
 from instances.model.instance import Instance
 from instances.model.pins import Pins

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from heuristics.batching import in_batches
 from heuristics.chain import Chain
-from heuristics.feasibility import breaches, restored
+from heuristics.construct.batching import in_batches
+from heuristics.feasibility.breaches import breaches, restored
 from instances.arrays.problem import to_names, to_numbers
 from instances.errors import NothingFound
 from instances.model.instance import Instance

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import rcsp
-from heuristics.annealing import Annealer
-from heuristics.team import Team
+from heuristics.methods.annealing import Annealer
+from heuristics.methods.team import Team
 from instances.arrays.problem import to_problem
 from rcsp_runtime.deadline import Deadline
 

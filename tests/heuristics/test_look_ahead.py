@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import rcsp
-from heuristics.annealing import Annealer
-from heuristics.greedy import Greedy
-from heuristics.look_ahead.beam import extend, new_beam, trace_back
-from heuristics.look_ahead.construction import LookAhead
-from heuristics.look_ahead.tables import tables_of
+from heuristics.construct.greedy import Greedy
+from heuristics.construct.look_ahead.beam import extend, new_beam, trace_back
+from heuristics.construct.look_ahead.construction import LookAhead
+from heuristics.construct.look_ahead.tables import tables_of
+from heuristics.methods.annealing import Annealer
 from instances.arrays.problem import to_names, to_problem
 from rcsp.solver import methods, start
 from rcsp_runtime.deadline import Deadline

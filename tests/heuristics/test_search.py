@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import rcsp
-from heuristics.construction import construct
+from heuristics.construct.utilisation import construct
 from instances.arrays.problem import to_names, to_problem
 from instances.examples import certified
 from rcsp.solver import prover

@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcsp
-from heuristics.alignment import align_fills
 from heuristics.chain import Chain
+from heuristics.fills.alignment import align_fills
+from heuristics.fills.refill import refill
 from heuristics.kernel import sweeps
 from heuristics.kernel.cooling import Temperature
 from heuristics.kernel.move import INVERSION, Move
 from heuristics.kernel.operators import insert, invert, swap
 from heuristics.kernel.table_deltas import mirror_delta
-from heuristics.refill import refill
 from instances.arrays.problem import to_names, to_numbers, to_problem
 from rcsp_runtime.deadline import Deadline
 from tests.support import any_solution, instances, plain_objective, ruled, with_rule_book

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.stats import chisquare
 
 import rcsp
-from heuristics.published.descent import PublishedDescent
+from heuristics.methods.published.descent import PublishedDescent
 from instances.arrays.problem import to_names, to_numbers, to_problem
 from instances.model.protocol import weighted_for_fitness
 from rcsp_runtime.deadline import Deadline

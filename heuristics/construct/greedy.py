@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from heuristics.construction import construct, construct_along, symbols
-from heuristics.feasibility import breaches
-from heuristics.look_ahead.construction import LookAhead
-from heuristics.look_ahead.tables import BLOCK
+from heuristics.construct.look_ahead.construction import LookAhead
+from heuristics.construct.look_ahead.tables import BLOCK
+from heuristics.construct.utilisation import construct, construct_along, symbols
+from heuristics.feasibility.breaches import breaches
 from heuristics.repair.mending import mended_line
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals

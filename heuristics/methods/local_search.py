@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from heuristics.chain import Chain
-from heuristics.feasibility import restored
-from heuristics.greedy import Greedy
+from heuristics.construct.greedy import Greedy
+from heuristics.feasibility.breaches import restored
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
 from heuristics.kernel.state import Candidate
 from instances.arrays.problem import Problem

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import count
 
-from heuristics.greedy import Greedy
+from heuristics.construct.greedy import Greedy
 from heuristics.kernel.state import Candidate
-from heuristics.team import LocalSearch, Team
+from heuristics.methods.team import LocalSearch, Team
 from rcsp_runtime.arrays import Ints
 
 

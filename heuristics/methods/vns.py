@@ -6,10 +6,10 @@ from itertools import count
 
 import numpy as np
 
-from heuristics.greedy import Greedy
+from heuristics.construct.greedy import Greedy
 from heuristics.kernel.operators import insert
 from heuristics.kernel.state import Candidate
-from heuristics.team import LocalSearch, Team
+from heuristics.methods.team import LocalSearch, Team
 from rcsp_runtime.arrays import Ints
 
 

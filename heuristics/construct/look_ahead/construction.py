@@ -17,10 +17,10 @@ import math
 
 import numpy as np
 
-from heuristics.feasibility import breaches
-from heuristics.look_ahead.beam import extend, new_beam, trace_back
-from heuristics.look_ahead.tables import FEATURES_OF_VALUE, SAME, tables_of
-from heuristics.refill import with_demands_met
+from heuristics.construct.look_ahead.beam import extend, new_beam, trace_back
+from heuristics.construct.look_ahead.tables import FEATURES_OF_VALUE, SAME, tables_of
+from heuristics.feasibility.breaches import breaches
+from heuristics.fills.refill import with_demands_met
 from instances.arrays.problem import Problem
 from instances.model.outline import Outline
 from rcsp_runtime.arrays import Ints, Reals

@@ -13,10 +13,10 @@ from itertools import count
 
 import numpy as np
 
-from heuristics.construction import symbols
-from heuristics.greedy import Greedy
+from heuristics.construct.greedy import Greedy
+from heuristics.construct.utilisation import symbols
 from heuristics.kernel.state import Candidate
-from heuristics.team import LocalSearch, Team
+from heuristics.methods.team import LocalSearch, Team
 from rcsp_runtime.arrays import Ints, Reals
 
 EVAPORATION = 0.5

@@ -16,8 +16,8 @@ import numpy as np
 from heuristics.chain import Chain
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
 from heuristics.kernel.state import Candidate
-from heuristics.local_search import Goal
-from heuristics.team import Team
+from heuristics.methods.local_search import Goal
+from heuristics.methods.team import Team
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.look_ahead.children import Children, offer, repeats_last, sort
-from heuristics.look_ahead.tables import (
+from heuristics.construct.look_ahead.children import Children, offer, repeats_last, sort
+from heuristics.construct.look_ahead.tables import (
     ALL_PLANS,
     BLOCK,
     CHANGE,

@@ -14,7 +14,13 @@ import numpy as np
 
 from heuristics.kernel.operators import invert, swap
 from heuristics.kernel.windows import charge
-from heuristics.published.sampling import END_SLOT, FIRST_SLOT, ROOM, Sampler, fewest_violations
+from heuristics.methods.published.sampling import (
+    END_SLOT,
+    FIRST_SLOT,
+    ROOM,
+    Sampler,
+    fewest_violations,
+)
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.bits import lowest_bits, without_lowest_bit

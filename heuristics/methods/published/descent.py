@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from heuristics.kernel.state import Candidate
-from heuristics.published import sampled_fitness
-from heuristics.published.sampled_fitness import SEED, Descent
-from heuristics.published.sampling import Sampler, best_fills, new_sampler
+from heuristics.methods.published import sampled_fitness
+from heuristics.methods.published.sampled_fitness import SEED, Descent
+from heuristics.methods.published.sampling import Sampler, best_fills, new_sampler
 from instances.arrays.problem import Problem
 from instances.model.protocol import Protocol
 from rcsp_runtime.arrays import Ints

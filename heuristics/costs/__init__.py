@@ -1,0 +1,1 @@
+"""The costs of windows and of changes, which several rules share."""

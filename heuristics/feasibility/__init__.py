@@ -1,0 +1,1 @@
+"""Makes a line keep the hard rules."""

@@ -1,0 +1,1 @@
+"""The searches that a user can ask for: annealing, GRASP, VNS and ants."""
