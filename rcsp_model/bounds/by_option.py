@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from instances.arrays.problem import Problem
-from rcsp_model.bounds.automaton import Automaton, option_automaton
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.counting import counting_bound
-from rcsp_model.bounds.minimum import exact_minimum
+from rcsp_model.graphs.automaton import Automaton, option_automaton
+from rcsp_model.graphs.minimum import exact_minimum
 from rcsp_runtime.deadline import Deadline
 
 _OPTION_WORK = 100_000_000  # arcs visited for one exact minimum

@@ -12,9 +12,9 @@ cycles: the master program mixes those, and its duals pick the next ones.
 
 import numpy as np
 
-from rcsp_model.bounds.automaton import Automaton
-from rcsp_model.bounds.master import Master, Mix
-from rcsp_model.bounds.negative_cycles import Labels, negative_cycles
+from rcsp_model.graphs.automaton import Automaton
+from rcsp_model.graphs.master import Master, Mix
+from rcsp_model.graphs.negative_cycles import Labels, negative_cycles
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import kernel

@@ -15,7 +15,6 @@ from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
 from instances.model.rules import Rule, SetupRule
 from instances.model.setups import Setup
-from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.bound import Found
 from rcsp_model.bounds.counting import setup_floors
 from rcsp_model.bounds.joined.certificate import Uses
@@ -24,6 +23,7 @@ from rcsp_model.bounds.joined.graph import JoinedGraph, build
 from rcsp_model.bounds.joined.parts import BARRED, Part, Ratio, hard_parts
 from rcsp_model.bounds.joined.relaxation import Relaxation
 from rcsp_model.bounds.joined.terms import COST, HELD, JoinedRules
+from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

@@ -13,7 +13,7 @@ import numpy as np
 from rcsp_model.bounds.joined.certificate import Certificate, Uses, least_slack
 from rcsp_model.bounds.joined.cycles import Search, sweep
 from rcsp_model.bounds.joined.graph import JoinedGraph
-from rcsp_model.bounds.master import TOLERANCE, Master
+from rcsp_model.graphs.master import TOLERANCE, Master
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.deadline import Deadline
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
-from rcsp_model.bounds.automaton import Automaton, span_automaton
 from rcsp_model.bounds.joined.terms import HELD, JoinedRules
-from rcsp_model.bounds.product import product
+from rcsp_model.graphs.automaton import Automaton, span_automaton
+from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

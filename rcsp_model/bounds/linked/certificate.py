@@ -14,10 +14,10 @@ gives the cheapest walks of n + 1 cars from those of n.
 
 import numpy as np
 
-from rcsp_model.bounds.arcs import Arcs
 from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_model.bounds.linked.lanes import Lanes
 from rcsp_model.bounds.linked.multipliers import Multipliers, rise, row
+from rcsp_model.graphs.arcs import Arcs
 from rcsp_runtime.arrays import Ints, Reals, aligned_copy, aligned_zeros
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import inline, kernel

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcsp_model.bounds.arcs import Arcs
 from rcsp_model.bounds.linked.graph import LinkedGraph
+from rcsp_model.graphs.arcs import Arcs
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.jit.compiled import kernel
 

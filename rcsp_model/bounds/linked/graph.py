@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
-from rcsp_model.bounds.automaton import Automaton
-from rcsp_model.bounds.product import product
+from rcsp_model.graphs.automaton import Automaton
+from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

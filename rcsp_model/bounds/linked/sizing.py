@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from instances.arrays.problem import Problem
-from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.linked.dual import core_room
 from rcsp_model.bounds.linked.graph import expected_arcs, kinds_of
+from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.deadline import Deadline
 
 _MOST_BYTES = 550e6

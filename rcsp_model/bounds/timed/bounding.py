@@ -14,7 +14,6 @@ import numpy as np
 from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
 from instances.model.setups import Setup
-from rcsp_model.bounds.automaton import Automaton
 from rcsp_model.bounds.bound import Found
 from rcsp_model.bounds.counting import setup_floors
 from rcsp_model.bounds.timed.certificate import Certificate, proven
@@ -22,6 +21,7 @@ from rcsp_model.bounds.timed.dual import Dual
 from rcsp_model.bounds.timed.graph import Rows, TimedGraph, graph_of, rows_of
 from rcsp_model.bounds.timed.parts import BARRED, parts_of
 from rcsp_model.bounds.timed.walks import LANES, Walker
+from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

@@ -9,8 +9,8 @@ from collections import deque
 
 import numpy as np
 
-from rcsp_model.bounds.master import TOLERANCE, Master
 from rcsp_model.bounds.timed.walks import Walk, Walker
+from rcsp_model.graphs.master import TOLERANCE, Master
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.deadline import Deadline
 

@@ -12,9 +12,9 @@ import numpy as np
 from instances.arrays.problem import Problem
 from instances.model.outline import Outline
 from instances.model.setups import Setup
-from rcsp_model.bounds.automaton import Automaton
-from rcsp_model.bounds.product import product
 from rcsp_model.bounds.timed.parts import BARRED, Part, entry_costs, quotas_of
+from rcsp_model.graphs.automaton import Automaton
+from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

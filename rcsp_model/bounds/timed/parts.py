@@ -15,7 +15,7 @@ from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
 from instances.model.outline import HardRatio, Order, Outline, SetupTerms
 from instances.model.setups import NO_LIMIT, NO_VALUE
-from rcsp_model.bounds.automaton import Automaton, span_automaton
+from rcsp_model.graphs.automaton import Automaton, span_automaton
 from rcsp_runtime.arrays import Ints
 
 BARRED = 2**24

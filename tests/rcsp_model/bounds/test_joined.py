@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 import rcsp
 from instances.arrays.problem import to_problem
-from rcsp_model.bounds.automaton import span_automaton
 from rcsp_model.bounds.combined import rising_bounds
 from rcsp_model.bounds.joined import relaxation
 from rcsp_model.bounds.joined.certificate import least_slack, proven
+from rcsp_model.graphs.automaton import span_automaton
 from rcsp_runtime.deadline import Deadline
 from tests.rcsp.test_plant_rules import mixed
 from tests.rcsp.test_rules import painted

@@ -1,0 +1,1 @@
+"""Automata, their products, and the column generation that the bounds share."""
