@@ -14,8 +14,8 @@ from typing import Any
 import rcsp
 from instances.formats import json_format
 from instances.model.protocol import weighted_for_fitness
+from rcsp.experiments.records import Store
 from rcsp_runtime import files
-from validation.bench.records import Store
 
 ARCHIVE = Path(__file__).with_name("best-solutions.jsonl.xz")
 VARIANTS = ("fleets", "classic", "fitness")

@@ -12,8 +12,8 @@ import numpy as np
 import rcsp
 from heuristics.fills.refill import refill
 from instances.arrays.problem import to_names, to_numbers, to_problem
+from rcsp.experiments.records import Store
 from rcsp_runtime.deadline import Deadline
-from validation.bench.records import Store
 
 SWEEPS = 2000
 

@@ -13,12 +13,12 @@ from pathlib import Path
 
 import rcsp
 from instances.formats import json_format
+from rcsp.experiments.records import Store
+from rcsp.experiments.results import Results
+from rcsp.experiments.tables import by_instance
 from rcsp.solver.levels import level_figures
 from rcsp_runtime import files
 from rcsp_runtime.sheets.csv_table import csv_bytes
-from validation.bench.records import Store
-from validation.bench.results import Results
-from validation.bench.tables import by_instance
 
 TABLES = Path(__file__).with_name("results")
 DAYS = Path(os.environ.get("RCSP_DATA", "."), "renault")

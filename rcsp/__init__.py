@@ -16,16 +16,16 @@ if TYPE_CHECKING:
     from instances.model.protocol import Protocol
     from instances.model.records import CarClass, Option, Paint, Plan
     from instances.model.solution import Solution
+    from rcsp._bounding import bound
+    from rcsp._modelling import build_model, solve_model
     from rcsp._proofs import read_solution
     from rcsp._reading import read
+    from rcsp._solving import solve
     from rcsp._writing import write
     from rcsp.recourse.filling import fill
     from rcsp.recourse.orders import orders
     from rcsp.recourse.repairing import repair
     from rcsp.recourse.robustness import robustness
-    from rcsp.solver.bounding import bound
-    from rcsp.solver.modelling import build_model, solve_model
-    from rcsp.solver.solving import solve
     from rcsp_runtime.errors import InputError
     from validation.arrays import Arrays
     from validation.catalogue import benchmark
@@ -71,13 +71,13 @@ _HOMES = {
     "validation.arrays": ["Arrays"],
     "instances.model.protocol": ["Protocol"],
     "instances.model.solution": ["Solution"],
-    "rcsp.solver.bounding": ["bound"],
+    "rcsp._bounding": ["bound"],
     "rcsp.recourse.filling": ["fill"],
-    "rcsp.solver.modelling": ["build_model", "solve_model"],
+    "rcsp._modelling": ["build_model", "solve_model"],
     "rcsp.recourse.orders": ["orders"],
     "rcsp.recourse.repairing": ["repair"],
     "rcsp.recourse.robustness": ["robustness"],
-    "rcsp.solver.solving": ["solve"],
+    "rcsp._solving": ["solve"],
     "rcsp._reading": ["read"],
     "rcsp._proofs": ["read_solution"],
     "rcsp._writing": ["write"],

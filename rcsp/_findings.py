@@ -7,9 +7,9 @@ from instances.model.instance import Instance
 from instances.model.solution import Solution
 from instances.model.stations import stations
 from instances.model.windows import most_that_fit, window_ends
+from rcsp._bounding import find_bound
 from rcsp.recourse.robustness import order_lines, survey
 from rcsp.results import Findings, Overbooking
-from rcsp.solver.bounding import find_bound
 from rcsp.solver.levels import level_bounds, level_figures
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_model.bounds.by_option import option_bound

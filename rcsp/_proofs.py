@@ -60,8 +60,8 @@ def for_json(instance: Instance, solution: Solution) -> Solution:
 
 def _proven_again(instance: Instance, solution: Solution) -> Solution:
     """A short run of the command that made the solution."""
+    from rcsp._solving import solve
     from rcsp.recourse.filling import fill  # slow to import
-    from rcsp.solver.solving import solve
 
     seconds, sequences = PARAMETERS.report_bound_seconds, solution.sequences
     if solution.is_fill and list(sequences) == [ACTUAL]:

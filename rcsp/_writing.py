@@ -121,7 +121,7 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution, plan: s
 
 def _exact_orders(instance: Instance, solution: Solution) -> Orders | None:
     """Saving does not wait for a sample."""
-    from rcsp.solver.order_costs import LayoutCosts, has_choice  # slow to import
+    from rcsp.robust.order_costs import LayoutCosts, has_choice  # slow to import
 
     if len(instance.plans) == 1 or not has_choice(instance):
         return None

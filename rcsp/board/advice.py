@@ -12,10 +12,10 @@ from heuristics.repair.search import out_of_order
 from instances.arrays.problem import to_problem
 from instances.model.solution import CarChange
 from instances.model.vehicles import source_places
+from rcsp._solving import solve
 from rcsp.board.line import Line
 from rcsp.recourse.repairing import repair_within
 from rcsp.solver.run import Progress
-from rcsp.solver.solving import solve
 from rcsp_runtime.deadline import stopping_at
 from validation.checker import row_costs
 from validation.rules import keeps_rules

@@ -9,12 +9,12 @@ from pathlib import Path
 from instances.errors import NothingFound
 from instances.model.instance import Instance
 from instances.model.solution import Solution
+from rcsp._solving import solve
 from rcsp.board.advice import Proposal, improved
 from rcsp.board.editor import Editor
 from rcsp.board.keeping import Keeper
 from rcsp.board.line import Line
 from rcsp.solver.run import Progress
-from rcsp.solver.solving import solve
 from rcsp_runtime.deadline import Deadline, stopping_at
 from rcsp_runtime.errors import InputError
 

@@ -14,7 +14,7 @@ from rcsp.cli import terminal
 from rcsp_runtime.errors import counted, require_within
 
 if TYPE_CHECKING:
-    from validation.bench.records import Record, Store, Task
+    from rcsp.experiments.records import Record, Store, Task
 
 _MOST_RUNS = 1_000_000
 
@@ -68,12 +68,11 @@ def bench(
     as_json: arg.AsJson = False,
 ) -> None:
     """Run instances x methods x seeds. The same command resumes."""
-    from rcsp.solver import experiment
-    from rcsp.solver.method_source import is_own, source_of
+    from rcsp.experiments import cluster, experiment, local
+    from rcsp.experiments.records import Store, Task
+    from rcsp.own.source import is_own, source_of
     from rcsp.solver.settings import available_cores
     from rcsp_runtime.files import make_folder
-    from validation.bench import cluster, local
-    from validation.bench.records import Store, Task
 
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
@@ -132,8 +131,8 @@ def bench_report(
     as_json: arg.AsJson = False,
 ) -> None:
     """Make tables, tests and plots from stored runs."""
-    from validation.bench.records import Store
-    from validation.bench.report import write_report
+    from rcsp.experiments.records import Store
+    from rcsp.experiments.report import write_report
 
     records = [record for folder in dict.fromkeys(runs) for record in Store(folder).records()]
     written = write_report(records, output or runs[0] / "report")
@@ -165,8 +164,8 @@ def _store_all(results: Iterator[tuple["Task", "Record"]], store: "Store", total
 
 
 def _show_summary(records: list["Record"]) -> None:
-    from validation.bench.results import Results
-    from validation.bench.tables import every_order, summary, wins
+    from rcsp.experiments.results import Results
+    from rcsp.experiments.tables import every_order, summary, wins
 
     results = Results(records)
     for table in (summary(results), every_order(results), wins(results)):

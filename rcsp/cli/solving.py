@@ -98,8 +98,8 @@ def bound(
     """Prove a lower bound on the objective."""
     instance = arg.load(file, problem, paint, measure, plant, after, built, day)
     from instances.formats.json_format import conditional_keys
+    from rcsp._bounding import find_bound
     from rcsp.report.wording import conditional_words
-    from rcsp.solver.bounding import find_bound
     from rcsp.solver.levels import conditional_bounds, level_bounds
 
     with _showing_progress() as show:

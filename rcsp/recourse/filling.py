@@ -33,8 +33,8 @@ from instances.model.vehicles import Vehicles, fits_classes
 from rcsp._reading import Location, as_filled, notify
 from rcsp.recourse.repairing import repair_within
 from rcsp.report.order_words import limits_against
+from rcsp.robust.order_costs import LayoutCosts
 from rcsp.solver.levels import level_bounds
-from rcsp.solver.order_costs import LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import recounted
 from rcsp.solver.settings import DEFAULT_SECONDS, Settings

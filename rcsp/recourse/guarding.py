@@ -3,8 +3,8 @@
 from instances.fleet.mixes import mix_words
 from instances.model.instance import Instance
 from rcsp.report.order_words import warning
-from rcsp.solver.guarantee import can_fail
-from rcsp.solver.order_costs import LayoutCosts
+from rcsp.robust.guarantee import can_fail
+from rcsp.robust.order_costs import LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints
 

@@ -9,8 +9,8 @@ from instances.fleet.plans import require_order
 from instances.model.instance import Instance
 from instances.model.solution import Sequences, Solution
 from rcsp.results import Orders
-from rcsp.solver.layouts import layout_line
-from rcsp.solver.order_costs import LayoutCosts
+from rcsp.robust.layouts import layout_line
+from rcsp.robust.order_costs import LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, located, require_within

@@ -24,12 +24,12 @@ from instances.model.instance import Instance
 from instances.model.pins import held_places
 from instances.model.solution import CarChange, RunRecord, Sequences, Solution, as_solution
 from rcsp._reading import as_filled
+from rcsp._solving import solve
 from rcsp.recourse.forcing import is_under_changed_rules, require_room_behind_frozen
 from rcsp.recourse.matching import SLOT, Car, Matching, match
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import recounted
 from rcsp.solver.settings import Settings
-from rcsp.solver.solving import solve
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from rcsp_runtime.errors import InputError, require_within

@@ -11,7 +11,7 @@ from instances.fleet.mixes import NO_FILL, count_mixes, places_among, ranges_of
 from instances.model.instance import Instance
 from instances.model.solution import Sequences, Solution, plain_sequences
 from rcsp.results import Orders, Robustness, Spread
-from rcsp.solver.order_costs import LayoutCosts, has_choice, uniform_sample
+from rcsp.robust.order_costs import LayoutCosts, has_choice, uniform_sample
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_model.fills.effort import TooLarge
 from rcsp_runtime.arrays import Ints

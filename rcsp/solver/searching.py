@@ -12,7 +12,7 @@ from instances.arrays.problem import to_names, to_numbers, to_problem
 from instances.model.instance import Instance
 from instances.model.pins import Pins
 from instances.model.solution import Sequences, Solution
-from rcsp.solver import methods
+from rcsp.solver import schedule
 from rcsp.solver.compiling import compile_kernels
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.prover import Prover
@@ -26,11 +26,11 @@ from validation import brute_force
 from validation.checker import check
 
 _METHODS = {
-    "auto": methods.auto,
-    "grasp": methods.metaheuristic,
-    "vns": methods.metaheuristic,
-    "aco": methods.metaheuristic,
-    "exact": methods.exact,
+    "auto": schedule.auto,
+    "grasp": schedule.metaheuristic,
+    "vns": schedule.metaheuristic,
+    "aco": schedule.metaheuristic,
+    "exact": schedule.exact,
 }
 
 

@@ -13,7 +13,7 @@ from heuristics.construct.look_ahead.construction import LookAhead
 from heuristics.construct.look_ahead.tables import tables_of
 from heuristics.methods.annealing import Annealer
 from instances.arrays.problem import to_names, to_problem
-from rcsp.solver import methods, start
+from rcsp.solver import schedule, start
 from rcsp_runtime.deadline import Deadline
 from tests.rcsp.test_plant_rules import mixed
 from tests.support import is_feasible, plain_objective
@@ -101,8 +101,8 @@ def test_a_wider_beams_line_is_annealed_though_the_pilot_has_a_cheaper_one(monke
     look_ahead = LookAhead(to_problem(day))
     narrow, wider = (look_ahead.line(width, Deadline()) for width in (1, 8))
     monkeypatch.setattr(start, "built_line", lambda *_: narrow)
-    monkeypatch.setattr(methods, "built_line", lambda *_: wider)
-    monkeypatch.setattr(methods, "_building_pays", lambda *_: True)
+    monkeypatch.setattr(schedule, "built_line", lambda *_: wider)
+    monkeypatch.setattr(schedule, "_building_pays", lambda *_: True)
     costs, anneal = [], Annealer.anneal
 
     def watched(annealer, line, *budget):

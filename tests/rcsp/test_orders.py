@@ -18,7 +18,7 @@ from instances.arrays.problem import to_numbers
 from instances.fleet.mixes import Ranges, corners, count_mixes
 from rcsp.recourse import filling
 from rcsp.recourse import orders as orders_module
-from rcsp.solver.order_costs import LayoutCosts
+from rcsp.robust.order_costs import LayoutCosts
 from rcsp_model.rules import RuleModel, short_batches
 from tests.rcsp.test_plant_rules import mixed
 from tests.support import (

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import given
 
 import rcsp
+from rcsp.experiments.records import Store
 from tests.forked import run_command
 from tests.rcsp.test_plant_rules import mixed
 from tests.support import (
@@ -24,7 +25,6 @@ from tests.support import (
     run_json,
 )
 from validation import brute_force
-from validation.bench.records import Store
 from validation.checker import class_numbers
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -10,7 +10,7 @@ import pytest
 
 import rcsp
 from instances.arrays.problem import to_problem
-from rcsp.solver import methods, searching
+from rcsp.solver import schedule, searching
 from rcsp_model.bounds.combined import lower_bound
 from rcsp_runtime.deadline import Deadline, Share
 from rcsp_runtime.units import unit_names
@@ -157,7 +157,7 @@ def test_the_checker_agrees_with_a_plain_count_under_any_mix_of_rules():
 @pytest.mark.usefixtures("highs_in_process")
 def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first, monkeypatch):
     # Or `auto` would be brute force itself. It goes on to the exact solver after a brief anneal.
-    for module in (searching, methods):
+    for module in (searching, schedule):
         brief = replace(module.PARAMETERS, few_cells=0, pilot=Share(0.03, 0.005))
         monkeypatch.setattr(module, "PARAMETERS", brief)
     outcomes = set()

@@ -11,7 +11,7 @@ import pytest
 import rcsp
 from rcsp.board.line import Line
 from rcsp.report import order_words
-from rcsp.solver import robust_bounds
+from rcsp.robust import bounds
 from tests.rcsp.test_orders import brute_force_costs, depot, with_ranges
 from tests.rcsp.test_plant_rules import mixed
 from tests.support import batches, best_fill, invoke, invoke_json, run
@@ -184,8 +184,8 @@ def test_the_model_minimises_the_aim_and_takes_constraints(formulation, solver, 
 
 def test_the_same_iterations_repeat_and_the_worst_order_gains_on_a_plain_solve(monkeypatch):
     instance, budget = rcsp.example("orders"), {"iterations": 3, "threads": 1}
-    brief = replace(robust_bounds.PARAMETERS, untimed_bound_seconds=0.05)
-    monkeypatch.setattr(robust_bounds, "PARAMETERS", brief)
+    brief = replace(bounds.PARAMETERS, untimed_bound_seconds=0.05)
+    monkeypatch.setattr(bounds, "PARAMETERS", brief)
     one, other = (rcsp.solve(instance, robust="worst", **budget) for _ in range(2))
     assert one.sequences == other.sequences
     plain = rcsp.orders(instance, rcsp.solve(instance, **budget))

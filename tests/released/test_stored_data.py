@@ -12,8 +12,8 @@ from instances.plant.translation.ratios import with_former_spreads
 from rcsp._reading import as_filled
 from rcsp._writing import solution_document
 from rcsp.board.keeping import Keeper
+from rcsp.experiments.records import Store, instance_digest
 from tests.support import plain_objective
-from validation.bench.records import Store, instance_digest
 
 FIRST = Path(__file__).with_name("91c812f")
 SECOND = FIRST.with_name("0.2.0")

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-from instances.conflicts.closures import require_open_positions
-from instances.conflicts.crowding import require_room
 from instances.model.outline import Outline
 from instances.model.quotas import Quota
 from instances.model.records import InstanceData

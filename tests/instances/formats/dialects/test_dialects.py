@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import rcsp
 from instances.formats import dispatch
 from instances.formats.lines import plain_solution, renault_order
-from rcsp.solver.experiment import collect
+from rcsp.experiments.experiment import collect
 
 FOLDER = Path(__file__).with_name("samples")
 SAMPLES = {path.name: path.read_text("utf-8") for path in sorted(FOLDER.iterdir())}

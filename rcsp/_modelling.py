@@ -11,7 +11,7 @@ from instances.fleet.plans import with_every_order
 from instances.model.instance import Instance
 from instances.model.solution import Sequences, Solution, plain_sequences
 from rcsp.results import Orders
-from rcsp.solver.layouts import is_for_other_plans, refilled
+from rcsp.robust.layouts import is_for_other_plans, refilled
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Progress, recounted
 from rcsp.solver.settings import AIMS, DEFAULT_SECONDS, Settings

@@ -10,7 +10,7 @@ from instances.fleet.plans import require_fleets
 from instances.model.instance import Instance
 from instances.model.rules import hard_rules, without
 from instances.model.solution import Sequences, Solution, plain_sequences
-from rcsp.solver.order_costs import LayoutCosts
+from rcsp.robust.order_costs import LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, quoted

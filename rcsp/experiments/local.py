@@ -11,8 +11,8 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from validation.bench.execution import Solve, execute, failure
-from validation.bench.records import Record, Task
+from rcsp.experiments.execution import Solve, execute, failure
+from rcsp.experiments.records import Record, Task
 
 _ATTEMPTS = 2  # of a run whose process dies
 _WAIT_SECONDS = 0.5  # on Windows, Ctrl-C does not end a wait

@@ -8,7 +8,7 @@ from typing import Any
 from instances.errors import MethodFailed
 from instances.formats.json_format import solution_document
 from instances.model.solution import Solution
-from validation.bench.records import CODE, Record, Task
+from rcsp.experiments.records import CODE, Record, Task
 from validation.checker import check
 
 Solve = Callable[..., Solution]  # as `rcsp.solve`

@@ -15,11 +15,11 @@ from instances.model.rules import hard_rules, rules_of, without
 from instances.model.solution import Sequences, Solution, as_solution
 from instances.model.vehicles import vehicles_kept
 from rcsp._reading import read_layout
-from rcsp.solver.guarantee import can_fail, solve_guaranteed
-from rcsp.solver.layouts import is_for_other_plans, refilled
-from rcsp.solver.method_source import Source, called_apart, is_own, source_of
-from rcsp.solver.own_method import called, judged
-from rcsp.solver.robust import solve_robust
+from rcsp.own.calling import called, judged
+from rcsp.own.source import Source, called_apart, is_own, source_of
+from rcsp.robust.aims import solve_robust
+from rcsp.robust.guarantee import can_fail, solve_guaranteed
+from rcsp.robust.layouts import is_for_other_plans, refilled
 from rcsp.solver.run import Progress
 from rcsp.solver.searching import Search
 from rcsp.solver.settings import Settings

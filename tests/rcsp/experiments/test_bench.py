@@ -8,12 +8,12 @@ import psutil
 import pytest
 
 import rcsp
+from rcsp.experiments import tables
+from rcsp.experiments.local import run_locally
+from rcsp.experiments.records import Record, Store, Task
+from rcsp.experiments.results import Results
+from rcsp.experiments.table import Best, Table
 from tests.support import RCSP, in_turn, run, run_json, with_signals
-from validation.bench import tables
-from validation.bench.local import run_locally
-from validation.bench.records import Record, Store, Task
-from validation.bench.results import Results
-from validation.bench.table import Best, Table
 
 SETTINGS = ["--method", "grasp", "--method", "vns", "--iterations", 4, "--seeds", 3]
 RUNS = 12

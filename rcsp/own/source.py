@@ -14,7 +14,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 from instances.model.instance import Instance
-from rcsp.solver.own_method import Answer, Method, allowed_seconds, called, raised
+from rcsp.own.calling import Answer, Method, allowed_seconds, called, raised
 from rcsp.solver.settings import Settings
 from rcsp_runtime import files
 from rcsp_runtime.children import end_with_parent, python_command

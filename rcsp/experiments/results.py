@@ -6,9 +6,9 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from instances.model.protocol import Protocol
+from rcsp.experiments.records import CODE, Record, digest
 from rcsp_runtime.errors import counted
 from validation import catalogue
-from validation.bench.records import CODE, Record, digest
 
 _NAMES = {"grasp": "GRASP", "vns": "VNS", "aco": "ACO", "cpsat": "CP-SAT", "highs": "HiGHS"}
 _PAPERS_PLAN_SHARE = (1 - Protocol.theta) / 10  # the fitness of one unit of the weighted objective

@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.figure import Figure
 
-from validation.bench.results import Configuration, Results, value
+from rcsp.experiments.results import Configuration, Results, value
 
 _MARKERS = "osD^v<>p"
 _LINES = ("-", "--", "-.", ":")

@@ -12,10 +12,10 @@ from instances.model.instance import Instance
 from instances.model.protocol import Protocol, weighted_for_fitness
 from instances.model.solution import Solution
 from rcsp._reading import read, with_measure
+from rcsp.experiments.records import CODE
 from rcsp.solver.settings import Settings
 from rcsp_runtime.errors import InputError, require_one_of, suggestion
 from validation import catalogue
-from validation.bench.records import CODE
 
 METHODS = ("auto", "grasp", "vns", "aco", "cpsat", "highs")
 _CERTAIN_SUFFIXES = (".json", ".dzn", ".param", ".eprime-param")
@@ -121,15 +121,15 @@ def solve_stored(
 ) -> Solution:
     """`rcsp.solve`, for settings as a record holds them. A solver runs as a peer: with no start."""
     if sources and settings["method"] in sources:
-        from rcsp.solver.solving import solve_with_own  # slow to import
+        from rcsp._solving import solve_with_own  # slow to import
 
         budget = {key: settings[key] for key in ("time_limit", "seed", "threads")}
         return solve_with_own(sources[settings["method"]], instance, **budget)
     if settings["method"] == "exact" and not settings.get("robust"):
-        from rcsp.solver.modelling import solve_unaided  # slow to import
+        from rcsp._modelling import solve_unaided  # slow to import
 
         progress = settings.pop("progress")
         return solve_unaided(instance, Settings(iterations=None, **settings), progress)
-    from rcsp.solver.solving import solve  # slow to import
+    from rcsp._solving import solve  # slow to import
 
     return solve(instance, protocol=Protocol(**protocol) if protocol else None, **settings)

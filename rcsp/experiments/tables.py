@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import combinations
 from statistics import fmean
 
+from rcsp.experiments.results import Configuration, Results, value
+from rcsp.experiments.table import Best, Table
 from validation import catalogue
-from validation.bench.results import Configuration, Results, value
-from validation.bench.table import Best, Table
 
 _TABLE_ONE_ROWS = 60  # the paper's Table I ends at 85-10
 _PAPER_COLUMNS = {

@@ -25,10 +25,10 @@ from instances.fleet.plans import order_plans
 from instances.model.instance import Instance
 from instances.model.rules import hard_rules
 from instances.model.solution import Solution, as_solution
-from rcsp.solver.methods import is_small
-from rcsp.solver.order_costs import LayoutCosts, has_choice
+from rcsp.robust.order_costs import LayoutCosts, has_choice
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import compiling_only, recounted
+from rcsp.solver.schedule import is_small
 from rcsp.solver.searching import Search
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

@@ -4,10 +4,10 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
+from rcsp.experiments import plots, tables
+from rcsp.experiments.records import Record
+from rcsp.experiments.results import Results
 from rcsp_runtime import files
-from validation.bench import plots, tables
-from validation.bench.records import Record
-from validation.bench.results import Results
 
 
 def write_report(records: Sequence[Record], folder: Path) -> list[Path]:

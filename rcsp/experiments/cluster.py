@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from rcsp.experiments.execution import Solve, execute, failure
+from rcsp.experiments.records import Record, Task
 from rcsp_runtime.errors import InputError
 from rcsp_runtime.files import Notify
-from validation.bench.execution import Solve, execute, failure
-from validation.bench.records import Record, Task
 
 _CONNECT_SECONDS = 10
 

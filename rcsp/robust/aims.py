@@ -19,19 +19,19 @@ from instances.fleet.mixes import NO_FILL, all_mixes, corners, plan_mixes, range
 from instances.model.rules import rules_of
 from instances.model.solution import Solution
 from rcsp.results import Orders
-from rcsp.solver import robust_bounds
-from rcsp.solver.guarantee import (
+from rcsp.robust import bounds
+from rcsp.robust.guarantee import (
     can_fail,
     hardest_corners,
     most_plans,
     no_guarantee,
     require_possible_orders,
 )
-from rcsp.solver.methods import is_small
-from rcsp.solver.order_costs import LayoutCosts
+from rcsp.robust.order_costs import LayoutCosts
+from rcsp.robust.scenarios import JOINING_PER_ROUND, Scenarios
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Progress, compiling_only
-from rcsp.solver.scenarios import JOINING_PER_ROUND, Scenarios
+from rcsp.solver.schedule import is_small
 from rcsp.solver.searching import Search
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
@@ -92,7 +92,7 @@ class _Rounds:
             if self._is_failing and not self._deadline.passed:
                 scenarios = self._with_failing(scenarios)
                 self._round(scenarios, share, is_warm=True)
-        return robust_bounds.on_mean(self._instance, self._deadline, PARAMETERS.robust_bound)
+        return bounds.on_mean(self._instance, self._deadline, PARAMETERS.robust_bound)
 
     def for_worst(self) -> int:
         """Returns a lower bound on the worst order."""
@@ -116,7 +116,7 @@ class _Rounds:
             orders = self._priced[0].orders
             dearest = Scenarios.equal(orders.demands[[orders.costs.argmax()]])
             weighted = [e.as_plans(self._instance) for e in (dearest, Scenarios.averaged(history))]
-            found = robust_bounds.on_worst(weighted, self._deadline, PARAMETERS.robust_bound)
+            found = bounds.on_worst(weighted, self._deadline, PARAMETERS.robust_bound)
             self._bound = max(self._bound, found)
         return self._bound
 
@@ -141,7 +141,7 @@ class _Rounds:
             layout = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds)
             rows = layout.filled(plan_mixes(instance), settings.seed)
             if keeps_rules(instance, rows).all():
-                solution = robust_bounds.bounded(instance, rows, settings, self._deadline)
+                solution = bounds.bounded(instance, rows, settings, self._deadline)
                 return solution, self._exact_at_last(line, orders)
         solution = self._search.run(self._deadline)
         return solution, self.price(to_numbers(instance, solution.sequences)[0])
@@ -213,7 +213,7 @@ class _Rounds:
 
     def _solve_exactly(self, mixes: Ints) -> None:
         """The min-max model on some orders bounds that on all. Those that it gets wrong join."""
-        from rcsp.solver.min_max import solve_min_max  # slow to import
+        from rcsp.robust.min_max import solve_min_max  # slow to import
 
         time, scenarios = self._deadline.share(*PARAMETERS.min_max), Scenarios.equal(mixes)
         while not (time.passed or self._is_proven):

@@ -1,0 +1,1 @@
+"""Runs a user's own method, and believes nothing that it says."""
