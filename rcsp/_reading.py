@@ -122,11 +122,12 @@ def _is_sealed_for_another(instance: Instance, solution: Solution) -> bool:
 
 def _is_of_former_spreads(instance: Instance, solution: Solution) -> bool:
     """Whether its objective is the one that the same plant file gave up to release c63f507."""
-    if solution.objective is None or not instance.origin.former_spreads:
+    former = with_former_spreads(instance)
+    if solution.objective is None or former is instance:
         return False
     now, then = (
         check(as_filled(each, solution), solution.sequences).objective
-        for each in (instance, with_former_spreads(instance))
+        for each in (instance, former)
     )
     return now != solution.objective == then
 

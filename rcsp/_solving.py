@@ -115,7 +115,7 @@ def solve(
     )
     _require_fitting(instance, settings, has_initial=initial is not None)
     given = None if initial is None else _checked_initial(instance, initial, bool(len(held)))
-    guarantee = instance.origin.guarantee if guarantee is None else guarantee
+    guarantee = instance.wants_guarantee if guarantee is None else guarantee
     return _solve(instance, settings, given, held, guarantee, progress)
 
 

@@ -32,7 +32,7 @@ def is_change(setup: Setup, rows: Ints) -> Ints:
 def batch_so_far(setup: Setup, rows: Ints) -> Ints:
     """[row, position] the cars in the car's batch, up to and including it, built ones too."""
     positions = np.arange(rows.shape[1], dtype=np.int32)
-    began = np.where(is_change(setup, rows), positions, -setup.terms.previous_run)
+    began = np.where(is_change(setup, rows), positions, -setup.stated.previous_run)
     return positions + 1 - np.maximum.accumulate(began, axis=1)
 
 
@@ -56,8 +56,8 @@ def drawn_setup(instance: Instance, rng: np.random.Generator) -> tuple[Instance,
 def with_terms(instance: Instance, setup: Setup, **terms: Any) -> Instance:
     """With some of the setup's terms replaced."""
     if setup.is_paint:
-        return instance.replace(paint=dict(setup.terms, **terms))
-    setups = [dict(each, **terms) if each is setup.terms else each for each in instance.setups]
+        return instance.replace(paint=dict(setup.stated, **terms))
+    setups = [dict(each, **terms) if each is setup.stated else each for each in instance.setups]
     return instance.replace(setups=setups)
 
 
@@ -65,11 +65,11 @@ def drawn_sizes(setup: Setup, key: str, rng: np.random.Generator) -> list[Any]:
     """A random setup's `batches`. Half of the time, one value has a size of its own in front."""
     value, size = _DRAWN_VALUES[rng.integers(3)], rng.integers(1, 5)
     own = [{"values": [value], key: size}] if rng.random() < 0.5 else []
-    return [*own, *setup.terms.batches]
+    return [*own, *setup.stated.batches]
 
 
 def drawn_changeovers(setup: Setup, rng: np.random.Generator) -> list[dict[str, Any]]:
     """The changes that a random setup does not list yet, in random order."""
-    taken = [(each.from_, each.to) for each in setup.terms.changeovers]
+    taken = [(each.from_, each.to) for each in setup.stated.changeovers]
     free = [{"from": a, "to": b} for a, b in permutations(_DRAWN_VALUES, 2) if (a, b) not in taken]
     return [free[at] for at in rng.permutation(len(free))]

@@ -18,8 +18,8 @@ from rcsp_runtime.jit.compiled import inline
 
 
 class Dues(NamedTuple):
-    earliest: Ints  # [class] as an index of the padded rows
-    latest: Ints
+    first: Ints  # [class] as an index of the padded rows
+    last: Ints
 
     @inline
     def breaches(self, line: PaddedLine) -> int:
@@ -45,7 +45,7 @@ class Dues(NamedTuple):
 
 @inline
 def _is_in_time(dues: Dues, car: int, index: int) -> bool:
-    return car < 0 or dues.earliest[car] <= index <= dues.latest[car]  # a slot always is
+    return car < 0 or dues.first[car] <= index <= dues.last[car]  # a slot always is
 
 
 class DuePositions(RuleSearch):
@@ -53,14 +53,14 @@ class DuePositions(RuleSearch):
 
     def arrays(self, line: Ints) -> Dues:
         start = margin(self.problem)
-        return Dues(self.rule.earliest + start, self.rule.latest + start)
+        return Dues(self.rule.first + start, self.rule.last + start)
 
     def traits(self, has_penalty: bool) -> list[Ints]:
-        return [self.rule.earliest, self.rule.latest]
+        return [self.rule.first, self.rule.last]
 
     def restored(self, line: Ints) -> Ints:
         cars = line[0]
-        return line[:, _in_time(self.rule.earliest[cars], self.rule.latest[cars])]
+        return line[:, _in_time(self.rule.first[cars], self.rule.last[cars])]
 
     def total(self, line: Ints) -> int:
         return int(self._lateness(line[0], np.arange(line.shape[1])).sum())
@@ -73,10 +73,10 @@ class DuePositions(RuleSearch):
         return self._pushed(line[0], -1)[1:] - self._lateness(line[0], np.arange(line.shape[1]))
 
     def _lateness(self, cars: Ints, positions: Ints) -> Ints:
-        earliest, latest = self.rule.earliest[cars], self.rule.latest[cars]
-        is_due = latest < self.problem.cars - 1  # a line with cars to drop is longer than that
-        return np.maximum(earliest - positions, 0) + np.where(
-            is_due, np.maximum(positions - latest, 0), 0
+        first, last = self.rule.first[cars], self.rule.last[cars]
+        is_due = last < self.problem.cars - 1  # a line with cars to drop is longer than that
+        return np.maximum(first - positions, 0) + np.where(
+            is_due, np.maximum(positions - last, 0), 0
         )
 
     def _pushed(self, cars: Ints, step: int) -> Ints:
@@ -86,18 +86,18 @@ class DuePositions(RuleSearch):
         return np.append(added[::-1].cumsum()[::-1], 0)
 
 
-def _in_time(earliest: Ints, latest: Ints) -> list[int]:
+def _in_time(first: Ints, last: Ints) -> list[int]:
     """The cars' places in a new order: as they come, but none too early, and none too late."""
-    places = np.arange(len(latest))
-    if ((earliest <= places) & (places <= latest)).all():
+    places = np.arange(len(last))
+    if ((first <= places) & (places <= last)).all():
         return places.tolist()
-    due = np.flatnonzero((earliest > 0) | (latest < len(places) - 1))
-    forced = dict(zip(last_chances(earliest[due], latest[due]).tolist(), due.tolist(), strict=True))
-    waiting = np.argsort(-earliest, kind="stable").tolist()
+    due = np.flatnonzero((first > 0) | (last < len(places) - 1))
+    forced = dict(zip(last_chances(first[due], last[due]).tolist(), due.tolist(), strict=True))
+    waiting = np.argsort(-first, kind="stable").tolist()
     ready: list[int] = []
     order: dict[int, None] = {}
     for position in range(len(places)):
-        while waiting and earliest[waiting[-1]] <= position:
+        while waiting and first[waiting[-1]] <= position:
             heapq.heappush(ready, waiting.pop())
         car = forced.get(position)
         while car is None or car in order:

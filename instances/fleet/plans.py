@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -132,8 +131,8 @@ def with_actual_order(
     instance = without_real_fleet(instance)
     require_order(instance, order, resize)
     require_resizable(instance, instance.cars - instance.slots + sum(order.values()))
-    origin = replace(instance.origin, guarantee=False)  # no other order can come now
-    return instance.replace(plans=[{"name": ACTUAL, "demand": dict(order)}], origin=origin)
+    plant = instance.plant and dict(instance.plant, guarantee=False)  # no other order can come now
+    return instance.replace(plans=[{"name": ACTUAL, "demand": dict(order)}], plant=plant)
 
 
 def with_real_fleet(instance: Instance, solution: Solution) -> Instance:
@@ -155,11 +154,11 @@ def without_real_fleet(instance: Instance) -> Instance:
     """With the same slots, but only the declared classes, and no identifier among them."""
     if not has_real_fleet(instance):
         return instance
-    kept = [each for each in instance.classes if each.name not in instance.origin.undeclared]
+    declared = instance.origin.source.declared if instance.origin.source else instance.special
+    kept = [each for each in instance.classes if not each.special or each.name in declared]
     classes = [dict(each, vehicles=()) if each.special else each for each in kept]
     plan = {"name": ACTUAL, "demand": {next(c.name for c in kept if c.special): instance.slots}}
-    origin = replace(instance.origin, undeclared=())
-    return instance.replace(classes=classes, plans=[plan], origin=origin)
+    return instance.replace(classes=classes, plans=[plan])
 
 
 def require_order(instance: Instance, order: Mapping[str, int], resize: bool = False) -> None:

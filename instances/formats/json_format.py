@@ -154,6 +154,11 @@ def instance_document(instance: Instance) -> dict[str, Any]:
     }
 
 
+def problem_document(instance: Instance) -> dict[str, Any]:
+    """Returns what fingerprints cover: the cars and the costs, and none of the planner's words."""
+    return instance_document(instance.unworded())
+
+
 def solution_from(fields: dict[str, Any]) -> Solution:
     """From the fields that `parse` returns."""
     try:

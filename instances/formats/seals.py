@@ -25,7 +25,7 @@ def _seal(instance: Instance, solution: Solution) -> str:
 
     The result of a fill has the real order for a plan, and its bound may rest on its layout.
     """
-    day, special = json_format.instance_document(instance), set(instance.special)
+    day, special = json_format.problem_document(instance), set(instance.special)
     del day["name"]
     for each in day["classes"]:
         each.pop("vehicles", None)

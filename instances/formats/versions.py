@@ -10,7 +10,7 @@ def _fields(record: str, names: str) -> set[str]:
     return {record, *(f"{record}.{name}" for name in names.split())}
 
 
-NEWEST = 4
+NEWEST = 5
 FIRST = frozenset().union(
     ["name", "measure", "previous", "following"],
     _fields("options", "name p q weight"),
@@ -25,12 +25,20 @@ THIRD = SECOND.union(
     _fields("classes", "least most"),
     _fields("paint", "previous_run batch_minimum short_weight changeovers"),
 )
+FOURTH = THIRD.union(
+    _fields("options", "within step"),
+    _fields("classes", "values"),
+    _fields("paint", "batches"),
+    _fields("setups", "name weight batch_limit previous previous_run"),
+    _fields("setups", "batch_minimum short_weight changeovers batches"),
+    _fields("precedences", "name first then"),
+)
 
 
 def lowest_version(instance: Instance) -> int:
     """The one at which it is written."""
     used = set(instance.fields_in_use())
-    fitting = (n for n, held in enumerate((FIRST, SECOND, THIRD), start=1) if used <= held)
+    fitting = (n for n, held in enumerate((FIRST, SECOND, THIRD, FOURTH), start=1) if used <= held)
     return next(fitting, NEWEST)
 
 

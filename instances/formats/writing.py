@@ -20,6 +20,7 @@ def write_instance(instance: Instance, path: Path, notify: Notify) -> None:
     suffix = path.suffix.lower()
     if suffix == ".json":
         return files.write_bytes(path, json_format.dumps(json_format.instance_document(instance)))
+    worded, instance = instance, instance.unworded()
     with located(path):
         content = (
             _CLASSIC[suffix](instance).encode() if suffix in _CLASSIC else _table(instance, suffix)
@@ -30,6 +31,8 @@ def write_instance(instance: Instance, path: Path, notify: Notify) -> None:
             notify("This format has no names, so classes become 0, 1, … and options o1, o2, ….")
     elif files.name_from(path.stem) != instance.name:
         notify(f"A table is named after its file, so the name {quoted(instance.name)} is not kept.")
+    if worded != instance:
+        notify("This format has no place for a plant's words, clock or guarantee. JSON has.")
     return files.write_bytes(path, content)
 
 

@@ -9,31 +9,41 @@ The last shift takes all the cars that are left.
 """
 
 from bisect import bisect_left
-from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Annotated
+
+from pydantic import Field, StrictInt
 
 from instances import limits
+from instances.model.fields import Length, Many, Name, Record
 
 DAY = 24 * 60 * 60
 
 
-class Shift(NamedTuple):
-    """Only the last may leave its cars open."""
-
-    name: str
-    start: int
-    cars: int | None
-    breaks: tuple[tuple[int, int], ...]  # rising
+Seconds = Annotated[StrictInt, Field(ge=0, le=3 * DAY)]
 
 
-@dataclass(frozen=True)
-class Clock:
-    """Positions count from 1."""
+class Shift(Record):
+    """A run of cars from a start time. Only the last shift may leave its cars open."""
 
-    takt: Fraction
-    shifts: tuple[Shift, ...]
+    name: Name
+    start: Seconds
+    cars: Length | None = None
+    breaks: Many[tuple[Seconds, Seconds]] = ()  # rising
+
+
+class Clock(Record):
+    """The time at each position. Positions count from 1."""
+
+    takt: Annotated[float, Field(gt=0, le=DAY)]
+    shifts: Annotated[tuple[Shift, ...], Field(min_length=1)]
+
+    @property
+    def exact_takt(self) -> Fraction:
+        """The takt as it was written, so that 0.1 seconds add up without error."""
+        return _as_written(self.takt)
 
     @property
     def firsts(self) -> list[int]:
@@ -54,7 +64,7 @@ class Clock:
         """When the car is begun."""
         number = bisect_left(self.firsts, position + 1) - 1
         shift = self.shifts[number]
-        time = shift.start + (position - self.firsts[number]) * self.takt
+        time = shift.start + (position - self.firsts[number]) * self.exact_takt
         for begin, end in shift.breaks:
             if time >= begin:
                 time += end - begin
@@ -62,7 +72,7 @@ class Clock:
 
     def shown_at(self, position: int) -> str:
         """Such as 00:12. It has seconds unless all cars are begun on the minute."""
-        marks: list[Fraction | int] = [self.takt]
+        marks: list[Fraction | int] = [self.exact_takt]
         for each in self.shifts:
             marks += [each.start, *(time for pause in each.breaks for time in pause)]
         return shown(int(self.time_at(position)), any(time % 60 for time in marks))
@@ -91,6 +101,11 @@ class Clock:
 
     def _begun_before(self, time: int) -> int:
         return bisect_left(range(1, limits.CARS + 1), Fraction(time), key=self.time_at)
+
+
+@cache
+def _as_written(number: float) -> Fraction:
+    return Fraction(str(number))
 
 
 def following(moment: int, time_of_day: int) -> int:

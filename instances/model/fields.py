@@ -2,12 +2,23 @@
 
 import numbers
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Annotated, Any, NoReturn, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, StrictStr, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictInt,
+    StrictStr,
+    ValidationError,
+)
 
 from instances import limits
 from rcsp_runtime.errors import InputError, quoted, suggestion
+from rcsp_runtime.limits import NAME_LENGTH
 from rcsp_runtime.names import checked_name
 
 
@@ -27,6 +38,12 @@ class FrozenDict(dict[str, Any]):
         return FrozenDict, (dict(self),)
 
 
+class Record(BaseModel):
+    """It cannot change, and refuses unknown fields."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
 def _as_int(value: object) -> object:
     """Let 12.0 and numpy's integers through as 12."""
     if isinstance(value, float) and value.is_integer():
@@ -37,9 +54,11 @@ def _as_int(value: object) -> object:
 
 
 Name = Annotated[StrictStr, AfterValidator(checked_name)]
+Words = Annotated[StrictStr, AfterValidator(partial(checked_name, longest=2 * NAME_LENGTH))]
 Count = Annotated[StrictInt, Field(ge=0, le=limits.CARS), BeforeValidator(_as_int)]
 Length = Annotated[StrictInt, Field(ge=1, le=limits.CARS), BeforeValidator(_as_int)]
 Weight = Annotated[StrictInt, Field(ge=0, le=limits.WEIGHT), BeforeValidator(_as_int)]
+Rank = Annotated[StrictInt, Field(ge=1, le=limits.RANK), BeforeValidator(_as_int)]
 Total = Annotated[StrictInt, Field(ge=0), BeforeValidator(_as_int)]
 # Stopping at the first fault keeps a huge faulty list from making a huge list of errors.
 Item = TypeVar("Item")

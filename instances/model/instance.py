@@ -6,6 +6,7 @@ from typing import Any, Self
 from pydantic import ValidationError, model_validator
 
 from instances import limits
+from instances.model.clock import Clock, Shift
 from instances.model.fields import explain, keys_of
 from instances.model.records import (
     ACTUAL,
@@ -17,13 +18,16 @@ from instances.model.records import (
     Option,
     Paint,
     Plan,
+    PlantDay,
     Precedence,
+    StatedTerm,
     require_adding_up,
     require_distinct,
 )
 from instances.model.rules import rules_of
 from instances.model.setups import COLOUR, paint_of, setups_of
 from instances.model.stations import stations
+from instances.model.terms import without_terms, worst_case
 from rcsp_runtime.errors import InputError, counted, listed, located, quoted, suggestion
 from rcsp_runtime.limits import require_at_most
 
@@ -35,7 +39,7 @@ class Instance(InstanceData):
 
     Args:
         **values: `options` and `classes`; and perhaps `name`, `plans`, `measure`, `previous`,
-            `following`, `paint`, `setups` and `precedences`.
+            `following`, `paint`, `setups`, `precedences`, `terms` and `plant`.
 
     Raises:
         InputError: If the values do not describe a problem.
@@ -49,6 +53,7 @@ class Instance(InstanceData):
             records: Any = {"": Instance, "options": Option, "classes": CarClass, "plans": Plan}
             records |= {"paint": Paint, "changeovers": Changeover, "batches": BatchSize}
             records |= {"setups": NamedSetup, "precedences": Precedence}
+            records |= {"terms": StatedTerm, "plant": PlantDay, "clock": Clock, "shifts": Shift}
             raise explain(error, {at: keys_of(each) for at, each in records.items()}) from None
 
     @model_validator(mode="after")
@@ -66,10 +71,29 @@ class Instance(InstanceData):
         paint = paint_of(self)
         return paint.values if paint else ()
 
+    @property
+    def station_noun(self) -> str:
+        """What its user calls a station: a planner states rules, and a researcher options."""
+        return "rule" if any(each.most or each.least for each in self.terms) else "option"
+
     def changeovers(self) -> dict[tuple[int, int], Changeover]:
         """Those between colours of the `palette`, by their places in it."""
         paint = paint_of(self)
         return paint.changeovers if paint else {}
+
+    def without(self, *names: str) -> Self:
+        """Switch terms off, to see what they cost.
+
+        Args:
+            *names: Each is a term's name, as `check` lists them, or that of a plant file's rule.
+
+        Returns:
+            An instance with the same cars, in which those terms cost and bar nothing.
+
+        Raises:
+            InputError: If there is no term of that name.
+        """
+        return without_terms(self, names)
 
     def describe(self) -> str:
         """One line that says what the instance holds."""
@@ -78,7 +102,7 @@ class Instance(InstanceData):
             plans += f" ({listed(plan.name for plan in self.plans)})"
         sizes = [
             counted(self.cars, "car"),
-            counted(len(list(stations(self))), "rule" if self.origin.limits else "option"),
+            counted(len(list(stations(self))), self.station_noun),
             counted(len(self.classes), "class"),
             plans,
             *(setup.describe() for setup in setups_of(self)),
@@ -93,7 +117,7 @@ class Instance(InstanceData):
 def _check_lengths(values: dict[str, Any]) -> None:
     """Refuse overlong lists before any time goes into their entries."""
     most = {"options": limits.OPTIONS, "classes": limits.CLASSES, "plans": limits.PLANS}
-    most |= {"setups": limits.SETUPS, "precedences": limits.PRECEDENCES}
+    most |= {"setups": limits.SETUPS, "precedences": limits.PRECEDENCES, "terms": limits.TERMS}
     for field, limit in (most | {"previous": limits.CARS, "following": limits.CARS}).items():
         if isinstance(entries := values.get(field), Collection):
             require_at_most(limit, len(entries), field if field in most else f"{field} cars")
@@ -185,10 +209,5 @@ def _check_size(instance: Instance) -> None:
     length = len(instance.previous) + cars + len(instance.following)
     traits = len(instance.options) + len(instance.setups)
     require_at_most(limits.WINDOWS, length * plans * traits, "cars x options x plans")
-    dearest_car = sum(
-        option.weight * (min(option.q, length) if instance.measure == "excess" else 1)
-        for option in instance.options
-    )
-    dearest_car += sum(rule.dearest_car for rule in rules_of(instance))  # checks their fields too
-    worst = length * dearest_car * sum(plan.weight for plan in instance.plans)
+    worst = worst_case(instance)  # checks the rules' fields too
     require_at_most(limits.OBJECTIVE, worst, "as the worst case under these weights")

@@ -33,7 +33,7 @@ class Order(NamedTuple):
 
 
 @dataclass
-class SetupTerms:
+class SetupForm:
     """What one setup's changes and batches cost, with their weights. Values are its numbers."""
 
     setup: Setup
@@ -64,7 +64,7 @@ class SetupTerms:
 class Outline:
     """It starts as a line on which anything goes for free."""
 
-    setups: list[SetupTerms]
+    setups: list[SetupForm]
     first: Ints  # [class] the positions between which it may stand, from 0
     last: Ints  # [class]
     ratios: list[HardRatio] = field(default_factory=list)
@@ -74,7 +74,7 @@ class Outline:
     def blank(cls, setups: Sequence[Setup], classes: int, cars: int) -> Self:
         """Before any rule has spoken."""
         terms = [
-            SetupTerms(
+            SetupForm(
                 each, np.ones(len(each.values), np.int64), np.full(len(each.values), NO_LIMIT)
             )
             for each in setups

@@ -5,10 +5,30 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, InstanceOf, StrictBool, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    InstanceOf,
+    StrictBool,
+    StrictStr,
+    model_validator,
+)
 
 from instances import limits
-from instances.model.fields import Count, Demand, FrozenDict, Length, Many, Name, Values, Weight
+from instances.model.clock import Clock
+from instances.model.fields import (
+    Count,
+    Demand,
+    FrozenDict,
+    Length,
+    Many,
+    Name,
+    Rank,
+    Record,
+    Values,
+    Weight,
+    Words,
+)
 from instances.model.origin import Origin
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, counted, quoted
@@ -19,11 +39,7 @@ REFERENCE = "reference"
 ACTUAL = "actual"  # the plan of a real fleet order
 
 
-class _Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class Option(_Record):
+class Option(Record):
     """A station that copes with `p` cars in any `q` in a row."""
 
     name: Name
@@ -33,6 +49,7 @@ class Option(_Record):
     hard: StrictBool = False
     within: tuple[Length, Length] | None = None  # only windows that lie wholly there count
     step: Length = 1  # from the first of those to the next
+    rank: Rank | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -43,7 +60,7 @@ class Option(_Record):
         return self
 
 
-class CarClass(_Record):
+class CarClass(Record):
     """A set of options. Plans give a special class's demand; `vehicles` names a regular's cars."""
 
     name: Name
@@ -59,7 +76,7 @@ class CarClass(_Record):
     values: Values = FrozenDict()  # by the name of each of the instance's `setups`
 
 
-class Changeover(_Record):
+class Changeover(Record):
     """The change `from` one value `to` another: its own weight, or that it is forbidden."""
 
     model_config = ConfigDict(populate_by_name=True)
@@ -70,7 +87,7 @@ class Changeover(_Record):
     forbidden: StrictBool = False
 
 
-class BatchSize(_Record):
+class BatchSize(Record):
     """The `minimum` or the `limit` for batches of some values, in place of the setup's."""
 
     values: Many[Name]
@@ -78,7 +95,7 @@ class BatchSize(_Record):
     limit: Length | None = None
 
 
-class Paint(_Record):
+class Paint(Record):
     """What a colour change costs, the longest batch, and the colour before our first car."""
 
     weight: Weight = 1
@@ -89,6 +106,7 @@ class Paint(_Record):
     short_weight: Weight = 1
     changeovers: Many[Changeover] = ()
     batches: Many[BatchSize] = ()  # of two that name a value, the first counts
+    rank: Rank | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -103,12 +121,12 @@ class Paint(_Record):
 
 
 class NamedSetup(Paint):
-    """Paint's terms, for another trait that is costly to change: the model, or the roof."""
+    """Paint's fields, for another trait that is costly to change: the model, or the roof."""
 
     name: Name
 
 
-class Precedence(_Record):
+class Precedence(Record):
     """Every car of the classes `first` stands before every car of the classes `then`."""
 
     name: Name
@@ -116,7 +134,7 @@ class Precedence(_Record):
     then: Many[Name]
 
 
-class Plan(_Record):
+class Plan(Record):
     """One possible mix of the special classes."""
 
     name: Name
@@ -124,7 +142,36 @@ class Plan(_Record):
     weight: Weight = 1
 
 
-class InstanceData(_Record):
+class StatedTerm(Record):
+    """A planner's name and words for some of the instance's fields, which hold weight and rank.
+
+    It stands for one or two options, a setup, a precedence, or some classes' due positions.
+    """
+
+    name: Words
+    words: Words  # such as "at least 1 in 8"
+    rule: Name | None = None  # the planner's rule, if that has several terms
+    most: Name | None = None  # the option of the cars that the rule is about
+    least: Name | None = None  # the option of all other cars
+    setup: Name | None = None
+    precedence: Name | None = None
+    classes: Many[Name] = ()
+    positions: tuple[Count, Count] | None = None  # the first and the last for those classes
+    from_the_end: StrictBool = False  # whether a position of it counts from the day's end
+
+
+class PlantDay(Record):
+    """What an export and its plant file say beyond the cars and the rules."""
+
+    vehicle_heading: Name  # of the identifiers, in a saved line
+    has_quantities: StrictBool = False  # whether one identifier may stand for several cars
+    guarantee: StrictBool = False  # whether every order within the ranges should have a fill
+    clock: Clock | None = None
+    built: Many[StrictStr] = ()  # the identifiers of the cars before ours
+    follows: StrictStr = ""  # the last of those, and their fingerprint
+
+
+class InstanceData(Record):
     """What the rules read. They cannot import `Instance`, as it asks them whether it is valid."""
 
     name: Name = "instance"
@@ -137,6 +184,8 @@ class InstanceData(_Record):
     paint: Paint | None = None
     setups: Many[NamedSetup] = ()
     precedences: Many[Precedence] = ()
+    terms: Many[StatedTerm] = ()
+    plant: PlantDay | None = None
     origin: InstanceOf[Origin] = Field(Origin(), exclude=True, repr=False)
 
     @property
@@ -166,13 +215,27 @@ class InstanceData(_Record):
         """The classes' colours, in order of appearance."""
         return tuple(dict.fromkeys(each.colour for each in self.classes if each.colour))
 
+    @property
+    def clock(self) -> Clock | None:
+        """The plant's shifts and takt, if it has stated them."""
+        return self.plant.clock if self.plant else None
+
+    @property
+    def wants_guarantee(self) -> bool:
+        """Whether `solve` should seek a layout that every order within the ranges can fill."""
+        return bool(self.plant and self.plant.guarantee)
+
+    def unworded(self) -> Self:
+        """The same cars and costs, without the planner's words, the clock and the guarantee."""
+        return self.model_copy(update={"terms": (), "plant": None})
+
     def fields_in_use(self) -> list[str]:
         """Those that differ from their defaults, such as `paint` and `paint.weight`."""
         used: list[str] = []
         for name, value in _stated(self).items():
             used.append(name)
             for record in value if isinstance(value, tuple) else [value]:
-                if isinstance(record, _Record):
+                if isinstance(record, Record):
                     used += (f"{name}.{key}" for key in _stated(record))
         return list(dict.fromkeys(used))
 
@@ -185,7 +248,7 @@ class InstanceData(_Record):
         return type(self)(**{**dict(self), **changes})
 
 
-def _stated(record: _Record) -> dict[str, Any]:
+def _stated(record: Record) -> dict[str, Any]:
     fields = type(record).model_fields
     return {name: value for name, value in vars(record).items() if value != fields[name].default}
 

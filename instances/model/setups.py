@@ -26,28 +26,28 @@ class Setup:
 
     number: int  # its place among the instance's setups
     name: str
-    terms: Paint  # its weights and limits, as the instance states them
+    stated: Paint  # its weights and limits, as the instance states them
     values: tuple[str, ...]
     of_class: Ints  # [class] the number of its value
     rule_words: str = ""  # if it only stands for a plant's rule: what that is called after "keep"
 
     @classmethod
-    def on(cls, number: int, name: str, terms: Paint, by_class: list[str]) -> "Setup":
+    def on(cls, number: int, name: str, stated: Paint, by_class: list[str]) -> "Setup":
         """From each class's value."""
-        known = [*by_class, terms.previous] if terms.previous else by_class
+        known = [*by_class, stated.previous] if stated.previous else by_class
         place = {value: at for at, value in enumerate(dict.fromkeys(known))}
         of_class = np.array([place[value] for value in by_class], np.int64)
-        return cls(number, name, terms, tuple(place), of_class)
+        return cls(number, name, stated, tuple(place), of_class)
 
     @property
     def is_paint(self) -> bool:
-        """Whether its terms are the instance's field `paint`."""
-        return not isinstance(self.terms, NamedSetup)
+        """Whether it is the instance's field `paint`."""
+        return not isinstance(self.stated, NamedSetup)
 
     @cached_property
     def previous(self) -> int:
         """The number of the value before our first car, or `NO_VALUE`."""
-        return self.values.index(self.terms.previous) if self.terms.previous else NO_VALUE
+        return self.values.index(self.stated.previous) if self.stated.previous else NO_VALUE
 
     @cached_property
     def values_of_cars(self) -> tuple[str, ...]:
@@ -57,30 +57,30 @@ class Setup:
     @cached_property
     def minimum(self) -> Ints:
         """[value] the cars below which a batch is short."""
-        usual = self.terms.batch_minimum
+        usual = self.stated.batch_minimum
         return np.array([(own and own.minimum) or usual for own in self._own_sizes], np.int64)
 
     @cached_property
     def limit(self) -> Ints:
         """[value] the most cars in a batch, or `NO_LIMIT`."""
-        usual = self.terms.batch_limit or NO_LIMIT
+        usual = self.stated.batch_limit or NO_LIMIT
         return np.array([(own and own.limit) or usual for own in self._own_sizes], np.int64)
 
     @cached_property
     def _own_sizes(self) -> list[BatchSize | None]:
         """[value]."""
-        own = {value: each for each in self.terms.batches[::-1] for value in each.values}
+        own = {value: each for each in self.stated.batches[::-1] for value in each.values}
         return [own.get(value) for value in self.values]
 
     @cached_property
     def changeovers(self) -> dict[tuple[int, int], Changeover]:
         """Those between its values, by the values' numbers."""
-        if self.terms.changeovers:
+        if self.stated.changeovers:
             require_at_most(limits.VALUES_WITH_CHANGEOVERS, len(self.values), self.plural_words)
         place = {value: at for at, value in enumerate(self.values)}
         return {
             (place[each.from_], place[each.to]): each
-            for each in self.terms.changeovers
+            for each in self.stated.changeovers
             if each.from_ in place and each.to in place
         }
 
@@ -88,7 +88,7 @@ class Setup:
     def built_cars(self) -> Ints:
         """[value] those that count against the limit, if our first batch has that value."""
         is_previous = np.arange(len(self.values)) == self.previous
-        return np.minimum(np.where(is_previous, self.terms.previous_run, 0), self.limit)
+        return np.minimum(np.where(is_previous, self.stated.previous_run, 0), self.limit)
 
     def values_at_risk(self, demand: Ints) -> list[int]:
         """Those of which some plan has enough cars to exceed the limit."""
@@ -129,13 +129,18 @@ class Setup:
 def setups_of(instance: InstanceData) -> list[Setup]:
     """Those that count. Paint is the first."""
     setups = [_on_colours(instance, instance.paint)] if instance.paint else []
-    for terms in instance.setups:
-        by_class = [each.values[terms.name] for each in instance.classes]
-        setup = Setup.on(len(setups), terms.name, terms, by_class)
-        if terms.name in instance.origin.neighbour_rules:
-            setup = replace(setup, rule_words=f"{terms.name} (which car may go directly before)")
+    worded = {term.setup: term for term in instance.terms}
+    for stated in instance.setups:
+        by_class = [each.values[stated.name] for each in instance.classes]
+        setup = Setup.on(len(setups), stated.name, stated, by_class)
+        if (term := worded.get(stated.name)) and _only_bars(stated):
+            setup = replace(setup, rule_words=f"{stated.name} ({term.words})")
         setups.append(setup)
     return setups
+
+
+def _only_bars(stated: Paint) -> bool:
+    return not stated.weight and all(each.forbidden for each in stated.changeovers)
 
 
 def paint_of(instance: InstanceData) -> Setup | None:
@@ -151,5 +156,5 @@ def setups_shown(instance: InstanceData) -> list[Setup]:
     return shown
 
 
-def _on_colours(instance: InstanceData, terms: Paint) -> Setup:
-    return Setup.on(0, COLOUR, terms, [each.colour or "" for each in instance.classes])
+def _on_colours(instance: InstanceData, stated: Paint) -> Setup:
+    return Setup.on(0, COLOUR, stated, [each.colour or "" for each in instance.classes])

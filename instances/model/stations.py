@@ -1,5 +1,6 @@
 """The options as their user named them. A plant's rule may stand behind one option or two."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ class Station(NamedTuple):
     """A limit on how many such cars any q in a row may hold, or must hold, or both."""
 
     name: str
-    terms: str
+    limit: str  # such as "at least 1 in 8"
     most: Option | None  # such cars have this option
     least: Option | None  # all other cars have this one
 
@@ -22,8 +23,8 @@ class Station(NamedTuple):
     @property
     def words(self) -> str:
         """What a hard one is called after "keep"."""
-        is_bare = self.terms[0].isdigit() and not self.options[0].within
-        return f"{self.name} at {self.terms}" if is_bare else f"{self.name} ({self.terms})"
+        is_bare = self.limit[0].isdigit() and not self.options[0].within
+        return f"{self.name} at {self.limit}" if is_bare else f"{self.name} ({self.limit})"
 
     def count(self, by_option: Mapping[str, int]) -> int:
         """Its part of a plan's violations."""
@@ -39,27 +40,36 @@ class Station(NamedTuple):
 
 
 def stations(instance: InstanceData) -> Iterator[Station]:
-    """In the order of the options. One that no rule stands behind speaks for itself."""
+    """Yields the stations in the order of the options. An option without a term is its own."""
     named = {each.name: each for each in instance.options}
-    limits = {
-        own[0]: limit
-        for limit in instance.origin.limits
-        if (own := [name for name in (limit.most, limit.least) if name])
+    times = Counter(name for term in instance.terms for name in (term.most, term.least))
+    stated = {
+        own[0]: term
+        for term in instance.terms
+        if (own := [name for name in (term.most, term.least) if name])
         and set(own) <= named.keys()
+        and all(times[name] == 1 for name in own)
+        and len({_standing(named[name]) for name in own}) == 1
     }
-    seconds = {limit.least for limit in limits.values() if limit.most}
+    seconds = {term.least for term in stated.values() if term.most}
     for option in instance.options:
-        if limit := limits.get(option.name):
-            yield Station(*limit[:2], named.get(limit.most or ""), named.get(limit.least or ""))
+        if term := stated.get(option.name):
+            sides = named.get(term.most or ""), named.get(term.least or "")
+            yield Station(term.name, term.words, *sides)
         elif option.name not in seconds:
-            yield Station(option.name, _terms(option), option, None)
+            yield Station(option.name, _limit(option), option, None)
 
 
-def _terms(option: Option) -> str:
-    terms = f"{option.p} in {option.q}"
+def _standing(option: Option) -> tuple[object, ...]:
+    """What the two sides of one station share."""
+    return option.q, option.within, option.step, option.weight, option.hard, option.rank
+
+
+def _limit(option: Option) -> str:
+    words = f"{option.p} in {option.q}"
     if option.within:
-        terms += f" within {option.within[0]} to {option.within[1]}"
-    return f"{terms}, every {option.step}" if option.step > 1 else terms
+        words += f" within {option.within[0]} to {option.within[1]}"
+    return f"{words}, every {option.step}" if option.step > 1 else words
 
 
 def most_cars_with(instance: InstanceData) -> dict[str, int]:

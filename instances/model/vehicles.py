@@ -12,8 +12,7 @@ class Vehicles:
 
     def __init__(self, instance: Instance) -> None:
         self.class_of = {car: each.name for each in instance.classes for car in each.vehicles}
-        export = instance.origin.export
-        self.has_quantities = bool(export and export.quantity_column is not None)
+        self.has_quantities = bool(instance.plant and instance.plant.has_quantities)
         self._loose: dict[str, str | None] = {}
         for car in self.class_of:
             self._loose[loosely(car)] = None if loosely(car) in self._loose else car

@@ -65,7 +65,8 @@ def require_resizable(instance: InstanceData, cars: int) -> None:
         if (within := station.options[0].within)
         and (within[1] >= instance.cars or within[1] > cars)
     ]
-    if tied := [*instance.origin.from_the_end, *reaching]:
+    from_the_end = [term.rule or term.name for term in instance.terms if term.from_the_end]
+    if tied := [*from_the_end, *reaching]:
         raise InputError(
             f"a line of {cars:,} cars in place of {instance.cars:,} would change the positions "
             f"that {quoted(tied[0])} is about, as they depend on the day's end. Put the real "

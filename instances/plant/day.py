@@ -13,7 +13,7 @@ from instances.fleet.plans import named_plans
 from instances.formats.lines import follows
 from instances.model.instance import Instance
 from instances.model.origin import Export, Origin
-from instances.model.records import REFERENCE, Plan
+from instances.model.records import REFERENCE, Plan, PlantDay
 from instances.model.vehicles import numbered
 from instances.plant.export.built import read_earlier
 from instances.plant.export.cars import Order, not_yet_built, todays_orders, with_carried
@@ -67,22 +67,21 @@ def read_day(
         idle_rules.note_rules(plant, traits, notify)
         note_near_misses(plant, table, traits, notify)
     with located(f"{path} under {plant_path}"):
-        regular, due_rules = traits.regular_classes()
+        regular = traits.regular_classes()
         sliding = (each["q"] for each in traits.options if not each["within"])
         reach = min(max(sliding, default=1), limits.CARS) - 1
         previous = traits.last_built(reach)
-        origin = Origin(
+        stored = PlantDay(
+            vehicle_heading=plant.columns.vehicle,
+            has_quantities=bool(plant.columns.quantity),
+            guarantee=plant.fleet.asks_for_guarantee,
+            clock=plant.running_clock,
             built=tuple(numbered(filter(None, identifiers))),
             follows=follows.record_of(identifiers),
-            former_spreads=traits.former_spreads,
+        )
+        origin = Origin(
             export=_export(plant, table, orders, todays_row),
-            source=ExportedDay(plant, table, orders, built),
-            clock=plant.running_clock,
-            limits=traits.limits,
-            from_the_end=tuple(rule.name for rule in plant.rules if rule.counts_from_the_end),
-            neighbour_rules=tuple(each.name for each in traits.neighbours),
-            guarantee=plant.fleet.asks_for_guarantee,
-            due_rules=due_rules,
+            source=ExportedDay(plant, table, orders, built, traits.former_spreads),
         )
         instance = Instance(
             name=files.name_from(
@@ -96,6 +95,8 @@ def read_day(
             following=[()] * reach,
             **traits.setup_fields(),
             precedences=traits.precedences(),
+            terms=traits.terms(),
+            plant=stored,
             origin=origin,
         )
     idle_rules.note_idle_limits(instance, notify)

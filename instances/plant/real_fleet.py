@@ -30,6 +30,13 @@ class ExportedDay:
     table: Table
     orders: list[Order]
     built: list[Row]
+    # By option: its p up to release c63f507, when a spread's share left the fleet out.
+    former_spreads: Mapping[str, int]
+
+    @property
+    def declared(self) -> set[str]:
+        """The names of the plant file's fleet classes."""
+        return {each.name for each in self.plant.fleet.classes}
 
     def read_fleet(self, path: Path, notify: Notify) -> list[dict[str, str]]:
         """One for each car of a file in the export's columns."""
@@ -85,7 +92,7 @@ class ExportedDay:
             )
         traits = Traits(self.plant, self.table, self.orders, self.built, rows)
         classes = {each.name: dict(each) for each in instance.classes}
-        declared, vehicles = list(instance.special), defaultdict[str, list[str]](list)
+        vehicles = defaultdict[str, list[str]](list)
         for row, identifier, own in zip(rows, identifiers, traits.real_classes(), strict=True):
             alike = [
                 name for name, each in classes.items() if each["special"] and _are_alike(each, own)
@@ -107,7 +114,6 @@ class ExportedDay:
         origin = replace(
             actual.origin,
             export=export._replace(vehicles={**export.vehicles, **texts}),
-            undeclared=tuple(name for name in vehicles if name not in declared),
         )
         named = [dict(c, vehicles=vehicles.get(c.name, c.vehicles)) for c in actual.classes]
         return actual.replace(classes=named, origin=origin)

@@ -79,7 +79,7 @@ def _columns(instance: Instance) -> list[dict[str, Any]]:
     columns = [column("position", 112, rowDrag=True, pinned="left", **held)]
     if instance.special or any(each.vehicles for each in instance.classes):
         columns.append(column("vehicle", 96, pinned="left", tooltipField="vehicle"))
-    if instance.origin.clock:
+    if instance.clock:
         columns += [column("shift", 52, tooltipField="shift"), column("time", 70)]
     columns.append(column("model", 88, tooltipField="model"))
     for at, setup in enumerate(setups_shown(instance)):
@@ -88,6 +88,6 @@ def _columns(instance: Instance) -> list[dict[str, Any]]:
     columns.append(column("note", 200, tooltipField="note", cellClass="note", flex=1, minWidth=200))
     marks = {"cellClassRules": {":over": "p => p.value?.includes('!')"}, "cellClass": "mark"}
     for at, station in enumerate(stations(instance)):
-        heading = {"headerName": station.name, "headerTooltip": f"{station.name}: {station.terms}"}
+        heading = {"headerName": station.name, "headerTooltip": f"{station.name}: {station.limit}"}
         columns.append(column(f"r{at}", 70, wrapHeaderText=True, **heading, **marks))
     return columns

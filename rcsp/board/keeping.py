@@ -169,7 +169,7 @@ class Keeper:
 
 
 def _seal_of(day: Instance) -> str:
-    return _digest(json_format.dumps(json_format.instance_document(day)))
+    return _digest(json_format.dumps(json_format.problem_document(day)))
 
 
 def _stamp(path: Path) -> str:

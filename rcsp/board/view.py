@@ -68,7 +68,7 @@ def _car(line: Line, place: int, class_number: int) -> dict[str, Any]:
         "vehicle": SLOT if line.is_slot[place] else vehicle,
         "model": model,
     }
-    if clock := line.instance.origin.clock:
+    if clock := line.instance.clock:
         row |= {"shift": clock.shift_at(place + 1).name, "time": clock.shown_at(place + 1)}
     if line.is_held[place]:
         row["held"] = FROZEN if place < line.frozen else PINNED

@@ -141,7 +141,7 @@ def note_uncounted_run(instance: "Instance", solution: "Solution") -> None:
 
 def note_lost_guarantee(instance: "Instance", solution: "Solution") -> None:
     """Say if a valid solution leaves a fleet order without a fill, against the plant's wish."""
-    if instance.origin.guarantee:
+    if instance.wants_guarantee:
         from instances.arrays.problem import to_numbers
         from rcsp.recourse.guarding import lost_guarantee
 

@@ -117,7 +117,7 @@ def _surveyed(instance: Instance, solution: Solution) -> tuple[Robustness | None
     """Whoever asks for a robust aim will wait for its exact figures."""
     if solution.run.get("robust"):
         return survey(instance, solution, table_seconds=PARAMETERS.table_seconds)
-    has_orders = len(instance.plans) > 1 or instance.origin.guarantee
+    has_orders = len(instance.plans) > 1 or instance.wants_guarantee
     return survey(instance, solution) if has_orders else (None, None)
 
 

@@ -37,7 +37,7 @@ _CARS_PER_LINE = (20, 10, 5, 2, 1)
 
 def show_day(instance: Instance, solution: Solution) -> int:
     """What a plant's day will have, in cars and changes. Returns how many lines that took."""
-    if not (soft_rules(instance) or instance.origin.export):
+    if not (soft_rules(instance) or instance.plant):
         return 0
     rows = to_numbers(instance, solution.sequences)
     day = day_figures(instance, rows, 0, order_lines(instance, solution))
@@ -81,7 +81,7 @@ def show_counts(instance: Instance, solution: Solution) -> None:
     if worst := peaks(instance, solution):
         say("\nWorst load of each station", "bold")
         rows: list[list[object]] = [
-            [each.station.name, each.station.terms, each.words, names[each.plan]] for each in worst
+            [each.station.name, each.station.limit, each.words, names[each.plan]] for each in worst
         ]
         say_table(["station", "limit", "at worst", "plan"], rows, text_columns=4)
     if bunching := advice(instance, worst):

@@ -30,7 +30,7 @@ def digest(value: Any) -> str:
 
 def instance_digest(instance: Instance) -> str:
     """Tells apart instances of one name."""
-    return digest(json_format.instance_document(instance))
+    return digest(json_format.problem_document(instance))
 
 
 @dataclass(frozen=True)

@@ -74,8 +74,9 @@ def _require_due_positions(instance: Instance, problem: Problem, matching: Match
     )
     for is_wrong, cause in cases:
         if cars := [matching.cars[at] for at in np.flatnonzero(is_wrong)]:
-            due_rules = instance.origin.due_rules
-            named = [rule for car in cars for rule in due_rules.get(car.name or "", ())]
+            classes_of_cars = {car.name for car in cars}
+            terms = (t for t in instance.terms if not classes_of_cars.isdisjoint(t.classes))
+            named = [term.rule or term.name for term in terms]
             due = [rule.words for rule in hard_rules(instance) if not rule.binds_slots]
             raise _refusal(named or due, cars, cause)
 

@@ -11,7 +11,7 @@ from rcsp_runtime.arrays import Ints
 
 def lost_guarantee(instance: Instance, line: Ints) -> str:
     """Empty unless some order is proven to have no fill. `line` is one of a valid solution's."""
-    if not (instance.origin.guarantee and can_fail(instance)):
+    if not (instance.wants_guarantee and can_fail(instance)):
         return ""
     layout = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds)
     if (failing := layout.failing()) is None or not len(failing):

@@ -94,7 +94,8 @@ def _built(instance: Instance, line: list[Car], wanted: Wanted) -> int:
     Identifiers tell. Without them, all are if as many are previous. So are the slots between them,
     if the plans have that many fewer cars.
     """
-    known = instance.origin.built if any(car.vehicle for car in line) else None
+    stated = instance.plant.built if instance.plant else instance.origin.built
+    known = stated if any(car.vehicle for car in line) else None
     on_line = set(map(loosely, known or ()))
     spare_slots = sum(car.name is None for car in line) - wanted[None, ""]
     built = 0

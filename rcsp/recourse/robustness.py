@@ -82,7 +82,7 @@ def survey(
 
 def order_lines(instance: Instance, solution: Solution) -> Ints | None:
     """[order, position] the best fill of every order that has one, if those are few."""
-    if len(instance.plans) == 1 and not instance.origin.guarantee:
+    if len(instance.plans) == 1 and not instance.wants_guarantee:
         return None
     if (
         not has_choice(instance)

@@ -20,7 +20,7 @@ def short_plan_names(instance: Instance) -> dict[str, str]:
     """A plant's plan whose name we made up goes by its mix, such as 5/2/9."""
 
     def short(plan: Plan) -> str:
-        is_plants = instance.origin.export and 1 < len(instance.special) <= _MOST_CLASSES_IN_NAME
+        is_plants = instance.plant and 1 < len(instance.special) <= _MOST_CLASSES_IN_NAME
         if not (is_plants and _MADE_UP_NAME.fullmatch(plan.name)):
             return plan.name
         return "/".join(str(plan.demand.get(name, 0)) for name in instance.special)

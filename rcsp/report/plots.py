@@ -200,7 +200,7 @@ def _draw_load(axes: Axes, instance: Instance, station: Station, rows: Any) -> N
     ticks = {0, int(top)} | {mark for mark in marks[:1] if 0.25 < mark / top < 0.75}
     axes.set(ylim=(0, 1.45 * top), yticks=sorted(ticks))
     above: Any = {"size": 9, "pad": 2, "parse_math": False}
-    axes.set_title(f"{shortened(station.name)}, {station.terms}", loc="left", **above)
+    axes.set_title(f"{shortened(station.name)}, {station.limit}", loc="left", **above)
     count = sum(int(Windows(instance, option).charges(rows).sum()) for option in station.options)
     emphasis: Any = {"color": _OVER, "weight": "bold"} if count else {"color": _INK}
     verdict = f"{count:,} {'off' if station.least else 'over'}" if count else "ok"

@@ -66,7 +66,7 @@ def most_plans(instance: Instance) -> int:
 
 def no_guarantee(instance: Instance, cause: InputError) -> InputError:
     """The cause is about a plan that is named by its order."""
-    way_out = ", or set guarantee = false under [fleet]" if instance.origin.guarantee else ""
+    way_out = ", or set guarantee = false under [fleet]" if instance.wants_guarantee else ""
     return InputError(
         f"no layout takes every order within the fleet's ranges, as {cause} You may also narrow "
         f"the ranges{way_out}."

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import rcsp
-from instances.formats.json_format import instance_document
+from instances.formats.json_format import instance_document, problem_document
 from instances.plant.translation.ratios import with_former_spreads
 from rcsp._reading import as_filled
 from rcsp._writing import solution_document
@@ -108,7 +108,7 @@ def export(day):
 def test_a_version_3_instance_opens_whole_and_its_export_still_means_it(day):
     document = stored(f"{day}.json", THIRD)
     assert instance_document(rcsp.read(THIRD / f"{day}.json")) == document
-    assert instance_document(with_former_spreads(export(day))) == document
+    assert problem_document(with_former_spreads(export(day))) == document
 
 
 @pytest.mark.parametrize("suffix", ["json", *TABLES])
@@ -165,7 +165,7 @@ def running_day(name):
 def test_a_version_4_instance_opens_whole_and_its_export_still_means_it():
     document = stored("monday.json", FOURTH)
     assert instance_document(rcsp.read(FOURTH / "monday.json")) == document
-    assert instance_document(running_day("monday-line")) == document
+    assert problem_document(running_day("monday-line")) == document
 
 
 @pytest.mark.parametrize("suffix", ["json", *TABLES])

@@ -16,7 +16,7 @@ class ChangeoverCosts(RuleCheck):
     def drawn(instance: Instance, rng: np.random.Generator) -> Instance:
         instance, setup = drawn_setup(instance, rng)
         own = [pair | {"weight": rng.choice([0, 1, 5])} for pair in drawn_changeovers(setup, rng)]
-        changeovers = [*setup.terms.changeovers, *own[: rng.integers(4)]]
+        changeovers = [*setup.stated.changeovers, *own[: rng.integers(4)]]
         weight = rng.choice([0, 1, 2, 1000])
         return with_terms(instance, setup, weight=weight, changeovers=changeovers)
 
@@ -34,7 +34,7 @@ class ChangeoverCosts(RuleCheck):
     def remarks(self, row: Ints) -> Iterator[tuple[int, str]]:
         setup = self.rule.setup
         (costs,), ((before,), (own,)) = self._costs(row[None]), values_before(setup, row[None])
-        for at in np.flatnonzero(costs > setup.terms.weight).tolist():
+        for at in np.flatnonzero(costs > setup.stated.weight).tolist():
             one, other = setup.value_words(before[at]), setup.values[own[at]]
             yield at + 1, f"dear changeover: {one} to {other} costs {costs[at]:,}"
 
@@ -42,8 +42,8 @@ class ChangeoverCosts(RuleCheck):
         """[row, position] of the change before each car."""
         setup = self.rule.setup
         if not setup.changeovers:
-            return setup.terms.weight * is_change(setup, rows)
-        costs = setup.terms.weight * (1 - np.eye(len(setup.values), dtype=np.int64))
+            return setup.stated.weight * is_change(setup, rows)
+        costs = setup.stated.weight * (1 - np.eye(len(setup.values), dtype=np.int64))
         for pair, changeover in setup.changeovers.items():
-            costs[pair] = setup.terms.weight if changeover.forbidden else changeover.weight
+            costs[pair] = setup.stated.weight if changeover.forbidden else changeover.weight
         return costs[values_before(setup, rows)]

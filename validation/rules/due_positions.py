@@ -33,6 +33,6 @@ class DuePositions(RuleCheck):
             which = quoted(car.name) + (
                 f" ({quoted(*car.vehicles)})" if len(car.vehicles) == 1 else ""
             )
-            named = self.instance.origin.due_rules.get(car.name)
+            named = self.rule.named.get(car.name)
             under = f", under the rule {' and '.join(named)}" if named else ""
             yield f"A car of class {which} stands at position {position}, {rule}{under}."

@@ -15,7 +15,7 @@ class ForbiddenChangeovers(RuleCheck):
     def drawn(instance: Instance, rng: np.random.Generator) -> Instance:
         instance, setup = drawn_setup(instance, rng)
         bans = [pair | {"forbidden": True} for pair in drawn_changeovers(setup, rng)]
-        changeovers = [*setup.terms.changeovers, *bans[: rng.integers(1, 3)]]
+        changeovers = [*setup.stated.changeovers, *bans[: rng.integers(1, 3)]]
         return with_terms(instance, setup, changeovers=changeovers)
 
     def breaches(self, rows: Ints) -> Ints:

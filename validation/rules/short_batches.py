@@ -37,6 +37,6 @@ class ShortBatches(RuleCheck):
         setup = self.rule.setup
         before, own = values_before(setup, rows)
         sizes = np.roll(batch_so_far(setup, rows), 1, axis=1)
-        sizes[:, 0] = setup.terms.previous_run
+        sizes[:, 0] = setup.stated.previous_run
         is_broken_off = (before != own) & (sizes > 0)
         return np.where(is_broken_off, np.maximum(setup.minimum[before] - sizes, 0), 0)

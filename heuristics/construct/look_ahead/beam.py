@@ -184,8 +184,8 @@ def _set_pulls(tables: Tables, beam: Beam, leader: int, position: int) -> None:
         for car in range(0, len(beam.pull), LANES):
             earned = load_like(tables.features, _LANES, option, car) * pull
             store(load_like(beam.pull, _LANES, car) + earned, beam.pull, car)
-    for car in range(len(tables.earliest)):
-        too_early = tables.barred if position < tables.earliest[car] else 0.0
+    for car in range(len(tables.first)):
+        too_early = tables.barred if position < tables.first[car] else 0.0
         beam.base[car] = too_early - beam.pull[car] - beam.bonus[car]
     for car in range(len(beam.base)):
         beam.base[car] = _NEVER if beam.is_gone[car] else beam.base[car]

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
-from instances.model.outline import Outline, SetupTerms
+from instances.model.outline import Outline, SetupForm
 from rcsp_runtime.arrays import Ints, Reals
 
 ALL_PLANS = -1
@@ -77,7 +77,7 @@ class Tables(NamedTuple):
     row_plan: Ints  # [row]
     row_weight: Reals  # [row]
     plan_weight: Reals  # [plan]
-    earliest: Ints  # [class]
+    first: Ints  # [class] the first position at which it may stand
     barred: float  # the cost of breaking a hard rule
     unit: float  # a typical weight
 
@@ -142,7 +142,7 @@ def tables_of(problem: Problem) -> tuple[Tables, Start]:
         row_plan=np.array([plan for plan, *_ in rows], np.int64),
         row_weight=np.array([weight for _, weight, _ in rows], float),
         plan_weight=plan_weight,
-        earliest=outline.first,
+        first=outline.first,
         barred=barred,
         unit=unit,
     )
@@ -253,7 +253,7 @@ def _room(option: _Option, positions: Ints) -> Reals:
     return left - inside * (option.q - option.p) / max(option.ends.step, option.q)
 
 
-def _of_setup(terms: SetupTerms, barred: float) -> Reals:
+def _of_setup(terms: SetupForm, barred: float) -> Reals:
     """[value * 3, class] its features."""
     values = terms.setup.of_class
     is_same = np.arange(len(terms.limit))[:, None] == values

@@ -23,7 +23,7 @@ def record_of(identifiers: list[str]) -> str:
 
 def with_column(table: Values, instance: Instance) -> Values:
     """Every row has the record, so that it outlasts any edit of the line."""
-    if not (record := instance.origin.follows):
+    if not (record := _record(instance)):
         return table
     header, *rows = table
     return [[*header, own_heading(instance, HEADING)], *([*row, record] for row in rows)]
@@ -31,20 +31,18 @@ def with_column(table: Values, instance: Instance) -> Values:
 
 def with_record(solution: Solution, instance: Instance) -> Solution:
     """An instance that is no export knows nothing of built cars, and leaves the record as it is."""
-    if not instance.origin.export:
+    if not instance.plant:
         return solution
     run = solution.run.copy()
     run.pop("follows", None)
-    if instance.origin.follows:
-        run["follows"] = instance.origin.follows
+    if instance.plant.follows:
+        run["follows"] = instance.plant.follows
     return replace(solution, run=run)
 
 
 def read_column(header: Row, rows: list[Row], instance: Instance) -> RunRecord:
     """The record in a saved line, if it has one."""
-    if instance.origin.export and (
-        heading := find(header, word_of(own_heading(instance, HEADING)))
-    ):
+    if instance.plant and (heading := find(header, word_of(own_heading(instance, HEADING)))):
         for row in rows:
             if heading.column in row:
                 return {"follows": row[heading.column].text}
@@ -53,13 +51,12 @@ def read_column(header: Row, rows: list[Row], instance: Instance) -> RunRecord:
 
 def lacks_built_cars(instance: Instance, solution: Solution) -> bool:
     """Whether the line follows built cars, and the export was read without any."""
-    origin = instance.origin
-    return bool(solution.run.get("follows") and origin.export and not origin.follows)
+    return bool(solution.run.get("follows") and instance.plant and not _record(instance))
 
 
 def mismatch(instance: Instance, solution: Solution) -> str:
     """What to say after the file's name, if the line follows other cars than the instance does."""
-    saved, given = solution.run.get("follows"), instance.origin.follows
+    saved, given = solution.run.get("follows"), _record(instance)
     if lacks_built_cars(instance, solution):
         return (
             f"follows built cars, up to {saved}, and without them the rules lapse at its start. "
@@ -71,3 +68,7 @@ def mismatch(instance: Instance, solution: Solution) -> str:
             f"{given}. These count."
         )
     return ""
+
+
+def _record(instance: Instance) -> str:
+    return instance.plant.follows if instance.plant else ""

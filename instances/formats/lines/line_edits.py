@@ -42,7 +42,8 @@ def require_consistent(line: SavedLine, instance: Instance, changed: bool, notif
         raise InputError(f"{_worded(line, clashes)} {_HOW} This column only repeats the others.")
     if not _holds_the_orders(line, instance):
         return  # the checker will say so, and a repair expects it
-    finders = (_in_export,) if instance.origin.export else (_in_vehicles, _in_colours)
+    finders = [_in_export] if instance.origin.export else [_in_vehicles]
+    finders += [] if instance.plant else [_in_colours]  # a plant's colours may be grouped
     clashes = [clash for finder in (*finders, _in_ticks) for clash in finder(line, instance)]
     if clashes and (changed or _is_a_changed_class(line, instance, clashes)):
         notify(f"In the line, {_worded(line, clashes)} Today's orders count.")

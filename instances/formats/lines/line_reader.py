@@ -29,8 +29,7 @@ from rcsp_runtime.sheets.values import as_written, is_same
 
 def keyword(instance: Instance) -> str:
     """A heading that the line must have."""
-    export = instance.origin.export
-    return word_of(export.headings[export.vehicle_column]) if export else POSITION
+    return word_of(instance.plant.vehicle_heading) if instance.plant else POSITION
 
 
 def real_fleet(sheets: list[Sheet], instance: Instance) -> RunRecord:
@@ -117,13 +116,14 @@ def _header(sheets: list[Sheet], instance: Instance) -> tuple[Sheet, int, Cell |
             if (at := sheet.row_with(word)) is None:
                 continue
             header = sheet.rows[at]
-            if instance.origin.export and word == keyword(instance):
+            is_of_export = instance.origin.export or not find(header, CLASS)
+            if instance.plant and word == keyword(instance) and is_of_export:
                 return sheet, at, None, find(header, word)
             vehicle = next(filter(None, (find(header, each) for each in VEHICLE_HEADINGS)), None)
             if find(header, CLASS) or (vehicle and any(c.vehicles for c in instance.classes)):
                 return sheet, at, find(header, CLASS), vehicle
     wanted = "the columns 'position' and 'class'"
-    if instance.origin.export:
+    if instance.plant:
         wanted = f"the column {quoted(keyword(instance))}"
     raise InputError(
         f"no header has {wanted}, so this is no sequence. "

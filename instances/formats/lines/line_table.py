@@ -42,7 +42,7 @@ def values(instance: Instance, solution: Solution) -> Values:
 
 def clock_columns(instance: Instance) -> dict[str, list[str]]:
     """By heading: each position's shift and time, if the plant has a clock."""
-    if not (clock := instance.origin.clock):
+    if not (clock := instance.clock):
         return {}
     positions, plans = range(1, instance.cars + 1), {word_of(p.name) for p in instance.plans}
     shift, time = (unused_heading(own_heading(instance, each), plans) for each in (SHIFT, TIME))
@@ -76,4 +76,4 @@ def unused_heading(heading: str, taken: set[str]) -> str:
 
 def tick_heading(instance: Instance, station: Station) -> str:
     """That of the workbook's column that marks a station's cars."""
-    return own_heading(instance, f"{station.name} ({station.terms})")
+    return own_heading(instance, f"{station.name} ({station.limit})")

@@ -83,7 +83,7 @@ def with_trusted_bound(solution: Solution, sheets: list[Sheet], instance: Instan
 
 def _seal(instance: Instance, solution: Solution, figures: list[str], is_fill: bool) -> str:
     """It covers what the bound rests on: the rules, and each plan's cars."""
-    day, special = json_format.instance_document(instance), set(instance.special)
+    day, special = json_format.problem_document(instance), set(instance.special)
     del day["name"]
     cars = {plan: sorted(cars) for plan, cars in solution.sequences.items()}
     if list(cars) == [ACTUAL]:

@@ -1,7 +1,7 @@
 """What counts besides the ratios. A rule has a file of one name in each layer's `rules` folder."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
@@ -73,6 +73,16 @@ class Rule(ABC):
         return [self.words]
 
     @property
+    def terms(self) -> dict[str, str]:
+        """The words of each term that it stands for, by the term's name."""
+        return {self.words: self.words}
+
+    @property
+    def rank(self) -> int | None:
+        """The rank in which its cost counts, if it has one."""
+        return None
+
+    @property
     def topic(self) -> str:
         """What it is about, in a word or two."""
         return self.words
@@ -134,10 +144,14 @@ class Rule(ABC):
             else:
                 fields[name] = _changed(fields[name], off)
 
+    def switch_off_terms(self, fields: dict[str, Any], names: Collection[str]) -> None:
+        """Take some of its `terms` out of an instance's fields."""
+        self.switch_off(fields)
+
 
 @dataclass(frozen=True, eq=False)
 class SetupRule(Rule):
-    """A rule that exists once for each setup. Its `off` holds fields of the setup's terms."""
+    """A rule that exists once for each setup. Its `off` holds fields of that setup."""
 
     reads_options = False
     setup: Setup
@@ -157,8 +171,18 @@ class SetupRule(Rule):
         """Its setup."""
         return self.setup.heading
 
+    @property
+    def terms(self) -> dict[str, str]:
+        """A setup that stands for a planner's rule is one term, whatever rules it takes."""
+        return {self.setup.name if self.setup.rule_words else self.words: self.words}
+
+    @property
+    def rank(self) -> int | None:
+        """The rank of its setup."""
+        return self.setup.stated.rank
+
     def switch_off(self, fields: dict[str, Any]) -> None:
-        """Take it out of its setup's terms."""
+        """Take it out of its setup's fields."""
         if self.setup.is_paint:
             fields["paint"] = _changed(fields["paint"], self.off)
         else:

@@ -29,7 +29,7 @@ class ChangeoverCosts(SetupRule):
     def of_setup(cls, setup: Setup) -> Self | None:
         if setup.rule_words:
             return None
-        usual, stated = setup.terms.weight, setup.changeovers.items()
+        usual, stated = setup.stated.weight, setup.changeovers.items()
         own = {pair: c.weight for pair, c in stated if not c.forbidden and c.weight != usual}
         return cls(setup, own, usual)
 

@@ -1,21 +1,23 @@
 """Hard: a regular class's cars stand between its `earliest` and its `latest` position."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from instances.model.outline import Outline
 from instances.model.quotas import Quota
-from instances.model.records import InstanceData
+from instances.model.records import InstanceData, StatedTerm
 from instances.model.rules import Rule
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, counted, listed, located, quoted
 
 _MOST_QUOTAS = 50  # of each sort
+_UNNAMED = "the due positions"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +27,10 @@ class DuePositions(Rule):
     reads_options = False
     dearest_car = 0
 
-    earliest: Ints  # [class] from 0
-    latest: Ints  # [class] at most cars - 1
-    named: tuple[str, ...]  # the plant's rules behind them
+    first: Ints  # [class] from 0
+    last: Ints  # [class] at most cars - 1
+    stated: tuple[StatedTerm, ...]  # the planner's terms behind them
+    named: dict[str, list[str]]  # by each class with due positions: the rules of those terms
 
     @classmethod
     def of(cls, instance: InstanceData) -> Self | None:
@@ -44,38 +47,60 @@ class DuePositions(Rule):
                     )
         cars = instance.cars
         spans = [(c.earliest or 1, min(c.latest or cars, cars)) for c in instance.classes]
-        earliest, latest = np.array(spans, np.int64).T.copy() - 1
-        named = (name for each in due for name in instance.origin.due_rules.get(each.name, ()))
-        return cls(earliest, latest, tuple(dict.fromkeys(named)))
+        first, last = np.array(spans, np.int64).T.copy() - 1
+        named: dict[str, list[str]] = {each.name: [] for each in due}
+        stated = [term for term in instance.terms if not named.keys().isdisjoint(term.classes)]
+        for term in stated:
+            for name in named.keys() & term.classes:
+                named[name].append(term.rule or term.name)
+        return cls(first, last, tuple(stated), named)
 
     @property
     def words(self) -> str:
-        return _words(self.named)
+        return _words(rule for rules in self.named.values() for rule in rules)
+
+    @property
+    def terms(self) -> dict[str, str]:
+        others = {} if all(self.named.values()) else {_UNNAMED: _UNNAMED}
+        return {each.name: each.words for each in self.stated} | others
+
+    def switch_off_terms(self, fields: dict[str, Any], names: Collection[str]) -> None:
+        """A class keeps the positions that its other terms allow."""
+        freed = {name for term in self.stated if term.name in names for name in term.classes}
+        freed |= {name for name, rules in self.named.items() if _UNNAMED in names and not rules}
+        spans = defaultdict[str, list[tuple[int, int]]](list)
+        for term in (each for each in self.stated if each.name not in names):
+            for name in term.classes:
+                spans[name] += [term.positions] if term.positions else []
+        fields["classes"] = tuple(
+            dict(each, **within(spans[name])) if (name := dict(each)["name"]) in freed else each
+            for each in fields["classes"]
+        )
 
     def describe(self, instance: InstanceData) -> str:
         due = sum(each.demand or 0 for each in instance.due)
         return f"{counted(due, 'car')} with due positions" if due else ""
 
     def binds(self, demand: Ints) -> bool:
-        return bool(self.earliest.any() or (self.latest < demand[0].sum() - 1).any())
+        return bool(self.first.any() or (self.last < demand[0].sum() - 1).any())
 
     def sketch(self, outline: Outline) -> None:
-        outline.first, outline.last = self.earliest, self.latest
+        outline.first, outline.last = self.first, self.last
 
     def quotas(self, instance: InstanceData) -> Iterator[Quota]:
         """One for each first or last position, about all the cars that it keeps out."""
-        cars, named = instance.cars, instance.origin.due_rules
+        cars, named = instance.cars, self.named
 
         def words(is_theirs: Ints) -> str:
             classes = compress(instance.classes, is_theirs)
             return _words(name for each in classes for name in named.get(each.name, ()))
 
-        for first in np.setdiff1d(self.earliest, [0])[:_MOST_QUOTAS].tolist():
+        for first in np.setdiff1d(self.first, [0])[:_MOST_QUOTAS].tolist():
             yield Quota.none_of(
-                words(self.earliest == first), self.earliest >= first, 1, min(first, cars)
+                words(self.first == first), self.first >= first, 1, min(first, cars)
             )
-        for last in np.setdiff1d(self.latest, [cars - 1])[:_MOST_QUOTAS].tolist():
-            yield Quota.none_of(words(self.latest == last), self.latest <= last, last + 2, cars)
+        for last in np.setdiff1d(self.last, [cars - 1])[:_MOST_QUOTAS].tolist():
+            yield Quota.none_of(words(self.last == last), self.last <= last, last + 2, cars)
 
     def require_possible(self, instance: InstanceData) -> None:
         due, cars = instance.due, instance.cars
@@ -95,18 +120,21 @@ class DuePositions(Rule):
         else:
             room = f"position {first}" if first == last else f"the positions {first} to {last}"
             cause = f"{counted(len(rivals), 'car')} compete for {room}: {names}"
-        fix = "Widen their positions" if self.named else "Widen their earliest or latest"
+        fix = "Widen their positions" if self.stated else "Widen their earliest or latest"
         raise InputError(f"no sequence can keep {self.words}: {cause}. {fix}.")
 
 
 def _words(rules: Iterable[str]) -> str:
     names = " and ".join(dict.fromkeys(rules))
-    return f"the positions of {names}" if names else "the due positions"
+    return f"the positions of {names}" if names else _UNNAMED
 
 
-def within(first: int, last: int) -> dict[str, int]:
-    """The fields of a class that must stand between these positions."""
-    return {"earliest": first, "latest": last}
+def within(spans: Sequence[tuple[int, int]]) -> dict[str, int | None]:
+    """The fields of a class that must stand in all these spans of positions."""
+    return {
+        "earliest": max((first for first, _ in spans), default=None),
+        "latest": min((last for _, last in spans), default=None),
+    }
 
 
 def last_chances(earliest: Ints, latest: Ints) -> Ints:

@@ -58,6 +58,10 @@ class HardOptions(Rule):
         return [each.words for each in self.stations]
 
     @property
+    def terms(self) -> dict[str, str]:
+        return {}  # each of its stations is a term already
+
+    @property
     def is_directed(self) -> bool:
         return self.has_stretches
 

@@ -22,19 +22,25 @@ class Precedences(Rule):
     dearest_car = 0
     number: int  # its place among the instance's precedences
     title: str
+    term: str  # the name of its term
     is_first: Ints  # [class]; false for one without cars
     is_then: Ints  # [class]
 
     @classmethod
     def all_of(cls, instance: InstanceData) -> Sequence[Self]:
+        terms = {each.precedence: each.name for each in instance.terms}
         return [
-            cls(number, each.name, *_sides(instance, each))
+            cls(number, each.name, terms.get(each.name, each.name), *_sides(instance, each))
             for number, each in enumerate(instance.precedences)
         ]
 
     @property
     def words(self) -> str:
         return f"the order of {self.title}"
+
+    @property
+    def terms(self) -> dict[str, str]:
+        return {self.term: self.words}
 
     def describe(self, instance: InstanceData) -> str:
         return "" if self.number else counted(len(instance.precedences), "precedence")
@@ -76,16 +82,16 @@ class Precedences(Rule):
         """Another rule may keep a first car late, and one of the others early."""
         late = [(q.free_from(), q.words) for q in quotas if (q.has & self.is_first).any()]
         early = [(q.free_until(cars), q.words) for q in quotas if (q.has & self.is_then).any()]
-        (earliest, one), (latest, other) = (
+        (first, one), (last, other) = (
             max(late, default=(1, "")),
             min(early, default=(cars, "")),
         )
-        if late and early and earliest >= latest:
+        if late and early and first >= last:
             rules = " together with ".join(dict.fromkeys([self.words, one, other]))
             raise InputError(
                 f"no sequence can keep {rules}: a car that must come first cannot stand before "
-                f"position {earliest}, and one that must follow it cannot stand after position "
-                f"{latest}. Relax one of them."
+                f"position {first}, and one that must follow it cannot stand after position "
+                f"{last}. Relax one of them."
             )
 
 

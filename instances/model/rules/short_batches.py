@@ -22,7 +22,7 @@ class ShortBatches(SetupRule):
 
     @classmethod
     def of_setup(cls, setup: Setup) -> Self | None:
-        return cls(setup, setup.terms.previous_run) if setup.minimum.max() > 1 else None
+        return cls(setup, setup.stated.previous_run) if setup.minimum.max() > 1 else None
 
     @property
     def words(self) -> str:
@@ -30,7 +30,7 @@ class ShortBatches(SetupRule):
 
     @property
     def weight(self) -> int:
-        return self.setup.terms.short_weight
+        return self.setup.stated.short_weight
 
     @property
     def dearest_car(self) -> int:

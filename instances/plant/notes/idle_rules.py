@@ -29,9 +29,9 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
             notify(f"The positions of the rule {name} hold for regular cars alone, not for slots.")
         if rule.before:
             _note_precedence(rule, fleet, traits, notify)
-        if "weight" in rule.model_fields_set and not rule.limits:
+        if (idle := rule.model_fields_set & {"weight", "rank"}) and not rule.limits:
             what = "positions are" if rule.positions else f"{rule.hard_keys[0]} is"
-            notify(f"The rule {name} has a weight, but {what} always hard.")
+            notify(f"The rule {name} has a {max(idle)}, but {what} always hard.")
         _note_stretches(rule, traits.positions, notify)
     _note_absent_values(plant, traits, notify)
     _note_fleet_columns(plant, notify)
@@ -42,7 +42,7 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
 def _note_absent_values(plant: Plant, traits: Traits, notify: Notify) -> None:
     """Under a hard rule each is named. Otherwise only one that looks misspelt is."""
     times = Counter(word_of(str(value)) for *_, wanted in plant.tests() for value in wanted)
-    times.update(word_of(v) for each in plant.column_setups() for v in each.terms.named_values)
+    times.update(word_of(v) for each in plant.column_setups() for v in each.stated.named_values)
     offers = 0
     for rule, matches in zip(plant.rules, traits.matches.T, strict=True):
         for key, conditions in rule.conditions.items():
@@ -119,7 +119,7 @@ def _note_stretches(rule: PlantRule, cars: int, notify: Notify) -> None:
 
 def _note_setup(setup: ColumnValues, notify: Notify) -> None:
     """Its changeovers and batch sizes go by the values as they are after grouping."""
-    terms, known = setup.setup.terms, sorted(set(setup.values))
+    terms, known = setup.setup.stated, sorted(set(setup.values))
     named: dict[tuple[str, str], bool] = defaultdict(bool)  # by key and value: whether it is hard
     for change in terms.changeovers:
         for value in (change.from_, change.to):
@@ -159,11 +159,11 @@ def _offer(place: str, column: str, value: str, meant: str) -> str:
 def note_idle_limits(instance: Instance, notify: Notify) -> None:
     """Those that no order of the cars can break. One without cars has been noted already."""
     most = most_cars_with(instance)
-    for limit in instance.origin.limits:
-        if not (limit.most or limit.least):
-            notify(f"The rule {quoted(limit.name)}, {limit.terms}, can never bind today.")
+    for term in instance.terms:
+        if not (term.most or term.least or term.setup or term.precedence or term.positions):
+            notify(f"The rule {quoted(term.name)}, {term.words}, can never bind today.")
     for station in stations(instance):
-        rule = f"The rule {quoted(station.name)}, {station.terms},"
+        rule = f"The rule {quoted(station.name)}, {station.limit},"
         if all(each.p >= each.q for each in station.options):
             notify(f"{rule} can never bind: every order of any cars keeps it.")
         elif not window_ends(instance, station.options[0]):
@@ -176,7 +176,7 @@ def note_idle_limits(instance: Instance, notify: Notify) -> None:
 
 def note_overtime(instance: Instance, notify: Notify) -> None:
     """The last shift takes the cars that no shift was planned for."""
-    clock, cars = instance.origin.clock, instance.cars
+    clock, cars = instance.clock, instance.cars
     if clock and clock.planned_cars and cars > clock.planned_cars:
         notify(
             f"Overtime: the shifts build {clock.planned_cars:,} cars, and the day has "

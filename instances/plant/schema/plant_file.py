@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from instances.model.clock import Clock
-from instances.model.fields import Count, Length, Many, Name, Weight
+from instances.model.fields import Count, Length, Many, Name, Rank, Weight
 from instances.model.records import (
     BatchSize,
     Changeover,
@@ -115,7 +115,7 @@ class ColumnSetup(NamedTuple):
 
     name: str | None  # none for paint
     columns: tuple[str, ...]
-    terms: PlantPaint
+    stated: PlantPaint
 
     @property
     def place(self) -> str:
@@ -143,6 +143,7 @@ class PlantRule(TomlTable):
     not_preceded_by: Conditions = ()
     weight: Weight = 1
     hard: StrictBool = False
+    rank: Rank | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -164,6 +165,10 @@ class PlantRule(TomlTable):
     def hard_keys(self) -> list[str]:
         """Those of its limits that are always hard."""
         return [key for key in HARD_KEYS if getattr(self, key)]
+
+    def name_for(self, key: str) -> str:
+        """Returns the name of the term for one of its hard keys."""
+        return f"{self.name}: {key}" if self.limits or self.hard_keys[1:] else self.name
 
     @property
     def conditions(self) -> dict[str, tuple[Condition, ...]]:
@@ -309,7 +314,7 @@ class Plant(TomlTable):
     def words(self) -> set[str]:
         """The headings and the values that it expects in an export."""
         values = [value for *_, wanted in self.tests() for value in wanted]
-        values += [value for each in self.column_setups() for value in each.terms.named_values]
+        values += [value for each in self.column_setups() for value in each.stated.named_values]
         return {*self.named_columns(), *(each for each in values if isinstance(each, str))}
 
     def named_columns(self) -> dict[str, str]:

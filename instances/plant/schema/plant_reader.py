@@ -110,7 +110,7 @@ def _text(content: bytes, notify: Notify) -> str:
 
 def _without_built_cars(plant: Plant) -> Plant:
     for setup in plant.column_setups():
-        if keys := [key for key in _FROM_BUILT_CARS if key in setup.terms.model_fields_set]:
+        if keys := [key for key in _FROM_BUILT_CARS if key in setup.stated.model_fields_set]:
             raise InputError(f"{setup.place}.{keys[0]}: it comes from the built cars. Use --after.")
     return plant
 

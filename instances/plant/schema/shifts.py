@@ -2,7 +2,6 @@
 
 import re
 from datetime import time
-from fractions import Fraction
 from itertools import pairwise
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -40,10 +39,10 @@ def _time_of_day(value: object) -> TimeOfDay:
     return TimeOfDay(seconds % DAY)
 
 
-def _takt(value: Any) -> Fraction:
+def _takt(value: Any) -> float:
     if type(value) not in (int, float) or not 0 < value <= DAY:
         raise ValueError(f"{quoted(value)} is no takt. Write the seconds between two cars, like 90")
-    return Fraction(str(value))
+    return float(value)
 
 
 def _pause(value: object) -> tuple[int, int]:
@@ -92,13 +91,15 @@ class StatedClock(BaseModel):
             breaks = [
                 (at, following(at, end)) for at, (_, end) in zip(begins, each.breaks, strict=True)
             ]
-            shifts.append(Shift(each.name, start, each.cars, tuple(sorted(breaks))))
-        return Clock(self.takt, tuple(shifts))
+            shifts.append(
+                Shift(name=each.name, start=start, cars=each.cars, breaks=tuple(sorted(breaks)))
+            )
+        return Clock(takt=self.takt, shifts=tuple(shifts))
 
 
 def _require_no_overlap(clock: Clock) -> None:
     first, shifts = clock.shifts[0], clock.shifts
-    tomorrow = first._replace(start=first.start + DAY)
+    tomorrow = first.model_copy(update={"start": first.start + DAY})
     for position, shift, after in zip(clock.firsts, shifts, [*shifts[1:], tomorrow], strict=True):
         place = f"shift {quoted(shift.name)}"
         if after.start > tomorrow.start:

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from instances import limits
+from instances.model.records import StatedTerm
 from instances.model.rules.due_positions import within
 from instances.plant.export.cars import Order
 from instances.plant.export.table import Table
 from instances.plant.schema.plant_file import Plant, PlantRule
+from instances.plant.schema.shifts import Stretch
 from instances.plant.translation.conditions import RowIndex
-from instances.plant.translation.ratios import former_spreads, from_the_start, ratios
+from instances.plant.translation.ratios import former_spreads, from_the_start, ratios, term_of
 from instances.plant.translation.setups import ColumnValues, Neighbours, ending
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, listed, located, quoted
@@ -64,7 +66,7 @@ class Traits:
         with located(plant.file_of()):
             what = "limits, each stretch and each side counting apart,"
             require_at_most(limits.OPTIONS, len(self.options), what)
-        self.limits = tuple(found)
+        self._limits = found
         self.setups = [ColumnValues(each, table, self._rows) for each in plant.column_setups()]
         self.neighbours = [Neighbours(r, self.cars) for r in plant.rules if r.is_about_neighbours]
         self._all_setups: list[ColumnValues | Neighbours] = [*self.setups, *self.neighbours]
@@ -79,13 +81,13 @@ class Traits:
         """The part that is about the fleet's classes."""
         return by_row[self.today : self.first_built]
 
-    def regular_classes(self) -> tuple[list[dict[str, Any]], dict[str, tuple[str, ...]]]:
-        """Also the rules that give each its due positions. A name lasts from day to day."""
+    def regular_classes(self) -> list[dict[str, Any]]:
+        """Returns the classes of today's orders. A class's name lasts from day to day."""
         groups = self._groups(self._plant.columns.label)
         if len(groups) > limits.CLASSES - len(self._plant.fleet.classes):
             groups = self._groups(None)  # the export's own column keeps the label
         require_at_most(limits.CLASSES, len(groups), "kinds of car, under these rules,")
-        taken, classes, due_rules = {each.name for each in self._plant.fleet.classes}, [], {}
+        taken, classes = {each.name for each in self._plant.fleet.classes}, []
         for label, members in groups:
             at, vehicles = (
                 members[0],
@@ -99,8 +101,7 @@ class Traits:
             classes.append(self._class(at, name, demand=len(vehicles), vehicles=vehicles))
             if due := [rule for rule in rules if rule.positions]:
                 classes[-1] |= _span(due, vehicles, self.positions)
-                due_rules[name] = tuple(rule.name for rule in due)
-        return sorted(classes, key=lambda each: each["name"]), due_rules
+        return sorted(classes, key=lambda each: each["name"])
 
     def special_classes(self) -> list[dict[str, Any]]:
         """As the instance's field."""
@@ -136,6 +137,24 @@ class Traits:
             if rule.before
         ]
 
+    def terms(self) -> list[StatedTerm]:
+        """Returns the planner's name and words for each limit, once there are `regular_classes`."""
+        terms = list(self._limits)
+        for rule, is_such in zip(self._plant.rules, self.matches.T, strict=True):
+            if rule.positions:
+                first, last = _stretch(rule.positions, self.positions)
+                classes = [name for name, at in sorted(self._row_of.items()) if is_such[at]]
+                span = first, max(last, 0)
+                name, words = rule.name_for("positions"), f"at positions {first} to {last}"
+                terms.append(term_of(rule, name, words, classes=classes, positions=span))
+            if rule.before:
+                name = rule.name_for("before")
+                terms.append(term_of(rule, name, "before other cars", precedence=rule.name))
+            if rule.is_about_neighbours:
+                words = "which car may go directly before"
+                terms.append(term_of(rule, rule.name, words, setup=rule.name))
+        return terms
+
     def last_built(self, cars: int) -> list[tuple[str, ...]]:
         """The options of at most so many."""
         rows = len(self._rows)
@@ -144,7 +163,7 @@ class Traits:
     def setup_fields(self) -> dict[str, Any]:
         """The instance's `paint` and `setups`."""
         terms = {
-            each.name: each.terms() | ending(each.values[self.first_built :])
+            each.name: each.fields() | ending(each.values[self.first_built :])
             for each in self._all_setups
         }
         return {"paint": terms.pop(None, None), "setups": list(terms.values())}
@@ -188,12 +207,16 @@ def _name(label: str, traits: list[str], taken: set[str]) -> str:
     return name
 
 
-def _span(rules: list[PlantRule], vehicles: list[str], cars: int) -> dict[str, int]:
-    stretches = [from_the_start(rule.positions, cars) for rule in rules if rule.positions]
-    first, last = max(1, *(each[0] for each in stretches)), min(each[1] for each in stretches)
-    if first > last:
+def _span(rules: list[PlantRule], vehicles: list[str], cars: int) -> dict[str, int | None]:
+    stretches = [_stretch(rule.positions, cars) for rule in rules if rule.positions]
+    if max(first for first, _ in stretches) > min(last for _, last in stretches):
         raise InputError(
             f"the rules {listed(rule.name for rule in rules)} leave no position for "
             f"{listed(vehicles)}. Widen their positions, or exempt these cars with `unless`."
         )
-    return within(first, last)
+    return within(stretches)
+
+
+def _stretch(stated: Stretch, cars: int) -> Stretch:
+    first, last = from_the_start(stated, cars)
+    return max(first, 1), last

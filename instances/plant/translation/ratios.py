@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from instances.model.instance import Instance
-from instances.model.origin import Limit
+from instances.model.records import StatedTerm
 from instances.plant.schema.plant_file import PlantRule
 from instances.plant.schema.shifts import Stretch
 from rcsp_runtime.errors import InputError, counted
@@ -16,7 +16,7 @@ from rcsp_runtime.errors import InputError, counted
 class _Window(NamedTuple):
     """How many such cars q in a row may hold, and must hold."""
 
-    terms: str
+    words: str
     q: int
     most: int | None = None
     least: int | None = None
@@ -36,9 +36,20 @@ def stretches_of(rule: PlantRule, cars: int) -> list[Stretch]:
     return [(first, last) for first, last in clipped if first <= last]
 
 
+def term_of(rule: PlantRule, name: str, words: str, **parts: Any) -> StatedTerm:
+    """Returns one of the rule's terms, which stands for these parts of the instance."""
+    return StatedTerm(
+        name=name,
+        words=words,
+        rule=None if name == rule.name else rule.name,
+        from_the_end=rule.counts_from_the_end,
+        **parts,
+    )
+
+
 def ratios(
     rule: PlantRule, such_cars: tuple[int, int], cars: int
-) -> Iterator[tuple[Limit, list[dict[str, Any]]]]:
+) -> Iterator[tuple[StatedTerm, list[dict[str, Any]]]]:
     """For each limit of a rule, in each of its stretches, on a line of so many cars.
 
     `such_cars` are the fewest and the most that the day may have, with its fleet.
@@ -60,17 +71,25 @@ def ratios(
 
 def _options(
     rule: PlantRule, name: str, window: _Window, stretch: Stretch | None, is_stated: bool
-) -> tuple[Limit, list[dict[str, Any]]]:
-    terms, q, most, least, step = window
+) -> tuple[StatedTerm, list[dict[str, Any]]]:
+    words, q, most, least, step = window
     if stretch and is_stated:
         first, last = stretch
-        terms += f" at position {first}" if first == last else f" within {first} to {last}"
+        words += f" at position {first}" if first == last else f" within {first} to {last}"
     is_two_sided = most is not None and least is not None
     upper, lower = (f"{name}, most", f"{name}, least") if is_two_sided else (name, name)
     sides = [(upper, most), (lower, None if least is None else max(q - least, 0))]
-    shared = {"q": q, "weight": rule.weight, "hard": rule.hard, "within": stretch, "step": step}
+    shared = {
+        "q": q,
+        "weight": rule.weight,
+        "hard": rule.hard,
+        "rank": rule.rank,
+        "within": stretch,
+        "step": step,
+    }
     options = [{"name": side, "p": p, **shared} for side, p in sides if p is not None]
-    return Limit(name, terms, *(None if p is None else side for side, p in sides)), options
+    most_of, least_of = (None if p is None else side for side, p in sides)
+    return term_of(rule, name, words, most=most_of, least=least_of), options
 
 
 def _sliding(rule: PlantRule, key: str, such_cars: tuple[int, int], cars: int) -> _Window:
@@ -100,7 +119,7 @@ def former_spreads(rule: PlantRule, such_cars: int, regular_cars: int) -> dict[s
 
 def with_former_spreads(day: Instance) -> Instance:
     """The day as that release read it, by which its saved files are recognised."""
-    if not (former := day.origin.former_spreads):
+    if not (former := day.origin.source and day.origin.source.former_spreads):
         return day
     return day.replace(options=[dict(o, p=former.get(o.name, o.p)) for o in day.options])
 
@@ -110,12 +129,12 @@ def _total(rule: PlantRule, stretch: Stretch, where: str) -> _Window:
     assert rule.total
     (least, most), q = rule.total, rule.per or stretch[1] + 1 - stretch[0]
     if least == most:
-        terms = f"exactly {most}" if most else "none"
+        words = f"exactly {most}" if most else "none"
     elif least:
-        terms = f"{least} to {most}" if most < q else f"at least {least}"
+        words = f"{least} to {most}" if most < q else f"at least {least}"
     else:
-        terms = f"at most {most}"
+        words = f"at most {most}"
     if rule.hard and least > q:
         raise InputError(f"total: {counted(q, 'position')} cannot hold {least} cars. Lower it.")
-    terms += f" in each block of {q}" if rule.per else where
-    return _Window(terms, q, most if most < q else None, least or None, q)
+    words += f" in each block of {q}" if rule.per else where
+    return _Window(words, q, most if most < q else None, least or None, q)

@@ -1,4 +1,4 @@
-"""Each car's value in a setup, and the setup's terms as an instance holds them."""
+"""Each car's value in a setup, and the setup's fields as an instance holds them."""
 
 from itertools import permutations, takewhile
 from typing import Any
@@ -17,7 +17,7 @@ class ColumnValues:
     """A value is the cells of the setup's columns, each as its group, joined by slashes."""
 
     def __init__(self, setup: ColumnSetup, table: Table, rows: list[Row]) -> None:
-        self.setup, self.name, groups = setup, setup.name, setup.terms.groups
+        self.setup, self.name, groups = setup, setup.name, setup.stated.groups
         self._columns = [table.column(heading) for heading in setup.columns]
         self._group_of = {word_of(value): name for name in groups for value in groups[name]}
         self._spellings = {word_of(name): name for name in groups}
@@ -28,9 +28,9 @@ class ColumnValues:
         group = self._group_of.get(word_of(value))
         return None if group is None or word_of(group) == word_of(value) else group
 
-    def terms(self) -> dict[str, Any]:
+    def fields(self) -> dict[str, Any]:
         """With the values spelt as the cars have them."""
-        stated = self.setup.terms
+        stated = self.setup.stated
         changeovers = [
             dict(each, from_=self._spelt(each.from_), to=self._spelt(each.to))
             for each in stated.changeovers
@@ -53,7 +53,7 @@ class ColumnValues:
 
 
 def ending(built: list[str]) -> dict[str, Any]:
-    """The terms `previous` and `previous_run`, from the built cars' values, oldest first."""
+    """The fields `previous` and `previous_run`, from the built cars' values, oldest first."""
     run = list(takewhile(lambda value: value == built[-1], reversed(built)))[: limits.CARS]
     return {"previous": next(iter(run), None), "previous_run": len(run)}
 
@@ -73,7 +73,7 @@ class Neighbours:
             is_barred |= ~rows.meeting(rule.preceded_by)
         self.values = [self._VALUES[at] for at in rows.matching(rule) + 2 * is_barred]
 
-    def terms(self) -> dict[str, Any]:
+    def fields(self) -> dict[str, Any]:
         """As the instance holds them."""
         pairs = permutations(self._VALUES, 2)
         bans = [(one, other) for one, other in pairs if "barred" in one and "such" in other]

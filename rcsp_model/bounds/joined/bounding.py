@@ -19,10 +19,10 @@ from rcsp_model.bounds.bound import Found
 from rcsp_model.bounds.counting import setup_floors
 from rcsp_model.bounds.joined.certificate import Uses
 from rcsp_model.bounds.joined.cycles import Search, sweep
+from rcsp_model.bounds.joined.forms import COST, HELD, JoinedRules
 from rcsp_model.bounds.joined.graph import JoinedGraph, build
 from rcsp_model.bounds.joined.parts import BARRED, Part, Ratio, hard_parts
 from rcsp_model.bounds.joined.relaxation import Relaxation
-from rcsp_model.bounds.joined.terms import COST, HELD, JoinedRules
 from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

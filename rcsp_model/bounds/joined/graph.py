@@ -16,8 +16,8 @@ import numpy as np
 
 from instances.arrays.problem import Problem
 from instances.model.setups import NO_VALUE
+from rcsp_model.bounds.joined.forms import JoinedRules
 from rcsp_model.bounds.joined.parts import Cut, JointRatios, Part, Ratio, joint_ratios
-from rcsp_model.bounds.joined.terms import JoinedRules
 from rcsp_runtime.arrays import Ints
 
 _LONGEST_RUN = 40  # the length of longer batches is left to the rows that count batches

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
-from rcsp_model.bounds.joined.terms import HELD, JoinedRules
+from rcsp_model.bounds.joined.forms import HELD, JoinedRules
 from rcsp_model.graphs.automaton import Automaton, span_automaton
 from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints

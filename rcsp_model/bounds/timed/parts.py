@@ -13,7 +13,7 @@ import numpy as np
 
 from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
-from instances.model.outline import HardRatio, Order, Outline, SetupTerms
+from instances.model.outline import HardRatio, Order, Outline, SetupForm
 from instances.model.setups import NO_LIMIT, NO_VALUE
 from rcsp_model.graphs.automaton import Automaton, span_automaton
 from rcsp_runtime.arrays import Ints
@@ -73,7 +73,7 @@ def are_blocks(q: int, ends: range) -> bool:
     return len(ends) == 1 or ends.step >= q
 
 
-def entry_costs(terms: SetupTerms) -> Ints:
+def entry_costs(terms: SetupForm) -> Ints:
     """[value] the cheapest change to it."""
     changes = terms.changes()
     return changes.min(axis=0, where=~np.eye(len(changes), dtype=bool), initial=changes.max())
@@ -173,7 +173,7 @@ def _of_order(order: Order, cars: int) -> Part | None:
     return automaton and Part(automaton, np.zeros(cars, np.int64), sides.clip(max=2), 3)
 
 
-def _of_setup(terms: SetupTerms, unit: int, cars: int, is_followed: bool) -> Part | None:
+def _of_setup(terms: SetupForm, unit: int, cars: int, is_followed: bool) -> Part | None:
     """The state is the last value and the cars in its batch, as far as they matter."""
     setup, values = terms.setup, len(terms.limit)
     if values > _MOST_STATES // 4:

@@ -357,7 +357,7 @@ def test_only_a_slip_gets_a_suggestion(value, known, is_slip):
 
 
 def test_an_unknown_key_is_told_all_the_known_ones(day):
-    with pytest.raises(rcsp.InputError, match=r"'name', .*'not_preceded_by', 'weight', 'hard'\.$"):
+    with pytest.raises(rcsp.InputError, match=r"'name', .*'not_preceded_by', 'hard', 'rank'\.$"):
         day(text_of(ROWS), ROOFS + "zzz = 1")
 
 
