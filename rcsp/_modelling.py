@@ -21,7 +21,7 @@ from rcsp_model.milp import edits, formulations, min_max
 from rcsp_model.milp.assignment import assign
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from rcsp_runtime.errors import InputError, located, require_one_of
-from validation.checker import require_valid, row_costs
+from validation.checker import require_valid, row_costs, with_costs
 
 
 def build_model(
@@ -37,7 +37,8 @@ def build_model(
 
     Returns:
         A Pyomo model with the variables `x[class, t]`, `x_special[class, t, plan]` and
-            `z[option, t, plan]`, indexed by names and by positions from 1.
+            `z[option, t, plan]`, indexed by names and by positions from 1. With ranks, its
+            objective is the first, `rank_cost[n]` the n-th, and `solve_model` takes them in turn.
 
     Raises:
         InputError: If the model would be too large.
@@ -102,7 +103,7 @@ def solve_model(
             with located("the edited model allows too much"):
                 require_valid(instance, answer.sequences)
         if model.robust_:
-            solution = _solution(instance, answer._replace(bound=0), settings, deadline)
+            solution = _solution(instance, solving.Answer(answer.sequences, 0), settings, deadline)
             solution = _on_own_plans(solution, instance, answer.bound, *model.robust_)
         else:
             solution = _solution(instance, answer, settings, deadline)
@@ -126,10 +127,9 @@ def _on_own_plans(
     )
     figures = orders.figures() | {"lower_bound": bound / len(mixes) if aim == "mean" else bound}
     own = to_names(instance, rows[nearest_of(plan_mixes(instance), mixes)])
-    objective = require_valid(instance, own).objective
     run = solution.run | {"robust": aim, "every_order": figures}
-    return replace(
-        solution, sequences=own, objective=objective, proof="no cost is below 0", run=run
+    return with_costs(
+        instance, replace(solution, sequences=own, proof="no cost is below 0", run=run)
     )
 
 
@@ -162,4 +162,4 @@ def _solution(
     record = settings.record()
     del record["formulation"]  # the model is the user's by now
     proof = f"{solving.SOLVERS[settings.solver]} on the model as given"
-    return recounted(instance, answer.sequences, answer.bound, proof, record, deadline)
+    return recounted(instance, answer.sequences, answer.proven, proof, record, deadline)

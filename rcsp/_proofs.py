@@ -6,10 +6,10 @@ from dataclasses import replace
 from instances.formats.seals import is_sealed_for, sealed
 from instances.model.instance import Instance
 from instances.model.records import ACTUAL
-from instances.model.solution import UNPROVEN, Solution
+from instances.model.solution import UNPROVEN, Solution, bounds_for
 from rcsp._reading import Location, as_filled, notify, read_stated
 from rcsp.solver.parameters import PARAMETERS
-from validation.checker import check
+from validation.checker import check, with_costs
 
 
 def read_solution(path: Location, instance: Instance, *, changed: bool = False) -> Solution:
@@ -42,7 +42,8 @@ def with_proven_bounds(instance: Instance, solution: Solution) -> Solution:
         return solution
     if not check(instance, solution).valid:
         return solution.without_bounds()
-    proven = sealed(instance, _as_far_as(_proven_again(instance, solution), solution))
+    proven = _as_far_as(_proven_again(instance, solution), solution)
+    proven = sealed(instance, with_costs(instance, proven) if proven.ranks else proven)
     if proven.lower_bound != solution.lower_bound:
         notify(
             f"The solution states the bound {solution.lower_bound:,}, but nothing shows that it "
@@ -82,8 +83,13 @@ def _as_far_as(again: Solution, stated: Solution) -> Solution:
     if new and isinstance(orders, dict) and isinstance(orders.get("lower_bound"), int | float):
         lower = {"lower_bound": min(orders["lower_bound"], new["lower_bound"])}
         kept = replace(kept, run=kept.run | {"every_order": orders | lower})
+    ranks = tuple(
+        each._replace(lower_bound=min(each.lower_bound, bound))
+        for each, bound in zip(stated.ranks, bounds_for(stated.costs, again.ranks), strict=False)
+    )
     return replace(
         kept,
+        ranks=ranks or tuple(each._replace(lower_bound=0) for each in again.ranks),
         level_bounds={
             name: min(floor, again.level_bounds.get(name, 0))
             for name, floor in stated.level_bounds.items()

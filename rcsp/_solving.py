@@ -11,6 +11,7 @@ from instances.fleet.plans import require_fleets
 from instances.model.instance import Instance
 from instances.model.pins import held_places, pins_at
 from instances.model.protocol import Protocol
+from instances.model.ranks import is_ranked
 from instances.model.rules import hard_rules, rules_of, without
 from instances.model.solution import Sequences, Solution, as_solution
 from instances.model.vehicles import vehicles_kept
@@ -127,6 +128,8 @@ def _require_fitting(instance: Instance, settings: Settings, has_initial: bool) 
         raise InputError(
             f"the published protocol knows nothing of {rules[0].topic}. Leave --protocol out."
         )
+    if settings.protocol and is_ranked(instance):
+        raise InputError("the published protocol knows nothing of ranks. Leave --protocol out.")
     if settings.robust:
         require_fleets(instance)
     require_possible(instance)

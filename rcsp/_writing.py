@@ -1,6 +1,5 @@
 """Writing instances and solutions, in whichever format."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ from instances.arrays.problem import to_numbers
 from instances.formats import json_format, writing
 from instances.formats.lines import follows, line_table, plain_solution, renault_order
 from instances.model.instance import Instance
+from instances.model.ranks import is_ranked
 from instances.model.solution import Solution
 from instances.model.stations import by_station
 from instances.model.vehicles import vehicles_in_order
@@ -20,7 +20,7 @@ from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, located
 from rcsp_runtime.sheets.csv_table import csv_bytes
-from validation.checker import check, require_valid
+from validation.checker import Check, check, require_valid, with_costs
 from validation.rules import hard_checks
 
 SOLUTION_SUFFIXES = (".json", ".csv", ".xlsx", ".html", ".txt")
@@ -106,6 +106,7 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution, plan: s
         table = follows.with_column(line_table.values(instance, solution), instance)
         return csv_bytes(table, _separator(instance))
     solution = with_proven_bounds(instance, solution)
+    solution = with_costs(instance, solution) if is_ranked(instance) else solution
     if suffix == ".xlsx":
         from rcsp.recourse.robustness import order_lines  # slow to import
         from rcsp.report.workbook import render_workbook
@@ -142,6 +143,11 @@ def write_instance(path: Path, instance: Instance, formulation: str = "strong") 
     if path.suffix.lower() in writing.SUFFIXES:
         writing.write_instance(instance, path, notify)
         return
+    if is_ranked(instance):
+        raise InputError(
+            f"{path}: this format has one objective, and cannot hold rank. Write .json, or use "
+            "rcsp.build_model."
+        )
     from rcsp_model.milp import formulations  # slow to import
     from rcsp_model.solvers import export, matrix, program
 
@@ -155,11 +161,12 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
     verdict = check(instance, solution)
     if not verdict.valid:
         raise InputError(f"the solution is not valid: {verdict.problems[0]} Correct it first.")
-    solution = for_json(instance, replace(solution, objective=verdict.objective))
+    solution = for_json(instance, with_costs(instance, solution, verdict))
     return json_format.solution_document(
         follows.with_record(solution, instance),
         measure=instance.measure,
         levels=levels_document(instance, solution) or None,
+        terms=terms_document(verdict),
         violations=by_station(instance, verdict.violations),
         colour_changes=verdict.colour_changes or None,
         vehicles=vehicles_in_order(instance, solution),
@@ -179,3 +186,14 @@ def levels_document(instance: Instance, solution: Solution) -> dict[str, dict[st
         }
         for name, weight, value, floor, claim in level_figures(instance, solution)
     }
+
+
+def terms_document(verdict: Check) -> list[dict[str, Any]]:
+    """Each term with its count and its cost. It has a `weight` or is `hard`."""
+    return [
+        {"name": each.name, "words": each.words}
+        | ({"hard": True} if each.hard else {"weight": each.weight})
+        | ({"rank": each.rank} if each.rank else {})
+        | {"count": each.count, "cost": each.cost}
+        for each in verdict.terms
+    ]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from instances.model.instance import Instance
+from instances.model.ranks import ranks_of
 from instances.model.records import Option
 from instances.model.windows import fixed_loads, window_ends
 
@@ -15,7 +16,7 @@ class Data:
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.cars = instance.cars
+        self.cars, self.ranks = instance.cars, ranks_of(instance)
         self.option = {each.name: each for each in instance.options}
         self.plan = {each.name: each for each in instance.plans}
         self.car = {each.name: each for each in instance.classes}
@@ -34,6 +35,10 @@ class Data:
     def stands(self, m: Model, i: str, t: int, e: str) -> Any:
         """The variable that says whether plan e has a car of class i at position t."""
         return m.x[i, t] if i in self.demand else m.x_special[i, t, e]
+
+    def weight(self, j: str, rank: int = 0) -> int:
+        """The option's weight in the rank at this place, which is 0 unless it is its own."""
+        return self.option[j].weight * (self.option[j].rank == self.ranks[rank])
 
     def window_ends(self, j: str) -> range:
         """The last position of each window that counts. Ours run from 1 to T."""

@@ -8,6 +8,7 @@ import numpy as np
 from instances.arrays.problem import costly_options
 from instances.fleet.mixes import NO_FILL, Ranges
 from instances.model.instance import Instance
+from instances.model.ranks import first_rank, weighed_exactly
 from instances.model.records import flag_table
 from instances.model.rules import Rule, hard_rules, soft_rules
 from instances.model.windows import fixed_loads, window_ends
@@ -52,12 +53,13 @@ class Fills:
     def best_line(self, mix: Ints, held: Ints | None = None) -> Ints | None:
         """The best fill, or None. The slots at the `held` places keep their cars."""
         if held is None or not len(held):
-            return self._line_in(self._whole, mix)
-        return self._line_in(product([self._whole, self._holding(held)], self._graph_effort), mix)
+            return self._line_in(self._in_all_ranks, mix)
+        graphs = [self._in_all_ranks, self._holding(held)]
+        return self._line_in(product(graphs, self._graph_effort), mix)
 
     def best_lines(self, mixes: Ints) -> list[Ints | None]:
         """For each mix, the best fill or None."""
-        table = OrderTable(self._whole, self._around(mixes), Effort(self._seconds), True)
+        table = OrderTable(self._in_all_ranks, self._around(mixes), Effort(self._seconds), True)
         return [self._line_from(table, mix) for mix in mixes]
 
     def any_line(self, mix: Ints) -> Ints | None:
@@ -85,7 +87,7 @@ class Fills:
 
     def _line_from(self, table: OrderTable, mix: Ints) -> Ints | None:
         line, slots, special = self._layout
-        if table.costs(mix[None])[0] == NO_FILL:
+        if not table.has_fill(mix):
             return None
         filled = line.copy()
         filled[slots] = special[table.best_fill(mix, special.searchsorted(line[slots]))]
@@ -105,7 +107,17 @@ class Fills:
 
     @cached_property
     def _whole(self) -> FillGraph:
-        instance, graphs = self._instance, [self._hard]
+        """The graph of the objective."""
+        return self._graph_of(first_rank(self._instance))
+
+    @cached_property
+    def _in_all_ranks(self) -> FillGraph:
+        """The graph whose cheapest path is the best fill."""
+        weighed = weighed_exactly(self._instance)
+        return self._whole if weighed is self._instance else self._graph_of(weighed)
+
+    def _graph_of(self, instance: Instance) -> FillGraph:
+        graphs = [self._hard]
         graphs += [graph for rule in soft_rules(instance) for _, graph in self._graphs_of(rule)]
         has = flag_table([each.options for each in instance.classes], instance.options)
         for at in costly_options(instance):

@@ -1,15 +1,16 @@
 """Solves a Pyomo model with either back end, and holds the answer against the model."""
 
 import math
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import NamedTuple
 
 from instances.model.instance import Instance
 from instances.model.pins import Pins
-from instances.model.solution import Sequences
+from instances.model.solution import RankFigures, Sequences, on_objective
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Model
-from rcsp_model.milp import cuts, edits, formulations
+from rcsp_model.milp import cuts, edits, formulations, ranks
 from rcsp_model.milp.assignment import assign, sequences_of
 from rcsp_model.solvers.matrix import Matrix, Outcome
 from rcsp_model.solvers.program import Program, read_program
@@ -18,6 +19,7 @@ from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.errors import InputError, quoted, require_one_of
 
 SOLVERS = {"cpsat": "CP-SAT", "highs": "HiGHS"}
+_RANK_SHARE = 0.6  # of the time that is left, for each rank but the last
 _SOLUTION_SHARE = 0.7  # of the time, where the bound takes a second run
 
 
@@ -26,29 +28,59 @@ class Answer(NamedTuple):
 
     sequences: dict[str, list[str]] | None
     bound: int
+    ranks: tuple[RankFigures, ...] = ()  # if there are several; as far as it came
+
+    @property
+    def proven(self) -> Sequence[RankFigures]:
+        """Its bounds, in the form that carries over to other lines."""
+        return self.ranks or on_objective(self.bound)
 
 
 def solve_model(model: Model, solver: str, deadline: Deadline, threads: int, seed: int) -> Answer:
     """Solve one of our own models, starting from the values that its variables have."""
-    if deadline.passed:
-        return Answer(None, 0)
-    program = read_program(model)
-    values, bound = _solve(program, solver, deadline, threads, seed)
-    return Answer(_taken(model, program, values, solver), bound)
+
+    def solved(_: int, time: Deadline) -> Answer:
+        if time.passed:
+            return Answer(None, 0)
+        program = read_program(model)
+        values, bound = _solve(program, solver, time, threads, seed)
+        return Answer(_taken(model, program, values, solver), bound)
+
+    return _rank_by_rank(model, solved, deadline)
 
 
 def solve_edited(model: Model, solver: str, deadline: Deadline, threads: int, seed: int) -> Answer:
-    """As `solve_model`, for a model that a user may have changed in any way."""
-    program = read_program(model)
-    edits.refuse_foreign_variables(model, program)
-    bounding = edits.for_bound(model, program)
-    is_apart = bounding is not None and bounding is not program
-    time = deadline.share(_SOLUTION_SHARE if is_apart else 1)
-    values, bound = _solve(program, solver, time, threads, seed)
-    sequences = _taken(model, program, values, solver)
-    if bounding is not program:
-        bound = _solve(bounding, solver, deadline, threads, seed)[1] if bounding else 0
-    return Answer(sequences, bound)
+    """Solve a model that a user may have changed in any way."""
+
+    def solved(rank: int, time: Deadline) -> Answer:
+        program = read_program(model)
+        edits.refuse_foreign_variables(model, program)
+        bounding = edits.for_bound(model, program, rank)
+        is_apart = bounding is not None and bounding is not program
+        first = time.share(_SOLUTION_SHARE if is_apart else 1)
+        values, bound = _solve(program, solver, first, threads, seed)
+        sequences = _taken(model, program, values, solver)
+        if bounding is not program:
+            bound = _solve(bounding, solver, time, threads, seed)[1] if bounding else 0
+        return Answer(sequences, bound)
+
+    return _rank_by_rank(model, solved, deadline)
+
+
+def _rank_by_rank(
+    model: Model, solved: Callable[[int, Deadline], Answer], deadline: Deadline
+) -> Answer:
+    if (count := ranks.ranks_to_solve(model)) == 1:
+        return solved(0, deadline)
+    sequences, figures = None, list[RankFigures]()
+    for at, rank in enumerate(model.data_.ranks):
+        with ranks.aimed_at(model, at, [each.objective for each in figures]):
+            found, bound, _ = solved(at, deadline.share(_RANK_SHARE if at + 1 < count else 1))
+            figures.append(RankFigures(rank, ranks.cost_now(model) if found else 0, bound))
+        if found is None:
+            break
+        sequences = found
+    return Answer(sequences, figures[0].lower_bound, tuple(figures))
 
 
 def build_for_proof(

@@ -16,7 +16,7 @@ from rcsp.cli.app import app
 from tests.forked import run_command
 
 RCSP = [sys.executable, "-m", "rcsp"]
-BATCH = int(os.environ.get("RCSP_BATCH", "0"))
+BATCH = os.environ.get("RCSP_BATCH", "0")
 AWKWARD_NAMES = [
     "<script>alert(1)</script>",
     "=1+1",
@@ -283,19 +283,10 @@ with_signals = pytest.mark.skipif(
 
 
 def batches(seeds, size):
-    """The first seed of each batch. All but one batch are left to `pytest -m thorough`.
+    """The first seed of each batch to run. One is for `make test`, and the others are slow.
 
-    `RCSP_BATCH` picks that one, so that CI can take another at each commit.
+    `RCSP_BATCH` picks every third batch, so that CI takes others at each commit, or is `all`.
     """
     firsts = range(0, seeds, size)
-    chosen = firsts[BATCH % len(firsts)]
-    return [
-        first if first == chosen else pytest.param(first, marks=pytest.mark.thorough)
-        for first in firsts
-    ]
-
-
-def in_turn(turn):
-    """For a slow test: it runs with every third batch, and otherwise is left to `-m thorough`."""
-    is_due = turn == BATCH % 3
-    return (lambda test: test) if is_due else pytest.mark.thorough
+    quick, *others = firsts if BATCH == "all" else firsts[int(BATCH) % 3 :: 3]
+    return [quick, *(pytest.param(each, marks=pytest.mark.slow) for each in others)]

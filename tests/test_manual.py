@@ -115,7 +115,7 @@ def test_each_wish_is_a_plant_file_that_changes_the_day(wish, cell, tmp_path):
     assert rules(day(paint + heading + lines)) != rules(day("[paint]\n")), wish
 
 
-@pytest.mark.thorough
+@pytest.mark.slow
 def test_the_rule_that_the_manual_adds_passes_the_test_of_all_rules(tmp_path):
     """It compiles the kernels anew, which takes minutes."""
     for name in ("rcsp", "rcsp_model", "rcsp_runtime", "heuristics", "instances", "validation"):

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from instances.model.instance import Instance
+from instances.model.ranks import first_rank
 from instances.model.records import demand_table, flag_table
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError
@@ -33,6 +34,7 @@ class Arrays:
 
     def __init__(self, instance: Instance) -> None:
         options, self._instance = instance.options, instance
+        first = first_rank(instance)  # which is the objective
 
         self.p, self.q = _fixed([each.p for each in options]), _fixed([each.q for each in options])
         self.option_weight = _fixed([each.weight for each in options])
@@ -40,8 +42,8 @@ class Arrays:
         self.has = _fixed(flag_table([each.options for each in instance.classes], options))
         self.special = _fixed([each.special for each in instance.classes], bool)
         self.demand = _fixed(demand_table(instance))
-        self._windows = [Windows(instance, each) for each in options]
-        self._hard, self._soft = hard_checks(instance), soft_checks(instance)
+        self._windows = [(Windows(first, each), each.weight) for each in first.options]
+        self._hard, self._soft = hard_checks(instance), soft_checks(first)
         self._sorted = np.array([np.repeat(np.arange(len(self.has)), row) for row in self.demand])
 
     def count(self, rows: ArrayLike) -> int | None:
@@ -65,7 +67,7 @@ class Arrays:
         if any(each.breaches(rows).any() for each in self._hard):
             return None
         costs = np.zeros(len(rows), np.int64)
-        for windows, weight in zip(self._windows, self.option_weight, strict=True):
+        for windows, weight in self._windows:
             costs += weight * windows.charges(rows).sum(axis=1)
         for each in self._soft:
             costs += each.rule.weight * each.count(rows)

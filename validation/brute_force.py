@@ -4,14 +4,17 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from math import factorial, prod
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from instances import limits
 from instances.model.instance import Instance
+from instances.model.ranks import Costs, first_rank
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError
-from validation.checker import row_costs
+from validation.checker import line_costs, rank_costs
 from validation.rules import keeps_rules
 
 _MOST_SEQUENCES = 2_000_000
@@ -20,19 +23,28 @@ _SLOT = -1
 
 
 def optimum(instance: Instance) -> int | None:
-    """None if there are too many sequences to try. Raises `InputError` if none is feasible."""
+    """Returns the least objective. Otherwise as `least_costs`."""
+    costs = least_costs(instance)
+    return costs[0] if costs else None
+
+
+def least_costs(instance: Instance) -> Costs | None:
+    """Returns what the best line costs in each rank, or None if there are too many to try.
+
+    Raises `InputError` if no line is feasible.
+    """
     if sequences_to_try(instance) > _MOST_SEQUENCES:
         return None
     if (rows := best_rows(instance)) is None:
         raise InputError("no sequence keeps the hard rules. Loosen them.")
-    return int(row_costs(instance, rows) @ [plan.weight for plan in instance.plans])
+    return line_costs(instance, rows)
 
 
 def least_worst(instance: Instance) -> int | None:
     """The least that the dearest plan can cost, without its weight. Otherwise as `optimum`."""
     if sequences_to_try(instance) > _MOST_SEQUENCES:
         return None
-    _, costs = _feasible_layouts(instance)
+    _, costs = _feasible_layouts(first_rank(instance))
     if not len(costs):
         raise InputError("no sequence keeps the hard rules. Loosen them.")
     return int(costs.max(axis=1).min())
@@ -58,7 +70,7 @@ def best_rows(instance: Instance) -> Ints | None:
     if not len(layouts):
         return None
     line, mixes = (
-        layouts[(costs @ [plan.weight for plan in instance.plans]).argmin()],
+        layouts[(costs @ np.array([plan.weight for plan in instance.plans], costs.dtype)).argmin()],
         _mixes(instance),
     )
     rows = [best_fill(instance, line, mixes[0])]
@@ -74,7 +86,7 @@ def _feasible_layouts(instance: Instance) -> tuple[Ints, Ints]:
         _, cost, is_feasible = _filled(instance, layouts, mix)
         costs.append(cost.min(axis=1, where=is_feasible, initial=cost.max()))
         is_possible &= is_feasible.any(axis=1)
-    return layouts[is_possible], np.array(costs, np.int64).T[is_possible]
+    return layouts[is_possible], np.array(costs).T[is_possible]
 
 
 def _mixes(instance: Instance) -> list[Counter[int]]:
@@ -88,7 +100,8 @@ def best_fill(instance: Instance, line: Ints, mix: Counter[int]) -> Ints:
     """The line with its slots filled anew: feasibly if that can be, and then as near as is free."""
     is_slot = np.array([*(each.special for each in instance.classes), True])[line]
     rows, (cost,), (is_feasible,) = _filled(instance, np.where(is_slot, _SLOT, line)[None], mix)
-    return rows[np.lexsort(((rows != line).sum(axis=1), cost, ~is_feasible))[0]].astype(np.int64)
+    changes, (_, dearness) = (rows != line).sum(axis=1), np.unique(cost, return_inverse=True)
+    return rows[np.lexsort((changes, dearness, ~is_feasible))[0]].astype(np.int64)
 
 
 def _filled(instance: Instance, layouts: Ints, mix: Counter[int]) -> tuple[Ints, Ints, Ints]:
@@ -98,9 +111,17 @@ def _filled(instance: Instance, layouts: Ints, mix: Counter[int]) -> tuple[Ints,
     rows[rows == _SLOT] = np.tile(fills.ravel(), len(layouts))
     return (
         rows,
-        row_costs(instance, rows).reshape(shape),
+        _in_one_number(instance, rows).reshape(shape),
         keeps_rules(instance, rows).reshape(shape),
     )
+
+
+def _in_one_number(instance: Instance, rows: Ints) -> NDArray[Any]:
+    """[row] its cost, with each rank as one digit. No sum over the plans carries into the next."""
+    number, *later = rank_costs(instance, rows)
+    for costs in later:
+        number = number.astype(object) * (limits.OBJECTIVE + 1) + costs.astype(object)
+    return number
 
 
 def _count(copies: Iterable[int]) -> int:

@@ -4,21 +4,34 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from instances.model.instance import Instance
 from instances.model.protocol import Protocol, require_fitness_settings
-from instances.model.rules import soft_rules
+from instances.model.ranks import Costs, is_ranked, ranks_of
 from instances.model.setups import paint_of
-from instances.model.solution import Sequences, Solution, plain_sequences
+from instances.model.solution import RankFigures, Sequences, Solution, bounds_for, plain_sequences
+from instances.model.terms import Term, terms_of
 from instances.model.vehicles import Vehicles
 from rcsp_runtime.errors import InputError, counted, listed, quoted
 from validation.rules import hard_checks, soft_checks
 from validation.setups import is_change
 from validation.windows import Windows
+
+
+class TermCost(NamedTuple):
+    """What one term counts and costs in all plans. Only the cost has the plans' weights in it."""
+
+    name: str
+    words: str
+    weight: int
+    hard: bool
+    rank: int | None
+    count: int  # type: ignore[assignment]
+    cost: int
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,7 @@ class Check:
     `violations[plan][option]` is unweighted: overloaded windows, or their excess cars.
     `colour_changes[plan]` is unweighted too, and is there if the instance has paint.
     `rule_counts[level][plan]` counts each soft rule, in units of its weight.
+    `terms` has what each term costs, and `costs` what each rank does. The first is the objective.
     """
 
     problems: tuple[str, ...]
@@ -35,6 +49,8 @@ class Check:
     violations: dict[str, dict[str, int]] = field(default_factory=dict)
     colour_changes: dict[str, int] = field(default_factory=dict)
     rule_counts: dict[str, dict[str, int]] = field(default_factory=dict)
+    terms: tuple[TermCost, ...] = ()
+    costs: Costs = ()
 
     @property
     def valid(self) -> bool:
@@ -53,8 +69,8 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
         sequences: Class names by plan name; or a `Solution`, whose figures are verified too.
 
     Returns:
-        The verdict, with `valid`, `problems`, `objective`, `violations`, `colour_changes` and
-            `rule_counts`. A faulty solution raises nothing.
+        The verdict, with `valid`, `problems`, `objective`, `violations`, `colour_changes`,
+            `rule_counts`, `terms` and `costs`. A faulty solution raises nothing.
     """
     stated = sequences if isinstance(sequences, Solution) else None
     by_plan = plain_sequences(sequences)
@@ -82,10 +98,23 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
     counted_only = Check(
         (), None, violations, dict(zip(violations, changes, strict=False)), by_rule
     )
-    costs = plan_costs(instance, counted_only)
-    objective = sum(plan.weight * costs[plan.name] for plan in instance.plans)
-    problems = tuple(_false_claims(stated, objective)) if stated else ()
-    return replace(counted_only, problems=problems, objective=objective)
+    terms = tuple(_cost_of(each, instance, counted_only) for each in terms_of(instance))
+    costs = tuple(sum(t.cost for t in terms if t.rank == rank) for rank in ranks_of(instance))
+    problems = tuple(_false_claims(stated, costs)) if stated else ()
+    return replace(counted_only, problems=problems, objective=costs[0], terms=terms, costs=costs)
+
+
+def _cost_of(term: Term, instance: Instance, verdict: Check) -> TermCost:
+    counts = {plan.name: _count_of(term, verdict, plan.name) for plan in instance.plans}
+    cost = term.weight * sum(plan.weight * counts[plan.name] for plan in instance.plans)
+    standing = term.weight, term.is_hard, term.rank
+    return TermCost(term.name, term.words, *standing, sum(counts.values()), cost)
+
+
+def _count_of(term: Term, verdict: Check, plan: str) -> int:
+    """A hard rule counts nothing in a valid line. A hard station may, for the fixed cars."""
+    in_rules = (verdict.rule_counts[rule.words][plan] for rule in term.rules if not rule.is_hard)
+    return sum(verdict.violations[plan][each.name] for each in term.options) + sum(in_rules)
 
 
 def require_valid(instance: Instance, sequences: Sequences | Solution) -> Check:
@@ -122,22 +151,39 @@ def changed_orders(instance: Instance, solution: Sequences | Solution) -> tuple[
 
 
 def plan_costs(instance: Instance, verdict: Check) -> dict[str, int]:
-    """What each plan costs, before its own weight."""
-    rules = soft_rules(instance)
+    """What each plan adds to the objective, before its own weight."""
+    terms = [each for each in terms_of(instance) if each.rank == ranks_of(instance)[0]]
     return {
-        plan: sum(option.weight * counts[option.name] for option in instance.options)
-        + sum(rule.weight * verdict.rule_counts[rule.words][plan] for rule in rules)
-        for plan, counts in verdict.violations.items()
+        plan: sum(term.weight * _count_of(term, verdict, plan) for term in terms)
+        for plan in verdict.violations
     }
 
 
 def row_costs(instance: Instance, rows: NDArray[Any], least: int = 1) -> NDArray[Any]:
-    """[row] what it costs in all that has at least this weight, feasible or not."""
+    """[row] its objective, feasible or not, in all that has at least this weight."""
+    return _in_rank(instance, rows, ranks_of(instance)[0], least)
+
+
+def rank_costs(instance: Instance, rows: NDArray[Any]) -> NDArray[Any]:
+    """[rank, row] what it costs, feasible or not."""
+    return np.array([_in_rank(instance, rows, rank, 1) for rank in ranks_of(instance)])
+
+
+def line_costs(instance: Instance, rows: NDArray[Any]) -> Costs:
+    """What a solution with a row for each plan costs in each rank, feasible or not."""
+    weights = [plan.weight for plan in instance.plans]
+    return tuple((rank_costs(instance, rows) @ weights).tolist())
+
+
+def _in_rank(instance: Instance, rows: NDArray[Any], rank: int | None, least: int) -> NDArray[Any]:
     costs = np.zeros(len(rows), np.int64)
-    for option in (each for each in instance.options if each.weight >= least):
-        costs += option.weight * Windows(instance, option).charges(rows).sum(axis=1)
-    counting = (each for each in soft_checks(instance) if each.rule.weight >= least)
-    return costs + sum(each.rule.weight * each.count(rows) for each in counting)
+    for option in instance.options:
+        if option.rank == rank and option.weight >= least:
+            costs += option.weight * Windows(instance, option).charges(rows).sum(axis=1)
+    for each in soft_checks(instance):
+        if each.rule.rank == rank and each.rule.weight >= least:
+            costs += each.rule.weight * each.count(rows)
+    return costs
 
 
 def class_numbers(instance: Instance, rows: Sequence[Sequence[str]]) -> NDArray[Any]:
@@ -231,8 +277,23 @@ def _moved_cars(instance: Instance, sequences: Sequences) -> Iterator[str]:
                 break
 
 
-def _false_claims(stated: Solution, objective: int) -> Iterator[str]:
+def _false_claims(stated: Solution, costs: Costs) -> Iterator[str]:
+    objective = costs[0]
     if stated.objective not in (None, objective):
         yield f"The stated objective is {stated.objective}, but the recount gives {objective}."
     if stated.lower_bound is not None and stated.lower_bound > objective:
         yield f"The stated lower bound {stated.lower_bound} is above the objective {objective}."
+    if stated.objective == objective and stated.ranks:
+        if stated.costs != costs:
+            yield f"The ranks are stated as {list(stated.costs)}, and recounted as {list(costs)}."
+        elif any(each.lower_bound > each.objective for each in stated.ranks):
+            yield "The stated lower bound of a rank is above its cost."
+
+
+def with_costs(instance: Instance, solution: Solution, verdict: Check | None = None) -> Solution:
+    """Returns a valid solution with the checker's costs, and the bounds that hold for those."""
+    costs, ranks = (verdict or require_valid(instance, solution)).costs, tuple[RankFigures, ...]()
+    if is_ranked(instance):
+        bounds = [solution.lower_bound or 0, *bounds_for(costs, solution.ranks)[1:]]
+        ranks = tuple(map(RankFigures, ranks_of(instance), costs, bounds))
+    return replace(solution, objective=costs[0], ranks=ranks)

@@ -17,7 +17,7 @@ from instances.generator import generate
 from instances.limits import require_time_limit
 from instances.model.instance import Instance
 from instances.model.records import Option
-from instances.model.solution import Solution
+from instances.model.solution import Solution, bounds_for
 from rcsp_model import solving
 from rcsp_model.bounds.combined import compile_bounds, lower_bound
 from rcsp_model.milp import assignment, formulations, min_max
@@ -112,7 +112,7 @@ def random_cases(count: int, seed: int) -> list[Case]:
         drawn = with_drawn_stretches(drawn, rng) if rng.random() < 1 / 3 else drawn
         for name in unit_names("instances.model.rules"):
             drawn = check_type(name).drawn(drawn, rng) if rng.random() < 1 / 3 else drawn
-        return Case(drawn)
+        return Case(with_drawn_ranks(drawn, rng) if rng.random() < 1 / 3 else drawn)
 
     return list(islice(filter(_has_solution, iter(case, None)), count))
 
@@ -130,6 +130,19 @@ def with_drawn_stretches(instance: Instance, rng: np.random.Generator) -> Instan
     return instance.replace(options=options)
 
 
+def with_drawn_ranks(instance: Instance, rng: np.random.Generator) -> Instance:
+    """Each option and each setup gets one of five ranks, or none."""
+
+    def ranked(record: Any) -> dict[str, Any]:
+        return dict(record, rank=int(rng.integers(6)) or None)
+
+    return instance.replace(
+        options=list(map(ranked, instance.options)),
+        paint=instance.paint and ranked(instance.paint),
+        setups=list(map(ranked, instance.setups)),
+    )
+
+
 def _has_solution(case: Case) -> bool:
     try:
         return not to_problem(case.instance).rules or brute_force.optimum(case.instance) is not None
@@ -145,8 +158,8 @@ def compare(
     instance, row = case.instance, Comparison(case.instance.name)
     require_possible(instance)
     row.claims["known"] = Claim(case.known, case.known)
-    tried = brute_force.optimum(instance)
-    row.claims["brute"] = Claim(tried, tried)
+    tried = brute_force.least_costs(instance)
+    row.claims["brute"] = Claim(tried[0], tried[0]) if tried else Claim()
     problem = to_problem(instance)
     compile_bounds(problem)
     bound = lower_bound(problem, Deadline(seconds))
@@ -161,6 +174,8 @@ def compare(
                 else None
             )
             row.claims[column] = Claim(answer.bound, found)
+            if tried and tuple(bounds_for(tried, answer.proven)) > tried:
+                row.disagreements.append(f"{column} bounds a rank above brute force's {tried}.")
     for method in (*own, *_HEURISTICS):
         try:
             solution = solve(
@@ -195,7 +210,7 @@ def _compare_worst_case(
         if not is_buildable(planned, "strong"):
             return Claim()
         model = min_max.build(planned, "strong")
-        sequences, bound = solving.solve_model(model, "cpsat", Deadline(seconds), 1, seed)
+        sequences, bound, _ = solving.solve_model(model, "cpsat", Deadline(seconds), 1, seed)
         if sequences is None:
             return Claim(bound)
         return Claim(bound, max(plan_costs(planned, require_valid(planned, sequences)).values()))

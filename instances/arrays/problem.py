@@ -17,6 +17,7 @@ import numpy as np
 
 from instances.model.instance import Instance
 from instances.model.outline import Outline
+from instances.model.ranks import first_rank, weighed_for_search
 from instances.model.records import demand_table, flag_table
 from instances.model.rules import Rule, rules_of
 from instances.model.setups import Setup, setups_of
@@ -132,6 +133,7 @@ class Problem(NamedTuple):
 
 def costly_options(instance: Instance) -> list[int]:
     """The places of the options that can cost anything: p < q, a weight, and a window to count."""
+    instance = first_rank(instance)
     free = {at for rule in rules_of(instance) for at in rule.free_options}
     return [
         at
@@ -141,7 +143,11 @@ def costly_options(instance: Instance) -> list[int]:
 
 
 def to_problem(instance: Instance, demand: Ints | None = None) -> Problem:
-    """Drop the names, and all that cannot matter. A `demand[plan, class]` replaces the plans."""
+    """Returns the objective's problem, without the names and all that cannot matter.
+
+    With ranks, that is the first rank's. A `demand[plan, class]` replaces the plans.
+    """
+    instance = first_rank(instance)
     options = instance.options
     ends = [window_ends(instance, each) for each in options]
 
@@ -171,6 +177,11 @@ def to_problem(instance: Instance, demand: Ints | None = None) -> Problem:
         rules=tuple(rule for rule in rules_of(instance) if rule.binds(demand)),
     )
     return whole.with_options(costly_options(instance))
+
+
+def search_problem(instance: Instance, demand: Ints | None = None) -> Problem:
+    """Returns the problem with all ranks in it, as weights. No bound on it is one to show."""
+    return to_problem(weighed_for_search(instance), demand)
 
 
 def ends_table(ends: Sequence[range]) -> Ints:

@@ -10,13 +10,19 @@ from instances import limits
 from instances.formats import versions
 from instances.model.fields import Many, Total, explain
 from instances.model.instance import Instance
-from instances.model.solution import UNPROVEN, ConditionalBound, RunRecord, Solution
+from instances.model.solution import UNPROVEN, ConditionalBound, RankFigures, RunRecord, Solution
 from rcsp_runtime.errors import InputError, listed, quoted
 from rcsp_runtime.files import digest
 from rcsp_runtime.limits import require_at_most
 
 INSTANCE, SOLUTION = "rcsp-instance", "rcsp-solution"
 VERSION = 1
+
+
+class _StoredRank(BaseModel):
+    rank: Total | None
+    objective: Total
+    lower_bound: Total = 0
 
 
 class _StoredLevel(BaseModel):
@@ -26,6 +32,7 @@ class _StoredLevel(BaseModel):
 
 
 _LEVELS, _VEHICLES = TypeAdapter(dict[str, _StoredLevel]), TypeAdapter(list[StrictStr])
+_RANKS = TypeAdapter(list[_StoredRank])
 
 
 class _StoredSolution(BaseModel):
@@ -45,6 +52,8 @@ class _StoredSolution(BaseModel):
     vehicles: Any = None
     colour_changes: Any = None
     levels: Any = None
+    ranks: Any = None
+    terms: Any = None
     fingerprint: Any = None
     shifts: Any = None
     times: Any = None
@@ -181,6 +190,7 @@ def solution_from(fields: dict[str, Any]) -> Solution:
             if each.condition
         },
         vehicles=_if_fitting(_VEHICLES, stored.vehicles, None),
+        ranks=tuple(RankFigures(**dict(e)) for e in _if_fitting(_RANKS, stored.ranks, [])),
         seal=seal if of_claims == digest(_claims(fields)) else UNPROVEN,
     )
 
@@ -204,6 +214,7 @@ def solution_document(solution: Solution, **extras: Any) -> dict[str, Any]:
         "lower_bound": solution.lower_bound,
         "status": solution.status,
         "gap": solution.gap,
+        "ranks": [each._asdict() for each in solution.ranks] or None,
         "proof": solution.proof,
         "fitness": solution.fitness,
         "levels": levels or None,
@@ -219,7 +230,8 @@ def _claims(document: dict[str, Any]) -> list[Any]:
     """The fields of a solution that hold a bound. Its fingerprint covers them."""
     orders = document.get("every_order")
     on_orders = orders.get("lower_bound") if isinstance(orders, dict) else None
-    return [on_orders, *map(document.get, ("robust", "lower_bound", "proof", "levels"))]
+    ranks = [document["ranks"]] if "ranks" in document else []
+    return [on_orders, *map(document.get, ("robust", "lower_bound", "proof", "levels")), *ranks]
 
 
 def conditional_keys(claim: ConditionalBound | None) -> dict[str, Any]:

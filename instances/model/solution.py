@@ -1,7 +1,7 @@
 """A solution: one sequence per plan, and what is known about it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypedDict
 
 Sequences = Mapping[str, Sequence[str]]
@@ -13,6 +13,33 @@ class ConditionalBound(NamedTuple):
 
     lower_bound: int
     condition: dict[str, int]  # the most that each heavier level may count
+
+
+class RankFigures(NamedTuple):
+    """A line's cost in one rank, and a bound for the lines that are as good in those before."""
+
+    rank: int | None  # None for the terms without one
+    objective: int
+    lower_bound: int = 0
+
+
+def on_objective(bound: int) -> list[RankFigures]:
+    """Returns the figures of a proof that says nothing of later ranks."""
+    return [RankFigures(None, 0, bound)]
+
+
+def met_by(costs: Sequence[int]) -> list[RankFigures]:
+    """Returns the figures of a proof that no line is better than one with these costs."""
+    return [RankFigures(None, cost, cost) for cost in costs]
+
+
+def bounds_for(costs: Sequence[float], proven: Sequence[RankFigures]) -> list[int]:
+    """Returns the bounds that carry over to a line with these costs, rank by rank."""
+    bounds, is_as_good = [0] * len(costs), True
+    for at, (cost, each) in enumerate(zip(costs, proven, strict=False)):
+        bounds[at] = each.lower_bound if is_as_good else 0
+        is_as_good &= cost <= each.objective
+    return bounds
 
 
 # A car that a repair moved, dropped or added. Positions count from 1.
@@ -65,7 +92,8 @@ class Solution:
     `level_bounds` has a lower bound for each level, if there is a soft rule. `conditional_bounds`
     are higher ones that hold only while the heavier levels are no worse. `vehicles` says which car
     stands at each position; without it, each class's cars come in the order that it lists them.
-    `seal` is a fingerprint of the instance that the bounds were proven on.
+    `seal` is a fingerprint of the instance that the bounds were proven on. With `ranks`, the
+    `objective` and its bound are those of the first.
     """
 
     sequences: dict[str, list[str]]
@@ -78,12 +106,24 @@ class Solution:
     vehicles: list[str] | None = None
     conditional_bounds: dict[str, ConditionalBound] = field(default_factory=dict)
     seal: str | None = field(default=None, compare=False, repr=False)
+    ranks: tuple[RankFigures, ...] = ()
 
     @property
     def status(self) -> str:
-        """`optimal` when the proven lower bound meets the objective, else `feasible`."""
+        """`optimal` when the proven lower bound meets the objective, in every rank."""
         met = self.objective is not None and self.objective == self.lower_bound
+        met &= all(each.objective == each.lower_bound for each in self.ranks)
         return "optimal" if met and self.seal != UNPROVEN else "feasible"
+
+    @property
+    def costs(self) -> tuple[int, ...]:
+        """What it costs in each rank. Of two solutions, the lower is the better."""
+        return tuple(each.objective for each in self.ranks) or (self.objective or 0,)
+
+    @property
+    def proven(self) -> Sequence[RankFigures]:
+        """Its bounds, in the form that carries over to other lines."""
+        return self.ranks or on_objective(self.lower_bound or 0)
 
     @property
     def gap(self) -> float | None:
@@ -102,9 +142,9 @@ class Solution:
         run = self.run.copy()
         if isinstance(orders := run.get("every_order"), dict):
             run["every_order"] = {key: v for key, v in orders.items() if key != "lower_bound"}
-        return Solution(
-            self.sequences, self.objective, fitness=self.fitness, run=run, vehicles=self.vehicles
-        )
+        ranks = tuple(each._replace(lower_bound=0) for each in self.ranks)
+        line = Solution(self.sequences, self.objective, vehicles=self.vehicles, ranks=ranks)
+        return replace(line, fitness=self.fitness, run=run)
 
     @property
     def is_fill(self) -> bool:

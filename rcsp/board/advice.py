@@ -9,7 +9,8 @@ import numpy as np
 
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import out_of_order
-from instances.arrays.problem import to_problem
+from instances.arrays.problem import search_problem
+from instances.model.ranks import Costs
 from instances.model.solution import CarChange
 from instances.model.vehicles import source_places
 from rcsp._solving import solve
@@ -17,7 +18,7 @@ from rcsp.board.line import Line
 from rcsp.recourse.repairing import repair_within
 from rcsp.solver.run import Progress
 from rcsp_runtime.deadline import stopping_at
-from validation.checker import row_costs
+from validation.checker import rank_costs
 from validation.rules import keeps_rules
 
 _MOST_CELLS, _LEAST_TRIED = 600_000, 12  # places tried x plans x cars
@@ -27,7 +28,12 @@ class Place(NamedTuple):
     """Where a car could go, and what that would add."""
 
     place: int
-    change: int
+    changes: Costs  # by rank
+
+    @property
+    def change(self) -> int:
+        """What it adds in the first rank that it changes."""
+        return next(filter(None, self.changes), 0)
 
 
 class Proposal(NamedTuple):
@@ -54,15 +60,19 @@ def best_places(line: Line, car: int, count: int = 5) -> list[Place]:
         return []
     places = places[np.argsort(abs(places - start), kind="stable")]
     if len(places) > (most := max(_LEAST_TRIED, _MOST_CELLS // rows.size)):
-        guess = Deltas(to_problem(instance)).insertions(np.delete(rows, start, 1), rows[:, [start]])
+        guess = Deltas(search_problem(instance)).insertions(
+            np.delete(rows, start, 1), rows[:, [start]]
+        )
         places = places[np.argsort(guess[0, places], kind="stable")[:most]]
     lines = np.vstack([rows, *(rows[:, line.order_after_move(start, end)] for end in places)])
-    now, *costs = row_costs(instance, lines).reshape(-1, len(rows)) @ [
-        p.weight for p in instance.plans
-    ]
+    by_line = rank_costs(instance, lines).reshape(-1, len(places) + 1, len(rows))
+    now, *costs = (by_line @ [plan.weight for plan in instance.plans]).T
     is_kept = map(all, keeps_rules(instance, lines).reshape(-1, len(rows))[1:])
-    found = [Place(int(end), int(cost - now)) for end, cost in zip(places, costs, strict=True)]
-    return sorted(compress(found, is_kept), key=lambda each: each.change)[:count]
+    found = [
+        Place(int(end), tuple((cost - now).tolist()))
+        for end, cost in zip(places, costs, strict=True)
+    ]
+    return sorted(compress(found, is_kept), key=lambda each: each.changes)[:count]
 
 
 def improved(
@@ -91,7 +101,7 @@ def improved(
                 instance, time_limit=seconds, initial=initial, pins=pins, progress=progress
             )
             order = source_places(instance, start.sequences, found.sequences, held)
-    is_better = not line.verdict.valid or (found.objective or 0) < (line.verdict.objective or 0)
+    is_better = not line.verdict.valid or found.costs < line.verdict.costs
     offers = [line.reordered(order, found.sequences) if is_better else line]
     if car is not None and car in line.cars and moves != 0:
         ends = (each.place for each in best_places(line, car, 1))
@@ -99,7 +109,7 @@ def improved(
             line.reordered(line.order_after_move(line.place_of(car), e).tolist()) for e in ends
         ]
     return Proposal(
-        line, min(offers, key=lambda each: (not each.verdict.valid, each.verdict.objective or 0))
+        line, min(offers, key=lambda each: (not each.verdict.valid, each.verdict.costs))
     )
 
 

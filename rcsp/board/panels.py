@@ -97,8 +97,9 @@ class CarPanel:
                 ui.label("Best other places" if found else "It has no other place.").classes(
                     "quiet"
                 )
-                for place, change in found:
-                    button(f"{place + 1:,}: {signed(change)}", partial(self._move, place))
+                for each in found:
+                    words = f"{each.place + 1:,}: {signed(each.change)}"
+                    button(words, partial(self._move, each.place))
 
     def _move(self, place: int) -> None:
         self._with_car(lambda editor, car: editor.move(car, place))

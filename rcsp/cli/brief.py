@@ -1,14 +1,13 @@
 """The end of a run on one screen: the verdict, and what costs most."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from instances.arrays.levels import tier_starts
 from instances.model.instance import Instance
-from instances.model.rules import soft_rules
 from instances.model.solution import Solution
-from instances.model.stations import stations
 from rcsp.cli.terminal import WIDTH, fitted, say, wrapped
 from rcsp.report import order_words, wording
 from rcsp.report.peaks import advice, peaks
@@ -33,7 +32,12 @@ def show(
 ) -> None:
     """What a person looks for comes first, and what does not fit is left to `--full`."""
     show_verdict(solution, saved)
-    lines = [*_repair(solution), *_levels(instance, solution), *_costs(instance, solution)]
+    lines = [
+        *_repair(solution),
+        *_ranks(instance, solution),
+        *_levels(instance, solution),
+        *_costs(instance, solution),
+    ]
     sentences = [
         wording.kept_rules(instance, _KEPT_LETTERS),
         *_plans(instance, solution, figures, orders),
@@ -48,7 +52,8 @@ def show(
 
 def show_verdict(solution: Solution, saved: Path | None) -> None:
     """The objective, the gap, and where the line is."""
-    figures = f"Objective {solution.objective:,}, lower bound {solution.lower_bound:,}"
+    in_rank = " in the first rank" if solution.ranks[1:] else ""
+    figures = f"Objective {solution.objective:,}{in_rank}, lower bound {solution.lower_bound:,}"
     verdict = f"gap {solution.gap:.1%}: {solution.status}"
     say("\n".join(wrapped(f"{figures}{wording.scope(solution)}, {verdict}")), "bold")
     if solution.fitness is not None:
@@ -68,8 +73,15 @@ def _repair(solution: Solution) -> Iterator[str]:
     return (line for each in sentences for line in wrapped(each))
 
 
+def _ranks(instance: Instance, solution: Solution) -> Iterator[str]:
+    if solution.ranks[1:]:
+        yield _row("in this order", "cost", "bound")
+        for name, cost, bound, terms in wording.rank_rows(solution, check(instance, solution)):
+            yield _row(f"{name}: {terms}", f"{cost:,}", f"{bound:,}", "optimal" * (cost == bound))
+
+
 def _levels(instance: Instance, solution: Solution) -> Iterator[str]:
-    """Only ranked levels have bounds worth a look."""
+    """Levels have bounds worth a look only where their weights are far apart."""
     levels = [each for each in level_figures(instance, solution) if each.weight]
     if len(tier_starts(each.weight for each in levels)) > 1:
         yield _row("level", "count", "bound")
@@ -79,25 +91,10 @@ def _levels(instance: Instance, solution: Solution) -> Iterator[str]:
 
 
 def _costs(instance: Instance, solution: Solution) -> Iterator[str]:
-    verdict, weights = (
-        check(instance, solution),
-        {plan.name: plan.weight for plan in instance.plans},
-    )
     worst = {peak.station.name: peak.words for peak in peaks(instance, solution)}
-    counts = [
-        (s.name, s.options[0].weight, {p: s.count(row) for p, row in verdict.violations.items()})
-        for s in stations(instance)
-    ]
-    counts += [(r.words, r.weight, verdict.rule_counts[r.words]) for r in soft_rules(instance)]
-    rows = [
-        (
-            weight * sum(n * weights[plan] for plan, n in by_plan.items()),
-            sum(by_plan.values()),
-            name,
-        )
-        for name, weight, by_plan in counts
-    ]
-    if rows := sorted((row for row in rows if row[0]), key=lambda row: -row[0]):
+    terms = [each for each in check(instance, solution).terms if each.cost]
+    terms.sort(key=lambda each: (each.rank or math.inf, -each.cost))
+    if rows := [(each.cost, each.count, each.name) for each in terms]:
         yield _row(
             "costs most" + (", in all plans" if instance.plans[1:] else ""),
             "count",

@@ -1,13 +1,18 @@
 """The commands that judge a solution or the solvers: check, fitness, report and validate."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import rcsp
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+
+if TYPE_CHECKING:
+    from instances.model.instance import Instance
+    from instances.model.solution import Solution
+    from validation.checker import Check
 
 _MOST_PROBLEMS_SHOWN = 20
 
@@ -25,11 +30,10 @@ def check(
     as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
+    from instances.model.ranks import is_ranked
     from instances.model.rules import soft_rules
-    from instances.model.stations import by_station
     from rcsp._proofs import with_proven_bounds
     from rcsp._reading import as_filled, read_stated
-    from rcsp._writing import levels_document
     from rcsp.report.day_figures import merged_problems
     from validation.checker import Check, changed_orders
 
@@ -43,18 +47,10 @@ def check(
         arg.note_misplaced_vehicles(instance, stated)
         arg.note_uncounted_run(instance, stated)
         arg.note_lost_guarantee(instance, stated)
-        if soft_rules(instance) and stated.level_bounds:  # no other bound is shown here
+        if is_ranked(instance) or (soft_rules(instance) and stated.level_bounds):  # bounds shown
             stated = with_proven_bounds(instance, stated)
     if as_json:
-        keys = ["problems", "objective", "violations"]
-        if instance.paint:
-            keys.append("colour_changes")
-        counts = {key: getattr(verdict, key) for key in keys}
-        counts["violations"] = by_station(instance, verdict.violations)
-        levels = levels_document(instance, stated) if verdict.valid else {}
-        terminal.say_json(
-            {"valid": verdict.valid, **counts, **({"levels": levels} if levels else {})}
-        )
+        terminal.say_json(_verdict_document(instance, stated, verdict))
     elif verdict.valid:
         from rcsp.cli.summary import show_counts, show_day
 
@@ -70,6 +66,23 @@ def check(
         if (more := len(problems) - _MOST_PROBLEMS_SHOWN) > 0:
             terminal.say(f"--json lists {more} more.")
     raise Exit(0 if verdict.valid else terminal.CHECK_FAILED)
+
+
+def _verdict_document(instance: "Instance", stated: "Solution", verdict: "Check") -> dict[str, Any]:
+    from instances.model.stations import by_station
+    from rcsp._writing import levels_document, terms_document
+    from validation.checker import with_costs
+
+    document = {key: getattr(verdict, key) for key in ("valid", "problems", "objective")}
+    document["violations"] = by_station(instance, verdict.violations)
+    if instance.paint:
+        document["colour_changes"] = verdict.colour_changes
+    if verdict.valid:
+        ranks = [each._asdict() for each in with_costs(instance, stated, verdict).ranks]
+        parts = {"levels": levels_document(instance, stated), "ranks": ranks}
+        document |= {key: part for key, part in parts.items() if part}
+        document["terms"] = terms_document(verdict)
+    return document
 
 
 def fitness(

@@ -6,6 +6,7 @@ from rich.cells import cell_len, set_cell_size
 
 from instances.arrays.problem import to_numbers
 from instances.model.instance import Instance
+from instances.model.ranks import is_ranked
 from instances.model.rules import soft_rules
 from instances.model.solution import Solution
 from instances.model.stations import by_station, stations
@@ -18,17 +19,19 @@ from rcsp.report.peaks import advice, peaks
 from rcsp.report.plan_names import short_plan_names
 from rcsp.report.remarks import remarks
 from rcsp.report.wording import (
+    RANK_BOUNDS,
     conditional_lines,
     coverage_advice,
     is_weighted,
     kept_rules,
+    rank_rows,
     repair_lines,
     robustness_lines,
     unit,
 )
 from rcsp.results import Orders, Robustness
 from rcsp.solver.levels import level_figures
-from validation.checker import Check, check, plan_costs
+from validation.checker import Check, check, plan_costs, with_costs
 
 _SLOT = "[slot]"
 _MOST_REMARKS = 10
@@ -95,6 +98,12 @@ def show_counts(instance: Instance, solution: Solution) -> None:
         say_table(["level", "count", "lower bound", "weight", ""], rows)
         for sentence in conditional_lines(levels):
             say(sentence)
+    if is_ranked(instance):
+        ranks = rank_rows(with_costs(instance, solution), check(instance, solution))
+        say()
+        rows = [[name, terms, f"{cost:,}", f"{bound:,}"] for name, cost, bound, terms in ranks]
+        say_table(["rank", "terms", "cost", "lower bound"], rows, text_columns=2)
+        say(RANK_BOUNDS)
     _show_remarks(instance, solution)
     if kept := kept_rules(instance):
         say(f"\n{kept}")
@@ -118,7 +127,7 @@ def _show_violations(instance: Instance, verdict: Check) -> None:
         "plan",
         *(each.name for each in stations(instance)),
         *verdict.rule_counts,
-        "weighted" if weighted else "total",
+        "first rank" if is_ranked(instance) else "weighted" if weighted else "total",
     ]
     rows: list[list[object]] = [
         [

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from instances.arrays.problem import to_problem
 from instances.errors import MethodFailed
 from instances.model.instance import Instance
-from instances.model.solution import Solution
+from instances.model.solution import Solution, on_objective
 from rcsp.solver.run import recounted
 from rcsp.solver.settings import Settings
 from rcsp_model.bounds.counting import counting_bound
@@ -73,7 +73,9 @@ def judged(name: str, answer: Answer, instance: Instance, settings: Settings) ->
         failure.details = answer.details
         raise failure
     floor, record = counting_bound(to_problem(instance)), settings.record() | {"method": name}
-    solution = recounted(instance, answer.sequences, floor.value, floor.proof, record, Deadline())
+    solution = recounted(
+        instance, answer.sequences, on_objective(floor.value), floor.proof, record, Deadline()
+    )
     return replace(solution, run=solution.run | {"seconds": round(answer.seconds, 3)})
 
 

@@ -20,7 +20,7 @@ from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
 from heuristics.warm_up import compile_search
 from instances import limits
-from instances.arrays.problem import Problem, to_names, to_numbers, to_problem
+from instances.arrays.problem import Problem, search_problem, to_names, to_numbers, to_problem
 from instances.conflicts.counting import require_possible
 from instances.errors import NothingFound
 from instances.fleet.mixes import plan_mixes
@@ -28,7 +28,16 @@ from instances.fleet.plans import with_actual_order, with_real_fleet
 from instances.model.instance import Instance
 from instances.model.pins import Pins, held_places, pins_at
 from instances.model.records import ACTUAL
-from instances.model.solution import Sequences, Solution, as_solution, plain_sequences
+from instances.model.solution import (
+    RankFigures,
+    Sequences,
+    Solution,
+    as_solution,
+    bounds_for,
+    met_by,
+    on_objective,
+    plain_sequences,
+)
 from instances.model.vehicles import Vehicles, fits_classes
 from rcsp._reading import Location, as_filled, notify
 from rcsp.recourse.repairing import repair_within
@@ -104,7 +113,7 @@ def fill(
     require_valid(instance, solution)
     actual = ordered(instance, demand if order is None else list(map(dict, order)), resize)
     require_possible(actual)
-    problem, rng = to_problem(actual), np.random.default_rng(seed)
+    problem, rng = search_problem(actual), np.random.default_rng(seed)
     start, record = _nearest_plan(actual, plain_sequences(solution)), settings.record()
     record = as_solution(solution).passing_on(record)
     record.pop("fleet", None)
@@ -121,7 +130,7 @@ def fill(
         _require_places_kept(actual, start)
         vehicles = _same_vehicles(instance, as_solution(solution), actual, start[0])
         try:
-            best, bound, proof = _best_fill(actual, start, held, settings, deadline)
+            best, proven, proof = _best_fill(actual, start, held, settings, deadline)
         except NoFill:
             if not max_moves:
                 raise
@@ -131,12 +140,12 @@ def fill(
             moved = _after_moves(actual, nearest, places, max_moves, settings, deadline)
             record |= {"max_moves": max_moves, "moved": moved.run["moved"]}
             start, vehicles = to_numbers(actual, moved.sequences), moved.vehicles
-            best, bound, proof = _best_fill(actual, start, held, settings, deadline)
-        floor = counting_bound(problem)
+            best, proven, proof = _best_fill(actual, start, held, settings, deadline)
+        floor = counting_bound(to_problem(actual))
         # A proof for one layout says nothing of others.
         if len(held) or "resized" in record or "moved" in record:
-            bound, proof = floor.value, floor.proof
-        filled = recounted(actual, best, bound, proof, record | {"method": "fill"}, deadline)
+            proven, proof = on_objective(floor.value), floor.proof
+        filled = recounted(actual, best, proven, proof, record | {"method": "fill"}, deadline)
     return replace(
         filled,
         level_bounds=level_bounds(actual, floor, floor.value),
@@ -172,23 +181,23 @@ class NoFill(InputError):
 
 def _best_fill(
     actual: Instance, start: Ints, held: Ints, settings: Settings, deadline: Deadline
-) -> tuple[dict[str, list[str]], int, str]:
+) -> tuple[dict[str, list[str]], Sequence[RankFigures], str]:
     """The best fill found, a bound for this layout, and its proof."""
     if not actual.special:
         best = to_names(actual, start)
-        return best, check(actual, best).objective or 0, "this layout has only one fill"
+        return best, met_by(check(actual, best).costs), "this layout has only one fill"
     layout = LayoutCosts.of(actual, start[0], PARAMETERS.fill_table_seconds)
     fills, mix = layout.fills, plan_mixes(actual)[0]
     with suppress(TooLarge):
         if (line := fills.best_line(mix, held)) is None:
             raise _no_fill(layout, mix, len(held) > 0)
         best = to_names(actual, line[None])
-        return best, check(actual, best).objective or 0, "dynamic programming, for this layout"
+        return best, met_by(check(actual, best).costs), "dynamic programming, for this layout"
     with suppress(TooLarge):
         if (line := fills.any_line(mix)) is None:
             raise _no_fill(layout, mix, False)
         start = start if len(held) or keeps_rules(actual, start).all() else line[None]
-    problem, rng = to_problem(actual), np.random.default_rng(settings.seed)
+    problem, rng = search_problem(actual), np.random.default_rng(settings.seed)
     with deadline.paused():
         compile_aside(lambda: compile_search(problem), deadline.interrupt)
     start, searching = (
@@ -219,7 +228,7 @@ def _nearest_fill(
     actual: Instance, start: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
 ) -> dict[str, list[str]]:
     """One with few breaches, so that the moves are left for those."""
-    problem = to_problem(actual)
+    problem = search_problem(actual)
     with deadline.paused():
         compile_aside(lambda: compile_search(problem), deadline.interrupt)
     quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
@@ -356,22 +365,25 @@ def _prove(
     pins: Pins | None,
     settings: Settings,
     deadline: Deadline,
-) -> tuple[dict[str, list[str]], int, str]:
+) -> tuple[dict[str, list[str]], Sequence[RankFigures], str]:
     """The better of `best` and the exact solver's fill, a bound for this layout, and its proof."""
-    floor, cost = counting_bound(to_problem(actual)), check(actual, best).objective or 0
+    floor, costs = counting_bound(to_problem(actual)), check(actual, best).costs
+    by_counting = on_objective(floor.value)
     if sum(map(bool, actual.plans[0].demand.values())) <= 1:
-        return best, cost, "this layout has only one fill"
+        return best, met_by(costs), "this layout has only one fill"
     has_time = not deadline.passed and seconds_to_load(actual, "strong") < deadline.left
-    if cost == floor.value or not (has_time and is_buildable(actual, "strong")):
-        return best, floor.value, floor.proof
+    if tuple(bounds_for(costs, by_counting)) == costs or not (
+        has_time and is_buildable(actual, "strong")
+    ):
+        return best, by_counting, floor.proof
     from rcsp_model import solving  # slow to import
     from rcsp_model.milp import assignment, formulations
 
     model = formulations.build(actual, "strong", floor, pins)
     assignment.pin_layout(model, best)
     answer = solving.solve_model(model, _SOLVER, deadline, settings.workers, settings.seed)
-    if answer.sequences and (check(actual, answer.sequences).objective or 0) < cost:
+    if answer.sequences and check(actual, answer.sequences).costs < costs:
         best = answer.sequences
-    if answer.bound <= floor.value:
-        return best, floor.value, floor.proof
-    return best, answer.bound, f"{solving.SOLVERS[_SOLVER]}, for this layout"
+    if answer.bound < floor.value or (answer.bound == floor.value and not answer.ranks):
+        return best, by_counting, floor.proof
+    return best, answer.proven, f"{solving.SOLVERS[_SOLVER]}, for this layout"

@@ -17,7 +17,7 @@ from heuristics.repair.mending import Mender
 from heuristics.repair.search import Change, Repair, Repairer
 from heuristics.repair.swapping import swapped
 from instances import limits
-from instances.arrays.problem import Problem, to_names, to_problem
+from instances.arrays.problem import Problem, search_problem, to_names
 from instances.conflicts.counting import require_possible
 from instances.errors import NothingFound
 from instances.model.instance import Instance
@@ -96,7 +96,7 @@ def repair_within(
     earlier = as_solution(solution)
     instance = as_filled(instance, earlier)
     require_possible(instance)
-    problem, matching = to_problem(instance), match(instance, earlier, frozen, pins, max_moves)
+    problem, matching = search_problem(instance), match(instance, earlier, frozen, pins, max_moves)
     if not matching.change.old:
         raise InputError("the earlier solution has none of this instance's cars. Use rcsp solve.")
     require_room_behind_frozen(instance, problem, matching)
@@ -134,7 +134,7 @@ def repair_within(
         record |= {"earlier_objective": before, "free_objective": free.objective or 0}
         record = earlier.passing_on(record)
         proof = f"{free.proof}; it covers every sequence, not just the repairs allowed"
-        repaired = recounted(instance, names, free.lower_bound or 0, proof, record, deadline)
+        repaired = recounted(instance, names, free.proven, proof, record, deadline)
     matched = [matching.cars[car].vehicle for car in found.order]
     vehicles = matched if any(matched) else repaired.vehicles
     return replace(

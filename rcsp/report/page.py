@@ -1,6 +1,7 @@
 """The report: one HTML page that needs nothing else, and that prints on A4."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import jinja2
@@ -22,7 +23,7 @@ from rcsp.report.remarks import remarks
 from rcsp.results import Findings, Orders
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import counted
-from validation.checker import class_numbers, plan_costs, require_valid
+from validation.checker import class_numbers, plan_costs, require_valid, with_costs
 from validation.windows import Windows
 
 Item = TypeVar("Item")
@@ -45,6 +46,7 @@ def render_page(instance: Instance, solution: Solution, findings: Findings, plan
     rows = class_numbers(instance, [solution.sequences[each.name] for each in instance.plans])
     by_plan, dearest = dict(zip(costs, rows, strict=True)), max(costs, key=costs.__getitem__)
     own_remarks = [each for each in remarks(instance, solution) if plan in each.plans]
+    ranked = with_costs(instance, replace(solution, lower_bound=findings.bound), verdict)
     violations = by_station(instance, verdict.violations)
     is_slot = np.array([each.special for each in instance.classes])[rows[0]]
     return _TEMPLATES.get_template("page.html").render(
@@ -69,6 +71,9 @@ def render_page(instance: Instance, solution: Solution, findings: Findings, plan
         costs=costs,
         topics=wording.rule_topics(instance),
         levels=findings.levels,
+        ranks=wording.rank_rows(ranked, verdict),
+        rank_words=wording.RANK_BOUNDS,
+        is_optimal=all(e.objective == e.lower_bound for e in ranked.ranks),
         conditionals=wording.conditional_lines(findings.levels),
         setups=[strips(setup, {plan: by_plan[plan]}) for setup in setups_shown(instance)],
         peaks=worst,

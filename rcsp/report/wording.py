@@ -9,12 +9,15 @@ from instances.formats.lines.summary_sheet import FOR_THIS_LAYOUT
 from instances.model.instance import Instance
 from instances.model.rules import Rule, hard_rules, soft_rules
 from instances.model.solution import CarChange, ConditionalBound, Solution
+from instances.model.terms import terms_of
 from instances.model.vehicles import unknown_class
 from rcsp.report.plan_names import short_plan_names
 from rcsp.results import LevelFigures, Orders, Robustness, Spread
+from validation.checker import Check
 
 _POORLY_COVERED = 1.25  # other orders cost a tenth or so more even where the plans cover them
 _WEAK_SHARE = 0.5
+RANK_BOUNDS = "A rank's bound holds for the lines that are as good in the ranks before it."
 WEAK_BOUND = (
     "Little is proven here. The bound is likely to be weak, so the gap does not say how much "
     "better a line could be."
@@ -38,8 +41,8 @@ def shortened(name: str, letters: int = 22) -> str:
 
 def is_weighted(instance: Instance) -> bool:
     """Whether the objective differs from the plain count of violations."""
-    weights = {each.weight for each in instance.options} | {plan.weight for plan in instance.plans}
-    return weights | {rule.weight for rule in soft_rules(instance)} != {1}
+    weights = {each.weight for each in terms_of(instance) if each.is_counted}
+    return weights | {plan.weight for plan in instance.plans} != {1}
 
 
 def rule_topics(instance: Instance) -> list[str]:
@@ -67,6 +70,17 @@ def kept_rules(instance: Instance, letters: int = 30_000) -> str:
 def scope(solution: Solution) -> str:
     """What follows the solution's bound or status, if that is not about every sequence."""
     return FOR_THIS_LAYOUT if solution.is_fill else ""
+
+
+def rank_rows(solution: Solution, verdict: Check) -> list[tuple[str, int, int, str]]:
+    """Returns each rank's name, cost and bound, and the names of its soft terms."""
+    rows = []
+    for rank, cost, bound in solution.ranks:
+        own = [each for each in verdict.terms if each.rank == rank]
+        names = [each.name for each in own if each.cost or (each.weight and not each.hard)]
+        if names or cost:
+            rows.append((f"rank {rank}" if rank else "no rank", cost, bound, ", ".join(names)))
+    return rows
 
 
 def conditional_words(level: str, claim: ConditionalBound, count: int | None = None) -> str:

@@ -14,7 +14,15 @@ from rcsp.report.order_words import order_sentences
 from rcsp.report.peaks import advice, peaks, ticks
 from rcsp.report.plan_names import mix_of, plan_words
 from rcsp.report.remarks import remarks
-from rcsp.report.wording import conditional_lines, kept_rules, repair_lines, scope, shortened, unit
+from rcsp.report.wording import (
+    conditional_lines,
+    kept_rules,
+    rank_rows,
+    repair_lines,
+    scope,
+    shortened,
+    unit,
+)
 from rcsp.results import LevelFigures, Orders
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.sheets.cells import Values
@@ -98,8 +106,11 @@ def _summary(
     ]
     rows.append([summary_sheet.OBJECTIVE, verdict.objective or 0])
     rows += [[level.name, level.value] for level in levels]
+    for name, cost, bound, terms in rank_rows(solution, verdict):
+        rows.append([f"cost of {name}", cost, f"at least {bound:,}: {terms}"])
     if verdict.valid:
         is_optimal = solution.lower_bound == verdict.objective
+        is_optimal &= all(each.objective == each.lower_bound for each in solution.ranks)
         rows += [["status", f"optimal{scope(solution)}" if is_optimal else "feasible"]]
         rows += summary_sheet.values(instance, solution)
     rows += summary_sheet.fingerprints(instance, solution)

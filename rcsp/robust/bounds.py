@@ -59,11 +59,11 @@ def on_mean(instance: Instance, deadline: Deadline, fraction: float) -> float:
 
 def bounded(instance: Instance, rows: Ints, settings: Settings, deadline: Deadline) -> Solution:
     """The lines as a solution, with the bound on its objective that the time left gives."""
-    run = Run(instance, to_problem(instance), settings, deadline, None)
+    run = Run(instance, settings, deadline)
     run.iterations = settings.rounds or 0
     run.offer_named(to_names(instance, rows))
     if not run.finished:
-        run.bound = _bound(run.problem, deadline, 1.0)
+        run.bound = _bound(run.first_rank, deadline, 1.0)
         run.offer_bound(run.bound.value, run.bound.proof)
     return run.conclude(rows)
 

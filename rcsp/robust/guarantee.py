@@ -24,7 +24,7 @@ from instances.fleet.mixes import corners, plan_mixes, ranges_of, spread_out
 from instances.fleet.plans import order_plans
 from instances.model.instance import Instance
 from instances.model.rules import hard_rules
-from instances.model.solution import Solution, as_solution
+from instances.model.solution import Solution, as_solution, bounds_for
 from rcsp.robust.order_costs import LayoutCosts, has_choice
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import compiling_only, recounted
@@ -34,7 +34,7 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.errors import InputError
 from rcsp_runtime.jit.waiting import CompilingLeft
-from validation.checker import require_valid
+from validation.checker import with_costs
 from validation.rules import keeps_rules
 
 _FIRST_CORNERS, _FAILING_PER_ROUND = 4, 2
@@ -116,8 +116,8 @@ class _Found(NamedTuple):
     failing: Ints  # [mix, special class]
 
     @property
-    def rank(self) -> tuple[int, int]:
-        return len(self.failing), self.solution.objective or 0
+    def rank(self) -> tuple[int, ...]:
+        return len(self.failing), *self.solution.costs
 
 
 class _Rounds:
@@ -128,15 +128,17 @@ class _Rounds:
         self._bounded: Solution | None = None  # the result with the highest bound
         self._failure = NothingFound()
         if search.start:
-            objective = require_valid(self.instance, search.start).objective
-            self._enter(replace(as_solution(search.start), objective=objective))
+            self._enter(with_costs(self.instance, as_solution(search.start)))
 
     @property
     def is_settled(self) -> bool:
         """Whether there is a result, and either no time is left or none can be better."""
         if self._bounded is None:
             return False
-        return self.deadline.passed or self._best.rank == (0, self._bounded.lower_bound)
+        return self.deadline.passed or self._best.rank == (
+            0,
+            *bounds_for(self._best.solution.costs, self._bounded.proven),
+        )
 
     def attempt_after_probes(self) -> None:
         """Short searches find the extra plans, and then the main one has them."""
@@ -208,7 +210,7 @@ class _Rounds:
         solution = recounted(
             self.instance,
             self._best.solution.sequences,
-            bounded.lower_bound or 0,
+            bounded.proven,
             bounded.proof or "",
             bounded.run | self.search.settings.record(),
             self.deadline,

@@ -12,7 +12,7 @@ import numpy as np
 from heuristics.construct.utilisation import with_random_fills
 from heuristics.feasibility.breaches import restored
 from heuristics.fills.refill import NONE_HELD, refill
-from instances.arrays.problem import to_problem
+from instances.arrays.problem import search_problem
 from instances.fleet.mixes import (
     NO_FILL,
     all_mixes,
@@ -128,7 +128,7 @@ class LayoutCosts(NamedTuple):
         instance = self.instance
         own = np.bincount(self.line, minlength=len(instance.classes))
         demand = np.vstack([own, demands_of(instance, mixes)])
-        problem = to_problem(instance, demand)  # a rule may bind in one mix alone
+        problem = search_problem(instance, demand)  # a rule may bind in one mix alone
         rows = with_random_fills(problem, self.line, rng)
         rows, is_feasible = restored(problem, rows, rng, Deadline(), _RESTORING_ROUNDS, NONE_HELD)
         if not is_feasible:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from instances.arrays.levels import Level, levels
 from instances.arrays.problem import to_problem
 from instances.model.instance import Instance
+from instances.model.ranks import is_ranked
 from instances.model.rules import soft_rules
 from instances.model.solution import ConditionalBound, Solution
 from rcsp.results import LevelFigures
@@ -15,11 +16,16 @@ from rcsp_model.rules import model_of
 from validation.checker import check
 
 
+def has_levels(instance: Instance) -> bool:
+    """Whether its results are shown by level. Stated ranks take the levels' place."""
+    return bool(soft_rules(instance)) and not is_ranked(instance)
+
+
 def level_bounds(instance: Instance, bound: Bound, whole: int) -> dict[str, int]:
     """By level name, in the level's own unit. `whole` is the best bound on the objective."""
-    if not (rules := soft_rules(instance)):
+    if not has_levels(instance):
         return {}
-    problem, found = to_problem(instance), levels(instance)
+    problem, found, rules = to_problem(instance), levels(instance), soft_rules(instance)
     floors = [-(-floor // level.weight) for floor, level in zip(bound.by_tier, found, strict=False)]
     floors += [int(model_of(rule).floor(problem) @ problem.plan_weight) for rule in rules]
     bounds = {level.name: floor for level, floor in zip(found, floors, strict=True)}
@@ -35,7 +41,7 @@ def conditional_bounds(
     instance: Instance, bound: Bound, solution: Solution | None = None
 ) -> dict[str, ConditionalBound]:
     """For the lines whose heavier levels are no worse than the solution's, or than their bounds."""
-    if not bound.tiers:
+    if not (bound.tiers and has_levels(instance)):
         return {}
     counts = floors = level_bounds(instance, bound, 0)
     if solution:
@@ -71,7 +77,7 @@ def _weight(instance: Instance, level: Level) -> int:
 
 def level_figures(instance: Instance, solution: Solution) -> list[LevelFigures]:
     """The heaviest level first. A bound that the solution does not state comes from counting."""
-    if not soft_rules(instance):
+    if not has_levels(instance):
         return []
     verdict = check(instance, solution)
     floors = level_bounds(instance, counting_bound(to_problem(instance)), 0)

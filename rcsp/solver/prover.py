@@ -4,10 +4,13 @@ import logging
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from functools import partial
 from typing import Self
 
 from heuristics.methods.team import Team
-from instances.arrays.problem import to_names
+from instances.arrays.problem import to_names, to_problem
+from instances.model.instance import Instance
+from instances.model.ranks import Costs, rank_alone, rank_behind_others, ranks_of
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
 from rcsp_model.bounds.bound import Bound
@@ -63,10 +66,10 @@ class Prover:
     def fix_arcs(self, deadline: Deadline, threads: int = 1) -> None:
         """Try to close the gap of a single plan."""
         run, may_fix, self._may_fix = self._run, self._may_fix, False
-        if may_fix and not run.finished:
+        if may_fix and not run.finished and run.lower_bound < run.costs[0]:
             run.report("closing")
-            gap = run.lower_bound, int(run.best.cost)
-            for found in fixing_steps(run.problem, *gap, deadline, threads, run.settings.seed):
+            gap = run.lower_bound, int(run.costs[0])
+            for found in fixing_steps(run.first_rank, *gap, deadline, threads, run.settings.seed):
                 run.offer_bound(found.bound, _FIXING)
                 if found.sequences is not None:
                     run.offer_named(to_names(run.instance, found.sequences))
@@ -85,14 +88,43 @@ class Prover:
             self._jobs.append(self._team.lend(lambda: _if_memory_lasts(job, time)))
 
     def _bound(self, deadline: Deadline) -> None:
-        run = self._run
+        """Bound the ranks in their order. Each passes on the time that it does not need."""
+        run, ranks = self._run, len(ranks_of(self._run.instance))
         run.report("bounding")
-        upper = checker.row_costs(run.instance, run.best.sequences)
-        self._take(rising_bounds(run.problem, deadline, upper, run.cost_from))
+        upper, time = checker.row_costs(run.instance, run.best.sequences), deadline.share(1 / ranks)
+        self._take(rising_bounds(run.first_rank, time, upper, self._cost_in_first_rank))
+        for place in range(1, ranks):
+            time = deadline.share(1 / (ranks - place))
+            self._bound_later_rank(place, rank_alone(run.instance, place), 0, time.share(1 / 2))
+            if priced := rank_behind_others(run.instance, place):
+                self._bound_later_rank(place, *priced, time)
+
+    def _bound_later_rank(
+        self, place: int, priced: Instance, price: int, deadline: Deadline
+    ) -> None:
+        """`priced` costs that rank plus the price times those before, so it bounds that sum."""
+        run = self._run
+
+        def floor(whole: int, before: Costs) -> int:
+            return whole - price * sum(before)
+
+        upper, incumbent = (
+            checker.row_costs(priced, run.best.sequences),
+            partial(run.cost_in, priced),
+        )
+        for bound in rising_bounds(to_problem(priced), deadline, upper, incumbent):
+            run.offer_later_bound(place, partial(floor, bound.value))
+            if run.lower_bounds(costs := run.costs)[place] >= costs[place]:
+                return
+
+    def _cost_in_first_rank(self, weight: int) -> int:
+        return self._run.cost_in(self._run.instance, weight)
 
     def _bound_again(self, deadline: Deadline) -> None:
         run = self._run
-        self._take(under_new_allowances(run.problem, run.bound, deadline, run.cost_from))
+        self._take(
+            under_new_allowances(run.first_rank, run.bound, deadline, self._cost_in_first_rank)
+        )
 
     def _take(self, bounds: Iterator[Bound]) -> None:
         run = self._run
@@ -100,7 +132,7 @@ class Prover:
             run.bound = bound
             run.offer_bound(bound.value, bound.proof)
             run.report("bounding")
-            if run.over.is_set():
+            if run.over.is_set() or (run.has_later_ranks and run.lower_bound >= run.costs[0]):
                 break
 
 

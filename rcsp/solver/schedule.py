@@ -178,4 +178,4 @@ def _prove(run: Run, deadline: Deadline) -> None:
     if answer.sequences:
         run.offer_named(answer.sequences)
     proof = f"{solving.SOLVERS[settings.solver]} on the {settings.formulation} model"
-    run.offer_exact_bound(answer.bound, proof)
+    run.offer_exact_bounds(answer.proven, proof)

@@ -8,10 +8,10 @@ from functools import partial
 
 from heuristics.fills.alignment import align_fills
 from heuristics.methods.team import Team
-from instances.arrays.problem import to_names, to_numbers, to_problem
+from instances.arrays.problem import to_names, to_numbers
 from instances.model.instance import Instance
 from instances.model.pins import Pins
-from instances.model.solution import Sequences, Solution
+from instances.model.solution import Sequences, Solution, met_by
 from rcsp.solver import schedule
 from rcsp.solver.compiling import compile_kernels
 from rcsp.solver.parameters import PARAMETERS
@@ -23,7 +23,7 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.waiting import CompilingLeft
 from validation import brute_force
-from validation.checker import check
+from validation.checker import check, line_costs
 
 _METHODS = {
     "auto": schedule.auto,
@@ -50,15 +50,8 @@ class Search:
     def run(self, whole: Deadline, fraction: float = 1.0) -> Solution:
         """Take this fraction of the time that is left. Compiling stays off the whole clock."""
         settings = self.settings
-        run = Run(
-            self.instance,
-            to_problem(self.instance).with_rule(self.pins),
-            settings,
-            whole.share(fraction),
-            self.progress,
-            self.pins,
-            is_narrowed=bool(self.pins) or self.has_extra_plans,
-        )
+        time = whole.share(fraction)
+        run = Run(self.instance, settings, time, self.progress, self.pins, self.has_extra_plans)
         if _is_solved_by_trying_all(run):
             return run.conclude(run.best.sequences)
         try:
@@ -92,7 +85,7 @@ def _is_solved_by_trying_all(run: Run) -> bool:
         return False
     if (rows := brute_force.best_rows(run.instance)) is not None:
         run.offer_named(to_names(run.instance, rows))
-        run.offer_exact_bound(int(run.best.cost), "trying every sequence")
+        run.offer_exact_bounds(met_by(line_costs(run.instance, rows)), "trying every sequence")
     return run.has_solution
 
 

@@ -12,6 +12,7 @@ from instances.arrays.problem import to_names, to_numbers
 from instances.errors import NothingFound
 from instances.model.instance import Instance
 from instances.model.pins import Pins
+from instances.model.ranks import reweighed
 from instances.model.rules import hard_rules, soft_rules, without
 from instances.model.solution import Sequences, Solution
 from instances.model.vehicles import vehicles_in_order
@@ -103,8 +104,7 @@ def _rounds_after_beam(run: Run) -> int:
 
 
 def _hard_rules_alone(instance: Instance) -> Instance:
-    bare = without(instance, soft_rules(instance))
-    bare = bare.replace(options=[dict(each, weight=0) for each in bare.options])
+    bare = reweighed(without(instance, soft_rules(instance)), lambda *_: 0)
     if any(rule.reads_options for rule in hard_rules(instance)):
         return bare
     plain = [dict(each, options=()) for each in bare.classes]

@@ -4,8 +4,9 @@ Let best[s][v, x] be the least cost of reaching node v of layer s with x[k] cars
 
     best[s + 1][w, x] = min over the arcs (v, k) that lead to w of:  best[s][v, x - e_k] + cost
 
-and an order x costs best[slots][0, x]. Each best[s] is an array [node, cell], so that an arc moves
-all orders in one step. Special classes whose arcs are equal everywhere are one kind.
+and an order x costs best[slots][0, x] plus the graph's constant. Each best[s] is an array [node,
+cell], so that an arc moves all orders in one step. Special classes whose arcs are equal everywhere
+are one kind.
 """
 
 from collections import defaultdict
@@ -18,6 +19,7 @@ from rcsp_model.fills.effort import ADDED_BYTE, ARRAY_CALL, GATHERED_CELL, Effor
 from rcsp_model.fills.graph import FillGraph, Layer
 from rcsp_runtime.arrays import Ints
 
+_UNLIMITED_BYTES = 400  # a Python integer takes as long to add, and less room
 _Bundles = dict[tuple[int, int], list[tuple[int, int]]]  # by kind and target: sources and costs
 
 
@@ -34,10 +36,11 @@ class OrderTable:
         self._endless = _dearest_path(graph) + 1  # in place of a cost, for what cannot be reached
         costs = (arc[1] for layer in graph.layers for arcs in layer for arc in arcs if arc)
         self._dtype = np.min_scalar_type(self._endless + max(costs, default=0))
+        self._cell_bytes = _UNLIMITED_BYTES if self._dtype.hasobject else self._dtype.itemsize
         sizes = [1, *map(self._size_after, range(len(self._layers)))]
         # Fresh memory is slow, so layers that are not kept take turns in two buffers.
         buffers = sizes if keeps_paths else [max(sizes[::2]), max(sizes[1::2], default=0)]
-        effort.spend(self._work(), sum(buffers) * self._dtype.itemsize)
+        effort.spend(self._work(), sum(buffers) * self._cell_bytes)
         rooms = [np.zeros(size, self._dtype) for size in buffers]
         self._best = [rooms[0][:1].reshape(1, 1)]
         scratch = np.full((2, self._cells.size + 1), self._endless, self._dtype)
@@ -46,12 +49,20 @@ class OrderTable:
 
     def costs(self, mixes: Ints) -> Ints:
         """[mix] that of its best fill, or `NO_FILL`."""
-        if not self._layers:
-            constant = self._graph.constant
+        if (constant := self._graph.constant) is None or not self._layers:
             return np.full(len(mixes), NO_FILL if constant is None else constant)
+        best = self._path_costs(mixes)
+        return np.where(best < self._endless, best.astype(np.int64) + constant, NO_FILL)
+
+    def has_fill(self, mix: Ints) -> bool:
+        """Whether the mix has a fill. Unlike `costs`, this takes costs of any size."""
+        if not self._layers:
+            return self._graph.constant is not None
+        return bool(self._path_costs(mix[None])[0] < self._endless)
+
+    def _path_costs(self, mixes: Ints) -> Ints:
         cells = self._cells.number_of(self._by_kind(mixes))
-        best = self._best[-1][0, cells - self._cells.after(len(self._layers)).start]
-        return np.where(best < self._endless, best.astype(np.int64) + self._graph.constant, NO_FILL)
+        return self._best[-1][0, cells - self._cells.after(len(self._layers)).start]
 
     def distinct_mixes(self) -> Ints:
         """One for each set of mixes that differ only within kinds, and so cost the same."""
@@ -132,7 +143,7 @@ class OrderTable:
         for slot, bundles in enumerate(self._layers):
             span, arcs = self._cells.after(slot + 1), sum(map(len, bundles.values()))
             cells = span.stop - span.start
-            work += arcs * (2 * ARRAY_CALL + 2 * ADDED_BYTE * cells * self._dtype.itemsize)
+            work += arcs * (2 * ARRAY_CALL + 2 * ADDED_BYTE * cells * self._cell_bytes)
             work += len(bundles) * (2 * ARRAY_CALL + GATHERED_CELL * cells)
         return work
 

@@ -45,7 +45,7 @@ def new_model(data: Data) -> Model:
     )
     model.objective = pyo.Objective(
         expr=pyo.quicksum(
-            data.option[j].weight * data.plan[e].weight * z for (j, _, e), z in model.z.items()
+            data.weight(j) * data.plan[e].weight * z for (j, _, e), z in model.z.items()
         ),
         doc="(15) The weighted violations over all options, windows and plans.",
     )

@@ -24,7 +24,7 @@ def add_bounds(model: Model, bound: Bound) -> None:
     def plan_floor(m: Model, data: Data, e: str) -> Any:
         """A plan costs at least its flow bound."""
         floor = int(bound.by_plan[plans[e]])
-        cost = sum(data.option[j].weight * m.z[j, t, e] for j, t in m.windows)
+        cost = sum(data.weight(j) * m.z[j, t, e] for j, t in m.windows)
         cost += sum(weight * variable for variable, weight in charged(m, e))
         return cost >= floor if floor else None
 

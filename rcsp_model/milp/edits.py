@@ -53,15 +53,17 @@ def refuse_foreign_variables(model: Model, program: Program) -> None:
             )
 
 
-def for_bound(model: Model, program: Program) -> Program | None:
+def for_bound(model: Model, program: Program, rank: int = 0) -> Program | None:
     """A program whose optimum is at most that of (15): `program` itself if it can be, or None."""
     data, active = model.data_, {id(row.source) for row in program.rows}
     weights = {
-        id(z): data.option[j].weight * data.plan[e].weight
+        id(z): data.weight(j, rank) * data.plan[e].weight
         for (j, _, e), z in model.variables_["z"].items()
     }
     for e, plan in data.plan.items():
-        weights |= {id(variable): weight * plan.weight for variable, weight in charged(model, e)}
+        weights |= {
+            id(variable): weight * plan.weight for variable, weight in charged(model, e, rank)
+        }
     intact = {
         name: {id(row) for row, expr in rows if row.expr is expr} & active
         for name, rows in model.as_built_.items()

@@ -7,7 +7,7 @@ from instances.model.pins import Pins
 from instances.model.setups import setups_of
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Model
-from rcsp_model.milp import cuts, published, strong
+from rcsp_model.milp import cuts, published, ranks, strong
 from rcsp_model.milp.size import require_buildable
 from rcsp_model.rules import charged, model_of, models_of
 from rcsp_model.setups import add_values
@@ -34,6 +34,8 @@ def build(
     model.variables_ = {each.name: each for each in model.component_objects(pyo.Var)}
     if terms := [e.weight * n * v for e in instance.plans for v, n in charged(model, e.name)]:
         model.objective.set_value(model.objective.expr + pyo.quicksum(terms))
+    if model.data_.ranks[1:]:
+        ranks.add_costs(model)
     if bound and formulation == "strong":
         cuts.add_bounds(model, bound)
     return model

@@ -22,7 +22,7 @@ def build(instance: Instance, formulation: str) -> Model:
     model = formulations.build(instance, formulation)
     terms = defaultdict[str, list[Any]](list)
     for (j, _, e), z in model.z.items():
-        terms[e].append(model.data_.option[j].weight * z)
+        terms[e].append(model.data_.weight(j) * z)
 
     def plan_cost(m: Model, _: Data, e: str) -> Any:
         """No plan costs more than the worst."""

@@ -96,6 +96,13 @@ def models_of(instance: Instance) -> list[RuleModel]:
     return list(map(model_of, rules_of(instance)))
 
 
-def charged(m: Model, e: str) -> list[tuple[Any, int]]:
-    """Each variable that the rules charge in plan e, and its weight before the plan's."""
-    return [(v, each.rule.weight * n) for each in m.rules_ for v, n in each.charges(m, e)]
+def charged(m: Model, e: str, rank: int = 0) -> list[tuple[Any, int]]:
+    """Each variable that the rules charge in plan e, and its weight before the plan's.
+
+    That weight is 0 unless the rule is in the rank at this place.
+    """
+    return [
+        (variable, each.rule.weight * n * (each.rule.rank == m.data_.ranks[rank]))
+        for each in m.rules_
+        for variable, n in each.charges(m, e)
+    ]

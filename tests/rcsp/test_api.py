@@ -10,7 +10,7 @@ from hypothesis import given, settings
 
 import rcsp
 from rcsp_runtime import files
-from tests.support import any_solution, best_fill, in_turn, instances
+from tests.support import any_solution, best_fill, instances
 
 ROOT = Path(__file__).parents[2]
 
@@ -79,7 +79,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     ]
 
 
-@in_turn(2)
+@pytest.mark.slow
 def test_the_stored_best_solutions_recount_to_their_values(data):
     lines = lzma.decompress((ROOT / "benchmarks/best-solutions.jsonl.xz").read_bytes()).splitlines()
     assert len(lines) == 3 * 109

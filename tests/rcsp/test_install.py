@@ -6,12 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import in_turn
-
 ROOT = Path(__file__).parents[2]
 
 
-@in_turn(2)
+@pytest.mark.slow
 def test_a_built_wheel_works_outside_the_checkout_and_is_never_written_to(tmp_path):
     wheel = pytest.importorskip("hatchling.builders.wheel", reason="needs the dev extra")
     [built] = wheel.WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])

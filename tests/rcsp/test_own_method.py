@@ -16,7 +16,6 @@ from tests.forked import run_command
 from tests.rcsp.test_plant_rules import mixed
 from tests.support import (
     any_solution,
-    in_turn,
     instances,
     invoke_json,
     is_feasible,
@@ -109,7 +108,7 @@ def test_solve_shows_the_users_own_traceback():
 
 
 @pytest.mark.usefixtures("folder")
-@in_turn(1)
+@pytest.mark.slow
 def test_faulty_methods_fail_alone_and_an_edit_makes_runs_stale():
     own = "swap_search.py:swap_search"
     faulty = ",".join(f"faulty.py:{name}" for name in ("sleeper", "liar", "raiser"))

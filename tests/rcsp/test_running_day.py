@@ -19,7 +19,7 @@ from rcsp.recourse.forcing import require_room_behind_frozen
 from rcsp.recourse.matching import match
 from tests.rcsp.test_plant_rules import mixed
 from tests.rcsp_model.bounds.test_joined import all_solutions
-from tests.support import in_turn, invoke, invoke_json
+from tests.support import invoke, invoke_json
 from validation.cross_check import with_drawn_stretches
 
 PLANT = """
@@ -248,7 +248,7 @@ def recount(rules, paint, rows, built=()):
     return cost
 
 
-@in_turn(0)
+@pytest.mark.slow
 def test_two_days_of_a_van_plant_by_commands_alone(data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     export, plant = data / "plant/vans.csv", data / "plant/vans.toml"

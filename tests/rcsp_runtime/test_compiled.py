@@ -11,7 +11,6 @@ import pytest
 
 from rcsp.solver import compiling
 from rcsp_runtime.jit import compiled
-from tests.support import in_turn
 
 ROOT = Path(__file__).parents[2]
 KERNEL = """
@@ -89,7 +88,7 @@ print(compiled.COMPILES_QUICKLY, compiled.CAN_CACHE, *line[0])
     ("module", "hook", "compiles_quickly"),
     [("codegen", "_optimize_final_module", False), ("caching", "_index_key", True)],
 )
-@in_turn(1)
+@pytest.mark.slow
 def test_kernels_work_with_a_numba_that_has_renamed_a_hook(module, hook, compiles_quickly):
     code = RENAMING.format(module=module, hook=hook)
     printed = subprocess.check_output([sys.executable, "-B", "-c", code], cwd=ROOT, text=True)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 import rcsp
 from instances.examples import certified
 from rcsp_model import building
-from tests.support import any_solution, best_fill, in_turn, instances, plain_objective, run_json
+from tests.support import any_solution, best_fill, instances, plain_objective, run_json
 from validation import brute_force, cross_check
 
 
@@ -76,7 +76,7 @@ def test_brute_force_equals_a_plain_enumeration(instance):
     assert brute_force.optimum(instance) == min(costs)
 
 
-@in_turn(0)
+@pytest.mark.slow
 def test_validate_agrees_on_random_instances():
     assert run_json("validate", "--random", 3, "--time-limit", 1)["disagreements"] == []
 
@@ -85,7 +85,7 @@ def smallest_case():
     return cross_check.Case(*certified()[0])
 
 
-@in_turn(2)
+@pytest.mark.slow
 def test_validate_catches_a_wrong_objective_in_the_model(monkeypatch):
     assert cross_check.compare(smallest_case(), rcsp.solve, 20, 0).disagreements == []
     counted = building.Data.window_ends

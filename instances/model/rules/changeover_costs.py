@@ -65,7 +65,7 @@ class ChangeoverCosts(SetupRule):
 
     def costs(self) -> Ints:
         """[from, to]."""
-        costs = self.usual * (1 - np.eye(len(self.setup.values), dtype=np.int32))
+        costs = self.usual * (1 - np.eye(len(self.setup.values), dtype=np.int64))
         for pair, weight in self.listed.items():
             costs[pair] = weight
         return costs

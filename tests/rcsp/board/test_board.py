@@ -7,7 +7,7 @@ import pytest
 
 import rcsp
 from tests.rcsp.board.browsing import cell, drag, expect, press, serving, tab, type_into
-from tests.support import AWKWARD_NAMES, awkward_instance, in_turn, invoke, invoke_json, run
+from tests.support import AWKWARD_NAMES, awkward_instance, invoke, invoke_json, run
 
 
 def test_a_planners_day(browser, tmp_path):
@@ -58,7 +58,7 @@ def test_a_planners_day(browser, tmp_path):
         assert download.value.path().read_bytes() == out.read_bytes()
 
 
-@in_turn(0)
+@pytest.mark.slow
 def test_edits_reach_a_second_tab_and_outlive_a_killed_server(browser, tmp_path):
     day = awkward_instance()
     rcsp.write(tmp_path / "day.json", day)

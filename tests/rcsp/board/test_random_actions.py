@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 from tests.rcsp.board.browsing import cell, drag, expect, serving, tab, type_into
+from tests.support import batches
 
 CARS = [f"V{number}" for number in range(11, 25)]
 PLANT = """format = "rcsp-plant"
@@ -111,9 +112,7 @@ def assert_alike(page, model, action):
     assert page.evaluate(SHOWN) == model.shown(), action
 
 
-@pytest.mark.parametrize(
-    "seed", [167, *(pytest.param(each, marks=pytest.mark.thorough) for each in range(11))]
-)
+@pytest.mark.parametrize("seed", [pytest.param(167, marks=pytest.mark.slow), *batches(9, 1)])
 def test_the_board_stays_equal_to_a_plain_model(browser, tmp_path, seed):
     day, plant, start, out = (tmp_path / n for n in ("day.csv", "plant.toml", "a.csv", "b.csv"))
     rows = [f"{car},{'red' if at % 3 else 'blue'}" for at, car in enumerate(CARS)]

@@ -13,7 +13,7 @@ import pytest
 
 import rcsp
 from tests.forked import MAIN
-from tests.support import RCSP, in_turn, run, with_signals
+from tests.support import RCSP, run, with_signals
 
 pytest.importorskip("resource", reason="needs POSIX signals and limits")
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -182,7 +182,7 @@ prover.rising_bounds = greedy"""
     assert json.loads(done.stdout)["status"] == "feasible"
 
 
-@in_turn(0)
+@pytest.mark.slow
 def test_a_record_counts_the_processor_time_of_highs():
     before = os.times()
     command = ["bench", "day.json", "--method", "highs", "--time-limit", "8", "-o", "runs"]

@@ -13,7 +13,7 @@ from rcsp.experiments.local import run_locally
 from rcsp.experiments.records import Record, Store, Task
 from rcsp.experiments.results import Results
 from rcsp.experiments.table import Best, Table
-from tests.support import RCSP, in_turn, run, run_json, with_signals
+from tests.support import RCSP, run, run_json, with_signals
 
 SETTINGS = ["--method", "grasp", "--method", "vns", "--iterations", 4, "--seeds", 3]
 RUNS = 12
@@ -82,7 +82,7 @@ def test_a_stopped_runner_resumes_with_no_run_lost_or_doubled(days, local, tmp_p
     assert essence(tmp_path) == essence(local)
 
 
-@in_turn(2)
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_records(days, local, tmp_path):
     distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}

@@ -3,7 +3,7 @@ import io
 import pytest
 
 import rcsp
-from tests.support import AWKWARD_NAMES, awkward_instance, in_turn
+from tests.support import AWKWARD_NAMES, awkward_instance
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def test_a_stale_claim_of_optimality_is_not_repeated(show, ten_cars, ten_car_seq
     assert "could save at most 1 " in page.locator("#verdict").inner_text()
 
 
-@in_turn(0)
+@pytest.mark.slow
 def test_a_long_line_fits_the_page(show):
     instance = rcsp.generate(1300, options=13, plans=2, utilisation=0.6)
     page = show(instance, rcsp.solve(instance, time_limit=0.5))

@@ -7,7 +7,6 @@ from unicodedata import normalize
 import pytest
 
 import rcsp
-from tests.support import in_turn
 
 pdfplumber = pytest.importorskip("pdfplumber", reason="needs the dev extra")
 A4 = [595, 842]  # points
@@ -51,7 +50,7 @@ def test_the_page_is_light_and_prints_whole(browser, day, tmp_path):
         assert "".join(heading.split()) in "".join(sheets)
 
 
-@in_turn(1)
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice on the PATH")
 def test_the_workbook_prints_whole(day, tmp_path):
     rcsp.write(tmp_path / "line.xlsx", *day)

@@ -21,7 +21,7 @@ from rcsp_model.bounds.linked.pace import Pace
 from rcsp_model.bounds.linked.sizing import Shape
 from rcsp_model.milp import formulations
 from rcsp_runtime.deadline import Deadline
-from tests.support import in_turn, instances
+from tests.support import instances
 from validation import brute_force
 
 
@@ -110,7 +110,7 @@ def test_the_certificate_holds_for_any_multipliers(instance, noise, toll, listed
 
 @settings(max_examples=6)
 @given(instances(cars=6, longest=3, plans=1), st.randoms(use_true_random=False))
-@in_turn(1)
+@pytest.mark.slow
 def test_a_thousand_plans_share_lanes_and_stay_below_the_optimum(instance, random):
     fleet = [{"name": f"f{at}", "options": ["o0"][: at % 2], "special": True} for at in range(2)]
     fleet += [

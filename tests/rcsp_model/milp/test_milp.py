@@ -16,7 +16,7 @@ from rcsp_model.bounds.combined import lower_bound
 from rcsp_model.milp import assignment
 from rcsp_model.solvers import program
 from rcsp_runtime.deadline import Deadline
-from tests.support import any_solution, awkward_instance, in_turn, instances, plain_objective
+from tests.support import any_solution, awkward_instance, instances, plain_objective
 from validation import brute_force
 
 SOLVERS = ["cpsat", "highs"]
@@ -91,7 +91,7 @@ def test_a_maximised_objective_gives_no_bound(ten_cars, solver):
     assert rcsp.solve_model(model, solver).lower_bound == 0
 
 
-@in_turn(1)
+@pytest.mark.slow
 def test_exact_method_proves_the_certified_values():
     for instance, value in certified():
         solution = rcsp.solve(instance, "exact", time_limit=120)

@@ -16,7 +16,7 @@ import rcsp
 from rcsp_model.solvers import cpsat
 from rcsp_model.solvers.matrix import Outcome
 from rcsp_model.solvers.rationals import exact
-from tests.support import in_turn, plain_cost
+from tests.support import plain_cost
 
 
 @pytest.fixture(params=["cpsat", "highs"])
@@ -275,7 +275,7 @@ def budgets(draw, cars):
 
 @settings(max_examples=60)
 @given(data=st.data())
-@in_turn(2)
+@pytest.mark.slow
 def test_random_constraints_of_any_magnitude_give_the_enumerated_optimum(solver, data):
     cars = data.draw(st.sampled_from(["aaabc", "aaaabc", "aaabbc"]))
     instance = roofs(cars, data.draw(st.sampled_from([1, 10**6])))
