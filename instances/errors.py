@@ -31,3 +31,7 @@ class MethodFailed(RuntimeError):
     """A user's own method raised, overran, or gave a wrong answer. `details` is its traceback."""
 
     details: str = ""
+
+
+class Infeasible(InputError):
+    """It is proven that nothing keeps the hard rules: by counting, by a table or by a solver."""

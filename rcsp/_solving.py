@@ -19,7 +19,8 @@ from rcsp._reading import read_layout
 from rcsp.own.calling import called, judged
 from rcsp.own.source import Source, called_apart, is_own, source_of
 from rcsp.robust.aims import solve_robust
-from rcsp.robust.guarantee import can_fail, solve_guaranteed
+from rcsp.robust.guarantee import solve_guaranteed
+from rcsp.robust.hard_orders import can_fail
 from rcsp.robust.layouts import is_for_other_plans, refilled
 from rcsp.solver.run import Progress
 from rcsp.solver.searching import Search

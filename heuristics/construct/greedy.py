@@ -7,17 +7,13 @@ import numpy as np
 from heuristics.construct.look_ahead.construction import LookAhead
 from heuristics.construct.look_ahead.tables import BLOCK
 from heuristics.construct.utilisation import construct, construct_along, symbols
-from heuristics.feasibility.breaches import breaches
-from heuristics.repair.mending import mended_line
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 
-_MANY_KINDS = 100
 _KINDS_SQUARED_PER_SWEEP = 4
 _NOISE, _TRAIL_WEIGHT = 0.1, 0.05  # in typical weights
 _FIRST_WIDTH, _LAST_WIDTH = 2, 256
-_MOST_MENDED = 200  # breaches
 
 
 class Greedy:
@@ -27,16 +23,9 @@ class Greedy:
         self._problem, self.is_published = problem, is_published
 
     @cached_property
-    def kinds(self) -> int:
-        """How many sets of options its cars have."""
-        problem = self._problem
-        flags = np.column_stack([problem.has, *(each.has for each in problem.outline().ratios)])
-        return len(np.unique(np.packbits(flags[problem.demand.any(axis=0)] > 0, axis=1), axis=0))
-
-    @property
     def has_many_kinds(self) -> bool:
         """Whether building a line well may pay better than annealing it."""
-        return not self.is_published and self.kinds >= _MANY_KINDS
+        return not self.is_published and self._problem.has_many_kinds
 
     def beats_annealing(self, sweeps: float) -> bool:
         """Whether so many sweeps are too few to find again what a good start knows.
@@ -44,7 +33,7 @@ class Greedy:
         A move tries a few partners at random, so the more kinds of car there are, the rarer is the
         one that fits. The beam looks at all of them for each position.
         """
-        return self.has_many_kinds and _KINDS_SQUARED_PER_SWEEP * sweeps < self.kinds**2
+        return self.has_many_kinds and _KINDS_SQUARED_PER_SWEEP * sweeps < self._problem.kinds**2
 
     @property
     def looks_ahead(self) -> bool:
@@ -56,15 +45,6 @@ class Greedy:
     def look_ahead(self) -> LookAhead:
         """It keeps what it has learnt."""
         return LookAhead(self._problem)
-
-    def mended(self, line: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:
-        """A line of many kinds without its few breaches, as far as moving single cars does that.
-
-        Restoring takes no notice of costs, and on such a line no anneal would win them back.
-        """
-        if self.has_many_kinds and 0 < breaches(self._problem, line) <= _MOST_MENDED:
-            return mended_line(self._problem, line, rng, deadline)
-        return line
 
     def best(self, rng: np.random.Generator, deadline: Deadline) -> Ints:
         """Each step takes the best car."""

@@ -1,6 +1,7 @@
 """One long anneal over the whole budget on each thread.
 
-Where weights rank the objective's parts, the heavier tiers are annealed first, each as a relaxation
+Where weights are far apart, as those of ranks are,
+the heavier tiers are annealed first, each as a relaxation
 that lacks the lighter ones. At the temperatures of a light tier no move may then worsen a heavy
 one. The threads cool independently in legs, and report their best solution after each.
 """
@@ -20,9 +21,11 @@ from heuristics.methods.local_search import Goal
 from heuristics.methods.team import Team
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.budget import Budget
 from rcsp_runtime.deadline import Deadline
 
 SWEEPS_PER_ITERATION = 100
+_CARS_SWEPT_PER_SECOND = 2_000_000  # the nominal pace, about that of a line without rules
 # Threads report between legs. Waking a thread is slow on virtual machines, so legs are long.
 _LEG_SECONDS, _LEG_SWEEPS, _MOST_LEGS = 0.5, 2000, 60
 _HEAVY_SHARE = 0.2  # of the budget, for all the heavy tiers together
@@ -40,49 +43,47 @@ class _Stage(NamedTuple):
 _TOP_LEVEL, _LATER_LEVEL = _Stage(0.25, (1 / 8, 1 / 4)), _Stage(0.75, (1 / 6,), 0.4)
 
 
+def budget_of(deadline: Deadline, iterations: int | None, cars: int) -> Budget:
+    """Returns the time until the deadline, or the sweeps of so many iterations."""
+    sweeps = None if iterations is None else iterations * SWEEPS_PER_ITERATION
+    return Budget(deadline, sweeps, _CARS_SWEPT_PER_SECOND / cars)
+
+
 @dataclass
 class Annealer:
-    """Cools by the count of `sweeps` if it is given one, and by the clock if not."""
+    """Cools through a budget, whose work is counted in sweeps."""
 
     team: Team
     goal: Goal
     sweeps_done: float = 0.0
 
-    def anneal(
-        self, start: Ints, deadline: Deadline, sweeps: int | None, warm: bool = False
-    ) -> Iterator[Candidate]:
+    def anneal(self, start: Ints, budget: Budget, warm: bool = False) -> Iterator[Candidate]:
         """Yield the best solution so far after each leg. A `warm` run keeps the start's shape."""
         problem, begin, left_open = self.team.problem, WARM if warm else HOT, 0
         for tier, (share, probes, if_settled) in _settled_first(problem, warm):
-            time, unspent = deadline.share(share), 1.0
-            budget = None if sweeps is None else sweeps * share
-            parts = [*probes, 1 - sum(probes)]
+            own, parts = budget.share(share), [*probes, 1 - sum(probes)]
             while parts:
-                part = parts.pop(0)
-                until = time.share(part / unspent) if budget is None else deadline
-                spent, costs = None if budget is None else int(budget * part), set()
-                for best in self._cool(tier, start, until, spent, begin, left_open):
+                costs = set()
+                for best in self._cool(tier, start, own.part(parts.pop(0)), begin, left_open):
                     costs.add(best.cost)
                     if problem.rules:
                         yield Chain(problem, best.sequences, self.team.rngs[0]).best()
-                start, unspent = best.sequences, unspent - part
-                if problem.rules and sweeps and spent:
-                    sweeps -= spent
+                start = best.sequences
                 if len(parts) == 1 and len(costs) == 1:  # the last probe gained nothing
                     parts = [if_settled] if if_settled else []
             if problem.rules:  # a level ends at its own bound, whatever heavier ones left open
                 left_open = int(best.cost) - self.goal(tier)
-        yield from self._cool(problem, start, deadline, sweeps, begin)
+        yield from self._cool(problem, start, budget, begin)
 
     def _cool(
         self,
         problem: Problem,
         start: Ints,
-        deadline: Deadline,
-        sweeps: int | None,
+        budget: Budget,
         begin: float,
         left_open: int = 0,
     ) -> Iterator[Candidate]:
+        deadline, sweeps = budget.deadline, budget.spend()
         chains = self.team.each(partial(Chain, problem, start), self.team.rngs)
         best = chains[0].best()
         yield best

@@ -7,7 +7,7 @@ import numpy as np
 
 from heuristics.chain import Chain
 from heuristics.construct.greedy import Greedy
-from heuristics.feasibility.breaches import restored
+from heuristics.feasibility.escalation import restored
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
 from heuristics.kernel.state import Candidate
 from instances.arrays.problem import Problem
@@ -18,7 +18,6 @@ Goal = Callable[[Problem], int]  # a cost at which to stop: no solution of the p
 
 # Sweeps double with each iteration, so that even a short budget completes some anneals.
 _FIRST_SWEEPS, _MOST_SWEEPS, _MOST_SWEEPS_AFTER_BEAM = 20, 16_000, 2000
-_RESTORING_ROUNDS = 3
 _NEARLY_HOT = 0.1  # on the way from HOT to cold; a shaken line or an ant's needs so much
 
 
@@ -45,10 +44,7 @@ class ShortAnneal:
         most = _MOST_SWEEPS_AFTER_BEAM if follows_beam else _MOST_SWEEPS
         sweeps = min(_FIRST_SWEEPS * 2 ** min(iteration, most.bit_length()), most)
         if self.feasible is not None:
-            sequences = self.greedy.mended(sequences, rng, deadline)
-            sequences, is_feasible = restored(
-                self.problem, sequences, rng, deadline, _RESTORING_ROUNDS
-            )
+            sequences, is_feasible = restored(self.problem, sequences, rng, deadline)
             sequences = sequences if is_feasible else self.feasible
         tiers = heavy_tiers(self.problem) if from_scratch or self.problem.rules else []
         begin = HOT if from_scratch else WARM if follows_beam else _NEARLY_HOT

@@ -25,6 +25,7 @@ from instances.model.solution import Sequences
 from instances.model.windows import window_ends
 from rcsp_runtime.arrays import Ints
 
+MANY_KINDS = 100
 _BY_OPTION = (
     "p",
     "q",
@@ -67,6 +68,17 @@ class Problem(NamedTuple):
     def has_batches(self) -> bool:
         """Whether there are soft rules, and a setup in which the cars differ."""
         return bool(self.rule_weights) and any(setup.of_class.any() for setup in self.setups)
+
+    @property
+    def kinds(self) -> int:
+        """How many sets of options its cars have."""
+        flags = np.column_stack([self.has, *(each.has for each in self.outline().ratios)])
+        return len(np.unique(np.packbits(flags[self.demand.any(axis=0)] > 0, axis=1), axis=0))
+
+    @property
+    def has_many_kinds(self) -> bool:
+        """Whether a random move rarely meets the car that fits."""
+        return len(self.has) >= MANY_KINDS and self.kinds >= MANY_KINDS
 
     @property
     def needs_block_moves(self) -> bool:

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from instances.errors import Infeasible
 from instances.model.quotas import Quota
 from instances.model.records import InstanceData, demand_table
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.errors import InputError, listed
+from rcsp_runtime.errors import listed
 
 _MOST_QUOTAS, _MOST_CELLS = 400, 20_000_000
 MOST_EXPLAINED = 200  # cars or classes whose rules are looked up
@@ -58,7 +59,7 @@ class Closures:
 
 
 def require_open_positions(instance: InstanceData, quotas: Sequence[Quota]) -> None:
-    """Raise `InputError` with the cars and the rules, if some cars may stand nowhere."""
+    """Raise `Infeasible` with the cars and the rules, if some cars may stand nowhere."""
     closures, demand = Closures(instance, quotas), demand_table(instance).max(axis=0)
     if not len(shut_out := np.flatnonzero(closures.shut_out_from(0) & (demand > 0))):
         return
@@ -69,7 +70,7 @@ def require_open_positions(instance: InstanceData, quotas: Sequence[Quota]) -> N
     first = sorted(rules[shut_out[0]])
     alike = [instance.classes[at] for at, own in rules.items() if sorted(own) == first]
     names = (car for each in alike for car in each.vehicles or [each.name])
-    raise InputError(
+    raise Infeasible(
         f"no sequence can keep {' together with '.join(dict.fromkeys(first))}: no position is left "
         f"for {listed(names)}. Relax a rule, or exempt these cars."
     )

@@ -18,10 +18,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from instances.errors import Infeasible
 from instances.model.quotas import Quota
 from instances.model.records import InstanceData, demand_table, naming_plan
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.errors import InputError, counted
+from rcsp_runtime.errors import counted
 
 _MOST_ARCS = 1_500_000  # visited in all
 _MOST_SWEEPS, _MOST_QUOTAS = 12, 400
@@ -37,7 +38,7 @@ class _Arc(NamedTuple):
 
 
 def require_room(instance: InstanceData, quotas: Sequence[Quota]) -> None:
-    """Raise `InputError` if counting shows that no line of some plan meets all the quotas."""
+    """Raise `Infeasible` if counting shows that no line of some plan meets all the quotas."""
     quotas = [each for each in quotas if len(each.first)][:_MOST_QUOTAS]
     if len({each.words for each in quotas}) < 2:
         return
@@ -106,7 +107,7 @@ def _cycle_in(came_by: dict[int, _Arc]) -> list[_Arc]:
     return []
 
 
-def _explained(cycle: list[_Arc], such_cars: int, in_plan: str) -> InputError:
+def _explained(cycle: list[_Arc], such_cars: int, in_plan: str) -> Infeasible:
     def rules(arcs: list[_Arc]) -> list[str]:
         return list(dict.fromkeys(arc.words for arc in arcs if arc.words))
 
@@ -127,7 +128,7 @@ def _explained(cycle: list[_Arc], such_cars: int, in_plan: str) -> InputError:
         allowed = f"{allows} {leave} room for {room}" if allows else f"only {room} can stand there"
         cause = f"in {where}, {wanted}, but {allowed}"
     together = " together with ".join(rules(cycle))
-    return InputError(f"no sequence can keep {together}{in_plan}: {cause}. Relax a rule.")
+    return Infeasible(f"no sequence can keep {together}{in_plan}: {cause}. Relax a rule.")
 
 
 def _require_room_for_both(quotas: Sequence[Quota], demand: Ints) -> None:
@@ -140,7 +141,7 @@ def _require_room_for_both(quotas: Sequence[Quota], demand: Ints) -> None:
             inside = _needed_inside(inner, int(outer.first[0]), int(outer.last[0]))
             if inside > outer.most[0]:
                 positions = int(outer.last[0] + 1 - outer.first[0])
-                raise InputError(
+                raise Infeasible(
                     f"no sequence can keep {one.words} together with {other.words}: in the "
                     f"positions {outer.first[0]} to {outer.last[0]}, they need "
                     f"{positions - outer.most[0] + inside} cars, as none counts for both. Relax a "

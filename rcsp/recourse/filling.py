@@ -14,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 
-from heuristics.feasibility.breaches import restored
 from heuristics.fills.refill import refill, with_demands_met
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
@@ -22,7 +21,7 @@ from heuristics.warm_up import compile_search
 from instances import limits
 from instances.arrays.problem import Problem, search_problem, to_names, to_numbers, to_problem
 from instances.conflicts.counting import require_possible
-from instances.errors import NothingFound
+from instances.errors import Infeasible, NothingFound
 from instances.fleet.mixes import plan_mixes
 from instances.fleet.plans import with_actual_order, with_real_fleet
 from instances.model.instance import Instance
@@ -43,11 +42,11 @@ from rcsp._reading import Location, as_filled, notify
 from rcsp.recourse.repairing import repair_within
 from rcsp.report.order_words import limits_against
 from rcsp.robust.order_costs import LayoutCosts
+from rcsp.solver.feasible import feasible_fill, nearest_fill
 from rcsp.solver.levels import level_bounds
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import recounted
 from rcsp.solver.settings import DEFAULT_SECONDS, Settings
-from rcsp.solver.start import solver_start
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.fills.effort import TooLarge
 from rcsp_model.milp.size import is_buildable, seconds_to_load
@@ -60,7 +59,7 @@ from validation.rules import hard_checks, keeps_rules
 
 Order = Mapping[str, int] | list[dict[str, str]]  # cars by class, or each car's cells
 _SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
-_RESTORING_ROUNDS, _SECONDS_PER_REPAIR = 10, 2.0
+_SECONDS_PER_REPAIR = 2.0
 _SWEEPS = (100, 1_000, 10_000)  # one anneal of each length, while time lasts
 
 
@@ -131,7 +130,7 @@ def fill(
         vehicles = _same_vehicles(instance, as_solution(solution), actual, start[0])
         try:
             best, proven, proof = _best_fill(actual, start, held, settings, deadline)
-        except NoFill:
+        except Infeasible:
             if not max_moves:
                 raise
             nearest = Solution(
@@ -175,10 +174,6 @@ def _require_export(instance: Instance) -> None:
         )
 
 
-class NoFill(InputError):
-    """It is proven that no fill of the layout keeps the hard rules."""
-
-
 def _best_fill(
     actual: Instance, start: Ints, held: Ints, settings: Settings, deadline: Deadline
 ) -> tuple[dict[str, list[str]], Sequence[RankFigures], str]:
@@ -200,25 +195,25 @@ def _best_fill(
     problem, rng = search_problem(actual), np.random.default_rng(settings.seed)
     with deadline.paused():
         compile_aside(lambda: compile_search(problem), deadline.interrupt)
-    start, searching = (
-        _feasible(actual, start, held, rng, deadline),
-        deadline.share(*PARAMETERS.refill),
-    )
+    start = feasible_fill(actual, start, held, rng, deadline)
+    searching = deadline.share(*PARAMETERS.refill)
     for sweeps in _SWEEPS:
         start = refill(problem, start, sweeps, rng, searching, held).sequences
     return _prove(actual, to_names(actual, start), pins_at(held, start), settings, deadline)
 
 
-def _no_fill(layout: LayoutCosts, mix: Ints, has_pins: bool) -> NoFill:
+def _no_fill(layout: LayoutCosts, mix: Ints, has_pins: bool) -> Infeasible:
     rules, limit = ["the hard rules"], ""
     with suppress(TooLarge):
         if has_pins and layout.fills.any_line(mix) is not None:
-            return NoFill(f"no fill exists that keeps the hard rules and {Pins.words}. Free some.")
+            return Infeasible(
+                f"no fill exists that keeps the hard rules and {Pins.words}. Free some."
+            )
         rules = layout.fills.rules_against(mix)
     if (orders := layout.exact()) and (own := limits_against(orders, mix)):
         limit = f" This layout takes {own}."
     words = " together with ".join(rules)
-    return NoFill(
+    return Infeasible(
         f"no fill exists for this order: no fill of this layout can keep {words}.{limit} "
         "Add --max-moves 5 to move a few cars, or solve again for this order."
     )
@@ -231,8 +226,7 @@ def _nearest_fill(
     problem = search_problem(actual)
     with deadline.paused():
         compile_aside(lambda: compile_search(problem), deadline.interrupt)
-    quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
-    return to_names(actual, restored(problem, start, rng, quick, _RESTORING_ROUNDS, held)[0])
+    return to_names(actual, nearest_fill(actual, start, held, rng, deadline)[0])
 
 
 def _after_moves(
@@ -309,19 +303,6 @@ def _require_places_kept(actual: Instance, start: Ints) -> None:
                 f"found no places for the slots that keep {each.rule.words}. {broken} "
                 "Solve again for this order."
             )
-
-
-def _feasible(
-    actual: Instance, start: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
-) -> Ints:
-    quick = Deadline(PARAMETERS.quick_restoring_seconds, deadline.interrupt)
-    start, is_feasible = restored(to_problem(actual), start, rng, quick, _RESTORING_ROUNDS, held)
-    if is_feasible:
-        return start
-    try:
-        return to_numbers(actual, solver_start(actual, start, deadline, pins_at(held, start), True))
-    except InputError as proven:
-        raise NoFill(str(proven)) from None
 
 
 def _same_vehicles(

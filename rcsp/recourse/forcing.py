@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from heuristics.repair.mending import is_misplaced
+from heuristics.feasibility.mending import is_misplaced
 from heuristics.repair.search import Change
 from instances.arrays.problem import Problem
 from instances.conflicts.closures import MOST_EXPLAINED, Closures

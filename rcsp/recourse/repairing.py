@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from heuristics.feasibility.breaches import restored
+from heuristics.feasibility.escalation import restored, restored_order
+from heuristics.feasibility.mending import Mender
 from heuristics.fills.refill import refill, with_demands_met
 from heuristics.repair.deltas import Deltas
-from heuristics.repair.mending import Mender
 from heuristics.repair.search import Change, Repair, Repairer
-from heuristics.repair.swapping import swapped
 from instances import limits
 from instances.arrays.problem import Problem, search_problem, to_names
 from instances.conflicts.counting import require_possible
@@ -35,7 +34,7 @@ from rcsp_runtime.deadline import Deadline, catching_interrupt
 from rcsp_runtime.errors import InputError, require_within
 from validation.checker import check
 
-_REFILL_SWEEPS, _RESTORING_ROUNDS = 300, 10
+_REFILL_SWEEPS = 300
 
 
 def repair(
@@ -153,11 +152,7 @@ def _searched(
         return Repairer(change, Deltas(problem), rng).best(deadline.share(*PARAMETERS.repair)), 0
     mender = Mender.of(problem, change, rng)
     repairer = mender.repairer
-    first = repairer.first_order(deadline)
-    by_swaps = swapped(mender, problem, first, deadline.share(*PARAMETERS.mending))
-    order = mender.mended(first, deadline.share(*PARAMETERS.mending))
-    if mender.breaches(order):
-        order = mender.mended(min(by_swaps, order, key=mender.breaches), deadline)
+    order = restored_order(mender, problem, deadline)
     forced = repairer.judged(order).moves
     repairer.change = change._replace(most_moves=change.most_moves + forced)
     return repairer.best(deadline.share(*PARAMETERS.repair), order), forced
@@ -170,9 +165,7 @@ def _refilled(
     met = with_demands_met(problem, rows, held)
     if (met == rows).all():
         return rows
-    met, _ = restored(
-        problem, met, rng, deadline.share(*PARAMETERS.refill), _RESTORING_ROUNDS, held
-    )
+    met, _ = restored(problem, met, rng, deadline.share(*PARAMETERS.refill), held=held)
     return refill(
         problem, met, _REFILL_SWEEPS, rng, deadline.share(*PARAMETERS.refill), held
     ).sequences

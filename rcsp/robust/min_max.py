@@ -1,15 +1,15 @@
 """The exact solver's part in minimising the worst order."""
 
 from instances.arrays.problem import to_numbers
+from instances.errors import Infeasible
 from instances.model.instance import Instance
 from rcsp.solver.settings import Settings
 from rcsp_model import solving
 from rcsp_model.milp import min_max
 from rcsp_model.milp.size import is_buildable, seconds_to_load
-from rcsp_model.solvers.program import Infeasible
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-from rcsp_runtime.errors import InputError, listed
+from rcsp_runtime.errors import listed
 
 
 def solve_min_max(
@@ -28,7 +28,7 @@ def solve_min_max(
             model, settings.solver, deadline, settings.workers, settings.seed
         )
     except Infeasible:
-        raise InputError(
+        raise Infeasible(
             f"{solving.SOLVERS[settings.solver]} has proven that none keeps the hard rules for all "
             f"of {listed(plan.name for plan in planned.plans)}. Relax a rule."
         ) from None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from heuristics.construct.utilisation import with_random_fills
-from heuristics.feasibility.breaches import restored
+from heuristics.feasibility.escalation import restored
 from heuristics.fills.refill import NONE_HELD, refill
 from instances.arrays.problem import search_problem
 from instances.fleet.mixes import (
@@ -36,7 +36,6 @@ _LISTED_PER_SECOND = 12_000_000  # orders x special classes
 _SEARCHED_WINDOWS = 2_000_000  # cars x options x mixes in one search; large lines get fewer samples
 _SEARCH_WORK, _SEARCH_SECONDS = 10_000_000, 2  # sweeps x slots x mixes x options, per second
 _SWEEP_RANGE = 20, 1000
-_RESTORING_ROUNDS = 3
 _FEW_SLOTS, _FEW_CELLS = 7, 200  # up to here, trying every fill beats compiling a search
 _SAMPLE_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
 _MOST_FAILING_SAMPLES = 10
@@ -130,7 +129,7 @@ class LayoutCosts(NamedTuple):
         demand = np.vstack([own, demands_of(instance, mixes)])
         problem = search_problem(instance, demand)  # a rule may bind in one mix alone
         rows = with_random_fills(problem, self.line, rng)
-        rows, is_feasible = restored(problem, rows, rng, Deadline(), _RESTORING_ROUNDS, NONE_HELD)
+        rows, is_feasible = restored(problem, rows, rng, Deadline(), held=NONE_HELD)
         if not is_feasible:
             with suppress(TooLarge):
                 for at in np.flatnonzero(~keeps_rules(instance, rows[1:])):

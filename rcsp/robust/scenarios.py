@@ -6,8 +6,6 @@ For the worst case, they begin as the corners of the ranges. After each round th
 join, and a scenario that cost c is weighed anew:
 
     weight <- weight * exp((c - worst) / (worst - mean))
-
-Orders without a fill join with the weight 0: the layout must suit them, at whatever cost.
 """
 
 from collections.abc import Sequence
@@ -16,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.fleet.mixes import (
-    NO_FILL,
     Ranges,
     all_mixes,
     covering_mixes,
@@ -79,10 +76,6 @@ class Scenarios(NamedTuple):
         joining = spread_out(mixes, self.mixes, min(JOINING_PER_ROUND, most - len(self.mixes)))
         weights = np.append(self.weights, np.full(len(joining), weight))
         return Scenarios(np.vstack([self.mixes, joining]), weights)
-
-    def with_failing(self, orders: Orders, most: int) -> "Scenarios":
-        """Joined by a few orders that have no fill."""
-        return self.with_mixes(orders.demands[orders.costs == NO_FILL], 0, most)
 
     def towards_worst(self, costs: Ints, orders: Orders, most: int) -> "Scenarios":
         """`costs` are its own on the layout of `orders`. The lightest that weigh anything leave."""

@@ -43,12 +43,10 @@ class Parameters:
     # Every fleet order.
     table_seconds: float = 5.0  # the work allowed for exact costs, where those were asked for
     quick_table_seconds: float = 0.25  # ... and where they only come with something else
-    guarantee_probes: tuple[float, ...] = (0.04, 0.05, 0.1, 0.2)  # until no order fails
+    probes: tuple[float, ...] = (0.04, 0.05, 0.1, 0.2)  # until no order fails
     guarantee_main: float = 0.94
-    guarantee_at_once: float = 0.92
-    guarantee_mending: tuple[float, ...] = (0.4, 0.6, 1.0)  # while some order fails
-    robust_search: float = 0.85  # of the whole run, as are the next
-    robust_probes: tuple[float, ...] = (0.03, 0.04, 0.05)  # while some order fails
+    mending: tuple[float, ...] = (0.4, 0.6, 1.0)  # while some order fails
+    robust_search: float = 0.85
     worst_rounds: int = 14
     min_max: Share = Share(0.6)
     robust_table: Share = Share(0.03, 5.0)  # of the whole run, for each layout
@@ -57,7 +55,6 @@ class Parameters:
     fill_table_seconds: float = 2.0
     resize: Share = Share(0.3)  # placing a few slots takes few rounds
     refill: Share = Share(0.3)  # fills settle fast; proving or comparing them takes longer
-    mending: Share = Share(0.3)  # for each way to mend a line. The better one then gets the rest
     repair: Share = Share(0.6)  # the rest is for the free re-solve that it is compared with
 
 

@@ -50,6 +50,8 @@ class Prover:
 
     def follow_search(self) -> None:
         """Begin reduced-cost fixing once the search stalls, and bound anew as its levels settle."""
+        if self._run.budget.repeats:
+            return
         deadline = self._run.deadline
         patience = PARAMETERS.stall.of(deadline.seconds)
         is_free = all(job.done() for job in self._jobs)
@@ -80,7 +82,7 @@ class Prover:
         if run.finished or not self._is_wanted:
             return
         deadline = run.deadline.unless(run.over)
-        if wait or run.settings.workers == 1 or run.settings.rounds:
+        if wait or run.settings.workers == 1 or run.budget.repeats:
             _if_memory_lasts(job, deadline.share(at_most=self._allowance))
             self._allowance = max(0.0, self._allowance - deadline.elapsed)
         else:

@@ -10,6 +10,7 @@ import numpy as np
 
 from heuristics.construct.greedy import Greedy
 from heuristics.kernel.state import Candidate
+from heuristics.methods.annealing import budget_of
 from instances.arrays.problem import Problem, to_names, to_numbers, to_problem
 from instances.formats.seals import sealed
 from instances.model.instance import Instance
@@ -63,6 +64,7 @@ class Run:
         self.has_later_ranks = self._weighed is not self.instance
         self.problem = to_problem(self._weighed).with_rule(self.pins)
         self.first_rank = to_problem(self.instance) if self.has_later_ranks else self.problem
+        self.budget = budget_of(self.deadline, self.settings.rounds, self.instance.cars)
         self.greedy = Greedy(self.problem, is_published=bool(self.settings.protocol))
         self.best, self.iterations, self.improved_at = Candidate(math.inf, np.zeros(0)), 0, 0.0
         self.costs: tuple[float, ...] = (math.inf,)  # of the best line, in each rank

@@ -1,11 +1,11 @@
-"""How each method shares its time among search, bounds and the exact solver."""
+"""How each method shares its budget among search, bounds and the exact solver."""
 
 import logging
 import math
 from itertools import islice
 
 from heuristics.chain import Chain
-from heuristics.feasibility.breaches import restored
+from heuristics.feasibility.escalation import restored
 from heuristics.kernel.state import Candidate
 from heuristics.methods.annealing import SWEEPS_PER_ITERATION, Annealer
 from heuristics.methods.ants import ant_colony
@@ -22,9 +22,10 @@ from rcsp.solver.run import Run
 from rcsp.solver.start import built_line
 from rcsp_model.milp.size import coefficients, seconds_to_load
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.deadline import Deadline, Share
+from rcsp_runtime.budget import Budget
+from rcsp_runtime.deadline import Deadline
 
-_KEPT_BY_PILOT, _RESTORING_ROUNDS = 0.67, 3
+_KEPT_BY_PILOT = 0.67
 _EFFORT_PER_SWEEP = 0.5  # a line of the beam takes about as long as two sweeps
 _LEARNING_EFFORT = 200
 _EXACT_CARS, _EXACT_PLANS, _EXACT_COEFFICIENTS = 30, 20, 200_000
@@ -32,49 +33,38 @@ _EXACT_CARS, _EXACT_PLANS, _EXACT_COEFFICIENTS = 30, 20, 200_000
 
 def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """Anneal briefly, bound, call the exact solver if the instance is small, then anneal long."""
-    annealer = Annealer(team, run.goal)
+    annealer, budget, warm = Annealer(team, run.goal), run.budget, initial is not None
 
-    def anneal(
-        deadline: Deadline, sweeps: int | None = None, warm: bool = False, start: Ints | None = None
-    ) -> None:
+    def anneal(part: Budget, warm: bool, start: Ints | None = None) -> None:
         start = _best_or_greedy(run, team) if start is None else start
-        for candidate in annealer.anneal(start, deadline.unless(run.over), sweeps, warm):
+        for candidate in annealer.anneal(start, part.unless(run.over), warm):
             run.iterations = math.ceil(annealer.sweeps_done / SWEEPS_PER_ITERATION)
             run.offer(candidate)
-            if sweeps is None:
-                prover.follow_search()
+            prover.follow_search()
 
-    rounds, warm = run.settings.rounds, initial is not None
     # A line that the beam has built is kept warm until the pilot shows what annealing makes of it.
-    is_built, built_cost = run.greedy.has_many_kinds and not warm, run.best.cost
-    if rounds:
-        pilot = math.ceil(rounds * SWEEPS_PER_ITERATION * PARAMETERS.pilot.fraction)
-        sweeps = rounds * SWEEPS_PER_ITERATION - pilot
-        anneal(run.deadline, pilot, warm or is_built)
-        prover.bound()
-        rebuilt = None
-        if is_built and _building_pays(run, built_cost, sweeps):
-            building, warm = int(PARAMETERS.building.fraction * sweeps), True
-            rebuilt = _rebuilt(run, team, built_cost, _EFFORT_PER_SWEEP * building)
-            sweeps -= building
-        anneal(run.deadline, sweeps, warm, rebuilt)
-        run.iterations = run.iterations if run.deadline.passed else rounds
-        return
-    anneal(pilot_time := run.deadline.share(*PARAMETERS.pilot), warm=warm or is_built)
-    pace = annealer.sweeps_done / pilot_time.elapsed
-    is_provable = is_small(run.instance) and run.deadline.left >= PARAMETERS.least_exact_seconds
+    is_built, built_cost, clock = run.greedy.has_many_kinds and not warm, run.best.cost, Deadline()
+    anneal(budget.share(*PARAMETERS.pilot), warm or is_built)
+    pace = annealer.sweeps_done / clock.elapsed
+    is_provable = is_small(run.instance) and budget.seconds >= PARAMETERS.least_exact_seconds
     prover.bound(wait=is_provable)
     if is_provable and not run.finished:
-        _prove(run, run.deadline.share(*PARAMETERS.proof))
-    if is_built and not run.finished and _building_pays(run, built_cost, pace * run.deadline.left):
-        anneal(run.deadline, warm=True, start=_rebuilt(run, team, built_cost, None))
-        return
-    trial = PARAMETERS.pilot.at_most * PARAMETERS.trial_growth
-    while not run.finished and trial < PARAMETERS.trial.of(run.deadline.left):
-        anneal(run.deadline.share(at_most=trial), warm=warm)
-        trial *= PARAMETERS.trial_growth
-    if not run.finished:
-        anneal(run.deadline, warm=warm)
+        _prove(run, run.deadline.share(at_most=PARAMETERS.proof.of(budget.seconds)))
+    if (
+        is_built
+        and not run.finished
+        and _building_pays(run, built_cost, budget.work_in_reach(pace))
+    ):
+        anneal(budget, True, _rebuilt(run, team, built_cost))
+    else:
+        trial = PARAMETERS.pilot.at_most * PARAMETERS.trial_growth
+        while not run.finished and trial < PARAMETERS.trial.of(budget.seconds):
+            anneal(budget.share(at_most=trial), warm)
+            trial *= PARAMETERS.trial_growth
+        if not run.finished:
+            anneal(budget, warm)
+    if not run.deadline.passed:  # the rest would have changed nothing
+        run.iterations = run.settings.rounds or run.iterations
 
 
 def _building_pays(run: Run, built_cost: float, sweeps: float) -> bool:
@@ -82,20 +72,22 @@ def _building_pays(run: Run, built_cost: float, sweeps: float) -> bool:
     return run.best.cost > _KEPT_BY_PILOT * built_cost and run.greedy.beats_annealing(sweeps)
 
 
-def _rebuilt(run: Run, team: Team, built_cost: float, effort: float | None) -> Ints | None:
+def _rebuilt(run: Run, team: Team, built_cost: float) -> Ints | None:
     """A line from a wider beam, if it beats the first line as that was built.
 
     It need not beat the best so far, which has been annealed already and has little left to gain.
     """
-    built = _offer_built(run, team, PARAMETERS.building, effort)
+    budget = run.budget.share(*PARAMETERS.building)
+    sweeps = budget.spend()
+    built = _offer_built(run, team, budget, None if sweeps is None else _EFFORT_PER_SWEEP * sweeps)
     return built.sequences if built and built.cost < built_cost else None
 
 
-def _offer_built(run: Run, team: Team, share: Share, effort: float | None) -> Candidate | None:
-    """None, if its breaches could not be mended."""
+def _offer_built(run: Run, team: Team, budget: Budget, effort: float | None) -> Candidate | None:
+    """Returns the beam's line, or None if its breaches could not be mended."""
     rng = team.rngs[0]
-    line = built_line(run, share, effort, rng)
-    line, is_feasible = restored(run.problem, line, rng, run.deadline, _RESTORING_ROUNDS)
+    line = built_line(run, budget, effort)
+    line, is_feasible = restored(run.problem, line, rng, run.deadline)
     if not is_feasible:
         return None
     run.offer(built := Chain(run.problem, line, rng).best())
@@ -106,9 +98,8 @@ def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) ->
     """GRASP, VNS or ants. Iterate until the budget ends, and begin the bounds early on."""
     protocol = run.settings.protocol
     if run.greedy.has_many_kinds and initial is None:
-        _offer_built(
-            run, team, PARAMETERS.learning, _LEARNING_EFFORT if run.settings.rounds else None
-        )
+        effort = _LEARNING_EFFORT if run.budget.repeats else None
+        _offer_built(run, team, run.budget.share(*PARAMETERS.learning), effort)
         initial = run.best.sequences
     feasible = run.best.sequences if run.problem.rules else None
     local_search: LocalSearch = ShortAnneal(run.problem, run.goal, run.greedy, feasible)
@@ -134,8 +125,8 @@ def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) ->
 def exact(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """Give the solver a start and the bounds, then the time that fixing leaves."""
     start = _best_or_greedy(run, team)
-    deadline = run.deadline.share(*PARAMETERS.exact_start)
-    for candidate in Annealer(team, run.goal).anneal(start, deadline, None, initial is not None):
+    budget = run.budget.share(*PARAMETERS.exact_start)
+    for candidate in Annealer(team, run.goal).anneal(start, budget, initial is not None):
         run.offer(candidate)
     if run.settings.formulation == "strong":
         prover.bound(wait=True)
@@ -175,7 +166,7 @@ def _prove(run: Run, deadline: Deadline) -> None:
         run.instance, settings.formulation, run.bound, run.named_best(), run.pins
     )
     answer = solving.solve_model(model, settings.solver, deadline, settings.workers, settings.seed)
-    if answer.sequences:
+    if answer.sequences and not run.budget.repeats:  # what a solver finds depends on the clock
         run.offer_named(answer.sequences)
     proof = f"{solving.SOLVERS[settings.solver]} on the {settings.formulation} model"
     run.offer_exact_bounds(answer.proven, proof)

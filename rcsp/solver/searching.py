@@ -79,7 +79,7 @@ class Search:
 
 def _is_solved_by_trying_all(run: Run) -> bool:
     """Without a feasible sequence, the search goes on to say why."""
-    is_free = run.settings.method == "auto" and not (run.settings.rounds or run.deadline.passed)
+    is_free = run.settings.method == "auto" and not (run.budget.repeats or run.deadline.passed)
     cells = brute_force.sequences_to_try(run.instance) * brute_force.cells_of(run.instance)
     if not is_free or run.pins or cells > PARAMETERS.few_cells:
         return False
@@ -112,7 +112,7 @@ def _aligned(run: Run) -> Ints:
     if run.settings.protocol:
         return run.best.sequences
     seconds = max(PARAMETERS.aligning * run.deadline.elapsed, PARAMETERS.least_aligning_seconds)
-    repeatable = run.settings.rounds and not run.deadline.passed
+    repeatable = run.budget.repeats and not run.deadline.passed
     return align_fills(
         run.problem, run.best.sequences, Deadline(math.inf if repeatable else seconds)
     )

@@ -10,7 +10,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.optimize import linprog
 from scipy.sparse import dok_array
 
-from rcsp_model.solvers.program import Domain, Infeasible, LinearRow, Program
+from rcsp_model.solvers.program import Domain, InfeasibleModel, LinearRow, Program
 from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, size
 from rcsp_runtime.errors import InputError, quoted
 
@@ -67,7 +67,7 @@ def _close(program: Program, key: int, way: int, rows: list[LinearRow]) -> bool:
         return False
     domain = domain.within(-math.inf, end) if way > 0 else domain.within(-end, math.inf)
     if domain.lower > domain.upper:
-        raise Infeasible(program.variables[key])
+        raise InfeasibleModel(program.variables[key])
     program.domains[key] = domain
     return True
 

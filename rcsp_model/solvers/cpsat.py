@@ -6,7 +6,7 @@ from ortools.sat.python import cp_model
 
 from rcsp_model.solvers.cpsat_runs import run_cpsat
 from rcsp_model.solvers.matrix import Matrix, Outcome
-from rcsp_model.solvers.program import Infeasible
+from rcsp_model.solvers.program import InfeasibleModel
 from rcsp_model.solvers.rationals import size
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.errors import InputError, quoted
@@ -23,7 +23,7 @@ def solve(matrix: Matrix, deadline: Deadline, threads: int, seed: int) -> Outcom
     team = {"subsolvers": _PROVERS, "num_full_subsolvers": threads} if only_proving else {}
     status, solver = run_cpsat(model, deadline, threads, seed, absolute_gap_limit=0, **team)
     if status == cp_model.INFEASIBLE:
-        raise Infeasible
+        raise InfeasibleModel
     if status == cp_model.MODEL_INVALID:
         raise InputError(f"CP-SAT rejects the model ({model.validate()[:200]}). Use HiGHS.")
     if status == cp_model.UNKNOWN:

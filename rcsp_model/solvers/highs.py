@@ -13,7 +13,7 @@ import numpy as np
 
 from rcsp_model.solvers import highs_worker
 from rcsp_model.solvers.matrix import Matrix, Outcome
-from rcsp_model.solvers.program import Infeasible, LinearRow
+from rcsp_model.solvers.program import InfeasibleModel, LinearRow
 from rcsp_model.solvers.rationals import Exact, Limit, largest
 from rcsp_model.solvers.watch import run_watched
 from rcsp_runtime.children import python_command
@@ -38,7 +38,7 @@ def solve(matrix: Matrix, deadline: Deadline, threads: int, seed: int) -> Outcom
         try:
             matrix.add(LinearRow(matrix.cost, -math.inf, value - 1, None))
             better, is_done = _run(matrix, options, {}, deadline)
-        except Infeasible:
+        except InfeasibleModel:
             return Outcome(best.values, value)
         best = Outcome(better.values or best.values, best.bound)
         if not better.values or sum(a * better.values[c] for c, a in matrix.cost.items()) >= value:
@@ -82,7 +82,7 @@ def _run(
     begin = np.array(list(start), np.int32), np.array(list(start.values()), float)
     findings = _in_worker((as_lp(matrix, Fraction(1, shrink)), options, begin), deadline)
     if (ending := findings.get("ending")) == "infeasible":
-        raise Infeasible
+        raise InfeasibleModel
     if ending not in (None, "optimal") and "values" not in findings:
         raise InputError(f"HiGHS gives up on the model ({ending}). Give every variable bounds.")
     values = matrix.rounded(findings["values"]) if "values" in findings else None

@@ -13,7 +13,7 @@ import scipy.sparse
 
 from rcsp_model.solvers.boxing import boxed
 from rcsp_model.solvers.expressions import Terms
-from rcsp_model.solvers.program import Domain, Infeasible, LinearRow, Program
+from rcsp_model.solvers.program import Domain, InfeasibleModel, LinearRow, Program
 from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, size
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.errors import InputError, quoted
@@ -67,7 +67,7 @@ class Matrix:
         upper = row.upper if isinstance(row.upper, float) else row.upper // unit
         least, most = self._reach(terms)
         if lower > upper or lower > most or upper < least:
-            raise Infeasible(row.source)
+            raise InfeasibleModel(row.source)
         if lower != upper:  # a limit that is out of reach may be too large for a solver
             lower, upper = (
                 -math.inf if lower <= least else lower,

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
 
+from instances.errors import Infeasible
 from rcsp_model.solvers.expressions import CONSTANT, Expander, Terms
 from rcsp_model.solvers.rationals import Exact, Limit, exact, largest, limit
 from rcsp_runtime.errors import InputError, quoted
@@ -18,7 +19,7 @@ _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 _TOLERANCE = Fraction(1, 10**6)  # of the largest coefficient, in rows with continuous variables
 
 
-class Infeasible(InputError):
+class InfeasibleModel(Infeasible):
     """The model has no solution."""
 
     def __init__(self, culprit: Any = None) -> None:
@@ -145,7 +146,7 @@ def _refuse_other_kinds(model: Any) -> None:
 def _naming(component: Any) -> Iterator[None]:
     try:
         yield
-    except Infeasible:
+    except InfeasibleModel:
         raise
     except InputError as error:
         raise InputError(f"{quoted(component.name)}: {error}") from None
@@ -170,7 +171,7 @@ def _rows(constraint: Any, expander: Expander) -> Iterator[LinearRow]:
         else:
             ends.append((end if type(end) is int else expander.constant(end)) - constant)
     if ends[0] > ends[1] or ends[0] == math.inf or ends[1] == -math.inf:
-        raise Infeasible(constraint)
+        raise InfeasibleModel(constraint)
     yield LinearRow(_nonzero(terms), ends[0], ends[1], constraint)
 
 
@@ -185,7 +186,7 @@ def _domain(variable: Any) -> Domain:
         value = exact(variable.value)
         domain = Domain(value, value, origin=value) if domain.holds(value) else Domain(1, 0)
     if domain.lower > domain.upper or domain.lower == math.inf or domain.upper == -math.inf:
-        raise Infeasible(variable)
+        raise InfeasibleModel(variable)
     if domain.lower == domain.upper:
         return domain._replace(step=1, origin=exact(domain.lower))
     return domain

@@ -11,6 +11,7 @@ from heuristics.construct.greedy import Greedy
 from heuristics.construct.look_ahead.beam import extend, new_beam, trace_back
 from heuristics.construct.look_ahead.construction import LookAhead
 from heuristics.construct.look_ahead.tables import tables_of
+from heuristics.feasibility.escalation import restored
 from heuristics.methods.annealing import Annealer
 from instances.arrays.problem import to_names, to_problem
 from rcsp.solver import schedule, start
@@ -83,7 +84,7 @@ def test_mending_a_line_of_many_kinds_keeps_nearly_all_its_neighbours():
     cars.remove(hard[-1])
     cars.insert(cars.index(hard[0]), hard[-1])
     assert not is_feasible(day, to_names(day, np.array([cars]))["reference"])
-    mended = greedy.mended(np.array([cars]), np.random.default_rng(0), Deadline())
+    mended = restored(to_problem(day), np.array([cars]), np.random.default_rng(0), Deadline())[0]
     assert is_feasible(day, to_names(day, mended)["reference"])
     assert len(set(pairwise(cars)) - set(pairwise(mended[0].tolist()))) <= 6  # two cars moved
 

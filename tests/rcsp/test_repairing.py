@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rcsp
+from heuristics.feasibility.mending import Mender
 from heuristics.repair.deltas import Deltas
-from heuristics.repair.mending import Mender
 from heuristics.repair.search import Repairer, out_of_order
 from instances.arrays.problem import to_numbers, to_problem
 from rcsp.recourse.matching import match

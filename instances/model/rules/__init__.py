@@ -127,7 +127,7 @@ class Rule(ABC):
         """Tell the construction and the bounds what it costs or bars, as far as their forms go."""
 
     def require_possible(self, instance: InstanceData) -> None:  # noqa: B027
-        """Raise `InputError` and name the cars, if counting shows that it cannot be kept."""
+        """Raise `Infeasible` and name the cars, if counting shows that it cannot be kept."""
 
     def quotas(self, instance: InstanceData) -> Iterable[Quota]:
         """How many cars it lets stand where, so that counting can set it against other rules."""

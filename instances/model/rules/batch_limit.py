@@ -7,13 +7,14 @@ from typing import Self
 import numpy as np
 
 from instances import limits
+from instances.errors import Infeasible
 from instances.model.outline import Outline
 from instances.model.quotas import Quota
 from instances.model.records import InstanceData, demand_table, naming_plan
 from instances.model.rules import Setting, SetupRule
 from instances.model.setups import NO_LIMIT, Setup
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.errors import InputError, counted, quoted
+from rcsp_runtime.errors import counted, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,12 +81,12 @@ class BatchLimit(SetupRule):
                 carried = f", of which the first has {built[value]} built cars"
                 fix = "Raise the limit"
             if self.setup.rule_words:
-                raise InputError(
+                raise Infeasible(
                     f"no sequence can keep {self.words}: {own} of the {instance.cars} cars"
                     f"{naming_plan(instance, plan, 'of')} may not follow one another, and the "
                     f"other {batches - 1} cannot keep them apart. Relax the rule."
                 )
-            raise InputError(
+            raise Infeasible(
                 f"no sequence can keep {self.words_for(value)}: {own} of the {instance.cars} cars"
                 f"{naming_plan(instance, plan, 'of')} are {quoted(self.setup.values[value])}, and "
                 f"the other {batches - 1} part them into at most {counted(batches, 'batch')}"

@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from instances.errors import Infeasible
 from instances.model.outline import Outline
 from instances.model.quotas import Quota
 from instances.model.records import InstanceData, StatedTerm
@@ -121,7 +122,7 @@ class DuePositions(Rule):
             room = f"position {first}" if first == last else f"the positions {first} to {last}"
             cause = f"{counted(len(rivals), 'car')} compete for {room}: {names}"
         fix = "Widen their positions" if self.stated else "Widen their earliest or latest"
-        raise InputError(f"no sequence can keep {self.words}: {cause}. {fix}.")
+        raise Infeasible(f"no sequence can keep {self.words}: {cause}. {fix}.")
 
 
 def _words(rules: Iterable[str]) -> str:

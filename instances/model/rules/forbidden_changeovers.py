@@ -5,12 +5,13 @@ from typing import Self
 
 import numpy as np
 
+from instances.errors import Infeasible
 from instances.model.outline import Outline
 from instances.model.records import InstanceData, demand_table, naming_plan
 from instances.model.rules import SetupRule
 from instances.model.setups import NO_VALUE, Setup
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.errors import InputError, counted, quoted
+from rcsp_runtime.errors import counted, quoted
 
 _MOST_NAMED = 3
 
@@ -61,7 +62,7 @@ class ForbiddenChangeovers(SetupRule):
                     cause = "no car of the day may go before those that it is about"
                     fix = "Relax the rule"
                 in_plan = naming_plan(instance, plan, "in")
-                raise InputError(f"no sequence can keep {self.words}{in_plan}: {cause}. {fix}.")
+                raise Infeasible(f"no sequence can keep {self.words}{in_plan}: {cause}. {fix}.")
 
     def _why_unordered(self, values: Ints) -> str:
         """Of any two values that are built, one must lead to the other by allowed changes."""

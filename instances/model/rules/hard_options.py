@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from instances.errors import Infeasible
 from instances.model.outline import HardRatio, Outline
 from instances.model.quotas import Quota
 from instances.model.records import InstanceData, Option, demand_table, flag_table, naming_plan
@@ -13,7 +14,7 @@ from instances.model.rules import Rule
 from instances.model.stations import Station, stations
 from instances.model.windows import fixed_loads, most_that_fit, window_ends
 from rcsp_runtime.arrays import Ints
-from rcsp_runtime.errors import InputError, counted, listed
+from rcsp_runtime.errors import counted, listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +119,7 @@ class HardOptions(Rule):
             fix = f"Move {surplus} to another day"
             if not is_upper:
                 such, room, fix = cars - such, f"it needs {cars - fitting}", f"Add {surplus} more"
-            raise InputError(
+            raise Infeasible(
                 f"no sequence can keep {station.words}: it counts {such} of the {cars} cars"
                 f"{naming_plan(instance, plan, 'of')}, and {room}. "
                 f"{f'They are {names}. ' if names else ''}{fix}, or make the rule soft."

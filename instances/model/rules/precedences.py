@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from instances.errors import Infeasible
 from instances.model.outline import Order, Outline
 from instances.model.quotas import Quota
 from instances.model.records import InstanceData, Precedence
@@ -73,7 +74,7 @@ class Precedences(Rule):
             TopologicalSorter(dict(enumerate(map(np.flatnonzero, leads_to.T)))).prepare()
         except CycleError as error:
             words = " together with ".join(rules[at].words for at in error.args[1][1:])
-            raise InputError(
+            raise Infeasible(
                 f"no sequence can keep {words}: they go round, so that some cars would have to "
                 "stand before themselves. Remove one, or exempt those cars."
             ) from None
@@ -88,7 +89,7 @@ class Precedences(Rule):
         )
         if late and early and first >= last:
             rules = " together with ".join(dict.fromkeys([self.words, one, other]))
-            raise InputError(
+            raise Infeasible(
                 f"no sequence can keep {rules}: a car that must come first cannot stand before "
                 f"position {first}, and one that must follow it cannot stand after position "
                 f"{last}. Relax one of them."

@@ -6,7 +6,7 @@ hard rules that are too full to have a gap for one more car.
 
 import numpy as np
 
-from heuristics.repair.mending import Mender, is_misplaced
+from heuristics.feasibility.mending import Mender, is_misplaced
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
