@@ -2,9 +2,9 @@
 
 import re
 
+from instances.formats.strays import TOTAL
 from instances.formats.tables.columns import is_numeric
 from instances.formats.tables.frame import Frame
-from instances.formats.tables.totals import TOTAL
 from instances.formats.tables.words import (
     BUILT,
     CLASS,

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from instances.formats.strays import TOTAL, has_total_word
 from instances.formats.tables.frame import Frame
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import quoted
@@ -11,12 +12,6 @@ from rcsp_runtime.files import Notify
 from rcsp_runtime.sheets.answers import YES
 from rcsp_runtime.sheets.cells import UNCOMPUTED, Cell, Row, looks_numeric, whole_number
 
-_SUMS = "totals?|totale|totaal|sum|summe|suma|somme|gesamt|σ"
-TOTAL = re.compile(
-    rf"(grand |sub-? ?|row )?({_SUMS})"
-    r"( ?\(.*\)| (of )?(all )?(cars|demand|orders|plans|vehicles|units))?[ :.]*"
-)
-_TOTAL_WORD = re.compile(rf"(\b|sub|zwischen|teil)({_SUMS}|ergebnis)\b")
 _GROUP_WORD = re.compile(r"\b(family|familie|famille|familia|group|gruppe|groupe|all)\b")
 
 
@@ -48,11 +43,6 @@ def is_named_total(frame: Frame, row: Row) -> bool:
     """Whether the row has the name of a total, or none."""
     name = frame.name(row)
     return not name.text or bool(TOTAL.fullmatch(name.word) and not frame.is_marked(row))
-
-
-def has_total_word(cell: Cell) -> bool:
-    """Whether a word for a total is part of the text."""
-    return bool(_TOTAL_WORD.search(cell.word))
 
 
 def is_ticked(frame: Frame, row: Row) -> bool:

@@ -8,12 +8,12 @@ from typing import Any
 
 from instances import limits
 from instances.formats.identifiers import require_identifiers
+from instances.formats.strays import TOTAL, without_strays
 from instances.formats.tables import columns
 from instances.formats.tables.frame import Frame
 from instances.formats.tables.recognition import describes_cars
 from instances.formats.tables.settings import TableSettings
-from instances.formats.tables.stray_rows import without_stray_rows
-from instances.formats.tables.totals import without_total_rows
+from instances.formats.tables.totals import is_ticked, without_total_rows
 from instances.formats.tables.words import (
     BUILT,
     CLASS,
@@ -21,6 +21,7 @@ from instances.formats.tables.words import (
     EARLIEST,
     LATEST,
     LIST_HEADINGS,
+    NEIGHBOURS,
     SPECIAL,
 )
 from instances.model.instance import Instance
@@ -75,7 +76,7 @@ def read(
 ) -> Instance:
     """Equal cars form a class."""
     require_at_most(2 * limits.CARS + limits.CLASSES, len(frame.body), "rows")
-    table, rows = _Columns(frame, vehicle, settings), without_stray_rows(frame, vehicle, notify)
+    table, rows = _Columns(frame, vehicle, settings), _rows_of_cars(frame, vehicle, notify)
     built = [row for row in rows if table.says(row, BUILT)]
     waiting = [row for row in rows if not table.says(row, BUILT)]
     cars = [row for row in waiting if vehicle.column in row]
@@ -163,3 +164,19 @@ def _grouped(table: _Columns, cars: list[Row], taken: set[str]) -> list[dict[str
             each["name"] = next(n for at in numbers[label] if (n := f"{label} {at}") not in uses)
         each["demand"] = len(each["vehicles"])
     return list(groups.values())
+
+
+def _rows_of_cars(frame: Frame, vehicle: Cell, notify: Notify) -> list[Row]:
+    def is_surely_car(row: Row) -> bool:
+        is_named_total = TOTAL.fullmatch(first(row).word)
+        is_equipped = len(row) > 1 and is_ticked(frame, row) and not is_named_total
+        return is_equipped or (len(row) > 1 and frame.is_marked(row))
+
+    rows = without_strays(frame.header, frame.body, vehicle.column, notify, is_surely_car)
+    for cell in frame.entries(vehicle, rows):
+        if NEIGHBOURS.fullmatch(cell.word):
+            raise cell.error(
+                f"a row named {quoted(cell.text)} would become a car. For cars that are already "
+                "on the line, put yes under 'built', and give their identifiers or none."
+            )
+    return rows

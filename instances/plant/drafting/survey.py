@@ -7,8 +7,8 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+from instances.formats.strays import without_strays
 from instances.plant.export.slips import require_cells_in_place
-from instances.plant.export.strays import without_strays
 from instances.plant.export.table import Table, read_sheets, table_under
 from instances.plant.notes.near_misses import are_numbered_alike, is_flag
 from instances.plant.translation.conditions import CODE_BREAK

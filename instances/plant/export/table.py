@@ -8,8 +8,8 @@ from pathlib import Path
 
 from instances import limits
 from instances.formats.lines.line_table import BUILD_LIST
+from instances.formats.strays import without_strays
 from instances.plant.export.slips import require_cells_in_place
-from instances.plant.export.strays import without_strays
 from instances.plant.schema.plant_file import Plant
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, counted, listed, plural, quoted, suggestion
