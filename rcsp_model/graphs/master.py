@@ -1,4 +1,4 @@
-"""The master program of a column generation, which the flow bound and the joined bound share.
+"""The master program of a column generation, for the flow, joined and timed bounds.
 
     minimise cost @ x   subject to   least <= use.T @ x <= most,   x >= 0
 

@@ -1,7 +1,6 @@
 """Finds a timed graph's multipliers by column generation. Nothing here is trusted.
 
-The master mixes whole walks so as to meet the rows of the mean plan. Its duals swing widely, so
-they are held in a box round the best so far, and walks are priced between the two.
+The columns of `graphs/columns.py` are whole walks here, and meet the rows of the mean plan.
 """
 
 import math
@@ -10,12 +9,13 @@ from collections import deque
 import numpy as np
 
 from rcsp_model.bounds.timed.walks import Walk, Walker
-from rcsp_model.graphs.master import TOLERANCE, Master
+from rcsp_model.graphs.columns import Box, Columns, Priced
+from rcsp_model.graphs.master import Mix
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.deadline import Deadline
 
-_BOX, _WIDEST_BOX = 0.005, 1e4  # for the commonest kind, in typical costs
-_SMOOTHING, _CLOSE = 0.5, 0.02
+_BOX = Box(0.005, 1e4, (0.5, 0.0), follows=True)  # for the commonest kind, in typical costs
+_CLOSE = 0.02
 _RECENT_WALKS, _COLUMNS_PER_ROW = 8, 8
 
 
@@ -29,39 +29,30 @@ class Dual:
         self.walks = deque[Walk](maxlen=_RECENT_WALKS)
 
     def improve(self, walker: Walker, enough: float, deadline: Deadline) -> None:
-        """Until the bound is `enough`, or can reach no higher whole number, or the time is up."""
+        """Go on until the bound is `enough`, can reach no higher whole number, or time is up."""
         rows = len(self._least)
-        sides = np.vstack([np.eye(rows, rows + 1), -np.eye(rows, rows + 1)])
-        master = Master(sides, _COLUMNS_PER_ROW * rows + 100)
-        master.require(np.append(self._least, 1), np.append(self._most, 1))
-        self.bound, trial, box = -math.inf, self.of_row, _BOX
-        while walk := walker.cheapest(trial):
-            self._note(walk, trial)
-            if self.bound >= enough or deadline.passed:
-                return
-            master.add(np.array([walk.cost]), np.append(walk.use, 1)[None])
-            width = box * self._width
-            master.price_aids(np.append(self.of_row + width, width - self.of_row))
-            if not (mix := master.solve()):
-                return
-            is_boxed, room = mix.most_of_aid > TOLERANCE, mix.cost - self.bound
-            is_at_most = math.ceil(mix.cost - _CLOSE) <= math.ceil(self.bound - _CLOSE)
-            if not is_boxed and (room < _CLOSE or is_at_most):
-                return
-            if room < _CLOSE * self._typical * 10 and is_boxed and (box := 2 * box) > _WIDEST_BOX:
-                return
-            master.drop_idle_columns()
-            trial = mix.duals[:-1] + _SMOOTHING * (self.of_row - mix.duals[:-1])
+        columns = Columns(self._width, _BOX, _COLUMNS_PER_ROW * rows + 100, has_one_walk=True)
+        columns.require(self._least, self._most)
+
+        def price(of_row: Reals) -> Priced:
+            if not (walk := walker.cheapest(of_row)):
+                return Priced(-math.inf, of_row, np.zeros(0), np.zeros((0, rows)))
+            self.walks.append(walk)
+            return Priced(self._bound(walk, of_row), of_row, np.array([walk.cost]), walk.use[None])
+
+        best, _ = columns.improved(price(self.of_row), price, self._is_settled, enough, deadline)
+        self.bound, self.of_row = best.bound, best.of_row
+
+    def _is_settled(self, mix: Mix, bound: float, is_boxed: bool) -> bool:
+        if is_boxed:
+            return mix.cost - bound < _CLOSE * self._typical * 10
+        is_at_most = math.ceil(mix.cost - _CLOSE) <= math.ceil(bound - _CLOSE)
+        return is_at_most or mix.cost - bound < _CLOSE
 
     def bound_in(self, walker: Walker) -> float:
         """What the best multipliers give in another graph."""
         walk = walker.cheapest(self.of_row)
         return self._bound(walk, self.of_row) if walk else math.inf
-
-    def _note(self, walk: Walk, of_row: Reals) -> None:
-        self.walks.append(walk)
-        if (bound := self._bound(walk, of_row)) > self.bound:
-            self.bound, self.of_row = bound, of_row
 
     def _bound(self, walk: Walk, of_row: Reals) -> float:
         earned = np.minimum(of_row * self._least, of_row * self._most).sum()
