@@ -4,8 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import rcsp
+from heuristics import tuning
 from heuristics.construct.greedy import Greedy
-from heuristics.methods.ants import EVAPORATION, ant_colony
+from heuristics.methods.ants import ant_colony
 from heuristics.methods.local_search import ShortAnneal
 from heuristics.methods.team import Team
 from heuristics.warm_up import compile_search
@@ -35,7 +36,7 @@ def main() -> None:
         with ThreadPoolExecutor(2) as pool:
             print(
                 name,
-                *pool.map(partial(best_cost, problem), (EVAPORATION, 0.0)),
+                *pool.map(partial(best_cost, problem), (tuning.Ants.EVAPORATION, 0.0)),
                 sep=",",
                 flush=True,
             )

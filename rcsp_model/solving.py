@@ -8,6 +8,7 @@ from typing import NamedTuple
 from instances.model.instance import Instance
 from instances.model.pins import Pins
 from instances.model.solution import RankFigures, Sequences, on_objective
+from rcsp_model import tuning
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Model
 from rcsp_model.milp import cuts, edits, formulations, ranks
@@ -19,8 +20,6 @@ from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.errors import InputError, quoted, require_one_of
 
 SOLVERS = {"cpsat": "CP-SAT", "highs": "HiGHS"}
-_RANK_SHARE = 0.6  # of the time that is left, for each rank but the last
-_SOLUTION_SHARE = 0.7  # of the time, where the bound takes a second run
 
 
 class Answer(NamedTuple):
@@ -57,7 +56,7 @@ def solve_edited(model: Model, solver: str, deadline: Deadline, threads: int, se
         edits.refuse_foreign_variables(model, program)
         bounding = edits.for_bound(model, program, rank)
         is_apart = bounding is not None and bounding is not program
-        first = time.share(_SOLUTION_SHARE if is_apart else 1)
+        first = time.share(tuning.Time.MOST if is_apart else 1)
         values, bound = _solve(program, solver, first, threads, seed)
         sequences = _taken(model, program, values, solver)
         if bounding is not program:
@@ -75,7 +74,7 @@ def _rank_by_rank(
     sequences, figures = None, list[RankFigures]()
     for at, rank in enumerate(model.data_.ranks):
         with ranks.aimed_at(model, at, [each.objective for each in figures]):
-            found, bound, _ = solved(at, deadline.share(_RANK_SHARE if at + 1 < count else 1))
+            found, bound, _ = solved(at, deadline.share(tuning.Time.MOST if at + 1 < count else 1))
             figures.append(RankFigures(rank, ranks.cost_now(model) if found else 0, bound))
         if found is None:
             break

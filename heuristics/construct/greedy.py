@@ -4,16 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.construct.look_ahead.construction import LookAhead
 from heuristics.construct.look_ahead.tables import BLOCK
 from heuristics.construct.utilisation import construct, construct_along, symbols
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
-
-_KINDS_SQUARED_PER_SWEEP = 4
-_NOISE, _TRAIL_WEIGHT = 0.1, 0.05  # in typical weights
-_FIRST_WIDTH, _LAST_WIDTH = 2, 256
 
 
 class Greedy:
@@ -33,7 +30,10 @@ class Greedy:
         A move tries a few partners at random, so the more kinds of car there are, the rarer is the
         one that fits. The beam looks at all of them for each position.
         """
-        return self.has_many_kinds and _KINDS_SQUARED_PER_SWEEP * sweeps < self._problem.kinds**2
+        return (
+            self.has_many_kinds
+            and tuning.Beam.KINDS_SQUARED_PER_SWEEP * sweeps < self._problem.kinds**2
+        )
 
     @property
     def looks_ahead(self) -> bool:
@@ -49,7 +49,7 @@ class Greedy:
     def best(self, rng: np.random.Generator, deadline: Deadline) -> Ints:
         """Each step takes the best car."""
         if self.looks_ahead:
-            return self.look_ahead.line(_FIRST_WIDTH, deadline)
+            return self.look_ahead.line(tuning.Beam.FIRST_WIDTH, deadline)
         return construct(self._problem, 0, rng, deadline)
 
     def randomised(
@@ -68,15 +68,15 @@ class Greedy:
             return construct_along(self._problem, trails, rng, deadline)
         symbol = symbols(self._problem)
         after_slot = symbol[self._problem.special.argmax()]
-        costs = -_TRAIL_WEIGHT * np.log(trails[np.ix_([*symbol, after_slot], symbol)])
+        costs = -tuning.Ants.TRAIL_WEIGHT * np.log(trails[np.ix_([*symbol, after_slot], symbol)])
         costs = np.pad(costs, ((0, 0), (0, -len(symbol) % BLOCK)))
         width, noise = self._width(iteration), self._noise(rng)
         return self.look_ahead.line(width, deadline, noise=noise, trails=costs)
 
     def _width(self, iteration: int) -> int:
         """It grows with the anneals, but only where the beam does most of the work."""
-        doublings = min(iteration + 3, _LAST_WIDTH) if self.has_many_kinds else 0
-        return int(min(_FIRST_WIDTH * 2**doublings, _LAST_WIDTH))
+        doublings = min(iteration + 3, tuning.Beam.LAST_WIDTH) if self.has_many_kinds else 0
+        return int(min(tuning.Beam.FIRST_WIDTH * 2**doublings, tuning.Beam.LAST_WIDTH))
 
     def _noise(self, rng: np.random.Generator) -> Reals:
-        return rng.normal(0, _NOISE, len(self._problem.has))
+        return rng.normal(0, tuning.Beam.NOISE, len(self._problem.has))

@@ -17,13 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.kernel import tuning
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import inline, kernel
 
 _FLAGS_PER_SLICE = 5_000_000
-_RATE_POWER = 2
 _RATE_AT_P_ZERO = 1e6  # stands in for a division by zero
 
 
@@ -163,7 +163,7 @@ def _drawn(build: _Build, count: int, position: int) -> int:
     for at in range(count):
         car_class = build.candidates[at]
         trail = build.trails[last, build.symbol[car_class]] if position else 1.0
-        odds += trail * (1 + build.score[at]) ** _RATE_POWER * build.left[car_class]
+        odds += trail * (1 + build.score[at]) ** tuning.RATE_POWER * build.left[car_class]
         build.score[at] = odds
     for at in range(count - 1):
         if build.uniform[position] * odds < build.score[at]:

@@ -13,6 +13,7 @@ A repair must count its moves, so it has no anneal. It goes on from the first st
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.chain import Chain
 from heuristics.feasibility.breaches import PENALTY, breaches, hard_rules_alone, needs_search
 from heuristics.feasibility.mending import Mender, mended_line
@@ -23,12 +24,6 @@ from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-QUICK_ROUNDS = 3
-_MOST_MENDED = 200  # breaches
-_TEMPERATURES = (0.0, 0.6, 1.2)  # the first takes only moves that help
-_SWEEPS, _LEAST_STEPS = 4, 2000
-_MENDING_SHARE = 0.3
-
 
 def restored(
     problem: Problem,
@@ -37,7 +32,7 @@ def restored(
     deadline: Deadline,
     *,
     held: Ints | None = None,
-    rounds: int = QUICK_ROUNDS,
+    rounds: int = tuning.Restoring.QUICK_ROUNDS,
     seconds: float | None = None,
 ) -> tuple[Ints, bool]:
     """Returns the line after these steps, and whether it now keeps the rules.
@@ -46,7 +41,7 @@ def restored(
     the anneal has so long, whatever the deadline leaves.
     """
     if held is None:
-        if problem.has_many_kinds and 0 < breaches(problem, line) <= _MOST_MENDED:
+        if problem.has_many_kinds and 0 < breaches(problem, line) <= tuning.Restoring.MOST_MENDED:
             line = mended_line(problem, line, rng, deadline)
         for each in searches(problem):
             line = each.restored(line)
@@ -54,19 +49,24 @@ def restored(
         return line, True
     time = deadline if seconds is None else Deadline(seconds, deadline.interrupt)
     chain = Chain(hard_rules_alone(problem), line, rng, held, PENALTY)
-    schedule = [Temperature(each, each) for each in _TEMPERATURES]
+    schedule = [Temperature(each, each) for each in tuning.Restoring.TEMPERATURES]
     for _ in range(rounds):
         if not (chain.best_cost and chain.sweep) or time.passed:
             break
-        chain.follow(schedule, max(_SWEEPS * chain.sweep, _LEAST_STEPS), 0, time)
+        chain.follow(
+            schedule,
+            max(tuning.Restoring.SWEEPS * chain.sweep, tuning.Restoring.LEAST_STEPS),
+            0,
+            time,
+        )
     return chain.best().sequences, not chain.best_cost
 
 
 def restored_order(mender: Mender, problem: Problem, deadline: Deadline) -> list[int]:
     """Returns a repair's cars in an order that keeps the hard rules, if few moves can do that."""
     first = mender.repairer.first_order(deadline)
-    order = mender.mended(first, deadline.share(_MENDING_SHARE))
+    order = mender.mended(first, deadline.share(tuning.Restoring.MENDING_SHARE))
     if not mender.breaches(order):
         return order
-    by_swaps = swapped(mender, problem, first, deadline.share(_MENDING_SHARE))
+    by_swaps = swapped(mender, problem, first, deadline.share(tuning.Restoring.MENDING_SHARE))
     return mender.mended(min(by_swaps, order, key=mender.breaches), deadline)

@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.feasibility.breaches import hard_rules_alone
 from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import Change, Repairer
@@ -19,12 +20,8 @@ from instances.model.outline import Outline
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-_SHORTLIST, _MOST_AT_ONCE = 12, 100
-_PATIENCE, _LITTLE_PATIENCE = 60, 15  # rounds
-_NEARLY_AS_GOOD = 0.002  # of the penalty for a breach
 # In breaches. Other cars can make room for one that stands too close, but not for a misplaced one.
 _MISPLACED = 1000
-_APART = 16  # positions; few hard windows are longer, and each round is recounted
 
 
 @dataclass
@@ -41,7 +38,9 @@ class Mender:
         hard = Deltas(hard_rules_alone(problem))
         return cls(Repairer(change, Deltas(problem), rng), hard, problem.outline())
 
-    def mended(self, order: list[int], deadline: Deadline, patience: int = _PATIENCE) -> list[int]:
+    def mended(
+        self, order: list[int], deadline: Deadline, patience: int = tuning.Restoring.PATIENCE
+    ) -> list[int]:
         """The order may still break a rule if the time runs out, or so many rounds mend nothing."""
         order = list(order)
         self._place_all(order, self._take_misplaced(order), deadline)
@@ -95,17 +94,19 @@ class Mender:
         change, deltas = self.repairer.change, self.repairer.deltas
         cars = sorted(cars, key=lambda car: self.outline.last[change.cars[0, car]])
         while cars:
-            (line, cuts), now = self.repairer.line_of(order), cars[:_MOST_AT_ONCE]
+            (line, cuts), now = self.repairer.line_of(order), cars[: tuning.Restoring.MOST_AT_ONCE]
             table = deltas.insertions(line, change.cars[:, now])[:, cuts][:, change.frozen :]
             is_free, placed = np.ones(table.shape[1], bool), {}
             for car, row in zip(now, table, strict=True):
                 is_barred = is_misplaced(self.outline, change.cars[0, car], cuts[change.frozen :])
                 row += _MISPLACED * deltas.penalty * is_barred
                 cut = int(np.where(is_free, row, np.inf).argmin())
-                is_good = row[cut] <= row.min() + deltas.penalty * _NEARLY_AS_GOOD
+                is_good = row[cut] <= row.min() + deltas.penalty * tuning.Restoring.NEARLY_AS_GOOD
                 if is_free[cut] and (is_good or deadline.passed):
                     placed[change.frozen + cut] = car
-                    is_free[max(0, cut - _APART) : cut + _APART] = False
+                    is_free[max(0, cut - tuning.Restoring.APART) : cut + tuning.Restoring.APART] = (
+                        False
+                    )
             for cut in sorted(placed, reverse=True):
                 order.insert(cut, placed[cut])
             cars = [car for car in cars if car not in placed.values()]
@@ -115,9 +116,10 @@ class Mender:
         (line, cuts), frozen = self.repairer.line_of(order), self.repairer.change.frozen
         removals, rng = self.hard.removals(line)[cuts[:-1]], self.repairer.rng
         places = rng.permutation(np.arange(frozen, len(order)))
-        harmless = places[removals[places] <= 0][:_SHORTLIST]
+        harmless = places[removals[places] <= 0][: tuning.Restoring.SHORTLIST]
         places = np.append(
-            places[np.argsort(removals[places], kind="stable")[:_SHORTLIST]], harmless
+            places[np.argsort(removals[places], kind="stable")[: tuning.Restoring.SHORTLIST]],
+            harmless,
         )
         insertions = self.hard.insertions(line, line[:, cuts[places]])[:, cuts]
         for row, place in zip(insertions, places, strict=True):
@@ -130,7 +132,9 @@ def mended_line(problem: Problem, line: Ints, rng: np.random.Generator, deadline
     """For a whole line, [plan, position], with a few breaches. It gives up soon."""
     cars = problem.cars
     change = Change(line, cars, np.zeros(cars, np.int64), {}, frozen=0, most_moves=cars)
-    order = Mender.of(problem, change, rng).mended(list(range(cars)), deadline, _LITTLE_PATIENCE)
+    order = Mender.of(problem, change, rng).mended(
+        list(range(cars)), deadline, tuning.Restoring.LITTLE_PATIENCE
+    )
     return line[:, order]
 
 
@@ -150,6 +154,8 @@ def _far_apart(places: Ints) -> list[int]:
     """As many as can be, the first ones first."""
     chosen: list[int] = []
     for place in places.tolist():
-        if len(chosen) < _MOST_AT_ONCE and all(abs(place - each) > _APART for each in chosen):
+        if len(chosen) < tuning.Restoring.MOST_AT_ONCE and all(
+            abs(place - each) > tuning.Restoring.APART for each in chosen
+        ):
             chosen.append(place)
     return chosen

@@ -6,12 +6,13 @@ hard rules that are too full to have a gap for one more car.
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.feasibility.mending import Mender, is_misplaced
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 
-_TRIED, _HARD = 8, 1e9
+_HARD = 1e9
 
 
 def swapped(mender: Mender, problem: Problem, order: list[int], deadline: Deadline) -> list[int]:
@@ -27,7 +28,9 @@ def swapped(mender: Mender, problem: Problem, order: list[int], deadline: Deadli
         if not len(partners) or fits[at]:
             continue
         unlikeness = (traits[classes[partners]] != traits[classes[at]]) @ weights
-        best = partners[np.argsort(unlikeness, kind="stable")[:_TRIED]].tolist()
+        best = partners[
+            np.argsort(unlikeness, kind="stable")[: tuning.Restoring.SWAPS_TRIED]
+        ].tolist()
         if unlikeness.min() >= _HARD and not deadline.passed:
             best.sort(key=lambda other: mender.breaches(_with_swap(order, at, other)))
         order, classes[[at, best[0]]] = _with_swap(order, at, best[0]), classes[[best[0], at]]

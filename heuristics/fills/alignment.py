@@ -6,6 +6,7 @@ makes more of the two equal to the reference plan's. `fills` is [slot, plan].
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.chain import Chain
 from heuristics.kernel.refill_step import Evaluator, apply_refills, find_slots, refill_deltas
 from heuristics.kernel.state import ChainState
@@ -15,9 +16,6 @@ from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import kernel
 from rcsp_runtime.pacing import Pacer
 
-_MOST_PASSES = 5
-_MOST_EVALUATIONS = 20_000_000  # pairs of slots x plans x options in one pass
-
 
 def align_fills(problem: Problem, sequences: Ints, deadline: Deadline) -> Ints:
     """Swap cars between slots wherever that costs nothing and matches the reference plan better."""
@@ -25,8 +23,10 @@ def align_fills(problem: Problem, sequences: Ints, deadline: Deadline) -> Ints:
     if len(sequences) < 2 or slots < 2:
         return sequences
     chain, pacer = Chain(problem, sequences, np.random.default_rng(0)), Pacer()
-    reach = max(1, _MOST_EVALUATIONS // (slots * len(sequences) * max(1, len(problem.q))))
-    for _ in range(_MOST_PASSES):
+    reach = max(
+        1, tuning.Alignment.MOST_EVALUATIONS // (slots * len(sequences) * max(1, len(problem.q)))
+    )
+    for _ in range(tuning.Alignment.MOST_PASSES):
         swaps = first = 0
         for size in pacer.slices(slots, deadline):
             swaps += align_slots(chain.evaluator, chain.state, first, first + size, reach)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.chain import LEVELS, Chain
 from heuristics.kernel.cooling import Temperature, weights_of
 from heuristics.kernel.state import Candidate
@@ -10,7 +11,6 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
 NONE_HELD = np.zeros(0, np.int64)
-_HOT, _COLD = 0.5, 0.08  # in units of one violation in one plan
 
 
 def refill(
@@ -25,7 +25,14 @@ def refill(
     problem = problem._replace(plan_weight=np.ones_like(problem.plan_weight))
     chain = Chain(problem, sequences, rng, held)
     weights = weights_of(problem) if len(problem.q) or problem.rule_weights else np.ones(1)
-    fills = [*np.geomspace(_HOT * weights.max(), _COLD * weights.min(), LEVELS), 0.0]
+    fills = [
+        *np.geomspace(
+            tuning.Cooling.REFILL_HOT * weights.max(),
+            tuning.Cooling.REFILL_COLD * weights.min(),
+            LEVELS,
+        ),
+        0.0,
+    ]
     schedule = [Temperature(0.0, each) for each in fills]
     chain.follow(schedule, sweeps * chain.sweep // LEVELS, 0, deadline)
     return chain.best()

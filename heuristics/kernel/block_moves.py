@@ -10,6 +10,7 @@ Each draw takes one of the setups, and mostly aims at the borders between its ba
 
 from typing import NamedTuple
 
+from heuristics.kernel import tuning
 from heuristics.kernel.batches import run_before, run_from
 from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import EXCHANGE, INVERSION, SWAP, MoveGroup, Span
@@ -23,14 +24,7 @@ from rcsp_runtime.jit.simd import item, width
 _SWAP, _EQUAL_BLOCKS, _INVERSION, _SHIFT, _UNEQUAL_BLOCKS = range(5)
 _SORTS = (_SWAP,) * 3 + (_EQUAL_BLOCKS, _INVERSION, _SHIFT) * 4 + (_UNEQUAL_BLOCKS,)
 # Chances, in 256ths.
-_NEARBY_IF_NOTHING_SHIFTS, _NEARBY_OTHERWISE, _AT_BORDER, _WHOLE_BATCH, _EVEN = (
-    32,
-    230,
-    235,
-    192,
-    128,
-)
-_NEARBY_CARS, _LONGEST_BLOCK = 40, 24
+_EVEN = 128
 
 
 class BlockMoves(NamedTuple):
@@ -47,18 +41,18 @@ def draw_group(moves: BlockMoves, line: PaddedLine, chance: Ints, choices: int) 
     sort = _SORTS[below(chance, len(_SORTS))]
     here = line.start + below(chance, line.stop - line.start)
     other = _other_place(line, chance, here, sort)
-    cars, partner_cars = 1 if sort == _SWAP else 1 + below(chance, _LONGEST_BLOCK), 0
+    cars, partner_cars = 1 if sort == _SWAP else 1 + below(chance, tuning.LONGEST_BLOCK), 0
     if len(line.value_of):
         row = item(line.first_row, below(chance, len(line.value_of)))
-        if _happens(chance, _AT_BORDER):
+        if _happens(chance, tuning.BLOCK_BORDER_CHANCE):
             first, stop = _batch_near(line, chance, row, here)
-            if sort != _SWAP and _happens(chance, _WHOLE_BATCH):
+            if sort != _SWAP and _happens(chance, tuning.WHOLE_BATCH_CHANCE):
                 cars = stop - first
             here = first if _happens(chance, _EVEN) else max(stop - cars, line.start)
         if sort == _UNEQUAL_BLOCKS:
             other, stop = _batch_around(line, row, other)
             partner_cars = stop - other
-        elif _happens(chance, _AT_BORDER):
+        elif _happens(chance, tuning.BLOCK_BORDER_CHANCE):
             first, stop = _batch_around(line, row, other)
             other = first if _happens(chance, _EVEN) else stop
     return _group(line, sort, here, min(cars, line.stop - here), other, partner_cars)
@@ -73,8 +67,10 @@ def _happens(chance: Ints, in_256: int) -> bool:
 def _other_place(line: PaddedLine, chance: Ints, here: int, sort: int) -> int:
     shifts_nothing = sort in (_SWAP, _EQUAL_BLOCKS)
     low, high = line.start, line.stop
-    if _happens(chance, _NEARBY_IF_NOTHING_SHIFTS if shifts_nothing else _NEARBY_OTHERWISE):
-        low, high = max(low, here - _NEARBY_CARS), min(high, here + _NEARBY_CARS)
+    if _happens(
+        chance, tuning.NEARBY_CHANCE_IN_PLACE if shifts_nothing else tuning.NEARBY_CHANCE_SHIFTING
+    ):
+        low, high = max(low, here - tuning.NEARBY_CARS), min(high, here + tuning.NEARBY_CARS)
     return low + below(chance, high - low)
 
 

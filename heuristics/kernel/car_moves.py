@@ -6,6 +6,7 @@ batch does. `block_moves.py` has the draw for lines with several setups or with 
 
 from typing import NamedTuple
 
+from heuristics.kernel import tuning
 from heuristics.kernel.batches import run_before, run_from
 from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import EXCHANGE, INVERSION, SWAP, MoveGroup
@@ -18,9 +19,6 @@ from rcsp_runtime.jit.simd import width
 
 # Where the bits of each choice begin, among those that `ruled_step.py` leaves.
 _BORDER_BYTE, _BLOCK_BIT, _BATCH_BIT, _REACH_BYTE, _OPERATOR_BYTE = 0, 8, 9, 16, 40
-_SWAPS, _SHIFTS, _NEARBY, _AT_BORDER = 150, 5, 100, 200  # chances, in 256ths
-_FARTHEST = 1000  # for inversions and shifts, which take time in proportion to apply
-_LONGEST_BLOCK = 12
 
 
 class CarMoves(NamedTuple):
@@ -36,19 +34,19 @@ class CarMoves(NamedTuple):
 def draw_group(moves: CarMoves, line: PaddedLine, chance: Ints, choices: int) -> MoveGroup:
     """A random car, and random partners: nearby, or anywhere within reach."""
     operator = INVERSION
-    if _happens(choices, _OPERATOR_BYTE, _SWAPS + _SHIFTS):
-        operator = SWAP if _happens(choices, _OPERATOR_BYTE, _SWAPS) else EXCHANGE
+    if _happens(choices, _OPERATOR_BYTE, tuning.SWAP_CHANCE + tuning.SHIFT_CHANCE):
+        operator = SWAP if _happens(choices, _OPERATOR_BYTE, tuning.SWAP_CHANCE) else EXCHANGE
     here, cars = line.start + below(chance, line.stop - line.start), 1
     half_group = width(line.values) // 2
-    reach = line.stop - line.start if operator == SWAP else _FARTHEST
-    reach = half_group if _happens(choices, _REACH_BYTE, _NEARBY) else reach
+    reach = line.stop - line.start if operator == SWAP else tuning.FARTHEST
+    reach = half_group if _happens(choices, _REACH_BYTE, tuning.NEARBY_CHANCE) else reach
     low, high = max(line.start, here - reach), min(line.stop, here + reach)
     other = low + below(chance, high - low)
     if operator != EXCHANGE:
         here, other = min(here, other), max(here, other)
     elif bit_field(choices, _BLOCK_BIT, 1):
-        cars = min(1 + below(chance, _LONGEST_BLOCK), line.stop - here)
-    is_aimed = moves.aims_at_batches and _happens(choices, _BORDER_BYTE, _AT_BORDER)
+        cars = min(1 + below(chance, tuning.LONGEST_SHIFTED), line.stop - here)
+    is_aimed = moves.aims_at_batches and _happens(choices, _BORDER_BYTE, tuning.BORDER_CHANCE)
     if operator != SWAP and is_aimed:
         here += 1 - run_before(line, 0, line.start, here + 1)
         if operator == EXCHANGE and bit_field(choices, _BATCH_BIT, 1):

@@ -9,20 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics import tuning
 from instances.arrays.levels import tier_starts
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 
 HOT, WARM = 0.0, 0.3  # where on the way from 0 to 1 a search begins; a warm one keeps its shape
-
-# Temperatures, in units of the cost of one violation in all plans together. Below 0.12 no move may
-# add one, and a single plan does best with a long time on that plateau.
-_HOT_WITHOUT_FILLS, _HOT_WITH_FILLS, _COLD = 0.128, 0.2, 0.09
-_WITH_RULES, _BELOW_RULES = (0.22, 0.07), (0.5, 0.08)  # hot and cold, by the tier being settled
-_COLD_IN_ONE_PLAN = 0.25  # with fills, the last gains are single violations of single plans
-_FILL_SHARE, _FILL_SHARE_WITH_RULES = 0.2, 0.1  # of the layout's temperature
-# Where batches take shape: how far on the way, and the temperature in units of a rule's usual cost.
-_BAND = (0.15, 0.42), (0.92, 0.1)
 
 
 class Temperature(NamedTuple):
@@ -41,23 +33,29 @@ def temperatures(problem: Problem, progress: np.ndarray) -> list[Temperature]:
     if not (len(plans) and len(weights)):
         return [Temperature(0.0, 0.0)] * len(progress)
     lightest_tier = weights[weights < min(tier_starts(weights)[:-1], default=np.inf)]
-    hot, cold = _HOT_WITHOUT_FILLS, _COLD
+    hot, cold = tuning.Cooling.HOT_WITHOUT_FILLS, tuning.Cooling.COLD
     if problem.rule_weights:
-        hot, cold = _WITH_RULES if max(problem.rule_weights) in lightest_tier else _BELOW_RULES
+        hot, cold = (
+            tuning.Cooling.WITH_RULES
+            if max(problem.rule_weights) in lightest_tier
+            else tuning.Cooling.BELOW_RULES
+        )
     hot, cold = hot * plans.sum(), cold * plans.sum()
     if len(plans) > 1 and problem.demand[0] @ problem.special:
-        hot = max(hot, _HOT_WITH_FILLS * plans.sum())
-        cold = min(cold, _COLD_IN_ONE_PLAN * plans.min())
+        hot = max(hot, tuning.Cooling.HOT_WITH_FILLS * plans.sum())
+        cold = min(cold, tuning.Cooling.COLD_IN_ONE_PLAN * plans.min())
     hot, cold = hot * lightest_tier[-1], cold * lightest_tier[0]
     usual = max(
         (rule.usual_cost for rule in problem.rules if rule.weight in lightest_tier), default=0
     )
-    band = [(at, unit * usual * plans.sum()) for at, unit in _BAND]
+    band = [(at, unit * usual * plans.sum()) for at, unit in tuning.Cooling.BAND]
     marks, heats = zip(
         (0, hot), *(m for m in band if 2 * cold < m[1] < hot), (1, cold), strict=True
     )
     cooled = np.exp(np.interp(progress, marks, np.log(heats)))
-    fill_share = max(_FILL_SHARE_WITH_RULES if usual else _FILL_SHARE, 1 / len(plans))
+    fill_share = max(
+        tuning.Cooling.FILL_SHARE_WITH_RULES if usual else tuning.Cooling.FILL_SHARE, 1 / len(plans)
+    )
     return [Temperature(each, each * fill_share) for each in cooled]
 
 

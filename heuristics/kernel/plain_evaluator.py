@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel import counts, plan_table, sift_deltas, table_deltas
+from heuristics.kernel import counts, plan_table, sift_deltas, table_deltas, tuning
 from heuristics.kernel.counts import RunningCounts
 from heuristics.kernel.move import INVERSION, MoveGroup
 from heuristics.kernel.plan_table import PlanTable
@@ -29,7 +29,6 @@ from rcsp_runtime.jit.simd import as_bits, as_reals, bits_up_to, filled, item, z
 _WINDOWS_AT_ONCE = 16
 _PLAN_DRAWS = 256
 _LONGEST_IN_BYTES = 64  # so that a partner's distance fits one too
-_WINDOWS_PER_LOOK = 32  # sifting looks whether any partner is left after about so many
 
 
 class PlainEvaluator(NamedTuple):
@@ -63,7 +62,7 @@ def build(
         counts=counts.build(problem, line, rows, dtype),
         table=plan_table.build(problem, line, state, exact),
         plan_of=np.searchsorted(so_far, (np.arange(_PLAN_DRAWS) + 0.5) / _PLAN_DRAWS * so_far[-1]),
-        ends_sum=plan_table.ends_of_sums(weights, problem.q, _WINDOWS_PER_LOOK),
+        ends_sum=plan_table.ends_of_sums(weights, problem.q, tuning.WINDOWS_PER_LOOK),
         later_gain=np.zeros_like(weights),
         sampled=np.zeros(1, np.int64),
         likely_gain=int(weights[weights < heavy].max(initial=0) * so_far[-1]),

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel import count_deltas, counts, plain_evaluator, rule_calls, sift_deltas
+from heuristics.kernel import count_deltas, counts, plain_evaluator, rule_calls, sift_deltas, tuning
 from heuristics.kernel import line as padded_line
 from heuristics.kernel.block_moves import BlockMoves
 from heuristics.kernel.car_moves import CarMoves
@@ -47,8 +47,6 @@ from rcsp_runtime.jit.simd import (
     store,
     zeros,
 )
-
-_WINDOWS_PER_PARTNER = 4  # a vector gets through this many in the time that one partner takes alone
 
 
 class RuledEvaluator(NamedTuple):
@@ -114,7 +112,7 @@ def sift(
     deltas = rule_calls.sift_deltas(evaluator.rules, evaluator.line, group, plan, nothing)
     partners &= bits_up_to(deltas, threshold + options.likely_gain)
     while group.operator != EXCHANGE and row < len(sampled.q):
-        if count_bits(partners) * _WINDOWS_PER_PARTNER < item(sampled.q, row):
+        if count_bits(partners) * tuning.WINDOWS_PER_PARTNER < item(sampled.q, row):
             break
         if group.operator == INVERSION:
             added = sift_deltas.inversions(sampled, row, group.here, group.there)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics.kernel import tuning
 from heuristics.kernel.move import NEVER
 from heuristics.kernel.padding import WIDEST, WORDS_PER_VECTOR, margin
 from instances.arrays.problem import Problem
@@ -25,9 +26,6 @@ from rcsp_runtime.jit.simd import load, store, width
 THRESHOLD_BITS = 11
 THRESHOLDS = 2**THRESHOLD_BITS
 COST, BEST, STEP, SAVED_AT, EVALUATED = range(5)  # entries of `ChainState.totals`
-
-_REFILLS_PER_SLOT = 3  # in a sweep, which also has two steps of the layout for each car
-_CELLS_COPIED_PER_STEP = 512
 
 
 class Candidate(NamedTuple):
@@ -90,8 +88,8 @@ def new_state_of(
         stop=start + cars,
         plans=plans,
         layout_steps=0 if keeps_layout or cars < 2 else 2 * cars,
-        refill_steps=slots * _REFILLS_PER_SLOT if slots > 1 else 0,
-        save_gap=(cars + fills.size) // _CELLS_COPIED_PER_STEP,
+        refill_steps=slots * tuning.REFILLS_PER_SLOT if slots > 1 else 0,
+        save_gap=(cars + fills.size) // tuning.CELLS_COPIED_PER_STEP,
     )
 
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.chain import Chain
 from heuristics.kernel.cooling import HOT, WARM, heavy_tiers
 from heuristics.kernel.state import Candidate
@@ -26,9 +27,6 @@ from rcsp_runtime.deadline import Deadline
 
 SWEEPS_PER_ITERATION = 100
 _CARS_SWEPT_PER_SECOND = 2_000_000  # the nominal pace, about that of a line without rules
-# Threads report between legs. Waking a thread is slow on virtual machines, so legs are long.
-_LEG_SECONDS, _LEG_SWEEPS, _MOST_LEGS = 0.5, 2000, 60
-_HEAVY_SHARE = 0.2  # of the budget, for all the heavy tiers together
 
 
 class _Stage(NamedTuple):
@@ -87,8 +85,12 @@ class Annealer:
         chains = self.team.each(partial(Chain, problem, start), self.team.rngs)
         best = chains[0].best()
         yield best
-        legs = deadline.left / _LEG_SECONDS if sweeps is None else sweeps / _LEG_SWEEPS
-        legs = min(max(math.ceil(legs), 1), _MOST_LEGS)
+        legs = (
+            deadline.left / tuning.Anneal.LEG_SECONDS
+            if sweeps is None
+            else sweeps / tuning.Anneal.LEG_SWEEPS
+        )
+        legs = min(max(math.ceil(legs), 1), tuning.Anneal.MOST_LEGS)
         marks = np.linspace(begin, 1, legs + 1)
         for leg in range(legs):
             goal = self.goal(problem) + left_open
@@ -117,4 +119,6 @@ def _settled_first(problem: Problem, warm: bool) -> list[tuple[Problem, _Stage]]
     tiers = heavy_tiers(problem)
     if problem.rules:
         return [(tier, _LATER_LEVEL if at else _TOP_LEVEL) for at, tier in enumerate(tiers)]
-    return [] if warm else [(tier, _Stage(_HEAVY_SHARE / len(tiers))) for tier in tiers]
+    return (
+        [] if warm else [(tier, _Stage(tuning.Anneal.HEAVY_SHARE / len(tiers))) for tier in tiers]
+    )

@@ -13,14 +13,12 @@ from itertools import count
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.construct.greedy import Greedy
 from heuristics.construct.utilisation import symbols
 from heuristics.kernel.state import Candidate
 from heuristics.methods.team import LocalSearch, Team
 from rcsp_runtime.arrays import Ints, Reals
-
-EVAPORATION = 0.5
-_LEAST_TRAIL, _MOST_TRAIL = 0.01, 1.0  # so that no pair is ever ruled out, or certain
 
 
 def ant_colony(
@@ -28,14 +26,14 @@ def ant_colony(
     greedy: Greedy,
     local_search: LocalSearch,
     initial: Ints | None,
-    evaporation: float = EVAPORATION,
+    evaporation: float = tuning.Ants.EVAPORATION,
 ) -> Iterator[Candidate]:
     """Yield the best solution after each iteration, in which every thread is one ant.
 
     Without evaporation the trails stay level.
     """
     symbol = symbols(team.problem)
-    trails = np.full((symbol.max() + 1,) * 2, _MOST_TRAIL, np.float32)
+    trails = np.full((symbol.max() + 1,) * 2, tuning.Ants.MOST_TRAIL, np.float32)
 
     def ant(iteration: int) -> Callable[[np.random.Generator], Ints]:
         return partial(greedy.along, trails, iteration, deadline=team.deadline)
@@ -54,4 +52,4 @@ def _deposit(trails: Reals, layout: Ints, amount: float) -> None:
     """Each pair gains by how often its second symbol follows the first, of all its uses."""
     first, second = layout[:-1], layout[1:]
     np.add.at(trails, (first, second), amount / np.bincount(layout)[second])
-    np.clip(trails, _LEAST_TRAIL, _MOST_TRAIL, out=trails)
+    np.clip(trails, tuning.Ants.LEAST_TRAIL, tuning.Ants.MOST_TRAIL, out=trails)

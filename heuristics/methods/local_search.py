@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.chain import Chain
 from heuristics.construct.greedy import Greedy
 from heuristics.feasibility.escalation import restored
@@ -15,10 +16,6 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
 Goal = Callable[[Problem], int]  # a cost at which to stop: no solution of the problem is cheaper
-
-# Sweeps double with each iteration, so that even a short budget completes some anneals.
-_FIRST_SWEEPS, _MOST_SWEEPS, _MOST_SWEEPS_AFTER_BEAM = 20, 16_000, 2000
-_NEARLY_HOT = 0.1  # on the way from HOT to cold; a shaken line or an ant's needs so much
 
 
 @dataclass(frozen=True)
@@ -41,13 +38,19 @@ class ShortAnneal:
         """Cool from hot, or from lower down if the start has a shape that is worth keeping."""
         # The beam's starts know much, so many mild anneals beat a few long ones.
         follows_beam = self.greedy.looks_ahead
-        most = _MOST_SWEEPS_AFTER_BEAM if follows_beam else _MOST_SWEEPS
-        sweeps = min(_FIRST_SWEEPS * 2 ** min(iteration, most.bit_length()), most)
+        most = (
+            tuning.ShortAnneals.MOST_SWEEPS_AFTER_BEAM
+            if follows_beam
+            else tuning.ShortAnneals.MOST_SWEEPS
+        )
+        sweeps = min(
+            tuning.ShortAnneals.FIRST_SWEEPS * 2 ** min(iteration, most.bit_length()), most
+        )
         if self.feasible is not None:
             sequences, is_feasible = restored(self.problem, sequences, rng, deadline)
             sequences = sequences if is_feasible else self.feasible
         tiers = heavy_tiers(self.problem) if from_scratch or self.problem.rules else []
-        begin = HOT if from_scratch else WARM if follows_beam else _NEARLY_HOT
+        begin = HOT if from_scratch else WARM if follows_beam else tuning.ShortAnneals.NEARLY_HOT
         for problem in [*tiers, self.problem]:
             chain = Chain(problem, sequences, rng)
             chain.cool((begin, 1), sweeps, self.goal(problem), deadline)

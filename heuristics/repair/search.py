@@ -16,13 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.repair.deltas import Deltas
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
-
-_MOST_TAKEN = 3  # in one round, of each sort
-_SHORTLIST, _SHORTLIST_CELLS = 40, 2_000_000  # cars weighed for a move; ... x plans x positions
-_PATIENCE_PER_CAR, _LEAST_PATIENCE = 10, 300  # rounds without a gain
 
 
 class Change(NamedTuple):
@@ -60,9 +57,11 @@ class Repairer:
         change, order = self.change, self._unpinned(range(self.change.old))
         for group, surplus in change.surplus.items():
             for _ in range(surplus):
-                self._drop(order, group, blindly=deadline.passed and surplus > _SHORTLIST)
+                self._drop(
+                    order, group, blindly=deadline.passed and surplus > tuning.Repair.SHORTLIST
+                )
         for at, car in enumerate(range(change.old, change.cars.shape[1])):
-            if deadline.passed and at > _SHORTLIST:
+            if deadline.passed and at > tuning.Repair.SHORTLIST:
                 order.append(car)
             else:
                 self.place(order, car)
@@ -73,7 +72,9 @@ class Repairer:
         change, order = self.change, self.first_order(deadline) if start is None else start
         best, improved = self.judged(order), 0
         for rounds in count():
-            patience = max(_LEAST_PATIENCE, _PATIENCE_PER_CAR * len(order))
+            patience = max(
+                tuning.Repair.LEAST_PATIENCE, tuning.Repair.PATIENCE_PER_CAR * len(order)
+            )
             if deadline.passed or rounds - improved > patience:
                 break
             found = self.judged(self._neighbour(best))
@@ -95,7 +96,9 @@ class Repairer:
                 moved.remove(car)
         if change.surplus and self.rng.random() < 0.3:
             self._drop_another(order, taken, moved)
-        for _ in range(self.rng.integers(min(change.most_moves - len(moved), _MOST_TAKEN) + 1)):
+        for _ in range(
+            self.rng.integers(min(change.most_moves - len(moved), tuning.Repair.MOST_TAKEN) + 1)
+        ):
             if len(order) > change.frozen:
                 taken.append(order.pop(self._worth_moving(order)))
                 if self.rng.random() < 0.5:
@@ -105,7 +108,9 @@ class Repairer:
         return order
 
     def _some(self, cars: list[int]) -> list[int]:
-        return self.rng.permutation(cars)[: self.rng.integers(_MOST_TAKEN + 1)].tolist()
+        return self.rng.permutation(cars)[
+            : self.rng.integers(tuning.Repair.MOST_TAKEN + 1)
+        ].tolist()
 
     def _least(self, deltas: Reals) -> int:
         return int(self.rng.choice(np.flatnonzero(deltas == deltas.min())))
@@ -145,7 +150,7 @@ class Repairer:
         if self.rng.random() < 0.2:
             return int(self.rng.integers(frozen, len(order)))
         removals = self.deltas.removals(line)[cuts[:-1]]
-        size = int(np.clip(_SHORTLIST_CELLS // line.size, 1, _SHORTLIST))
+        size = int(np.clip(tuning.Repair.SHORTLIST_CELLS // line.size, 1, tuning.Repair.SHORTLIST))
         places = self.rng.permutation(np.arange(frozen, len(order)))
         cheapest = places[np.argsort(removals[places], kind="stable")[: 2 * size]]
         places = np.append(self.rng.permutation(cheapest)[:size], places[:size])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from heuristics.kernel import counts, tallies
+from heuristics.kernel import counts, tallies, tuning
 from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import NEVER, SWAP, Move, bears_on, changed_spans, keeps_inner
 from heuristics.kernel.padding import margin
@@ -24,12 +24,6 @@ from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item
-
-# A car too many in a long quota must count as more than one breach. The move that mends it mostly
-# brings two cars too close at first, and that counts once in each of several sliding windows.
-_CARS_PER_BREACH = 16
-# Far more moves that shift a long piece are hopeless than are worth counting to their end.
-_HOPELESS = 2
 
 
 class Limit(NamedTuple):
@@ -138,7 +132,7 @@ def _delta(stretched: Stretched, move: Move, plan: int, bars: bool) -> int:
                 if not bars:
                     added = _charge(limit, counted) - _charge_now(stretched, limit, end)
                     total += added * limit.weight
-                    if total >= _HOPELESS and stretched.is_hard and not keeps_inner(move):
+                    if total >= tuning.HOPELESS and stretched.is_hard and not keeps_inner(move):
                         return NEVER
                 elif _charge(limit, counted):
                     return NEVER
@@ -177,7 +171,7 @@ class Stretches(RuleSearch):
         last = first + (stop - 1 - first) // step * step
         past = margin(problem) + 1
         if self.is_hard:
-            weight = np.where((first == last) | (step >= q), 1 + q // _CARS_PER_BREACH, 1)
+            weight = np.where((first == last) | (step >= q), 1 + q // tuning.CARS_PER_BREACH, 1)
         limits = [row.ravel(), is_of_others, p, q, p + cap, weight, first + past, last + past, step]
         own = tallies.build(problem, line, rows[:, 1:], rows[:, 0].copy())
         return Stretched(own, np.column_stack(limits), int(self.is_hard))

@@ -59,8 +59,6 @@ from validation.rules import hard_checks, keeps_rules
 
 Order = Mapping[str, int] | list[dict[str, str]]  # cars by class, or each car's cells
 _SOLVER = "highs"  # with the layout fixed, it proves more fills in time than CP-SAT
-_SECONDS_PER_REPAIR = 2.0
-_SWEEPS = (100, 1_000, 10_000)  # one anneal of each length, while time lasts
 
 
 def fill(
@@ -197,7 +195,7 @@ def _best_fill(
         compile_aside(lambda: compile_search(problem), deadline.interrupt)
     start = feasible_fill(actual, start, held, rng, deadline)
     searching = deadline.share(*PARAMETERS.refill)
-    for sweeps in _SWEEPS:
+    for sweeps in PARAMETERS.fill_sweeps:
         start = refill(problem, start, sweeps, rng, searching, held).sequences
     return _prove(actual, to_names(actual, start), pins_at(held, start), settings, deadline)
 
@@ -240,7 +238,7 @@ def _after_moves(
     """As few moves as a repair finds a way with. Each try may make twice those of the last."""
     tries = sorted({*(2**power for power in range(most.bit_length())), most})
     for at, moves in enumerate(tries):
-        seconds = min(deadline.left / (len(tries) - at), _SECONDS_PER_REPAIR)
+        seconds = min(deadline.left / (len(tries) - at), PARAMETERS.seconds_per_repair)
         with suppress(NothingFound):
             return repair_within(
                 actual,

@@ -34,8 +34,6 @@ from rcsp_runtime.deadline import Deadline, catching_interrupt
 from rcsp_runtime.errors import InputError, require_within
 from validation.checker import check
 
-_REFILL_SWEEPS = 300
-
 
 def repair(
     instance: Instance,
@@ -167,7 +165,7 @@ def _refilled(
         return rows
     met, _ = restored(problem, met, rng, deadline.share(*PARAMETERS.refill), held=held)
     return refill(
-        problem, met, _REFILL_SWEEPS, rng, deadline.share(*PARAMETERS.refill), held
+        problem, met, PARAMETERS.refill_sweeps, rng, deadline.share(*PARAMETERS.refill), held
     ).sequences
 
 

@@ -27,7 +27,7 @@ from rcsp.robust.hard_orders import (
 )
 from rcsp.robust.order_costs import LayoutCosts
 from rcsp.robust.rounds import Rounds
-from rcsp.robust.scenarios import JOINING_PER_ROUND, Scenarios
+from rcsp.robust.scenarios import Scenarios
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Progress, compiling_only
 from rcsp.solver.schedule import is_small
@@ -35,10 +35,6 @@ from rcsp.solver.searching import Search
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from validation.rules import keeps_rules
-
-# The kernels take plans 16 to a vector. With rules, each plan is also asked by itself.
-_MEAN_SCENARIOS, _MEAN_SCENARIOS_WITH_RULES, _WORST_SCENARIOS = 32, 12, 16
-_SAMPLES = 32  # orders that judge a layout where the table is out of reach, beside the corners
 
 
 def solve_robust(search: Search, deadline: Deadline) -> Solution:
@@ -73,11 +69,17 @@ class _Aim(Rounds):
 
     def for_mean(self) -> float:
         """Search, and return a lower bound on the mean."""
-        if (every := all_mixes(self._ranges, min(_MEAN_SCENARIOS, self._most_plans))) is not None:
+        if (
+            every := all_mixes(self._ranges, min(PARAMETERS.mean_scenarios, self._most_plans))
+        ) is not None:
             self.aimed = Scenarios.equal(every).as_plans(self.instance)
             found = self.round(PARAMETERS.robust_search, is_main=True)
             return (found.lower_bound or 0) / len(every) if found else 0.0
-        wanted = _MEAN_SCENARIOS_WITH_RULES if rules_of(self.instance) else _MEAN_SCENARIOS
+        wanted = (
+            PARAMETERS.mean_scenarios_with_rules
+            if rules_of(self.instance)
+            else PARAMETERS.mean_scenarios
+        )
         scenarios = Scenarios.covering(self._ranges, min(wanted, self._most_plans), self._rng)
         self.aimed = scenarios.as_plans(self.instance)
         if can_fail(self.instance):
@@ -88,8 +90,8 @@ class _Aim(Rounds):
 
     def for_worst(self) -> int:
         """Search, and return a lower bound on the worst order."""
-        most, at_corners = min(_WORST_SCENARIOS, self._most_plans), corners(self._ranges)
-        first = spread_out(at_corners, at_corners[:0], max(1, most - JOINING_PER_ROUND))
+        most, at_corners = min(PARAMETERS.worst_scenarios, self._most_plans), corners(self._ranges)
+        first = spread_out(at_corners, at_corners[:0], max(1, most - PARAMETERS.joining_per_round))
         scenarios, history = Scenarios.equal(first), list[Scenarios]()
         for _ in range(PARAMETERS.worst_rounds):
             self.aimed = scenarios.as_plans(self.instance)
@@ -137,7 +139,7 @@ class _Aim(Rounds):
         seconds = PARAMETERS.robust_table.of(self._settings.seconds)
         layout = LayoutCosts.of(self.instance, line, max(seconds, PARAMETERS.quick_table_seconds))
         orders = None if self._last and not self._last[1].exact else layout.exact()
-        orders = orders or layout.sampled(_SAMPLES, self._settings.seed)
+        orders = orders or layout.sampled(PARAMETERS.judging_samples, self._settings.seed)
         self._last = layout, orders
         ranked = sorted([_Priced(line, orders), *self._priced], key=self._merit)
         self._priced = ranked if ranked[0].orders.without_fill else ranked[:1]

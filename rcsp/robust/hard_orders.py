@@ -12,9 +12,8 @@ from instances.fleet.plans import order_plans
 from instances.model.instance import Instance
 from instances.model.rules import hard_rules
 from rcsp.robust.order_costs import has_choice
+from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints
-
-_FIRST_CORNERS = 4
 
 
 def can_fail(instance: Instance) -> bool:
@@ -60,7 +59,7 @@ def hardest_corners(instance: Instance, given: Ints) -> Ints:
         (loads == most) & ((given @ sets.T).max(axis=0, initial=0) < most),
         list[int](),
     )
-    while is_fullest.any() and len(chosen) < _FIRST_CORNERS:
+    while is_fullest.any() and len(chosen) < PARAMETERS.first_corners:
         chosen.append(best := int(is_fullest.sum(axis=1).argmax()))
         is_fullest = is_fullest & ~is_fullest[best]
     return mixes[chosen]

@@ -21,7 +21,6 @@ from instances.fleet.plans import order_plans
 from instances.model.solution import Solution
 from rcsp.robust.hard_orders import hardest_corners, most_plans, no_guarantee
 from rcsp.robust.order_costs import LayoutCosts
-from rcsp.robust.scenarios import JOINING_PER_ROUND
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.searching import Search
 from rcsp_runtime.arrays import Ints
@@ -103,7 +102,9 @@ class Rounds(ABC):
     def add_failing(self) -> None:
         """Let the failing orders join that are most unlike the plans so far."""
         known = np.vstack([plan_mixes(self.aimed), self.extra])
-        self.extra = np.vstack([self.extra, spread_out(self.failing, known, JOINING_PER_ROUND)])
+        self.extra = np.vstack(
+            [self.extra, spread_out(self.failing, known, PARAMETERS.joining_per_round)]
+        )
 
     def _next_search(self, is_warm: bool) -> Search:
         aimed, start = self.aimed, None

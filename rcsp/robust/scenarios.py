@@ -24,13 +24,10 @@ from instances.fleet.mixes import (
 from instances.fleet.plans import order_plans
 from instances.model.instance import Instance
 from rcsp.results import Orders
+from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints, Reals
 
-JOINING_PER_ROUND = 2
-_TOTAL_WEIGHT = 48  # of the whole weights, roughly. A finer scale would only cool the search more
-_JOINING_WEIGHT = 0.1  # a share of all weights
-_NEAR_WORST = 0.2  # of the way down to the mean; orders above that count among the dearest
-_ORDERS_FOR_WEIGHTS, _BOUNDING_SCENARIOS = 2000, 6
+_ORDERS_FOR_WEIGHTS = 2000
 
 
 class Scenarios(NamedTuple):
@@ -61,19 +58,21 @@ class Scenarios(NamedTuple):
         mixes, number = np.unique(every, axis=0, return_inverse=True)
         shares = np.hstack([each.weights / each.weights.sum() for each in later])
         weights = np.bincount(number.ravel(), shares)
-        heaviest = np.argsort(-weights)[:_BOUNDING_SCENARIOS]
+        heaviest = np.argsort(-weights)[: PARAMETERS.bounding_scenarios]
         return cls(mixes[heaviest], weights[heaviest])
 
     def as_plans(self, instance: Instance) -> Instance:
         """With whole weights of about the same proportions."""
         share = self.weights / self.weights.sum()
-        whole = np.rint(share * max(_TOTAL_WEIGHT, 1 / share.max())).astype(np.int64)
+        whole = np.rint(share * max(PARAMETERS.scenario_weights, 1 / share.max())).astype(np.int64)
         whole //= np.gcd.reduce(whole)
         return instance.replace(plans=order_plans(instance, self.mixes, whole))
 
     def with_mixes(self, mixes: Ints, weight: float, most: int) -> "Scenarios":
         """Joined by a few of the mixes, as far as it then has no more than `most`."""
-        joining = spread_out(mixes, self.mixes, min(JOINING_PER_ROUND, most - len(self.mixes)))
+        joining = spread_out(
+            mixes, self.mixes, min(PARAMETERS.joining_per_round, most - len(self.mixes))
+        )
         weights = np.append(self.weights, np.full(len(joining), weight))
         return Scenarios(np.vstack([self.mixes, joining]), weights)
 
@@ -83,11 +82,11 @@ class Scenarios(NamedTuple):
         spread = max(1.0, worst - (orders.mean or 0))
         weights = self.weights * np.exp((costs - worst) / spread)
         weights /= weights.sum()
-        weights = np.where(costs == worst, np.maximum(weights, _JOINING_WEIGHT), weights)
-        is_dearer = orders.costs >= max(costs.max() + 1, worst - _NEAR_WORST * spread)
-        joining = min(JOINING_PER_ROUND, int(is_dearer.sum()))
+        weights = np.where(costs == worst, np.maximum(weights, PARAMETERS.joining_weight), weights)
+        is_dearer = orders.costs >= max(costs.max() + 1, worst - PARAMETERS.near_worst * spread)
+        joining = min(PARAMETERS.joining_per_round, int(is_dearer.sum()))
         by_weight = [at for at in np.argsort(weights).tolist() if weights[at]]
         leaving = by_weight[:-1][: max(0, len(weights) + joining - most)]
         staying = Scenarios(np.delete(self.mixes, leaving, axis=0), np.delete(weights, leaving))
         room = len(staying.mixes) + joining
-        return staying.with_mixes(orders.demands[is_dearer], _JOINING_WEIGHT, room)
+        return staying.with_mixes(orders.demands[is_dearer], PARAMETERS.joining_weight, room)

@@ -8,8 +8,9 @@ from collections import defaultdict
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.feasibility.breaches import breaches
-from heuristics.feasibility.escalation import QUICK_ROUNDS, restored
+from heuristics.feasibility.escalation import restored
 from instances.arrays.problem import to_names, to_numbers, to_problem
 from instances.errors import Infeasible, NothingFound
 from instances.model.instance import Instance
@@ -27,10 +28,6 @@ from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.errors import listed
 from validation.rules import hard_checks
 
-FIRST_EFFORT = 60  # of the beam. Each patient turn doubles it
-_PATIENT_ROUNDS = 30
-_PATIENT_TURNS = 10  # before CP-SAT is asked
-_HARDER_EACH_TURN = 1.25
 _BREACHES_SHOWN = 2
 
 
@@ -48,14 +45,16 @@ def feasible_line(run: Run, tried: list[Ints], rng: np.random.Generator) -> Ints
         return patient if run.budget.repeats else patient.share(*PARAMETERS.restoring_turn)
 
     nearest, turn = min(tried, key=lambda line: breaches(problem, line)), 0
-    while not patient.passed and (turn < _PATIENT_TURNS or not has_solver):
+    while not patient.passed and (turn < PARAMETERS.patient_turns or not has_solver):
         turn += 1
-        rounds = turn - 1 if run.greedy.has_many_kinds else _PATIENT_ROUNDS
+        rounds = turn - 1 if run.greedy.has_many_kinds else PARAMETERS.patient_rounds
         nearest, is_feasible = restored(problem, nearest, rng, one_turn(), rounds=rounds)
         if is_feasible:
             return nearest
-        beam.harden(_HARDER_EACH_TURN)
-        effort = FIRST_EFFORT * 2 ** min(turn, _PATIENT_TURNS if run.greedy.has_many_kinds else 0)
+        beam.harden(PARAMETERS.harder_each_turn)
+        effort = PARAMETERS.first_effort * 2 ** min(
+            turn, PARAMETERS.patient_turns if run.greedy.has_many_kinds else 0
+        )
         line = beam.best_line(effort, one_turn(), keeps_time=False)
         line, is_feasible = restored(problem, line, rng, patient, rounds=rounds_after_beam(run))
         if is_feasible:
@@ -80,13 +79,13 @@ def nearest_fill(
     """Returns the line with fills of few breaches, and whether they have none."""
     problem, seconds = to_problem(instance), PARAMETERS.quick_restoring_seconds
     return restored(
-        problem, line, rng, deadline, held=held, rounds=_PATIENT_ROUNDS, seconds=seconds
+        problem, line, rng, deadline, held=held, rounds=PARAMETERS.patient_rounds, seconds=seconds
     )
 
 
 def rounds_after_beam(run: Run) -> int:
     """Among many kinds, a round of restoring takes as long as a beam, and mends less."""
-    return 1 if run.greedy.has_many_kinds else QUICK_ROUNDS
+    return 1 if run.greedy.has_many_kinds else tuning.Restoring.QUICK_ROUNDS
 
 
 def _hard_rules_alone(instance: Instance) -> Instance:

@@ -1,4 +1,7 @@
-"""How a run shares out its time."""
+"""How a run shares out its budget, and how far it goes with each step.
+
+`heuristics/tuning.py` and `rcsp_model/tuning.py` have the numbers of the search and of the bounds.
+"""
 
 from dataclasses import dataclass
 
@@ -18,6 +21,13 @@ class Parameters:
     patient_restoring: Share = Share(0.4)  # the rest is for CP-SAT, which may prove that none is
     learning: Share = Share(0.25)  # for the beam, before GRASP, VNS or the ants use it
     restoring_turn: Share = Share(0.25)
+    first_effort: int = 60  # of the beam. Each patient turn doubles it
+    patient_rounds: int = 30  # of the anneal on breaches, in each turn
+    patient_turns: int = 10  # before CP-SAT is asked
+    harder_each_turn: float = 1.25  # the hard options' pull in the beam
+    kept_by_pilot: float = 0.67  # of the beam's cost; below it, annealing pays better
+    effort_per_sweep: float = 0.5  # a line of the beam takes as long as two sweeps
+    learning_effort: int = 200  # in place of `learning`, in a run by iterations
     # The search.
     pilot: Share = Share(0.03, 0.3)  # settles easy instances before any bound is begun
     trial: Share = Share(0.1)  # shorter anneals go first, and may meet the bound early
@@ -40,6 +50,9 @@ class Parameters:
     fixing: Share = Share(0.7)  # with one plan, it proves more than the MILP does
     proof: Share = Share(0.8)  # in `auto`, the rest is for the search if the proof fails
     least_exact_seconds: float = 2.0  # with less, importing the solver takes most of it
+    exact_cars: int = 30  # up to here, `auto` gives the solver a chance
+    exact_plans: int = 20  # likewise
+    exact_coefficients: int = 200_000  # likewise
     # Every fleet order.
     table_seconds: float = 5.0  # the work allowed for exact costs, where those were asked for
     quick_table_seconds: float = 0.25  # ... and where they only come with something else
@@ -51,10 +64,27 @@ class Parameters:
     min_max: Share = Share(0.6)
     robust_table: Share = Share(0.03, 5.0)  # of the whole run, for each layout
     robust_bound: float = 0.8  # the rest is for the bound on the instance's own objective
+    mean_scenarios: int = 32  # the kernels take plans 16 to a vector
+    mean_scenarios_with_rules: int = 12  # a rule asks each plan by itself
+    worst_scenarios: int = 16  # one vector
+    judging_samples: int = 32  # where the table is out of reach, beside the corners
+    first_corners: int = 4  # the first extra plans
+    joining_per_round: int = 2  # failing or dear orders
+    scenario_weights: int = 48  # in all; a finer scale would only cool the search more
+    joining_weight: float = 0.1  # a share of all weights
+    near_worst: float = 0.2  # of the way down to the mean; dearer orders may join
+    bounding_scenarios: int = 6  # for the bound on the worst order
     # The recourse.
     fill_table_seconds: float = 2.0
     resize: Share = Share(0.3)  # placing a few slots takes few rounds
     refill: Share = Share(0.3)  # fills settle fast; proving or comparing them takes longer
+    seconds_per_repair: float = 2.0  # for each number of moves that a fill tries
+    fill_sweeps: tuple[int, ...] = (
+        100,
+        1_000,
+        10_000,
+    )  # one anneal of each length, while time lasts
+    refill_sweeps: int = 300  # in a repair whose plans have changed
     repair: Share = Share(0.6)  # the rest is for the free re-solve that it is compared with
 
 

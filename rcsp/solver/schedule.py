@@ -25,11 +25,6 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.budget import Budget
 from rcsp_runtime.deadline import Deadline
 
-_KEPT_BY_PILOT = 0.67
-_EFFORT_PER_SWEEP = 0.5  # a line of the beam takes about as long as two sweeps
-_LEARNING_EFFORT = 200
-_EXACT_CARS, _EXACT_PLANS, _EXACT_COEFFICIENTS = 30, 20, 200_000
-
 
 def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """Anneal briefly, bound, call the exact solver if the instance is small, then anneal long."""
@@ -69,7 +64,9 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
 
 def _building_pays(run: Run, built_cost: float, sweeps: float) -> bool:
     """It does not where a brief anneal has already gained much on the beam's first line."""
-    return run.best.cost > _KEPT_BY_PILOT * built_cost and run.greedy.beats_annealing(sweeps)
+    return run.best.cost > PARAMETERS.kept_by_pilot * built_cost and run.greedy.beats_annealing(
+        sweeps
+    )
 
 
 def _rebuilt(run: Run, team: Team, built_cost: float) -> Ints | None:
@@ -79,7 +76,9 @@ def _rebuilt(run: Run, team: Team, built_cost: float) -> Ints | None:
     """
     budget = run.budget.share(*PARAMETERS.building)
     sweeps = budget.spend()
-    built = _offer_built(run, team, budget, None if sweeps is None else _EFFORT_PER_SWEEP * sweeps)
+    built = _offer_built(
+        run, team, budget, None if sweeps is None else PARAMETERS.effort_per_sweep * sweeps
+    )
     return built.sequences if built and built.cost < built_cost else None
 
 
@@ -98,7 +97,7 @@ def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) ->
     """GRASP, VNS or ants. Iterate until the budget ends, and begin the bounds early on."""
     protocol = run.settings.protocol
     if run.greedy.has_many_kinds and initial is None:
-        effort = _LEARNING_EFFORT if run.budget.repeats else None
+        effort = PARAMETERS.learning_effort if run.budget.repeats else None
         _offer_built(run, team, run.budget.share(*PARAMETERS.learning), effort)
         initial = run.best.sequences
     feasible = run.best.sequences if run.problem.rules else None
@@ -145,9 +144,9 @@ def exact(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
 def is_small(instance: Instance) -> bool:
     """Whether the exact solver has a fair chance. On anything larger, searching pays better."""
     return (
-        instance.cars <= _EXACT_CARS
-        and len(instance.plans) <= _EXACT_PLANS
-        and coefficients(instance, "strong") <= _EXACT_COEFFICIENTS
+        instance.cars <= PARAMETERS.exact_cars
+        and len(instance.plans) <= PARAMETERS.exact_plans
+        and coefficients(instance, "strong") <= PARAMETERS.exact_coefficients
     )
 
 

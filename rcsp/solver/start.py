@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.chain import Chain
 from heuristics.construct.batching import in_batches
-from heuristics.feasibility.escalation import QUICK_ROUNDS, restored
-from rcsp.solver.feasible import FIRST_EFFORT, feasible_line, rounds_after_beam
+from heuristics.feasibility.escalation import restored
+from rcsp.solver.feasible import feasible_line, rounds_after_beam
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
 from rcsp_runtime.arrays import Ints
@@ -19,7 +20,7 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
     problem, rng, tried = run.problem, np.random.default_rng(run.settings.seed), []
     seconds = PARAMETERS.quick_restoring_seconds
     for start in _starts(run, wanted, rng):
-        rounds = QUICK_ROUNDS if start is wanted else rounds_after_beam(run)
+        rounds = tuning.Restoring.QUICK_ROUNDS if start is wanted else rounds_after_beam(run)
         line, is_valid = restored(problem, start, rng, run.deadline, rounds=rounds, seconds=seconds)
         tried.append(line)
         if is_valid:
@@ -45,6 +46,6 @@ def _starts(run: Run, wanted: Ints | None, rng: np.random.Generator) -> Iterator
         yield in_batches(run.problem, rng)
     budget = run.budget.share(*PARAMETERS.greedy)
     if has_many_kinds:
-        yield built_line(run, budget, FIRST_EFFORT)
+        yield built_line(run, budget, PARAMETERS.first_effort)
     else:
         yield run.greedy.best(rng, budget.deadline)

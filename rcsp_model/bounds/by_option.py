@@ -9,13 +9,12 @@ from dataclasses import replace
 import numpy as np
 
 from instances.arrays.problem import Problem
+from rcsp_model import tuning
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_model.graphs.automaton import Automaton, option_automaton
 from rcsp_model.graphs.minimum import exact_minimum
 from rcsp_runtime.deadline import Deadline
-
-_OPTION_WORK = 100_000_000  # arcs visited for one exact minimum
 
 
 def option_bound(problem: Problem, deadline: Deadline) -> tuple[Bound, dict[int, Automaton]]:
@@ -28,7 +27,10 @@ def option_bound(problem: Problem, deadline: Deadline) -> tuple[Bound, dict[int,
     for option, automaton in automata.items():
         for cars in np.unique(wanted[:, option])[::-1]:
             least = exact_minimum(
-                automaton, np.array([problem.cars - cars, cars]), _OPTION_WORK, deadline
+                automaton,
+                np.array([problem.cars - cars, cars]),
+                tuning.Minima.OPTION_WORK,
+                deadline,
             )
             if not least:
                 break  # out of reach, or 0, and then fewer cars cost nothing either

@@ -12,6 +12,7 @@ import numpy as np
 
 from instances.arrays.levels import option_tiers
 from instances.arrays.problem import Problem
+from rcsp_model import tuning
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.flow import Flow
 from rcsp_model.graphs.automaton import Automaton
@@ -19,10 +20,6 @@ from rcsp_model.graphs.minimum import exact_minimum
 from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-
-_GROUP_ARCS = (200_000, 3_000_000)  # each round groups the options up to this size
-_PLAN_WORK = 3_000_000_000  # arcs visited for one exact minimum
-_ASCENT_SHARE = 0.85  # of the time left; the rest certifies the multipliers
 
 
 class _Group(NamedTuple):
@@ -38,8 +35,8 @@ def plan_bound(
     floors, solved = best.by_option * problem.option_weight, dict[tuple[int, ...], Ints]()
     # Tiers go apart first, or heavy options that are already met would crowd out the light ones.
     tiers = [{at: automata[at] for at in automata if at in tier} for tier in option_tiers(problem)]
-    rounds = [(_GROUP_ARCS[0], tiers)] if len(tiers) > 1 else []
-    for most_arcs, pools in rounds + [(most, [automata]) for most in _GROUP_ARCS]:
+    rounds = [(tuning.Flow.GROUP_ARCS[0], tiers)] if len(tiers) > 1 else []
+    for most_arcs, pools in rounds + [(most, [automata]) for most in tuning.Flow.GROUP_ARCS]:
         if np.all(best.by_plan >= ceiling):
             break
         groups = [each for pool in pools for each in _groups(problem, pool, most_arcs, deadline)]
@@ -95,7 +92,7 @@ def _groups(
 
 def _flow_bounds(group: _Group, cars: int, known: Ints, ceiling: Ints, deadline: Deadline) -> Ints:
     """[plan] One plan's multipliers bound all plans, so even a short run lifts them all."""
-    flow, bounds, dual = Flow(group.automaton, cars), known, deadline.share(_ASCENT_SHARE)
+    flow, bounds, dual = Flow(group.automaton, cars), known, deadline.share(tuning.Time.NEARLY_ALL)
     for plan in np.argsort(known - ceiling, kind="stable"):
         if not dual.passed and bounds[plan] < ceiling[plan]:
             multipliers = flow.multipliers(group.demands[plan], int(bounds[plan]), dual)
@@ -108,6 +105,6 @@ def _plan_minima(group: _Group, wanted: Ints, deadline: Deadline) -> Ints:
     """[plan] exact where the plan is wanted and the line short enough, and 0 elsewhere."""
     minima = np.zeros(len(wanted), np.int64)
     for demand in np.unique(group.demands[wanted > 0], axis=0):
-        least = exact_minimum(group.automaton, demand, _PLAN_WORK, deadline)
+        least = exact_minimum(group.automaton, demand, tuning.Minima.PLAN_WORK, deadline)
         minima[(group.demands == demand).all(axis=1)] = least or 0
     return minima

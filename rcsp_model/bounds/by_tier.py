@@ -15,6 +15,7 @@ import numpy as np
 
 from instances.arrays.levels import Tier, option_tiers, tier_between, tiers
 from instances.arrays.problem import Problem
+from rcsp_model import tuning
 from rcsp_model.bounds.bound import Bound, TierBound
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.joined.bounding import JoinedBound, followed_setup
@@ -25,7 +26,6 @@ from rcsp_runtime.deadline import Deadline
 
 # What the best line so far costs in the options and rules of at least this weight.
 Incumbent = Callable[[int], int]
-_AUTOMATA_SHARE, _HEAVIER_SHARE, _JOINED_SHARE = 0.2, 0.75, 0.25
 _JOINED, _TIMED = "the joined bound", "the timed bound"
 
 
@@ -56,7 +56,7 @@ class TieredBound:
             if deadline.passed or (at, allowance) in self._tried:
                 continue
             self._tried.add((at, allowance))
-            automata = automata or option_bound(self._problem, deadline.share(_AUTOMATA_SHARE))
+            automata = automata or option_bound(self._problem, deadline.share(tuning.Time.LITTLE))
             floors, tier = np.maximum(automata[0].by_option, apart.by_option), self._tiers[at]
             heavier = tier_between(self._problem, self._tiers[at - 1].least) if is_held else None
             if not (setup := followed_setup(self._problem, [tier, heavier] if heavier else [tier])):
@@ -64,9 +64,9 @@ class TieredBound:
             joined = JoinedBound(
                 self._problem, setup, automata[1], floors, tier, heavier, allowance or 0
             )
-            time = deadline.share(1 if number == len(jobs) else _HEAVIER_SHARE)
+            time = deadline.share(1 if number == len(jobs) else tuning.Time.MOST)
             is_timed = not is_held and depends_on_position(self._problem)
-            first = time.share(_JOINED_SHARE if is_timed else 1)
+            first = time.share(tuning.Time.LITTLE if is_timed else 1)
             for value, by_plan in joined.bounds(self._cost_of(at), first):
                 self._take(at, allowance, value, by_plan)
                 yield self.added_to(apart)

@@ -13,6 +13,7 @@ import numpy as np
 
 from instances.arrays.levels import option_tiers
 from instances.arrays.problem import Problem
+from rcsp_model import tuning
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.by_option import option_bound
 from rcsp_model.bounds.by_plan import compile_flows, plan_bound
@@ -26,13 +27,6 @@ from rcsp_model.bounds.timed.bounding import depends_on_position
 from rcsp_model.bounds.timed.walks import compile_timed
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-
-# Shares are of the time that is left.
-_OPTION_SHARE, _HEAVIER_SHARE = 0.3, 0.6
-_FIRST_SHARE, _FIRST_SECONDS = 0.9, 1.5  # for small linked graphs, so that a good bound comes early
-_PLAN_SHARE = 0.15  # if larger linked graphs are still to come
-_TURNS, _JOINED_SHARE = ((0.08, 1.5), (0.4, math.inf), (0.7, math.inf)), 0.9  # with setups
-_SHORT_LINE = 30  # cars; here each plan's own minimum is in reach, and often all that is needed
 
 
 def rising_bounds(
@@ -64,13 +58,13 @@ def _with_setups(
 ) -> Iterator[Bound]:
     """The ratios alone and the joined bound take turns. Each ends when it gains no more."""
     tiered, apart = TieredBound(problem, incumbent), counting_bound(problem)
-    for share, most_seconds in _TURNS:
+    for share, most_seconds in tuning.Schedule.TURNS:
         time, before = deadline.share(share, most_seconds), apart
         for found in _by_levels(problem, time):
             apart = found if found.value >= apart.value else apart
             yield tiered.added_to(apart)
-        yield from tiered.rise(apart, deadline.share(_JOINED_SHARE))
-        if problem.cars <= _SHORT_LINE or (
+        yield from tiered.rise(apart, deadline.share(tuning.Time.NEARLY_ALL))
+        if problem.cars <= tuning.Schedule.SHORT_LINE or (
             apart.value == before.value and most_seconds == math.inf
         ):
             break
@@ -83,7 +77,7 @@ def _by_levels(problem: Problem, deadline: Deadline) -> Iterator[Bound]:
     for at, options in enumerate(tiers):
         tier = problem.with_options(options).ratios_alone()
         counted, before = counting_bound(tier), best
-        time = deadline.share(1 if at == len(tiers) - 1 else _HEAVIER_SHARE)
+        time = deadline.share(1 if at == len(tiers) - 1 else tuning.Time.MOST)
         for found in _of_ratios(tier, time, None):
             if gain := found.value - counted.value:
                 by_option = before.by_option.copy()
@@ -100,7 +94,7 @@ def _by_levels(problem: Problem, deadline: Deadline) -> Iterator[Bound]:
 
 def _of_ratios(problem: Problem, deadline: Deadline, upper: Ints | None) -> Iterator[Bound]:
     ceiling = np.full(len(problem.demand), 2**62) if upper is None else upper
-    best, automata = option_bound(problem, deadline.share(_OPTION_SHARE))
+    best, automata = option_bound(problem, deadline.share(tuning.Time.LITTLE))
     yield best
     if not (automata and problem.plan_weight.any()):
         return
@@ -116,12 +110,12 @@ def _of_ratios(problem: Problem, deadline: Deadline, upper: Ints | None) -> Iter
             best = best.raised(value, proof if is_whole else f"{proof} on groups of options")
             yield best
 
-    is_long, time = problem.cars > _SHORT_LINE, deadline
+    is_long, time = problem.cars > tuning.Schedule.SHORT_LINE, deadline
     if is_needed and is_long:
-        first = deadline.share(_FIRST_SHARE, 2 * _FIRST_SECONDS)
-        yield from link(linked.shapes(min(first.left, _FIRST_SECONDS), first), first)
-        if linked.shapes(deadline.left * (1 - _PLAN_SHARE), deadline):
-            time = deadline.share(_PLAN_SHARE)
+        first = deadline.share(tuning.Time.NEARLY_ALL, 2 * tuning.Schedule.FIRST_SECONDS)
+        yield from link(linked.shapes(min(first.left, tuning.Schedule.FIRST_SECONDS), first), first)
+        if linked.shapes(deadline.left * (1 - tuning.Time.LITTLE), deadline):
+            time = deadline.share(tuning.Time.LITTLE)
     best = plan_bound(problem, best, automata, ceiling, time)
     yield best
     if is_needed:

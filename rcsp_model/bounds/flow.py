@@ -12,6 +12,7 @@ cycles: the master program mixes those, and its duals pick the next ones.
 
 import numpy as np
 
+from rcsp_model import tuning
 from rcsp_model.graphs.automaton import Automaton
 from rcsp_model.graphs.master import Master, Mix
 from rcsp_model.graphs.negative_cycles import Labels, negative_cycles
@@ -19,8 +20,6 @@ from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import kernel
 
-_WALKS_PER_ROUND = 40
-_MOST_COLUMNS = 400
 _TOLERANCE = 1e-6
 _FINEST_SCALE = 2**24
 
@@ -35,13 +34,13 @@ class Flow:
             value=np.zeros(states),
             choice=np.zeros(states, np.int64),
             seen=np.zeros(states, np.int64),
-            cars=np.zeros((_WALKS_PER_ROUND, kinds)),
-            cost=np.zeros(_WALKS_PER_ROUND),
+            cars=np.zeros((tuning.Flow.WALKS_PER_ROUND, kinds)),
+            cost=np.zeros(tuning.Flow.WALKS_PER_ROUND),
         )
         self._dearest = float(automaton.cost.max()) + float(automaton.final.max()) + 1
         # A row for each kind, and one that asks for a single path. The aids are single cars.
         rows = np.eye(kinds + 1)
-        self._master = Master(rows[:-1], _MOST_COLUMNS + 4 * len(rows))
+        self._master = Master(rows[:-1], tuning.Flow.MOST_COLUMNS + 4 * len(rows))
         self._aid_cost = np.full(kinds, self._dearest)
         self._master.price_aids(self._aid_cost)
         self._master.add(automaton.final[:1].astype(float), rows[-1:])  # the path of no cars

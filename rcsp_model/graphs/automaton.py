@@ -13,11 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
+from rcsp_model import tuning
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-
-_MOST_STATES = 6000  # of one option, before minimising
-_LONGEST_WINDOW = 1000
 
 
 class Automaton(NamedTuple):
@@ -71,7 +69,7 @@ def option_automaton(problem: Problem, option: int, deadline: Deadline) -> Autom
     has_spans = problem.cap[option] == q - p and min(map(len, ends)) >= q - 1
     if has_spans and (automaton := span_automaton(p, q, *ends)):
         return _minimised(automaton, deadline)
-    if q > _LONGEST_WINDOW:
+    if q > tuning.Minima.LONGEST_WINDOW:
         return None
     for cap in dict.fromkeys([int(problem.cap[option]), 1]):
         if arcs := _explore(_Ratio(p, q, cap), problem.previous[:, option].tolist()):
@@ -95,7 +93,10 @@ def span_automaton(p: int, q: int, previous: list[int], following: list[int]) ->
             ages = (0, *ages)
         return tuple(a + 1 for a in ages[:p] if a + 1 < q), q - ages[p] if ages[p:] else 0
 
-    if q > _LONGEST_WINDOW or sum(math.comb(q - 1, n) for n in range(p + 1)) > _MOST_STATES:
+    if (
+        q > tuning.Minima.LONGEST_WINDOW
+        or sum(math.comb(q - 1, n) for n in range(p + 1)) > tuning.Minima.MOST_STATES
+    ):
         return None
     built = [age for age, flag in enumerate(previous[::-1][: q - 1], start=1) if flag]
     coming = [at for at, flag in enumerate(following[: q - 1]) if flag]
@@ -128,7 +129,7 @@ def _explore(ratio: _Ratio, previous: list[int]) -> list[tuple[int, int]] | None
             if number.setdefault(successor, len(states)) == len(states):
                 states.append(successor)
             arcs.append((number[successor], cost))
-        if len(states) > _MOST_STATES:
+        if len(states) > tuning.Minima.MOST_STATES:
             return None
     return arcs
 

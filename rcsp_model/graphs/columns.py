@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rcsp_model.graphs.master import TOLERANCE, Master, Mix
+from rcsp_model.tuning import Box
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.deadline import Deadline
 
@@ -28,15 +29,6 @@ class Priced(NamedTuple):
     cost: Reals  # [walk]
     use: Reals  # [walk, row]
     potential: Reals = np.zeros(0)  # [node], for a certificate that needs them
-
-
-class Box(NamedTuple):
-    """How the duals are steadied."""
-
-    first: float  # its half width, in each row's unit
-    widest: float
-    smoothings: tuple[float, ...]  # the pull towards the best; the next is taken when one fails
-    follows: bool  # whether it moves with each gain, or only when it is doubled
 
 
 class Columns:

@@ -12,12 +12,12 @@ import math
 
 import numpy as np
 
+from rcsp_model import tuning
 from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import kernel
 
-_MOST_CELLS = 12_000_000  # held at once
 _ARCS_PER_SLICE = 10_000_000
 
 
@@ -32,7 +32,7 @@ def exact_minimum(
     radix, states = demand[kinds] + 1, len(automaton.final)
     multisets, arcs = math.prod(radix.tolist()), states * len(kinds)
     remembered = multisets // int(radix[-1]) + 1
-    if multisets * arcs > most_arcs or remembered * states > _MOST_CELLS:
+    if multisets * arcs > most_arcs or remembered * states > tuning.Minima.MOST_CELLS:
         return None
     by_kind = Automaton(
         automaton.successor.T[kinds].astype(np.uint32),

@@ -30,6 +30,7 @@ from heuristics.construct.look_ahead.tables import (
     Start,
     Tables,
 )
+from heuristics.kernel import tuning
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.bits import lowest_bits, without_lowest_bit
 from rcsp_runtime.jit.compiled import inline, kernel
@@ -48,7 +49,6 @@ SLOT = -1  # in place of a class
 _NEVER = 1e30
 _PER_VALUE = len(FEATURES_OF_VALUE)
 _LANES = (0,) * LANES  # says how many reals a vector holds
-_POSITIONS_PER_CULL = 8
 
 
 class Lines(NamedTuple):
@@ -130,7 +130,7 @@ def extend(tables: Tables, beam: Beam, start: int, stop: int, lines: int) -> Non
     room = beam.parent.shape[1]
     for position in range(start, stop):
         first, count = position % 2 * room, 0
-        if position % _POSITIONS_PER_CULL == 0:
+        if position % tuning.POSITIONS_PER_CULL == 0:
             _cull_classes(beam, first)
         _set_pulls(tables, beam, first, position)
         for number in range(beam.size[0]):

@@ -17,6 +17,7 @@ import math
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.construct.look_ahead.beam import extend, new_beam, trace_back
 from heuristics.construct.look_ahead.tables import FEATURES_OF_VALUE, SAME, tables_of
 from heuristics.feasibility.breaches import breaches
@@ -27,18 +28,6 @@ from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.pacing import Pacer
 
-_OWN_STEP, _SHARED_STEP, _PASSES_TO_SLOW = 0.45, 0.3, 3  # steps are in typical weights
-_LATENESS_POWER = 4  # only the end of a line is dear
-# The rarest value's span is so much of the line. Spans grow until they hold this share of the cars.
-_SHORTEST_SPAN, _STAGGERED_SHARE = 0.88, 0.85
-_LEARNING_SHARE, _FEW_PASSES, _MOST_PASSES = 0.45, 10, 60
-_NARROWEST, _NARROW = 2, 6  # the narrowest passes are erratic, and serve only where time is short
-_HARDER, _SOFTER, _MOST_HARDENING = 1.04, 0.96, 3.0
-# So few breaches cost less to mend than more hardening does.
-_BREACHES_TO_MEND, _MILD_HARDENING = 24, 1.4
-_OVERHEAD = 5  # a pass takes as long as if it had so many more lines
-_WIDEST, _MOST_BYTES = 4000, 60_000_000
-_GRACE_SECONDS, _SECONDS_TO_JUDGE = 0.25, 0.03
 _NO_TRAILS = np.zeros((0, 0), np.float32)
 
 
@@ -56,7 +45,7 @@ class LookAhead:
         self._mean_bonus = self._bonus.copy()
         per_line = problem.cars * (4 + 2 * plans) + 4 * len(problem.has)
         per_line += 16 * (len(self._start.rows) + plans * len(self._tables.special))
-        self._widest = max(1, min(_WIDEST, _MOST_BYTES // per_line))
+        self._widest = max(1, min(tuning.Beam.WIDEST, tuning.Beam.MOST_BYTES // per_line))
 
     def compile(self) -> None:
         """Call the kernels with nothing to do."""
@@ -71,28 +60,35 @@ class LookAhead:
         The `effort` is the sum of their widths. If it `keeps_time`, it fits them into the time.
         Of the passes, the last counts that has the fewest breaches.
         """
-        clock, spent = Deadline(), _NARROWEST + _OVERHEAD
-        line = self.line(_NARROWEST, deadline, learns=True)
+        clock, spent = Deadline(), tuning.Learning.NARROWEST + tuning.Beam.OVERHEAD
+        line = self.line(tuning.Learning.NARROWEST, deadline, learns=True)
         fewest, best = self._learn(line), line
 
         def left() -> float:
             in_time = deadline.left * spent / clock.elapsed if keeps_time else math.inf
             return min(in_time, math.inf if effort is None else effort - spent)
 
-        learning = _LEARNING_SHARE * left()
-        narrow = _NARROW if learning >= _FEW_PASSES * (_NARROW + _OVERHEAD) else _NARROWEST
-        narrow = max(narrow, int(learning / _MOST_PASSES) - _OVERHEAD)
-        passes = int(learning / (narrow + _OVERHEAD))
+        learning = tuning.Learning.SHARE * left()
+        narrow = (
+            tuning.Learning.NARROW
+            if learning
+            >= tuning.Learning.FEW_PASSES * (tuning.Learning.NARROW + tuning.Beam.OVERHEAD)
+            else tuning.Learning.NARROWEST
+        )
+        narrow = max(narrow, int(learning / tuning.Learning.MOST_PASSES) - tuning.Beam.OVERHEAD)
+        passes = int(learning / (narrow + tuning.Beam.OVERHEAD))
         for number in range(passes + 1):
             learns = number < passes
-            width = narrow if learns else int(left()) - _OVERHEAD
-            if deadline.passed or left() < narrow + _OVERHEAD:
+            width = narrow if learns else int(left()) - tuning.Beam.OVERHEAD
+            if deadline.passed or left() < narrow + tuning.Beam.OVERHEAD:
                 break
             fills_time = keeps_time and effort is None and not learns
             line = self.line(width, deadline, fills_time, learns=learns)
-            spent += width + _OVERHEAD
+            spent += width + tuning.Beam.OVERHEAD
             # A few breaches are mended at less cost than a narrow pass has.
-            if (found := self._learn(line)) <= fewest + _BREACHES_TO_MEND * (width > 2 * narrow):
+            if (found := self._learn(line)) <= fewest + tuning.Learning.BREACHES_TO_MEND * (
+                width > 2 * narrow
+            ):
                 fewest, best = found, line
         return best
 
@@ -117,30 +113,37 @@ class LookAhead:
         beam = new_beam(tables, self._start, problem.demand, room, bonus, costs)
         placed, work, clock = 0, 0, Deadline()
         # A line that is nearly done is worth a moment more than the time allows.
-        grace = Deadline(deadline.left + _GRACE_SECONDS)
+        grace = Deadline(deadline.left + tuning.Beam.GRACE_SECONDS)
         for size in pacer.slices(problem.cars, grace):
             if deadline.passed:
                 width = 1
-            elif keeps_time and clock.elapsed > _SECONDS_TO_JUDGE:
+            elif keeps_time and clock.elapsed > tuning.Beam.SECONDS_TO_JUDGE:
                 width = int(deadline.left * work / clock.elapsed / (problem.cars - placed))
             width = max(1, min(width, room))
             extend(tables, beam, placed, placed + size, width)
-            placed, work = placed + size, work + size * (width + _OVERHEAD)
+            placed, work = placed + size, work + size * (width + tuning.Beam.OVERHEAD)
         line = np.zeros((len(self._bonus), problem.cars), np.int64)
         trace_back(tables, beam, placed, line)
         return _completed(problem, line, placed)
 
     def harden(self, factor: float) -> None:
         """Let the hard options pull so much harder, within limits."""
-        if 1 / _MOST_HARDENING <= self._hardening * factor <= _MOST_HARDENING:
+        if (
+            1 / tuning.Learning.MOST_HARDENING
+            <= self._hardening * factor
+            <= tuning.Learning.MOST_HARDENING
+        ):
             self._hardening *= factor
             self._tables.options.pull[len(self._problem.q) :] *= factor
 
     def _learn(self, line: Ints) -> int:
         """Returns the line's breaches. While there are any, the hard options pull harder."""
         found = breaches(self._problem, line)
-        if not 0 < found <= _BREACHES_TO_MEND or self._hardening * _HARDER <= _MILD_HARDENING:
-            self.harden(_HARDER if found else _SOFTER)
+        if (
+            not 0 < found <= tuning.Learning.BREACHES_TO_MEND
+            or self._hardening * tuning.Learning.HARDER <= tuning.Learning.MILD_HARDENING
+        ):
+            self.harden(tuning.Learning.HARDER if found else tuning.Learning.SOFTER)
         self._raise_late_classes(line)
         return found
 
@@ -149,15 +152,20 @@ class LookAhead:
         tables, classes = self._tables, len(self._first)
         line, demand = line[: len(self._bonus)], self._problem.demand[: len(self._bonus)]
         when = (np.arange(line.shape[1]) + 0.5 - self._first[line]) / self._span[line]
-        lateness = when.clip(0, 1) ** _LATENESS_POWER - 1 / (_LATENESS_POWER + 1)
+        lateness = when.clip(0, 1) ** tuning.Learning.LATENESS_POWER - 1 / (
+            tuning.Learning.LATENESS_POWER + 1
+        )
         late = np.array([np.bincount(*each, classes) for each in zip(line, lateness, strict=True)])
         options = len(tables.options.p)
         traits = np.vstack(
             [tables.features[:options], tables.features[options + SAME :: len(FEATURES_OF_VALUE)]]
         )[:, :classes]
         shared = traits @ late[0] / np.maximum(traits @ demand[0], 1) @ traits
-        step = tables.unit / math.sqrt(1 + self._passes / _PASSES_TO_SLOW)
-        self._bonus += step * (_OWN_STEP * late / np.maximum(demand, 1) + _SHARED_STEP * shared)
+        step = tables.unit / math.sqrt(1 + self._passes / tuning.Learning.PASSES_TO_SLOW)
+        self._bonus += step * (
+            tuning.Learning.OWN_STEP * late / np.maximum(demand, 1)
+            + tuning.Learning.SHARED_STEP * shared
+        )
         self._mean_bonus += (self._bonus - self._mean_bonus) * 3 / (self._passes + 3)
         self._passes += 1
 
@@ -172,7 +180,9 @@ def _spans(problem: Problem, outline: Outline) -> Reals:
     cars = np.bincount(values, problem.demand[0])
     rising, up_to = np.argsort(cars, kind="stable"), np.zeros(len(cars))
     up_to[rising] = cars[rising].cumsum() / problem.cars
-    share = np.interp(up_to, [0, _STAGGERED_SHARE], [_SHORTEST_SPAN, 1])
+    share = np.interp(
+        up_to, [0, tuning.Learning.STAGGERED_SHARE], [tuning.Learning.SHORTEST_SPAN, 1]
+    )
     return np.where(problem.special, spans, spans * share[values])
 
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from heuristics import tuning
 from instances.arrays.problem import Problem
 from instances.model.outline import Outline, SetupForm
 from rcsp_runtime.arrays import Ints, Reals
@@ -23,9 +24,7 @@ ALL_PLANS = -1
 BLOCK = 64  # classes are scored so many at a time
 LANES = 16  # ... and special classes
 FEATURES_OF_VALUE = CHANGE, DIFFERS, SAME = range(3)
-_MOST_PLANS, _LONGEST_WINDOW, _MOST_DUE_POSITIONS, _MOST_SETUP_CELLS = 32, 63, 6, 2_000_000
-_BARRED_COST = 2000  # in units of the dearest weight
-_PULL, _HARD_PULL = 2.0, 1.5  # in units of the option's weight, and of a typical one
+_LONGEST_WINDOW = 63
 
 
 class _Option(NamedTuple):
@@ -91,17 +90,22 @@ class Start(NamedTuple):
 
 def tables_of(problem: Problem) -> tuple[Tables, Start]:
     """The first few plans are followed. The caller fills the others' slots."""
-    outline, demand = problem.outline(), problem.demand[:_MOST_PLANS]
+    outline, demand = problem.outline(), problem.demand[: tuning.Beam.MOST_PLANS]
     weights = problem.plan_weight[: len(demand)] + 1e-6 * problem.plan_weight.max() + 1e-9
     plan_weight, special = weights / weights.sum(), np.flatnonzero(problem.is_in_slots)
     options = [*_soft_options(problem), *_hard_options(problem, outline)]
     options += _orders(outline, len(options))
-    setups = [e for e in outline.setups if len(e.limit) * len(problem.has) <= _MOST_SETUP_CELLS]
+    setups = [
+        e for e in outline.setups if len(e.limit) * len(problem.has) <= tuning.Beam.MOST_SETUP_CELLS
+    ]
     costs = [*problem.option_weight, *(r.dearest_car for r in problem.rules if not r.is_hard)] or [
         1
     ]
     typical = [*problem.option_weight, *(r.usual_cost for r in problem.rules if not r.is_hard)]
-    barred, unit = float(_BARRED_COST * max(1, *costs)), float(np.mean(typical or [1]) or 1)
+    barred, unit = (
+        float(tuning.Beam.BARRED_COST * max(1, *costs)),
+        float(np.mean(typical or [1]) or 1),
+    )
 
     def plans_of(by_class: Ints) -> list[int]:
         varies = len(demand) > 1 and len(set(by_class[special].tolist())) > 1
@@ -179,7 +183,7 @@ def _hard_options(problem: Problem, outline: Outline) -> Iterator[_Option]:
         yield _Option(has, p, q, q - p, 0, ends, previous)
     cars, due = problem.cars, np.unique(outline.last[outline.last < problem.cars - 1])
     crowding = [problem.demand[0] @ (outline.last <= last) / (last + 1) for last in due]
-    for last in due[np.argsort(crowding)[::-1][:_MOST_DUE_POSITIONS]].tolist():
+    for last in due[np.argsort(crowding)[::-1][: tuning.Beam.MOST_DUE_POSITIONS]].tolist():
         rest = cars - 1 - last
         yield _Option(outline.last <= last, 0, rest, rest, 0, range(cars - 1, cars), due[:0])
 
@@ -226,7 +230,10 @@ def _by_option(
     for at, each in enumerate(options):
         if not each.weight:  # it must hold in the fullest plan
             share[at] = np.arange(len(demand)) == (demand @ each.has).argmax()
-    pulls = [_PULL * each.weight or _HARD_PULL * unit * bool(each.ends) for each in options]
+    pulls = [
+        tuning.Beam.PULL * each.weight or tuning.Beam.HARD_PULL * unit * bool(each.ends)
+        for each in options
+    ]
     return Options(
         p=vector(each.p for each in options),
         q=vector(each.q for each in options),

@@ -9,18 +9,15 @@ and onward[t, state] the cheapest way from position t to the end, an arc can go 
 
 import numpy as np
 
+from rcsp_model import tuning
 from rcsp_model.bounds.fixing.network import Network
 from rcsp_model.solvers.highs_worker import load
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import kernel
 
-MOST_ARCS = 25_000  # for the linear program, which cannot be interrupted
 _UNREACHED = 2**61
 _FINEST_SCALE = 2**24
-_ARTIFICIAL_COST = 1000  # a missing or spare car costs as much as so many of the dearest arcs
-_WORTHWHILE = 0.98  # go on while less than this share of the arcs is left
-_PROGRAM_SECONDS = 3.0
 
 
 def narrowed(network: Network, multipliers: Reals, target: int, deadline: Deadline) -> Network:
@@ -29,8 +26,8 @@ def narrowed(network: Network, multipliers: Reals, target: int, deadline: Deadli
     while not deadline.passed:
         usable = usable_arcs(network, multipliers, target)
         network = network.keeping(usable)
-        if not 0 < len(network.arcs.cost) <= MOST_ARCS or (
-            usable.mean() > _WORTHWHILE and not is_first
+        if not 0 < len(network.arcs.cost) <= tuning.Fixing.MOST_ARCS or (
+            usable.mean() > tuning.Fixing.WORTHWHILE and not is_first
         ):
             break
         multipliers, is_first = _flow_multipliers(network, deadline), False
@@ -88,7 +85,8 @@ def _flow_multipliers(network: Network, deadline: Deadline) -> Reals:
     artificial = scipy.sparse.eye(len(wanted), kinds)
     rows = scipy.sparse.hstack([rows, artificial, -artificial], format="csr", dtype=float)
     cost = np.append(
-        network.arcs.cost, [_ARTIFICIAL_COST * (network.arcs.cost.max() + 1.0)] * 2 * kinds
+        network.arcs.cost,
+        [tuning.Fixing.ARTIFICIAL_COST * (network.arcs.cost.max() + 1.0)] * 2 * kinds,
     )
     highs = load(
         {
@@ -105,7 +103,7 @@ def _flow_multipliers(network: Network, deadline: Deadline) -> Reals:
     )
     if highs is None:
         return np.zeros(kinds)
-    highs.setOptionValue("time_limit", min(deadline.left, _PROGRAM_SECONDS))
+    highs.setOptionValue("time_limit", min(deadline.left, tuning.Fixing.PROGRAM_SECONDS))
     highs.run()
     solution = highs.getSolution()
     return np.array(solution.row_dual[:kinds]) if solution.dual_valid else np.zeros(kinds)

@@ -10,16 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
+from rcsp_model import tuning
 from rcsp_model.bounds.fixing.network import network_of
-from rcsp_model.bounds.fixing.reduced_costs import MOST_ARCS, narrowed, usable_arcs
+from rcsp_model.bounds.fixing.reduced_costs import narrowed, usable_arcs
 from rcsp_model.bounds.flow import Flow
 from rcsp_model.graphs.automaton import Automaton, option_automaton
 from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-
-_MOST_STEPS, _MOST_CELLS = 200_000_000, 20_000_000  # arcs and states, times cars
-_STRIDE = 4  # each target is this part of the way up the gap; low ones are much the easier
 
 
 class Step(NamedTuple):
@@ -42,9 +40,9 @@ def fixing_steps(
     whole, unit = network_of(automaton, demand), int(np.gcd.reduce(problem.option_weight))
     lower, upper = -(-lower // (weight * unit)), upper // (weight * unit)
     while lower < upper and not deadline.passed:
-        target = lower + (upper - lower) // _STRIDE
+        target = lower + (upper - lower) // tuning.Fixing.STRIDE
         network, kinds = narrowed(whole, multipliers, target * unit, deadline), list[int]()
-        if len(network.arcs.cost) > MOST_ARCS or deadline.passed:
+        if len(network.arcs.cost) > tuning.Fixing.MOST_ARCS or deadline.passed:
             if target == lower:
                 return
             upper = target
@@ -71,6 +69,8 @@ def _whole_automaton(problem: Problem, classes: Ints, deadline: Deadline) -> Aut
         if (automaton := option_automaton(problem, option, deadline)) is None:
             return None
         parts.append(automaton.reading(problem.has[classes, option], weight))
-    most_arcs = min(_MOST_STEPS, _MOST_CELLS * len(classes)) // problem.cars
+    most_arcs = (
+        min(tuning.Fixing.MOST_STEPS, tuning.Fixing.MOST_CELLS * len(classes)) // problem.cars
+    )
     joined = product(parts, most_arcs, deadline)
     return joined and joined.automaton

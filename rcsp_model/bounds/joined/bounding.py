@@ -15,6 +15,7 @@ from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
 from instances.model.rules import Rule, SetupRule
 from instances.model.setups import Setup
+from rcsp_model import tuning
 from rcsp_model.bounds.bound import Found
 from rcsp_model.bounds.counting import setup_floors
 from rcsp_model.bounds.joined.certificate import Uses
@@ -26,11 +27,6 @@ from rcsp_model.bounds.joined.relaxation import Relaxation
 from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-
-_MOST_ARCS, _MOST_VALUES = 1_500_000, 60
-_GUESSED_ARCS, _GUESSED_SECONDS = 30_000, 0.15  # the pace, until this machine's is known
-_ONE_GRAPH_SHARE, _GROWING_SHARE, _BRANCHING_SHARE = 0.5, 0.85, 0.4
-_WORTH_KEEPING = 0.02  # the gain for a part, in typical costs
 
 
 class _Trial(NamedTuple):
@@ -71,11 +67,11 @@ class JoinedBound:
         self._parts.sort(
             key=lambda part: len(part.automaton.final) if isinstance(part, Ratio) else 9
         )
-        self._arcs, self._seconds = _GUESSED_ARCS, _GUESSED_SECONDS
+        self._arcs, self._seconds = tuning.Joined.GUESSED_ARCS, tuning.Joined.GUESSED_SECONDS
 
     def bounds(self, enough: float, deadline: Deadline) -> Iterator[Found]:
         """Proven bounds as they are found, until one is `enough` or nothing gains any more."""
-        growing, self._enough = deadline.share(_GROWING_SHARE), enough
+        growing, self._enough = deadline.share(tuning.Time.NEARLY_ALL), enough
         if self._is_held and not self._sides[COST].rules:
             yield from self._each_alone(growing)
         if not (best := self._solved([], None, growing)):
@@ -97,7 +93,7 @@ class JoinedBound:
                 merits = {n: m for n, m in merits.items() if not _holds(best.group, self._parts[n])}
             else:
                 break
-        yield from self._branched(best, deadline.share(_BRANCHING_SHARE if merits else 1))
+        yield from self._branched(best, deadline.share(tuning.Time.HALF if merits else 1))
         idle = [self._parts[at] for at in merits]  # some gain only together
         while idle[1:] and not deadline.passed and self._found(best).value < enough:
             if trial := self._solved(best.group + idle, best, deadline):
@@ -141,9 +137,9 @@ class JoinedBound:
         self, group: list[Part], coarser: _Trial | None, deadline: Deadline
     ) -> _Trial | None:
         """None if the graph would be too large for the time."""
-        time, weights = deadline.share(_ONE_GRAPH_SHARE), self._problem.plan_weight
+        time, weights = deadline.share(tuning.Time.HALF), self._problem.plan_weight
         allowance = self._allowance - (self._outside(group, HELD) if self._is_held else 0)
-        most = int(min(_MOST_ARCS, time.left * self._arcs / self._seconds))
+        most = int(min(tuning.Joined.MOST_ARCS, time.left * self._arcs / self._seconds))
         per_arc = min(allowance // int(weights[weights > 0].min()), BARRED - 1)
         graph = build(self._problem, self._rules, group, per_arc, most) if allowance >= 0 else None
         if graph is None:
@@ -189,7 +185,7 @@ class JoinedBound:
             for group, relaxation in (trial, before)
         )
         growth = len(trial.relaxation.graph.head) / len(before.relaxation.graph.head)
-        is_gain = new - old > _WORTH_KEEPING * self._sides[COST].typical
+        is_gain = new - old > tuning.Joined.WORTH_KEEPING * self._sides[COST].typical
         return float((new - old) / math.log2(1 + growth)) if is_gain else 0.0
 
     def _found(self, trial: _Trial) -> Found:
@@ -212,7 +208,9 @@ def followed_setup(problem: Problem, sides: list[Tier]) -> Setup | None:
     def weights(setup: Setup) -> list[int]:
         return [sum(r.usual_cost for r in tier.rules if _is_of(r, setup)) for tier in sides]
 
-    fitting = [s for s in problem.setups if s.of_class.any() and len(s.values) <= _MOST_VALUES]
+    fitting = [
+        s for s in problem.setups if s.of_class.any() and len(s.values) <= tuning.Joined.MOST_VALUES
+    ]
     return max(fitting, key=weights, default=None)
 
 

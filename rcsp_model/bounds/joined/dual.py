@@ -10,19 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcsp_model import tuning
 from rcsp_model.bounds.joined.certificate import Certificate, Uses, least_slack
 from rcsp_model.bounds.joined.cycles import Search, sweep
 from rcsp_model.bounds.joined.graph import JoinedGraph
-from rcsp_model.graphs.columns import Box, Columns, Priced
+from rcsp_model.graphs.columns import Columns, Priced
 from rcsp_model.graphs.master import TOLERANCE, Mix
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.deadline import Deadline
 
-_CYCLES_PER_SWEEP, _MOST_SWEEPS = 16, 2000
-_BOX = Box(0.3, 1e5, (0.7, 0.4, 0.0), follows=False)
-_CLOSE = 1e-5
 _FINEST_SCALE = 2**32
-_MOST_COLUMNS = 200
 
 
 class Guess(NamedTuple):
@@ -51,11 +48,13 @@ class Dual:
             choice=np.zeros(nodes, np.int64),
             seen=np.zeros(nodes, np.int32),
             path=np.zeros(nodes, np.int32),
-            cycles=np.zeros((_CYCLES_PER_SWEEP, types)),
+            cycles=np.zeros((tuning.Joined.CYCLES_PER_SWEEP, types)),
         )
         self._rows = np.arange(len(self._row_unit))
-        most_columns = _MOST_COLUMNS + 6 * len(self._rows)
-        self._columns = Columns(np.ones(len(self._rows)), _BOX, most_columns, has_one_walk=False)
+        most_columns = tuning.Joined.MOST_COLUMNS + 6 * len(self._rows)
+        self._columns = Columns(
+            np.ones(len(self._rows)), tuning.Joined.BOX, most_columns, has_one_walk=False
+        )
 
     def best(self, case: Uses, start: Reals, enough: float, deadline: Deadline) -> Guess | None:
         """Returns multipliers whose bound is the best, or `enough`; None if there was no time."""
@@ -84,7 +83,7 @@ class Dual:
         search.value[:] -= search.value[0]
         search.choice[:] = -1
         found = {b"": search.cycles[0] * 0}
-        for _ in range(_MOST_SWEEPS):
+        for _ in range(tuning.Joined.MOST_SWEEPS):
             search.price[:] = price - shift * search.cars
             fallen, count = sweep(search, TOLERANCE)
             if not fallen or deadline.passed:
@@ -99,4 +98,4 @@ class Dual:
 
 
 def _is_settled(mix: Mix, bound: float, is_boxed: bool) -> bool:
-    return mix.cost - bound <= _CLOSE * (1 + abs(bound)) * (100 if is_boxed else 1)
+    return mix.cost - bound <= tuning.Joined.CLOSE * (1 + abs(bound)) * (100 if is_boxed else 1)

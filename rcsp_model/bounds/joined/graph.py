@@ -16,12 +16,11 @@ import numpy as np
 
 from instances.arrays.problem import Problem
 from instances.model.setups import NO_VALUE
+from rcsp_model import tuning
 from rcsp_model.bounds.joined.forms import JoinedRules
 from rcsp_model.bounds.joined.parts import Cut, JointRatios, Part, Ratio, joint_ratios
 from rcsp_runtime.arrays import Ints
 
-_LONGEST_RUN = 40  # the length of longer batches is left to the rows that count batches
-_MOST_KINDS = 450  # each is a row, and more make the master too slow
 _HUB = -1  # in place of a batch's length
 
 
@@ -63,13 +62,13 @@ def build(
     patterns, pattern = np.unique(flags, axis=0, return_inverse=True)
     traits = np.column_stack([setup.of_class, pattern.ravel(), may_stand])
     traits, kind = np.unique(traits, axis=0, return_inverse=True)
-    if len(traits) > _MOST_KINDS:
+    if len(traits) > tuning.Joined.MOST_KINDS:
         return None
     kinds = _Kinds(traits[:, 0], traits[:, 1], traits[:, 2:] > 0)
     cars, is_previous = setup.cars_by_value(problem.demand), np.arange(values) == setup.previous
     cars += np.where(is_previous & (cars > 0), np.minimum(rules.running, rules.limit), 0)
-    is_counted = (cars.max(axis=0) > rules.limit) & (rules.limit <= _LONGEST_RUN)
-    runs = np.where(is_counted, rules.limit, np.minimum(rules.minimum, _LONGEST_RUN))
+    is_counted = (cars.max(axis=0) > rules.limit) & (rules.limit <= tuning.Joined.LONGEST_RUN)
+    runs = np.where(is_counted, rules.limit, np.minimum(rules.minimum, tuning.Joined.LONGEST_RUN))
     per_state = phases * int(runs[kinds.value].sum() + (phases + 1) * runs.sum() + values**2)
     if not (joined := joint_ratios(ratios, patterns, allowance, 2 * most // per_state)):
         return None

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
+from rcsp_model import tuning
 from rcsp_model.bounds.joined.forms import HELD, JoinedRules
 from rcsp_model.graphs.automaton import Automaton, span_automaton
 from rcsp_model.graphs.product import product
@@ -17,7 +18,6 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
 BARRED = 2**40  # a held cost above any allowance
-_MOST_CUTS = 4
 
 
 class Ratio(NamedTuple):
@@ -62,7 +62,7 @@ def hard_parts(problem: Problem, rules: JoinedRules) -> list[Part]:
 
     places = np.setdiff1d([*rules.first, *rules.last + 1], [0, problem.cars]).tolist()
     cuts = (Cut(at, rules.first < at, rules.last >= at) for at in places if at < problem.cars)
-    return parts + sorted(cuts, key=crowding, reverse=True)[:_MOST_CUTS]
+    return parts + sorted(cuts, key=crowding, reverse=True)[: tuning.Joined.MOST_CUTS]
 
 
 def joint_ratios(

@@ -12,14 +12,13 @@ from itertools import count
 
 import numpy as np
 
+from rcsp_model import tuning
 from rcsp_model.bounds.joined.certificate import Uses, proven
 from rcsp_model.bounds.joined.dual import Dual, Guess
 from rcsp_model.bounds.joined.graph import JoinedGraph
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.deadline import Deadline
 
-_MOST_SOLVED = 24  # cases. The others take what the certificates of these give them
-_MOST_BRANCHES = 150  # of one case
 _WHOLE = 1e-4
 
 
@@ -45,7 +44,7 @@ class Relaxation:
 
     def solve(self, enough: float, deadline: Deadline) -> None:
         """Each case's cheapest flow. A bound above `enough` is of no more use."""
-        for at in range(0, len(self._cases), -(-len(self._cases) // _MOST_SOLVED)):
+        for at in range(0, len(self._cases), -(-len(self._cases) // tuning.Joined.MOST_SOLVED)):
             if not (guess := self._dual.best(self._cases[at], self.multipliers, enough, deadline)):
                 return
             self._guesses[at], self.multipliers = (
@@ -70,7 +69,7 @@ class Relaxation:
         """The leaves cover the case, so the least of their bounds holds. The least is split."""
         order = count()
         leaves = [(self.bounds[at], next(order), self._cases[at], self._guesses[at])]
-        while leaves[0][1] < _MOST_BRANCHES and not deadline.passed:
+        while leaves[0][1] < tuning.Joined.MOST_BRANCHES and not deadline.passed:
             bound, _, case, guess = heapq.heappop(leaves)
             if not (parts := [case] if guess.uses is None else self._split(case, guess.uses)):
                 return

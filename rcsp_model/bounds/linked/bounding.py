@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from instances.arrays.problem import Problem
+from rcsp_model import tuning
 from rcsp_model.bounds.linked.certificate import certify
 from rcsp_model.bounds.linked.dual import LagrangianDual
 from rcsp_model.bounds.linked.graph import build_graph, expected_arcs, kinds_of
@@ -19,17 +20,6 @@ from rcsp_model.bounds.linked.sizing import Shape, Sizer
 from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-
-_SMALL_FLOW = 300_000  # arcs
-_MISJUDGED = 1.6  # a graph may come out this much larger than expected
-_ASCENT_SHARE = 0.85  # of the time; the rest certifies
-_CERTIFICATE_SECONDS = 3.0
-_WALKS_SHARE = 0.5  # of its time, by plan: walks that are cut short prove far less
-_MOST_STEPS = 1.5e8  # arcs times cars, in a certificate's walks
-_FEWEST_LISTED, _MOST_LISTED = 30_000, 500_000
-_REPORT_SECONDS, _REPORT_SHARE = 1.0, 0.05  # between certificates on the way; of the time for them
-_GRACE_SECONDS = 0.2
-_SECOND_TRY = 1.5  # a graph that was hurried is tried again if it gets this many times as long
 
 
 class LinkedBound:
@@ -48,7 +38,7 @@ class LinkedBound:
         """With one plan it is only a way to find the flow bound, which pays on large graphs."""
         problem, automata = self._problem, self._sizer.automata
         arcs = expected_arcs(problem.with_options([*automata]), [*automata.values()], 0)
-        return self.links or arcs > _SMALL_FLOW
+        return self.links or arcs > tuning.Linked.SMALL_FLOW
 
     def shapes(self, seconds: float, deadline: Deadline) -> list[Shape]:
         """The graphs to try in so much time; none if the first would be nothing new."""
@@ -64,18 +54,18 @@ class LinkedBound:
         waiting = [shape for shape in shapes[::-1] if self._may_gain(shape, deadline)]
         for at, shape in enumerate(waiting):
             share = shape.arcs / sum(each.arcs for each in waiting[at:])
-            time = deadline.share(min(1.0, share + _REPORT_SHARE))
+            time = deadline.share(min(1.0, share + tuning.Linked.REPORT_SHARE))
             for value in self._of_one_graph(shape, time):
                 parts[shape] = self._found[shape] = max(parts[shape], value)
                 yield others + sum(parts.values())
 
     def _may_gain(self, shape: Shape, deadline: Deadline) -> bool:
-        return self._seconds_had.get(shape, 0) * _SECOND_TRY < deadline.left
+        return self._seconds_had.get(shape, 0) * tuning.Linked.SECOND_TRY < deadline.left
 
     def _of_one_graph(self, shape: Shape, deadline: Deadline) -> Iterator[int]:
         part = self._problem.with_options(shape.options)
         automata = [self._sizer.automata[each] for each in shape.options]
-        most_arcs = int(shape.arcs * _MISJUDGED) + _FEWEST_LISTED * 10
+        most_arcs = int(shape.arcs * tuning.Linked.MISJUDGED) + tuning.Linked.FEWEST_LISTED * 10
         if (graph := build_graph(part, automata, shape.depth, most_arcs, deadline)) is None:
             return
         lanes = lanes_for(kinds_of(part), part.plan_weight)
@@ -83,21 +73,36 @@ class LinkedBound:
         unit = _unit(part)
 
         def proven(toll: float, seconds: float) -> int:
-            steps = min(self._pace.steps(seconds * _WALKS_SHARE, len(lanes.weight)), _MOST_STEPS)
-            listed = int(np.clip(steps / part.cars, _FEWEST_LISTED, _MOST_LISTED))
-            time = Deadline(max(seconds, _GRACE_SECONDS))  # once begun, it outlasts a Ctrl-C
+            steps = min(
+                self._pace.steps(seconds * tuning.Time.HALF, len(lanes.weight)),
+                tuning.Linked.MOST_STEPS,
+            )
+            listed = int(
+                np.clip(steps / part.cars, tuning.Linked.FEWEST_LISTED, tuning.Linked.MOST_LISTED)
+            )
+            time = Deadline(
+                max(seconds, tuning.Linked.GRACE_SECONDS)
+            )  # once begun, it outlasts a Ctrl-C
             return -(-certify(graph, lanes, dual.multipliers, toll, listed, time) // unit) * unit
 
-        report = Deadline(_REPORT_SECONDS)
-        for _ in dual.stages(deadline.share(_ASCENT_SHARE)):
-            if report.passed and deadline.left > _REPORT_SECONDS:
+        report = Deadline(tuning.Linked.REPORT_SECONDS)
+        for _ in dual.stages(deadline.share(tuning.Time.NEARLY_ALL)):
+            if report.passed and deadline.left > tuning.Linked.REPORT_SECONDS:
                 began = deadline.elapsed
-                yield proven(dual.reach, _REPORT_SECONDS)
-                report = Deadline(max(_REPORT_SECONDS, (deadline.elapsed - began) / _REPORT_SHARE))
+                yield proven(dual.reach, tuning.Linked.REPORT_SECONDS)
+                report = Deadline(
+                    max(
+                        tuning.Linked.REPORT_SECONDS,
+                        (deadline.elapsed - began) / tuning.Linked.REPORT_SHARE,
+                    )
+                )
         if deadline.passed:
             yield proven(dual.reach, 0)
         else:
-            yield proven(float(part.option_weight.max()), min(deadline.left, _CERTIFICATE_SECONDS))
+            yield proven(
+                float(part.option_weight.max()),
+                min(deadline.left, tuning.Linked.CERTIFICATE_SECONDS),
+            )
         was_hurried = dual.was_hurried or deadline.passed
         self._seconds_had[shape] = deadline.seconds if was_hurried else math.inf
 
@@ -113,7 +118,7 @@ def compile_linked(problem: Problem) -> None:
     """Compile or load the kernels for the problem's number of lanes, on a graph of one state."""
     lanes = lanes_for(kinds_of(problem), problem.plan_weight)
     tiny = problem.with_options([])
-    graph = build_graph(tiny, [], 0, _FEWEST_LISTED, Deadline())
+    graph = build_graph(tiny, [], 0, tuning.Linked.FEWEST_LISTED, Deadline())
     assert graph is not None
     lanes = lanes._replace(demand=np.ones((graph.cost.shape[1], 1), np.int64) * lanes.weight)
     dual = LagrangianDual(graph, lanes, np.ones(1), Pace())

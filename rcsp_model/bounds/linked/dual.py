@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rcsp_model import tuning
 from rcsp_model.bounds.linked.ascent import TrustRegion, Work, ascend
 from rcsp_model.bounds.linked.core import Core, core_of
 from rcsp_model.bounds.linked.graph import LinkedGraph
@@ -20,12 +21,6 @@ from rcsp_model.bounds.linked.survey import cheap_arcs, empty_survey, level, sur
 from rcsp_runtime.arrays import Ints, Reals, aligned_copy, aligned_zeros
 from rcsp_runtime.deadline import Deadline
 
-_HOT, _COLD = (
-    0.06,
-    0.0002,
-)  # temperatures, as shares of the heaviest and of the lightest option's weight
-_COOLING, _SLOW_COOLING = 0.9, 0.97  # per stage; slow while a trust region binds
-_ROUNDS = 12  # per stage
 _REACH, _RADIUS, _OUTSIDE, _TOLERANCE = 14, 10, 18, 3  # in temperatures
 _LEAST_DEMAND = 1e-3  # stands in for none, whose multiplier would be endless
 _ARCS_PER_SLICE = 1_000_000
@@ -42,9 +37,9 @@ class LagrangianDual:
 
     def __init__(self, graph: LinkedGraph, lanes: Lanes, option_weight: Ints, pace: Pace) -> None:
         self.multipliers = no_multipliers(graph, lanes)
-        self.temperature = _HOT * float(option_weight.max())
+        self.temperature = tuning.Ascent.HOT * float(option_weight.max())
         self.was_hurried, self._pace = False, pace
-        self._cold = _COLD * float(option_weight.min())
+        self._cold = tuning.Ascent.COLD * float(option_weight.min())
         self._graph, self._survey = graph, empty_survey(graph, self.multipliers)
         self._wanted = aligned_copy(_wanted(graph, lanes))
         self._arcs = np.empty((3, core_room(graph.cost.size) + 1), np.int32)
@@ -61,14 +56,19 @@ class LagrangianDual:
 
     def stages(self, deadline: Deadline) -> Iterator[None]:
         """Cool down, pausing after each stage. If time is short, the clock sets the pace."""
-        hot, cooling = self.temperature, _COOLING
+        hot, cooling = self.temperature, tuning.Ascent.COOLING
         while self.temperature > self._cold and not deadline.passed:
             overdue = (deadline.elapsed / deadline.seconds) ** 1.5
             temperature = min(self.temperature * cooling, hot * (self._cold / hot) ** overdue)
             self.was_hurried |= temperature < self.temperature * cooling
-            temperatures = np.geomspace(self.temperature, temperature, _ROUNDS, dtype=np.float32)
+            temperatures = np.geomspace(
+                self.temperature, temperature, tuning.Ascent.ROUNDS, dtype=np.float32
+            )
             is_straining = self._ascend(self._next_core(), temperatures, deadline)
-            self.temperature, cooling = temperature, _SLOW_COOLING if is_straining else _COOLING
+            self.temperature, cooling = (
+                temperature,
+                tuning.Ascent.SLOW_COOLING if is_straining else tuning.Ascent.COOLING,
+            )
             yield
         self.was_hurried |= deadline.passed
         for _ in range(_LAST_SURVEYS):

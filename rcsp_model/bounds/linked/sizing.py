@@ -4,15 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from instances.arrays.problem import Problem
+from rcsp_model import tuning
 from rcsp_model.bounds.linked.dual import core_room
 from rcsp_model.bounds.linked.graph import expected_arcs, kinds_of
 from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.deadline import Deadline
-
-_MOST_BYTES = 550e6
-_LEAST_DEPTH = 2  # an option more is worth more than deeper views, down to this depth
-_WEIGHT_RATIO = 30  # one schedule of temperatures serves options that differ no more than this
-_FIRST_SHARE = 0.85  # one graph as large as fits beats an even split by far
 
 
 class Shape(NamedTuple):
@@ -33,7 +29,7 @@ class Sizer(NamedTuple):
 
     def shapes(self, arcs: float, deadline: Deadline) -> Iterator[Shape]:
         """Split the options greedily into graphs with about so many arcs in all."""
-        waiting, room = list(self.automata), arcs * _FIRST_SHARE
+        waiting, room = list(self.automata), arcs * tuning.Time.NEARLY_ALL
         while waiting and not deadline.passed:
             if shape := self._largest(waiting, room, deadline):
                 yield shape
@@ -44,12 +40,18 @@ class Sizer(NamedTuple):
     def _largest(self, waiting: list[int], room: float, deadline: Deadline) -> Shape | None:
         """The first option, as many others as fit, and then the deepest views that fit."""
         weight = self.problem.option_weight
-        shape = self._fitting((waiting[0],), _LEAST_DEPTH, room)
+        shape = self._fitting((waiting[0],), tuning.Linked.LEAST_DEPTH, room)
         if shape is None:
             return None
         for option in waiting[1:]:
-            if weight[option] * _WEIGHT_RATIO > weight[waiting[0]] and not deadline.passed:
-                shape = self._fitting((*shape.options, option), _LEAST_DEPTH, room) or shape
+            if (
+                weight[option] * tuning.Linked.WEIGHT_RATIO > weight[waiting[0]]
+                and not deadline.passed
+            ):
+                shape = (
+                    self._fitting((*shape.options, option), tuning.Linked.LEAST_DEPTH, room)
+                    or shape
+                )
         while deeper := self._fitting(shape.options, shape.depth + 1, room):
             if deeper == shape:
                 break
@@ -60,7 +62,10 @@ class Sizer(NamedTuple):
         part = self.problem.with_options(options)
         depth = min(depth, int(part.q.max()) - 1) if self.links else 0
         arcs = expected_arcs(part, [self.automata[each] for each in options], depth)
-        fits = arcs <= room and self._bytes(arcs, len(kinds_of(part).special) + 1) <= _MOST_BYTES
+        fits = (
+            arcs <= room
+            and self._bytes(arcs, len(kinds_of(part).special) + 1) <= tuning.Linked.MOST_BYTES
+        )
         return Shape(options, depth, arcs) if fits else None
 
     def _bytes(self, arcs: float, kinds: int) -> float:

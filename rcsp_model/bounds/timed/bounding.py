@@ -14,6 +14,7 @@ import numpy as np
 from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
 from instances.model.setups import Setup
+from rcsp_model import tuning
 from rcsp_model.bounds.bound import Found
 from rcsp_model.bounds.counting import setup_floors
 from rcsp_model.bounds.timed.certificate import Certificate, proven
@@ -25,9 +26,6 @@ from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-_MOST_BYTES, _FIRST_STATES, _GROWTH = 170_000_000, 150, 6
-_ARCS_PER_SECOND, _ROUNDS_WANTED, _CHECK_IN_ROUNDS = 3e8, 150, 40  # a check takes so many rounds
-_ONE_GRAPH_SHARE, _WORTH_KEEPING, _MOST_TRIES = 0.5, 0.1, 1  # a gain is in typical costs
 _SCALE, _FLOAT_ERROR = 2**16, 0.01
 
 
@@ -67,15 +65,20 @@ class TimedBound:
         group, best, graph = list[int](), -math.inf, self._graph(rows, [], 1, deadline)
         tries = Counter[int]()  # by part: how often it has joined since the bound last rose
         while graph and known < enough and not deadline.passed:
-            outside, checking = self._outside(group), _CHECK_IN_ROUNDS * _round_seconds(graph)
+            outside, checking = (
+                self._outside(group),
+                tuning.Timed.CHECK_IN_ROUNDS * _round_seconds(graph),
+            )
             beside = int(problem.plan_weight @ outside)
-            time = deadline.share(_ONE_GRAPH_SHARE, max(0, deadline.left - checking))
+            time = deadline.share(tuning.Time.HALF, max(0, deadline.left - checking))
             dual.improve(Walker(graph), (enough - beside) / whole - 1 + 5 * _FLOAT_ERROR, time)
             if whole * math.ceil(max(dual.bound, 0) - _FLOAT_ERROR) + beside > known:
                 by_plan = self._checked(graph, dual) * tier.unit + outside
                 known = max(known, value := int(problem.plan_weight @ by_plan))
                 yield Found(value, by_plan)
-            if (value_now := dual.bound + beside / whole) > best + _WORTH_KEEPING * self._typical:
+            if (
+                value_now := dual.bound + beside / whole
+            ) > best + tuning.Timed.WORTH_KEEPING * self._typical:
                 best, tries = value_now, Counter()
             if known >= enough or not dual.walks:
                 return
@@ -99,7 +102,7 @@ class TimedBound:
     ) -> TimedGraph | None:
         """Of the parts with these numbers. None if it has more states, or too many for memory."""
         lanes = -(-len(rows.entry_cost) // LANES) * LANES
-        in_memory = _MOST_BYTES // (4 * lanes * (len(rows.segment) + 1))
+        in_memory = tuning.Timed.MOST_BYTES // (4 * lanes * (len(rows.segment) + 1))
         return graph_of(rows, [self._parts[at] for at in group], min(most, in_memory), deadline)
 
     def _outside(self, group: list[int]) -> Ints:
@@ -117,7 +120,7 @@ class TimedBound:
         """The parts that charge the last walks most for their size; the untried ones first."""
         lines, ranked = rows.example[np.array([walk.kinds for walk in dual.walks])], []
         for at, part in enumerate(self._parts):
-            if at not in group and tries[at] < _MOST_TRIES:
+            if at not in group and not tries[at]:
                 charges = part.charges(lines)
                 cost = np.where(charges >= BARRED, self._typical, charges).sum() / len(lines)
                 merit = (cost - self._own_floor(at)) / math.log2(1 + len(part.automaton.final))
@@ -126,10 +129,10 @@ class TimedBound:
 
     def _pruned(self, rows: Rows, group: list[int], dual: Dual, deadline: Deadline) -> list[int]:
         """Without the parts that the bound does not rest on. The largest are tested first."""
-        floor = dual.bound - _WORTH_KEEPING * self._typical / 2
+        floor = dual.bound - tuning.Timed.WORTH_KEEPING * self._typical / 2
         for at in sorted(group, key=lambda at: -len(self._parts[at].automaton.final)):
             others = [each for each in group if each != at]
-            graph = self._graph(rows, others, _MOST_BYTES, deadline)
+            graph = self._graph(rows, others, tuning.Timed.MOST_BYTES, deadline)
             if graph and dual.bound_in(Walker(graph)) + self._own_floor(at) >= floor:
                 group, floor = others, floor - self._own_floor(at)
         return group
@@ -138,14 +141,17 @@ class TimedBound:
         self, rows: Rows, group: list[int], broken: list[int], deadline: Deadline
     ) -> tuple[TimedGraph | None, list[int]]:
         """With as many as fit into a few times the states, or else with one. None if none fits."""
-        graph, grown = self._graph(rows, group, _MOST_BYTES, deadline), None
+        graph, grown = self._graph(rows, group, tuning.Timed.MOST_BYTES, deadline), None
         states = len(graph.final) if graph else 1
-        for most in (max(_FIRST_STATES, _GROWTH * states), _MOST_BYTES):
+        for most in (
+            max(tuning.Timed.FIRST_STATES, tuning.Timed.GROWTH * states),
+            tuning.Timed.MOST_BYTES,
+        ):
             for at in broken:
                 trial = self._graph(rows, [*group, at], most, deadline)
-                if trial and _ROUNDS_WANTED * _round_seconds(trial) < deadline.left:
+                if trial and tuning.Timed.ROUNDS_WANTED * _round_seconds(trial) < deadline.left:
                     grown, group = trial, [*group, at]
-                    if most == _MOST_BYTES:
+                    if most == tuning.Timed.MOST_BYTES:
                         break
             if grown:
                 break
@@ -155,4 +161,4 @@ class TimedBound:
 def _round_seconds(graph: TimedGraph) -> float:
     """About how long finding one walk takes."""
     vectors = -(-len(graph.rows.entry_cost) // LANES)
-    return len(graph.phase) * vectors * graph.cost[0].size / _ARCS_PER_SECOND
+    return len(graph.phase) * vectors * graph.cost[0].size / tuning.Timed.ARCS_PER_SECOND

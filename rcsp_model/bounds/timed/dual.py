@@ -8,15 +8,12 @@ from collections import deque
 
 import numpy as np
 
+from rcsp_model import tuning
 from rcsp_model.bounds.timed.walks import Walk, Walker
-from rcsp_model.graphs.columns import Box, Columns, Priced
+from rcsp_model.graphs.columns import Columns, Priced
 from rcsp_model.graphs.master import Mix
 from rcsp_runtime.arrays import Reals
 from rcsp_runtime.deadline import Deadline
-
-_BOX = Box(0.005, 1e4, (0.5, 0.0), follows=True)  # for the commonest kind, in typical costs
-_CLOSE = 0.02
-_RECENT_WALKS, _COLUMNS_PER_ROW = 8, 8
 
 
 class Dual:
@@ -26,12 +23,17 @@ class Dual:
         self._least, self._most, self._typical = least, most, typical
         self._width = typical * np.sqrt(most.max() / np.maximum(most, 1))  # rare cars cost more
         self.of_row, self.bound = np.zeros(len(least)), -math.inf
-        self.walks = deque[Walk](maxlen=_RECENT_WALKS)
+        self.walks = deque[Walk](maxlen=tuning.Timed.RECENT_WALKS)
 
     def improve(self, walker: Walker, enough: float, deadline: Deadline) -> None:
         """Go on until the bound is `enough`, can reach no higher whole number, or time is up."""
         rows = len(self._least)
-        columns = Columns(self._width, _BOX, _COLUMNS_PER_ROW * rows + 100, has_one_walk=True)
+        columns = Columns(
+            self._width,
+            tuning.Timed.BOX,
+            tuning.Timed.COLUMNS_PER_ROW * rows + 100,
+            has_one_walk=True,
+        )
         columns.require(self._least, self._most)
 
         def price(of_row: Reals) -> Priced:
@@ -45,9 +47,11 @@ class Dual:
 
     def _is_settled(self, mix: Mix, bound: float, is_boxed: bool) -> bool:
         if is_boxed:
-            return mix.cost - bound < _CLOSE * self._typical * 10
-        is_at_most = math.ceil(mix.cost - _CLOSE) <= math.ceil(bound - _CLOSE)
-        return is_at_most or mix.cost - bound < _CLOSE
+            return mix.cost - bound < tuning.Timed.CLOSE * self._typical * 10
+        is_at_most = math.ceil(mix.cost - tuning.Timed.CLOSE) <= math.ceil(
+            bound - tuning.Timed.CLOSE
+        )
+        return is_at_most or mix.cost - bound < tuning.Timed.CLOSE
 
     def bound_in(self, walker: Walker) -> float:
         """What the best multipliers give in another graph."""

@@ -12,13 +12,12 @@ import numpy as np
 from instances.arrays.problem import Problem
 from instances.model.outline import Outline
 from instances.model.setups import Setup
+from rcsp_model import tuning
 from rcsp_model.bounds.timed.parts import BARRED, Part, entry_costs, quotas_of
 from rcsp_model.graphs.automaton import Automaton
 from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-
-_MOST_KINDS, _MOST_QUOTA_WINDOWS, _MOST_QUOTAS, _MOST_SEGMENTS = 250, 6, 60, 200
 
 
 class Rows(NamedTuple):
@@ -50,16 +49,16 @@ def rows_of(
     problem: Problem, outline: Outline, setup: Setup, unit: int, parts: list[Part]
 ) -> tuple[Rows, list[Part]] | None:
     """Also the parts that its kinds tell apart. None if even the rows alone are too many."""
-    quotas = list(quotas_of(outline, _MOST_QUOTA_WINDOWS))[:_MOST_QUOTAS]
+    quotas = list(quotas_of(outline, tuning.Timed.MOST_QUOTA_WINDOWS))[: tuning.Timed.MOST_QUOTAS]
     first, last = outline.first, outline.last
-    if len(np.union1d(first, last)) > _MOST_SEGMENTS:
+    if len(np.union1d(first, last)) > tuning.Timed.MOST_SEGMENTS:
         first, last = 0 * first, np.full_like(last, problem.cars - 1)
     kind = _refined(setup.of_class, first, last, *(has for has, *_ in quotas))
-    if kind.max() >= _MOST_KINDS:
+    if kind.max() >= tuning.Timed.MOST_KINDS:
         return None
     told_apart = []
     for part in parts:
-        if (finer := _refined(kind, part.trait)).max() < _MOST_KINDS:
+        if (finer := _refined(kind, part.trait)).max() < tuning.Timed.MOST_KINDS:
             kind = finer
             told_apart.append(part)
     example = np.unique(kind, return_index=True)[1]

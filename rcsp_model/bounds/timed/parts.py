@@ -15,12 +15,12 @@ from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
 from instances.model.outline import HardRatio, Order, Outline, SetupForm
 from instances.model.setups import NO_LIMIT, NO_VALUE
+from rcsp_model import tuning
 from rcsp_model.graphs.automaton import Automaton, span_automaton
 from rcsp_runtime.arrays import Ints
 
 BARRED = 2**24
 _DEAREST_ARC = 2**16  # so that the soft costs of all parts together stay below `BARRED`
-_MOST_STATES, _LONGEST_RUN = 400, 40
 _OUTSIDE, _INSIDE, _LAST = range(3)  # the phases of a position under an option
 
 
@@ -95,7 +95,7 @@ def _explored(
             if number.setdefault(after, len(states)) == len(states):
                 states.append(after)
             arcs.append((number[after], min(cost, BARRED)))
-        if len(states) > _MOST_STATES:
+        if len(states) > tuning.Timed.MOST_STATES:
             return None
     successor, costs = np.array(arcs).reshape(len(states), -1, 2).transpose(2, 0, 1)
     return Automaton(successor, costs, np.zeros(len(states), np.int64))
@@ -135,7 +135,9 @@ def _of_other_cars(needed: int, q: int) -> Automaton | None:
         after = older if flag else (0, *older[:-1])
         return (start, BARRED) if after[-1] >= q else (after, 0)
 
-    return _explored(start, step, 2, 2) if math.comb(q, needed) <= _MOST_STATES else None
+    return (
+        _explored(start, step, 2, 2) if math.comb(q, needed) <= tuning.Timed.MOST_STATES else None
+    )
 
 
 def _of_blocks(p: int, q: int, cap: int, weight: int) -> Automaton | None:
@@ -151,7 +153,7 @@ def _of_blocks(p: int, q: int, cap: int, weight: int) -> Automaton | None:
         cost = weight * min(needed, cap) if phase == _LAST else 0
         return needed if phase == _INSIDE else q - p, cost
 
-    if min(p + cap, q - p) > _LONGEST_RUN:
+    if min(p + cap, q - p) > tuning.Timed.LONGEST_RUN:
         return None
     return _explored(0, by_load, 3, 2) if p + cap <= q - p else _explored(q - p, by_need, 3, 2)
 
@@ -176,11 +178,11 @@ def _of_order(order: Order, cars: int) -> Part | None:
 def _of_setup(terms: SetupForm, unit: int, cars: int, is_followed: bool) -> Part | None:
     """The state is the last value and the cars in its batch, as far as they matter."""
     setup, values = terms.setup, len(terms.limit)
-    if values > _MOST_STATES // 4:
+    if values > tuning.Timed.MOST_STATES // 4:
         return None
     change, bans = terms.changes() - (entry_costs(terms) if is_followed else 0), terms.bans()
-    limit = np.where(terms.limit <= _LONGEST_RUN, terms.limit, NO_LIMIT).tolist()
-    minimum = np.minimum(terms.minimum, _LONGEST_RUN).tolist()
+    limit = np.where(terms.limit <= tuning.Timed.LONGEST_RUN, terms.limit, NO_LIMIT).tolist()
+    minimum = np.minimum(terms.minimum, tuning.Timed.LONGEST_RUN).tolist()
     longest = [
         least if most == NO_LIMIT else most for least, most in zip(minimum, limit, strict=True)
     ]

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 
 import rcsp
 from instances.arrays.problem import to_problem
+from rcsp_model import tuning
 from rcsp_model.bounds import by_option, by_plan
 from rcsp_model.bounds.combined import lower_bound, rising_bounds
 from rcsp_model.bounds.counting import counting_bound
@@ -33,7 +34,7 @@ def test_the_full_bound_is_each_plans_own_optimum(instance):
 
 @pytest.mark.parametrize("arcs", [(40,), (200_000,)], ids=["groups", "one flow"])
 def test_flows_alone_never_pass_the_optimum(arcs, monkeypatch):
-    monkeypatch.setattr(by_plan, "_GROUP_ARCS", arcs)
+    monkeypatch.setattr(tuning.Flow, "GROUP_ARCS", arcs)
     for module in (by_plan, by_option):
         monkeypatch.setattr(module, "exact_minimum", lambda *_: None)
     proofs = set()
@@ -82,7 +83,7 @@ def test_rounding_in_the_multipliers_does_not_end_the_flow_early(data):
 
 def test_heavy_options_do_not_crowd_light_ones_out_of_a_flow(data, monkeypatch):
     # The linked bound proves 24 from five light options alone, and the best line known has 61.
-    monkeypatch.setattr(by_plan, "_GROUP_ARCS", by_plan._GROUP_ARCS[:1])
+    monkeypatch.setattr(tuning.Flow, "GROUP_ARCS", tuning.Flow.GROUP_ARCS[:1])
     problem = to_problem(rcsp.read(data / "renault" / "048_39_1_EP_ENP_RAF"))
     best, automata = by_option.option_bound(problem, Deadline())
     found = by_plan.plan_bound(problem, best, automata, np.array([2**62]), Deadline())

@@ -1,0 +1,128 @@
+"""The numbers that shape the search, by the part that reads them.
+
+`kernel/tuning.py` has those that are compiled into the moves, and `rcsp/solver/parameters.py` how a
+run shares out its budget. `benchmarks/race.py --set` measures another value for any of them.
+"""
+
+
+class Cooling:
+    """Temperatures, in units of what one violation costs in all plans together."""
+
+    # Below 0.12 no move may add one, and a single plan does best on that plateau.
+    HOT_WITHOUT_FILLS = 0.128
+    HOT_WITH_FILLS = 0.2  # fills hide many of a layout's faults
+    COLD = 0.09  # where the anneal ends
+    COLD_IN_ONE_PLAN = 0.25  # with fills, the last gains are single violations of single plans
+    WITH_RULES = (0.22, 0.07)  # hot and cold, in the tier of the heaviest soft rule
+    BELOW_RULES = (0.5, 0.08)  # ... and in lighter tiers
+    FILL_SHARE = 0.2  # of the layout's temperature
+    FILL_SHARE_WITH_RULES = 0.1  # likewise
+    # Where batches take shape: how far on the way, and the heat in a rule's usual cost.
+    BAND = (0.15, 0.42), (0.92, 0.1)
+    REFILL_HOT = 0.5  # for fills alone, in units of one violation in one plan
+    REFILL_COLD = 0.08  # likewise
+
+
+class Anneal:
+    """The long anneal of `auto`."""
+
+    LEG_SECONDS = 0.5  # threads report between legs; waking one is slow on virtual machines
+    LEG_SWEEPS = 2000  # the same, in a run by iterations
+    MOST_LEGS = 60  # of one anneal
+    HEAVY_SHARE = 0.2  # of the budget, for all the heavy tiers of a line without rules
+
+
+class ShortAnneals:
+    """The local search of GRASP, VNS and the ants."""
+
+    # They double with each iteration, so that a short budget completes some anneals.
+    FIRST_SWEEPS = 20
+    MOST_SWEEPS = 16_000  # of one anneal
+    MOST_SWEEPS_AFTER_BEAM = 2000  # its starts know much, so many mild anneals beat a few long ones
+    NEARLY_HOT = 0.1  # on the way from hot to cold; a shaken line or an ant's needs so much
+
+
+class Ants:
+    """The ant colony."""
+
+    EVAPORATION = 0.5  # of the trails, in each iteration
+    LEAST_TRAIL = 0.01  # so that no pair is ever ruled out
+    MOST_TRAIL = 1.0  # ... or certain
+    TRAIL_WEIGHT = 0.05  # what a faint trail costs in the beam, in typical weights
+
+
+class Beam:
+    """The construction that looks ahead."""
+
+    # Annealing needs kinds squared over this many sweeps to match the beam.
+    KINDS_SQUARED_PER_SWEEP = 4
+    NOISE = 0.1  # on the bonuses for GRASP and the ants, in typical weights
+    FIRST_WIDTH = 2  # in their first iteration
+    LAST_WIDTH = 256  # it doubles up to this
+    PULL = 2.0  # what a scarce option's car earns, in units of its weight
+    HARD_PULL = 1.5  # ... and a hard option's, in typical weights
+    BARRED_COST = 2000  # of a breach, in units of the dearest weight
+    MOST_PLANS = 32  # that it follows
+    MOST_DUE_POSITIONS = 6  # that pull their cars ahead
+    MOST_SETUP_CELLS = 2_000_000  # values x classes, of a setup that it follows
+    WIDEST = 4000  # lines
+    MOST_BYTES = 60_000_000  # for all of them
+    OVERHEAD = 5  # a pass takes as long as if it had so many more lines
+    GRACE_SECONDS = 0.25  # beyond the deadline, for a line that is nearly done
+    SECONDS_TO_JUDGE = 0.03  # before a pass trusts its measured pace
+
+
+class Learning:
+    """The narrow passes in which the beam learns its bonuses."""
+
+    SHARE = 0.45  # of the beam's effort
+    FEW_PASSES = 10  # with time for fewer, the passes are the narrowest
+    MOST_PASSES = 60  # with time for more, they are wider
+    NARROWEST = 2  # such passes are erratic, and serve only where time is short
+    NARROW = 6  # the usual width
+    OWN_STEP = 0.45  # of a late class's bonus, in typical weights
+    SHARED_STEP = 0.3  # ... and of the classes that share a trait with it
+    PASSES_TO_SLOW = 3  # steps shrink with the root of the passes, counted in these
+    LATENESS_POWER = 4  # only the end of a line is dear
+    SHORTEST_SPAN = 0.88  # of the line, for the rarest value
+    STAGGERED_SHARE = 0.85  # spans grow until their values hold this share of the cars
+    HARDER = 1.04  # the hard options' pull, after a pass with breaches
+    SOFTER = 0.96  # ... and after one without
+    MOST_HARDENING = 3.0  # in all
+    BREACHES_TO_MEND = 24  # so few cost less to mend than more hardening does
+    MILD_HARDENING = 1.4  # up to this, it hardens for those too
+
+
+class Restoring:
+    """Making a line keep the hard rules."""
+
+    QUICK_ROUNDS = 3  # of the anneal on breaches
+    TEMPERATURES = (0.0, 0.6, 1.2)  # of one round; the first takes only moves that help
+    SWEEPS = 4  # at each
+    LEAST_STEPS = 2000  # likewise, on a short line
+    MOST_MENDED = 200  # breaches that single moves are tried on
+    MENDING_SHARE = 0.3  # of a repair's time, for single moves and again for swaps
+    SHORTLIST = 12  # cars weighed for one move
+    MOST_AT_ONCE = 100  # cars moved by one table of deltas
+    APART = 16  # positions between those; few hard windows are longer
+    PATIENCE = 60  # rounds that mend nothing, in a repair
+    LITTLE_PATIENCE = 15  # ... and on the beam's line
+    NEARLY_AS_GOOD = 0.002  # of the penalty for a breach
+    SWAPS_TRIED = 8  # partners for one misplaced car
+
+
+class Repair:
+    """The search for few moves."""
+
+    MOST_TAKEN = 3  # cars of each sort, in one round
+    SHORTLIST = 40  # cars weighed for a move
+    SHORTLIST_CELLS = 2_000_000  # ... x plans x positions
+    PATIENCE_PER_CAR = 10  # rounds without a gain
+    LEAST_PATIENCE = 300  # likewise, on a short line
+
+
+class Alignment:
+    """Making the plans' fills alike."""
+
+    MOST_PASSES = 5  # over all slots
+    MOST_EVALUATIONS = 20_000_000  # pairs of slots x plans x options in one pass
