@@ -39,24 +39,24 @@ _UNIT_THRESHOLD = np.resize(_UNIT_THRESHOLD, THRESHOLDS + WIDEST)
 
 
 class Chain:
-    """Its kernels run in short slices, so that it can stop at a deadline."""
+    """One annealing chain. Its kernels run in short slices, so that it can stop at a deadline."""
 
     def __init__(
         self,
         problem: Problem,
         line: Ints,
         rng: np.random.Generator,
-        held: Ints | None = None,
+        pinned: Ints | None = None,
         penalty: int = 0,
         is_counted: bool = True,
     ) -> None:
         """The line must keep the hard rules, unless breaches have a `penalty`.
 
-        With `held` places, even none, the layout stays, and so do the fills at those places.
+        With `pinned` places, even none, the layout stays, and so do the fills at those places.
         """
-        self._held = np.zeros(0, np.int64) if held is None else held
-        self._problem, self._held_cars = problem, line[:, self._held]
-        self.state = new_state_of(problem, line, rng, held)
+        self._pinned = np.zeros(0, np.int64) if pinned is None else pinned
+        self._problem, self._pinned_cars = problem, line[:, self._pinned]
+        self.state = new_state_of(problem, line, rng, pinned)
         self.evaluator = _evaluator(problem, line, self.state, penalty)
         self.sweep = self.state.layout_steps + self.state.refill_steps
         self._pacer = Pacer()
@@ -127,7 +127,7 @@ class Chain:
         cars = layout[0, self.state.start : self.state.stop].astype(np.int64)
         line = np.tile(cars, (self.state.plans, 1))
         line[:, cars < 0] = fills[~cars[cars < 0], : self.state.plans].T
-        line[:, self._held] = self._held_cars
+        line[:, self._pinned] = self._pinned_cars
         return line
 
 
@@ -136,7 +136,7 @@ def _evaluator(problem: Problem, line: Ints, state: ChainState, penalty: int) ->
         return plain_evaluator.build(problem, line, state)
     traits = [trait for each in parts for trait in each.traits(penalty > 0)]
     gain = sum(each.unsifted_gain() for each in parts)
-    # There are two kernels: one with the common rules, and one with all rules and block moves.
+    # Of the three kernels, two have rules: the common ones, or all of them and the block moves.
     needs_all = problem.needs_block_moves or any(each.is_rare for each in parts)
     rules = rule_group(problem, line, needs_all)
     moves = BlockMoves() if needs_all else CarMoves(problem.has_batches)

@@ -47,7 +47,7 @@ def search_jobs(problem: Problem) -> list[Callable[[], None]]:
 
 
 def compile_search(problem: Problem) -> None:
-    """All those jobs."""
+    """Compile or load all the search's kernels for this problem."""
     for job in search_jobs(problem):
         job()
 

@@ -34,4 +34,4 @@ class MethodFailed(RuntimeError):
 
 
 class Infeasible(InputError):
-    """It is proven that nothing keeps the hard rules: by counting, by a table or by a solver."""
+    """Nothing keeps the hard rules, as counting, a table or a solver has proven."""

@@ -89,7 +89,7 @@ def with_measure(instance: Instance, measure: str | None) -> Instance:
 def read_stated(
     path: Location, instance: Instance, *, changed: bool = False, to_change: bool = False
 ) -> Solution:
-    """As `rcsp.read_solution`, but nothing is proven again. `_proofs.py` does that.
+    """Reads a solution and proves nothing again. `_proofs.py` does that.
 
     A line that is read `to_change` it is refused without the built cars that it follows.
     """
@@ -133,7 +133,7 @@ def _is_of_former_spreads(instance: Instance, solution: Solution) -> bool:
 
 
 def read_layout(path: Location, instance: Instance) -> Solution:
-    """As `read_stated`, but a table need only have a column for the first of the plans."""
+    """Reads a solution for its layout, so a table need only have a column for the first plan."""
     try:
         return read_stated(path, instance)
     except InputError as refusal:

@@ -9,7 +9,7 @@ from instances.arrays.problem import to_numbers
 from instances.conflicts.counting import require_possible
 from instances.fleet.plans import require_fleets
 from instances.model.instance import Instance
-from instances.model.pins import held_places, pins_at
+from instances.model.pins import pinned_places, pins_at
 from instances.model.protocol import Protocol
 from instances.model.ranks import is_ranked
 from instances.model.rules import hard_rules, rules_of, without
@@ -86,8 +86,8 @@ def solve(
         TimeoutError: If none was found that does.
         RuntimeError: If your own method raises, overruns, or gives a wrong line or claim.
     """
-    held = held_places(instance.cars, frozen, pins)
-    if len(held) and (initial is None or protocol or robust):
+    pinned = pinned_places(instance.cars, frozen, pins)
+    if len(pinned) and (initial is None or protocol or robust):
         raise InputError(
             "frozen and pinned positions keep the cars of an initial solution. Give one, and no "
             "published protocol or robust aim."
@@ -116,9 +116,9 @@ def solve(
         robust=robust,
     )
     _require_fitting(instance, settings, has_initial=initial is not None)
-    given = None if initial is None else _checked_initial(instance, initial, bool(len(held)))
+    given = None if initial is None else _checked_initial(instance, initial, bool(len(pinned)))
     guarantee = instance.wants_guarantee if guarantee is None else guarantee
-    return _solve(instance, settings, given, held, guarantee, progress)
+    return _solve(instance, settings, given, pinned, guarantee, progress)
 
 
 def _require_fitting(instance: Instance, settings: Settings, has_initial: bool) -> None:
@@ -142,11 +142,11 @@ def _solve(
     instance: Instance,
     settings: Settings,
     given: Solution | None,
-    held: Ints,
+    pinned: Ints,
     guarantee: bool,
     progress: Callable[[Progress], None] | None,
 ) -> Solution:
-    kept = pins_at(held, to_numbers(instance, given.sequences)) if given else None
+    kept = pins_at(pinned, to_numbers(instance, given.sequences)) if given else None
     start = given.sequences if given else None
     search = Search(instance=instance, settings=settings, start=start, pins=kept, progress=progress)
     with catching_interrupt() as interrupt:
@@ -157,7 +157,7 @@ def _solve(
             return solve_guaranteed(search, deadline)
         solution = search.run(deadline)
     if given and kept:
-        solution = replace(solution, vehicles=vehicles_kept(instance, given, solution, held))
+        solution = replace(solution, vehicles=vehicles_kept(instance, given, solution, pinned))
     return solution
 
 

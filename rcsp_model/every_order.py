@@ -31,7 +31,7 @@ class Fills:
         self._graph_effort = Effort(seconds)
 
     def table(self, ranges: Ranges) -> OrderTable:
-        """It prices any mix within the ranges."""
+        """Returns a table that prices any mix within the ranges."""
         return OrderTable(self._whole, ranges, Effort(self._seconds))
 
     def costs(self, mixes: Ints) -> Ints:
@@ -39,7 +39,7 @@ class Fills:
         return self._costs_in(self._whole, mixes)
 
     def costs_apart(self, mixes: Ints) -> Ints:
-        """The same from a table for each, which suits a few mixes that lie far apart."""
+        """Returns each mix's cost from a table of its own, which suits a few that lie far apart."""
         effort, slots = Effort(self._seconds), len(self._layout.slots)
         tables = (OrderTable(self._whole, Ranges(mix, mix, slots), effort) for mix in mixes)
         return np.hstack([each.costs(mix[None]) for each, mix in zip(tables, mixes, strict=True)])
@@ -50,11 +50,11 @@ class Fills:
         mixes = table.distinct_mixes()
         return np.asarray(mixes[table.costs(mixes) == NO_FILL])
 
-    def best_line(self, mix: Ints, held: Ints | None = None) -> Ints | None:
-        """The best fill, or None. The slots at the `held` places keep their cars."""
-        if held is None or not len(held):
+    def best_line(self, mix: Ints, pinned: Ints | None = None) -> Ints | None:
+        """The best fill, or None. The slots at the `pinned` places keep their cars."""
+        if pinned is None or not len(pinned):
             return self._line_in(self._in_all_ranks, mix)
-        graphs = [self._in_all_ranks, self._holding(held)]
+        graphs = [self._in_all_ranks, self._holding(pinned)]
         return self._line_in(product(graphs, self._graph_effort), mix)
 
     def best_lines(self, mixes: Ints) -> list[Ints | None]:
@@ -140,11 +140,11 @@ class Fills:
             raise TooLarge
         return graphs
 
-    def _holding(self, held: Ints) -> FillGraph:
+    def _holding(self, pinned: Ints) -> FillGraph:
         line, slots, special = self._layout
-        is_held = np.isin(slots, held)
+        is_pinned = np.isin(slots, pinned)
 
         def step(_: None, slot: int, car_class: int) -> tuple[None, int] | None:
-            return None if is_held[slot] and car_class != line[slots[slot]] else (None, 0)
+            return None if is_pinned[slot] and car_class != line[slots[slot]] else (None, 0)
 
         return graph_of((None, 0), step, special.tolist(), len(slots), self._graph_effort)

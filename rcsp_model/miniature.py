@@ -27,7 +27,7 @@ def scaled_up_optimum(
 
 
 def miniature(instance: Instance) -> Instance:
-    """The same mix in a dozen cars, without the hard rules. One that small stays as it is."""
+    """Returns the mix in a dozen cars, without the hard rules. One that small stays as it is."""
     if instance.cars <= MINIATURE_CARS and len(instance.plans) <= _MOST_PLANS:
         return instance
     instance = without(instance, hard_rules(instance))

@@ -31,7 +31,7 @@ class Answer(NamedTuple):
 
     @property
     def proven(self) -> Sequence[RankFigures]:
-        """Its bounds, in the form that carries over to other lines."""
+        """The bounds, in the form that carries over to other lines."""
         return self.ranks or on_objective(self.bound)
 
 

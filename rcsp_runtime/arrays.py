@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[Any]
-Reals = NDArray[Any]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+Reals = NDArray[np.floating[Any]]
+Numbers = NDArray[Any]  # whole or real, where one piece of code serves both
 _CACHE_LINE = 64
 
 
@@ -20,7 +22,7 @@ def aligned_zeros(shape: tuple[int, ...], dtype: type = np.float32) -> NDArray[A
 
 
 def aligned_copy(values: NDArray[Any], dtype: type = np.float32) -> NDArray[Any]:
-    """As `aligned_zeros`, with these values."""
+    """Returns a copy of the values that begins on a cache line."""
     copy = aligned_zeros(values.shape, dtype)
     copy[...] = values
     return copy

@@ -15,7 +15,7 @@ _ROUNDING = 1e-9  # so that 3% of 700 is 21
 
 
 class Budget:
-    """It ends at its `deadline`, and with an amount of `work` also when that is spent."""
+    """A deadline, and perhaps an amount of work that ends the search sooner."""
 
     def __init__(self, deadline: Deadline, work: float | None = None, pace: float = 1.0) -> None:
         """`pace` is the work that counts as one second."""

@@ -57,7 +57,7 @@ class Deadline:
         return earlier
 
     def unless(self, stop: threading.Event) -> "Deadline":
-        """The same moment, or as soon as `stop` is set."""
+        """Returns a deadline that also passes as soon as `stop` is set."""
         sooner = self.share()
         sooner._stops = [*self._stops, stop]
         return sooner

@@ -11,7 +11,7 @@ _ROUNDER = 1.5 * 2**_FRACTION_BITS  # adding it leaves the nearest whole number 
 
 @primitive(lambda vector: VectorType(32, vector.count, not vector.real))
 def _reread(builder: Any, given_types: Any, vector: Any) -> Any:
-    """The same bits: reals as integers, or integers as reals."""
+    """Reads a vector's bits in the other way: reals as integers, or integers as reals."""
     return builder.bitcast(
         vector, VectorType(32, given_types[0].count, not given_types[0].real).llvm
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 @cache
 def unit_names(package: str) -> list[str]:
-    """Its files, in alphabetical order."""
+    """Returns the names of the package's files, in alphabetical order."""
     return sorted(each.name for each in pkgutil.iter_modules(import_module(package).__path__))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from instances import limits
 from instances.model.instance import Instance
 from instances.model.ranks import Costs, first_rank
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.errors import InputError
 from validation.checker import line_costs, rank_costs
 from validation.rules import keeps_rules
@@ -78,7 +78,7 @@ def best_rows(instance: Instance) -> Ints | None:
 
 
 def _feasible_layouts(instance: Instance) -> tuple[Ints, Ints]:
-    """Those that every plan can fill, and [layout, plan] what its best fill costs."""
+    """Returns the layouts that every plan can fill, and [layout, plan] the best fill's cost."""
     regular = {at: each.demand or 0 for at, each in enumerate(instance.classes)}
     layouts = _arrangements(Counter({**regular, _SLOT: instance.slots}))
     costs, is_possible = [], np.ones(len(layouts), bool)
@@ -104,7 +104,7 @@ def best_fill(instance: Instance, line: Ints, mix: Counter[int]) -> Ints:
     return rows[np.lexsort((changes, dearness, ~is_feasible))[0]].astype(np.int64)
 
 
-def _filled(instance: Instance, layouts: Ints, mix: Counter[int]) -> tuple[Ints, Ints, Ints]:
+def _filled(instance: Instance, layouts: Ints, mix: Counter[int]) -> tuple[Ints, Ints, Flags]:
     """Each layout with each fill; and [layout, fill] its cost, and whether it is feasible."""
     fills = _arrangements(mix)
     rows, shape = np.repeat(layouts, len(fills), axis=0), (len(layouts), len(fills))

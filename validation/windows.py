@@ -26,7 +26,7 @@ def _classes_with(instance: Instance) -> dict[str, NDArray[Any]]:
 
 
 class Windows:
-    """Those that count for one option. `ends` has the last position of each, from 1."""
+    """The windows that count for one option. `ends` has the last position of each, from 1."""
 
     def __init__(self, instance: Instance, option: Option) -> None:
         self._option, self._is_excess = option, instance.measure == "excess"

@@ -15,7 +15,7 @@ from rcsp_runtime.arrays import Ints
 
 
 def in_batches(problem: Problem, rng: np.random.Generator) -> Ints:
-    """It minds one setup and no other rule, so the result may be infeasible."""
+    """Returns a line of full batches. It minds one setup alone, and so may be infeasible."""
     is_special = problem.special == 1
     of_class, limits, previous = np.zeros_like(problem.special), np.array([NO_LIMIT]), NO_VALUE
     slot_limit = NO_LIMIT

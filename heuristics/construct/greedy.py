@@ -43,7 +43,7 @@ class Greedy:
 
     @cached_property
     def look_ahead(self) -> LookAhead:
-        """It keeps what it has learnt."""
+        """The beam, which keeps what it has learnt."""
         return LookAhead(self._problem)
 
     def best(self, rng: np.random.Generator, deadline: Deadline) -> Ints:
@@ -74,7 +74,7 @@ class Greedy:
         return self.look_ahead.line(width, deadline, noise=noise, trails=costs)
 
     def _width(self, iteration: int) -> int:
-        """It grows with the anneals, but only where the beam does most of the work."""
+        """Returns the beam's width, which grows only where the beam does most of the work."""
         doublings = min(iteration + 3, tuning.Beam.LAST_WIDTH) if self.has_many_kinds else 0
         return int(min(tuning.Beam.FIRST_WIDTH * 2**doublings, tuning.Beam.LAST_WIDTH))
 

@@ -35,8 +35,8 @@ class _Build(NamedTuple):
     load: Ints  # [option] among the last q - 1 cars
     penalty: Ints  # [option] what one more car with the option adds
     candidates: Ints  # [class] scratch
-    score: Ints  # [class] scratch, by candidate
-    uniform: Ints  # [position] uniform in [0, 1)
+    score: Reals  # [class] scratch, by candidate
+    uniform: Reals  # [position] uniform in [0, 1)
     symbol: Ints  # [class]
     trails: Reals  # [symbol, symbol]; empty unless an ant is building
     alpha: float
@@ -53,7 +53,7 @@ def construct(problem: Problem, alpha: float, rng: np.random.Generator, deadline
 def construct_along(
     problem: Problem, trails: Reals, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
-    """As `construct`, but each step draws a candidate by `trails[symbol, symbol]` and its rate."""
+    """Builds an ant's line: each step draws a car by `trails[symbol, symbol]` and its rate."""
     return _construct(problem, 0, trails, rng, deadline)
 
 

@@ -111,7 +111,7 @@ def bordered_values(setup: Setup, line: Ints) -> Ints:
 
 
 class Detours:
-    """The same costs for the repair, in numpy. `weight[plan]` multiplies them.
+    """The costs of changes for the repair, in numpy. `weight[plan]` multiplies them.
 
     Putting the value b between a and c adds the detour cost[a, b] + cost[b, c] - cost[a, c].
     """

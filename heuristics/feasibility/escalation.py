@@ -31,16 +31,16 @@ def restored(
     rng: np.random.Generator,
     deadline: Deadline,
     *,
-    held: Ints | None = None,
+    pinned: Ints | None = None,
     rounds: int = tuning.Restoring.QUICK_ROUNDS,
     seconds: float | None = None,
 ) -> tuple[Ints, bool]:
     """Returns the line after these steps, and whether it now keeps the rules.
 
-    With `held` places, even none, only the fills at the other places may change. With `seconds`,
+    With `pinned` places, even none, only the fills at the other places may change. With `seconds`,
     the anneal has so long, whatever the deadline leaves.
     """
-    if held is None:
+    if pinned is None:
         if problem.has_many_kinds and 0 < breaches(problem, line) <= tuning.Restoring.MOST_MENDED:
             line = mended_line(problem, line, rng, deadline)
         for each in searches(problem):
@@ -48,7 +48,7 @@ def restored(
     if not needs_search(problem):
         return line, True
     time = deadline if seconds is None else Deadline(seconds, deadline.interrupt)
-    chain = Chain(hard_rules_alone(problem), line, rng, held, PENALTY)
+    chain = Chain(hard_rules_alone(problem), line, rng, pinned, PENALTY)
     schedule = [Temperature(each, each) for each in tuning.Restoring.TEMPERATURES]
     for _ in range(rounds):
         if not (chain.best_cost and chain.sweep) or time.passed:

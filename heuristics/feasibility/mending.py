@@ -90,7 +90,7 @@ class Mender:
         return [order.pop(place) for place in sorted(chosen, reverse=True)]
 
     def _place_all(self, order: list[int], cars: list[int], deadline: Deadline) -> None:
-        """Those that must come soonest go first. A car waits if its good places are taken."""
+        """Put the cars back, the soonest due first. A car waits if its good places are taken."""
         change, deltas = self.repairer.change, self.repairer.deltas
         cars = sorted(cars, key=lambda car: self.outline.last[change.cars[0, car]])
         while cars:

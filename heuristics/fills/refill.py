@@ -10,7 +10,7 @@ from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 
-NONE_HELD = np.zeros(0, np.int64)
+NONE_PINNED = np.zeros(0, np.int64)
 
 
 def refill(
@@ -19,11 +19,11 @@ def refill(
     sweeps: int,
     rng: np.random.Generator,
     deadline: Deadline,
-    held: Ints = NONE_HELD,
+    pinned: Ints = NONE_PINNED,
 ) -> Candidate:
-    """Anneal the fills at all but the `held` places. No plan affects another, so all weigh 1."""
+    """Anneal the fills at all but the `pinned` places. No plan affects another, so all weigh 1."""
     problem = problem._replace(plan_weight=np.ones_like(problem.plan_weight))
-    chain = Chain(problem, sequences, rng, held)
+    chain = Chain(problem, sequences, rng, pinned)
     weights = weights_of(problem) if len(problem.q) or problem.rule_weights else np.ones(1)
     fills = [
         *np.geomspace(
@@ -38,16 +38,19 @@ def refill(
     return chain.best()
 
 
-def with_demands_met(problem: Problem, sequences: Ints, held: Ints = NONE_HELD) -> Ints:
+def with_demands_met(problem: Problem, sequences: Ints, pinned: Ints = NONE_PINNED) -> Ints:
     """In each plan, the cars that are too many yield to those that are missing.
 
-    The last ones yield, and those at the `held` places only if there are no others.
+    The last ones yield, and those at the `pinned` places only if there are no others.
     """
-    met, held_first = sequences.copy(), np.append(held, np.delete(np.arange(problem.cars), held))
+    met, pinned_first = (
+        sequences.copy(),
+        np.append(pinned, np.delete(np.arange(problem.cars), pinned)),
+    )
     for row, demand in zip(met, problem.demand, strict=True):
         lacking = demand - np.bincount(row, minlength=len(demand))
         extra = [
-            held_first[row[held_first] == car_class][demand[car_class] :]
+            pinned_first[row[pinned_first] == car_class][demand[car_class] :]
             for car_class in np.flatnonzero(lacking < 0)
         ]
         if extra:

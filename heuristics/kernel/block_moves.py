@@ -82,7 +82,7 @@ def _batch_around(line: PaddedLine, row: int, index: int) -> Span:
 
 @inline
 def _batch_near(line: PaddedLine, chance: Ints, row: int, index: int) -> Span:
-    """That of the index, or the next one: a random index seldom lies in a short batch."""
+    """Returns the index's batch or the next: a random index seldom lies in a short batch."""
     first, stop = _batch_around(line, row, index)
     if stop < line.stop and _happens(chance, _EVEN):
         return stop, stop + run_from(line, row, stop, line.stop)

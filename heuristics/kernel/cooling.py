@@ -1,8 +1,13 @@
 """How much worse a move may be, from the start of a search to its end. Weights set the scale.
 
 With W the plans' weights together, and w_max and w_min the heaviest and the lightest weight in the
-lightest tier, the temperature falls geometrically from about 0.2 W w_max to about 0.09 W w_min. It
-lingers where a setup's batches take shape. Heavier tiers are settled before, and stay frozen.
+lightest tier, the temperature falls geometrically
+
+    from  hot * W * w_max  to  cold * W * w_min
+
+`tuning.Cooling` has hot and cold. With fills, the last gains are single violations of single plans,
+so it ends no higher than a quarter of the lightest plan's weight times w_min. It lingers where a
+setup's batches take shape. Heavier tiers are settled before, and stay frozen.
 """
 
 from typing import NamedTuple

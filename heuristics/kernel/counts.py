@@ -26,7 +26,7 @@ from rcsp_runtime.jit.vectors import Vector
 
 
 class RunningCounts(NamedTuple):
-    """It serves any ratio, weight and measure."""
+    """Running counts for any ratio, weight and measure."""
 
     before: Ints  # [row, index]
     p: Ints  # [row]

@@ -27,7 +27,7 @@ def reverse(rows: Ints, row: int, start: int, stop: int) -> None:
 
 @inline
 def reflect(rows: Ints, row: int, start: int, stop: int, sign: int, offset: int) -> None:
-    """As `reverse`, and each element x becomes `sign * x + offset` on the way."""
+    """Reverse a piece of the row, and turn each element x into `sign * x + offset` on the way."""
     step = width(rows)
     while stop - start >= step:
         head, tail = load(rows, row, start), load(rows, row, stop - step)

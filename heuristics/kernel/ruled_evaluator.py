@@ -73,7 +73,7 @@ def build(
     penalty: int,
     moves: CarMoves | BlockMoves,
 ) -> RuledEvaluator:
-    """Its counts are wide enough to be exact, since with one plan they alone judge a move."""
+    """Returns an evaluator whose counts are exact, since with one plan they alone judge a move."""
     dtype, layout = counts.exact_type(problem), state.layout
     _, key_of = np.unique(np.column_stack([problem.has, *traits]), axis=0, return_inverse=True)
     return RuledEvaluator(

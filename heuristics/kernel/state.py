@@ -57,15 +57,15 @@ class ChainState(NamedTuple):
 
 
 def new_state_of(
-    problem: Problem, line: Ints, rng: np.random.Generator, held: Ints | None
+    problem: Problem, line: Ints, rng: np.random.Generator, pinned: Ints | None
 ) -> ChainState:
-    """With `held` places, the layout stays, and so do the fills at those places."""
+    """With `pinned` places, the layout stays, and so do the fills at those places."""
     plans, cars, start = len(line), problem.cars, margin(problem)
-    keeps_layout = held is not None
+    keeps_layout = pinned is not None
     # With one plan, a special car moves like any other.
     is_slot = (problem.special[line[0]] == 1) & (plans > 1 or keeps_layout)
     if keeps_layout:
-        is_slot[held] = False
+        is_slot[pinned] = False
     slots = int(is_slot.sum())
     layout = np.zeros((1, cars + 2 * start), np.int32)
     layout[0, start : start + cars] = np.where(is_slot, -np.cumsum(is_slot), line[0])

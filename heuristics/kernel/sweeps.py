@@ -1,6 +1,7 @@
 """The loop of the local search. A sweep is two steps of the layout a car, and three refills a slot.
 
-It is compiled once for lines with rules, and once for those without, whose steps are quicker.
+It is compiled three times: for lines without rules, whose steps are quicker, for the common rules,
+and for all rules with block moves.
 """
 
 from heuristics.kernel import plain_step, refill_step, ruled_step

@@ -23,7 +23,7 @@ from rcsp_runtime.jit.simd import item
 
 
 class Tallies(NamedTuple):
-    """They count our cars alone."""
+    """Running counts of our cars alone."""
 
     before: Ints  # [row, index]
     plan: Ints  # [row], or EVERY_PLAN

@@ -20,7 +20,7 @@ Goal = Callable[[Problem], int]  # a cost at which to stop: no solution of the p
 
 @dataclass(frozen=True)
 class ShortAnneal:
-    """It never looks at the clock to decide anything, so its iterations repeat exactly."""
+    """A short anneal that never looks at the clock to decide, so its iterations repeat exactly."""
 
     problem: Problem
     goal: Goal

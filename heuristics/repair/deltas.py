@@ -26,7 +26,10 @@ class Deltas:
         self._hard = [each for each in rules if each.is_hard]
         self._soft: list[RatioDeltas | RuleSearch] = [*ratios_of(problem)]
         self._soft += [each for each in rules if not each.is_hard]
-        self._parts = [*((each, 1.0) for each in self._soft), *((e, penalty) for e in self._hard)]
+        self._parts: list[tuple[RatioDeltas | RuleSearch, float]] = [
+            *((each, 1.0) for each in self._soft),
+            *((e, float(penalty)) for e in self._hard),
+        ]
 
     def total(self, line: Ints) -> tuple[int, int]:
         """How far a complete line breaks the hard rules, and its cost plus a constant."""

@@ -68,7 +68,10 @@ class Repairer:
         return order
 
     def best(self, deadline: Deadline, start: list[int] | None = None) -> Repair:
-        """It never keeps anything worse than its start, which by default is the `first_order`."""
+        """Returns the best repair, no worse than its start.
+
+        By default that is the `first_order`.
+        """
         change, order = self.change, self.first_order(deadline) if start is None else start
         best, improved = self.judged(order), 0
         for rounds in count():
@@ -130,7 +133,7 @@ class Repairer:
         change = self.change
         groups = np.append(change.group, -1)[np.minimum(order, change.old)]
         places = change.frozen + np.flatnonzero(groups[change.frozen :] == group)
-        deltas = np.zeros(len(order))
+        deltas: Reals = np.zeros(len(order))
         if not blindly:
             line, cuts = self.line_of(order)
             deltas = self.deltas.removals(line)[cuts[:-1]]

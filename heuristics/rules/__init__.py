@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from instances.arrays.problem import Problem
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.dispatch import Group, group_of
 from rcsp_runtime.units import unit, unit_names
 
@@ -48,14 +48,14 @@ class RuleSearch:
         """Up to a constant, if the rule is soft."""
         raise NotImplementedError
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals | float:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers | float:
         """[car, cut] what it adds to put each of the cars, [plan, car], before each position.
 
         This and `removals` only guide the repair, so they may be rough.
         """
         return 0.0
 
-    def removals(self, line: Ints) -> Reals | float:
+    def removals(self, line: Ints) -> Numbers | float:
         """[position] what it adds to take each car out."""
         return 0.0
 

@@ -10,7 +10,7 @@ from heuristics.kernel.batches import BatchSizes, batch_sizes, misfit, misfit_de
 from heuristics.kernel.line import PaddedLine, rows_of
 from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.rules import RuleSearch
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
 
 
@@ -46,10 +46,10 @@ class BatchLimit(RuleSearch):
     def total(self, line: Ints) -> int:
         return sum(each.total(line) for each in self._ratios)
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals | float:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers | float:
         return sum(each.insertions(line, cars) for each in self._ratios)
 
-    def removals(self, line: Ints) -> Reals | float:
+    def removals(self, line: Ints) -> Numbers | float:
         return sum(each.removals(line) for each in self._ratios)
 
     @cached_property

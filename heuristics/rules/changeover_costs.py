@@ -16,7 +16,7 @@ from heuristics.kernel.line import PaddedLine, row_of, rows_of, weight_of
 from heuristics.kernel.move import EVERY_PLAN, EXCHANGE, INVERSION, SWAP, Move, MoveGroup
 from heuristics.rules import RuleSearch
 from instances.model.setups import NO_VALUE
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import as_reals, item, load, repeat
 from rcsp_runtime.jit.vectors import Vector
@@ -125,10 +125,10 @@ class ChangeoverCosts(RuleSearch):
     def total(self, line: Ints) -> int:
         return self._detours.total(line)
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers:
         return self._detours.insertions(line, cars)
 
-    def removals(self, line: Ints) -> Reals:
+    def removals(self, line: Ints) -> Numbers:
         return self._detours.removals(line)
 
     @property

@@ -13,7 +13,7 @@ from heuristics.kernel.move import NEVER, Move, changed_spans, source
 from heuristics.kernel.padding import margin
 from heuristics.rules import RuleSearch
 from instances.model.rules.due_positions import last_chances
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
 
 
@@ -65,11 +65,11 @@ class DuePositions(RuleSearch):
     def total(self, line: Ints) -> int:
         return int(self._lateness(line[0], np.arange(line.shape[1])).sum())
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers:
         own = self._lateness(cars[0][:, None], np.arange(line.shape[1] + 1))
         return own + self._pushed(line[0], 1)
 
-    def removals(self, line: Ints) -> Reals:
+    def removals(self, line: Ints) -> Numbers:
         return self._pushed(line[0], -1)[1:] - self._lateness(line[0], np.arange(line.shape[1]))
 
     def _lateness(self, cars: Ints, positions: Ints) -> Ints:

@@ -10,7 +10,7 @@ from heuristics.costs.transitions import Detours, Transitions
 from heuristics.kernel.line import PaddedLine, rows_of
 from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.rules import RuleSearch
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
 
 
@@ -48,10 +48,10 @@ class ForbiddenChangeovers(RuleSearch):
     def total(self, line: Ints) -> int:
         return self._detours.total(line)
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers:
         return self._detours.insertions(line, cars)
 
-    def removals(self, line: Ints) -> Reals:
+    def removals(self, line: Ints) -> Numbers:
         return self._detours.removals(line)
 
     @cached_property

@@ -18,7 +18,7 @@ from heuristics.kernel.move import NEVER, Move, bears_on
 from heuristics.rules import RuleSearch
 from heuristics.rules.stretches import Stretches
 from instances.arrays.problem import Problem, ends_table
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item
 
@@ -74,10 +74,10 @@ class HardOptions(RuleSearch):
         unavoidable = sum(each.total(line) for each in fixed_alone)
         return sum(each.total(line) for each in self._parts) - unavoidable
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals | float:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers | float:
         return sum(each.insertions(line, cars) for each in self._parts)
 
-    def removals(self, line: Ints) -> Reals | float:
+    def removals(self, line: Ints) -> Numbers | float:
         return sum(each.removals(line) for each in self._parts)
 
     @cached_property

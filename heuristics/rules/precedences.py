@@ -13,7 +13,7 @@ from heuristics.kernel.line import PaddedLine
 from heuristics.kernel.move import EVERY_PLAN, Move, no_move
 from heuristics.kernel.tallies import Tallies, count_after
 from heuristics.rules import RuleSearch
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item
 
@@ -75,11 +75,11 @@ class Precedences(RuleSearch):
         """Here each pair in the wrong order counts, so that every step towards the rule gains."""
         return int(self._in_the_way(line)[_FIRST, :-1] @ self.rule.is_first[line[0]])
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers:
         sides = np.column_stack([self.rule.is_first[cars[0]], self.rule.is_then[cars[0]]])
         return sides @ self._in_the_way(line)
 
-    def removals(self, line: Ints) -> Reals:
+    def removals(self, line: Ints) -> Numbers:
         ahead, behind = self._in_the_way(line)[:, :-1]
         return -(ahead * self.rule.is_first[line[0]] + behind * self.rule.is_then[line[0]])
 

@@ -10,7 +10,7 @@ from heuristics.kernel.line import PaddedLine, rows_of, weight_of
 from heuristics.kernel.move import EVERY_PLAN, Move
 from heuristics.rules import RuleSearch
 from instances.model.setups import NO_LIMIT
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item
 
@@ -50,7 +50,7 @@ class ShortBatches(RuleSearch):
         lacking = self._lack(values[:, :-2], behind[:, :-1]) * (np.diff(values[:, :-1]) != 0)
         return int(self._weighted(lacking.sum(axis=1)))
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers:
         values, behind, ahead = self._runs(line)
         left, right = values[:, :-1], values[:, 1:]
         own = self.rule.setup.of_class[cars].T[:, :, None]
@@ -61,7 +61,7 @@ class ShortBatches(RuleSearch):
             joined + lack_left * (own != left) + lack_right * (own != right) - old
         )
 
-    def removals(self, line: Ints) -> Reals:
+    def removals(self, line: Ints) -> Numbers:
         values, behind, ahead = self._runs(line)
         own, size = values[:, 1:-1], behind[:, 1:] + ahead[:, :-1] - 1
         return self._weighted(self._lack(own, size - 1) - self._lack(own, size))

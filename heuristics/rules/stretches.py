@@ -21,7 +21,7 @@ from heuristics.kernel.tallies import Tallies, count_after
 from heuristics.kernel.windows import charge
 from heuristics.rules import RuleSearch
 from instances.arrays.problem import Problem
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import item
 
@@ -84,7 +84,7 @@ def _limit(stretched: Stretched, number: int) -> Limit:
 
 @inline
 def _next_end(limit: Limit, index: int) -> int:
-    """That of the first window that reaches the index. It may be beyond the last."""
+    """Returns the end of the first window that reaches the index. It may be beyond the last."""
     if index < limit.first_end:
         return limit.first_end
     if index >= limit.last_end:
@@ -152,7 +152,7 @@ def _is_idle(own: Tallies, row: int, move: Move) -> bool:
 
 
 class Stretches(RuleSearch):
-    """Its problem holds the stretched options alone. They are no rule of the instance."""
+    """The options that hold within a stretch, as a rule of the search alone."""
 
     idle = Stretched(tallies.NONE, np.zeros((0, 0), np.int64), 0)
     is_rare = True
@@ -185,10 +185,10 @@ class Stretches(RuleSearch):
     def total(self, line: Ints) -> int:
         return sum(each.total(line) for each in self._options)
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals | float:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers | float:
         return sum(each.insertions(line, cars) for each in self._options)
 
-    def removals(self, line: Ints) -> Reals | float:
+    def removals(self, line: Ints) -> Numbers | float:
         return sum(each.removals(line) for each in self._options)
 
     @cached_property
@@ -220,13 +220,13 @@ class _StretchDeltas(NamedTuple):
     def total(self, line: Ints) -> int:
         return int(self.weight @ self._charges(line, 0, 0).sum(axis=1))
 
-    def insertions(self, line: Ints, cars: Ints) -> Reals:
+    def insertions(self, line: Ints, cars: Ints) -> Numbers:
         cuts = np.arange(line.shape[1] + 1)
         without, with_it = (self._added(line, cuts, -1, own) for own in (0, 1))
         weight = self.weight.astype(float)
         return weight @ without + (self.has[cars].T * weight) @ (with_it - without)
 
-    def removals(self, line: Ints) -> Reals:
+    def removals(self, line: Ints) -> Numbers:
         places = np.arange(line.shape[1])
         without, with_it = (self._added(line, places, 1, -own) for own in (0, 1))
         return self.weight.astype(float) @ np.where(self.has[line], with_it, without)

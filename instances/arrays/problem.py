@@ -197,7 +197,7 @@ def search_problem(instance: Instance, demand: Ints | None = None) -> Problem:
 
 
 def ends_table(ends: Sequence[range]) -> Ints:
-    """As `Problem.ends`, from each option's range of positions that count from 1."""
+    """Returns `Problem.ends`, from each option's range of positions that count from 1."""
     rows = [(each.start - 1, each.stop - 1, each.step) for each in ends]
     return np.array(rows, np.int64).reshape(-1, 3).T
 

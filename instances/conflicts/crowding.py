@@ -59,7 +59,7 @@ def require_room(instance: InstanceData, quotas: Sequence[Quota]) -> None:
 
 
 def _arcs(quotas: Sequence[Quota], is_such: Ints, demand: Ints, cars: int) -> list[_Arc]:
-    """None unless at least two rules bear on such cars."""
+    """Returns the limits on such cars as arcs, or none unless two rules bear on them."""
     such_cars, found = int(demand @ is_such), []
     for words, has, first, last, most, _ in quotas:
         lengths = last + 1 - first
@@ -76,7 +76,7 @@ def _arcs(quotas: Sequence[Quota], is_such: Ints, demand: Ints, cars: int) -> li
 
 
 def _negative_cycle(arcs: list[_Arc], cars: int) -> tuple[list[_Arc], int]:
-    """It may be empty. Also the sweeps made, each once along the line and once back."""
+    """Returns a negative cycle, which may be empty, and the sweeps there and back that it took."""
     onward = [_Arc(t, t + 1, 1, "") for t in range(cars)] + [a for a in arcs if a[0] < a[1]]
     back = [_Arc(t + 1, t, 0, "") for t in range(cars)] + [a for a in arcs if a[0] > a[1]]
     in_turn = sorted(onward, key=lambda arc: arc[1]) + sorted(back, key=lambda arc: -arc[1])

@@ -163,7 +163,7 @@ def spread_out(mixes: Ints, known: Ints, count: int) -> Ints:
 
 
 def all_mixes(ranges: Ranges, at_most: int) -> Ints | None:
-    """None if they are more. Each beginning that is kept has an end, so none is wasted."""
+    """Returns every mix, or None if there are more than `at_most`."""
     least, most, slots = ranges
     mixes = np.zeros((1, 0), np.int64)
     for at in range(len(least)):

@@ -60,7 +60,7 @@ def extend(
 
 
 def named_plans(mixes: Ints, classes: Sequence[str], taken: Collection[str] = ()) -> list[Plan]:
-    """They are called plan01, plan02 and so on, as far as those names are free."""
+    """Returns a plan for each mix, named plan01, plan02 and so on where those names are free."""
     names = (name for number in itertools.count(1) if (name := f"plan{number:02}") not in taken)
     return [
         Plan(name=name, demand=dict(zip(classes, mix, strict=True)))

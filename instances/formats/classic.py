@@ -18,7 +18,7 @@ SIZES = (
 
 
 class Classic(NamedTuple):
-    """Also used for the names that a dialect gives to these four."""
+    """The four parts of a classic instance, or the names that a dialect gives to them."""
 
     p: Any  # [option]
     q: Any  # [option]

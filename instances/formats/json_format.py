@@ -132,7 +132,7 @@ def read_instance(text: str, name: str) -> Instance:
 
 
 def instance_from(document: Any, name: str) -> Instance:
-    """As `read_instance`, for parsed JSON."""
+    """Returns the instance in parsed JSON. `name` serves if the document has none."""
     found = document.get("format") if isinstance(document, dict) else None
     if found == SOLUTION:
         raise InputError(f'this is a solution. Name the file with "format": "{INSTANCE}" first.')
@@ -235,7 +235,7 @@ def _claims(document: dict[str, Any]) -> list[Any]:
 
 
 def conditional_keys(claim: ConditionalBound | None) -> dict[str, Any]:
-    """Its own keys keep it apart from the bounds that always hold."""
+    """Returns a conditional bound's keys, which keep it apart from the bounds that always hold."""
     if claim is None:
         return {}
     return {"conditional_lower_bound": claim.lower_bound, "condition": claim.condition}

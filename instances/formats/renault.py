@@ -78,7 +78,7 @@ def planned_order(text: str) -> list[tuple[int, str]]:
 def _vehicles(
     folder: Path, options: list[str], paint: bool, notify: Notify
 ) -> tuple[list[_Vehicle], list[_Vehicle]]:
-    """Those of the earlier date by rank, and today's."""
+    """Returns the vehicles of the earlier date by rank, and today's."""
     columns = ["date", "seqrank", "ident", *options]
     if paint:
         columns.append("paint color")

@@ -21,7 +21,7 @@ def is_sealed_for(instance: Instance, solution: Solution) -> bool:
 
 
 def _seal(instance: Instance, solution: Solution) -> str:
-    """It covers the rules and the cars, but no name of the day or of a vehicle.
+    """Returns a fingerprint of the rules and the cars, without the day's or a vehicle's name.
 
     The result of a fill has the real order for a plan, and its bound may rest on its layout.
     """

@@ -37,7 +37,10 @@ def write_instance(instance: Instance, path: Path, notify: Notify) -> None:
 
 
 def _table(instance: Instance, suffix: str) -> bytes:
-    """It is read back, so that no name can change its meaning."""
+    """Returns the instance as a table.
+
+    That is read back, so that no name can change its meaning.
+    """
     reach = max((each.q for each in instance.options), default=1) - 1
     extras = {
         "colours without paint": instance.colours and not instance.paint,

@@ -52,12 +52,12 @@ class Clock(Record):
 
     @property
     def planned_cars(self) -> int | None:
-        """Those beyond are overtime."""
+        """The cars that the shifts are planned for. Any more are overtime."""
         last = self.shifts[-1].cars
         return None if last is None else self.firsts[-1] - 1 + last
 
     def shift_at(self, position: int) -> Shift:
-        """That in which the car is begun."""
+        """Returns the shift in which the car is begun."""
         return self.shifts[bisect_left(self.firsts, position + 1) - 1]
 
     def time_at(self, position: int) -> Fraction:

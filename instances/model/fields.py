@@ -39,7 +39,7 @@ class FrozenDict(dict[str, Any]):
 
 
 class Record(BaseModel):
-    """It cannot change, and refuses unknown fields."""
+    """A validated record that cannot change, and refuses unknown fields."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 

@@ -77,7 +77,7 @@ class Instance(InstanceData):
         return "rule" if any(each.most or each.least for each in self.terms) else "option"
 
     def changeovers(self) -> dict[tuple[int, int], Changeover]:
-        """Those between colours of the `palette`, by their places in it."""
+        """Returns the changeovers between colours of the `palette`, by their places in it."""
         paint = paint_of(self)
         return paint.changeovers if paint else {}
 

@@ -15,7 +15,7 @@ from rcsp_runtime.arrays import Ints
 
 
 class HardRatio(NamedTuple):
-    """None of our cars may be one too many in a window."""
+    """A ratio under which none of our cars may be one too many in a window."""
 
     p: int
     q: int
@@ -62,7 +62,7 @@ class SetupForm:
 
 @dataclass
 class Outline:
-    """It starts as a line on which anything goes for free."""
+    """All rules in their plain forms. At first it is a line on which anything goes for free."""
 
     setups: list[SetupForm]
     first: Ints  # [class] the positions between which it may stand, from 0

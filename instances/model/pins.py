@@ -30,7 +30,7 @@ class Pins(Rule):
         return bool((line[:, self.places] == self.classes).all())
 
 
-def held_places(cars: int, frozen: int, pins: Iterable[int]) -> Ints:
+def pinned_places(cars: int, frozen: int, pins: Iterable[int]) -> Ints:
     """The first `frozen` positions and the pinned ones, from 0 and rising."""
     require_within("frozen", frozen, 0, limits.CARS)
     if isinstance(pins, str) or not isinstance(pins, Iterable):
@@ -42,5 +42,5 @@ def held_places(cars: int, frozen: int, pins: Iterable[int]) -> Ints:
 
 
 def pins_at(places: Ints, line: Ints) -> Pins | None:
-    """None if there are no places."""
+    """Returns the pins that keep the line's cars at these places, or None for no places."""
     return Pins(places, line[:, places]) if len(places) else None

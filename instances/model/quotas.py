@@ -19,7 +19,7 @@ class Quota(NamedTuple):
 
     @classmethod
     def none_of(cls, words: str, has: Ints, first: int, last: int) -> Self:
-        """None of these cars may stand from the one position to the other."""
+        """Returns a quota that keeps these cars out, from the one position to the other."""
         return cls(words, has, np.array([first]), np.array([last]), np.zeros(1, np.int64))
 
     def free_from(self) -> int:

@@ -226,11 +226,11 @@ class InstanceData(Record):
         return bool(self.plant and self.plant.guarantee)
 
     def unworded(self) -> Self:
-        """The same cars and costs, without the planner's words, the clock and the guarantee."""
+        """Returns a copy without the planner's words, the clock and the guarantee."""
         return self.model_copy(update={"terms": (), "plant": None})
 
     def fields_in_use(self) -> list[str]:
-        """Those that differ from their defaults, such as `paint` and `paint.weight`."""
+        """Returns the fields that have left their defaults, such as `paint` and `paint.weight`."""
         used: list[str] = []
         for name, value in _stated(self).items():
             used.append(name)

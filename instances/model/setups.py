@@ -22,7 +22,7 @@ COLOUR = "colour"
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """Its values are numbered in order of appearance. The previous one comes last if it is new."""
+    """A setup, with its values numbered as they appear. The previous one is last if it is new."""
 
     number: int  # its place among the instance's setups
     name: str
@@ -51,7 +51,7 @@ class Setup:
 
     @cached_property
     def values_of_cars(self) -> tuple[str, ...]:
-        """Those that some class has."""
+        """The values that some class has."""
         return self.values[: self.of_class.max() + 1]
 
     @cached_property
@@ -74,7 +74,7 @@ class Setup:
 
     @cached_property
     def changeovers(self) -> dict[tuple[int, int], Changeover]:
-        """Those between its values, by the values' numbers."""
+        """The changeovers between the setup's values, by the values' numbers."""
         if self.stated.changeovers:
             require_at_most(limits.VALUES_WITH_CHANGEOVERS, len(self.values), self.plural_words)
         place = {value: at for at, value in enumerate(self.values)}
@@ -91,7 +91,7 @@ class Setup:
         return np.minimum(np.where(is_previous, self.stated.previous_run, 0), self.limit)
 
     def values_at_risk(self, demand: Ints) -> list[int]:
-        """Those of which some plan has enough cars to exceed the limit."""
+        """Returns the values of which some plan has enough cars to exceed the limit."""
         most = self.cars_by_value(demand).max(axis=0)
         return np.flatnonzero(most + self.built_cars > self.limit).tolist()
 
@@ -111,7 +111,7 @@ class Setup:
         return "colours" if self.is_paint else f"values of {self.name}"
 
     def describe(self) -> str:
-        """Its part of the line that says what an instance holds."""
+        """Returns the setup's part of the line that says what an instance holds."""
         if self.rule_words:
             return ""
         noun = COLOUR if self.is_paint else "value"
@@ -127,7 +127,7 @@ class Setup:
 
 
 def setups_of(instance: InstanceData) -> list[Setup]:
-    """Those that count. Paint is the first."""
+    """Returns the setups that count. Paint is the first."""
     setups = [_on_colours(instance, instance.paint)] if instance.paint else []
     worded = {term.setup: term for term in instance.terms}
     for stated in instance.setups:
@@ -149,7 +149,7 @@ def paint_of(instance: InstanceData) -> Setup | None:
 
 
 def setups_shown(instance: InstanceData) -> list[Setup]:
-    """Those that a user named. Colours are worth showing even where they cost nothing."""
+    """Returns the setups that a user named, and the colours even where they cost nothing."""
     shown = [each for each in setups_of(instance) if not each.rule_words]
     if instance.colours and not instance.paint:
         return [_on_colours(instance, Paint(weight=0)), *shown]

@@ -122,7 +122,7 @@ class Solution:
 
     @property
     def proven(self) -> Sequence[RankFigures]:
-        """Its bounds, in the form that carries over to other lines."""
+        """The bounds, in the form that carries over to other lines."""
         return self.ranks or on_objective(self.lower_bound or 0)
 
     @property
@@ -138,7 +138,7 @@ class Solution:
         return self != self.without_bounds()
 
     def without_bounds(self) -> "Solution":
-        """The same line, with no claim about any other."""
+        """Returns the line with no claim about any other."""
         run = self.run.copy()
         if isinstance(orders := run.get("every_order"), dict):
             run["every_order"] = {key: v for key, v in orders.items() if key != "lower_bound"}

@@ -17,7 +17,7 @@ class Station(NamedTuple):
 
     @property
     def options(self) -> list[Option]:
-        """They have the same windows and weight, and are all hard or none."""
+        """The station's one or two options, which have the same windows, weight and rank."""
         return [each for each in (self.most, self.least) if each]
 
     @property
@@ -27,7 +27,7 @@ class Station(NamedTuple):
         return f"{self.name} at {self.limit}" if is_bare else f"{self.name} ({self.limit})"
 
     def count(self, by_option: Mapping[str, int]) -> int:
-        """Its part of a plan's violations."""
+        """Returns the station's part of a plan's violations."""
         return sum(by_option[each.name] for each in self.options)
 
     def such_cars(self, option: Option, load: int) -> int:

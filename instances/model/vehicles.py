@@ -24,7 +24,7 @@ class Vehicles:
         return self._loose.get(loosely(identifier)) or identifier
 
     def in_line(self, identifiers: Iterable[str]) -> list[str]:
-        """As `spelt`, for a whole line. The cars of a row with a quantity get their numbers."""
+        """Returns a line's identifiers as the instance spells them, and numbers repeats."""
         spelt = list(map(self.spelt, identifiers))
         return numbered(spelt) if self.has_quantities else spelt
 
@@ -49,20 +49,20 @@ def vehicles_in_order(instance: Instance, solution: Solution) -> list[str] | Non
 
 
 def vehicles_kept(
-    instance: Instance, earlier: Solution, later: Solution, held: Iterable[int]
+    instance: Instance, earlier: Solution, later: Solution, pinned: Iterable[int]
 ) -> list[str] | None:
-    """The later line's identifiers: the `held` places keep theirs, and each class its order."""
+    """The later line's identifiers: the `pinned` places keep theirs, and each class its order."""
     if not (vehicles := vehicles_in_order(instance, earlier)):
         return None
-    sources = source_places(instance, earlier.sequences, later.sequences, held)
+    sources = source_places(instance, earlier.sequences, later.sequences, pinned)
     return [vehicles[place] for place in sources]
 
 
 def source_places(
-    instance: Instance, earlier: Sequences, later: Sequences, held: Iterable[int]
+    instance: Instance, earlier: Sequences, later: Sequences, pinned: Iterable[int]
 ) -> list[int]:
     """[place] where its car stood in the earlier line, if equal cars and slots keep their order."""
-    plan, kept = instance.plans[0].name, set(map(int, held))
+    plan, kept = instance.plans[0].name, set(map(int, pinned))
     slot_classes = set(instance.special) if len(instance.plans) > 1 else set()
     before, after = (
         [None if name in slot_classes else name for name in each[plan]] for each in (earlier, later)

@@ -46,17 +46,17 @@ class Proposal(NamedTuple):
     def moves(self) -> list[tuple[str, int, int]]:
         """The fewest cars that account for the change, each with its old and its new position."""
         old = {car: place for place, car in enumerate(self.before.cars)}
-        free = np.flatnonzero(~self.after.is_held).tolist()  # the others close up round the held
+        free = np.flatnonzero(~self.after.is_fixed).tolist()  # the others close up round the held
         new = {old[self.after.cars[place]]: place for place in free}
         moved = sorted(out_of_order(list(new)))
         return [(self.before.name_at(place), place + 1, new[place] + 1) for place in moved]
 
 
 def best_places(line: Line, car: int, count: int = 5) -> list[Place]:
-    """Those that keep the hard rules, the cheapest first, and of equal ones the nearest."""
+    """Returns the places that keep the hard rules: the cheapest first, and then the nearest."""
     instance, rows, start = line.instance, line.rows, line.place_of(car)
-    places = np.setdiff1d(np.flatnonzero(~line.is_held), [start])
-    if line.is_held[start] or not len(places):
+    places = np.setdiff1d(np.flatnonzero(~line.is_fixed), [start])
+    if line.is_fixed[start] or not len(places):
         return []
     places = places[np.argsort(abs(places - start), kind="stable")]
     if len(places) > (most := max(_LEAST_TRIED, _MOST_CELLS // rows.size)):
@@ -87,7 +87,7 @@ def improved(
 
     Nor is it worse than the best place for the chosen `car`, which the planner can see.
     """
-    instance, start, held = line.instance, line.solution, np.flatnonzero(line.is_held)
+    instance, start, held = line.instance, line.solution, np.flatnonzero(line.is_fixed)
     pins = (held + 1).tolist()
     with stopping_at(stop):
         if moves is not None:
@@ -115,7 +115,7 @@ def improved(
 
 def _order_after(moved: list[CarChange], line: Line) -> list[int]:
     """[place] where its car stood. The cars that a repair does not report keep their order."""
-    source = {place: place for place in np.flatnonzero(line.is_held).tolist()}
+    source = {place: place for place in np.flatnonzero(line.is_fixed).tolist()}
     source |= {(each["to"] or 0) - 1: (each["from"] or 0) - 1 for each in moved}
     places = range(len(line.cars))
     others = iter(sorted(set(places) - set(source.values())))

@@ -34,7 +34,7 @@ class Editor:
 
     def nudge(self, car: int, step: int) -> None:
         """Move it to the next free place before it, with -1, or after it."""
-        ahead = (np.flatnonzero(~self.line.is_held) - (start := self.line.place_of(car))) * step
+        ahead = (np.flatnonzero(~self.line.is_fixed) - (start := self.line.place_of(car))) * step
         if (ahead > 0).any():
             self.move(car, start + step * int(ahead[ahead > 0].min()))
 
@@ -61,7 +61,7 @@ class Editor:
             line.solution,
             order,
             resize=is_resized,
-            pins=(np.flatnonzero(line.is_held) + 1).tolist(),
+            pins=(np.flatnonzero(line.is_fixed) + 1).tolist(),
             time_limit=_FILL_SECONDS,
         )
         after = Line.of(with_actual_order(line.instance, order, is_resized), found)

@@ -132,7 +132,7 @@ class Keeper:
         return replace(solution, sequences=sequences)
 
     def _line(self, solution: Solution, held: list[int]) -> Line | None:
-        """None unless it holds today's cars. It may break a hard rule."""
+        """Returns the journal's line if it has today's cars. It may break a hard rule."""
         frozen, *pins = map(int, held)
         with suppress(InputError, LookupError):
             line = Line.of(as_filled(self._day, solution), solution)

@@ -15,7 +15,7 @@ from instances.model.solution import Solution
 from instances.model.vehicles import vehicles_in_order
 from rcsp._proofs import with_proven_bounds
 from rcsp.recourse.guarding import lost_guarantee
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.errors import InputError
 from rcsp_runtime.files import digest
 from validation.checker import Check, check, class_numbers
@@ -69,13 +69,13 @@ class Line:
         return class_numbers(self.instance, [sequences[plan.name] for plan in self.instance.plans])
 
     @cached_property
-    def is_slot(self) -> Ints:
+    def is_slot(self) -> Flags:
         """[place] whether the plans may fill it in different ways."""
         is_special = np.array([each.special for each in self.instance.classes])[self.rows[0]]
         return is_special & (len(self.instance.plans) > 1)
 
     @cached_property
-    def is_held(self) -> Ints:
+    def is_fixed(self) -> Flags:
         """[place] whether its car is pinned or frozen."""
         return np.isin(self.cars, list(self.pins)) | (np.arange(len(self.cars)) < self.frozen)
 
@@ -112,11 +112,11 @@ class Line:
         if not 0 <= end < len(self.cars):
             raise InputError(f"the positions run from 1 to {len(self.cars):,}.")
         for place in (start, end):
-            if self.is_held[place]:
+            if self.is_fixed[place]:
                 why = "frozen" if place < self.frozen else "pinned"
                 raise InputError(f"position {place + 1:,} is {why}. Free it first.")
         order = np.arange(len(self.cars))
-        free = order[~self.is_held & (min(start, end) <= order) & (order <= max(start, end))]
+        free = order[~self.is_fixed & (min(start, end) <= order) & (order <= max(start, end))]
         order[free] = np.roll(free, 1 if end < start else -1)
         return order
 

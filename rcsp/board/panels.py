@@ -75,7 +75,7 @@ class CarPanel:
             ui.label("↑ ↓ pick a car. Drag it, or Shift ↑ ↓. P pins.").classes("quiet")
 
     def show(self, line: Line, car: int | None, note: str) -> None:
-        """Its best places follow a moment later."""
+        """Show the chosen car. Its best places follow a moment later."""
         self._note.text = note
         if self._shown == (line, car):
             return

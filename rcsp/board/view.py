@@ -70,7 +70,7 @@ def _car(line: Line, place: int, class_number: int) -> dict[str, Any]:
     }
     if clock := line.instance.clock:
         row |= {"shift": clock.shift_at(place + 1).name, "time": clock.shown_at(place + 1)}
-    if line.is_held[place]:
+    if line.is_fixed[place]:
         row["held"] = FROZEN if place < line.frozen else PINNED
     return row
 

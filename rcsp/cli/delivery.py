@@ -61,7 +61,7 @@ def deliver(
 
 
 def _save_nearest(instance: Instance, failure: NothingFound, output: Path | None) -> None:
-    """It is no solution, so it never gets the output's own name."""
+    """Save the nearest line. It is no solution, so it never gets the output's own name."""
     plans = [plan.name for plan in instance.plans]
     if output and failure.nearest and list(failure.nearest) == plans:
         with suppress(InputError):

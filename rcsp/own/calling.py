@@ -51,7 +51,7 @@ def called(method: Method, instance: Instance, settings: Settings) -> Answer:
 
 
 def raised(error: BaseException, seconds: float) -> Answer:
-    """Its traceback begins in the user's code."""
+    """Returns the answer for an error, with a traceback that begins in the user's code."""
     frames = error.__traceback__ and error.__traceback__.tb_next
     details = "".join(traceback.format_exception(type(error), error, frames))
     return Answer({}, None, seconds, f"raised {type(error).__name__}: {error}", details)

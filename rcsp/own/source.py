@@ -34,7 +34,7 @@ class Source(NamedTuple):
 
     @property
     def digest(self) -> str:
-        """It changes with every edit."""
+        """A fingerprint of the code, which changes with every edit."""
         return hashlib.sha256(self.code).hexdigest()[:16]
 
 
@@ -64,7 +64,10 @@ def source_of(name: str) -> Source:
 
 
 def called_apart(source: Source, instance: Instance, settings: Settings) -> Answer:
-    """Its clock starts after its imports. What it prints goes to standard error."""
+    """Call the method in a process whose clock starts after its imports.
+
+    Its prints go to standard error.
+    """
     with tempfile.TemporaryDirectory(prefix="rcsp-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         (folder / _JOB).write_bytes(pickle.dumps((source, instance, settings)))

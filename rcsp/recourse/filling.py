@@ -25,7 +25,7 @@ from instances.errors import Infeasible, NothingFound
 from instances.fleet.mixes import plan_mixes
 from instances.fleet.plans import with_actual_order, with_real_fleet
 from instances.model.instance import Instance
-from instances.model.pins import Pins, held_places, pins_at
+from instances.model.pins import Pins, pinned_places, pins_at
 from instances.model.records import ACTUAL
 from instances.model.solution import (
     RankFigures,
@@ -116,31 +116,31 @@ def fill(
     record.pop("fleet", None)
     if order is not None:
         record["fleet"] = list(map(dict, order))
-    places = held_places(instance.cars, frozen, pins)
-    held = _held_slots(instance, actual, start, places)
+    places = pinned_places(instance.cars, frozen, pins)
+    pinned = _pinned_slots(instance, actual, start, places)
     with catching_interrupt() as interrupt:
         deadline = Deadline(settings.seconds, interrupt)
         if actual.cars != instance.cars:
             start = _resized(problem, start, rng, deadline.share(*PARAMETERS.resize))
             record["resized"] = True
-        start = with_demands_met(problem, start, held)
+        start = with_demands_met(problem, start, pinned)
         _require_places_kept(actual, start)
         vehicles = _same_vehicles(instance, as_solution(solution), actual, start[0])
         try:
-            best, proven, proof = _best_fill(actual, start, held, settings, deadline)
+            best, proven, proof = _best_fill(actual, start, pinned, settings, deadline)
         except Infeasible:
             if not max_moves:
                 raise
             nearest = Solution(
-                _nearest_fill(actual, start, held, rng, deadline), run=record, vehicles=vehicles
+                _nearest_fill(actual, start, pinned, rng, deadline), run=record, vehicles=vehicles
             )
             moved = _after_moves(actual, nearest, places, max_moves, settings, deadline)
             record |= {"max_moves": max_moves, "moved": moved.run["moved"]}
             start, vehicles = to_numbers(actual, moved.sequences), moved.vehicles
-            best, proven, proof = _best_fill(actual, start, held, settings, deadline)
+            best, proven, proof = _best_fill(actual, start, pinned, settings, deadline)
         floor = counting_bound(to_problem(actual))
         # A proof for one layout says nothing of others.
-        if len(held) or "resized" in record or "moved" in record:
+        if len(pinned) or "resized" in record or "moved" in record:
             proven, proof = on_objective(floor.value), floor.proof
         filled = recounted(actual, best, proven, proof, record | {"method": "fill"}, deadline)
     return replace(
@@ -173,7 +173,7 @@ def _require_export(instance: Instance) -> None:
 
 
 def _best_fill(
-    actual: Instance, start: Ints, held: Ints, settings: Settings, deadline: Deadline
+    actual: Instance, start: Ints, pinned: Ints, settings: Settings, deadline: Deadline
 ) -> tuple[dict[str, list[str]], Sequence[RankFigures], str]:
     """The best fill found, a bound for this layout, and its proof."""
     if not actual.special:
@@ -182,22 +182,22 @@ def _best_fill(
     layout = LayoutCosts.of(actual, start[0], PARAMETERS.fill_table_seconds)
     fills, mix = layout.fills, plan_mixes(actual)[0]
     with suppress(TooLarge):
-        if (line := fills.best_line(mix, held)) is None:
-            raise _no_fill(layout, mix, len(held) > 0)
+        if (line := fills.best_line(mix, pinned)) is None:
+            raise _no_fill(layout, mix, len(pinned) > 0)
         best = to_names(actual, line[None])
         return best, met_by(check(actual, best).costs), "dynamic programming, for this layout"
     with suppress(TooLarge):
         if (line := fills.any_line(mix)) is None:
             raise _no_fill(layout, mix, False)
-        start = start if len(held) or keeps_rules(actual, start).all() else line[None]
+        start = start if len(pinned) or keeps_rules(actual, start).all() else line[None]
     problem, rng = search_problem(actual), np.random.default_rng(settings.seed)
     with deadline.paused():
         compile_aside(lambda: compile_search(problem), deadline.interrupt)
-    start = feasible_fill(actual, start, held, rng, deadline)
+    start = feasible_fill(actual, start, pinned, rng, deadline)
     searching = deadline.share(*PARAMETERS.refill)
     for sweeps in PARAMETERS.fill_sweeps:
-        start = refill(problem, start, sweeps, rng, searching, held).sequences
-    return _prove(actual, to_names(actual, start), pins_at(held, start), settings, deadline)
+        start = refill(problem, start, sweeps, rng, searching, pinned).sequences
+    return _prove(actual, to_names(actual, start), pins_at(pinned, start), settings, deadline)
 
 
 def _no_fill(layout: LayoutCosts, mix: Ints, has_pins: bool) -> Infeasible:
@@ -218,13 +218,13 @@ def _no_fill(layout: LayoutCosts, mix: Ints, has_pins: bool) -> Infeasible:
 
 
 def _nearest_fill(
-    actual: Instance, start: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
+    actual: Instance, start: Ints, pinned: Ints, rng: np.random.Generator, deadline: Deadline
 ) -> dict[str, list[str]]:
     """One with few breaches, so that the moves are left for those."""
     problem = search_problem(actual)
     with deadline.paused():
         compile_aside(lambda: compile_search(problem), deadline.interrupt)
-    return to_names(actual, nearest_fill(actual, start, held, rng, deadline)[0])
+    return to_names(actual, nearest_fill(actual, start, pinned, rng, deadline)[0])
 
 
 def _after_moves(
@@ -264,8 +264,8 @@ def _nearest_plan(actual: Instance, sequences: Sequences) -> Ints:
     return to_numbers(actual, {ACTUAL: cars})
 
 
-def _held_slots(instance: Instance, actual: Instance, start: Ints, places: Ints) -> Ints:
-    """Those of the places that hold a real fleet car. A slot that plans still fill holds none."""
+def _pinned_slots(instance: Instance, actual: Instance, start: Ints, places: Ints) -> Ints:
+    """Returns the places that hold a real fleet car. A slot that plans still fill holds none."""
     if len(places) and actual.cars != instance.cars:
         raise InputError(
             f"the order does not add up to the {instance.slots} slots, so cars would shift. "
@@ -273,14 +273,14 @@ def _held_slots(instance: Instance, actual: Instance, start: Ints, places: Ints)
         )
     if len(instance.plans) > 1:
         return places[:0]
-    held = [place for place in places if actual.classes[start[0, place]].special]
-    for name, cars in Counter(actual.classes[start[0, place]].name for place in held).items():
+    pinned = [place for place in places if actual.classes[start[0, place]].special]
+    for name, cars in Counter(actual.classes[start[0, place]].name for place in pinned).items():
         if cars > (ordered := actual.plans[0].demand.get(name, 0)):
             raise InputError(
                 f"the order has {ordered} of {quoted(name)}, but {cars} are pinned or frozen. "
                 "Correct it, or free some."
             )
-    return np.array(held, np.int64)
+    return np.array(pinned, np.int64)
 
 
 def _resized(problem: Problem, start: Ints, rng: np.random.Generator, deadline: Deadline) -> Ints:

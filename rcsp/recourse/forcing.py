@@ -14,7 +14,7 @@ from instances.model.instance import Instance
 from instances.model.quotas import Quota
 from instances.model.rules import hard_rules
 from rcsp.recourse.matching import SLOT, Car, Matching
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags
 from rcsp_runtime.errors import InputError, counted, listed
 from validation.rules import hard_checks
 
@@ -113,12 +113,12 @@ def _frozen_quotas(quotas: list[Quota], problem: Problem, matching: Matching) ->
         yield each._replace(words="the frozen front", first=first, last=last, most=most)
 
 
-def _is_known(matching: Matching) -> Ints:
+def _is_known(matching: Matching) -> Flags:
     """[car] whether it is no slot, which may be filled anew."""
     return np.array([car.name is not None for car in matching.cars])
 
 
-def _must_be_placed(change: Change) -> Ints:
+def _must_be_placed(change: Change) -> Flags:
     """[car] whether it is behind the frozen front, and none of those of which some go."""
     groups = np.append(change.group, [-1] * (change.cars.shape[1] - change.old))
     return (np.arange(len(groups)) >= change.frozen) & ~np.isin(groups, list(change.surplus))

@@ -10,7 +10,7 @@ from rcsp_runtime.arrays import Ints
 
 
 def lost_guarantee(instance: Instance, line: Ints) -> str:
-    """Empty unless some order is proven to have no fill. `line` is one of a valid solution's."""
+    """Returns a warning if some order has no fill on this valid line's layout, and else nothing."""
     if not (instance.wants_guarantee and can_fail(instance)):
         return ""
     layout = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds)

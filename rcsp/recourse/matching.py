@@ -12,7 +12,7 @@ import numpy as np
 
 from heuristics.repair.search import Change
 from instances.model.instance import Instance
-from instances.model.pins import held_places
+from instances.model.pins import pinned_places
 from instances.model.solution import Solution
 from instances.model.vehicles import Vehicles, loosely
 from rcsp_runtime.errors import InputError, quoted
@@ -52,7 +52,7 @@ def match(
     built = _built(instance, line, wanted)
     gone = line[:built] + [car for car in line[built:] if car[:2] not in wanted]
     kept = [car for car in line[built:] if car[:2] in wanted]
-    held_cars = [line[at] for at in held_places(len(line), frozen, pins) if at >= built]
+    held_cars = [line[at] for at in pinned_places(len(line), frozen, pins) if at >= built]
     _require_ordered(held_cars, wanted, frozen)
     front = len(line[built:frozen])
     held = Counter(car[:2] for car in kept)

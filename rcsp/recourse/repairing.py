@@ -20,7 +20,7 @@ from instances.arrays.problem import Problem, search_problem, to_names
 from instances.conflicts.counting import require_possible
 from instances.errors import NothingFound
 from instances.model.instance import Instance
-from instances.model.pins import held_places
+from instances.model.pins import pinned_places
 from instances.model.solution import CarChange, RunRecord, Sequences, Solution, as_solution
 from rcsp._reading import as_filled
 from rcsp._solving import solve
@@ -85,7 +85,7 @@ def repair_within(
     seed: int = 0,
     threads: int | None = None,
 ) -> Solution:
-    """As `repair`. Unless it `may_force` moves, all of them count."""
+    """Repairs a line. Unless it `may_force` moves, all of them count against the limit."""
     settings = Settings(
         method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads
     )
@@ -103,9 +103,9 @@ def repair_within(
         deadline = Deadline(settings.seconds, interrupt)
         found, forced = _searched(problem, matching.change, is_forced, rng, deadline)
         rows = matching.change.cars[:, found.order]
-        pinned = [place + 1 for place, _ in matching.change.pins]
-        held = held_places(instance.cars, matching.change.frozen, pinned)
-        names = to_names(instance, _refilled(problem, rows, held, rng, deadline))
+        positions = [place + 1 for place, _ in matching.change.pins]
+        pinned = pinned_places(instance.cars, matching.change.frozen, positions)
+        names = to_names(instance, _refilled(problem, rows, pinned, rng, deadline))
         if problems := check(instance, names).problems:
             more = "Give it more time" if is_forced else "Allow more moves"
             raise NothingFound(
@@ -118,12 +118,12 @@ def repair_within(
             seed=seed,
             threads=threads,
             initial=names,
-            pins=(held + 1).tolist(),
+            pins=(pinned + 1).tolist(),
             guarantee=False,
         )
         record = settings.record() | {"method": "repair", "frozen": frozen, "max_moves": max_moves}
-        if pinned:
-            record["pins"] = pinned
+        if positions:
+            record["pins"] = positions
         record |= _changes(matching, found)
         if is_forced:
             record["forced"] = min(forced, found.moves)
@@ -157,15 +157,15 @@ def _searched(
 
 
 def _refilled(
-    problem: Problem, rows: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
+    problem: Problem, rows: Ints, pinned: Ints, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
     """The fills stay as they were, unless a plan's demands have changed."""
-    met = with_demands_met(problem, rows, held)
+    met = with_demands_met(problem, rows, pinned)
     if (met == rows).all():
         return rows
-    met, _ = restored(problem, met, rng, deadline.share(*PARAMETERS.refill), held=held)
+    met, _ = restored(problem, met, rng, deadline.share(*PARAMETERS.refill), pinned=pinned)
     return refill(
-        problem, met, PARAMETERS.refill_sweeps, rng, deadline.share(*PARAMETERS.refill), held
+        problem, met, PARAMETERS.refill_sweeps, rng, deadline.share(*PARAMETERS.refill), pinned
     ).sequences
 
 

@@ -56,7 +56,7 @@ def survey(
     seed: int = 0,
     table_seconds: float = PARAMETERS.quick_table_seconds,
 ) -> tuple[Robustness, Orders | None]:
-    """Those figures, and the orders that they come from, if there is more than one."""
+    """Returns the figures of `robustness`, and the orders behind them if there is more than one."""
     costs = plan_costs(instance, require_valid(instance, solution))
     numbers = to_numbers(instance, plain_sequences(solution))
     orders, fresh = None, list[int]()

@@ -19,7 +19,7 @@ _MOST_SETUPS = 4
 
 
 class BuildList(NamedTuple):
-    """It is narrow enough for A4."""
+    """A plan's cars as a table that is narrow enough for A4."""
 
     table: Values  # with its header
     overloading: list[int]  # the rows of the cars that overload a station

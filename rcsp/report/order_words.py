@@ -21,7 +21,7 @@ def order_sentences(orders: Orders) -> list[str]:
 
 
 def without_warning(orders: Orders) -> str:
-    """The same, where the `warning` has been given before."""
+    """Returns the sentences on all orders, where the `warning` has been given before."""
     return costs(orders) if orders.without_fill else " ".join(order_sentences(orders))
 
 
@@ -48,7 +48,7 @@ def _meets_its_bound(figures: dict[str, Any], name: str) -> bool:
 
 
 def costs(orders: Orders) -> str:
-    """Empty if no order has a fill."""
+    """Returns a sentence on what the orders cost, or nothing if none has a fill."""
     if orders.worst_order is None:
         return ""
     worst = mix_words(orders.classes, orders.worst_order.values())

@@ -101,7 +101,7 @@ def render_page(instance: Instance, solution: Solution, findings: Findings, plan
 
 
 def _in_parts(columns: Sequence[Item]) -> list[Sequence[Item]]:
-    """So that each part of a wide table fits on paper."""
+    """Splits the columns of a wide table into parts that fit on paper."""
     return [columns[at : at + _COLUMNS_ON_A4] for at in range(0, len(columns), _COLUMNS_ON_A4)]
 
 

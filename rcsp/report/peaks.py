@@ -37,7 +37,7 @@ class Peak(NamedTuple):
 
     @property
     def cars(self) -> int:
-        """Those in the window that the station is about."""
+        """The cars in the window that the station is about."""
         return self.station.such_cars(self.option, self.load)
 
     @property

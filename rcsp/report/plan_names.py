@@ -29,7 +29,7 @@ def short_plan_names(instance: Instance) -> dict[str, str]:
 
 
 def plan_words(instance: Instance, plan: Plan) -> str:
-    """Its mix, after its name if a user gave it one."""
+    """Returns the plan's mix, after its name if a user gave it one."""
     if not instance.slots:
         return plan.name
     mix = mix_of(instance, plan)

@@ -10,7 +10,7 @@ from validation.rules import soft_checks
 
 
 class Remark(NamedTuple):
-    """The same finding at one position, in one or more plans."""
+    """A finding at one position, in one or more plans."""
 
     position: int
     text: str

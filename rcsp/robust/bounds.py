@@ -1,4 +1,7 @@
-"""Lower bounds on the mean and on the worst of all orders, over all layouts.
+"""Lower bounds on the mean and on the worst of all orders.
+
+They hold for the layouts that fill every order. One that does not has a mean and a worst case over
+fewer orders, which may well be lower.
 
 No weighted mean of orders' costs is above the worst of them. So any bound on an instance with some
 orders as its plans, divided by their weights, bounds the worst case.

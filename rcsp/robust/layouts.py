@@ -45,7 +45,7 @@ def is_for_other_plans(instance: Instance, solution: Solution | Sequences) -> bo
 
 
 def refilled(instance: Instance, solution: Solution | Sequences) -> Solution:
-    """Its layout, with a fill for each of the instance's plans."""
+    """Returns the solution's layout, with a fill for each of the instance's plans."""
     layout = LayoutCosts.of(
         instance, layout_line(instance, solution), PARAMETERS.fill_table_seconds
     )

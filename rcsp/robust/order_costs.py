@@ -11,7 +11,7 @@ import numpy as np
 
 from heuristics.construct.utilisation import with_random_fills
 from heuristics.feasibility.escalation import restored
-from heuristics.fills.refill import NONE_HELD, refill
+from heuristics.fills.refill import NONE_PINNED, refill
 from instances.arrays.problem import search_problem
 from instances.fleet.mixes import (
     NO_FILL,
@@ -81,7 +81,7 @@ class LayoutCosts(NamedTuple):
         return self._orders(mixes, costs, False, len(chosen), all_fit)
 
     def given(self, mixes: Ints, seed: int) -> Orders:
-        """These orders: in one table, or else in a table each, or else by search."""
+        """Prices the given orders: in one table, or else in a table each, or else by search."""
         with suppress(TooLarge):
             return self._orders(mixes, self.fills.costs(mixes), True)
         with suppress(TooLarge):
@@ -105,7 +105,7 @@ class LayoutCosts(NamedTuple):
         return self.searched(mixes, seed)
 
     def filled_anyhow(self, mixes: Ints) -> Ints:
-        """As `filled`, for plans whose cost does not count."""
+        """Returns [mix, position] any valid lines, for plans whose cost does not count."""
         with suppress(TooLarge):
             lines = list(map(self.fills.any_line, mixes))
             if all(line is not None for line in lines):
@@ -113,7 +113,7 @@ class LayoutCosts(NamedTuple):
         return self.searched(mixes, 0)
 
     def searched(self, mixes: Ints, seed: int) -> Ints:
-        """As `filled`, by a short anneal."""
+        """Returns [mix, position] good lines, from a short anneal."""
         instance, rng = self.instance, np.random.default_rng(seed)
         if instance.slots <= _FEW_SLOTS and cells_of(instance) <= _FEW_CELLS:
             special = np.flatnonzero([each.special for each in instance.classes]).tolist()
@@ -129,7 +129,7 @@ class LayoutCosts(NamedTuple):
         demand = np.vstack([own, demands_of(instance, mixes)])
         problem = search_problem(instance, demand)  # a rule may bind in one mix alone
         rows = with_random_fills(problem, self.line, rng)
-        rows, is_feasible = restored(problem, rows, rng, Deadline(), held=NONE_HELD)
+        rows, is_feasible = restored(problem, rows, rng, Deadline(), pinned=NONE_PINNED)
         if not is_feasible:
             with suppress(TooLarge):
                 for at in np.flatnonzero(~keeps_rules(instance, rows[1:])):
@@ -161,7 +161,7 @@ class LayoutCosts(NamedTuple):
         )
 
     def _rules_against(self, failing: Ints) -> tuple[str, ...]:
-        """It asks for the mixes with the fewest and the most cars of each class."""
+        """Returns the rules that bar the mixes with the fewest and most cars of each class."""
         extremes = failing[np.union1d(failing.argmin(axis=0), failing.argmax(axis=0))]
         with suppress(TooLarge):
             rules = (words for mix in extremes for words in self.fills.rules_against(mix))

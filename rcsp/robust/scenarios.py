@@ -43,7 +43,7 @@ class Scenarios(NamedTuple):
 
     @classmethod
     def covering(cls, ranges: Ranges, count: int, rng: np.random.Generator) -> "Scenarios":
-        """Their weighted mean stands for that of all orders."""
+        """Returns scenarios whose weighted mean stands for that of all orders."""
         mixes = covering_mixes(ranges, count, np.zeros((0, len(ranges.least)), np.int64), rng)
         sample = all_mixes(ranges, _ORDERS_FOR_WEIGHTS)
         sample = random_mixes(ranges, _ORDERS_FOR_WEIGHTS, rng) if sample is None else sample
@@ -57,7 +57,7 @@ class Scenarios(NamedTuple):
         every = np.vstack([each.mixes for each in later])
         mixes, number = np.unique(every, axis=0, return_inverse=True)
         shares = np.hstack([each.weights / each.weights.sum() for each in later])
-        weights = np.bincount(number.ravel(), shares)
+        weights = np.bincount(number.ravel(), shares).astype(float)
         heaviest = np.argsort(-weights)[: PARAMETERS.bounding_scenarios]
         return cls(mixes[heaviest], weights[heaviest])
 

@@ -64,22 +64,28 @@ def feasible_line(run: Run, tried: list[Ints], rng: np.random.Generator) -> Ints
 
 
 def feasible_fill(
-    instance: Instance, line: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
+    instance: Instance, line: Ints, pinned: Ints, rng: np.random.Generator, deadline: Deadline
 ) -> Ints:
     """Returns the line with valid fills. Raises `Infeasible` or `NothingFound`."""
-    line, is_feasible = nearest_fill(instance, line, held, rng, deadline)
+    line, is_feasible = nearest_fill(instance, line, pinned, rng, deadline)
     if is_feasible:
         return line
-    return to_numbers(instance, _from_solver(instance, line, deadline, pins_at(held, line), True))
+    return to_numbers(instance, _from_solver(instance, line, deadline, pins_at(pinned, line), True))
 
 
 def nearest_fill(
-    instance: Instance, line: Ints, held: Ints, rng: np.random.Generator, deadline: Deadline
+    instance: Instance, line: Ints, pinned: Ints, rng: np.random.Generator, deadline: Deadline
 ) -> tuple[Ints, bool]:
     """Returns the line with fills of few breaches, and whether they have none."""
     problem, seconds = to_problem(instance), PARAMETERS.quick_restoring_seconds
     return restored(
-        problem, line, rng, deadline, held=held, rounds=PARAMETERS.patient_rounds, seconds=seconds
+        problem,
+        line,
+        rng,
+        deadline,
+        pinned=pinned,
+        rounds=PARAMETERS.patient_rounds,
+        seconds=seconds,
     )
 
 

@@ -69,7 +69,7 @@ def _alone_in_tier(instance: Instance, bound: Bound) -> Iterator[tuple[TierBound
 
 
 def _weight(instance: Instance, level: Level) -> int:
-    """That of its lightest option, which may be more than the level's unit."""
+    """Returns the weight of the level's lightest option, which may be more than its unit."""
     return min(
         (o.weight for o in instance.options if o.name in level.options), default=level.weight
     )

@@ -66,7 +66,8 @@ class Run:
         self.first_rank = to_problem(self.instance) if self.has_later_ranks else self.problem
         self.budget = budget_of(self.deadline, self.settings.rounds, self.instance.cars)
         self.greedy = Greedy(self.problem, is_published=bool(self.settings.protocol))
-        self.best, self.iterations, self.improved_at = Candidate(math.inf, np.zeros(0)), 0, 0.0
+        self.best = Candidate(math.inf, np.zeros(0, np.int64))
+        self.iterations, self.improved_at = 0, 0.0
         self.costs: tuple[float, ...] = (math.inf,)  # of the best line, in each rank
         self.bound: Bound = counting_bound(self.first_rank)
         self.lower_bound, self.proof = self.bound.value, self.bound.proof

@@ -63,7 +63,7 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
 
 
 def _building_pays(run: Run, built_cost: float, sweeps: float) -> bool:
-    """It does not where a brief anneal has already gained much on the beam's first line."""
+    """Whether a wider beam pays. It does not if a brief anneal gained much on the first line."""
     return run.best.cost > PARAMETERS.kept_by_pilot * built_cost and run.greedy.beats_annealing(
         sweeps
     )

@@ -18,7 +18,7 @@ from rcsp_model.bounds.flow import Flow
 from rcsp_model.graphs.automaton import Automaton
 from rcsp_model.graphs.minimum import exact_minimum
 from rcsp_model.graphs.product import product
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.deadline import Deadline
 
 
@@ -62,7 +62,7 @@ def compile_flows() -> None:
     assert joined is not None
     group = _Group((), joined.automaton, one)
     _flow_bounds(group, 1, np.zeros(1, np.int64), one[0], Deadline())
-    _plan_minima(group, one[0], Deadline())
+    _plan_minima(group, one[0] > 0, Deadline())
 
 
 def _groups(
@@ -101,10 +101,10 @@ def _flow_bounds(group: _Group, cars: int, known: Ints, ceiling: Ints, deadline:
     return bounds
 
 
-def _plan_minima(group: _Group, wanted: Ints, deadline: Deadline) -> Ints:
+def _plan_minima(group: _Group, wanted: Flags, deadline: Deadline) -> Ints:
     """[plan] exact where the plan is wanted and the line short enough, and 0 elsewhere."""
     minima = np.zeros(len(wanted), np.int64)
-    for demand in np.unique(group.demands[wanted > 0], axis=0):
+    for demand in np.unique(group.demands[wanted], axis=0):
         least = exact_minimum(group.automaton, demand, tuning.Minima.PLAN_WORK, deadline)
         minima[(group.demands == demand).all(axis=1)] = least or 0
     return minima

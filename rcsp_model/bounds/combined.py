@@ -2,7 +2,8 @@
 
 For ratios alone: counting, each option's own minimum, small linked graphs, each plan's flows, and
 the largest linked graphs that fit. With rules, each tier of options is bounded so by itself, and
-the rules' floors are added. With setups, that takes turns with the joined bound.
+the rules' floors are added. With setups, that takes turns with the joined bound, which is
+followed by the timed bound where rules depend on the position.
 """
 
 import math
@@ -141,6 +142,6 @@ def bound_jobs(problem: Problem) -> list[Callable[[], None]]:
 
 
 def compile_bounds(problem: Problem) -> None:
-    """All those jobs."""
+    """Compile or load all the bounds' kernels for this problem."""
     for job in bound_jobs(problem):
         job()

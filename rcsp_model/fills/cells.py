@@ -12,7 +12,7 @@ from rcsp_runtime.arrays import Ints
 
 
 class Cells:
-    """It holds the vectors that some order within the ranges begins with."""
+    """A numbering of the count vectors that some order within the ranges begins with."""
 
     def __init__(self, ranges: Ranges, effort: Effort) -> None:
         least, most, slots = ranges
@@ -36,8 +36,8 @@ class Cells:
         self._first_with_sum = sums[by_sum].searchsorted(np.arange(slots + 2)).tolist()
         # [kind][cell] the cell with one such car fewer, or `size` if it has none.
         self.before = []
-        for kind, own in enumerate(counts.T):
-            can_take_one = (own < most[kind]) & ((own < least[kind]) | (spare > 0))
+        for kind, cars in enumerate(counts.T):
+            can_take_one = (cars < most[kind]) & ((cars < least[kind]) | (spare > 0))
             self.before.append(self._with_one_fewer(counts, kind, can_take_one)[by_sum])
 
     def number_of(self, counts: Ints) -> Ints:

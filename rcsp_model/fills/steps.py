@@ -26,7 +26,7 @@ class Layout(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, line: Ints) -> "Layout":
-        """That of any one plan's line."""
+        """Returns the layout of any one plan's line."""
         is_special = np.array([each.special for each in instance.classes])
         return cls(line, np.flatnonzero(is_special[line]), np.flatnonzero(is_special))
 
@@ -96,7 +96,7 @@ def _cost(ratio: Ratio, charges: int) -> int | None:
 
 
 class _WindowCounts:
-    """Its windows are each a first slot, the slot after the last, and a room; with their number."""
+    """Counts open windows, each a first slot, the slot after the last and a room."""
 
     def __init__(
         self, ratio: Ratio, windows: Mapping[tuple[int, ...], int], effort: Effort

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Flags, Ints, Numbers
 
 
 class Arcs(NamedTuple):
@@ -17,10 +17,10 @@ class Arcs(NamedTuple):
     source: Ints  # [arc] a state
     target: Ints  # [arc]
     kind: Ints  # [arc]
-    cost: Ints | Reals  # [arc], or [arc, lane] where it differs between plans
+    cost: Numbers  # [arc], or [arc, lane] where it differs between plans
 
-    def taking(self, chosen: Ints | slice) -> "Arcs":
-        """These arcs alone."""
+    def taking(self, chosen: Ints | Flags | slice) -> "Arcs":
+        """Returns the chosen arcs alone."""
         return Arcs(*(each[chosen] for each in self))
 
     def renumbered(self, states: int) -> tuple[Ints, "Arcs"]:

@@ -28,7 +28,7 @@ class Mix(NamedTuple):
 
 
 class Master:
-    """It stays small, since each solve takes time in proportion to its columns."""
+    """The linear program. It stays small, as a solve takes time in proportion to its columns."""
 
     def __init__(self, aids: Reals, most_columns: int) -> None:
         """`aids` is [column, row]. They cost nothing until `price_aids` says otherwise."""
@@ -58,7 +58,7 @@ class Master:
         self._highs.addCols(len(cost), cost, zeros, zeros + np.inf, len(row), *entries)
 
     def solve(self) -> Mix | None:
-        """None if the solver fails."""
+        """Returns the cheapest mix, or None if the solver fails."""
         self._highs.run()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rcsp_model.graphs.automaton import Automaton
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline, kernel
 
 STOP = -1
@@ -23,15 +23,15 @@ _IMPROVEMENT = 1e-7  # anything less is rounding, and would close cycles that ea
 class Labels(NamedTuple):
     """The state of a Bellman-Ford search, and the walks that it has found."""
 
-    value: Ints  # [state] the cheapest known way to stop, from here
+    value: Reals  # [state] the cheapest known way to stop, from here
     choice: Ints  # [state] its first kind of car, or STOP
     seen: Ints  # [state] scratch
-    cars: Ints  # [walk, kind]
-    cost: Ints  # [walk] before multipliers
+    cars: Reals  # [walk, kind]
+    cost: Reals  # [walk] before multipliers
 
 
 @kernel
-def negative_cycles(automaton: Automaton, multipliers: Ints, labels: Labels) -> int:
+def negative_cycles(automaton: Automaton, multipliers: Reals, labels: Labels) -> int:
     """Search until cycles that earn more than they cost show up, and return how many.
 
     If there are none, walk 0 of `labels` is the cheapest path from the start.

@@ -18,7 +18,7 @@ from rcsp_model.rules import charged
 
 
 def build(instance: Instance, formulation: str) -> Model:
-    """It adds the variable `worst` and the rows `plan_cost`."""
+    """Returns the model, with the variable `worst` and the rows `plan_cost`."""
     model = formulations.build(instance, formulation)
     terms = defaultdict[str, list[Any]](list)
     for (j, _, e), z in model.z.items():

@@ -70,7 +70,7 @@ class SetupModel(RuleModel):
         return component_name(self.setup, part)
 
     def add_rows(self, m: Model, rows: Callable[..., Any], *sets: Any) -> None:
-        """As `add_constraint`, under the setup's name for it."""
+        """Add a constraint, under the setup's name for it."""
         add_constraint(m, rows, *sets, name=self.named(rows.__name__))
 
     def of_cars(self, m: Model) -> Any:
@@ -82,7 +82,7 @@ class SetupModel(RuleModel):
         return m.component(self.named("value"))[k, t, e]
 
     def stepped(self, layout: Layout, state: Hashable, step: CarStep, effort: Effort) -> FillGraphs:
-        """Its `fill_graphs`, from the state before our first car and a step by each car's value."""
+        """Returns `fill_graphs`, from the first state and a step by each car's value."""
         return [(self.rule.words, car_by_car(layout, self.setup.of_class, state, step, effort))]
 
 

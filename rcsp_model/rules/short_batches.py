@@ -42,7 +42,7 @@ class ShortBatches(SetupModel):
         return self._short[t, d, e] >= self._short[t, d - 1, e] - is_content
 
     def _has(self, m: Model, k: str, t: int, e: str) -> Any:
-        """As `has`, and also for the built cars, and for a value that only they have."""
+        """Whether a position has the value. The built cars count too."""
         if t < 1:
             return int(self.number[k] == self.setup.previous and t > -self.rule.running)
         return self.has(m, k, t, e) if k in self.of_cars(m) else 0

@@ -70,7 +70,7 @@ class LinearRow(NamedTuple):
     source: Any  # the Pyomo component
 
     def sides(self) -> Iterator["LinearRow"]:
-        """The same as rows with an upper limit only."""
+        """Yields the row's sides, each as a row with an upper limit only."""
         if self.upper < math.inf:
             yield self._replace(lower=-math.inf)
         if self.lower > -math.inf:

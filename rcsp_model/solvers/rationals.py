@@ -24,14 +24,14 @@ def exact(number: Any) -> Exact:
 
 
 def limit(number: Any, missing: float) -> Limit:
-    """As `exact`, for a bound that may be missing or infinite."""
+    """Returns a bound as an exact number, unless it is missing or infinite."""
     if number is None:
         return missing
     return float(number) if number in (math.inf, -math.inf) else exact(number)
 
 
 def size(number: Exact) -> Exact:
-    """As `abs`, which type checkers cannot follow through a union."""
+    """Returns the absolute value. Type checkers cannot follow `abs` through a union."""
     return -number if number < 0 else number
 
 

@@ -19,7 +19,7 @@ _WORD = 8  # bytes
 
 
 class Group(NamedTuple):
-    """Its members are packed into one array, so that its type does not depend on their number.
+    """Named tuples packed into one array, so that its type does not depend on their number.
 
     A member is a run of words: one for each whole number in it, and for each of its arrays the word
     at which the data begin, and then the shape. The data follow the last member.

@@ -53,7 +53,7 @@ def load(builder: Any, given_types: Any, array: Any, *indices: Any) -> Any:
 
 @primitive(_as_wide_as)
 def load_like(builder: Any, given_types: Any, array: Any, _: Any, *indices: Any) -> Any:
-    """As `load`, with as many elements as the second argument, a vector or a tuple, has."""
+    """Loads a vector with as many elements as the second argument, a vector or a tuple, has."""
     llvm = _as_wide_as(*given_types).llvm
     pointer = builder.bitcast(address(builder, array, indices), llvm.as_pointer())
     return builder.load(pointer, align=1, typ=llvm)
@@ -112,13 +112,13 @@ def mirrored(builder: Any, _: Any, vector: Any) -> Any:
 
 @primitive(lambda vector: VectorType(64, vector.count))
 def widened(builder: Any, _: Any, vector: Any) -> Any:
-    """The same values in 64 bits each."""
+    """Returns the vector's values in 64 bits each."""
     return builder.sext(vector, ir.VectorType(_INDEX, vector.type.count))
 
 
 @primitive(lambda vector: VectorType(32, vector.count, real=True))
 def as_reals(builder: Any, _: Any, vector: Any) -> Any:
-    """The same values as 32-bit reals."""
+    """Returns the vector's values as 32-bit reals."""
     return builder.sitofp(vector, ir.VectorType(ir.FloatType(), vector.type.count))
 
 

@@ -143,7 +143,7 @@ def tidy(text: str) -> str:
 
 
 def word_of(text: str) -> str:
-    """As `Cell.word`."""
+    """Returns the text as keywords are compared."""
     return Cell(tidy(text), 0, 0).word
 
 

@@ -31,12 +31,12 @@ class Stored(NamedTuple):
 
 
 def hidden_rows(markup: bytes) -> frozenset[int]:
-    """Also those that are filtered out, or have no height."""
+    """Returns the rows that are hidden, filtered out, or have no height."""
     return frozenset(int(number) - 1 for number in _HIDDEN_ROW.findall(markup))
 
 
 def hidden_columns(markup: bytes) -> frozenset[int]:
-    """Also those that have no width."""
+    """Returns the columns that are hidden, or have no width."""
     spans = sorted((int(a) - 1, int(b)) for a, b in _HIDDEN_COLUMNS.findall(markup))
     hidden: list[int] = []
     for start, stop in spans:

@@ -35,7 +35,7 @@ def mended(content: bytes) -> bytes:
 
 
 def _plain_styles(markup: bytes, count: int) -> bytes:
-    """So many cell styles. Font 1 is struck out, and font 0 is not."""
+    """Returns a style sheet with so many cell styles. Font 1 is struck out, and font 0 is not."""
     try:
         styles = ElementTree.fromstring(markup)
     except ElementTree.ParseError:

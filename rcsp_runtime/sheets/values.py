@@ -44,5 +44,5 @@ def meanings(word: str) -> list[Decimal | date]:
 
 
 def meanings_without_time(word: str) -> list[Decimal | date]:
-    """As `meanings`, and a date may have any time of day behind it."""
+    """Returns the number or date that a text spells, whatever time of day follows it."""
     return meanings(_TIME.sub("", word))

@@ -17,7 +17,7 @@ _STRIKING, _UNSEEN, _BREAKING = ("s", "strike", "del"), ("script", "style"), ("b
 
 
 def sheets_in(text: str, notify: Notify) -> list[Sheet] | None:
-    """None if the text is no markup."""
+    """Returns the sheets of a web page or of Excel's XML, or None for any other text."""
     if re.match(r"\s*MIME-Version:", text, re.I):
         text = _page_of_archive(text)
     if not re.match(

@@ -156,7 +156,7 @@ def test_the_boards_improve_keeps_it_and_gains_what_it_says(name, moves):
         editor.freeze(1)
         editor.toggle_pin(int(np.flatnonzero(~editor.line.is_slot)[-1]))
         before, after = improved(editor.line, 0.15, moves, threading.Event(), lambda _: None)
-        assert (after.rows[:, after.is_held] == before.rows[:, before.is_held]).all()
+        assert (after.rows[:, after.is_fixed] == before.rows[:, before.is_fixed]).all()
         assert after is before or after.verdict.objective < before.verdict.objective
         assert len(view(after, 0).rows) == instance.cars
         gains += after is not before

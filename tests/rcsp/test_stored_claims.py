@@ -11,7 +11,7 @@ import pytest
 import rcsp
 from rcsp.board.line import Line
 from rcsp.report.wording import kept_rules
-from tests.instances.formats.plant.test_real_exports import SAMPLES as EXPORTS
+from tests.instances.plant.test_real_exports import SAMPLES as EXPORTS
 from tests.support import invoke, invoke_json
 
 SAMPLES = Path(__file__).with_name("samples")

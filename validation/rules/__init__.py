@@ -7,7 +7,7 @@ import numpy as np
 
 from instances.model.instance import Instance
 from instances.model.rules import hard_rules, soft_rules
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.errors import quoted
 from rcsp_runtime.units import unit
 
@@ -35,7 +35,7 @@ class RuleCheck:
         """What so many of those are called."""
         return self.rule.words
 
-    def breaches(self, rows: Ints) -> Ints:
+    def breaches(self, rows: Ints) -> Flags:
         """[row, position] whether the car breaks the rule."""
         raise NotImplementedError
 
@@ -73,7 +73,7 @@ def soft_checks(instance: Instance) -> list[RuleCheck]:
     return [check_type(rule.name)(rule, instance) for rule in soft_rules(instance)]
 
 
-def keeps_rules(instance: Instance, rows: Ints) -> Ints:
+def keeps_rules(instance: Instance, rows: Ints) -> Flags:
     """[row] whether it keeps all hard rules."""
     broken = [each.breaches(rows).any(axis=1) for each in hard_checks(instance)]
     return np.asarray(~np.any([np.zeros(len(rows), bool), *broken], axis=0))

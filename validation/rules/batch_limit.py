@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from instances.model.instance import Instance
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.errors import quoted
 from validation.rules import RuleCheck
 from validation.setups import batch_so_far, drawn_setup, drawn_sizes, is_change, with_terms
@@ -18,7 +18,7 @@ class BatchLimit(RuleCheck):
         limit, own = rng.integers(2, 5), drawn_sizes(setup, "limit", rng)
         return with_terms(instance, setup, batch_limit=limit, batches=own)
 
-    def breaches(self, rows: Ints) -> Ints:
+    def breaches(self, rows: Ints) -> Flags:
         setup = self.rule.setup
         return batch_so_far(setup, rows) > setup.limit[setup.of_class][rows]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from instances.model.instance import Instance
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.errors import quoted
 from validation.rules import RuleCheck
 
@@ -18,7 +18,7 @@ class DuePositions(RuleCheck):
         due = first if first.special else dict(first, earliest=earliest, latest=latest)
         return instance.replace(classes=[due, *others])
 
-    def breaches(self, rows: Ints) -> Ints:
+    def breaches(self, rows: Ints) -> Flags:
         positions, cars = np.arange(1, rows.shape[1] + 1), rows.shape[1]
         earliest = np.array([each.earliest or 1 for each in self.instance.classes], np.int32)
         latest = np.array([each.latest or cars for each in self.instance.classes], np.int32)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from instances.model.instance import Instance
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from validation.rules import RuleCheck
 from validation.setups import drawn_changeovers, drawn_setup, values_before, with_terms
 
@@ -18,7 +18,7 @@ class ForbiddenChangeovers(RuleCheck):
         changeovers = [*setup.stated.changeovers, *bans[: rng.integers(1, 3)]]
         return with_terms(instance, setup, changeovers=changeovers)
 
-    def breaches(self, rows: Ints) -> Ints:
+    def breaches(self, rows: Ints) -> Flags:
         setup = self.rule.setup
         is_forbidden = np.zeros((len(setup.values), len(setup.values)), bool)
         for pair, changeover in setup.changeovers.items():

@@ -7,7 +7,7 @@ import numpy as np
 from instances.model.instance import Instance
 from instances.model.records import Option
 from instances.model.stations import Station, stations
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.errors import listed, plural
 from validation.rules import RuleCheck
 from validation.windows import Windows
@@ -20,7 +20,7 @@ class HardOptions(RuleCheck):
         at = rng.integers(len(options))
         return instance.replace(options=[dict(o, hard=o.hard or o is options[at]) for o in options])
 
-    def breaches(self, rows: Ints) -> Ints:
+    def breaches(self, rows: Ints) -> Flags:
         hard = [each for each in self.instance.options if each.hard]
         return np.asarray(
             np.any([Windows(self.instance, o).overloading(rows) for o in hard], axis=0)
@@ -55,7 +55,7 @@ def _blocks_in_breach(
 def _cars_in_breach(
     windows: Windows, station: Station, option: Option, rows: Ints
 ) -> Iterator[tuple[int, str]]:
-    """Those that are less than a window apart are named together."""
+    """Yields the cars in breach. Those less than a window apart are named together."""
     is_breach = windows.overloading(rows)
     for plan in np.flatnonzero(is_breach.any(axis=1)).tolist():
         positions = np.flatnonzero(is_breach[plan]) + 1

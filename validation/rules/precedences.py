@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from instances.model.instance import Instance
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.errors import counted, quoted
 from validation.rules import RuleCheck
 
@@ -21,7 +21,7 @@ class Precedences(RuleCheck):
             precedences.append({"name": name, "first": names[:cut], "then": names[cut : cut + 1]})
         return instance.replace(precedences=precedences)
 
-    def breaches(self, rows: Ints) -> Ints:
+    def breaches(self, rows: Ints) -> Flags:
         """The cars that come too late, and those that come too soon."""
         is_first, is_then = self._sides(rows)
         after_a_then = is_then.cumsum(axis=1) > 0
@@ -46,7 +46,7 @@ class Precedences(RuleCheck):
                 f"{late[-1] + 1}."
             )
 
-    def _sides(self, rows: Ints) -> list[Ints]:
+    def _sides(self, rows: Ints) -> list[Flags]:
         """[row, position] whether the car is of `first`, and whether it is of `then`."""
         stated, classes = self.instance.precedences[self.rule.number], self.instance.classes
         sides = set(stated.first), set(stated.then)

@@ -215,7 +215,7 @@ def _charge(tables: Tables, beam: Beam, feature: int, plan: int, price: float) -
 
 @inline
 def _block_end(tables: Tables, option: int, position: int) -> int:
-    """That of the counted block that holds the position, or -1."""
+    """Returns the end of the counted block that holds the position, or -1."""
     options = tables.options
     first, step = options.first_end[option], options.step[option]
     end = first + max(0, position - first + step - 1) // step * step
@@ -333,7 +333,7 @@ def _score_block(tables: Tables, beam: Beam, priced: int, block: int, limit: flo
 
 @inline
 def _slot_score(tables: Tables, beam: Beam, line: int) -> float:
-    """Also notes each plan's fill."""
+    """Returns what a slot would cost, and notes each plan's fill."""
     lines, total, earned = beam.lines, 0.0, 0.0
     for plan in range(len(tables.plan_weight)):
         weight, least, best = tables.plan_weight[plan], _NEVER, 0

@@ -69,7 +69,7 @@ def sort(children: Children, count: int) -> None:
 
 @inline
 def repeats_last(children: Children, child: int) -> bool:
-    """The same rank and last car mostly mean the same cars in another order, which adds nothing."""
+    """Whether a child has the last one's rank and car, and so mostly its cars in another order."""
     if not child or children.car[child] != children.car[child - 1]:
         return False
     return children.rank[child] - children.rank[child - 1] < 1e-4

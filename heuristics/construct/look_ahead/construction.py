@@ -32,7 +32,7 @@ _NO_TRAILS = np.zeros((0, 0), np.float32)
 
 
 class LookAhead:
-    """Its lines meet the demands, but may break a hard rule."""
+    """The beam and its bonuses. Its lines meet the demands, but may break a hard rule."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._passes, self._hardening = problem, 0, 1.0
@@ -55,10 +55,10 @@ class LookAhead:
         trace_back(tables, beam, 0, np.zeros((1, 1), np.int64))
 
     def best_line(self, effort: float | None, deadline: Deadline, keeps_time: bool) -> Ints:
-        """Narrow passes, and then a wide one. A line comes even with no time left.
+        """Returns the line with the fewest breaches. Of equal ones, it takes the latest.
 
         The `effort` is the sum of their widths. If it `keeps_time`, it fits them into the time.
-        Of the passes, the last counts that has the fewest breaches.
+        It makes narrow passes, and then a wide one. A line comes even with no time left.
         """
         clock, spent = Deadline(), tuning.Learning.NARROWEST + tuning.Beam.OVERHEAD
         line = self.line(tuning.Learning.NARROWEST, deadline, learns=True)

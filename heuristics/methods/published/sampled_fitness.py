@@ -22,7 +22,7 @@ from heuristics.methods.published.sampling import (
     fewest_violations,
 )
 from instances.arrays.problem import Problem
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.bits import lowest_bits, without_lowest_bit
 from rcsp_runtime.jit.chance import below, draw
 from rcsp_runtime.jit.compiled import inline, kernel
@@ -45,7 +45,7 @@ class Descent(NamedTuple):
     is_slot: Ints  # [1, class]
     plan_share: Ints  # [plan] its factor in the fitness; the reference plan's is theta
     plan_order: Ints  # the other plans, dearest first, so that evaluation can stop soonest
-    fitness: Ints  # [1]
+    fitness: Reals  # [1]
     totals: Ints
     chance: Ints
     start: int
@@ -86,7 +86,7 @@ def _count(
 
 @inline
 def _count_near(problem: Problem, descent: Descent, first: int, last: int) -> tuple[int, int]:
-    """As `_count`, for all that a swap or an inversion of two indices can change."""
+    """Counts all that a swap or an inversion of two indices can change."""
     reference = sure = 0
     for option in range(len(problem.q)):
         q = problem.q[option]

@@ -30,7 +30,7 @@ def dialect_of(text: str) -> Classic | None:
 
 
 def dialect_with(assigned: set[str]) -> Classic | None:
-    """As `dialect_of`, for the names that a file gives values to."""
+    """Returns the dialect of a file that gives values to these names, if there is one."""
     dialects = _CARS, _CARSEQ, _ESSENCE_PRIME, _ESSENCE, _OPL
     best = max(dialects, key=lambda names: len(assigned & set(names)))
     return best if len(assigned & set(best)) >= 2 else None
@@ -63,7 +63,7 @@ def from_values(stated: dict[str, Any], names: Classic, name: str) -> Instance:
 
 
 def _from_opl(stated: dict[str, Any], name: str) -> Instance:
-    """Its table has a row for each option, and `capacity` a row of p and q."""
+    """Reads OPL's data: its table has a row for each option, and `capacity` one of p and q."""
     demand, pairs = counts(_entries(stated["demand"], "demand"), "demand"), stated["capacity"]
     if isinstance(pairs, Call):
         pairs = _table(

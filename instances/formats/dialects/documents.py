@@ -20,7 +20,7 @@ def is_pycsp3(document: Any) -> bool:
 
 
 def read_pycsp3(document: dict[str, Any], name: str) -> Instance:
-    """Its lists hold an object for each class and each option."""
+    """Reads PyCSP3's JSON, whose lists hold an object for each class and each option."""
     found = []
     for path in _PYCSP3:
         key, field = path.split("[].")

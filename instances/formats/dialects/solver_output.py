@@ -19,7 +19,7 @@ _DEEPEST = 3
 
 
 def numbers(text: str, instance: Instance) -> list[int] | None:
-    """None if the text is neither."""
+    """Returns the class numbers in another solver's output, or None for any other text."""
     if _OPENING in text and text.lstrip()[0] != "{":
         return _from_xml(text)
     if '"sequences"' in text or '"rcsp-' in text:
@@ -76,7 +76,7 @@ def _documents(text: str) -> Iterator[Any]:
 
 
 def _lists(document: Any, depth: int) -> Iterator[tuple[str, list[Any]]]:
-    """Those of whole numbers. MiniZinc's stream puts them two objects deep."""
+    """Yields the lists of whole numbers. MiniZinc's stream puts them two objects deep."""
     if not (isinstance(document, dict) and depth):
         return
     for key, value in document.items():

@@ -81,7 +81,7 @@ def _is_a_changed_class(line: SavedLine, instance: Instance, clashes: list[_Clas
 
 
 def _column(line: SavedLine, word: str) -> int | None:
-    """That of one of our headings, unless a plan goes by that name."""
+    """Returns the column under one of our headings, unless a plan goes by that name."""
     heading = find(line.header, word)
     is_plan = word in map(word_of, line.solution.sequences)
     return heading.column if heading and not is_plan else None

@@ -110,7 +110,7 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
 
 
 def _header(sheets: list[Sheet], instance: Instance) -> tuple[Sheet, int, Cell | None, Cell | None]:
-    """Its sheet and row, and the headings of the classes and of the vehicles, one at least."""
+    """Returns the header's sheet and row, and its headings for classes and for vehicles."""
     for word in dict.fromkeys([keyword(instance), POSITION]):
         for sheet in sheets:
             if (at := sheet.row_with(word)) is None:

@@ -62,7 +62,7 @@ def export_row(export: Export, vehicle: str, name: str, plans: int) -> tuple[str
 
 
 def own_heading(instance: Instance, heading: str) -> str:
-    """That of a column which we add. An export's own columns keep theirs."""
+    """Returns the heading for a column that we add. An export's own columns keep theirs."""
     export = instance.origin.export
     return unused_heading(heading, set(map(word_of, export.headings if export else ())))
 
@@ -75,5 +75,5 @@ def unused_heading(heading: str, taken: set[str]) -> str:
 
 
 def tick_heading(instance: Instance, station: Station) -> str:
-    """That of the workbook's column that marks a station's cars."""
+    """Returns the heading of the workbook's column that marks a station's cars."""
     return own_heading(instance, f"{station.name} ({station.limit})")

@@ -26,7 +26,7 @@ _MOST_TITLES = 3
 
 
 def read(text: str, instance: Instance) -> Solution | None:
-    """None if the text is no plain solution. A stated objective is kept, for the checker."""
+    """Reads a plain solution, or returns None. A stated objective is kept, for the checker."""
     code = re.sub("#.*", "", statements.without_comments(text))
     require_at_most(TABLE_CELLS, len(code) // 4, "numbers, roughly,")
     # A solver prints each better solution, and a line of dashes after it.

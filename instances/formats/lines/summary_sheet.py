@@ -36,13 +36,13 @@ def fingerprints(instance: Instance, solution: Solution) -> Values:
 
 
 def saved_fingerprints(sheets: list[Sheet]) -> tuple[str, str]:
-    """Those of the day and of the order when the line was saved, if it says."""
+    """Returns the fingerprints of the day and of the order when the line was saved, if any."""
     day, _, order = _stated(sheets).get(_AS_SAVED, "").partition(" ")
     return day, order
 
 
 def day_fingerprint(instance: Instance) -> str:
-    """It covers what the line's cells repeat."""
+    """Returns a fingerprint of all that the line's cells repeat."""
     export = instance.origin.export
     cars = sorted(
         (c.name, sorted(c.options), c.colour, sorted(c.vehicles), *sorted(c.values.items()))
@@ -52,7 +52,7 @@ def day_fingerprint(instance: Instance) -> str:
 
 
 def order_fingerprint(solution: Solution) -> str:
-    """It tells whether any row has moved."""
+    """Returns a fingerprint that tells whether any row has moved."""
     return digest([sorted(solution.sequences.items()), solution.vehicles])
 
 
@@ -82,7 +82,7 @@ def with_trusted_bound(solution: Solution, sheets: list[Sheet], instance: Instan
 
 
 def _seal(instance: Instance, solution: Solution, figures: list[str], is_fill: bool) -> str:
-    """It covers what the bound rests on: the rules, and each plan's cars."""
+    """Returns a fingerprint of what the bound rests on: the rules, and each plan's cars."""
     day, special = json_format.problem_document(instance), set(instance.special)
     del day["name"]
     cars = {plan: sorted(cars) for plan, cars in solution.sequences.items()}

@@ -125,7 +125,7 @@ class Colours:
         self._frame, self._heading, self._spelling = frame, heading, dict[str, str]()
 
     def __call__(self, row: Row) -> str | None:
-        """None if paint does not count."""
+        """Returns the row's colour, or None if paint does not count."""
         if not self._heading:
             return None
         if not (cell := self._frame.cell(row, self._heading)).text:

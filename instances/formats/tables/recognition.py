@@ -114,7 +114,7 @@ def _numbers_the_rows(cells: list[Cell]) -> bool:
 
 
 def _numeric_columns(frame: Frame, heading: Cell, rows: list[Row]) -> list[Cell]:
-    """Those that an order table would take for plans. Due positions are given for few cars."""
+    """Returns the columns that an order table would take for plans."""
     known = heading, frame.heading(SPECIAL), frame.heading(*COLOUR_HEADINGS)
     rows = [row for row in rows if heading.column in row]
     has_digits = all(re.search("[0-9]", cell.text) for cell in frame.entries(heading, rows))

@@ -16,7 +16,10 @@ _GROUP_WORD = re.compile(r"\b(family|familie|famille|familia|group|gruppe|groupe
 
 
 def without_total_rows(frame: Frame, rows: list[Row], notify: Notify, listed: int = 0) -> list[Row]:
-    """Also takes the totals columns out of `frame.plans`. `listed` cars have rows of their own."""
+    """Returns the rows without totals, and takes those out of `frame.plans` too.
+
+    `listed` cars have rows of their own.
+    """
     _drop_total_columns(frame, [row for row in rows if not is_named_total(frame, row)], notify)
     rows = _without_subtotals(frame, rows, notify)
     classes = [row for row in rows if not is_named_total(frame, row)]

@@ -105,7 +105,7 @@ def read(
 
 
 def _last_batch(table: _Columns, built: list[Row], settings: TableSettings) -> list[str]:
-    """It goes back to a car of another colour, or of none."""
+    """Returns the built cars' last batch, back to a car of another colour or of none."""
     if not (heading := settings.colour_column(table.frame)):
         return []
     painted = takewhile(lambda row: heading.column in row, reversed(built))

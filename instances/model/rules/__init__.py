@@ -40,7 +40,10 @@ class Rule(ABC):
 
     @classmethod
     def of(cls, instance: InstanceData) -> Self | None:
-        """None if the instance does not use it. Raises `InputError` if its fields are faulty."""
+        """Returns the instance's rule of this type, or None.
+
+        Raises `InputError` for faulty fields.
+        """
         raise NotImplementedError
 
     @classmethod
@@ -59,7 +62,7 @@ class Rule(ABC):
 
     @property
     def name(self) -> str:
-        """That of its files."""
+        """The name of the rule's files."""
         return type(self).__module__.rpartition(".")[2]
 
     @property
@@ -69,7 +72,7 @@ class Rule(ABC):
 
     @property
     def listed_as(self) -> list[str]:
-        """Its `words`, or those of each rule of the user's that it stands for."""
+        """The rule's `words`, or those of each rule of the user's that it stands for."""
         return [self.words]
 
     @property
@@ -113,7 +116,7 @@ class Rule(ABC):
         return False
 
     def describe(self, instance: InstanceData) -> str:
-        """Its part of the line that says what an instance holds."""
+        """Returns the rule's part of the line that says what an instance holds."""
         return self.words
 
     def binds(self, demand: Ints) -> bool:
@@ -134,7 +137,7 @@ class Rule(ABC):
         return ()
 
     def require_possible_with(self, quotas: Sequence[Quota], cars: int) -> None:  # noqa: B027
-        """As `require_possible`, for what the rules' quotas show only with its help."""
+        """Raise `Infeasible` for a conflict that the quotas show only with this rule's help."""
 
     def switch_off(self, fields: dict[str, Any]) -> None:
         """Take it out of an instance's fields."""
@@ -158,7 +161,7 @@ class SetupRule(Rule):
 
     @classmethod
     def of_setup(cls, setup: Setup) -> Self | None:
-        """None if the setup does not use it."""
+        """Returns the setup's rule of this type, or None."""
         raise NotImplementedError
 
     @classmethod
@@ -168,7 +171,7 @@ class SetupRule(Rule):
 
     @property
     def topic(self) -> str:
-        """Its setup."""
+        """The name of the rule's setup."""
         return self.setup.heading
 
     @property
@@ -204,17 +207,17 @@ def rule_types() -> list[type[Rule]]:
 
 @once_for_each
 def rules_of(instance: InstanceData) -> tuple[Rule, ...]:
-    """Those that the instance uses."""
+    """Returns the rules that the instance uses."""
     return tuple(rule for rule_type in rule_types() for rule in rule_type.all_of(instance))
 
 
 def hard_rules(instance: InstanceData) -> list[Rule]:
-    """Those that no solution may break."""
+    """Returns the rules that no solution may break."""
     return [rule for rule in rules_of(instance) if rule.is_hard]
 
 
 def soft_rules(instance: InstanceData) -> list[Rule]:
-    """Those that are levels of the objective."""
+    """Returns the rules that are levels of the objective."""
     return [rule for rule in rules_of(instance) if not rule.is_hard]
 
 

@@ -45,7 +45,7 @@ class Column(NamedTuple):
 
     @property
     def headings(self) -> tuple[str, ...]:
-        """Its own comes first."""
+        """The headings that it stands for, with its own first."""
         return self.heading, *self.twins
 
 

@@ -73,7 +73,7 @@ def with_carried(
 
 
 def _likeness(row: Row, plant: Plant, table: Table) -> tuple[str, ...]:
-    """Its identifier, and its cells in the plant file's columns."""
+    """Returns a row's identifier, and its cells in the plant file's columns."""
     columns = sorted(set(map(table.column, plant.car_columns())))
     cells = (word_of(as_written(row[at])) if at in row else "" for at in columns)
     return row[table.column(plant.columns.vehicle)].text, *cells
@@ -147,7 +147,7 @@ def _note_several_days(rows: list[Row], plant: Plant, table: Table, notify: Noti
 
 
 def _days_in(rows: list[Row], column: int) -> list[str]:
-    """None unless each row has a date there, and they are few."""
+    """Returns the column's dates, if each row has one and they are few."""
     days: dict[tuple[object, ...], str] = {}
     for text in dict.fromkeys(as_written(row[column]) if column in row else "" for row in rows):
         key = _day_key(text)

@@ -167,7 +167,7 @@ def note_left_out(rows: list[Row], why: str, notify: Notify) -> None:
 
 
 def _refuse_aligned_list(sheets: list[Sheet], words: set[str]) -> None:
-    """Its empty cells cannot be told from the spaces between the columns."""
+    """Refuse a list that is lined up with spaces, as its empty cells cannot be told from those."""
     for sheet in sheets:
         for cell in (first(row) for row in sheet.rows.values() if len(row) == 1):
             if len(words) > 1 and all(f" {word} " in f" {cell.word} " for word in words):

@@ -118,7 +118,7 @@ def _note_stretches(rule: PlantRule, cars: int, notify: Notify) -> None:
 
 
 def _note_setup(setup: ColumnValues, notify: Notify) -> None:
-    """Its changeovers and batch sizes go by the values as they are after grouping."""
+    """Say which values in a setup's changeovers and batch sizes no car has, after grouping."""
     terms, known = setup.setup.stated, sorted(set(setup.values))
     named: dict[tuple[str, str], bool] = defaultdict(bool)  # by key and value: whether it is hard
     for change in terms.changeovers:
@@ -157,7 +157,7 @@ def _offer(place: str, column: str, value: str, meant: str) -> str:
 
 
 def note_idle_limits(instance: Instance, notify: Notify) -> None:
-    """Those that no order of the cars can break. One without cars has been noted already."""
+    """Say which limits no order of the cars can break. One without cars has been noted already."""
     most = most_cars_with(instance)
     for term in instance.terms:
         if not (term.most or term.least or term.setup or term.precedence or term.positions):

@@ -47,7 +47,7 @@ _MOST_VALUES = 100_000
 
 
 class TomlTable(BaseModel):
-    """It refuses unknown keys, as in TOML a misplaced key joins the table above it."""
+    """A table that refuses unknown keys, as in TOML a misplaced key joins the table above it."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -64,14 +64,14 @@ class Columns(TomlTable):
 
 
 class PlantChangeover(Changeover):
-    """Its values may be written as numbers."""
+    """A changeover whose values may be written as numbers."""
 
     from_: CellText = Field(alias="from")
     to: CellText
 
 
 class PlantBatchSize(BatchSize):
-    """Its values may be written as numbers, and a single one without brackets."""
+    """A batch size whose values may be written as numbers, and a single one without brackets."""
 
     values: CellTexts
 
@@ -91,7 +91,7 @@ class PlantPaint(Paint):
 
     @property
     def named_values(self) -> list[str]:
-        """Those in its changeovers, batch sizes and groups."""
+        """The values in its changeovers, batch sizes and groups."""
         changes = [(each.from_, each.to) for each in self.changeovers]
         lists = [*changes, *(each.values for each in self.batches), *self.groups.values()]
         return [value for values in lists for value in values]
@@ -163,7 +163,7 @@ class PlantRule(TomlTable):
 
     @property
     def hard_keys(self) -> list[str]:
-        """Those of its limits that are always hard."""
+        """The keys of the rule's limits that are always hard."""
         return [key for key in HARD_KEYS if getattr(self, key)]
 
     def name_for(self, key: str) -> str:
@@ -279,7 +279,7 @@ class Plant(TomlTable):
 
     @property
     def running_clock(self) -> Clock | None:
-        """Its [clock], as the times of the day's cars."""
+        """The [clock], as the times of the day's cars."""
         return self.clock.clock() if self.clock else None
 
     @property
@@ -300,7 +300,7 @@ class Plant(TomlTable):
                     yield f"rule {quoted(rule.name)}: {key}", column, wanted
 
     def file_of(self, rule: str | None = None) -> Path:
-        """That in which a rule stands, or all the rest."""
+        """Returns the file in which a rule stands, or all the rest."""
         return self._files.get(rule, self._files[None])
 
     def asking(self, named: dict[str, str]) -> dict[str, str]:
@@ -323,7 +323,7 @@ class Plant(TomlTable):
         return {heading: place for heading, place in own.items() if heading} | self.car_columns()
 
     def car_columns(self) -> dict[str, str]:
-        """Those of them that say what a car is like. Built cars need no others."""
+        """Returns the named columns that say what a car is like. Built cars need no others."""
         own = self.columns
         places = [(own.vehicle, "columns.vehicle"), (own.label, "columns.class")]
         places += [(each, "columns.colour") for each in own.colour]

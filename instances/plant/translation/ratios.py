@@ -30,7 +30,7 @@ def from_the_start(stretch: Stretch, cars: int) -> Stretch:
 
 
 def stretches_of(rule: PlantRule, cars: int) -> list[Stretch]:
-    """Those of its `within` that lie in the day, as far as they do."""
+    """Returns the stretches of the rule's `within`, as far as they lie in the day."""
     stated = (from_the_start(each, cars) for each in rule.within)
     clipped = dict.fromkeys((max(first, 1), min(last, cars)) for first, last in stated)
     return [(first, last) for first, last in clipped if first <= last]

@@ -13,7 +13,7 @@ import numpy as np
 
 from rcsp_model.graphs.arcs import Arcs
 from rcsp_model.graphs.automaton import Automaton
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 
 
 class Network(NamedTuple):
@@ -23,7 +23,7 @@ class Network(NamedTuple):
     demand: Ints  # [kind]
     states: int
 
-    def keeping(self, chosen: Ints) -> "Network":
+    def keeping(self, chosen: Flags | Ints) -> "Network":
         """With these arcs alone."""
         return self._replace(arcs=self.arcs.taking(chosen))
 

@@ -136,7 +136,7 @@ class JoinedBound:
     def _solved(
         self, group: list[Part], coarser: _Trial | None, deadline: Deadline
     ) -> _Trial | None:
-        """None if the graph would be too large for the time."""
+        """Returns the group's relaxation, or None if its graph is too large for the time."""
         time, weights = deadline.share(tuning.Time.HALF), self._problem.plan_weight
         allowance = self._allowance - (self._outside(group, HELD) if self._is_held else 0)
         most = int(min(tuning.Joined.MOST_ARCS, time.left * self._arcs / self._seconds))

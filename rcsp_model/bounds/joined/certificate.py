@@ -4,6 +4,9 @@ With multipliers y[row] and a potential[node], all in units of 1 / scale, it che
 
     scale * cost + toll  >=  y @ (the rows that it uses) + potential[tail] - potential[head]
 
+The last row is the held cost: an arc uses as much of it as it costs in the heavier tiers, and a
+walk at most the allowance.
+
 Round a closed walk the potentials cancel. So the walk costs at least
 
     (sum over rows of min(y * least, y * most)  -  toll * (its most arcs)) / scale

@@ -19,7 +19,7 @@ from instances.model.setups import NO_VALUE
 from rcsp_model import tuning
 from rcsp_model.bounds.joined.forms import JoinedRules
 from rcsp_model.bounds.joined.parts import Cut, JointRatios, Part, Ratio, joint_ratios
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 
 _HUB = -1  # in place of a batch's length
 
@@ -43,7 +43,7 @@ class JoinedGraph(NamedTuple):
 class _Kinds(NamedTuple):
     value: Ints  # [kind]
     pattern: Ints  # [kind]
-    may_stand: Ints  # [kind, phase]
+    may_stand: Flags  # [kind, phase]
 
 
 def build(

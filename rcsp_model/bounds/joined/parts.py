@@ -30,7 +30,7 @@ class Ratio(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """So many cars stand before it. Some classes must, and some must not."""
+    """A place with so many cars before it. Some classes must stand before it, and some must not."""
 
     cars: int
     before: Ints  # [class] whether it may stand there

@@ -121,6 +121,6 @@ def compile_linked(problem: Problem) -> None:
     graph = build_graph(tiny, [], 0, tuning.Linked.FEWEST_LISTED, Deadline())
     assert graph is not None
     lanes = lanes._replace(demand=np.ones((graph.cost.shape[1], 1), np.int64) * lanes.weight)
-    dual = LagrangianDual(graph, lanes, np.ones(1), Pace())
+    dual = LagrangianDual(graph, lanes, np.ones(1, np.int64), Pace())
     next(dual.stages(Deadline()))
     certify(graph, lanes, dual.multipliers, 1.0, graph.cost.size, Deadline())

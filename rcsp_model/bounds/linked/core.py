@@ -22,7 +22,7 @@ class ByState(NamedTuple):
 
 
 class Core(NamedTuple):
-    """Its arcs are in order of their links."""
+    """A part of the graph, with its arcs in the order of their links."""
 
     state: Ints  # [state] its number in the whole graph
     arcs: Arcs  # with costs in reals

@@ -47,7 +47,7 @@ class LagrangianDual:
             np.zeros_like(self.multipliers.potential),
             np.zeros_like(self.multipliers.of_kind),
         )
-        self._core_states = np.zeros(0, np.int64)
+        self._core_states: Ints = np.zeros(0, np.int64)
 
     @property
     def reach(self) -> float:

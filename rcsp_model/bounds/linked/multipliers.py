@@ -6,7 +6,7 @@ import numpy as np
 
 from rcsp_model.bounds.linked.graph import LinkedGraph
 from rcsp_model.bounds.linked.lanes import Lanes
-from rcsp_runtime.arrays import Ints, Reals, aligned_zeros
+from rcsp_runtime.arrays import Ints, Numbers, Reals, aligned_zeros
 from rcsp_runtime.jit.compiled import inline
 from rcsp_runtime.jit.simd import load_like
 from rcsp_runtime.jit.vectors import Vector
@@ -21,9 +21,9 @@ class Multipliers(NamedTuple):
     """
 
     lanes: tuple[int, ...]  # its length is the vectors'
-    weight: Reals  # [lane]
-    potential: Reals  # [state, lane]
-    of_kind: Reals  # [kind, lane]
+    weight: Numbers  # [lane]
+    potential: Numbers  # [state, lane]
+    of_kind: Numbers  # [kind, lane]
 
 
 def no_multipliers(graph: LinkedGraph, lanes: Lanes) -> Multipliers:

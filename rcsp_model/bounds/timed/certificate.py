@@ -33,7 +33,7 @@ class Certificate(NamedTuple):
 
 
 def cheapest_walk(graph: TimedGraph, scale: int, of_row: Ints) -> int | None:
-    """None if there is no walk, or a number is too large."""
+    """Returns the cheapest walk's cost, or None if there is no walk or a number is too large."""
     rows, values = graph.rows, len(graph.rows.entry_cost)
     per_car = np.abs(of_row.astype(float)).sum() + scale * (2.0 * BARRED + rows.entry_cost.max())
     if scale < 1 or per_car * (len(graph.phase) + 1) + scale * float(graph.final.max()) > _LARGEST:

@@ -22,7 +22,8 @@ class Dual:
     def __init__(self, least: Reals, most: Reals, typical: float) -> None:
         self._least, self._most, self._typical = least, most, typical
         self._width = typical * np.sqrt(most.max() / np.maximum(most, 1))  # rare cars cost more
-        self.of_row, self.bound = np.zeros(len(least)), -math.inf
+        self.of_row: Reals = np.zeros(len(least))
+        self.bound = -math.inf
         self.walks = deque[Walk](maxlen=tuning.Timed.RECENT_WALKS)
 
     def improve(self, walker: Walker, enough: float, deadline: Deadline) -> None:

@@ -16,7 +16,7 @@ from rcsp_model import tuning
 from rcsp_model.bounds.timed.parts import BARRED, Part, entry_costs, quotas_of
 from rcsp_model.graphs.automaton import Automaton
 from rcsp_model.graphs.product import product
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.deadline import Deadline
 
 
@@ -26,7 +26,7 @@ class Rows(NamedTuple):
     example: Ints  # [kind] one of its classes
     value: Ints  # [kind]
     segment: Ints  # [position]
-    may_stand: Ints  # [segment, kind]
+    may_stand: Flags  # [segment, kind]
     in_quota: Ints  # [segment, kind, quota]
     entry_cost: Ints  # [value]
     previous: int  # the value before the first car. Without one, the first entry costs nothing
@@ -48,7 +48,7 @@ class TimedGraph(NamedTuple):
 def rows_of(
     problem: Problem, outline: Outline, setup: Setup, unit: int, parts: list[Part]
 ) -> tuple[Rows, list[Part]] | None:
-    """Also the parts that its kinds tell apart. None if even the rows alone are too many."""
+    """Returns the rows, and the parts that their kinds tell apart. None for too many rows."""
     quotas = list(quotas_of(outline, tuning.Timed.MOST_QUOTA_WINDOWS))[: tuning.Timed.MOST_QUOTAS]
     first, last = outline.first, outline.last
     if len(np.union1d(first, last)) > tuning.Timed.MOST_SEGMENTS:
@@ -95,7 +95,7 @@ def _refined(*traits: Ints) -> Ints:
 def graph_of(
     rows: Rows, parts: list[Part], most_states: int, deadline: Deadline
 ) -> TimedGraph | None:
-    """None if it would have more states."""
+    """Returns the graph of these parts, or None if it would have more states."""
     phase = _refined(0 * rows.segment, *(each.phase for each in parts))
     pattern = _refined(0 * rows.value, *(each.trait[rows.example] for each in parts))
     positions, kinds = (np.unique(each, return_index=True)[1] for each in (phase, pattern))

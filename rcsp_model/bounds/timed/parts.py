@@ -25,7 +25,7 @@ _OUTSIDE, _INSIDE, _LAST = range(3)  # the phases of a position under an option
 
 
 class Part(NamedTuple):
-    """Its costs are in the tier's unit."""
+    """One rule or option as an automaton, with costs in the tier's unit."""
 
     automaton: Automaton
     phase: Ints  # [position]

@@ -41,7 +41,7 @@ class Walk(NamedTuple):
 
 
 class Walker:
-    """Its table has a real for each position, state and value."""
+    """Finds cheapest walks, in a table with a real for each position, state and value."""
 
     def __init__(self, graph: TimedGraph) -> None:
         self._graph, rows = graph, graph.rows

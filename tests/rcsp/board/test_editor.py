@@ -83,7 +83,7 @@ def test_the_best_places_are_the_cheapest_of_all_that_keep_the_rules(plant_day):
 
 @pytest.mark.parametrize("moves", [2, None])
 @pytest.mark.parametrize("order", [None, {"Patrol car": 3, "Taxi": 5}])
-def test_improving_keeps_what_is_held(plant_day, moves, order):
+def test_improving_keeps_what_is_fixed(plant_day, moves, order):
     editor = Editor(plant_day)
     if order:
         editor.accept(editor.filled(order))
@@ -146,7 +146,7 @@ def test_saved_work_goes_on_with_its_pins_though_the_command_names_the_old_line(
     desk.save()
     desk = opened(out, given)
     line = desk.editor.line
-    assert (cars_of(line), line.is_held.tolist()) == ("bcdae", [True, True, False, True, False])
+    assert (cars_of(line), line.is_fixed.tolist()) == ("bcdae", [True, True, False, True, False])
     assert (desk.trouble, desk.keeper.is_saved(line), desk.save()) == ("", True, None)
 
 

@@ -210,7 +210,7 @@ def test_a_continuous_variable_needs_highs_and_coefficients_of_like_size():
         rcsp.solve_model(m, "highs")
 
 
-def test_a_solvers_answer_is_held_against_the_users_constraints(monkeypatch):
+def test_a_solvers_answer_is_fixed_against_the_users_constraints(monkeypatch):
     m = rcsp.build_model(roofs())
     real = cpsat.solve
 
