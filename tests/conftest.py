@@ -21,6 +21,18 @@ settings.load_profile("seeded")
 gc.set_threshold(100_000)  # numba and Pyomo make many objects that all stay alive
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="A test that would skip fails.")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("no_skips"):
+        report.outcome = "failed"
+    return report
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of outside data."""
