@@ -39,7 +39,7 @@ def document():
         (("previous",), [["radio"]], r"previous\[0\]: unknown option"),
         (("plans",), [], "the list is empty"),
         (("plans",), [{"name": str(at)} for at in range(1001)], "1,001 plans is above the limit"),
-        (("version",), 5, "newer than this rcsp reads"),
+        (("version",), 6, "newer than this rcsp reads"),
         (("format",), "rcsp-solution", '"format": "rcsp-instance"'),
     ],
 )

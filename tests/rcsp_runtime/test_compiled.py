@@ -15,7 +15,7 @@ from rcsp_runtime.jit import compiled
 ROOT = Path(__file__).parents[2]
 KERNEL = """
 from {package} import middle
-from rcsp_runtime.compiled import kernel
+from rcsp_runtime.jit.compiled import kernel
 
 @kernel
 def answer():
@@ -72,7 +72,7 @@ import numpy as np
 import rcsp
 from heuristics.construction import construct
 from instances.problem import to_problem
-from rcsp_runtime import compiled
+from rcsp_runtime.jit import compiled
 from rcsp_runtime.deadline import Deadline
 
 day = rcsp.Instance(
@@ -120,20 +120,20 @@ def test_a_full_disk_means_no_cache(answers, tmp_path):
 
 def test_an_edit_to_an_arguments_method_compiles_the_kernel_again(tmp_path):
     member = """from typing import NamedTuple
-from rcsp_runtime.compiled import inline
+from rcsp_runtime.jit.compiled import inline
 class Member(NamedTuple):
     size: int
     @inline
     def value(self):
         return self.size * {}"""
-    (tmp_path / "top.py").write_text("""from rcsp_runtime.compiled import kernel
-from rcsp_runtime.dispatch import summed
+    (tmp_path / "top.py").write_text("""from rcsp_runtime.jit.compiled import kernel
+from rcsp_runtime.jit.dispatch import summed
 value = summed("value")
 @kernel
 def answer(group):
     return value(group)""")
     code = """from member import Member
-from rcsp_runtime.dispatch import group_of
+from rcsp_runtime.jit.dispatch import group_of
 import top
 print(top.answer(group_of([Member(0)], [Member(1), Member(4)])))"""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(ROOT)}

@@ -78,7 +78,7 @@ def test_the_best_places_are_the_cheapest_of_all_that_keep_the_rules(plant_day):
             changes[place] = plain_objective(day, moved) - plain_objective(day, sequences)
     found = best_places(plant_day, 40)
     assert [each.change for each in found] == sorted(changes.values())[:5]
-    assert all(changes[place] == change for place, change in found)
+    assert all(changes[each.place] == each.change for each in found)
 
 
 @pytest.mark.parametrize("moves", [2, None])

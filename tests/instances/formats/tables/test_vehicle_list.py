@@ -119,7 +119,7 @@ def test_the_entries_tell_the_kind_of_table(tmp_path, caplog, heading, names, co
     {
         "Did you mean 'batch limit'": with_cell(1, "A", "Paint batch limit"),
         "'Batch limit', which has no value": with_cell(1, "B", ""),
-        "Read 'Page 1' in cell A11 as a car": [*ROWS, ["Page 1", "", "grey"]],
+        "like no other: 'Page 1', in row 11": [*ROWS, ["Page 1", "", "grey"]],
     }.items(),
 )
 def test_a_doubtful_row_is_reported(tmp_path, caplog, note, rows):
