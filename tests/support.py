@@ -5,6 +5,7 @@ import math
 import os
 import sys
 from itertools import combinations, groupby, pairwise, permutations
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -15,6 +16,7 @@ import rcsp
 from rcsp.cli.app import app
 from tests.forked import run_command
 
+SAMPLES = Path(__file__).with_name("samples")
 RCSP = [sys.executable, "-m", "rcsp"]
 BATCH = os.environ.get("RCSP_BATCH", "0")
 AWKWARD_NAMES = [

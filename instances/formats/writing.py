@@ -52,9 +52,9 @@ def _table(instance: Instance, suffix: str) -> bytes:
         content = csv_bytes(settings.values(instance) + instance_table.values(instance))
     else:
         from instances.formats.tables import instance_workbook  # slow to import
-        from rcsp_runtime.sheets import workbook_writer  # slow to import
+        from rcsp_runtime.sheets.workbooks.writer import workbook_bytes  # slow to import
 
-        content = workbook_writer.workbook_bytes(instance_workbook.tabs(instance))
+        content = workbook_bytes(instance_workbook.tabs(instance))
     notes = list[str]()
     try:
         again = dispatch.parse_instance(content, "copy", None, notes.append)

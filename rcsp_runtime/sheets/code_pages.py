@@ -27,25 +27,4 @@ def code_page_with(content: bytes, words: Collection[str]) -> str | None:
     most = max(held.values(), default=0)
     if most == held.get(WESTERN, 0):
         return None
-    best = [page for page, count in held.items() if count == most]
-    return (best[1:] and _likeliest(content, best)) or best[0]
-
-
-def likely_code_page(content: bytes) -> str | None:
-    """A guess, for a draft. It is Windows-1252 where that is as likely as any; None for Unicode."""
-    return _likeliest(content, list(_CODE_PAGES)) if is_in_code_page(content) else None
-
-
-def _likeliest(content: bytes, pages: list[str]) -> str | None:
-    """The first of the pages under which the text looks least garbled."""
-    from charset_normalizer import from_bytes  # slow to import
-
-    # Only the words beyond ASCII tell code pages apart, and the rest would drown them.
-    cells = dict.fromkeys(re.split(rb'[,;\t"\r\n]', content[:_SAMPLE_BYTES])[:-1])
-    sample = b" ".join(cell for cell in cells if not cell.isascii()) or content
-    garble = {
-        page: match.chaos
-        for page in pages
-        for match in from_bytes(sample, cp_isolation=[page], threshold=1, enable_fallback=False)
-    }
-    return min(garble, key=garble.__getitem__, default=None)
+    return next(page for page, count in held.items() if count == most)

@@ -20,6 +20,11 @@ def records(text: str, separator: str, is_spaced: bool, notify: Notify) -> Itera
             own, place = lines[first : reader.line_num], f"row {row}"
             if cells and reader.line_num > len(lines):
                 _require_only_remark_open(cells[-1], separator, text.endswith("\n"), place)
+            elif _has_dittos(own, cells, separator, widest):
+                raise InputError(
+                    f"{place}: two lone quote marks make one cell of all between them. If they "
+                    "stand for 'ditto', write the value out in each cell."
+                )
             elif taken := _rows_inside(cells, separator, widest):
                 _question(own, taken, separator, place, notify)
             elif len(cells) == 1 and 1 < widest - 1 <= cells[0].count(separator):
@@ -38,6 +43,17 @@ def _require_only_remark_open(cell: str, separator: str, is_whole: bool, place: 
             f"{place}: the quote before {start} is never closed, so the rest of the file would be "
             f"one cell. {_FIX} If the file is cut off, export it again."
         )
+
+
+def _has_dittos(lines: list[str], cells: list[str], separator: str, width: int) -> bool:
+    """Whether each line has the cells of a row, once a quote is taken for any other letter."""
+    if width < 2 or (not lines[1:] and len(cells) >= width):
+        return False
+    rows = [line.split(separator) for line in lines if line.strip()]
+    has_lone_quote = any(cell.strip() == '"' for row in rows[:1] for cell in row)
+    if has_lone_quote:
+        return all(len(row) >= width for row in rows)
+    return bool(rows[1:]) and all(len(row) == width for row in rows)
 
 
 def _rows_inside(cells: list[str], separator: str, width: int) -> str:

@@ -15,6 +15,7 @@ _SEPARATORS = ",;\t|"
 # A spreadsheet would run such text as a formula; an apostrophe in front keeps it text.
 _FORMULA = re.compile(r"\s*'*[=+\-@]")
 _HARMLESS = re.compile(r"-([0-9]+([.,][0-9]+)?)?")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"\s*')  # as exports write a number that must keep its zeros
 _HEAD = 20_000  # letters in which a header is looked for
 
 
@@ -85,4 +86,6 @@ def _guarded(value: str | int) -> str | int:
 
 def _unguarded(text: str) -> str:
     bare = text.lstrip()
+    if kept_as_text := _TEXT_FORMULA.fullmatch(bare):
+        return kept_as_text[1]
     return bare[1:] if bare.startswith("'") and _FORMULA.match(bare[1:]) else text

@@ -9,7 +9,8 @@ from rcsp_runtime.sheets.cells import Cell, word_of
 
 _NUMBER = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
 _DATE = re.compile(r"([0-9]{1,4})([-./])([0-9]{1,2})\2([0-9]{1,4})(?:[ t]00:00(?::00)?)?")
-_TIME = re.compile(r"[ t][0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?[ap]m)?$")
+_ZONE = "(?:z| ?[-+][0-9]{2}:?[0-9]{2})?"
+_TIME = re.compile(rf"[ t][0-9]{{1,2}}:[0-9]{{2}}(?::[0-9]{{2}}(?:\.[0-9]+)?)?(?: ?[ap]m)?{_ZONE}$")
 
 
 def as_written(cell: Cell) -> str:
@@ -45,4 +46,9 @@ def meanings(word: str) -> list[Decimal | date]:
 
 def meanings_without_time(word: str) -> list[Decimal | date]:
     """Returns the number or date that a text spells, whatever time of day follows it."""
-    return meanings(_TIME.sub("", word))
+    return meanings(without_time(word))
+
+
+def without_time(word: str) -> str:
+    """Returns the text without a time of day at its end."""
+    return _TIME.sub("", word)

@@ -22,17 +22,17 @@ _TRIM = re.compile(r"interi|innen|trim|seat|roof|dach|内饰")
 _SECOND_TONE = re.compile(r"roof|dach|toit|techo|second|two.?tone|contrast")
 
 
-def draft(path: Path, notify: Notify) -> str:
+def draft(path: Path, notify: Notify, encoding: str | None = None) -> str:
     """The text of a plant file that reads this export as it stands."""
     with located(path):
-        found = survey(path, notify)
+        found = survey(path, encoding, notify)
     for each in found.others:
         if each.twins:
             notify(_twins_words(each))
-    return "\n".join(_lines(path.name, found))
+    return "\n".join(_lines(path.name, found, encoding))
 
 
-def _lines(name: str, found: Survey) -> list[str]:
+def _lines(name: str, found: Survey, encoding: str | None) -> list[str]:
     others, cars = found.others, found.cars
     day = headed([each for each in others if _holds_dates(each)], DAY)
     plain = [each for each in others if not (each.has_codes or each.twins) and each is not day]
@@ -43,7 +43,7 @@ def _lines(name: str, found: Survey) -> list[str]:
     return [
         f"# Drafted from {_text(name)}, which has {cars:,} cars. Make the rules your own.",
         f'format = "{FORMAT}"\nversion = {VERSION}',
-        f"{_encoding_line(found.code_page)}\n[columns]",
+        f"{_encoding_line(encoding, found.needs_encoding)}\n[columns]",
         f"vehicle = {_text(found.vehicle.heading)}",
         f"class = {_text(label.heading)}" if label else '# class = "the column with the model"',
         _colour_line(colour, plain),
@@ -58,12 +58,12 @@ def _lines(name: str, found: Survey) -> list[str]:
     ]
 
 
-def _encoding_line(code_page: str | None) -> str:
-    """The Latin code pages look much alike, so Windows-1252 may be wrong too."""
-    if not code_page:
-        return ""
-    fix = 'If names look wrong, try another, such as "cp1250" or "gbk".'
-    return f'encoding = "{code_page}"  # a guess. {fix}\n'
+def _encoding_line(encoding: str | None, is_needed: bool) -> str:
+    """The bytes do not tell the code page, so only the user's word goes into the file."""
+    if encoding:
+        return f"encoding = {_text(encoding)}\n"
+    request = '# encoding = "..."  # the export is no Unicode: name it, such as "cp1250" or "gbk"\n'
+    return request if is_needed else ""
 
 
 def _twins_words(column: Column) -> str:

@@ -16,8 +16,7 @@ from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, listed
 from rcsp_runtime.files import Notify
 from rcsp_runtime.sheets.cells import Cell, Row, first, looks_numeric
-from rcsp_runtime.sheets.code_pages import likely_code_page
-from rcsp_runtime.sheets.content import is_text
+from rcsp_runtime.sheets.content import declared_code_page, is_text
 from rcsp_runtime.sheets.values import as_written
 
 CLASS = re.compile(r"mod[eè]l|class|klasse|typ|baureihe|variant|body|车型")
@@ -32,7 +31,10 @@ _QUANTITY = re.compile(
     r"|quantit|cantidad|anzahl|menge|stück|ilość|počet|množství|数量|台数"
 )
 _CODES = re.compile(r"code|option|ausstattung|equip|feature")
+_DECIMALS = re.compile(r"-?[0-9]+[.,][0-9]+")
+_NAMING_THE_CODE_PAGE = ", or name its code page, as in --encoding cp1250 or --encoding gbk"
 _HEADER_DEPTH, _LONGEST_HEADING, _LONGEST_CODE, _MOST_IN_ORDER = 50, 200, 4, 999
+_RARE = 20  # one in so many
 
 
 class Column(NamedTuple):
@@ -41,6 +43,7 @@ class Column(NamedTuple):
     heading: str
     counts: Counter[str]  # by value, or by code
     has_codes: bool
+    entries: dict[tuple[int, str], int]  # the cars, by row and by value or code
     twins: tuple[str, ...] = ()  # the headings of the others
 
     @property
@@ -56,13 +59,12 @@ class Survey(NamedTuple):
     quantity: Column | None
     others: list[Column]
     cars: int
-    code_page: str | None
+    needs_encoding: bool  # whether the file is in a code page, and does not say which
 
 
-def survey(path: Path, notify: Notify) -> Survey:
+def survey(path: Path, code_page: str | None, notify: Notify) -> Survey:
     """The identifiers are found first, as they show which rows are cars."""
     content = files.read_bytes(path)
-    code_page = likely_code_page(content) if is_text(content) else None
     table = _table(content, code_page, notify)
     words = Counter(cell.word for cell in table.header.values())
     places = [
@@ -84,7 +86,7 @@ def survey(path: Path, notify: Notify) -> Survey:
         quantity,
         _with_twins_joined(others),
         max(cars if quantity else len(table.rows), 1),
-        code_page,
+        is_text(content) and files.is_in_code_page(content) and not declared_code_page(content),
     )
 
 
@@ -99,7 +101,7 @@ def _table(content: bytes, code_page: str | None, notify: Notify) -> Table:
     def merit(row: Row) -> int:
         return len({cell.word for cell in row.values() if not looks_numeric(cell)})
 
-    sheets = read_sheets(content, merit, notify, code_page)
+    sheets = read_sheets(content, merit, notify, code_page, _NAMING_THE_CODE_PAGE)
     if not (sheet := max(sheets, key=lambda each: len(each.rows), default=None)) or not sheet.rows:
         raise InputError("it holds no table. Export the day again.")
     table = table_under(sheet, max(islice(sheet.rows.values(), _HEADER_DEPTH), key=merit), notify)
@@ -126,12 +128,20 @@ def _column(table: Table, at: int, sizes: int | None = None) -> Column:
     """A row counts as often as the column `sizes` says."""
     rows = [row for row in table.rows if (at in row and len(row) > 1) or len(table.header) == 1]
     rows = [row for row in rows if at in row]
-    has_codes, counts = _has_codes(table.header[at], [row[at] for row in rows]), Counter[str]()
+    has_codes, entries = _has_codes(table.header[at], [row[at] for row in rows]), {}
     for row in rows:
         cars = int(as_written(row[sizes])) if sizes is not None and sizes in row else 1
         text = as_written(row[at])
-        counts.update(dict.fromkeys(_codes(text) if has_codes else [text], cars))
-    return Column(table.header[at].text, +counts, has_codes)
+        for value in _codes(text) if has_codes else [text]:
+            entries[row[at].row, value] = cars
+    return Column(table.header[at].text, _counts(entries), has_codes, entries)
+
+
+def _counts(entries: dict[tuple[int, str], int]) -> Counter[str]:
+    counts = Counter[str]()
+    for (_, value), cars in entries.items():
+        counts[value] += cars
+    return +counts
 
 
 def _codes(text: str) -> list[str]:
@@ -179,6 +189,7 @@ def _quantity(columns: list[Column]) -> Column | None:
 def _vehicle(columns: list[Column], quantity: Column | None, table: Table) -> Column:
     """With a quantity, rows may share an identifier."""
     plain = [each for each in columns if each is not quantity and not each.has_codes]
+    plain = [each for each in plain if not _is_measured(each)]
     most = max((each.counts.total() for each in plain), default=0)
     unique = [each for each in plain if len(each.counts) == each.counts.total() > most / 2]
     if not unique and quantity:
@@ -194,6 +205,13 @@ def _vehicle(columns: list[Column], quantity: Column | None, table: Table) -> Co
     return headed(unique, _VEHICLE) or (quantity and headed(unique, CLASS)) or unique[0]
 
 
+def _is_measured(column: Column) -> bool:
+    """Whether it holds numbers with decimals, such as minutes."""
+    decimals = [value for value in column.counts if _DECIMALS.fullmatch(value)]
+    others = column.counts.keys() - decimals
+    return bool(decimals) and all(map(str.isdecimal, others))
+
+
 def _with_twins_joined(columns: list[Column]) -> list[Column]:
     """Columns such as 'Option 1' and 'Option 2', of which either may hold a car's code."""
     joined: list[Column] = []
@@ -202,16 +220,17 @@ def _with_twins_joined(columns: list[Column]) -> list[Column]:
         if at is None:
             joined.append(column)
         else:
-            heading, counts, has_codes, twins = joined[at]
-            has_codes |= column.has_codes
-            joined[at] = Column(
-                heading, counts + column.counts, has_codes, (*twins, column.heading)
-            )
+            heading, _, has_codes, entries, twins = joined[at]
+            has_codes, entries = has_codes or column.has_codes, entries | column.entries
+            twins = (*twins, column.heading)
+            joined[at] = Column(heading, _counts(entries), has_codes, entries, twins)
     return joined
 
 
 def _are_twins(one: Column, other: Column) -> bool:
-    if COLOUR.search(one.heading.casefold()):
+    """A car has a code once. Columns that often agree in a row mean different things by it."""
+    twice = [row for row, value in one.entries.keys() & other.entries.keys() if not is_flag(value)]
+    if COLOUR.search(one.heading.casefold()) or len(twice) > len(other.entries) // _RARE:
         return False
     shared = [value for value in one.counts.keys() & other.counts.keys() if not is_flag(value)]
     is_coded = any(_is_code(value) and not value.isdecimal() for value in shared)

@@ -272,6 +272,10 @@ class Plant(TomlTable):
         whole._files = files
         return whole
 
+    def rules_in(self, path: Path) -> list[PlantRule]:
+        """The rules of one file that no later one replaces."""
+        return [rule for rule in self.rules if self.file_of(rule.name) == path]
+
     def require_distinct_setups(self) -> None:
         """A rule on neighbours becomes a setup of its own name."""
         rules = [each.name for each in self.rules if each.is_about_neighbours]

@@ -26,6 +26,7 @@ from instances.plant.schema.plant_file import (
 )
 from instances.plant.schema.shifts import StatedClock, StatedShift, in_positions
 from instances.plant.schema.stated_values import known_code_page
+from instances.plant.schema.toml_hints import hint_for
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, listed, located, plural, quoted
 from rcsp_runtime.files import Notify
@@ -119,10 +120,7 @@ def _document(text: str) -> dict[str, Any]:
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"this is not valid TOML: {error}. Text, and a column's name with a space in it, need "
-            'straight quotes, as in { "Option codes" = "TB1" }. `rcsp init` drafts a plant file.'
-        ) from None
+        raise InputError(f"this is not valid TOML: {error}. {hint_for(str(error), text)}") from None
     found, version = document.pop("format", FORMAT), document.pop("version", VERSION)
     if found != FORMAT:
         raise InputError(f'format: it is {quoted(found)}. A plant file has format = "{FORMAT}".')

@@ -15,7 +15,7 @@ from instances.plant.schema.stated_values import CellTest, Condition
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, quoted
 from rcsp_runtime.sheets.cells import Cell, Row, word_of
-from rcsp_runtime.sheets.values import as_written, meanings, meanings_without_time
+from rcsp_runtime.sheets.values import as_written, meanings, meanings_without_time, without_time
 
 CODE_BREAK = re.compile(r"[\s,;|+]+")
 _PADDED, _WHOLE_WITH_DECIMALS = re.compile(r"-?0[0-9]+"), re.compile(r"-?[0-9]+[.,]0+")
@@ -92,6 +92,8 @@ class RowIndex:
 
     def _keys(self, column: int, word: str, is_typed: bool) -> Iterator[Hashable]:
         yield from self._parts(column, word)
+        if (day := without_time(word)) != word and meanings(day):  # a sheet may not show the time
+            yield from self._keys(column, day, is_typed)
         is_typed = is_typed or bool(_WHOLE_WITH_DECIMALS.fullmatch(word))
         if (is_typed or not _PADDED.fullmatch(word)) and len(meant := meanings(word)) == 1:
             yield (_TYPED if is_typed else _SPELT), *meant

@@ -185,13 +185,11 @@ def test_a_cell_that_spans_rows_counts_in_each(day):
         ("cp1252", "grün weiß türkis café"),
     ],
 )
-def test_a_code_page_is_stated_or_shown_by_the_plants_words(day, drafted, encoding, colours):
+def test_a_code_page_is_stated_or_shown_by_the_plants_words(day, encoding, colours):
     colours = colours.split()
     export = text_of([["No", "Colour"], *([str(n), colours[n % 4]] for n in range(12))])
     plant = '[columns]\nvehicle = "No"\ncolour = "Colour"\n[paint]\n'
     ban = f'changeovers = [{{ from = "{colours[0]}", to = "{colours[1]}", forbidden = true }}]'
-    proposed = drafted(export.encode(encoding)).get("encoding", "cp1252")
-    assert proposed == encoding or encoding == "cp1250"  # Latin pages look alike
     for text in (f'encoding = "{encoding}"\n{plant}', plant + ban):
         for content in (export.encode(encoding), export.encode()):
             assert set(day(content, text).colours) == set(colours)
@@ -357,7 +355,7 @@ def test_only_a_slip_gets_a_suggestion(value, known, is_slip):
 
 
 def test_an_unknown_key_is_told_all_the_known_ones(day):
-    with pytest.raises(rcsp.InputError, match=r"'name', .*'not_preceded_by', 'hard', 'rank'\.$"):
+    with pytest.raises(rcsp.InputError, match=r"'name', .*'not_preceded_by', .*'rank'\.$"):
         day(text_of(ROWS), ROOFS + "zzz = 1")
 
 

@@ -1,0 +1,1 @@
+"""Spreadsheet files. Libraries parse them, and this code finds what their author saw."""
