@@ -12,6 +12,7 @@ from instances.model.instance import Instance
 from instances.model.solution import Sequences, Solution, plain_sequences
 from rcsp.results import Orders
 from rcsp.robust.layouts import is_for_other_plans, refilled
+from rcsp.robust.order_costs import LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Progress, recounted
 from rcsp.solver.settings import AIMS, DEFAULT_SECONDS, Settings
@@ -113,19 +114,26 @@ def solve_model(
 def _on_own_plans(
     solution: Solution, planned: Instance, bound: int, aim: str, instance: Instance
 ) -> Solution:
-    """The orders keep the model's fills, as added constraints may have shaped those."""
+    """The orders get their best fills, unless the bound shows that added constraints bar those.
+
+    The model's own fills need not be the best, as only the dearest counts for the worst case.
+    """
     rows, mixes = to_numbers(planned, solution.sequences), plan_mixes(planned)
     orders = Orders(
         classes=instance.special,
         demands=mixes,
         costs=row_costs(planned, rows),
-        exact=True,
+        exact=False,
         possible=len(mixes),
         chosen=0,
         guaranteed=True,
         rules=(),
     )
-    figures = orders.figures() | {"lower_bound": bound / len(mixes) if aim == "mean" else bound}
+    floor = bound / len(mixes) if aim == "mean" else bound
+    best = LayoutCosts.of(instance, rows[0], PARAMETERS.table_seconds).exact()
+    if best and getattr(best, aim) >= floor:
+        orders = best
+    figures = orders.figures() | {"lower_bound": floor}
     own = to_names(instance, rows[nearest_of(plan_mixes(instance), mixes)])
     run = solution.run | {"robust": aim, "every_order": figures}
     return with_costs(

@@ -6,7 +6,7 @@ from dataclasses import replace
 from instances.formats.seals import is_sealed_for, sealed
 from instances.model.instance import Instance
 from instances.model.records import ACTUAL
-from instances.model.solution import UNPROVEN, Solution, bounds_for
+from instances.model.solution import UNPROVEN, RunRecord, Solution, bounds_for
 from rcsp._reading import Location, as_filled, notify, read_stated
 from rcsp.solver.parameters import PARAMETERS
 from validation.checker import check, with_costs
@@ -42,7 +42,9 @@ def with_proven_bounds(instance: Instance, solution: Solution) -> Solution:
         return solution
     if not check(instance, solution).valid:
         return solution.without_bounds()
-    proven = _as_far_as(_proven_again(instance, solution), solution)
+    again = _proven_again(instance, solution)
+    proven = _as_far_as(again, solution)
+    proven = replace(proven, run=proven.run | _orders_again(instance, again, solution))
     proven = sealed(instance, with_costs(instance, proven) if proven.ranks else proven)
     if proven.lower_bound != solution.lower_bound:
         notify(
@@ -53,8 +55,9 @@ def with_proven_bounds(instance: Instance, solution: Solution) -> Solution:
 
 
 def for_json(instance: Instance, solution: Solution) -> Solution:
-    """JSON can pass a bound on as it came, with no seal. Only `optimal` must be proven first."""
-    if solution.seal in (None, UNPROVEN) and solution.objective != solution.lower_bound:
+    """JSON can pass a bound on as it came, with no seal. Other claims must be proven first."""
+    is_mere_bound = solution.objective != solution.lower_bound and "every_order" not in solution.run
+    if solution.seal in (None, UNPROVEN) and is_mere_bound:
         return solution
     return with_proven_bounds(instance, solution)
 
@@ -73,16 +76,23 @@ def _proven_again(instance: Instance, solution: Solution) -> Solution:
     return solve(instance, initial=sequences, time_limit=seconds, robust=aim, guarantee=False)
 
 
+def _orders_again(instance: Instance, again: Solution, stated: Solution) -> RunRecord:
+    """The figures over all orders, priced anew, and as much of their bound as holds."""
+    from rcsp.recourse.orders import orders  # slow to import
+
+    old, new = stated.run.get("every_order"), again.run.get("every_order")
+    if not (new and isinstance(old, dict) and isinstance(old.get("lower_bound"), int | float)):
+        return {}
+    bound = min(old["lower_bound"], new["lower_bound"])
+    return {"every_order": orders(instance, stated).figures() | {"lower_bound": bound}}
+
+
 def _as_far_as(again: Solution, stated: Solution) -> Solution:
     """Each stated bound, or the new one where that is lower."""
     kept = stated.without_bounds()
     if stated.lower_bound is not None:
         source = stated if stated.lower_bound <= (again.lower_bound or 0) else again
         kept = replace(kept, lower_bound=source.lower_bound, proof=source.proof)
-    orders, new = stated.run.get("every_order"), again.run.get("every_order")
-    if new and isinstance(orders, dict) and isinstance(orders.get("lower_bound"), int | float):
-        lower = {"lower_bound": min(orders["lower_bound"], new["lower_bound"])}
-        kept = replace(kept, run=kept.run | {"every_order": orders | lower})
     ranks = tuple(
         each._replace(lower_bound=min(each.lower_bound, bound))
         for each, bound in zip(stated.ranks, bounds_for(stated.costs, again.ranks), strict=False)

@@ -82,7 +82,7 @@ class Orders:
 
     def figures(self) -> dict[str, Any]:
         """For JSON."""
-        keys = "exact", "without_fill", "mean", "worst", "worst_order"
+        keys = "exact", "guaranteed", "without_fill", "mean", "worst", "worst_order"
         return {"orders": len(self), **{key: getattr(self, key) for key in keys}}
 
     def _named(self, demand: Ints) -> dict[str, int]:

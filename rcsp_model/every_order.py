@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -46,9 +47,20 @@ class Fills:
 
     def failing(self, ranges: Ranges) -> Ints:
         """The mixes without a fill; of those that the hard rules cannot tell apart, only one."""
-        table = OrderTable(self._hard, ranges, Effort(self._seconds))
-        mixes = table.distinct_mixes()
-        return np.asarray(mixes[table.costs(mixes) == NO_FILL])
+        return _failing_in(self._hard, ranges, Effort(self._seconds))
+
+    def failing_under_few(self, ranges: Ranges) -> Ints:
+        """Some mixes that one hard rule bars alone, or else two together, and so on.
+
+        A few rules tell few kinds of car apart, so their table may be in reach where that of all is
+        not. What it finds is proven, but finding none proves nothing.
+        """
+        graphs, effort = list(self._hard_by_rule.values()), Effort(self._seconds)
+        for count in range(1, len(graphs)):
+            for few in combinations(graphs, count):
+                if len(mixes := _failing_in(product(list(few), effort), ranges, effort)):
+                    return mixes
+        return np.zeros((0, len(ranges.least)), np.int64)
 
     def best_line(self, mix: Ints, pinned: Ints | None = None) -> Ints | None:
         """The best fill, or None. The slots at the `pinned` places keep their cars."""
@@ -148,3 +160,9 @@ class Fills:
             return None if is_pinned[slot] and car_class != line[slots[slot]] else (None, 0)
 
         return graph_of((None, 0), step, special.tolist(), len(slots), self._graph_effort)
+
+
+def _failing_in(graph: FillGraph, ranges: Ranges, effort: Effort) -> Ints:
+    table = OrderTable(graph, ranges, effort)
+    mixes = table.distinct_mixes()
+    return np.asarray(mixes[table.costs(mixes) == NO_FILL])

@@ -17,7 +17,16 @@ def sealed(instance: Instance, solution: Solution) -> Solution:
 
 def is_sealed_for(instance: Instance, solution: Solution) -> bool:
     """Whether the solution's bounds were proven on this very instance."""
-    return solution.seal == _seal(instance, solution)
+    return solution.seal == _seal(instance, solution) and _has_its_order(instance, solution)
+
+
+def _has_its_order(instance: Instance, solution: Solution) -> bool:
+    """The seal takes a real order from the line. An instance that states one must agree."""
+    if [plan.name for plan in instance.plans] != [ACTUAL] or solution.is_resized:
+        return True
+    return Counter(solution.sequences.get(ACTUAL, ())) == Counter(
+        instance.demands(instance.plans[0])
+    )
 
 
 def _seal(instance: Instance, solution: Solution) -> str:

@@ -2,20 +2,22 @@
 
 from instances.fleet.mixes import mix_words
 from instances.model.instance import Instance
-from rcsp.report.order_words import warning
-from rcsp.robust.hard_orders import can_fail
-from rcsp.robust.order_costs import LayoutCosts
+from rcsp.report.order_words import UNCHECKED, warning
+from rcsp.robust.order_costs import LayoutCosts, can_fail
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints
 
 
-def lost_guarantee(instance: Instance, line: Ints) -> str:
-    """Returns a warning if some order has no fill on this valid line's layout, and else nothing."""
+def lost_guarantee(instance: Instance, line: Ints, may_search: bool = False) -> str:
+    """Returns a warning, unless it is proven that every order has a fill on this valid line."""
     if not (instance.wants_guarantee and can_fail(instance)):
         return ""
     layout = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds)
-    if (failing := layout.failing()) is None or not len(failing):
+    failing, is_whole = layout.known_failing()
+    if len(failing):
+        example = mix_words(instance.special, failing[0])
+        orders = layout.exact()
+        return warning(orders) if orders else f"Some orders have no fill, such as {example}."
+    if is_whole:
         return ""
-    if orders := layout.exact():
-        return warning(orders)
-    return f"Some orders have no fill, such as {mix_words(instance.special, failing[0])}."
+    return warning(layout.sampled(1, 0)) if may_search else UNCHECKED

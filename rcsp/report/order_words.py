@@ -11,6 +11,7 @@ from rcsp.results import Orders
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import counted
 
+UNCHECKED = "It is not proven that every order can be filled, as they are too many to check."
 _MOST_LIMITS = 3
 _LARGEST_EXACT_SUM = 2**51  # beyond it, two sums may give the same mean in floats
 
@@ -22,21 +23,19 @@ def order_sentences(orders: Orders) -> list[str]:
 
 def without_warning(orders: Orders) -> str:
     """Returns the sentences on all orders, where the `warning` has been given before."""
-    return costs(orders) if orders.without_fill else " ".join(order_sentences(orders))
+    return costs(orders) if warning(orders) else " ".join(order_sentences(orders))
 
 
 def aim(solution: Solution) -> str:
     """The bound on what a robust solve has just minimised. Empty for any other."""
-    if not (figures := solution.run.get("every_order")):
+    if "lower_bound" not in (figures := solution.run.get("every_order") or {}):
         return ""
     bound, name = figures["lower_bound"], solution.run["robust"]
+    none, what = "No layout that takes every order", "mean" if name == "mean" else "worst case"
     if _meets_its_bound(figures, name):
-        return (
-            f"No layout has a lower {'mean' if name == 'mean' else 'worst case'}: that is proven."
-        )
-    if name == "mean":
-        return f"No layout has a mean below {math.floor(bound * 10) / 10:,.1f}."
-    return f"No layout has a worst case below {bound:,}."
+        return f"{none} has a lower {what}: that is proven."
+    shown = f"{math.floor(bound * 10) / 10:,.1f}" if name == "mean" else f"{bound:,}"
+    return f"{none} has a {what} below {shown}."
 
 
 def _meets_its_bound(figures: dict[str, Any], name: str) -> bool:
@@ -62,16 +61,22 @@ def costs(orders: Orders) -> str:
 
 
 def warning(orders: Orders) -> str:
-    """Which orders have no fill and why, if there are any."""
+    """Which orders have no fill and why, if there are any; or that this is not known."""
     if not orders.without_fill:
-        return ""
+        is_open = orders.guaranteed is None and orders.chosen  # a sample, and no given orders
+        return f"{UNCHECKED} A search found none that fails." if is_open else ""
     rules = " together with ".join(orders.rules) or "the hard rules"
     if not orders.exact:
         example = mix_words(orders.classes, orders.demands[orders.costs.argmin()])
-        return (
+        found = (
             f"For {orders.without_fill:,} of {counted(len(orders), 'sampled order')}, such as "
             f"{example}, no fill was found that keeps {rules}."
         )
+        if orders.guaranteed is False:
+            return f"This layout does not take every order: that is proven. {found}"
+        if orders.guaranteed:
+            return f"Every order can be filled, but the search fell short. {found}"
+        return f"{UNCHECKED} {found}" if orders.chosen else found
     verb = "has" if orders.without_fill == 1 else "have"
     return (
         f"{orders.without_fill:,} of the {counted(len(orders), 'order')} {verb} no fill that keeps "

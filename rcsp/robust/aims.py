@@ -19,13 +19,8 @@ from instances.model.rules import rules_of
 from instances.model.solution import Solution, as_solution
 from rcsp.results import Orders
 from rcsp.robust import bounds
-from rcsp.robust.hard_orders import (
-    can_fail,
-    most_plans,
-    no_guarantee,
-    require_possible_orders,
-)
-from rcsp.robust.order_costs import LayoutCosts
+from rcsp.robust.hard_orders import most_plans, no_guarantee, require_possible_orders
+from rcsp.robust.order_costs import LayoutCosts, can_fail
 from rcsp.robust.rounds import Rounds
 from rcsp.robust.scenarios import Scenarios
 from rcsp.solver.parameters import PARAMETERS

@@ -9,9 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from instances.arrays.problem import search_problem, to_numbers
-from instances.fleet.mixes import corners, ranges_of
 from instances.model.solution import Solution, as_solution, bounds_for
-from rcsp.robust.hard_orders import limited_sets, require_possible_orders
+from rcsp.robust.hard_orders import require_possible_orders
 from rcsp.robust.order_costs import LayoutCosts
 from rcsp.robust.rounds import Rounds
 from rcsp.solver.parameters import PARAMETERS
@@ -22,7 +21,6 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.waiting import CompilingLeft
 from validation.checker import with_costs
-from validation.rules import keeps_rules
 
 
 def solve_guaranteed(search: Search, deadline: Deadline) -> Solution:
@@ -104,12 +102,9 @@ class _Guarantee(Rounds):
         return to_numbers(self.instance, self._found[-1].solution.sequences)
 
     def judged(self, line: Ints, solution: Solution) -> Ints:
-        """Where the exact table is out of reach, a search tries the corners."""
         instance, highest = self.instance, self.bounded and self.bounded.lower_bound
         layout = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds)
-        if (failing := layout.failing()) is None:
-            mixes = corners(ranges_of(instance), limited_sets(instance))
-            failing = mixes[~keeps_rules(instance, layout.searched(mixes, 0))]
+        failing = layout.suspected_failing()
         self._found.append(_Found(len(failing), solution))
         if solution.lower_bound is not None and solution.lower_bound >= (highest or 0):
             self.bounded = solution

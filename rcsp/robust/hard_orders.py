@@ -2,23 +2,15 @@
 
 from itertools import repeat
 
-import numpy as np
-
 from instances import limits
 from instances.conflicts.counting import require_possible
 from instances.errors import Infeasible
 from instances.fleet.mixes import corners, ranges_of
 from instances.fleet.plans import order_plans
 from instances.model.instance import Instance
-from instances.model.rules import hard_rules
-from rcsp.robust.order_costs import has_choice
+from rcsp.robust.order_costs import limited_sets
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints
-
-
-def can_fail(instance: Instance) -> bool:
-    """Whether some layout might leave some order without a fill."""
-    return has_choice(instance) and any(rule.binds_slots for rule in hard_rules(instance))
 
 
 def require_possible_orders(instance: Instance) -> None:
@@ -63,10 +55,3 @@ def hardest_corners(instance: Instance, given: Ints) -> Ints:
         chosen.append(best := int(is_fullest.sum(axis=1).argmax()))
         is_fullest = is_fullest & ~is_fullest[best]
     return mixes[chosen]
-
-
-def limited_sets(instance: Instance) -> Ints:
-    """[set, special class] the cars of which some hard rule allows only so many in a span."""
-    is_special = np.array([each.special for each in instance.classes])
-    sets = [q.has[is_special] for rule in hard_rules(instance) for q in rule.quotas(instance)]
-    return np.asarray(np.unique(np.array(sets, bool).reshape(-1, is_special.sum()), axis=0))

@@ -6,7 +6,7 @@ import numpy as np
 
 from instances.arrays.problem import to_names
 from instances.fleet.mixes import plan_mixes
-from instances.fleet.plans import require_fleets
+from instances.fleet.plans import require_fleets, with_real_fleet
 from instances.model.instance import Instance
 from instances.model.rules import hard_rules, without
 from instances.model.solution import Sequences, Solution, plain_sequences
@@ -21,7 +21,7 @@ from validation.rules import keeps_rules
 def layout_line(instance: Instance, solution: Solution | Sequences) -> Ints:
     """One of its lines, whose regular cars are the instance's and keep the rules on them alone."""
     require_fleets(instance)
-    sequences, special = plain_sequences(solution), set(instance.special)
+    sequences, special = _with_declared_classes(instance, solution), set(instance.special)
     if not sequences:
         raise InputError("the solution has no sequence. Give one for at least one plan.")
     orders_of = {plan: Counter(c for c in cars if c in special) for plan, cars in sequences.items()}
@@ -37,9 +37,21 @@ def layout_line(instance: Instance, solution: Solution | Sequences) -> Ints:
     return np.asarray(class_numbers(instance, [next(iter(sequences.values()))])[0], np.int64)
 
 
+def _with_declared_classes(instance: Instance, solution: Solution | Sequences) -> Sequences:
+    """A real fleet car may be of a class of its own. For the layout, it is any slot."""
+    sequences, declared = plain_sequences(solution), {each.name for each in instance.classes}
+    if not isinstance(solution, Solution) or not instance.special:
+        return sequences
+    own = set(with_real_fleet(instance, solution).special) - declared
+    return {
+        plan: [instance.special[0] if car in own else car for car in cars]
+        for plan, cars in sequences.items()
+    }
+
+
 def is_for_other_plans(instance: Instance, solution: Solution | Sequences) -> bool:
     """Whether it has slots and its plans have other names, so that only its layout can serve."""
-    sequences, special = plain_sequences(solution), set(instance.special)
+    sequences, special = _with_declared_classes(instance, solution), set(instance.special)
     has_slots = any(car in special for cars in sequences.values() for car in cars)
     return has_slots and set(sequences) != {plan.name for plan in instance.plans}
 

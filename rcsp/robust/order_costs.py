@@ -5,6 +5,7 @@ A line is one plan's class numbers, [position]. Mixes are [mix, special class].
 
 from collections import Counter
 from contextlib import suppress
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from instances.fleet.mixes import (
     ranges_of,
 )
 from instances.model.instance import Instance
+from instances.model.rules import hard_rules
 from rcsp.results import Orders
 from rcsp_model.every_order import Fills
 from rcsp_model.fills.effort import TooLarge
@@ -38,7 +40,7 @@ _SEARCH_WORK, _SEARCH_SECONDS = 10_000_000, 2  # sweeps x slots x mixes x option
 _SWEEP_RANGE = 20, 1000
 _FEW_SLOTS, _FEW_CELLS = 7, 200  # up to here, trying every fill beats compiling a search
 _SAMPLE_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
-_MOST_FAILING_SAMPLES = 10
+_MOST_FAILING_SAMPLES = _MOST_PAIRS = 10
 
 
 class LayoutCosts(NamedTuple):
@@ -70,15 +72,16 @@ class LayoutCosts(NamedTuple):
         return self._orders(mixes, costs, True, all_fit=NO_FILL not in costs)
 
     def sampled(self, samples: int, seed: int) -> Orders:
-        """The corners of the ranges, some orders known to fail, and then a uniform sample."""
-        ranges, failing = ranges_of(self.instance), self.failing()
-        chosen = corners(ranges)
-        if failing is not None:
-            chosen = np.unique(np.vstack([chosen, failing[:_MOST_FAILING_SAMPLES]]), axis=0)
+        """Some orders known to fail, the ranges' corners, and then a uniform sample."""
+        failing, is_whole = self.known_failing()
+        is_open = not (is_whole or len(failing))
+        at_corners = self.hard_corners() if is_open else corners(ranges_of(self.instance))
+        known = failing[:_MOST_FAILING_SAMPLES]
+        is_new = ~(at_corners[:, None] == known).all(axis=2).any(axis=1)
+        chosen = np.vstack([known, at_corners[is_new]])
         mixes = np.vstack([chosen, uniform_sample(self.instance, samples, seed)])
         costs = self._costs_of(self.searched(mixes, seed))
-        all_fit = None if failing is None else not len(failing)
-        return self._orders(mixes, costs, False, len(chosen), all_fit)
+        return self._orders(mixes, costs, False, len(chosen), None if is_open else not len(failing))
 
     def given(self, mixes: Ints, seed: int) -> Orders:
         """Prices the given orders: in one table, or else in a table each, or else by search."""
@@ -88,12 +91,31 @@ class LayoutCosts(NamedTuple):
             return self._orders(mixes, self.fills.costs_apart(mixes), True)
         return self._orders(mixes, self._costs_of(self.searched(mixes, seed)), False)
 
-    def failing(self) -> Ints | None:
-        """Orders that stand for all those without a fill, or None if even that is out of reach."""
-        try:
-            return self.fills.failing(ranges_of(self.instance))
-        except TooLarge:
-            return None
+    def known_failing(self) -> tuple[Ints, bool]:
+        """Orders that are proven to have no fill, and whether they stand for all such orders."""
+        ranges = ranges_of(self.instance)
+        none = np.zeros((0, len(ranges.least)), np.int64)
+        if not can_fail(self.instance):
+            return none, True
+        with suppress(TooLarge):
+            return self.fills.failing(ranges), True
+        with suppress(TooLarge):
+            return self.fills.failing_under_few(ranges), False
+        return none, False
+
+    def suspected_failing(self) -> Ints:
+        """The `known_failing` orders. Where those prove nothing, any that a search cannot fill."""
+        failing, is_whole = self.known_failing()
+        if is_whole or len(failing):
+            return failing
+        mixes = self.hard_corners()
+        return np.asarray(mixes[~keeps_rules(self.instance, self.searched(mixes, 0))])
+
+    def hard_corners(self) -> Ints:
+        """The ranges' corners, with those that hold the most cars of one hard rule, or of two."""
+        sets = limited_sets(self.instance)
+        pairs = islice(combinations(sets, 2), _MOST_PAIRS)
+        return corners(ranges_of(self.instance), np.vstack([sets, *(a | b for a, b in pairs)]))
 
     def filled(self, mixes: Ints, seed: int) -> Ints:
         """[mix, position] the best lines. That of a mix without a fill breaks a hard rule."""
@@ -182,3 +204,15 @@ def uniform_sample(instance: Instance, samples: int, seed: int) -> Ints:
 
 def _searched_at_once(instance: Instance) -> int:
     return max(1, _SEARCHED_WINDOWS // (instance.cars * max(1, len(instance.options))))
+
+
+def can_fail(instance: Instance) -> bool:
+    """Whether some layout might leave some order without a fill."""
+    return has_choice(instance) and any(rule.binds_slots for rule in hard_rules(instance))
+
+
+def limited_sets(instance: Instance) -> Ints:
+    """[set, special class] the cars of which some hard rule allows only so many in a span."""
+    is_special = np.array([each.special for each in instance.classes])
+    sets = [q.has[is_special] for rule in hard_rules(instance) for q in rule.quotas(instance)]
+    return np.asarray(np.unique(np.array(sets, bool).reshape(-1, is_special.sum()), axis=0))

@@ -201,7 +201,9 @@ def test_solve_and_bench_show_the_aim(tmp_path, monkeypatch):
     assert figures == invoke_json("orders", "day.json", "line.json") | {
         "lower_bound": figures["worst"]
     }
-    assert "No layout has a lower worst case" in invoke("solve", "day.json", "--robust", "worst")
+    assert "that takes every order has a lower worst case" in invoke(
+        "solve", "day.json", "--robust", "worst"
+    )
     assert "bound on the aim" in run("bench", "day.json", "--robust", "mean", "--jobs", 1).stdout
     for words in (
         ["--robust", "best"],
