@@ -4,18 +4,18 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from instances import limits
 from instances.fleet.plans import has_real_fleet, with_actual_order, with_real_fleet
 from instances.formats import dispatch
-from instances.formats.lines import follows
 from instances.formats.seals import is_sealed_for
 from instances.model.instance import Instance
 from instances.model.records import ACTUAL
 from instances.model.solution import UNPROVEN, Solution
+from instances.plant.chain import differences
 from instances.plant.day import read_day
 from instances.plant.translation.ratios import with_former_spreads
 from rcsp_runtime.errors import InputError, located, quoted, require_one_of
@@ -33,6 +33,7 @@ def read(
     *,
     paint: bool = False,
     measure: str | None = None,
+    count_ends: bool = False,
     plant: Location | Sequence[Location] | None = None,
     after: Location | None = None,
     built: int | None = None,
@@ -47,6 +48,7 @@ def read(
         problem: The one to pick from a CSPLib or CPMpy collection.
         paint: Read a Renault day with its paint rules.
         measure: "windows" or "excess", in place of the file's.
+        count_ends: Count the windows that reach past the day's ends too, as an export always does.
         plant: A plant file. Then `path` is the order system's export. In a list, the files
             after the first hold rules alone, which are added or replace those of their name.
         after: With `plant`, the cars that are already built: a saved line, or any table with the
@@ -70,12 +72,25 @@ def read(
             raise InputError("--after takes the built cars for an export. Add --plant.")
         if day is not None:
             raise InputError("--day picks one of an export's days. Add --plant.")
-        return with_measure(dispatch.read_instance(Path(path), problem, notify, paint), measure)
+        instance = dispatch.read_instance(Path(path), problem, notify, paint)
+        return with_measure(with_counted_ends(instance) if count_ends else instance, measure)
     if problem is not None:
         raise InputError("--problem picks from a collection, and an export is none. Leave it out.")
     earlier, picked = None if after is None else Path(after), None if day is None else str(day)
     files = list(map(Path, plants))
     return with_measure(read_day(Path(path), files, earlier, notify, picked, built), measure)
+
+
+def with_counted_ends(instance: Instance) -> Instance:
+    """The instance with cars without options before and after it, as far as any window reaches."""
+    if instance.plant:
+        return instance
+    reach = min(max((each.q for each in instance.options), default=1), limits.CARS) - 1
+    before, after = instance.previous, instance.following
+    return instance.replace(
+        previous=[()] * (reach - len(before)) + list(before),
+        following=list(after) + [()] * (reach - len(after)),
+    )
 
 
 def with_measure(instance: Instance, measure: str | None) -> Instance:
@@ -91,15 +106,12 @@ def read_stated(
 ) -> Solution:
     """Reads a solution and proves nothing again. `_proofs.py` does that.
 
-    A line that is read `to_change` it is refused without the built cars that it follows.
+    A line that is read `to_change` it is refused without the cars and rules that it was made under.
     """
     solution = dispatch.read_solution(Path(path), instance, notify, changed)
     record = solution.run.copy()
     measure, solution = record.pop("measure", instance.measure), replace(solution, run=record)
-    if to_change and follows.lacks_built_cars(instance, solution):
-        raise InputError(f"{path}: this line {follows.mismatch(instance, solution)}")
-    if words := follows.mismatch(instance, solution):
-        notify(f"{path} {words}")
+    _require_same_day(path, instance, solution, to_change)
     if measure != instance.measure:
         why = f"under the measure {quoted(measure)}"
     elif _is_of_former_spreads(instance, solution):
@@ -112,6 +124,26 @@ def read_stated(
         return solution
     notify(f"{path} was made {why}, so its figures are left aside.")
     return replace(solution.without_bounds(), objective=None)
+
+
+def _require_same_day(
+    path: Location, instance: Instance, solution: Solution, to_change: bool
+) -> None:
+    found = differences(instance, solution)
+    if to_change and (grave := [each.words for each in found if each.is_grave]):
+        raise InputError(f"{path}: this line {' It also '.join(grave)}")
+    for each in found:
+        notify(f"{path} {each.words}")
+    if (
+        to_change
+        and instance.plant
+        and instance.plant.rule_files
+        and "rule_files" not in solution.run
+    ):
+        notify(
+            f"{path} names no further rule file. If it was made with one that is not given now, "
+            "those rules are left out."
+        )
 
 
 def _is_sealed_for_another(instance: Instance, solution: Solution) -> bool:
@@ -132,14 +164,17 @@ def _is_of_former_spreads(instance: Instance, solution: Solution) -> bool:
     return now != solution.objective == then
 
 
-def read_layout(path: Location, instance: Instance) -> Solution:
+def read_layout(path: Location, instance: Instance, to_change: bool = False) -> Solution:
     """Reads a solution for its layout, so a table need only have a column for the first plan."""
     try:
-        return read_stated(path, instance)
+        solution = read_stated(path, instance, to_change=to_change)
     except InputError as refusal:
-        with suppress(InputError):
-            return read_stated(path, instance.replace(plans=instance.plans[:1]))
-        raise refusal from None
+        try:
+            first_alone = instance.replace(plans=instance.plans[:1])
+            solution = read_stated(path, first_alone, to_change=to_change)
+        except InputError:
+            raise refusal from None
+    return solution
 
 
 def as_filled(instance: Instance, solution: Solution) -> Instance:

@@ -20,8 +20,8 @@ from rcsp.own.calling import called, judged
 from rcsp.own.source import Source, called_apart, is_own, source_of
 from rcsp.robust.aims import solve_robust
 from rcsp.robust.guarantee import solve_guaranteed
-from rcsp.robust.hard_orders import can_fail
 from rcsp.robust.layouts import is_for_other_plans, refilled
+from rcsp.robust.order_costs import can_fail
 from rcsp.solver.run import Progress
 from rcsp.solver.searching import Search
 from rcsp.solver.settings import Settings
@@ -180,7 +180,7 @@ def _checked_initial(
 ) -> Solution:
     place = "initial"
     if isinstance(initial, str | os.PathLike):
-        place, initial = str(initial), read_layout(initial, instance)
+        place, initial = str(initial), read_layout(initial, instance, to_change=True)
     with located(place):
         if not may_break_rules and is_for_other_plans(instance, initial):
             return refilled(instance, initial)

@@ -5,7 +5,7 @@ from typing import Any
 
 from instances.arrays.problem import to_numbers
 from instances.formats import json_format, writing
-from instances.formats.lines import follows, line_table, plain_solution, renault_order
+from instances.formats.lines import line_table, made_under, plain_solution, renault_order
 from instances.model.instance import Instance
 from instances.model.ranks import is_ranked
 from instances.model.solution import Solution
@@ -59,7 +59,7 @@ def write_nearest(output: Path, instance: Instance, sequences: dict[str, list[st
     path, line = files.unused(output.with_suffix(suffix), "nearest"), Solution(sequences)
     vehicles = vehicles_in_order(instance, line)
     if suffix == ".json":
-        problems, line = check(instance, line).problems, follows.with_record(line, instance)
+        problems, line = check(instance, line).problems, made_under.with_record(line, instance)
         extras = {"status": None, "problems": problems, "vehicles": vehicles}
         files.write_bytes(path, json_format.dumps(json_format.solution_document(line, **extras)))
         return path
@@ -69,11 +69,11 @@ def write_nearest(output: Path, instance: Instance, sequences: dict[str, list[st
         for place, words in each.marks(to_numbers(instance, sequences)):
             broken[1 + place].append(words)
     rows = zip(line_table.values(instance, line), broken, strict=True)
-    table = follows.with_column([[*row, "; ".join(words)] for row, words in rows], instance)
+    table = made_under.with_columns([[*row, "; ".join(words)] for row, words in rows], instance)
     if suffix == ".csv":
         files.write_bytes(path, csv_bytes(table, _separator(instance)))
         return path
-    from rcsp_runtime.sheets.workbook_writer import Tab, workbook_bytes  # slow to import
+    from rcsp_runtime.sheets.workbooks.writer import Tab, workbook_bytes  # slow to import
 
     files.write_bytes(path, workbook_bytes([Tab("line", table)]))
     return path
@@ -103,7 +103,7 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution, plan: s
     if suffix == ".txt":
         return _text(instance, solution).encode()
     if suffix == ".csv":
-        table = follows.with_column(line_table.values(instance, solution), instance)
+        table = made_under.with_columns(line_table.values(instance, solution), instance)
         return csv_bytes(table, _separator(instance))
     solution = with_proven_bounds(instance, solution)
     solution = with_costs(instance, solution) if is_ranked(instance) else solution
@@ -163,7 +163,7 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
         raise InputError(f"the solution is not valid: {verdict.problems[0]} Correct it first.")
     solution = for_json(instance, with_costs(instance, solution, verdict))
     return json_format.solution_document(
-        follows.with_record(solution, instance),
+        made_under.with_record(solution, instance),
         measure=instance.measure,
         levels=levels_document(instance, solution) or None,
         terms=terms_document(verdict),
@@ -171,6 +171,7 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
         colour_changes=verdict.colour_changes or None,
         vehicles=vehicles_in_order(instance, solution),
         **dict(zip(("shifts", "times"), line_table.clock_columns(instance).values(), strict=False)),
+        table=made_under.stored_table(instance, solution),
         **extras,
     )
 

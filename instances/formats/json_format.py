@@ -57,6 +57,7 @@ class _StoredSolution(BaseModel):
     fingerprint: Any = None
     shifts: Any = None
     times: Any = None
+    table: Any = None
 
 
 def parse(text: str, wanted: str) -> dict[str, Any]:

@@ -7,7 +7,7 @@ reads like one of those things. Any other is a car, with a note.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from rcsp_runtime.errors import counted, listed, plural, quoted
@@ -45,8 +45,9 @@ def without_strays(
     vehicle: int,
     notify: Notify,
     is_surely_car: Callable[[Row], bool] | None = None,
+    sure: Collection[int] = (),
 ) -> list[Row]:
-    """Returns the rows that are cars, or that have no identifier.
+    """Returns the rows that are cars, or that have no identifier. The `sure` ones are not screened.
 
     In a vehicle list, the columns have a known meaning. `is_surely_car` then says whether a row's
     cells show that it is one, or a class. Such a list is typed by hand, and may have remarks.
@@ -54,7 +55,8 @@ def without_strays(
     screen, gone = _Screen(header, rows, vehicle, is_surely_car), defaultdict[str, list[Cell]](list)
     kept = []
     for row in rows:
-        if (kind := screen.kind_of(row)) in ("", _DOUBTED):
+        kind = "" if first(row).row in sure else screen.kind_of(row)
+        if kind in ("", _DOUBTED):
             kept.append(row)
         gone[kind].append(row.get(vehicle) or first(row))
     for kind in (_TOTALS, _HEADER, _REMARK, _COUNT):

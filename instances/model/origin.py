@@ -18,6 +18,7 @@ class Export(NamedTuple):
     separator: str
     quantity_column: int | None
     namesakes: Mapping[str, list[str]]  # by an identifier of several rows: each one's first vehicle
+    built_before: str = ""  # the last built cars' cells, as a saved line records them
 
 
 @dataclass(frozen=True)

@@ -168,7 +168,8 @@ class PlantDay(Record):
     guarantee: StrictBool = False  # whether every order within the ranges should have a fill
     clock: Clock | None = None
     built: Many[StrictStr] = ()  # the identifiers of the cars before ours
-    follows: StrictStr = ""  # the last of those, and their fingerprint
+    follows: StrictStr = ""  # the last of those, their fingerprint and their number
+    rule_files: StrictStr = ""  # the further plant files, each with a fingerprint
 
 
 class InstanceData(Record):

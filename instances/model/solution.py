@@ -71,13 +71,14 @@ class RunRecord(TypedDict, total=False):
     # What a file said of the line when it was saved.
     measure: str
     objective_when_saved: int
-    follows: str  # the last of the built cars, and their fingerprint
+    follows: str  # the last of the built cars, their fingerprint and their number
+    rule_files: str  # the further plant files, each with a fingerprint
     # A repair's arguments and its account.
     frozen: int
     pins: list[int]
     max_moves: int
     moved: list[CarChange]
-    forced: int  # so many of those moves were needed to keep changed hard rules
+    forced: int  # so many of those moves went into mending changed hard rules
     dropped: list[CarChange]
     added: list[CarChange]
     earlier_objective: int | None
@@ -138,10 +139,9 @@ class Solution:
         return self != self.without_bounds()
 
     def without_bounds(self) -> "Solution":
-        """Returns the line with no claim about any other."""
+        """Returns the line with no claim about any other line, or about other orders."""
         run = self.run.copy()
-        if isinstance(orders := run.get("every_order"), dict):
-            run["every_order"] = {key: v for key, v in orders.items() if key != "lower_bound"}
+        run.pop("every_order", None)
         ranks = tuple(each._replace(lower_bound=0) for each in self.ranks)
         line = Solution(self.sequences, self.objective, vehicles=self.vehicles, ranks=ranks)
         return replace(line, fitness=self.fitness, run=run)

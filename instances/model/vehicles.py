@@ -97,4 +97,4 @@ def numbered(identifiers: Iterable[str]) -> list[str]:
 
 def loosely(identifier: str) -> str:
     """What a spreadsheet leaves of it for sure."""
-    return identifier.casefold().lstrip("0")
+    return identifier.casefold().removeprefix('="').removesuffix('"').lstrip("0")

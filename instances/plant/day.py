@@ -10,13 +10,14 @@ import numpy as np
 from instances import limits
 from instances.fleet.mixes import Ranges, covering_mixes
 from instances.fleet.plans import named_plans
-from instances.formats.lines import follows
 from instances.model.instance import Instance
 from instances.model.origin import Export, Origin
 from instances.model.records import REFERENCE, Plan, PlantDay
 from instances.model.vehicles import numbered
+from instances.plant import chain
+from instances.plant.export import built_before
 from instances.plant.export.built import read_earlier
-from instances.plant.export.cars import Order, not_yet_built, todays_orders, with_carried
+from instances.plant.export.cars import Earlier, Order, not_yet_built, todays_orders, with_carried
 from instances.plant.export.table import Table, read_table
 from instances.plant.notes import idle_rules
 from instances.plant.notes.near_misses import note_near_misses
@@ -52,15 +53,16 @@ def read_day(
     with located(path):
         table = read_table(path, plant, plant.asking(plant.named_columns()), notify)
         orders = todays_orders(plant, table, day, notify)
-    built, carried = read_earlier(after, built_cars, plant, table, notify) if after else ([], [])
+    earlier = read_earlier(after, built_cars, plant, table, notify) if after else Earlier([], [])
+    built, carried = [*earlier.before.cars, *earlier.built], earlier.carried
     vehicle = table.column(plant.columns.vehicle)
-    identifiers = [row[vehicle].text if vehicle in row else "" for row in built]
-    with located(path):
-        orders = not_yet_built(orders, built, plant, table, notify)
+    identifiers = [row[vehicle].text if vehicle in row else "" for row in earlier.built]
     todays_row = orders[0].row
+    with located(path):
+        orders = not_yet_built(orders, earlier, plant, table, notify)
     if carried:
         with located(after):
-            orders = with_carried(orders, carried, plant, table)
+            orders = with_carried(orders, earlier, plant, table, notify)
         notify(f"Took over {counted(len(carried), 'car')} of {after} that were not built.")
     traits = Traits(plant, table, orders, built)
     with located(plant_path):
@@ -71,17 +73,29 @@ def read_day(
         sliding = (each["q"] for each in traits.options if not each["within"])
         reach = min(max(sliding, default=1), limits.CARS) - 1
         previous = traits.last_built(reach)
+        needed = traits.built_cars_needed(reach)
+        if earlier.before.has_more and len(built) < needed:
+            notify(
+                f"The rules reach back past the start of {after}, which does not hold the cars "
+                "before it. So they may be broken unseen at today's start. Give --after a table "
+                "with more of the built cars."
+            )
+        taken_over = None if built_cars is None else len(carried)
+        known = built_before.BuiltBefore(built, earlier.before.has_more)
         stored = PlantDay(
             vehicle_heading=plant.columns.vehicle,
             has_quantities=bool(plant.columns.quantity),
             guarantee=plant.fleet.asks_for_guarantee,
             clock=plant.running_clock,
             built=tuple(numbered(filter(None, identifiers))),
-            follows=follows.record_of(identifiers),
+            follows=chain.follows_record(identifiers, taken_over) if after else "",
+            rule_files=_rule_files(plant, plant_files[1:]),
         )
         origin = Origin(
-            export=_export(plant, table, orders, todays_row),
-            source=ExportedDay(plant, table, orders, built, traits.former_spreads),
+            export=_export(plant, table, orders, todays_row)._replace(
+                built_before=built_before.as_text(known, needed, table) if after else ""
+            ),
+            source=ExportedDay(plant, table, orders, built, identifiers, traits.former_spreads),
         )
         instance = Instance(
             name=files.name_from(
@@ -102,6 +116,16 @@ def read_day(
     idle_rules.note_idle_limits(instance, notify)
     idle_rules.note_overtime(instance, notify)
     return instance
+
+
+def _rule_files(plant: Plant, paths: Sequence[Path]) -> str:
+    """Returns each file's name, with a fingerprint of its rules."""
+    stated = {path: [rule.model_dump() for rule in plant.rules_in(path)] for path in paths}
+    return "; ".join(
+        f"{files.name_from(path.name)} ({chain.fingerprint(repr(rules))})"
+        for path, rules in stated.items()
+        if rules
+    )
 
 
 def _plans(fleet: Fleet) -> list[Plan]:

@@ -30,6 +30,7 @@ class ExportedDay:
     table: Table
     orders: list[Order]
     built: list[Row]
+    built_identifiers: list[str]  # of those in the file of --after
     # By option: its p up to release c63f507, when a spread's share left the fleet out.
     former_spreads: Mapping[str, int]
 

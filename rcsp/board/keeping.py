@@ -58,6 +58,11 @@ class Keeper:
                 f"{self.output}: another board is open on it. Use that one's address, or end it, "
                 "or choose another output."
             ) from None
+        except (OSError, NotImplementedError):  # as on some network drives
+            raise InputError(
+                f"{self.output}: its folder has no file locks, so two boards could overwrite each "
+                "other's work. Choose an output on a local disk."
+            ) from None
         try:
             yield
         finally:

@@ -43,6 +43,9 @@ Day = Annotated[
 Problem = Annotated[str | None, Option(metavar="NAME", help="Pick one from a collection.")]
 Paint = Annotated[bool, Option("--paint", help="Read a Renault day with its paint rules.")]
 Measure = Annotated[str | None, Option(metavar="windows|excess", help="Override the file's.")]
+CountEnds = Annotated[
+    bool, Option("--count-ends", help="Count the windows that reach past the day's ends too.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
 Full = Annotated[bool, Option("--full", help="Print every plan, station and car.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
@@ -82,13 +85,14 @@ def load(
     problem: str | None,
     paint: bool,
     measure: str | None,
+    count_ends: bool,
     plant: list[Path] | None,
     after: Path | None,
     built: int | None,
     day: str | None,
 ) -> "Instance":
     """Read FILE, and say what was understood."""
-    from rcsp._reading import with_measure
+    from rcsp._reading import with_counted_ends, with_measure
     from validation.catalogue import best_known
 
     is_name = (
@@ -101,7 +105,7 @@ def load(
     )
     for line in wrapped(instance.describe()):
         note(line)
-    return with_measure(instance, measure)
+    return with_measure(with_counted_ends(instance) if count_ends else instance, measure)
 
 
 def load_solution(
@@ -145,7 +149,8 @@ def note_lost_guarantee(instance: "Instance", solution: "Solution") -> None:
         from instances.arrays.problem import to_numbers
         from rcsp.recourse.guarding import lost_guarantee
 
-        if lost := lost_guarantee(instance, to_numbers(instance, solution.sequences)[0]):
+        line = to_numbers(instance, solution.sequences)[0]
+        if lost := lost_guarantee(instance, line, may_search=True):
             note(lost, "bold yellow")
 
 

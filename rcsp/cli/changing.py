@@ -36,6 +36,7 @@ def fill(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
@@ -48,7 +49,9 @@ def fill(
         raise InputError("give the fleet order in one way: --demand Taxi=8, or --orders FLEET.csv.")
     arg.check_output(output, SOLUTION_SUFFIXES, file, solution, *plant or (), after, orders)
     instance, layout = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after, built, day), solution, to_change=True
+        arg.load(file, problem, paint, measure, count_ends, plant, after, built, day),
+        solution,
+        to_change=True,
     )
     if orders:
         order: Order = read_fleet(instance, orders)
@@ -81,6 +84,7 @@ def repair(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
@@ -90,7 +94,7 @@ def repair(
     from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
-    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
+    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
     earlier = read_stated(solution, instance, changed=True, to_change=True)
     instance = as_filled(instance, earlier)
     require_fitting(output, instance)

@@ -27,6 +27,7 @@ def check(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
@@ -37,7 +38,7 @@ def check(
     from rcsp.report.day_figures import merged_problems
     from validation.checker import Check, changed_orders
 
-    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
+    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
     stated = read_stated(solution, instance)
     instance = as_filled(instance, stated)
     verdict = rcsp.check(instance, stated)
@@ -98,11 +99,12 @@ def fitness(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Give the paper's fitness of a solution, with its own fills and with sampled ones."""
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after, built, day), solution
+        arg.load(file, problem, paint, measure, count_ends, plant, after, built, day), solution
     )
     own = rcsp.fitness(instance, stated, theta=theta)
     sampled = rcsp.fitness(instance, stated, theta=theta, samples=samples, seed=seed)
@@ -127,12 +129,13 @@ def report(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write one self-contained page that shows where a sequence hurts."""
     arg.check_output(output, (".html",), file, *plant or (), after)
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, plant, after, built, day), solution
+        arg.load(file, problem, paint, measure, count_ends, plant, after, built, day), solution
     )
     with arg.backing_up(output, arg.is_among(output, [solution])):
         rcsp.write(output, instance, stated, plan=plan)
@@ -158,6 +161,7 @@ def validate(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Set brute force, solvers, bounds, heuristics and the checker against each other."""
@@ -165,7 +169,9 @@ def validate(
     from validation import cross_check
 
     cases = [
-        cross_check.Case(arg.load(file, problem, paint, measure, plant, after, built, day))
+        cross_check.Case(
+            arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
+        )
         for file in files or ()
     ]
     cases += cross_check.random_cases(random, seed)

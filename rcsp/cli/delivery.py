@@ -16,7 +16,7 @@ from instances.formats import json_format
 from instances.model.instance import Instance
 from instances.model.solution import Solution
 from rcsp._writing import solution_document, write_nearest
-from rcsp.cli import brief, signals, streams, summary, terminal
+from rcsp.cli import authorship, brief, signals, streams, summary, terminal
 from rcsp.cli.arguments import backing_up, is_among, note_uncounted_run
 from rcsp.recourse.robustness import survey
 from rcsp.report import order_words
@@ -75,8 +75,10 @@ def _save(
     """Drawing a page takes seconds, so a copy is kept until the page is there."""
     copy = _keep(instance, solution, output) if output.suffix.lower() == ".html" else None
     try:
-        with backing_up(output, is_among(output, inputs)):
+        is_edited = output.suffix.lower() != ".html" and not authorship.is_untouched(output)
+        with backing_up(output, is_edited or is_among(output, inputs)):
             rcsp.write(output, instance, solution)
+        authorship.remember(output)
     except BaseException:
         _tell(copy or _keep(instance, solution, output))
         raise
@@ -90,8 +92,8 @@ def _show(
 ) -> None:
     note_uncounted_run(instance, solution)
     figures, orders = _surveyed(instance, solution)
-    if orders and orders.without_fill:
-        for line in terminal.wrapped(order_words.warning(orders)):
+    if orders and (warning := order_words.warning(orders)):
+        for line in terminal.wrapped(warning):
             (terminal.note if as_json else terminal.say)(line, "bold yellow")
     if as_json:
         extras: dict[str, Any] = {"robustness": asdict(figures)} if figures else {}

@@ -8,7 +8,7 @@ from typer import Argument, Option
 import rcsp
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
-from rcsp_runtime.errors import counted, located
+from rcsp_runtime.errors import InputError, counted, located
 
 if TYPE_CHECKING:
     from instances.model.instance import Instance
@@ -51,17 +51,25 @@ def example(
 
 
 def init(
-    export: Annotated[Path, Argument(metavar="EXPORT", help="CSV or xlsx.")],
+    export: Annotated[Path, Argument(metavar="EXPORT", help="CSV or a workbook.")],
     output: Annotated[Path, arg.output("The plant file, ending in .toml.")],
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The export's code page, such as cp1250 or gbk.")
+    ] = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Draft a plant file from an export's columns and values."""
     from instances.plant.drafting.draft import draft
+    from instances.plant.schema.stated_values import known_code_page
     from rcsp._reading import notify
     from rcsp_runtime import files
 
     arg.check_output(output, (".toml",), export)
-    text = draft(export, notify)
+    try:
+        code_page = encoding and known_code_page(encoding)
+    except ValueError as error:
+        raise InputError(f"--encoding: {error}.") from None
+    text = draft(export, notify, code_page)
     with arg.backing_up(output, is_precious=True):
         files.write_bytes(output, text.encode())
     terminal.note(f"Saved {output}. Put your own rules there, and add --plant {output} to solve.")
@@ -83,6 +91,7 @@ def convert(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write an instance in another format."""
@@ -90,7 +99,7 @@ def convert(
 
     arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
     _save(
-        arg.load(file, problem, paint, measure, plant, after, built, day),
+        arg.load(file, problem, paint, measure, count_ends, plant, after, built, day),
         output,
         as_json,
         formulation,
@@ -110,13 +119,14 @@ def extend(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Add fleets to a classic instance, or plans that cover the mixes to one with fleets."""
     from rcsp._writing import INSTANCE_SUFFIXES
 
     arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
-    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
+    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
     with located(file):
         extended = rcsp.extend(instance, plans=plans, special=special, seed=seed)
     if (added := len(extended.plans) - len(instance.plans)) < plans:

@@ -32,6 +32,7 @@ def orders(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Give the cost of every fleet order for this layout."""
@@ -40,7 +41,7 @@ def orders(
     from rcsp.report.order_words import order_sentences
 
     arg.check_output(output, (".csv",), file, solution, *plant or (), after)
-    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
+    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
     with located(file):
         require_fleets(instance)
     with located("--demand"):

@@ -28,6 +28,7 @@ def serve(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
 ) -> None:
     """Edit the line in a browser, and see at once what each move costs."""
     if not all(map(find_spec, ("nicegui", "filelock"))):
@@ -44,7 +45,7 @@ def serve(
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
     require_time_limit(time_limit)
-    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
+    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
     require_fitting(output, instance)
     given = Line.of(*arg.load_solution(instance, solution, to_change=True)) if solution else None
     if not given:

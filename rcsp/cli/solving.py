@@ -48,6 +48,7 @@ def solve(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
@@ -59,7 +60,7 @@ def solve(
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
-    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
+    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
     require_fitting(output, instance)
 
     def search() -> "Solution":
@@ -93,10 +94,11 @@ def bound(
     problem: arg.Problem = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Prove a lower bound on the objective."""
-    instance = arg.load(file, problem, paint, measure, plant, after, built, day)
+    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
     from instances.formats.json_format import conditional_keys
     from rcsp._bounding import find_bound
     from rcsp.report.wording import conditional_words

@@ -22,6 +22,7 @@ from instances.errors import NothingFound
 from instances.model.instance import Instance
 from instances.model.pins import pinned_places
 from instances.model.solution import CarChange, RunRecord, Sequences, Solution, as_solution
+from instances.model.vehicles import source_places
 from rcsp._reading import as_filled
 from rcsp._solving import solve
 from rcsp.recourse.forcing import is_under_changed_rules, require_room_behind_frozen
@@ -101,7 +102,7 @@ def repair_within(
     is_forced = may_force and is_under_changed_rules(instance, problem, matching)
     with catching_interrupt() as interrupt:
         deadline = Deadline(settings.seconds, interrupt)
-        found, forced = _searched(problem, matching.change, is_forced, rng, deadline)
+        repairer, found, forced = _searched(problem, matching.change, is_forced, rng, deadline)
         rows = matching.change.cars[:, found.order]
         positions = [place + 1 for place, _ in matching.change.pins]
         pinned = pinned_places(instance.cars, matching.change.frozen, positions)
@@ -121,6 +122,10 @@ def repair_within(
             pins=(pinned + 1).tolist(),
             guarantee=False,
         )
+        sources = source_places(instance, names, free.sequences, pinned)
+        freely = repairer.judged([found.order[place] for place in sources])
+        if freely.moves <= repairer.change.most_moves and free.costs < check(instance, names).costs:
+            found, names = freely, free.sequences
         record = settings.record() | {"method": "repair", "frozen": frozen, "max_moves": max_moves}
         if positions:
             record["pins"] = positions
@@ -144,16 +149,17 @@ def repair_within(
 
 def _searched(
     problem: Problem, change: Change, is_forced: bool, rng: np.random.Generator, deadline: Deadline
-) -> tuple[Repair, int]:
-    """The best repair, and how many moves it was allowed beyond the change's own."""
+) -> tuple[Repairer, Repair, int]:
+    """The search, its best repair, and how many moves it was allowed beyond the change's own."""
     if not is_forced:
-        return Repairer(change, Deltas(problem), rng).best(deadline.share(*PARAMETERS.repair)), 0
+        repairer = Repairer(change, Deltas(problem), rng)
+        return repairer, repairer.best(deadline.share(*PARAMETERS.repair)), 0
     mender = Mender.of(problem, change, rng)
     repairer = mender.repairer
     order = restored_order(mender, problem, deadline)
     forced = repairer.judged(order).moves
     repairer.change = change._replace(most_moves=change.most_moves + forced)
-    return repairer.best(deadline.share(*PARAMETERS.repair), order), forced
+    return repairer, repairer.best(deadline.share(*PARAMETERS.repair), order), forced
 
 
 def _refilled(

@@ -142,7 +142,9 @@ def repair_lines(solution: Solution) -> list[str]:
         if not run["moved"]:
             lines.append("No other car was moved.")
         if forced := run.get("forced"):
-            lines.append(f"The hard rules forced {forced:,} of the {len(run['moved']):,} moves.")
+            lines.append(
+                f"Mending the hard rules took {forced:,} of the {len(run['moved']):,} moves."
+            )
         if (earlier := run.get("earlier_objective")) is not None:
             lines.append(f"The objective went from {earlier:,} to {solution.objective:,}.")
         if "free_objective" not in run:  # a fill that had to move cars

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from instances.formats.lines import follows, line_table, summary_sheet
+from instances.formats.lines import line_table, made_under, summary_sheet
 from instances.formats.lines.line_table import BUILD_ORDER, LACKING, OVERLOADING
 from instances.model.instance import Instance
 from instances.model.solution import Solution
@@ -26,7 +26,7 @@ from rcsp.report.wording import (
 from rcsp.results import LevelFigures, Orders
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.sheets.cells import Values
-from rcsp_runtime.sheets.workbook_writer import MOST_COLUMNS, Tab, require_fitting, workbook_bytes
+from rcsp_runtime.sheets.workbooks.writer import MOST_COLUMNS, Tab, require_fitting, workbook_bytes
 from validation.checker import Check, check, class_numbers, plan_costs
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
@@ -37,7 +37,8 @@ def require_room(instance: Instance) -> None:
     """Refuse an export whose line no workbook could hold."""
     export = instance.origin.export
     assert export
-    own = [line_table.POSITION, *(plan.name for plan in instance.plans), follows.HEADING]
+    own = [line_table.POSITION, *(plan.name for plan in instance.plans)]
+    own += [made_under.FOLLOWS, made_under.RULE_FILES, made_under.BUILT_BEFORE]
     require_fitting([[*export.headings, *own], *export.vehicles.values()])
 
 
@@ -72,7 +73,7 @@ def render_workbook(
             }
             for line, cell in zip(table, [heading, *cells], strict=True):
                 line.append(cell)
-    table = follows.with_column(table, instance)
+    table = made_under.with_columns(table, instance)
     summary = _summary(instance, solution, levels, orders, order_lines)
     return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary), *listed])
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from instances.fleet.plans import without_real_fleet
-from instances.formats.lines import follows, summary_sheet
+from instances.formats.lines import made_under, summary_sheet
 from instances.formats.lines.line_edits import SavedLine, require_consistent
 from instances.formats.lines.line_table import BUILD_ORDER, POSITION, RESIZED, SLOT, own_heading
 from instances.formats.tables.words import CLASS, NO_IDLE, VEHICLE_HEADINGS
@@ -45,9 +45,15 @@ def real_fleet(sheets: list[Sheet], instance: Instance) -> RunRecord:
     regular = Vehicles(without_real_fleet(instance))
     fills = [row for number, row in sheet.rows.items() if number > at and fill.column in row]
     named = [row for row in fills if vehicle.column in row]
-    if not named or any(
-        regular.spelt(row[vehicle.column].text) in regular.class_of for row in named
-    ):
+    cells = (row[vehicle.column] for row in named)
+    ordered = [cell for cell in cells if regular.spelt(cell.text) in regular.class_of]
+    if ordered and len(named) == len(fills):
+        raise ordered[0].error(
+            f"{quoted(ordered[0].text)} fills a slot here, but is in the export too, so it would "
+            "be built twice. Take the fleet's cars out of the export, or solve the day again "
+            "with a plant file that has no [fleet]."
+        )
+    if not named or ordered:
         return {}
     if nameless := [row for row in fills if vehicle.column not in row]:
         raise sheet.beside(nameless[0], vehicle.column).error(
@@ -93,7 +99,7 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
         cars = zip(rows, vehicles or (), known.classes(vehicles or ()), strict=True)
         own = [sheet.beside(r, leading.column)._replace(text=v and name) for r, v, name in cars]
     run = RunRecord(resized=True) if find(header, RESIZED) else RunRecord()
-    run |= follows.read_column(header, rows, instance)
+    run |= made_under.read_columns(header, rows, instance)
     solution = Solution(_sequences(sheet, rows, own, plans, instance), run=run, vehicles=vehicles)
     saved_day, saved_order = summary_sheet.saved_fingerprints(sheets)
     changed = changed or saved_day not in ("", summary_sheet.day_fingerprint(instance))

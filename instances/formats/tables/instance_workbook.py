@@ -17,7 +17,7 @@ from instances.formats.tables.words import (
 from instances.model.instance import Instance
 from rcsp_runtime.sheets.answers import SETTINGS_SHEET
 from rcsp_runtime.sheets.cells import Values
-from rcsp_runtime.sheets.workbook_writer import Choice, Tab, open_rows
+from rcsp_runtime.sheets.workbooks.writer import Choice, Tab, open_rows
 
 _PLAIN_LIST = re.compile(r"[\w ;]{1,250}")  # what a drop-down can hold without escapes
 _HELP: Values = [

@@ -1,25 +1,21 @@
 """The cars that are already built: a saved line, or any table with the export's columns."""
 
+from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
 from instances import limits
 from instances.formats.lines.line_table import POSITION, SLOT, unused_heading
+from instances.model.vehicles import loosely
+from instances.plant.export import built_before
 from instances.plant.export.build_order import in_build_order
-from instances.plant.export.cars import quantity
+from instances.plant.export.cars import Earlier, quantity
 from instances.plant.export.table import Table, note_left_out, read_table
 from instances.plant.schema.plant_file import Plant
 from rcsp_runtime.errors import InputError, counted, located, require_within
 from rcsp_runtime.files import Notify
 from rcsp_runtime.limits import require_at_most
 from rcsp_runtime.sheets.cells import Row, find, first, text_cell, word_of
-
-
-class Earlier(NamedTuple):
-    """A row for each car, oldest first, with its cells in the export's columns."""
-
-    built: list[Row]
-    carried: list[Row]  # those that the line stopped before. Each has an identifier
 
 
 class _Car(NamedTuple):
@@ -33,7 +29,9 @@ def read_earlier(
 ) -> Earlier:
     """Only the first so many are `built`. Without that number, all are."""
     with located(path):
-        cars = _cars(path, plant, export, notify)
+        named = plant.car_columns()
+        line = read_table(path, plant, plant.asking(named), notify, is_line=True)
+        cars = _cars(path, line, plant, export, notify)
         if not cars:
             raise InputError("there are no cars under the header. Leave --after out.")
         if built is not None:
@@ -44,21 +42,30 @@ def read_earlier(
             "`rcsp fill` puts the real fleet order there."
         )
     stop, vehicle = len(cars) if built is None else built, export.column(plant.columns.vehicle)
-    carried = []
+    before = built_before.read(line, export, list(named))
+    rows = [*export.rows, *before.cars, *(car.row for car in cars)]
+    taken, carried = {loosely(row[vehicle].text) for row in rows if vehicle in row}, []
     for position, (row, fleet_class, _) in enumerate(cars[stop:], start=stop + 1):
-        name = text_cell(f"{fleet_class or 'car'} {position}", -1, vehicle)
-        carried.append(dict(sorted(({vehicle: name} | row).items())))
+        if vehicle not in row:
+            name = _unused_name(f"{fleet_class or 'car'} {position}", taken)
+            row = dict(sorted((row | {vehicle: text_cell(name, -1, vehicle)}).items()))
+        carried.append(row)
     if nameless := sum(vehicle not in car.row for car in cars[stop:]):
         notify(
             f"Of the cars that {path} carries over, {nameless:,} have no identifier. Each is named "
             "by its fleet class and its position there."
         )
-    return Earlier([car.row for car in cars[:stop]], carried)
+    return Earlier([car.row for car in cars[:stop]], carried, before)
 
 
-def _cars(path: Path, plant: Plant, export: Table, notify: Notify) -> list[_Car]:
+def _unused_name(name: str, taken: set[str]) -> str:
+    """A car that was carried over before may have got the same name."""
+    names = chain([name], (f"{name}-{number}" for number in count(2)))
+    return next(each for each in names if loosely(each) not in taken)
+
+
+def _cars(path: Path, table: Table, plant: Plant, export: Table, notify: Notify) -> list[_Car]:
     named = plant.car_columns()
-    table = read_table(path, plant, plant.asking(named), notify)
     own_columns = {cell.word: at for at, cell in export.header.items()}
     moved = {at: own_columns[c.word] for at, c in table.header.items() if c.word in own_columns}
     read = set(map(table.column, named))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from instances import limits
 from instances.formats.identifiers import require_identifiers
 from instances.model.vehicles import loosely, numbered
+from instances.plant.export.built_before import BuiltBefore
 from instances.plant.export.table import Table, note_left_out
 from instances.plant.schema.plant_file import Plant
 from rcsp_runtime.errors import InputError, counted, listed, quoted
@@ -23,6 +24,14 @@ class Order(NamedTuple):
 
     row: Row
     vehicles: list[str]
+
+
+class Earlier(NamedTuple):
+    """A row for each car of the day before, oldest first, in the export's columns."""
+
+    built: list[Row]
+    carried: list[Row]  # those that the line stopped before. Each has an identifier
+    before: BuiltBefore = BuiltBefore()
 
 
 def todays_orders(plant: Plant, table: Table, day: str | None, notify: Notify) -> list[Order]:
@@ -52,15 +61,23 @@ def todays_orders(plant: Plant, table: Table, day: str | None, notify: Notify) -
 
 
 def with_carried(
-    orders: list[Order], carried: list[Row], plant: Plant, table: Table
+    orders: list[Order], earlier: Earlier, plant: Plant, table: Table, notify: Notify
 ) -> list[Order]:
     """A car that is in today's export too counts once, as it is there. Quantities add up."""
-    vehicle = table.column(plant.columns.vehicle)
+    vehicle, carried = table.column(plant.columns.vehicle), earlier.carried
     if not plant.columns.quantity:
         today = {loosely(each.row[vehicle].text) for each in orders}
         rows = [row for row in carried if loosely(row[vehicle].text) not in today]
         require_identifiers([row[vehicle] for row in rows])
         return [*(Order(row, [row[vehicle].text]) for row in rows), *orders]
+    single = set(map(loosely, _single_cars(orders, earlier, vehicle)))
+    today = {loosely(each.row[vehicle].text) for each in orders}
+    shared = {row[vehicle].text for row in carried if loosely(row[vehicle].text) in today}
+    if once := sorted(each for each in shared if loosely(each) in single):
+        notify(f"Carried over and in today's export too, so counted once: {listed(once)}.")
+    if added := sorted(shared.difference(once)):
+        notify(f"These rows state quantities, so the cars carried over add to: {listed(added)}.")
+    carried = [row for row in carried if loosely(row[vehicle].text) not in single]
     sized = [*((each.row, len(each.vehicles)) for each in orders), *((row, 1) for row in carried)]
     alike, sizes = dict[tuple[str, ...], Row](), Counter[tuple[str, ...]]()
     for row, size in sized:
@@ -162,50 +179,45 @@ def _day_key(text: str) -> tuple[object, ...]:
 
 
 def not_yet_built(
-    orders: list[Order], built: list[Row], plant: Plant, table: Table, notify: Notify
+    orders: list[Order], earlier: Earlier, plant: Plant, table: Table, notify: Notify
 ) -> list[Order]:
     """A spreadsheet may have dropped an identifier's leading zeros, on either side."""
-    vehicle = table.column(plant.columns.vehicle)
+    vehicle, built = table.column(plant.columns.vehicle), earlier.built
     today = {order.row[vehicle].text for order in orders}
     exact = {row[vehicle].text for row in built if vehicle in row}
     loose = set(map(loosely, exact - today))
     gone = {car for car in today if car in exact or loosely(car) in loose}
     if plant.columns.quantity:
-        gone = _single_cars(gone, orders, built, plant, table, notify)
-    if gone == today:
+        if stay := gone - _single_cars(orders, earlier, vehicle):
+            notify(
+                f"Built cars have the identifiers {listed(sorted(stay))} too. These rows state "
+                "quantities, so all their cars count as still to be built."
+            )
+        gone -= stay
+    else:
+        gone |= today.intersection(r[vehicle].text for r in earlier.before.cars if vehicle in r)
+    if gone == today and not earlier.carried:
         raise InputError("all of its cars are built already. Give --after the day before.")
     if gone:
         notify(f"Left out {counted(len(gone), 'car')} as built already: {listed(sorted(gone))}.")
     return [order for order in orders if order.row[vehicle].text not in gone]
 
 
-def _single_cars(
-    seen: set[str],
-    orders: list[Order],
-    built: list[Row],
-    plant: Plant,
-    table: Table,
-    notify: Notify,
-) -> set[str]:
-    """With quantities, an identifier may name a type of car that is built every day.
+def _single_cars(orders: list[Order], earlier: Earlier, vehicle: int) -> set[str]:
+    """Returns today's identifiers that name one of the earlier line's cars.
 
-    So it is taken for a car that is built only if it stands for one car there and here, alike.
+    With quantities, an identifier may name a type of car that is built every day. So it is taken
+    for one and the same car only if it stands for one car there and here, and they are alike.
     """
-    vehicle = table.column(plant.columns.vehicle)
-    rows = {loosely(row[vehicle].text): row for row in built if vehicle in row}
-    times = Counter(loosely(row[vehicle].text) for row in built if vehicle in row)
+    named = [row for row in (*earlier.built, *earlier.carried) if vehicle in row]
+    rows = {loosely(row[vehicle].text): row for row in named}
+    times = Counter(loosely(row[vehicle].text) for row in named)
 
-    def is_built(order: Order) -> bool:
+    def is_earlier(order: Order) -> bool:
         if order.vehicles[1:] or times[key := loosely(order.row[vehicle].text)] != 1:
             return False
         cells = ((cell, order.row.get(at)) for at, cell in rows[key].items() if at != vehicle)
         return all(own and is_same(cell, as_written(own)) for cell, own in cells)
 
-    left = {each.row[vehicle].text for each in orders if not is_built(each)}
-    gone = seen - left
-    if seen - gone:
-        notify(
-            f"Built cars have the identifiers {listed(sorted(seen - gone))} too. These rows state "
-            "quantities, so all their cars count as still to be built."
-        )
-    return gone
+    others = {each.row[vehicle].text for each in orders if not is_earlier(each)}
+    return {each.row[vehicle].text for each in orders} - others

@@ -1,5 +1,6 @@
 """An export's rows, under the header that holds the plant file's columns."""
 
+import codecs
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +8,9 @@ from functools import cached_property
 from pathlib import Path
 
 from instances import limits
-from instances.formats.lines.line_table import BUILD_LIST
+from instances.formats import json_format
+from instances.formats.lines.line_table import BUILD_LIST, POSITION
+from instances.formats.lines.made_under import sheet_of
 from instances.formats.strays import without_strays
 from instances.plant.export.slips import require_cells_in_place
 from instances.plant.schema.plant_file import Plant
@@ -15,11 +18,11 @@ from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, counted, listed, plural, quoted, suggestion
 from rcsp_runtime.files import Notify
 from rcsp_runtime.limits import require_at_most
-from rcsp_runtime.sheets import web_tables
 from rcsp_runtime.sheets.cells import (
     UNCOMPUTED,
     Row,
     Sheet,
+    find,
     first,
     is_dashed,
     require_names,
@@ -27,7 +30,7 @@ from rcsp_runtime.sheets.cells import (
     word_of,
 )
 from rcsp_runtime.sheets.code_pages import code_page_with
-from rcsp_runtime.sheets.content import content_of, is_text
+from rcsp_runtime.sheets.content import declared_code_page, export_content, is_text
 from rcsp_runtime.sheets.csv_table import likeliest_separator, parse_csv
 
 _FAULT = re.compile(r"#(N/A|NV|(REF|VALUE|DIV/0|NUM|NULL|WERT|BEZUG)!|NAME\?)")
@@ -70,27 +73,34 @@ class Table:
 
 
 def read_sheets(
-    content: bytes, merit: Callable[[Row], int], notify: Notify, code_page: str | None
+    content: bytes,
+    merit: Callable[[Row], int],
+    notify: Notify,
+    code_page: str | None,
+    other_way: str = _NAMING_THE_CODE_PAGE,
 ) -> list[Sheet]:
     """A CSV file is parted by the separator that gives its header most merit."""
-    text = content_of(content, notify, code_page, _NAMING_THE_CODE_PAGE)
+    text = export_content(content, notify, code_page, other_way)
     if not isinstance(text, str):
         return text
     if text.lstrip().startswith("{"):
         raise InputError("this is JSON. A plant file goes with an export in CSV or xlsx.")
-    if (sheets := web_tables.sheets_in(text, notify)) is not None:
-        return sheets
     return [parse_csv(text, likeliest_separator(text, merit), notify)]
 
 
-def read_table(path: Path, plant: Plant, named: Mapping[str, str], notify: Notify) -> Table:
-    """`named` has each heading that must be there, and who asks for it."""
+def read_table(
+    path: Path, plant: Plant, named: Mapping[str, str], notify: Notify, is_line: bool = False
+) -> Table:
+    """`named` has each heading that must be there, and who asks for it. A line may be JSON."""
     words, content = set(map(word_of, named)), files.read_bytes(path)
 
     def held(row: Row) -> int:
         return len(words.intersection(cell.word for cell in row.values()))
 
-    sheets = read_sheets(content, held, notify, _code_page(content, plant, notify))
+    if is_line and content.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{"):
+        sheets = [sheet_of(json_format.parse(files.decode(content, notify), json_format.SOLUTION))]
+    else:
+        sheets = read_sheets(content, held, notify, _code_page(content, plant, notify))
     headers = [
         (sheet, header)
         for sheet in sheets
@@ -112,7 +122,10 @@ def read_table(path: Path, plant: Plant, named: Mapping[str, str], notify: Notif
     )
     _require_one_order_of_columns(table, words)
     vehicle, read = table.column(plant.columns.vehicle), set(map(table.column, named))
-    table = replace(table, rows=without_strays(table.header, table.rows, vehicle, notify))
+    sure = {first(row).row for row in table.rows if is_line and _is_in_line(row, table, plant)}
+    table = replace(
+        table, rows=without_strays(table.header, table.rows, vehicle, notify, sure=sure)
+    )
     _require_values(table, read)
     cars = [row for row in table.rows if vehicle in row]
     require_cells_in_place(table.sheet, table.header, cars, read, notify)
@@ -120,9 +133,19 @@ def read_table(path: Path, plant: Plant, named: Mapping[str, str], notify: Notif
     return table
 
 
+def _is_in_line(row: Row, table: Table, plant: Plant) -> bool:
+    """Whether the row is a car for sure: it has a position, or a name that we gave a fleet car."""
+    if not (name := row.get(table.column(plant.columns.vehicle))):
+        return False
+    position = find(table.header, POSITION)
+    if position and position.column != name.column and position.column in row:
+        return row[position.column].text.isdecimal()
+    return any(name.word.startswith(f"{word_of(each.name)} ") for each in plant.fleet.classes)
+
+
 def _code_page(content: bytes, plant: Plant, notify: Notify) -> str | None:
     """Without the key `encoding`, the plant file's own words may show which it is."""
-    if plant.encoding or not is_text(content):
+    if plant.encoding or not is_text(content) or declared_code_page(content):
         return plant.encoding
     if page := code_page_with(content, plant.words()):
         notify(

@@ -24,6 +24,7 @@ from rcsp_runtime.sheets.cells import Row, word_of
 from rcsp_runtime.sheets.values import as_written
 
 _LONGEST_NAME = 80
+_BATCH_KEYS = ("limit", "minimum")
 
 
 class Traits:
@@ -159,6 +160,17 @@ class Traits:
         """The options of at most so many."""
         rows = len(self._rows)
         return [self._options(at) for at in range(max(self.first_built, rows - cars), rows)]
+
+    def built_cars_needed(self, reach: int) -> int:
+        """So many of the last built cars show all that the rules ask of them."""
+        needed = [reach, int(bool(self._all_setups))]
+        for each in self.setups:
+            fields = each.fields()
+            sizes = [fields, *map(dict, fields.get("batches", ()))]
+            counted = (n for size in sizes for k, n in size.items() if k.endswith(_BATCH_KEYS))
+            run = ending(each.values[self.first_built :])["previous_run"]
+            needed.append(min(run + 1, max(filter(None, counted), default=0)))
+        return max(needed)
 
     def setup_fields(self) -> dict[str, Any]:
         """The instance's `paint` and `setups`."""

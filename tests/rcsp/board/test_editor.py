@@ -1,8 +1,10 @@
 """The board without a browser."""
 
 import asyncio
+import errno
 import threading
 
+import filelock
 import numpy as np
 import pytest
 
@@ -246,3 +248,13 @@ def test_a_car_keeps_its_number_when_a_fill_resizes_the_day():
     places = [editor.line.place_of(before.cars[at]) for at in regular]
     assert places != regular
     assert list(map(editor.line.name_at, places)) == list(map(before.name_at, regular))
+
+
+def test_a_folder_without_locks_is_refused_for_that_reason(tmp_path, monkeypatch):
+    def no_locks(_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(filelock.FileLock, "acquire", no_locks)
+    keeper = Keeper(editing("ab").line.instance, tmp_path / "line.csv", [])
+    with pytest.raises(rcsp.InputError, match="has no file locks"), keeper.alone():
+        pass
