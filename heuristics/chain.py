@@ -136,8 +136,9 @@ def _evaluator(problem: Problem, line: Ints, state: ChainState, penalty: int) ->
         return plain_evaluator.build(problem, line, state)
     traits = [trait for each in parts for trait in each.traits(penalty > 0)]
     gain = sum(each.unsifted_gain() for each in parts)
-    # Of the three kernels, two have rules: the common ones, or all of them and the block moves.
-    needs_all = problem.needs_block_moves or any(each.is_rare for each in parts)
+    # The kernel for the common rules has no block moves.
+    needs_all = problem.has_walks or problem.needs_block_moves
+    needs_all = needs_all or any(each.is_rare for each in parts)
     rules = rule_group(problem, line, needs_all)
     moves = BlockMoves() if needs_all else CarMoves(problem.has_batches)
     return ruled_evaluator.build(

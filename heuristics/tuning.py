@@ -111,6 +111,15 @@ class Restoring:
     SWAPS_TRIED = 8  # partners for one misplaced car
 
 
+class Walking:
+    """The patterns."""
+
+    SLACK = 2.0  # what a move may well gain in them, in their lightest usual cost
+    ALIKE_FOR_JUMPS = 0.3  # the chance that two cars have one symbol, from which runs are jumped
+    MOST_ARCS_FOR_JUMPS = 2000  # so that the table stays in the processor's cache
+    MOST_AHEAD = 2_000_000  # cars x states, in a repair's table
+
+
 class Repair:
     """The search for few moves."""
 

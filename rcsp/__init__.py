@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from instances.model.protocol import Protocol
     from instances.model.records import CarClass, Option, Paint, Plan
     from instances.model.solution import Solution
+    from instances.model.steps import pattern
     from rcsp._bounding import bound
     from rcsp._modelling import build_model, solve_model
     from rcsp._proofs import read_solution
@@ -51,6 +52,7 @@ __all__ = [
     "fitness",
     "generate",
     "orders",
+    "pattern",
     "read",
     "read_solution",
     "repair",
@@ -70,6 +72,7 @@ _HOMES = {
     "instances.model.records": ["CarClass", "Option", "Paint", "Plan"],
     "validation.arrays": ["Arrays"],
     "instances.model.protocol": ["Protocol"],
+    "instances.model.steps": ["pattern"],
     "instances.model.solution": ["Solution"],
     "rcsp._bounding": ["bound"],
     "rcsp.recourse.filling": ["fill"],

@@ -27,10 +27,10 @@ def scaled_up_optimum(
 
 
 def miniature(instance: Instance) -> Instance:
-    """Returns the mix in a dozen cars, without the hard rules. One that small stays as it is."""
+    """Returns the mix in a dozen cars, without hard rules, patterns and dues. A tiny one stays."""
     if instance.cars <= MINIATURE_CARS and len(instance.plans) <= _MOST_PLANS:
         return instance
-    instance = without(instance, hard_rules(instance))
+    instance = without(instance, hard_rules(instance)).replace(patterns=(), dues=())
     layout = _apportion(_layout_demand(instance), min(MINIATURE_CARS, instance.cars))
     plans = [
         {"name": plan.name, "weight": plan.weight, "demand": _apportion(plan.demand, layout[_SLOT])}

@@ -134,3 +134,13 @@ class Timed:
     CLOSE = 0.02  # the gap at which the master is settled
     RECENT_WALKS = 8  # by which new parts are chosen
     COLUMNS_PER_ROW = 8  # in the master
+
+
+class Walks:
+    """A pattern's own floor. It has no deadline, so each step stays within milliseconds."""
+
+    MOST_EXACT_ARCS = 20_000_000  # counts x states x symbols, in all plans
+    MOST_STEPS = 5_000_000  # positions x states x symbols, for the priced walk
+    MOST_CELLS = 2_000_000  # of the linear program
+    MOST_VISITED = 400_000  # sets of symbols x states x symbols
+    MOST_ROUNDS = 100  # over those

@@ -100,7 +100,19 @@ def plain_cost(instance, sequence):
         cost += sum(own.get(change, terms.weight) for change in changes)
         *sizes, _ = plain_batches(terms, [terms.previous] * terms.previous_run + values)
         cost += terms.short_weight * sum(max(0, minimum - size) for size, minimum, _ in sizes)
+    cost += sum(each.weight * plain_walk(each, sequence) for each in instance.patterns)
+    for due in instance.dues:
+        for t, car in enumerate(sequence, 1):
+            first, last = due.positions.get(car, (t, t))
+            cost += due.weight * max(0, first - t, t - last)
     return cost
+
+
+def plain_walk(pattern, sequence):
+    (first, last), state, cost = pattern.within or (1, len(sequence)), pattern.start, 0
+    for symbol in (pattern.symbols.get(car, 0) for car in sequence[first - 1 : last]):
+        state, cost = pattern.next[state][symbol], cost + pattern.cost[state][symbol]
+    return cost + (pattern.end[state] if pattern.end else 0)
 
 
 def colours_of(instance, sequence):
@@ -122,6 +134,8 @@ def is_feasible(instance, sequence):
         for users in plain_windows(instance, option, sequence):
             if len(users) > option.p and any(1 <= at <= len(sequence) for at in users):
                 return False
+    if any(each.hard and plain_walk(each, sequence) for each in instance.patterns):
+        return False
     for rule in instance.precedences:
         if any(a in rule.then and b in rule.first for a, b in combinations(sequence, 2)):
             return False

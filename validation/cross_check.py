@@ -131,13 +131,15 @@ def with_drawn_stretches(instance: Instance, rng: np.random.Generator) -> Instan
 
 
 def with_drawn_ranks(instance: Instance, rng: np.random.Generator) -> Instance:
-    """Each option and each setup gets one of five ranks, or none."""
+    """Each option, setup, pattern and due gets one of five ranks, or none."""
 
     def ranked(record: Any) -> dict[str, Any]:
         return dict(record, rank=int(rng.integers(6)) or None)
 
     return instance.replace(
         options=list(map(ranked, instance.options)),
+        patterns=list(map(ranked, instance.patterns)),
+        dues=list(map(ranked, instance.dues)),
         paint=instance.paint and ranked(instance.paint),
         setups=list(map(ranked, instance.setups)),
     )

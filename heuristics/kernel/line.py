@@ -1,9 +1,11 @@
 """The line as the rules see it: who stands where, and each setup's value there.
 
 A setup has a row of `values` for each plan, or one for all plans if the cars in the slots cannot
-differ in it. Its rows run from `first_row[setup]` to just before `first_row[setup + 1]`.
+differ in it. Its rows run from `first_row[setup]` to just before `first_row[setup + 1]`. The
+patterns' symbols follow the setups, in the same way.
 """
 
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -40,13 +42,14 @@ def build(
     """`layout` and `fills` are shared with the chain that moves them."""
     plans, start, setups = problem.plan_weight, margin(problem), problem.setups
     by_setup = [value_rows(problem, setup, line) for setup in setups]
+    by_setup += [_rows(problem, symbol, line) for symbol in problem.symbols]
     weights = [plans if len(rows) > 1 else plans.sum(keepdims=True) for rows in by_setup]
-    value_of = np.array([setup.of_class for setup in setups], np.int64)
+    value_of = np.array([*(setup.of_class for setup in setups), *problem.symbols], np.int64)
     return PaddedLine(
         layout=layout,
         fills=fills,
         plan_weight=plans,
-        value_of=value_of.reshape(len(setups), len(problem.has)),
+        value_of=value_of.reshape(len(by_setup), len(problem.has)),
         values=np.vstack([layout[:0], *by_setup]).astype(dtype),
         first_row=np.cumsum([0, *map(len, by_setup)]),
         row_weight=np.concatenate([plans[:0], *weights]),
@@ -59,11 +62,26 @@ def build(
 
 def value_rows(problem: Problem, setup: Setup, line: Ints) -> Ints:
     """The setup's rows of `PaddedLine.values`."""
-    varies = len(set(setup.of_class[problem.is_in_slots])) > 1
-    rows, start = len(line) if varies else 1, margin(problem)
+    values = _rows(problem, setup.of_class, line)
+    values[:, margin(problem) - 1] = setup.previous
+    return values
+
+
+def symbol_rows(problem: Problem) -> list[range]:
+    """[pattern] the numbers of its rows of `PaddedLine.values`."""
+    traits = [*(setup.of_class for setup in problem.setups), *problem.symbols]
+    firsts = accumulate((_row_count(problem, each) for each in traits), initial=0)
+    return [range(*pair) for pair in pairwise(firsts)][len(problem.setups) :]
+
+
+def _row_count(problem: Problem, of_class: Ints) -> int:
+    return len(problem.demand) if len(set(of_class[problem.is_in_slots])) > 1 else 1
+
+
+def _rows(problem: Problem, of_class: Ints, line: Ints) -> Ints:
+    rows, start = _row_count(problem, of_class), margin(problem)
     values = np.full((rows, problem.cars + 2 * start), NO_VALUE, np.int16)
-    values[:, start - 1] = setup.previous
-    values[:, start:-start] = setup.of_class[line[:rows]]
+    values[:, start:-start] = of_class[line[:rows]]
     return values
 
 

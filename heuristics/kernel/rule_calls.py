@@ -21,3 +21,8 @@ breaches = summed("breaches")
 breach_delta = summed("breach_delta", until=NEVER // 2)
 # (line, move, plan): follow a move in arrays of its own. The line has not moved yet.
 apply = summed("apply")
+# (line, move, plan, allowance, slack, penalty): what a move adds in the patterns, which are asked
+# last. It may be NEVER once some of them add more than the allowance and the slack together.
+walk_delta = summed("walk_delta")
+# (line): what a move may well gain in them.
+usual_gain = summed("usual_gain")

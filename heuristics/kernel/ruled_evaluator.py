@@ -6,7 +6,7 @@ times the breaches that it adds. Without a penalty, a move that adds a breach is
 1. `sift` estimates a group of 32 moves in the sampled plan: the rules that can price a vector of
    moves first, and then option by option while enough moves are left for a vector to pay.
 2. `passes` takes one of those that are left through the remaining options, in the same plan.
-3. `delta` prices it exactly: in all plans, and with all rules.
+3. `delta` prices it exactly: in all plans, and with all rules. The patterns come last.
 """
 
 from typing import NamedTuple
@@ -143,7 +143,9 @@ def passes(
 
 
 @inline
-def delta(evaluator: RuledEvaluator, move: Move, partner: int, threshold: int) -> int:
+def delta(
+    evaluator: RuledEvaluator, move: Move, partner: int, threshold: int, sifting_threshold: int
+) -> int:
     """What a move that `passes` adds, exactly; or `NEVER` if it is too dear or infeasible.
 
     Rules are asked plan by plan, so the sampled plan may refuse first.
@@ -152,16 +154,19 @@ def delta(evaluator: RuledEvaluator, move: Move, partner: int, threshold: int) -
     if len(line.plan_weight) > 1 and _penalty(evaluator, move, plan) == NEVER:
         return NEVER
     change = _in_options(evaluator, move, partner)
+    slack = sifting_threshold - threshold if rule_calls.usual_gain(evaluator.rules, line) else 0
     has_rows_by_plan = len(line.values) > len(line.value_of)
     if has_rows_by_plan and line.stays_feasible:
         in_plan = rule_calls.cost_delta(evaluator.rules, line, move, plan)
         estimate = change + in_plan / item(line.plan_weight, plan) * line.all_weights
-        if estimate > threshold + evaluator.options.likely_gain:
+        if estimate > threshold + slack + evaluator.options.likely_gain:
             return NEVER
     change += rule_calls.cost_delta(evaluator.rules, line, move, EVERY_PLAN)
-    if change > threshold:
+    if change > threshold + slack:
         return NEVER
     change += _penalty(evaluator, move, EVERY_PLAN)
+    if change < NEVER // 2:
+        change += _in_patterns(evaluator, move, EVERY_PLAN, threshold - change, slack)
     # Restoring should disturb little, so there a move that gains nothing needs a threshold.
     return change if change < threshold or (change == threshold and line.stays_feasible) else NEVER
 
@@ -176,6 +181,14 @@ def _in_options(evaluator: RuledEvaluator, move: Move, partner: int) -> int:
     for row in range(len(sampled.q)):
         change += item(evaluator.added, row, partner) * item(sampled.weight, row)
     return change
+
+
+@inline
+def _in_patterns(
+    evaluator: RuledEvaluator, move: Move, plan: int, allowance: int, slack: int
+) -> int:
+    rules, penalty = evaluator.rules, evaluator.penalty
+    return rule_calls.walk_delta(rules, evaluator.line, move, plan, allowance, slack, penalty)
 
 
 @inline
@@ -205,6 +218,7 @@ def refill_deltas(evaluator: RuledEvaluator, here: int, there: int, change: Ints
         if class_at(line, plan, here) != class_at(line, plan, there):
             change[plan] += rule_calls.cost_delta(evaluator.rules, line, move, plan)
             change[plan] += _penalty(evaluator, move, plan)
+            change[plan] += _in_patterns(evaluator, move, plan, NEVER // 4, 0)
 
 
 @inline

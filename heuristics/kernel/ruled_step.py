@@ -8,7 +8,7 @@ of these moves whose delta is within the threshold. Its evaluator's `moves` say 
 - `lenient_chance`: how often in 256 the sifting allows for the gains that it cannot see.
 """
 
-from heuristics.kernel import block_moves, car_moves, plain_evaluator, ruled_evaluator
+from heuristics.kernel import block_moves, car_moves, plain_evaluator, rule_calls, ruled_evaluator
 from heuristics.kernel.move import NEVER, MoveGroup, member
 from heuristics.kernel.padding import WIDEST
 from heuristics.kernel.ruled_evaluator import RuledEvaluator
@@ -33,7 +33,7 @@ def step(evaluator: RuledEvaluator, state: ChainState, turn: int, choices: int) 
     moves = evaluator.moves
     group = _draw_group(moves, evaluator.line, state.chance, choices)
     threshold = item(state.threshold, bit_field(choices, _THRESHOLD_FIELD, THRESHOLD_BITS))
-    sifting_threshold = threshold
+    sifting_threshold = threshold + rule_calls.usual_gain(evaluator.rules, evaluator.line)
     if bit_field(choices, _LENIENT_BYTE, 8) < moves.lenient_chance:
         sifting_threshold += evaluator.unsifted_gain
     partners = _possible_partners(state, group)
@@ -48,7 +48,7 @@ def step(evaluator: RuledEvaluator, state: ChainState, turn: int, choices: int) 
         move = member(group, partner)
         if not ruled_evaluator.passes(evaluator, move, partner, sifted, sifting_threshold):
             continue
-        change = ruled_evaluator.delta(evaluator, move, partner, threshold)
+        change = ruled_evaluator.delta(evaluator, move, partner, threshold, sifting_threshold)
         if change != NEVER:
             ruled_evaluator.apply(evaluator, move)
             state.totals[COST] += change

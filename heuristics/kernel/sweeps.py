@@ -1,7 +1,7 @@
 """The loop of the local search. A sweep is two steps of the layout a car, and three refills a slot.
 
-It is compiled three times: for lines without rules, whose steps are quicker, for the common rules,
-and for all rules with block moves.
+It is compiled up to four times: for lines without rules, whose steps are quicker, for the common
+rules, for the rare ones too with block moves, and for all those with patterns and dues.
 """
 
 from heuristics.kernel import plain_step, refill_step, ruled_step

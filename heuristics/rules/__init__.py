@@ -19,6 +19,7 @@ class RuleSearch:
 
     idle: ClassVar[Any]  # arrays of the right types, for when a problem lacks the rule
     is_rare: ClassVar[bool] = False  # whether the kernel for most problems should do without it
+    is_walked: ClassVar[bool] = False  # whether only the kernel for patterns and dues has it
     restores_itself: ClassVar[bool] = False  # whether `restored` always succeeds
 
     def __init__(self, rule: Any, problem: Problem) -> None:
@@ -69,9 +70,10 @@ def searches(problem: Problem) -> list[RuleSearch]:
 
 
 def rule_group(problem: Problem, line: Ints, with_rare: bool = False) -> Group:
-    """A kernel holds code for no rule, for the common ones, or for all, so few are compiled."""
+    """A kernel holds no rule, the common ones, the rare ones too, or all. So few are compiled."""
     members = [member for each in searches(problem) for member in each.members(line)]
     every = [unit(__name__, name) for name in unit_names(__name__)] if members else []
+    every = [each for each in every if problem.has_walks or not each.is_walked]
     common = [each.idle for each in every if not each.is_rare]
     if not with_rare and {type(each) for each in members} <= {type(each) for each in common}:
         return group_of(common, members)

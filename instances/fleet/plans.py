@@ -158,7 +158,12 @@ def without_real_fleet(instance: Instance) -> Instance:
     kept = [each for each in instance.classes if not each.special or each.name in declared]
     classes = [dict(each, vehicles=()) if each.special else each for each in kept]
     plan = {"name": ACTUAL, "demand": {next(c.name for c in kept if c.special): instance.slots}}
-    return instance.replace(classes=classes, plans=[plan])
+    names = {each.name for each in kept}
+    patterns = [
+        dict(each, symbols={name: at for name, at in each.symbols.items() if name in names})
+        for each in instance.patterns
+    ]
+    return instance.replace(classes=classes, plans=[plan], patterns=patterns)
 
 
 def require_order(instance: Instance, order: Mapping[str, int], resize: bool = False) -> None:

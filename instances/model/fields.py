@@ -64,6 +64,7 @@ Total = Annotated[StrictInt, Field(ge=0), BeforeValidator(_as_int)]
 Item = TypeVar("Item")
 Many = Annotated[tuple[Item, ...], Field(fail_fast=True)]
 Demand = Annotated[dict[Name, Count], AfterValidator(FrozenDict)]
+Spans = Annotated[dict[Name, tuple[Length, Length]], AfterValidator(FrozenDict)]
 Values = Annotated[dict[Name, Name], AfterValidator(FrozenDict)]
 
 KnownFields = Mapping[str, Iterable[str]]  # by the list that holds the record; "" is the top

@@ -13,10 +13,12 @@ from instances.model.records import (
     BatchSize,
     CarClass,
     Changeover,
+    Due,
     InstanceData,
     NamedSetup,
     Option,
     Paint,
+    Pattern,
     Plan,
     PlantDay,
     Precedence,
@@ -24,7 +26,7 @@ from instances.model.records import (
     require_adding_up,
     require_distinct,
 )
-from instances.model.rules import rules_of
+from instances.model.rules import rules_of, soft_rules
 from instances.model.setups import COLOUR, paint_of, setups_of
 from instances.model.stations import stations
 from instances.model.terms import without_terms, worst_case
@@ -39,7 +41,7 @@ class Instance(InstanceData):
 
     Args:
         **values: `options` and `classes`; and perhaps `name`, `plans`, `measure`, `previous`,
-            `following`, `paint`, `setups`, `precedences`, `terms` and `plant`.
+            `following`, `paint`, `setups`, `precedences`, `patterns`, `dues`, `terms` and `plant`.
 
     Raises:
         InputError: If the values do not describe a problem.
@@ -53,6 +55,7 @@ class Instance(InstanceData):
             records: Any = {"": Instance, "options": Option, "classes": CarClass, "plans": Plan}
             records |= {"paint": Paint, "changeovers": Changeover, "batches": BatchSize}
             records |= {"setups": NamedSetup, "precedences": Precedence}
+            records |= {"patterns": Pattern, "dues": Due}
             records |= {"terms": StatedTerm, "plant": PlantDay, "clock": Clock, "shifts": Shift}
             raise explain(error, {at: keys_of(each) for at, each in records.items()}) from None
 
@@ -118,6 +121,7 @@ def _check_lengths(values: dict[str, Any]) -> None:
     """Refuse overlong lists before any time goes into their entries."""
     most = {"options": limits.OPTIONS, "classes": limits.CLASSES, "plans": limits.PLANS}
     most |= {"setups": limits.SETUPS, "precedences": limits.PRECEDENCES, "terms": limits.TERMS}
+    most |= {"patterns": limits.PATTERNS, "dues": limits.DUES}
     for field, limit in (most | {"previous": limits.CARS, "following": limits.CARS}).items():
         if isinstance(entries := values.get(field), Collection):
             require_at_most(limit, len(entries), field if field in most else f"{field} cars")
@@ -128,6 +132,8 @@ def _check_names(instance: Instance) -> None:
     require_distinct((each.name for each in instance.classes), "the class")
     require_distinct((each.name for each in instance.plans), "the plan")
     require_distinct((each.name for each in instance.precedences), "the precedence")
+    require_distinct((each.name for each in instance.patterns), "the pattern")
+    require_distinct((each.name for each in instance.dues), "the due")
     require_distinct((car for each in instance.classes for car in each.vehicles), "the vehicle")
     known = {option.name for option in instance.options}
     cars = [(f"class {quoted(each.name)}", each.options) for each in instance.classes]
@@ -207,7 +213,10 @@ def _check_size(instance: Instance) -> None:
     require_at_most(limits.CARS, cars, "cars")
     require_at_most(limits.PLAN_POSITIONS, cars * plans, "cars x plans")
     length = len(instance.previous) + cars + len(instance.following)
-    traits = len(instance.options) + len(instance.setups)
+    traits = len(instance.options) + len(instance.setups) + len(instance.patterns)
+    arcs = sum(len(each.next) * len(each.next[0]) for each in instance.patterns)
+    require_at_most(limits.PATTERN_ARCS, arcs, "states x symbols in patterns")
     require_at_most(limits.WINDOWS, length * plans * traits, "cars x options x plans")
     worst = worst_case(instance)  # checks the rules' fields too
     require_at_most(limits.OBJECTIVE, worst, "as the worst case under these weights")
+    require_distinct((each.words for each in soft_rules(instance)), "among the costs,")

@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from instances.model.automata import Automaton
 from instances.model.setups import NO_LIMIT, Setup
 from rcsp_runtime.arrays import Ints
 
@@ -30,6 +31,15 @@ class Order(NamedTuple):
 
     is_first: Ints  # [class]
     is_then: Ints
+
+
+class Walk(NamedTuple):
+    """A pattern. Its weight is 0 if it is hard."""
+
+    automaton: Automaton
+    symbol: Ints  # [class]
+    places: range  # that it reads, from 0
+    weight: int
 
 
 @dataclass
@@ -69,6 +79,8 @@ class Outline:
     last: Ints  # [class]
     ratios: list[HardRatio] = field(default_factory=list)
     orders: list[Order] = field(default_factory=list)
+    walks: list[Walk] = field(default_factory=list)
+    wishes: list[tuple[Ints, Ints]] = field(default_factory=list)  # as `first` and `last`, but soft
 
     @classmethod
     def blank(cls, setups: Sequence[Setup], classes: int, cars: int) -> Self:

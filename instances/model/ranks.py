@@ -20,8 +20,10 @@ from collections.abc import Callable
 from typing import Any
 
 from instances import limits
-from instances.model.records import InstanceData, Paint
+from instances.model.records import Due, InstanceData, Option, Paint, Pattern
 from instances.model.rules import AnyInstance, SetupRule, soft_rules, without
+from instances.model.rules.dues import Dues
+from instances.model.rules.patterns import Patterns
 from instances.model.terms import Term, terms_of, worst_case
 from rcsp_runtime.remembering import once_for_each
 
@@ -36,7 +38,7 @@ _LARGEST_SEARCHED = 2**56  # the kernels count in 64 bits, and keep the top ones
 @once_for_each
 def ranks_of(instance: InstanceData) -> tuple[int | None, ...]:
     """Returns the ranks in their order. None stands for that of the terms without one."""
-    used = {each.rank for each in instance.options} | {each.rank for each in _setups(instance)}
+    used = {each.rank for each in (*_weighted(instance), *_setups(instance))}
     used |= {term.rank for term in _soft(instance)}
     return tuple(sorted(used, key=lambda rank: rank or math.inf)) or (None,)
 
@@ -102,9 +104,9 @@ def weighed_for_search(instance: AnyInstance) -> AnyInstance:
 
 def ranks_from(instance: InstanceData, weighed: InstanceData, weight: int) -> int:
     """Returns how many ranks it takes to hold all that weighs so much in the `weighed` copy."""
-    options = zip(instance.options, weighed.options, strict=True)
+    records = zip(_weighted(instance), _weighted(weighed), strict=True)
     setups = zip(_setups(instance), _setups(weighed), strict=True)
-    heavy = [own.rank for own, copy in options if copy.weight >= weight]
+    heavy = [own.rank for own, copy in records if copy.weight >= weight]
     for own, copy in setups:
         if max(copy.weight, copy.short_weight, *(e.weight for e in copy.changeovers)) >= weight:
             heavy.append(own.rank)
@@ -119,16 +121,21 @@ def reweighed(instance: AnyInstance, weigh: Weigher) -> AnyInstance:
         weights = {key: weigh(at, getattr(record, key)) for key in keys}
         return record.model_copy(update=weights | others)
 
+    def plain(records: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(changed(each, place[each.rank], "weight", rank=None) for each in records)
+
     def of_setup(setup: Paint) -> Paint:
         at = place[setup.rank]
         own = tuple(changed(each, at, "weight") for each in setup.changeovers)
         return changed(setup, at, "weight", "short_weight", changeovers=own, rank=None)
 
     if None in place and not weigh(place[None], 1):  # a rule without a weight to set to 0
-        others = [rule for rule in soft_rules(instance) if not isinstance(rule, SetupRule)]
+        others = [r for r in soft_rules(instance) if not isinstance(r, SetupRule | Patterns | Dues)]
         instance = without(instance, others) if others else instance
     fields = {
-        "options": tuple(changed(o, place[o.rank], "weight", rank=None) for o in instance.options),
+        "options": plain(instance.options),
+        "patterns": plain(instance.patterns),
+        "dues": plain(instance.dues),
         "paint": instance.paint and of_setup(instance.paint),
         "setups": tuple(map(of_setup, instance.setups)),
     }
@@ -159,6 +166,11 @@ def _weights_by_rank(instance: InstanceData) -> dict[int, set[int]]:
         own = (each.weight for each in setup.changeovers if not each.forbidden)
         weights[ranks.index(setup.rank)] |= set(own) - {0}
     return weights
+
+
+def _weighted(instance: InstanceData) -> list[Option | Pattern | Due]:
+    """The records that have one weight and a rank."""
+    return [*instance.options, *instance.patterns, *instance.dues]
 
 
 def _setups(instance: InstanceData) -> list[Paint]:

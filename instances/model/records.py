@@ -25,6 +25,7 @@ from instances.model.fields import (
     Name,
     Rank,
     Record,
+    Spans,
     Values,
     Weight,
     Words,
@@ -33,8 +34,10 @@ from instances.model.origin import Origin
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, counted, quoted
 from rcsp_runtime.limits import require_at_most
+from rcsp_runtime.names import checked_name
 from rcsp_runtime.remembering import once_for_each
 
+FINDING_LENGTH = 400
 REFERENCE = "reference"
 ACTUAL = "actual"  # the plan of a real fleet order
 
@@ -53,8 +56,7 @@ class Option(Record):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.within and self.within[0] > self.within[1]:
-            raise ValueError(f"within: {self.within[0]} is after {self.within[1]}. Swap the two")
+        _require_rising("within", self.within)
         if self.step > 1 and not self.within:
             raise ValueError("step counts from a stretch's first position. Give it a within")
         return self
@@ -134,6 +136,65 @@ class Precedence(Record):
     then: Many[Name]
 
 
+class Pattern(Record):
+    """An automaton that reads each plan's cars one by one, and charges for each step."""
+
+    name: Name
+    symbols: Demand = FrozenDict()  # by class; 0 for one that is not named
+    start: Count = 0
+    next: Many[Many[Count]]  # [state][symbol]
+    cost: Many[Many[Weight]]  # [state][symbol]
+    end: Many[Weight] = ()  # [state] what it costs to stop there
+    findings: Many[Many[StrictStr]] = ()  # [state][symbol] what a report says of that step
+    within: tuple[Length, Length] | None = None  # the positions that it reads
+    weight: Weight = 1
+    hard: StrictBool = False
+    rank: Rank | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        states, symbols = len(self.next), len(self.next[0]) if self.next else 0
+        require_at_most(limits.PATTERN_STATES, states, "states")
+        require_at_most(limits.CLASSES, symbols, "symbols")
+        if not symbols:
+            raise ValueError("next: give it a row for each state, with an entry for each symbol")
+        tables = {"next": self.next, "cost": self.cost, "findings": self.findings or self.next}
+        for key, table in tables.items():
+            if len(table) != states or any(len(row) != symbols for row in table):
+                raise ValueError(f"{key}: give it {states} rows, each with {symbols} entries")
+        if self.end and len(self.end) != states:
+            raise ValueError(f"end: give it a cost for each of the {states} states")
+        for key, state in (("start", self.start), ("next", max(map(max, self.next)))):
+            if state >= states:
+                raise ValueError(f"{key}: {state} is no state. They run from 0 to {states - 1}")
+        if (symbol := max(self.symbols.values(), default=0)) >= symbols:
+            raise ValueError(f"symbols: {symbol} is no symbol. They run from 0 to {symbols - 1}")
+        for finding in filter(None, {each for row in self.findings for each in row}):
+            checked_name(finding, longest=FINDING_LENGTH)
+        _require_rising("within", self.within)
+        return self
+
+
+class Due(Record):
+    """A car costs the weight for each position that it stands outside those of its class."""
+
+    name: Name
+    positions: Spans  # by regular class: the first and the last
+    weight: Weight = 1
+    rank: Rank | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for name, span in self.positions.items():
+            _require_rising(f"positions: {quoted(name)}", span)
+        return self
+
+
+def _require_rising(key: str, span: tuple[int, int] | None) -> None:
+    if span and span[0] > span[1]:
+        raise ValueError(f"{key}: {span[0]} is after {span[1]}. Swap the two")
+
+
 class Plan(Record):
     """One possible mix of the special classes."""
 
@@ -145,7 +206,8 @@ class Plan(Record):
 class StatedTerm(Record):
     """A planner's name and words for some of the instance's fields, which hold weight and rank.
 
-    It stands for one or two options, a setup, a precedence, or some classes' due positions.
+    It stands for one or two options, a setup, a precedence, a pattern, a due, or some classes' due
+    positions.
     """
 
     name: Words
@@ -155,8 +217,12 @@ class StatedTerm(Record):
     least: Name | None = None  # the option of all other cars
     setup: Name | None = None
     precedence: Name | None = None
+    pattern: Name | None = None
+    due: Name | None = None
+    counts: Words | None = None  # what a pattern's cost is a number of
     classes: Many[Name] = ()
     positions: tuple[Count, Count] | None = None  # the first and the last for those classes
+    lasts: Many[Count] = ()  # ... or the last for each of them
     from_the_end: StrictBool = False  # whether a position of it counts from the day's end
 
 
@@ -185,6 +251,8 @@ class InstanceData(Record):
     paint: Paint | None = None
     setups: Many[NamedSetup] = ()
     precedences: Many[Precedence] = ()
+    patterns: Many[Pattern] = ()
+    dues: Many[Due] = ()
     terms: Many[StatedTerm] = ()
     plant: PlantDay | None = None
     origin: InstanceOf[Origin] = Field(Origin(), exclude=True, repr=False)

@@ -28,7 +28,9 @@ def require_possible_orders(instance: Instance) -> None:
 
 def most_plans(instance: Instance) -> int:
     """As many as the limits allow on this line."""
-    windows = instance.cars * (len(instance.options) + len(instance.setups) + 1)
+    windows = instance.cars * (
+        len(instance.options) + len(instance.setups) + len(instance.patterns) + 1
+    )
     return min(limits.PLANS, limits.PLAN_POSITIONS // instance.cars, limits.WINDOWS // windows)
 
 

@@ -16,13 +16,16 @@ from instances.errors import Infeasible, NothingFound
 from instances.model.instance import Instance
 from instances.model.pins import Pins, pins_at
 from instances.model.ranks import reweighed
+from instances.model.records import naming_plan
 from instances.model.rules import hard_rules, soft_rules, without
+from instances.model.rules.patterns import HardPatterns
 from instances.model.solution import Sequences, Solution
 from instances.model.vehicles import vehicles_in_order
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
 from rcsp.solver.settings import DEFAULT_SECONDS
 from rcsp_model.milp.size import is_buildable, seconds_to_load
+from rcsp_model.rules import model_of
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.errors import listed
@@ -36,6 +39,7 @@ def feasible_line(run: Run, tried: list[Ints], rng: np.random.Generator) -> Ints
 
     If CP-SAT's model is too large, the search has all the time.
     """
+    _require_possible_walks(run)
     problem, bare, beam = run.problem, _hard_rules_alone(run.instance), run.greedy.look_ahead
     time = run.deadline.share(at_most=DEFAULT_SECONDS) if run.budget.repeats else run.deadline
     has_solver = is_buildable(bare, "strong") and seconds_to_load(bare, "strong") < time.left / 2
@@ -61,6 +65,17 @@ def feasible_line(run: Run, tried: list[Ints], rng: np.random.Generator) -> Ints
             return line
         nearest = min(nearest, line, key=lambda each: breaches(problem, each))
     return to_numbers(run.instance, _from_solver(run.instance, nearest, time, run.pins))
+
+
+def _require_possible_walks(run: Run) -> None:
+    """Refuse a hard pattern whose own floor is above 0."""
+    for rule in (each for each in run.problem.rules if isinstance(each, HardPatterns)):
+        if (floors := model_of(rule).floor(run.problem)).any():
+            plan = naming_plan(run.instance, int(floors.argmax()), "of")
+            raise Infeasible(
+                f"no sequence can keep {rule.words}: no order of the cars{plan} does, even without "
+                "the other rules. Change the cars, or make the rule soft."
+            )
 
 
 def feasible_fill(

@@ -9,10 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from rcsp_model import tuning
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.counting import counting_bound
-from rcsp_model.graphs.automaton import Automaton, option_automaton
+from rcsp_model.graphs.automaton import option_automaton
 from rcsp_model.graphs.minimum import exact_minimum
 from rcsp_runtime.deadline import Deadline
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from instances.arrays.levels import option_tiers
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from rcsp_model import tuning
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.flow import Flow
-from rcsp_model.graphs.automaton import Automaton
 from rcsp_model.graphs.minimum import exact_minimum
 from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Flags, Ints

@@ -15,6 +15,7 @@ import numpy as np
 
 from instances.arrays.levels import Tier, option_tiers, tier_between, tiers
 from instances.arrays.problem import Problem
+from instances.model.rules import SetupRule
 from rcsp_model import tuning
 from rcsp_model.bounds.bound import Bound, TierBound
 from rcsp_model.bounds.by_option import option_bound
@@ -116,7 +117,12 @@ class TieredBound:
         return self._incumbent(self._tiers[at].least) - heavier
 
     def _take(self, at: int, allowance: int | None, value: int, by_plan: Ints | None) -> None:
-        proven = self._proven[at]
+        """The graphs know no pattern and no due, so the floors of those come on top."""
+        proven, problem = self._proven[at], self._problem
+        for rule in (each for each in self._tiers[at].rules if not isinstance(each, SetupRule)):
+            floors = rule.weight * model_of(rule).floor(problem)
+            value += int(floors @ problem.plan_weight)
+            by_plan = None if by_plan is None else by_plan + floors
         if allowance is None:
             self._proven[at] = proven._replace(alone=max(proven.alone, value))
             self._by_plan[at] = np.maximum(self._by_plan[at], 0 if by_plan is None else by_plan)

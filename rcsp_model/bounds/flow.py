@@ -12,8 +12,8 @@ cycles: the master program mixes those, and its duals pick the next ones.
 
 import numpy as np
 
+from instances.model.automata import Automaton
 from rcsp_model import tuning
-from rcsp_model.graphs.automaton import Automaton
 from rcsp_model.graphs.master import Master, Mix
 from rcsp_model.graphs.negative_cycles import Labels, negative_cycles
 from rcsp_runtime.arrays import Ints, Reals

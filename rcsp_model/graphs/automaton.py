@@ -1,7 +1,6 @@
-"""Automata that read a line car by car, and charge each window as it closes.
+"""An option as an automaton, which charges each window as it closes.
 
-In the state s, a car with the symbol a costs cost[s, a] and leads to successor[s, a]. A line's cost
-is the sum along its walk from state 0, plus final[its last state] for the following cars.
+Its final costs are those of the windows that reach into the following cars.
 
 One option's state is the flags of the last q - 1 cars. Those that can no longer change a charge are
 forgotten, and states that no run of cars can tell apart are merged.
@@ -13,30 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton, minimised
 from rcsp_model import tuning
-from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-
-
-class Automaton(NamedTuple):
-    """A walk begins in state 0. A symbol is a flag for one option, a kind of car for several."""
-
-    successor: Ints  # [state, symbol]
-    cost: Ints  # [state, symbol]
-    final: Ints  # [state] what the following cars add
-
-    def reading(self, flags: Ints, weight: int = 1) -> "Automaton":
-        """One option's automaton as one that reads kinds of cars, which have `flags[kind]`."""
-        return Automaton(
-            self.successor[:, flags], self.cost[:, flags] * weight, self.final * weight
-        )
-
-    def closed(self) -> "Automaton":
-        """With one more kind, which pays for the following cars and leads back to state 0."""
-        back = np.zeros_like(self.final)
-        successor = np.column_stack([self.successor, back])
-        return Automaton(successor, np.column_stack([self.cost, self.final]), back)
-
 
 _State = tuple[int, int]  # the last q - 1 flags as bits, and the cars missing from a full window
 
@@ -68,7 +46,7 @@ def option_automaton(problem: Problem, option: int, deadline: Deadline) -> Autom
     ends = problem.previous[:, option].tolist(), problem.following[:, option].tolist()
     has_spans = problem.cap[option] == q - p and min(map(len, ends)) >= q - 1
     if has_spans and (automaton := span_automaton(p, q, *ends)):
-        return _minimised(automaton, deadline)
+        return minimised(automaton, lambda: deadline.passed)
     if q > tuning.Minima.LONGEST_WINDOW:
         return None
     for cap in dict.fromkeys([int(problem.cap[option]), 1]):
@@ -77,7 +55,7 @@ def option_automaton(problem: Problem, option: int, deadline: Deadline) -> Autom
             final = np.zeros(len(cost), np.int64)
             for flag in problem.following[: q - 1, option][::-1]:
                 final = cost[:, flag] + final[successor[:, flag]]
-            return _minimised(Automaton(successor, cost, final), deadline)
+            return minimised(Automaton(successor, cost, final), lambda: deadline.passed)
     return None
 
 
@@ -132,21 +110,3 @@ def _explore(ratio: _Ratio, previous: list[int]) -> list[tuple[int, int]] | None
         if len(states) > tuning.Minima.MOST_STATES:
             return None
     return arcs
-
-
-def _minimised(automaton: Automaton, deadline: Deadline) -> Automaton | None:
-    """Merge states that no run of cars can tell apart (Moore's algorithm)."""
-    successor, cost, final = automaton
-    first, block = _group(np.column_stack([cost, final]))
-    while not deadline.passed:
-        blocks = len(first)
-        first, block = _group(np.column_stack([block, block[successor]]))
-        if len(first) == blocks:
-            return Automaton(block[successor[first]], cost[first], final[first])
-    return None
-
-
-def _group(rows: Ints) -> tuple[Ints, Ints]:
-    """Number equal rows alike, as they appear. Returns each number's first row, and each row's."""
-    _, first, inverse = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-    return np.sort(first), np.argsort(np.argsort(first))[inverse.ravel()]

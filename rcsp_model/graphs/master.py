@@ -67,7 +67,7 @@ class Master:
             cost=self._highs.getObjectiveValue(),
             duals=np.array(solution.row_dual),
             uses=np.array(solution.row_value),
-            most_of_aid=max(solution.col_value[: len(self._aids)]),
+            most_of_aid=max(solution.col_value[: len(self._aids)], default=0.0),
         )
 
     def drop_idle_columns(self) -> None:

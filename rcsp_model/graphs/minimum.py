@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
+from instances.model.automata import Automaton
 from rcsp_model import tuning
-from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import kernel

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcsp_model.graphs.automaton import Automaton
+from instances.model.automata import Automaton
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.compiled import inline, kernel
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcsp_model.graphs.automaton import Automaton
+from instances.model.automata import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import inline, kernel

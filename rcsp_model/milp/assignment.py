@@ -62,7 +62,8 @@ def pin(model: Model, sequences: Sequences) -> None:
     model.x.fix()
     model.x_special.fix()
     for variable in [*model.z.values(), *(v for e in model.plans for v, _ in charged(model, e))]:
-        variable.set_value(None)
+        if not variable.fixed:
+            variable.set_value(None)
 
 
 def pin_layout(model: Model, sequences: Sequences) -> None:

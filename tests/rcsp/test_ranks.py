@@ -30,12 +30,14 @@ def against_weights(day, seed):
         options=list(map(ranked, day.options)),
         paint=day.paint and ranked(day.paint),
         setups=list(map(ranked, day.setups)),
+        patterns=list(map(ranked, day.patterns)),
+        dues=list(map(ranked, day.dues)),
     )
 
 
 def by_rank(day):
     """For each rank, a day in which the other terms cost nothing."""
-    records = [*day.options, *filter(None, [day.paint]), *day.setups]
+    records = [*day.options, *filter(None, [day.paint]), *day.setups, *day.patterns, *day.dues]
 
     def alone(rank):
         def setup(own):
@@ -43,8 +45,13 @@ def by_rank(day):
             off = {} if own.rank == rank else {"weight": 0, "short_weight": 0, "changeovers": free}
             return dict(own, **off)
 
+        def weighed(records):
+            return [dict(each, weight=each.weight * (each.rank == rank)) for each in records]
+
         return day.replace(
-            options=[dict(o, weight=o.weight * (o.rank == rank)) for o in day.options],
+            options=weighed(day.options),
+            patterns=weighed(day.patterns),
+            dues=weighed(day.dues),
             paint=day.paint and setup(day.paint),
             setups=list(map(setup, day.setups)),
         )

@@ -1,8 +1,9 @@
 """The beam search. It builds many lines side by side, and keeps the best at each position.
 
 A car pays for the excess that it adds to all the windows that will hold it, as if no later car had
-the option. It pays for its changeovers, and for breaking off a short batch. A partial line is
-ranked by what its cars have paid, plus a guess at what the cars left will pay:
+the option. It pays for its changeovers, for breaking off a short batch, and for its step in each
+pattern. A partial line is ranked by what its cars have paid, plus a guess at what the cars left
+will pay:
 
     sum over options of  pull * spare * scarcity^(k + 1) / (k + 1)
     where scarcity = max(0, 1 - (room - cars left with the option) / spare),  and k = 6
@@ -27,6 +28,8 @@ from heuristics.construct.look_ahead.tables import (
     NO_BATCH,
     RUN_BITS,
     SAME,
+    NoPatterns,
+    Patterns,
     Start,
     Tables,
 )
@@ -34,6 +37,7 @@ from heuristics.kernel import tuning
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.bits import lowest_bits, without_lowest_bit
 from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.dispatch import by_type
 from rcsp_runtime.jit.simd import (
     bits_up_to,
     count_bits,
@@ -303,6 +307,7 @@ def _set_prices(tables: Tables, beam: Beam, line: int, position: int) -> int:
             )
     _price_options(tables, beam, line, position)
     _price_setups(tables, beam, line)
+    _price_any_patterns(tables.patterns, tables, beam, line, position)
     priced = 0
     for feature in range(len(beam.price)):
         beam.priced[priced], beam.prices[priced] = feature, beam.price[feature]
@@ -380,6 +385,7 @@ def _take(tables: Tables, beam: Beam, child: int, position: int) -> None:
             lines.left_with[new, option] -= tables.features[option, car]
     _follow_options(tables, lines, old, new, car, position)
     _follow_setups(tables, lines, old, new, car)
+    _follow_any_patterns(tables.patterns, tables, lines, old, new, car, position)
 
 
 @inline
@@ -424,3 +430,48 @@ def _follow_setups(tables: Tables, lines: Lines, old: int, new: int, car: int) -
             batch = item(lines.rows, old, row)
             is_on = batch >> RUN_BITS == value
             lines.rows[new, row] = batch + 1 if is_on else value << RUN_BITS | 1
+
+
+@inline
+def _price_patterns(
+    patterns: Patterns, tables: Tables, beam: Beam, line: int, position: int
+) -> None:
+    for pattern in range(len(patterns.places)):
+        first, stop = patterns.places[pattern, 0], patterns.places[pattern, 1]
+        if not first <= position < stop:
+            continue
+        feature, is_last = patterns.first_feature[pattern], int(position == stop - 1)
+        for row in range(patterns.first_row[pattern], patterns.first_row[pattern + 1]):
+            for symbol in range(patterns.first_feature[pattern + 1] - feature):
+                price = patterns.price[is_last, item(beam.lines.rows, line, row) + symbol]
+                if price:
+                    plan, weight = tables.row_plan[row], tables.row_weight[row]
+                    _charge(tables, beam, feature + symbol, plan, weight * price)
+
+
+@inline
+def _follow_patterns(
+    patterns: Patterns, tables: Tables, lines: Lines, old: int, new: int, car: int, position: int
+) -> None:
+    for pattern in range(len(patterns.places)):
+        is_read = patterns.places[pattern, 0] <= position < patterns.places[pattern, 1]
+        for row in range(patterns.first_row[pattern], patterns.first_row[pattern + 1]):
+            state = item(lines.rows, old, row)
+            symbol = item(patterns.symbol_of, pattern, _class_in_row(tables, lines, old, car, row))
+            lines.rows[new, row] = patterns.successor[state + symbol] if is_read else state
+
+
+@inline
+def _price_none(_: NoPatterns, tables: Tables, beam: Beam, line: int, position: int) -> None:
+    pass
+
+
+@inline
+def _follow_none(
+    _: NoPatterns, tables: Tables, lines: Lines, old: int, new: int, car: int, position: int
+) -> None:
+    pass
+
+
+_price_any_patterns = by_type({Patterns: _price_patterns, NoPatterns: _price_none}.__getitem__)
+_follow_any_patterns = by_type({Patterns: _follow_patterns, NoPatterns: _follow_none}.__getitem__)

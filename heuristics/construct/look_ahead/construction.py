@@ -38,6 +38,9 @@ class LookAhead:
         self._problem, self._passes, self._hardening = problem, 0, 1.0
         self._tables, self._start = tables_of(problem)
         outline, plans = problem.outline(), len(self._tables.plan_weight)
+        for first, last in outline.wishes:  # the bonuses bring a car to where it is wished
+            outline.last = np.minimum(outline.last, last).clip(outline.first)
+            outline.first = np.maximum(outline.first, first).clip(max=outline.last)
         self._first, self._span = outline.first, _spans(problem, outline)
         self._bonus = np.zeros((plans, len(problem.has)))
         for order in outline.orders:  # until those are placed, the others are barred
@@ -157,9 +160,10 @@ class LookAhead:
         )
         late = np.array([np.bincount(*each, classes) for each in zip(line, lateness, strict=True)])
         options = len(tables.options.p)
-        traits = np.vstack(
-            [tables.features[:options], tables.features[options + SAME :: len(FEATURES_OF_VALUE)]]
-        )[:, :classes]
+        per_value = len(FEATURES_OF_VALUE)
+        symbols = options + per_value * len(tables.setups.limit)
+        rows = np.r_[:options, options + SAME : symbols : per_value, symbols : len(tables.features)]
+        traits = tables.features[rows, :classes]
         shared = traits @ late[0] / np.maximum(traits @ demand[0], 1) @ traits
         step = tables.unit / math.sqrt(1 + self._passes / tuning.Learning.PASSES_TO_SLOW)
         self._bonus += step * (

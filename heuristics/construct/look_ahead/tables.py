@@ -2,12 +2,13 @@
 
 Whatever a car can pay for is a *feature*, a row of numbers over the classes. An option is one. A
 setup has three for each value: what a change from it costs, whether a class differs from it, and
-whether a class has it. A partial line puts a price on each feature, and a car's cost is then
+whether a class has it. A pattern has one for each symbol. A partial line puts a price on each
+feature, and a car's cost is then
 
     sum over features f of  price[f] * features[f, class]
 
-An option or a setup is followed in one *row* for all plans, or in a row for each plan if the cars
-in the slots differ in it. The plans' weights are scaled to add up to 1.
+An option, a setup or a pattern is followed in one *row* for all plans, or in a row for each plan if
+the cars in the slots differ in it. The plans' weights are scaled to add up to 1.
 """
 
 from collections.abc import Iterator
@@ -17,7 +18,7 @@ import numpy as np
 
 from heuristics import tuning
 from instances.arrays.problem import Problem
-from instances.model.outline import Outline, SetupForm
+from instances.model.outline import Outline, SetupForm, Walk
 from rcsp_runtime.arrays import Ints, Reals
 
 ALL_PLANS = -1
@@ -65,6 +66,23 @@ class Setups(NamedTuple):
     first_row: Ints  # [setup + 1]
 
 
+class Patterns(NamedTuple):
+    """A row holds a state, which is the place of its first arc among those of all patterns."""
+
+    symbol_of: Ints  # [pattern, class]
+    first_feature: Ints  # [pattern + 1]
+    first_row: Ints  # [pattern + 1]
+    places: Ints  # [pattern, 2] the first that it reads, and the one after the last
+    successor: Ints  # [arc]
+    price: Reals  # [2, arc]; the second row is for the last car read, and has the final cost in it
+
+
+class NoPatterns(NamedTuple):
+    """A type of its own, so that a kernel without patterns holds no code for them."""
+
+    count: int = 0  # type: ignore[assignment]
+
+
 class Tables(NamedTuple):
     """All that stays the same along the line."""
 
@@ -73,6 +91,7 @@ class Tables(NamedTuple):
     special_features: Reals  # [feature, special class], padded to whole lanes
     options: Options
     setups: Setups
+    patterns: Patterns | NoPatterns
     row_plan: Ints  # [row]
     row_weight: Reals  # [row]
     plan_weight: Reals  # [plan]
@@ -128,6 +147,19 @@ def tables_of(problem: Problem) -> tuple[Tables, Start]:
         batch = batch if terms.setup.previous >= 0 else NO_BATCH
         rows += [(plan, _part(plan_weight, plan), batch) for plan in plans_of(terms.setup.of_class)]
     by_class = [each.has[None] for each in options] + [_of_setup(e, barred) for e in setups]
+    walks = [
+        e for e in outline.walks if _symbols(e) * len(problem.has) <= tuning.Beam.MOST_SETUP_CELLS
+    ]
+    first_arcs = np.cumsum([0, *(each.automaton.cost.size for each in walks)])
+    walk_rows = np.cumsum([len(rows), *(len(plans_of(each.symbol)) for each in walks)])
+    walk_features = np.cumsum([sum(map(len, by_class)), *map(_symbols, walks)])
+    for walk, state in zip(walks, first_arcs, strict=False):
+        parts = (
+            (plan, _part(plan_weight, plan) if walk.weight else 1.0)
+            for plan in plans_of(walk.symbol)
+        )
+        rows += [(plan, part, state) for plan, part in parts]
+        by_class.append(np.arange(_symbols(walk))[:, None] == walk.symbol)
     features = np.vstack([np.zeros((0, len(problem.has))), *by_class], dtype=np.float32)
     by_option = _by_option(options, first_rows, demand, plan_weight, unit, problem.cars)
     value_of = [each.setup.of_class + offset for each, offset in zip(setups, offsets, strict=False)]
@@ -143,6 +175,9 @@ def tables_of(problem: Problem) -> tuple[Tables, Start]:
             lacking=np.array([each.lacking for each in setups], float),
             first_row=setup_rows,
         ),
+        patterns=_patterns(walks, walk_features, walk_rows, first_arcs, barred, len(problem.has))
+        if problem.has_walks
+        else NoPatterns(),
         row_plan=np.array([plan for plan, *_ in rows], np.int64),
         row_weight=np.array([weight for _, weight, _ in rows], float),
         plan_weight=plan_weight,
@@ -152,6 +187,30 @@ def tables_of(problem: Problem) -> tuple[Tables, Start]:
     )
     left_with = ((features[: len(options)] @ demand.T) * by_option.share).sum(axis=1)
     return tables, Start(np.array([row for *_, row in rows], np.int64), left_with)
+
+
+def _symbols(walk: Walk) -> int:
+    return int(walk.automaton.cost.shape[1])
+
+
+def _patterns(
+    walks: list[Walk], features: Ints, rows: Ints, arcs: Ints, barred: float, classes: int
+) -> Patterns:
+    """`features`, `rows` and `arcs` are [pattern + 1], where those of each begin."""
+    successors, prices = [np.zeros(0, np.int64)], [np.zeros((2, 0))]
+    for walk, first in zip(walks, arcs, strict=False):
+        successor, cost, final = walk.automaton
+        successors.append(first + successor.ravel() * _symbols(walk))
+        costs = np.array([cost.ravel(), (cost + final[successor]).ravel()], float)
+        prices.append(costs * walk.weight if walk.weight else barred * (costs > 0))
+    return Patterns(
+        symbol_of=np.array([each.symbol for each in walks], np.int64).reshape(-1, classes),
+        first_feature=features,
+        first_row=rows,
+        places=np.array([(e.places.start, e.places.stop) for e in walks], np.int64).reshape(-1, 2),
+        successor=np.concatenate(successors),
+        price=np.hstack(prices),
+    )
 
 
 RUN_BITS, NO_BATCH = 32, -1

@@ -73,6 +73,8 @@ class DuePositions(Rule):
         for term in (each for each in self.stated if each.name not in names):
             for name in term.classes:
                 spans[name] += [term.positions] if term.positions else []
+            for name, last in zip(term.classes, term.lasts, strict=False):
+                spans[name].append((1, last))
         fields["classes"] = tuple(
             dict(each, **within(spans[name])) if (name := dict(each)["name"]) in freed else each
             for each in fields["classes"]

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from instances.model.automata import Automaton
 from rcsp_model.graphs.arcs import Arcs
-from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Flags, Ints
 
 

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from rcsp_model import tuning
 from rcsp_model.bounds.fixing.network import network_of
 from rcsp_model.bounds.fixing.reduced_costs import narrowed, usable_arcs
 from rcsp_model.bounds.flow import Flow
-from rcsp_model.graphs.automaton import Automaton, option_automaton
+from rcsp_model.graphs.automaton import option_automaton
 from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

@@ -13,6 +13,7 @@ import numpy as np
 
 from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from instances.model.rules import Rule, SetupRule
 from instances.model.setups import Setup
 from rcsp_model import tuning
@@ -24,7 +25,6 @@ from rcsp_model.bounds.joined.forms import COST, HELD, JoinedRules
 from rcsp_model.bounds.joined.graph import JoinedGraph, build
 from rcsp_model.bounds.joined.parts import BARRED, Part, Ratio, hard_parts
 from rcsp_model.bounds.joined.relaxation import Relaxation
-from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from rcsp_model import tuning
 from rcsp_model.bounds.joined.forms import HELD, JoinedRules
-from rcsp_model.graphs.automaton import Automaton, span_automaton
+from rcsp_model.graphs.automaton import span_automaton
 from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

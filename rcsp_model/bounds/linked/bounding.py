@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from rcsp_model import tuning
 from rcsp_model.bounds.linked.certificate import certify
 from rcsp_model.bounds.linked.dual import LagrangianDual
@@ -17,7 +18,6 @@ from rcsp_model.bounds.linked.graph import build_graph, expected_arcs, kinds_of
 from rcsp_model.bounds.linked.lanes import lanes_for
 from rcsp_model.bounds.linked.pace import Pace
 from rcsp_model.bounds.linked.sizing import Shape, Sizer
-from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
-from rcsp_model.graphs.automaton import Automaton
+from instances.model.automata import Automaton
 from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline

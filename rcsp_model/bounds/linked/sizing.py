@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from rcsp_model import tuning
 from rcsp_model.bounds.linked.dual import core_room
 from rcsp_model.bounds.linked.graph import expected_arcs, kinds_of
-from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.deadline import Deadline
 
 

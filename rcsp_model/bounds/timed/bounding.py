@@ -13,6 +13,7 @@ import numpy as np
 
 from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from instances.model.setups import Setup
 from rcsp_model import tuning
 from rcsp_model.bounds.bound import Found
@@ -22,7 +23,6 @@ from rcsp_model.bounds.timed.dual import Dual
 from rcsp_model.bounds.timed.graph import Rows, TimedGraph, graph_of, rows_of
 from rcsp_model.bounds.timed.parts import BARRED, parts_of
 from rcsp_model.bounds.timed.walks import LANES, Walker
-from rcsp_model.graphs.automaton import Automaton
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from instances.model.outline import Outline
 from instances.model.setups import Setup
 from rcsp_model import tuning
 from rcsp_model.bounds.timed.parts import BARRED, Part, entry_costs, quotas_of
-from rcsp_model.graphs.automaton import Automaton
 from rcsp_model.graphs.product import product
 from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.deadline import Deadline

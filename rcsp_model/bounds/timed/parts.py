@@ -13,10 +13,11 @@ import numpy as np
 
 from instances.arrays.levels import Tier
 from instances.arrays.problem import Problem
+from instances.model.automata import Automaton
 from instances.model.outline import HardRatio, Order, Outline, SetupForm
 from instances.model.setups import NO_LIMIT, NO_VALUE
 from rcsp_model import tuning
-from rcsp_model.graphs.automaton import Automaton, span_automaton
+from rcsp_model.graphs.automaton import span_automaton
 from rcsp_runtime.arrays import Ints
 
 BARRED = 2**24
