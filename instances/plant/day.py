@@ -1,7 +1,7 @@
 """The instance that an export means under a plant file."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -40,12 +40,14 @@ def read_day(
     notify: Notify,
     day: str | None = None,
     built_cars: int | None = None,
+    own_steps: Mapping[str, Any] | None = None,
 ) -> Instance:
     """`after` holds the cars that are built, or of which the first so many are.
 
-    `day` picks one of the export's days.
+    `day` picks one of the export's days. `own_steps` are the user's step functions.
     """
-    plant, plant_path = read_plant(plant_files, notify), " and ".join(map(str, plant_files))
+    plant = read_plant(plant_files, notify).with_own_steps(own_steps)
+    plant_path = " and ".join(map(str, plant_files))
     if day is not None and not plant.columns.day:
         raise InputError(
             f"{plant.file_of()}: --day picks by a column, and none is named. Add columns.day."
@@ -97,6 +99,7 @@ def read_day(
             ),
             source=ExportedDay(plant, table, orders, built, identifiers, traits.former_spreads),
         )
+        patterns, dues = traits.patterns(), traits.dues()
         instance = Instance(
             name=files.name_from(
                 f"{path.stem} {day}" if day and day not in path.stem else path.stem
@@ -109,7 +112,9 @@ def read_day(
             following=[()] * reach,
             **traits.setup_fields(),
             precedences=traits.precedences(),
-            terms=traits.terms(),
+            patterns=[fields for _, fields in patterns],
+            dues=[fields for _, fields in dues],
+            terms=[*traits.terms(), *(term for term, _ in (*patterns, *dues))],
             plant=stored,
             origin=origin,
         )
@@ -165,7 +170,7 @@ def _export(plant: Plant, table: Table, orders: list[Order], todays_row: Row) ->
         fleet={name: texts(today | row | one_car) for name, row in fleet.items()},
         vehicle_column=place(own.vehicle),
         class_column=place(own.label) if own.label else None,
-        read_columns=tuple(map(place, plant.car_columns())),
+        read_columns=tuple(map(place, plant.order_columns())),
         separator=table.sheet.separator,
         quantity_column=place(own.quantity) if own.quantity else None,
         namesakes={identifier: names for identifier, names in firsts.items() if names[1:]},

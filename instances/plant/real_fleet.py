@@ -94,16 +94,24 @@ class ExportedDay:
         traits = Traits(self.plant, self.table, self.orders, self.built, rows)
         classes = {each.name: dict(each) for each in instance.classes}
         vehicles = defaultdict[str, list[str]](list)
-        for row, identifier, own in zip(rows, identifiers, traits.real_classes(), strict=True):
-            alike = [
-                name for name, each in classes.items() if each["special"] and _are_alike(each, own)
-            ]
+        declared = [each.name for each in self.plant.fleet.classes]
+        shown = {name: traits.shown(traits.today + at) for at, name in enumerate(declared)}
+        own_rows: dict[str, int] = {}  # by each class that is not declared
+        for at, own in enumerate(traits.real_classes()):
+            row, identifier = rows[at], identifiers[at]
+            shows = traits.shown(traits.today + len(declared) + at)
+            alike = [n for n in shown if shown[n] == shows and _are_alike(classes[n], own)]
             name = max(alike, key=lambda name: self._likeness(name, row), default=None)
             if name is None:
                 name = f"fleet car {identifier[:100]}"
-                classes[name] = own | {"name": name}
+                classes[name], shown[name], own_rows[name] = own | {"name": name}, shows, at
             vehicles[name].append(identifier)
-        wider = instance.replace(classes=list(classes.values()), **traits.setup_fields())
+        fields = traits.setup_fields()
+        if instance.patterns:
+            traits.regular_classes()
+            in_use = {each.name for each in instance.patterns}
+            fields["patterns"] = [p for _, p in traits.patterns(own_rows) if p["name"] in in_use]
+        wider = instance.replace(classes=list(classes.values()), **fields)
         actual = with_actual_order(
             wider, {name: len(own) for name, own in vehicles.items()}, resize
         )

@@ -91,7 +91,7 @@ def with_carried(
 
 def _likeness(row: Row, plant: Plant, table: Table) -> tuple[str, ...]:
     """Returns a row's identifier, and its cells in the plant file's columns."""
-    columns = sorted(set(map(table.column, plant.car_columns())))
+    columns = sorted(set(map(table.column, plant.order_columns())))
     cells = (word_of(as_written(row[at])) if at in row else "" for at in columns)
     return row[table.column(plant.columns.vehicle)].text, *cells
 

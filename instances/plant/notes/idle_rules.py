@@ -25,13 +25,13 @@ def note_rules(plant: Plant, traits: Traits, notify: Notify) -> None:
         name, fleet = quoted(rule.name), traits.in_fleet(matches)
         if not matches[: traits.first_built].any():
             notify(f"The rule {name} matches no car today.")
-        if rule.positions and fleet.any():
+        if (rule.positions or rule.due) and fleet.any():
             notify(f"The positions of the rule {name} hold for regular cars alone, not for slots.")
-        if rule.before:
+        if rule.is_precedence:
             _note_precedence(rule, fleet, traits, notify)
-        if (idle := rule.model_fields_set & {"weight", "rank"}) and not rule.limits:
+        if (idle := rule.model_fields_set & {"weight", "rank"}) and rule.keys == rule.hard_keys:
             what = "positions are" if rule.positions else f"{rule.hard_keys[0]} is"
-            notify(f"The rule {name} has a {max(idle)}, but {what} always hard.")
+            notify(f"The rule {name} has a {max(idle)}, but {what} hard without hard = false.")
         _note_stretches(rule, traits.positions, notify)
     _note_absent_values(plant, traits, notify)
     _note_fleet_columns(plant, notify)
@@ -79,7 +79,9 @@ def _absent(conditions: tuple[Condition, ...], traits: Traits) -> list[tuple[str
 def _note_fleet_columns(plant: Plant, notify: Notify) -> None:
     """A column that a fleet class leaves out counts as empty, which may exempt it unawares."""
     tested: dict[str, tuple[str, str]] = {}
-    for rule in (each for each in plant.rules if each.limits or each.is_about_neighbours):
+    for rule in (
+        each for each in plant.rules if each.limits or each.patterns or each.is_about_neighbours
+    ):
         for column in (c for conditions in rule.conditions.values() for e in conditions for c in e):
             tested.setdefault(word_of(column), (column, rule.name))
     tested.pop(word_of(plant.columns.vehicle), None)
@@ -160,7 +162,8 @@ def note_idle_limits(instance: Instance, notify: Notify) -> None:
     """Say which limits no order of the cars can break. One without cars has been noted already."""
     most = most_cars_with(instance)
     for term in instance.terms:
-        if not (term.most or term.least or term.setup or term.precedence or term.positions):
+        parts = term.most, term.least, term.setup, term.precedence, term.pattern, term.due
+        if not (any(parts) or term.positions or term.classes):
             notify(f"The rule {quoted(term.name)}, {term.words}, can never bind today.")
     for station in stations(instance):
         rule = f"The rule {quoted(station.name)}, {station.limit},"

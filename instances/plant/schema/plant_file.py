@@ -1,6 +1,6 @@
 """The plant file's tables: what stays the same from day to day. `plant_reader.py` reads them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -31,8 +31,11 @@ from instances.plant.schema.stated_values import (
     CellTexts,
     Condition,
     Conditions,
+    Lane,
     Names,
     Ratio,
+    Run,
+    Total,
     Value,
     known_code_page,
 )
@@ -41,8 +44,15 @@ from rcsp_runtime.limits import require_at_most
 from rcsp_runtime.sheets.cells import word_of
 
 LIMIT_KEYS = ("at_most", "at_least", "gap", "run", "spread", "total")
+PATTERN_KEYS = ("batch_gap", "work", "pattern")
 HARD_KEYS = ("positions", "before", "preceded_by", "not_preceded_by")
 _CONDITION_KEYS = ("when", "unless", "before", "preceded_by", "not_preceded_by")
+_PAIRED_KEYS = (
+    ("work", "length", "the station's length in seconds"),
+    ("length", "work", "the column with each car's seconds"),
+    ("pattern", "columns", "which the function reads"),
+    ("columns", "pattern", "the name of your function"),
+)
 _MOST_VALUES = 100_000
 
 
@@ -82,11 +92,15 @@ class PlantPaint(Paint):
     changeovers: Many[PlantChangeover] = ()
     batches: Many[PlantBatchSize] = ()
     groups: dict[Name, CellTexts] = Field(default_factory=dict)
+    lanes: Length | None = None  # lines that take the cars in turn
 
     @model_validator(mode="after")
     def _check_groups(self) -> Self:
         members = [word for values in self.groups.values() for word in set(map(word_of, values))]
         require_distinct(members, "among the groups, the value")
+        has_sizes = self.batch_limit or self.batches or self.batch_minimum > 1
+        if self.lanes and (has_sizes or any(each.forbidden for each in self.changeovers)):
+            raise ValueError("with lanes, it can have no batch sizes and no bans. Remove either")
         return self
 
     @property
@@ -132,10 +146,18 @@ class PlantRule(TomlTable):
     at_most: Ratio | None = None
     at_least: Ratio | None = None
     gap: Count | None = None
-    run: Count | None = None
+    run: Run | None = None
+    batch_gap: Count | None = None
+    each: Name | None = None
     spread: Length | None = None
-    total: Between | None = None
+    total: Total | None = None
     per: Length | None = None
+    lane: Lane | None = None
+    work: Name | None = None
+    length: Length | None = None
+    due: Name | None = None
+    pattern: Name | None = None
+    columns: Names = ()
     within: StatedStretches = ()  # in positions, once the plant has been read
     positions: StatedStretch = None
     before: Conditions = ()
@@ -147,14 +169,23 @@ class PlantRule(TomlTable):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if not (self.limits or self.hard_keys):
-            keys = ", ".join([*LIMIT_KEYS, *HARD_KEYS])
+        for key, needed, what in _PAIRED_KEYS:
+            if getattr(self, key) and not getattr(self, needed):
+                raise ValueError(f"{key} needs {needed}, {what}. Add it, or remove {key}")
+        if self.each and self.run is None and self.batch_gap is None:
+            raise ValueError("each says where a batch ends. Add run or batch_gap")
+        if not self.keys:
+            keys = ", ".join([*LIMIT_KEYS, "lane", *PATTERN_KEYS, "due", *HARD_KEYS])
             raise ValueError(f"it has no limit. Add one of {keys}")
+        if self.is_about_batches and self.run == 0:
+            raise ValueError("run: a batch has at least one car. Write 1 or more")
+        if self.due and self.positions and self.is_soft:
+            raise ValueError("it has a due and soft positions. Give each a rule of its own")
         if self.at_least and self.at_least[0] > self.at_least[1]:
             raise ValueError("at_least: no window holds more cars than it is long. Swap the two")
         if self.per and not self.total:
             raise ValueError("per is the length of a total's blocks. Add total = [least, most]")
-        if self.within and not self.limits:
+        if self.within and not (self.limits or self.patterns):
             raise ValueError(
                 f"within says where a limit holds, and it has none. Add one of {listed(LIMIT_KEYS)}"
                 ". To keep the cars in a stretch, use positions"
@@ -162,13 +193,57 @@ class PlantRule(TomlTable):
         return self
 
     @property
+    def has_count(self) -> bool:
+        """Whether it counts cars. Then `hard` and `within` are about the count."""
+        return any(getattr(self, key) is not None for key in LIMIT_KEYS)
+
+    @property
+    def is_soft(self) -> bool:
+        """Whether it says that its positions, its order and its neighbours are soft."""
+        return "hard" in self.model_fields_set and not (self.hard or self.has_count)
+
+    @property
     def hard_keys(self) -> list[str]:
-        """The keys of the rule's limits that are always hard."""
-        return [key for key in HARD_KEYS if getattr(self, key)]
+        """The keys of the rule's limits that are hard whatever `hard` says."""
+        return [key for key in HARD_KEYS if getattr(self, key) and not self.is_soft]
+
+    @property
+    def is_about_batches(self) -> bool:
+        """Whether it takes a pattern to follow its batches."""
+        return isinstance(self.run, tuple) or self.batch_gap is not None or bool(self.each)
+
+    @property
+    def is_precedence(self) -> bool:
+        """Whether its `before` is hard and holds all day."""
+        return "before" in self.hard_keys and (self.has_count or not self.within)
+
+    @property
+    def patterns(self) -> list[str]:
+        """What it says by a pattern, in a word for each."""
+        said = {
+            "batches": self.is_about_batches,
+            "work": self.work,
+            "before": self.before and not self.is_precedence,
+            "neighbours": self.is_about_neighbours and self.is_soft,
+            "pattern": self.pattern,
+        }
+        return [key for key, is_said in said.items() if is_said]
+
+    @property
+    def keys(self) -> list[str]:
+        """A word for each thing that it says."""
+        others = [key for key in ("due", "positions") if getattr(self, key)]
+        return list(dict.fromkeys([*self.limits, *self.patterns, *self.hard_keys, *others]))
 
     def name_for(self, key: str) -> str:
-        """Returns the name of the term for one of its hard keys."""
-        return f"{self.name}: {key}" if self.limits or self.hard_keys[1:] else self.name
+        """Returns the name of the term for one of its `keys` that is no limit in windows."""
+        return f"{self.name}: {key}" if self.keys[1:] else self.name
+
+    @property
+    def read_columns(self) -> dict[str, str]:
+        """The columns that its patterns read, each with its key."""
+        named = [(self.each, "each"), (self.work, "work"), *((c, "columns") for c in self.columns)]
+        return {column: key for column, key in named if column}
 
     @property
     def conditions(self) -> dict[str, tuple[Condition, ...]]:
@@ -188,7 +263,8 @@ class PlantRule(TomlTable):
     @property
     def limits(self) -> list[str]:
         """The keys of those that count cars in windows."""
-        return [key for key in LIMIT_KEYS if getattr(self, key) is not None]
+        stated = [key for key in (*LIMIT_KEYS, "lane") if getattr(self, key) is not None]
+        return [key for key in stated if key != "run" or not self.is_about_batches]
 
 
 class FleetClass(TomlTable):
@@ -255,6 +331,7 @@ class Plant(TomlTable):
     fleet: Fleet = Fleet()
     clock: StatedClock | None = None
     _files: dict[str | None, Path] = PrivateAttr(default_factory=dict)  # by rule, and for the rest
+    _own_steps: Mapping[str, Any] | None = PrivateAttr(None)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -272,13 +349,24 @@ class Plant(TomlTable):
         whole._files = files
         return whole
 
+    def with_own_steps(self, functions: Mapping[str, Any] | None) -> Self:
+        """With the user's step functions, by name. A plant file never names their file itself."""
+        whole = self.model_copy()
+        whole._own_steps = functions
+        return whole
+
+    @property
+    def own_steps(self) -> Mapping[str, Any] | None:
+        """The user's step functions, if any were given."""
+        return self._own_steps
+
     def rules_in(self, path: Path) -> list[PlantRule]:
         """The rules of one file that no later one replaces."""
         return [rule for rule in self.rules if self.file_of(rule.name) == path]
 
     def require_distinct_setups(self) -> None:
         """A rule on neighbours becomes a setup of its own name."""
-        rules = [each.name for each in self.rules if each.is_about_neighbours]
+        rules = [each.name for each in self.rules if each.is_about_neighbours and not each.is_soft]
         require_distinct([*(each.name for each in self.setups), *rules], "the setup or rule")
 
     @property
@@ -324,7 +412,12 @@ class Plant(TomlTable):
     def named_columns(self) -> dict[str, str]:
         """Each heading that the file names, and the place that first does."""
         own = {self.columns.quantity: "columns.quantity", self.columns.day: "columns.day"}
-        return {heading: place for heading, place in own.items() if heading} | self.car_columns()
+        return {heading: place for heading, place in own.items() if heading} | self.order_columns()
+
+    def order_columns(self) -> dict[str, str]:
+        """Returns the `car_columns`, and those that say when a car is due."""
+        due = {rule.due: f"rule {quoted(rule.name)}: due" for rule in self.rules if rule.due}
+        return self.car_columns() | due
 
     def car_columns(self) -> dict[str, str]:
         """Returns the named columns that say what a car is like. Built cars need no others."""
@@ -336,6 +429,8 @@ class Plant(TomlTable):
             (c, f"{each.place}: column") for each in self.column_setups() for c in each.columns
         ]
         places += [(column, place) for place, column, _ in self.tests()]
+        for rule in self.rules:
+            places += [(c, f"rule {quoted(rule.name)}: {k}") for c, k in rule.read_columns.items()]
         for each in self.fleet.classes:
             places += [(column, f"fleet class {quoted(each.name)}: car") for column in each.car]
         named: dict[str, str] = {}

@@ -1,13 +1,17 @@
 """The values that a plant file's keys take: conditions, names, ratios and ranges."""
 
 import math
+import re
+from contextlib import suppress
 from datetime import date, time
 from decimal import Decimal
+from fractions import Fraction
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
+    TypeAdapter,
 )
 
 from instances.model.fields import Count, Length, Many, Name
@@ -15,6 +19,7 @@ from rcsp_runtime.errors import InputError, quoted, suggestion
 from rcsp_runtime.sheets.cells import Cell, ratio, word_of
 
 _TEST_KEYS = ("from", "to", "contains")
+_MOST_LANES = 20
 
 
 def _as_list(value: object) -> object:
@@ -107,3 +112,38 @@ CellText = Annotated[Name, BeforeValidator(_as_text)]
 CellTexts = Annotated[Many[CellText], BeforeValidator(_as_list)]
 Ratio = Annotated[tuple[Count, Length], BeforeValidator(_ratio)]
 Between = Annotated[tuple[Count, Count], BeforeValidator(_span), AfterValidator(_rising)]
+
+
+class Percent(NamedTuple):
+    """A share of the day's such cars."""
+
+    share: Fraction  # from 0 to 1
+
+
+def _run(value: object) -> object:
+    stated: Any = TypeAdapter(Between if isinstance(value, list) else Count).validate_python(value)
+    if isinstance(stated, tuple) and not stated[0]:
+        raise ValueError("a batch has at least one car. Write 1 or more")
+    return stated
+
+
+def _total(value: object) -> object:
+    if not isinstance(value, str):
+        return TypeAdapter(Between).validate_python(value)
+    match = re.fullmatch(r"\s*([0-9]{1,3}(?:[.,][0-9]{1,6})?)\s*%\s*", value)
+    if not match or (share := Fraction(match[1].replace(",", ".")) / 100) > 1:
+        raise ValueError(f'{quoted(value)} is no range or share. Write it like [0, 35] or "50%"')
+    return Percent(share)
+
+
+def _lane(value: object) -> tuple[int, int]:
+    with suppress(InputError):
+        own, lanes = ratio(Cell(str(value).strip(), 0, 0))
+        if 1 <= own <= lanes <= _MOST_LANES:
+            return own, lanes
+    raise ValueError(f'{quoted(value)} is no lane. Write it like "1 of 2", of up to {_MOST_LANES}')
+
+
+Run = Annotated[Any, AfterValidator(_run)]  # the most, or the least and the most
+Total = Annotated[Any, AfterValidator(_total)]  # the least and the most, or a `Percent`
+Lane = Annotated[Any, AfterValidator(_lane)]

@@ -1,7 +1,7 @@
 """What the rules make of each car, and the classes of equal cars."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import compress
 from typing import Any
 
@@ -13,9 +13,10 @@ from instances.model.rules.due_positions import within
 from instances.plant.export.cars import Order
 from instances.plant.export.table import Table
 from instances.plant.schema.plant_file import Plant, PlantRule
-from instances.plant.schema.shifts import Stretch
 from instances.plant.translation.conditions import RowIndex
-from instances.plant.translation.ratios import former_spreads, from_the_start, ratios, term_of
+from instances.plant.translation.patterns import RuleSteps, in_lanes
+from instances.plant.translation.positions import due_by, stated_span
+from instances.plant.translation.ratios import former_spreads, ratios, term_of
 from instances.plant.translation.setups import ColumnValues, Neighbours, ending
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, listed, located, quoted
@@ -23,6 +24,7 @@ from rcsp_runtime.limits import require_at_most
 from rcsp_runtime.sheets.cells import Row, word_of
 from rcsp_runtime.sheets.values import as_written
 
+Fields = dict[str, Any]
 _LONGEST_NAME = 80
 _BATCH_KEYS = ("limit", "minimum")
 
@@ -69,14 +71,28 @@ class Traits:
             require_at_most(limits.OPTIONS, len(self.options), what)
         self._limits = found
         self.setups = [ColumnValues(each, table, self._rows) for each in plant.column_setups()]
-        self.neighbours = [Neighbours(r, self.cars) for r in plant.rules if r.is_about_neighbours]
-        self._all_setups: list[ColumnValues | Neighbours] = [*self.setups, *self.neighbours]
+        barring = [rule for rule in plant.rules if rule.is_about_neighbours and not rule.is_soft]
+        self.neighbours = [Neighbours(rule, self.cars) for rule in barring]
+        in_one_lane = [each for each in self.setups if not each.setup.stated.lanes]
+        self._all_setups: list[ColumnValues | Neighbours] = [*in_one_lane, *self.neighbours]
+        self._walked = [in_lanes(each, plant) for each in self.setups if each.setup.stated.lanes]
+        for rule in (each for each in plant.rules if each.patterns):
+            self._walked += RuleSteps(rule, plant, table, self.cars)
+        self._due = {rule.name: self._last_positions(rule) for rule in plant.rules if rule.due}
         # By a rule with `before`: [row] whether the car is one of those that must follow its cars.
         self.following = {
             rule.name: self.cars.meeting(rule.before) & ~self.matches[:, at]
             for at, rule in enumerate(plant.rules)
-            if rule.before
+            if rule.is_precedence
         }
+
+    def _last_positions(self, rule: PlantRule) -> list[int | None]:
+        """[order] by the rule's column `due`."""
+        clock, is_such = self._plant.running_clock, self.cars.matching(rule)
+        return [
+            due_by(each.row, rule, self._table, clock, self.positions) if is_such[at] else None
+            for at, each in enumerate(self._orders)
+        ]
 
     def in_fleet(self, by_row: Ints) -> Ints:
         """The part that is about the fleet's classes."""
@@ -96,12 +112,14 @@ class Traits:
             )
             rules = list(compress(self._plant.rules, self.matches[at].tolist()))
             name = _name(
-                label, [*self._values(at), *(r.name for r in rules), *self._roles(at)], taken
+                label,
+                [*self._values(at), *(r.name for r in rules), *self._roles(at)],
+                self._unnamed(at),
+                taken,
             )
             self._row_of[name] = at
             classes.append(self._class(at, name, demand=len(vehicles), vehicles=vehicles))
-            if due := [rule for rule in rules if rule.positions]:
-                classes[-1] |= _span(due, vehicles, self.positions)
+            classes[-1] |= self._hard_span(at, rules, vehicles)
         return sorted(classes, key=lambda each: each["name"])
 
     def special_classes(self) -> list[dict[str, Any]]:
@@ -135,26 +153,93 @@ class Traits:
                 "then": [name for name, at in rows if self.following[rule.name][at]],
             }
             for rule, is_such in zip(self._plant.rules, self.matches.T, strict=True)
-            if rule.before
+            if rule.is_precedence
         ]
 
     def terms(self) -> list[StatedTerm]:
         """Returns the planner's name and words for each limit, once there are `regular_classes`."""
         terms = list(self._limits)
         for rule, is_such in zip(self._plant.rules, self.matches.T, strict=True):
-            if rule.positions:
-                first, last = _stretch(rule.positions, self.positions)
+            if rule.due and rule.hard:
+                lasts = self._due_classes(rule)
+                name, words = rule.name_for("due"), f"by the position under {rule.due}"
+                terms.append(term_of(rule, name, words, classes=[*lasts], lasts=[*lasts.values()]))
+            if "positions" in rule.hard_keys:
+                first, last = stated_span(rule, self.positions)
                 classes = [name for name, at in sorted(self._row_of.items()) if is_such[at]]
                 span = first, max(last, 0)
                 name, words = rule.name_for("positions"), f"at positions {first} to {last}"
                 terms.append(term_of(rule, name, words, classes=classes, positions=span))
-            if rule.before:
+            if rule.is_precedence:
                 name = rule.name_for("before")
                 terms.append(term_of(rule, name, "before other cars", precedence=rule.name))
-            if rule.is_about_neighbours:
+            if rule.is_about_neighbours and not rule.is_soft:
                 words = "which car may go directly before"
                 terms.append(term_of(rule, rule.name, words, setup=rule.name))
         return terms
+
+    def patterns(
+        self, fleet_rows: Mapping[str, int] | None = None
+    ) -> list[tuple[StatedTerm, Fields]]:
+        """Returns each with its term, once there are `regular_classes`.
+
+        `fleet_rows` are those of further classes, as places among the real fleet cars.
+        """
+        declared = [each.name for each in self._plant.fleet.classes]
+        rows = self._row_of | {name: self.today + at for at, name in enumerate(declared)}
+        rows |= {name: self.today + len(declared) + at for name, at in (fleet_rows or {}).items()}
+        rows = dict(sorted(rows.items()))
+        return [
+            p
+            for each in self._walked
+            for p in each.patterns(rows, self.first_built, self.positions)
+        ]
+
+    def shown(self, at: int) -> tuple[Hashable, ...]:
+        """What a row's car shows the patterns."""
+        return tuple(each.shows[at] for each in self._walked)
+
+    def dues(self) -> list[tuple[StatedTerm, Fields]]:
+        """Returns each soft wish for positions with its term, once there are `regular_classes`."""
+        found = []
+        for rule, is_such in zip(self._plant.rules, self.matches.T, strict=True):
+            if rule.due and not rule.hard:
+                spans = {name: (1, last) for name, last in self._due_classes(rule).items()}
+                name, words = rule.name_for("due"), f"by the position under {rule.due}"
+            elif rule.positions and rule.is_soft:
+                first, last = stated_span(rule, self.positions)
+                span = first, min(last, self.positions)
+                is_in_day = span[0] <= span[1]
+                spans = {
+                    name: span
+                    for name, at in sorted(self._row_of.items())
+                    if is_such[at] and is_in_day
+                }
+                name, words = rule.name_for("positions"), f"at positions {first} to {last}"
+            else:
+                continue
+            fields = {"name": name, "positions": spans, "weight": rule.weight, "rank": rule.rank}
+            found += [(term_of(rule, name, words, due=name), fields)] if spans else []
+        return found
+
+    def _due_classes(self, rule: PlantRule) -> dict[str, int]:
+        lasts = ((name, self._due[rule.name][at]) for name, at in sorted(self._row_of.items()))
+        return {name: last for name, last in lasts if last}
+
+    def _hard_span(self, at: int, rules: list[PlantRule], vehicles: list[str]) -> Fields:
+        """Returns the fields of a class whose cars match these rules."""
+        spans = [
+            (r.name, stated_span(r, self.positions)) for r in rules if "positions" in r.hard_keys
+        ]
+        lasts = ((rule.name, self._due[rule.name][at]) for rule in rules if rule.due and rule.hard)
+        spans += [(name, (1, last)) for name, last in lasts if last]
+        fields = within([span for _, span in spans])
+        if spans and (fields["earliest"] or 0) > (fields["latest"] or 0):
+            raise InputError(
+                f"the rules {listed(dict(spans))} leave no position for {listed(vehicles)}. Widen "
+                "their positions, or exempt these cars with `unless`."
+            )
+        return fields
 
     def last_built(self, cars: int) -> list[tuple[str, ...]]:
         """The options of at most so many."""
@@ -164,6 +249,7 @@ class Traits:
     def built_cars_needed(self, reach: int) -> int:
         """So many of the last built cars show all that the rules ask of them."""
         needed = [reach, int(bool(self._all_setups))]
+        needed += [each.memory for each in self._walked if not (each.rule and each.rule.within)]
         for each in self.setups:
             fields = each.fields()
             sizes = [fields, *map(dict, fields.get("batches", ()))]
@@ -187,19 +273,24 @@ class Traits:
             label = as_written(row[column]) if column in row else "car"
             values = (each.values[at] for each in self._all_setups)
             follows = (each[at] for each in self.following.values())
-            key = label, *values, *follows, self.matches[at].tobytes()
+            key = label, *values, *follows, self.matches[at].tobytes(), *self._unnamed(at)
             groups.setdefault(key, (label, []))[1].append(at)
         return list(groups.values())
 
     def _class(self, at: int, name: str, **fields: Any) -> dict[str, Any]:
         values = {each.name: each.values[at] for each in self._all_setups}
-        colour = values.pop(None, None)
+        values.pop(None, None)
+        colour = self.setups[0].values[at] if self._plant.paint else None
         return dict(name=name, options=self._options(at), colour=colour, values=values, **fields)
 
     def _roles(self, at: int) -> list[str]:
         """What the car is to the rules that are about others."""
         barred = [f"not before {e.name}" for e in self.neighbours if "barred" in e.values[at]]
         return [*(f"after {name}" for name, rows in self.following.items() if rows[at]), *barred]
+
+    def _unnamed(self, at: int) -> tuple[Hashable, ...]:
+        """What else sets an order's cars apart, which a class's name has no words for."""
+        return *self.shown(at), *(lasts[at] for lasts in self._due.values())
 
     def _values(self, at: int) -> list[str]:
         return [each.values[at] for each in self.setups]
@@ -209,26 +300,11 @@ class Traits:
         return tuple(each["name"] for each, (rule, marks) in sides if matches[rule] == marks)
 
 
-def _name(label: str, traits: list[str], taken: set[str]) -> str:
+def _name(label: str, traits: list[str], unnamed: tuple[Hashable, ...], taken: set[str]) -> str:
     """The label and what the rules see in the car. A digest stands for what does not fit."""
     name = f"{label} ({', '.join(filter(None, traits))})" if any(traits) else label
     if len(name) > _LONGEST_NAME or name in taken or not name.isprintable():
-        digest = hashlib.sha256(repr([label, *traits]).encode()).hexdigest()[:10]
+        digest = hashlib.sha256(repr([label, *traits, *unnamed]).encode()).hexdigest()[:10]
         name = f"{''.join(filter(str.isprintable, label[:_LONGEST_NAME]))} ({digest})"
     taken.add(name)
     return name
-
-
-def _span(rules: list[PlantRule], vehicles: list[str], cars: int) -> dict[str, int | None]:
-    stretches = [_stretch(rule.positions, cars) for rule in rules if rule.positions]
-    if max(first for first, _ in stretches) > min(last for _, last in stretches):
-        raise InputError(
-            f"the rules {listed(rule.name for rule in rules)} leave no position for "
-            f"{listed(vehicles)}. Widen their positions, or exempt these cars with `unless`."
-        )
-    return within(stretches)
-
-
-def _stretch(stated: Stretch, cars: int) -> Stretch:
-    first, last = from_the_start(stated, cars)
-    return max(first, 1), last

@@ -3,6 +3,7 @@
 A total is a ratio whose windows do not overlap: one as long as its stretch, or blocks of `per`.
 """
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from instances.model.instance import Instance
 from instances.model.records import StatedTerm
 from instances.plant.schema.plant_file import PlantRule
 from instances.plant.schema.shifts import Stretch
+from instances.plant.schema.stated_values import Percent
 from rcsp_runtime.errors import InputError, counted
 
 
@@ -60,8 +62,11 @@ def ratios(
             name = f"{rule.name}: {key.replace('_', ' ')}" if rule.limits[1:] else rule.name
             if stretch and rule.within[1:]:
                 name += f" from {stretch[0]} to {stretch[1]}"
-            if key == "total":
-                window = _total(rule, stretch or (1, cars), "" if stretch else " in the day")
+            if key == "lane":
+                yield from _lane(rule, name, stretch or (1, cars))
+            elif key == "total":
+                where = "" if stretch else " in the day"
+                window = _total(rule, such_cars, stretch or (1, cars), where)
                 yield _options(rule, name, window, stretch or (1, cars), bool(stretch))
             else:
                 yield _options(
@@ -124,10 +129,26 @@ def with_former_spreads(day: Instance) -> Instance:
     return day.replace(options=[dict(o, p=former.get(o.name, o.p)) for o in day.options])
 
 
-def _total(rule: PlantRule, stretch: Stretch, where: str) -> _Window:
+def _lane(
+    rule: PlantRule, name: str, stretch: Stretch
+) -> Iterator[tuple[StatedTerm, list[dict[str, Any]]]]:
+    """Each other lane is a row of windows of one position, which hold none of the rule's cars."""
+    assert rule.lane
+    (own, lanes), (first, last) = rule.lane, stretch
+    for start in range(first, min(first + lanes, last + 1)):
+        if (start - own) % lanes:
+            other = f"{name}, not lane {(start - 1) % lanes + 1}" if lanes > 2 else name
+            window = _Window(f"in lane {own} of {lanes}", 1, most=0, step=lanes)
+            yield _options(rule, other, window, (start, last), False)
+
+
+def _total(rule: PlantRule, such_cars: tuple[int, int], stretch: Stretch, where: str) -> _Window:
     """A side that every line keeps gets no option."""
     assert rule.total
-    (least, most), q = rule.total, rule.per or stretch[1] + 1 - stretch[0]
+    q, total = rule.per or stretch[1] + 1 - stretch[0], rule.total
+    if isinstance(total, Percent):
+        total = math.floor(total.share * such_cars[0]), math.ceil(total.share * such_cars[1])
+    least, most = total
     if least == most:
         words = f"exactly {most}" if most else "none"
     elif least:

@@ -7,6 +7,7 @@ from instances import limits
 from instances.plant.export.table import Table
 from instances.plant.schema.plant_file import ColumnSetup, PlantRule
 from instances.plant.translation.conditions import RowIndex
+from rcsp_runtime.arrays import Ints
 from rcsp_runtime.sheets.cells import Row, first, name_in, word_of
 from rcsp_runtime.sheets.values import as_written
 
@@ -36,7 +37,7 @@ class ColumnValues:
             for each in stated.changeovers
         ]
         batches = [dict(b, values=list(map(self._spelt, b.values))) for b in stated.batches]
-        kept = {key: value for key, value in stated if key not in ("groups", "column")}
+        kept = {key: value for key, value in stated if key not in ("groups", "column", "lanes")}
         return kept | {"changeovers": changeovers, "batches": batches}
 
     def _value(self, row: Row) -> str:
@@ -58,6 +59,12 @@ def ending(built: list[str]) -> dict[str, Any]:
     return {"previous": next(iter(run), None), "previous_run": len(run)}
 
 
+def barred_before(rule: PlantRule, rows: RowIndex) -> Ints:
+    """[row] whether the car may not go directly before one of the rule's."""
+    is_barred = rows.meeting(rule.not_preceded_by)
+    return is_barred | ~rows.meeting(rule.preceded_by) if rule.preceded_by else is_barred
+
+
 class Neighbours:
     """A rule on the car directly before each such car, as a setup that costs nothing.
 
@@ -68,10 +75,8 @@ class Neighbours:
     _VALUES = ("neither", "such", "barred", "such and barred")
 
     def __init__(self, rule: PlantRule, rows: RowIndex) -> None:
-        self.name, is_barred = rule.name, rows.meeting(rule.not_preceded_by)
-        if rule.preceded_by:
-            is_barred |= ~rows.meeting(rule.preceded_by)
-        self.values = [self._VALUES[at] for at in rows.matching(rule) + 2 * is_barred]
+        self.name, sides = rule.name, rows.matching(rule) + 2 * barred_before(rule, rows)
+        self.values = [self._VALUES[at] for at in sides]
 
     def fields(self) -> dict[str, Any]:
         """As the instance holds them."""
