@@ -3,10 +3,11 @@
 import logging
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from instances import limits
 from instances.fleet.plans import has_real_fleet, with_actual_order, with_real_fleet
@@ -18,6 +19,7 @@ from instances.model.solution import UNPROVEN, Solution
 from instances.plant.chain import differences
 from instances.plant.day import read_day
 from instances.plant.translation.ratios import with_former_spreads
+from rcsp.own.steps import functions_in
 from rcsp_runtime.errors import InputError, located, quoted, require_one_of
 from validation.checker import check
 
@@ -38,6 +40,7 @@ def read(
     after: Location | None = None,
     built: int | None = None,
     day: str | date | None = None,
+    patterns: Location | Mapping[str, Callable[..., Any]] | None = None,
 ) -> Instance:
     """Read an instance in any format, recognised by its content.
 
@@ -55,6 +58,8 @@ def read(
             export's columns in build order.
         built: Only the first so many cars of `after` are built. The others join the day.
         day: With `plant`, the one to pick from an export of several days.
+        patterns: With `plant`, the step functions that its rules name: a Python file, which is
+            run, or the functions by their names.
 
     Returns:
         The instance. One from an export remembers its columns, for `write`.
@@ -72,13 +77,16 @@ def read(
             raise InputError("--after takes the built cars for an export. Add --plant.")
         if day is not None:
             raise InputError("--day picks one of an export's days. Add --plant.")
+        if patterns is not None:
+            raise InputError("--patterns has the functions for a plant file's rules. Add --plant.")
         instance = dispatch.read_instance(Path(path), problem, notify, paint)
         return with_measure(with_counted_ends(instance) if count_ends else instance, measure)
     if problem is not None:
         raise InputError("--problem picks from a collection, and an export is none. Leave it out.")
     earlier, picked = None if after is None else Path(after), None if day is None else str(day)
     files = list(map(Path, plants))
-    return with_measure(read_day(Path(path), files, earlier, notify, picked, built), measure)
+    own = functions_in(Path(patterns)) if isinstance(patterns, str | os.PathLike) else patterns
+    return with_measure(read_day(Path(path), files, earlier, notify, picked, built, own), measure)
 
 
 def with_counted_ends(instance: Instance) -> Instance:

@@ -62,7 +62,10 @@ def test_output_that_differs_is_noticed():
     "page",
     [
         "README.md",
-        *(f"docs/{name}.md" for name in ("planners", "plant", "orders", "python", "exact")),
+        *(
+            f"docs/{name}.md"
+            for name in ("planners", "plant", "orders", "python", "exact", "patterns")
+        ),
         "docs/researchers.md",
     ],
 )

@@ -31,6 +31,9 @@ Plant = Annotated[
     list[Path] | None,
     Option(metavar="PLANT.toml", help="Read FILE as an export. A further one adds today's rules."),
 ]
+Patterns = Annotated[
+    Path | None, Option(metavar="FILE.py", help="With --plant: the functions that its rules name.")
+]
 After = Annotated[
     Path | None, Option(metavar="BUILT", help="With --plant: the line that was built before.")
 ]
@@ -87,6 +90,7 @@ def load(
     measure: str | None,
     count_ends: bool,
     plant: list[Path] | None,
+    patterns: Path | None,
     after: Path | None,
     built: int | None,
     day: str | None,
@@ -96,12 +100,23 @@ def load(
     from validation.catalogue import best_known
 
     is_name = (
-        str(file) in best_known() and not (file.exists() or plant or after or day) and built is None
+        str(file) in best_known()
+        and not (file.exists() or plant or patterns or after or day)
+        and built is None
     )
     instance = (
         rcsp.benchmark(str(file))
         if is_name
-        else rcsp.read(file, problem, paint=paint, plant=plant, after=after, built=built, day=day)
+        else rcsp.read(
+            file,
+            problem,
+            paint=paint,
+            plant=plant,
+            after=after,
+            patterns=patterns,
+            built=built,
+            day=day,
+        )
     )
     for line in wrapped(instance.describe()):
         note(line)

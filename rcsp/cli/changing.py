@@ -30,6 +30,7 @@ def fill(
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -49,7 +50,7 @@ def fill(
         raise InputError("give the fleet order in one way: --demand Taxi=8, or --orders FLEET.csv.")
     arg.check_output(output, SOLUTION_SUFFIXES, file, solution, *plant or (), after, orders)
     instance, layout = arg.load_solution(
-        arg.load(file, problem, paint, measure, count_ends, plant, after, built, day),
+        arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day),
         solution,
         to_change=True,
     )
@@ -78,6 +79,7 @@ def repair(
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -94,7 +96,9 @@ def repair(
     from rcsp.cli.delivery import deliver
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
-    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
+    instance = arg.load(
+        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+    )
     earlier = read_stated(solution, instance, changed=True, to_change=True)
     instance = as_filled(instance, earlier)
     require_fitting(output, instance)

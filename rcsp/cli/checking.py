@@ -21,6 +21,7 @@ def check(
     file: arg.File,
     solution: arg.SolutionFile,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -38,7 +39,9 @@ def check(
     from rcsp.report.day_figures import merged_problems
     from validation.checker import Check, changed_orders
 
-    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
+    instance = arg.load(
+        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+    )
     stated = read_stated(solution, instance)
     instance = as_filled(instance, stated)
     verdict = rcsp.check(instance, stated)
@@ -93,6 +96,7 @@ def fitness(
     samples: Annotated[int, Option(metavar="M", help="Random fills per plan.")] = 30,
     seed: arg.Seed = 0,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -104,7 +108,8 @@ def fitness(
 ) -> None:
     """Give the paper's fitness of a solution, with its own fills and with sampled ones."""
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, count_ends, plant, after, built, day), solution
+        arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day),
+        solution,
     )
     own = rcsp.fitness(instance, stated, theta=theta)
     sampled = rcsp.fitness(instance, stated, theta=theta, samples=samples, seed=seed)
@@ -123,6 +128,7 @@ def report(
         str | None, Option(metavar="NAME", help="The plan, or its mix, to show in detail.")
     ] = None,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -135,7 +141,8 @@ def report(
     """Write one self-contained page that shows where a sequence hurts."""
     arg.check_output(output, (".html",), file, *plant or (), after)
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, count_ends, plant, after, built, day), solution
+        arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day),
+        solution,
     )
     with arg.backing_up(output, arg.is_among(output, [solution])):
         rcsp.write(output, instance, stated, plan=plan)
@@ -155,6 +162,7 @@ def validate(
     seed: arg.Seed = 0,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each solver run.")] = 2.0,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -170,7 +178,7 @@ def validate(
 
     cases = [
         cross_check.Case(
-            arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
+            arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day)
         )
         for file in files or ()
     ]

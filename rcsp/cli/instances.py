@@ -85,6 +85,7 @@ def convert(
     ],
     formulation: arg.Formulation = "strong",
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -99,7 +100,7 @@ def convert(
 
     arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
     _save(
-        arg.load(file, problem, paint, measure, count_ends, plant, after, built, day),
+        arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day),
         output,
         as_json,
         formulation,
@@ -113,6 +114,7 @@ def extend(
     special: Special = 0.2,
     seed: arg.Seed = 0,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -126,7 +128,9 @@ def extend(
     from rcsp._writing import INSTANCE_SUFFIXES
 
     arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
-    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
+    instance = arg.load(
+        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+    )
     with located(file):
         extended = rcsp.extend(instance, plans=plans, special=special, seed=seed)
     if (added := len(extended.plans) - len(instance.plans)) < plans:

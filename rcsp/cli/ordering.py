@@ -26,6 +26,7 @@ def orders(
     ] = None,
     seed: arg.Seed = 0,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -41,7 +42,9 @@ def orders(
     from rcsp.report.order_words import order_sentences
 
     arg.check_output(output, (".csv",), file, solution, *plant or (), after)
-    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
+    instance = arg.load(
+        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+    )
     with located(file):
         require_fleets(instance)
     with located("--demand"):

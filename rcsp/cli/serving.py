@@ -22,6 +22,7 @@ def serve(
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
     time_limit: arg.Seconds = 10.0,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -45,7 +46,9 @@ def serve(
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
     require_time_limit(time_limit)
-    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
+    instance = arg.load(
+        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+    )
     require_fitting(output, instance)
     given = Line.of(*arg.load_solution(instance, solution, to_change=True)) if solution else None
     if not given:

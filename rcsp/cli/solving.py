@@ -42,6 +42,7 @@ def solve(
     steps: arg.Steps = None,
     fixed_draws: arg.FixedDraws = False,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -60,7 +61,9 @@ def solve(
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
-    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
+    instance = arg.load(
+        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+    )
     require_fitting(output, instance)
 
     def search() -> "Solution":
@@ -88,6 +91,7 @@ def bound(
     file: arg.File,
     time_limit: arg.Seconds = 10.0,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
@@ -98,7 +102,9 @@ def bound(
     as_json: arg.AsJson = False,
 ) -> None:
     """Prove a lower bound on the objective."""
-    instance = arg.load(file, problem, paint, measure, count_ends, plant, after, built, day)
+    instance = arg.load(
+        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+    )
     from instances.formats.json_format import conditional_keys
     from rcsp._bounding import find_bound
     from rcsp.report.wording import conditional_words
