@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.kernel import plain_evaluator, ruled_evaluator
 from heuristics.kernel.block_moves import BlockMoves
 from heuristics.kernel.car_moves import CarMoves
@@ -24,6 +25,7 @@ from heuristics.kernel.state import (
 )
 from heuristics.kernel.sweeps import advance, recount
 from heuristics.rules import rule_group, searches
+from heuristics.rules.patterns import likes_batches
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
@@ -140,7 +142,17 @@ def _evaluator(problem: Problem, line: Ints, state: ChainState, penalty: int) ->
     needs_all = problem.has_walks or problem.needs_block_moves
     needs_all = needs_all or any(each.is_rare for each in parts)
     rules = rule_group(problem, line, needs_all)
-    moves = BlockMoves() if needs_all else CarMoves(problem.has_batches)
+    moves = _block_moves(problem) if needs_all else CarMoves(problem.has_batches)
     return ruled_evaluator.build(
         problem.sliding(), line, state, rules, traits, gain, penalty, moves
     )
+
+
+def _block_moves(problem: Problem) -> BlockMoves:
+    is_aimed = [True] * len(problem.setups) + [likes_batches(e, problem) for e in problem.walks]
+    aimed, blocks = np.flatnonzero(is_aimed), tuning.Blocks
+    if not problem.has_walks:
+        return BlockMoves(aimed, blocks.NEARBY_SHIFTING)
+    moves = BlockMoves(aimed, blocks.NEARBY_SHIFTING_WITH_PATTERNS, blocks.TRIES_WITH_PATTERNS)
+    is_lenient = problem.is_trading or not problem.rule_weights  # as in restoring
+    return moves if is_lenient else moves._replace(lenient_chance=0)

@@ -14,6 +14,7 @@ class Cooling:
     COLD = 0.09  # where the anneal ends
     COLD_IN_ONE_PLAN = 0.25  # with fills, the last gains are single violations of single plans
     WITH_RULES = (0.22, 0.07)  # hot and cold, in the tier of the heaviest soft rule
+    WITH_PATTERNS = (0.17, 0.2)  # ... where patterns or dues count; these need no lingering
     BELOW_RULES = (0.5, 0.08)  # ... and in lighter tiers
     FILL_SHARE = 0.2  # of the layout's temperature
     FILL_SHARE_WITH_RULES = 0.1  # likewise
@@ -96,6 +97,7 @@ class Learning:
 class Restoring:
     """Making a line keep the hard rules."""
 
+    PENALTY = 4  # for each breach
     QUICK_ROUNDS = 3  # of the anneal on breaches
     TEMPERATURES = (0.0, 0.6, 1.2)  # of one round; the first takes only moves that help
     SWEEPS = 4  # at each
@@ -111,12 +113,21 @@ class Restoring:
     SWAPS_TRIED = 8  # partners for one misplaced car
 
 
+class Blocks:
+    """The moves of whole blocks. A chance is in 256ths."""
+
+    NEARBY_SHIFTING = 230  # that a move which shifts other cars stays nearby
+    NEARBY_SHIFTING_WITH_PATTERNS = 128  # there, a shifted piece mostly costs what it did
+    TRIES_WITH_PATTERNS = 4  # of the moves that sifting leaves
+
+
 class Walking:
     """The patterns."""
 
-    SLACK = 2.0  # what a move may well gain in them, in their lightest usual cost
+    SLACK = 1.0  # what a trading move may well gain in them, in their lightest usual cost
     ALIKE_FOR_JUMPS = 0.3  # the chance that two cars have one symbol, from which runs are jumped
     MOST_ARCS_FOR_JUMPS = 2000  # so that the table stays in the processor's cache
+    SAMPLED_CARS = 200  # on which it is tried whether a pattern likes batches
     MOST_AHEAD = 2_000_000  # cars x states, in a repair's table
 
 

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from heuristics import tuning
 from heuristics.chain import Chain
 from heuristics.rules import searches
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 
-PENALTY = 4  # for each breach
+PENALTY = tuning.Restoring.PENALTY
 
 
 def breaches(problem: Problem, sequences: Ints) -> int:

@@ -5,7 +5,7 @@ another ends. With stretches, a move that shifts the cars between its ends chang
 there. So shifts and inversions mostly stay nearby, and cars travel far by exchanging two blocks of
 one length, which leaves all other cars where they are.
 
-Each draw takes one of the setups, and mostly aims at the borders between its batches.
+Each draw takes a setup, or a pattern that likes batches, and mostly aims at their borders.
 """
 
 from typing import NamedTuple
@@ -30,6 +30,8 @@ _EVEN = 128
 class BlockMoves(NamedTuple):
     """Blocks that sifting leaves mostly fail alike, on a hard rule. So a step soon draws anew."""
 
+    aimed: Ints  # the setups and patterns whose batches a draw may aim at
+    nearby_shifting: int  # the chance that a move which shifts cars stays nearby
     tries: int = 2
     begins_at_random: bool = True
     lenient_chance: int = 32
@@ -40,10 +42,10 @@ def draw_group(moves: BlockMoves, line: PaddedLine, chance: Ints, choices: int) 
     """A block, and the partners around another place in the line."""
     sort = _SORTS[below(chance, len(_SORTS))]
     here = line.start + below(chance, line.stop - line.start)
-    other = _other_place(line, chance, here, sort)
+    other = _other_place(moves, line, chance, here, sort)
     cars, partner_cars = 1 if sort == _SWAP else 1 + below(chance, tuning.LONGEST_BLOCK), 0
-    if len(line.value_of):
-        row = item(line.first_row, below(chance, len(line.value_of)))
+    if len(moves.aimed):
+        row = item(line.first_row, item(moves.aimed, below(chance, len(moves.aimed))))
         if _happens(chance, tuning.BLOCK_BORDER_CHANCE):
             first, stop = _batch_near(line, chance, row, here)
             if sort != _SWAP and _happens(chance, tuning.WHOLE_BATCH_CHANCE):
@@ -64,12 +66,10 @@ def _happens(chance: Ints, in_256: int) -> bool:
 
 
 @inline
-def _other_place(line: PaddedLine, chance: Ints, here: int, sort: int) -> int:
+def _other_place(moves: BlockMoves, line: PaddedLine, chance: Ints, here: int, sort: int) -> int:
     shifts_nothing = sort in (_SWAP, _EQUAL_BLOCKS)
     low, high = line.start, line.stop
-    if _happens(
-        chance, tuning.NEARBY_CHANCE_IN_PLACE if shifts_nothing else tuning.NEARBY_CHANCE_SHIFTING
-    ):
+    if _happens(chance, tuning.NEARBY_CHANCE_IN_PLACE if shifts_nothing else moves.nearby_shifting):
         low, high = max(low, here - tuning.NEARBY_CARS), min(high, here + tuning.NEARBY_CARS)
     return low + below(chance, high - low)
 

@@ -45,6 +45,8 @@ def temperatures(problem: Problem, progress: np.ndarray) -> list[Temperature]:
             if max(problem.rule_weights) in lightest_tier
             else tuning.Cooling.BELOW_RULES
         )
+    if problem.has_walks and hot == tuning.Cooling.WITH_RULES[0]:
+        hot, cold = tuning.Cooling.WITH_PATTERNS
     hot, cold = hot * plans.sum(), cold * plans.sum()
     if len(plans) > 1 and problem.demand[0] @ problem.special:
         hot = max(hot, tuning.Cooling.HOT_WITH_FILLS * plans.sum())
@@ -54,6 +56,7 @@ def temperatures(problem: Problem, progress: np.ndarray) -> list[Temperature]:
         (rule.usual_cost for rule in problem.rules if rule.weight in lightest_tier), default=0
     )
     band = [(at, unit * usual * plans.sum()) for at, unit in tuning.Cooling.BAND]
+    band = [] if problem.has_walks else band
     marks, heats = zip(
         (0, hot), *(m for m in band if 2 * cold < m[1] < hot), (1, cold), strict=True
     )

@@ -42,9 +42,9 @@ def build(
     """`layout` and `fills` are shared with the chain that moves them."""
     plans, start, setups = problem.plan_weight, margin(problem), problem.setups
     by_setup = [value_rows(problem, setup, line) for setup in setups]
-    by_setup += [_rows(problem, symbol, line) for symbol in problem.symbols]
+    by_setup += [_rows(problem, walk.symbol, line) for walk in problem.walks]
     weights = [plans if len(rows) > 1 else plans.sum(keepdims=True) for rows in by_setup]
-    value_of = np.array([*(setup.of_class for setup in setups), *problem.symbols], np.int64)
+    value_of = np.array(_traits(problem), np.int64)
     return PaddedLine(
         layout=layout,
         fills=fills,
@@ -69,9 +69,12 @@ def value_rows(problem: Problem, setup: Setup, line: Ints) -> Ints:
 
 def symbol_rows(problem: Problem) -> list[range]:
     """[pattern] the numbers of its rows of `PaddedLine.values`."""
-    traits = [*(setup.of_class for setup in problem.setups), *problem.symbols]
-    firsts = accumulate((_row_count(problem, each) for each in traits), initial=0)
+    firsts = accumulate((_row_count(problem, each) for each in _traits(problem)), initial=0)
     return [range(*pair) for pair in pairwise(firsts)][len(problem.setups) :]
+
+
+def _traits(problem: Problem) -> list[Ints]:
+    return [*(each.of_class for each in problem.setups), *(each.symbol for each in problem.walks)]
 
 
 def _row_count(problem: Problem, of_class: Ints) -> int:

@@ -60,6 +60,7 @@ class RuledEvaluator(NamedTuple):
     estimates: Reals  # [partner] what sifting found that a move adds
     added: Ints  # [option, partner] what it adds in the sampled plan, before the weight
     unsifted_gain: int  # what a move may gain in rules that sifting does not see
+    skips_idle: bool  # whether sifting drops the exchanges of blocks with like ends
     moves: CarMoves | BlockMoves  # a kernel holds the code of one
 
 
@@ -85,6 +86,7 @@ def build(
         estimates=np.zeros(WIDEST, np.float32),
         added=np.zeros((len(problem.q), WIDEST), dtype),
         unsifted_gain=unsifted_gain * int(problem.plan_weight.sum()),
+        skips_idle=problem.has_walks,
         moves=moves,
     )
 
@@ -108,6 +110,8 @@ def sift(
         last = group.there - 1 if group.operator == INVERSION else group.there
         keys = load(evaluator.swap_key, 0, last)
         partners &= as_bits(keys != item(evaluator.swap_key, 0, group.here))
+    elif evaluator.skips_idle:
+        partners &= _with_unlike_ends(evaluator.swap_key, group)
     plan, nothing = item(options.sampled, 0), as_reals(zeros(sampled.before))
     deltas = rule_calls.sift_deltas(evaluator.rules, evaluator.line, group, plan, nothing)
     partners &= bits_up_to(deltas, threshold + options.likely_gain)
@@ -126,6 +130,15 @@ def sift(
         row += 1
     store(deltas, evaluator.estimates, 0)
     return partners, row
+
+
+@inline
+def _with_unlike_ends(keys: Ints, group: MoveGroup) -> int:
+    """Most other exchanges do nothing, or the same as one that is drawn elsewhere."""
+    _, here, cars, there, partner_cars = group
+    first = load(keys, 0, there) != item(keys, 0, here)
+    last = load(keys, 0, there + partner_cars - 1) != item(keys, 0, here + cars - 1)
+    return as_bits(first | last) if partner_cars in (0, cars) else -1
 
 
 @inline

@@ -23,7 +23,6 @@ LONGEST_SHIFTED = 12  # cars
 
 # Lines with several setups, or with stretches.
 NEARBY_CHANCE_IN_PLACE = 32  # for a move that leaves the other cars in place
-NEARBY_CHANCE_SHIFTING = 230  # for one that shifts them
 BLOCK_BORDER_CHANCE = 235  # that a block begins between two batches
 WHOLE_BATCH_CHANCE = 192  # that it is one whole batch
 NEARBY_CARS = 40  # how far a nearby partner may stand

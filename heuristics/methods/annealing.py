@@ -54,10 +54,12 @@ class Annealer:
     team: Team
     goal: Goal
     sweeps_done: float = 0.0
+    is_trading: bool = False  # as in `Problem`
 
     def anneal(self, start: Ints, budget: Budget, warm: bool = False) -> Iterator[Candidate]:
         """Yield the best solution so far after each leg. A `warm` run keeps the start's shape."""
         problem, begin, left_open = self.team.problem, WARM if warm else HOT, 0
+        problem = problem._replace(is_trading=True) if self.is_trading else problem
         for tier, (share, probes, if_settled) in _settled_first(problem, warm):
             own, parts = budget.share(share), [*probes, 1 - sum(probes)]
             while parts:

@@ -62,10 +62,12 @@ class RuleSearch:
 
 
 def searches(problem: Problem) -> list[RuleSearch]:
-    """One for each of the problem's rules, and one for its options that hold within a stretch."""
+    """One for each of the problem's rules, one for its options within a stretch, and the joints."""
     found = [unit(__name__, rule.name)(rule, problem) for rule in problem.rules]
     if problem.in_stretch.any():
         found.append(unit(__name__, "stretches")(problem.stretched(), is_hard=False))
+    if problem.has_walks:
+        found.append(unit(__name__, "joints")(problem))
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from heuristics.costs.ratio_deltas import RatioDeltas
 from heuristics.kernel.batches import BatchSizes, batch_sizes, misfit, misfit_delta
 from heuristics.kernel.line import PaddedLine, rows_of
-from heuristics.kernel.move import EVERY_PLAN, Move
+from heuristics.kernel.move import EVERY_PLAN, NEVER, Move
 from heuristics.rules import RuleSearch
 from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
@@ -30,7 +30,7 @@ class Limits(NamedTuple):
         total = 0
         for row in rows_of(line, self.setup, plan):
             total += misfit_delta(line, row, move, self.sizes)
-        return total
+        return NEVER if total and line.stays_feasible else total
 
 
 class BatchLimit(RuleSearch):

@@ -8,7 +8,7 @@ import numpy as np
 from heuristics.costs import transitions
 from heuristics.costs.transitions import Detours, Transitions
 from heuristics.kernel.line import PaddedLine, rows_of
-from heuristics.kernel.move import EVERY_PLAN, Move
+from heuristics.kernel.move import EVERY_PLAN, NEVER, Move
 from heuristics.rules import RuleSearch
 from rcsp_runtime.arrays import Ints, Numbers
 from rcsp_runtime.jit.compiled import inline
@@ -29,7 +29,7 @@ class Bans(NamedTuple):
         total = 0
         for row in rows_of(line, self.changes.setup, plan):
             total += transitions.row_delta(self.changes, line, row, move)
-        return total
+        return NEVER if total and line.stays_feasible else total
 
     @inline
     def apply(self, line: PaddedLine, move: Move, plan: int) -> None:

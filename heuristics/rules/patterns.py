@@ -15,6 +15,7 @@ from heuristics.kernel.padding import WIDEST, margin
 from heuristics.kernel.walks import HARD, TOTAL, UNREAD, WEIGHT, Walks, table_of, walked
 from heuristics.rules import RuleSearch
 from instances.arrays.problem import Problem
+from instances.model.outline import Walk
 from rcsp_runtime.arrays import Ints, Numbers, Reals
 
 _NUMBERS, _TABLE = np.zeros(0, np.int64), np.zeros((0, 0), np.int64)
@@ -129,7 +130,9 @@ def _walks(problem: Problem, rules: list[Any], line: Ints) -> Walks:
     weights, totals = by_track[:, WEIGHT], by_track[:, TOTAL]
     now = np.array([weights.clip(0) @ totals, totals[weights == HARD].sum()])
     usual = min((each.usual_cost for each in rules if not each.is_hard), default=0)
-    slack = int(tuning.Walking.SLACK * usual * problem.plan_weight.sum())
+    slack = (
+        int(tuning.Walking.SLACK * usual * problem.plan_weight.sum()) if problem.is_trading else 0
+    )
     return Walks(by_track, np.array(table, np.int64), np.array(states), np.array(sums), now, slack)
 
 
@@ -138,3 +141,15 @@ def _jump(problem: Problem, rule: Any) -> int:
     shares = np.bincount(rule.symbol, problem.demand[0]) / problem.cars
     is_small = rule.automaton.cost.size <= tuning.Walking.MOST_ARCS_FOR_JUMPS
     return WIDEST if is_small and shares @ shares >= tuning.Walking.ALIKE_FOR_JUMPS else 1
+
+
+def likes_batches(walk: Walk, problem: Problem) -> bool:
+    """Whether a sample of the cars costs less when sorted by symbol than when shuffled."""
+    successor, cost, _ = walk.automaton
+    cars = np.sort(np.repeat(walk.symbol, problem.demand[0]))
+    cars = cars[:: -(-len(cars) // tuning.Walking.SAMPLED_CARS)]
+    lines = np.array([cars, cars[::-1], np.random.default_rng(0).permutation(cars)])
+    states, totals = np.zeros((2, len(lines)), np.int64)
+    for symbols in lines.T:
+        states, totals = successor[states, symbols], totals + cost[states, symbols]
+    return bool(totals[:-1].min() < totals[-1])

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances.model.instance import Instance
-from instances.model.outline import Outline
+from instances.model.outline import Outline, Walk
 from instances.model.ranks import first_rank, weighed_for_search
 from instances.model.records import demand_table, flag_table
 from instances.model.rules import Rule, rules_of
@@ -59,8 +59,9 @@ class Problem(NamedTuple):
     longest_window: int  # of any sliding option, whether or not it is held here
     setups: tuple[Setup, ...]
     rules: tuple[Rule, ...]  # those that bind
-    symbols: tuple[Ints, ...]  # [pattern][class], whether or not the pattern is among the rules
+    walks: tuple[Walk, ...]  # of all patterns, whether or not they are among the rules
     has_walks: bool  # whether the instance has patterns or dues, whose kernel is one of its own
+    is_trading: bool = False  # whether a move may lose in one term to gain in a pattern or due
 
     @property
     def rule_weights(self) -> list[int]:
@@ -107,7 +108,7 @@ class Problem(NamedTuple):
 
     def for_kernels(self) -> "Problem":
         """Without the Python objects, which numba cannot take."""
-        return self._replace(setups=(), rules=(), symbols=())
+        return self._replace(setups=(), rules=(), walks=())
 
     def ratios_alone(self) -> "Problem":
         """The relaxation without the rules. Classes that are then alike merge into one kind."""
@@ -190,7 +191,7 @@ def to_problem(instance: Instance, demand: Ints | None = None) -> Problem:
         longest_window=max((o.q for o in compress(options, ends) if not o.within), default=1),
         setups=tuple(setups_of(instance)),
         rules=tuple(rule for rule in rules_of(instance) if rule.binds(demand)),
-        symbols=tuple(rule.symbol for rule in rules_of(instance) if isinstance(rule, Patterns)),
+        walks=tuple(rule.walk for rule in rules_of(instance) if isinstance(rule, Patterns)),
         has_walks=bool(instance.patterns or instance.dues),
     )
     return whole.with_options(costly_options(instance))

@@ -31,6 +31,7 @@ class Parameters:
     # The search.
     pilot: Share = Share(0.03, 0.3)  # settles easy instances before any bound is begun
     trial: Share = Share(0.1)  # shorter anneals go first, and may meet the bound early
+    either_way: Share = Share(0.15)  # with patterns: an anneal that trades, and one that does not
     trial_growth: int = 8  # so that all trials together take little longer than the last
     aligning: float = 0.03  # of the time taken, on top of it: aligned fills are only a courtesy
     least_aligning_seconds: float = 0.05  # enough for a day of a few hundred cars

@@ -67,6 +67,7 @@ class Run:
         self.budget = budget_of(self.deadline, self.settings.rounds, self.instance.cars)
         self.greedy = Greedy(self.problem, is_published=bool(self.settings.protocol))
         self.best = Candidate(math.inf, np.zeros(0, np.int64))
+        self.in_full_batches: Ints | None = None  # a valid start of that kind, if there is one
         self.iterations, self.improved_at = 0, 0.0
         self.costs: tuple[float, ...] = (math.inf,)  # of the best line, in each rank
         self.bound: Bound = counting_bound(self.first_rank)

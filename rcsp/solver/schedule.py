@@ -2,10 +2,13 @@
 
 import logging
 import math
+from collections.abc import Callable
+from functools import partial
 from itertools import islice
 
 from heuristics.chain import Chain
 from heuristics.feasibility.escalation import restored
+from heuristics.kernel.cooling import heavy_tiers
 from heuristics.kernel.state import Candidate
 from heuristics.methods.annealing import SWEEPS_PER_ITERATION, Annealer
 from heuristics.methods.ants import ant_colony
@@ -30,12 +33,14 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     """Anneal briefly, bound, call the exact solver if the instance is small, then anneal long."""
     annealer, budget, warm = Annealer(team, run.goal), run.budget, initial is not None
 
-    def anneal(part: Budget, warm: bool, start: Ints | None = None) -> None:
-        start = _best_or_greedy(run, team) if start is None else start
+    def anneal(part: Budget, warm: bool, start: Ints | None = None) -> float:
+        start, least = _best_or_greedy(run, team) if start is None else start, math.inf
         for candidate in annealer.anneal(start, part.unless(run.over), warm):
             run.iterations = math.ceil(annealer.sweeps_done / SWEEPS_PER_ITERATION)
             run.offer(candidate)
             prover.follow_search()
+            least = min(least, candidate.cost)
+        return least
 
     # A line that the beam has built is kept warm until the pilot shows what annealing makes of it.
     is_built, built_cost, clock = run.greedy.has_many_kinds and not warm, run.best.cost, Deadline()
@@ -51,6 +56,8 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
         and _building_pays(run, built_cost, budget.work_in_reach(pace))
     ):
         anneal(budget, True, _rebuilt(run, team, built_cost))
+    elif run.problem.has_walks:
+        _with_patterns(run, annealer, partial(anneal, warm=warm))
     else:
         trial = PARAMETERS.pilot.at_most * PARAMETERS.trial_growth
         while not run.finished and trial < PARAMETERS.trial.of(budget.seconds):
@@ -60,6 +67,21 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
             anneal(budget, warm)
     if not run.deadline.passed:  # the rest would have changed nothing
         run.iterations = run.settings.rounds or run.iterations
+
+
+def _with_patterns(run: Run, annealer: Annealer, anneal: Callable[..., float]) -> None:
+    """Try both ways briefly, and go on in the better. Where there are tiers, those do the trading.
+
+    Full batches that are never given up may win, or a line that trades them for gains in patterns.
+    """
+    if not (run.finished or heavy_tiers(run.problem)):
+        start, annealer.is_trading = run.best.sequences, True
+        traded = anneal(run.budget.share(*PARAMETERS.either_way), start=start)
+        annealer.is_trading = False
+        start = start if run.in_full_batches is None else run.in_full_batches
+        annealer.is_trading = traded < anneal(run.budget.share(*PARAMETERS.either_way), start=start)
+    if not run.finished:
+        anneal(run.budget)
 
 
 def _building_pays(run: Run, built_cost: float, sweeps: float) -> bool:

@@ -19,12 +19,13 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
     """Offer `wanted`, made feasible; without it, the better of full batches and a greedy line."""
     problem, rng, tried = run.problem, np.random.default_rng(run.settings.seed), []
     seconds = PARAMETERS.quick_restoring_seconds
-    for start in _starts(run, wanted, rng):
+    for start, is_batched in _starts(run, wanted, rng):
         rounds = tuning.Restoring.QUICK_ROUNDS if start is wanted else rounds_after_beam(run)
         line, is_valid = restored(problem, start, rng, run.deadline, rounds=rounds, seconds=seconds)
         tried.append(line)
         if is_valid:
             run.offer(Chain(problem, line, rng).best())
+            run.in_full_batches = line if is_batched else run.in_full_batches
             if wanted is not None:
                 return
     if not run.has_solution:
@@ -37,15 +38,16 @@ def built_line(run: Run, budget: Budget, effort: float | None) -> Ints:
     return run.greedy.look_ahead.best_line(effort, budget.deadline, keeps_time=not budget.repeats)
 
 
-def _starts(run: Run, wanted: Ints | None, rng: np.random.Generator) -> Iterator[Ints]:
+def _starts(run: Run, wanted: Ints | None, rng: np.random.Generator) -> Iterator[tuple[Ints, bool]]:
+    """Each line to try, and whether it is the one of full batches."""
     if wanted is not None:
-        yield wanted
+        yield wanted, False
     has_many_kinds = run.greedy.has_many_kinds
     # With many kinds, full batches are far from keeping hard ratios, and take long to mend.
     if not (has_many_kinds and run.problem.outline().ratios):
-        yield in_batches(run.problem, rng)
+        yield in_batches(run.problem, rng), True
     budget = run.budget.share(*PARAMETERS.greedy)
     if has_many_kinds:
-        yield built_line(run, budget, PARAMETERS.first_effort)
+        yield built_line(run, budget, PARAMETERS.first_effort), False
     else:
-        yield run.greedy.best(rng, budget.deadline)
+        yield run.greedy.best(rng, budget.deadline), False

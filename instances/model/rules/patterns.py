@@ -68,6 +68,11 @@ class Patterns(Rule):
     def dearest_car(self) -> int:
         return self.weight * int(self.automaton.cost.max() + self.automaton.final.max())
 
+    @property
+    def walk(self) -> Walk:
+        """The pattern in its plain form."""
+        return Walk(self.automaton, self.symbol, self.places, self.weight)
+
     def describe(self, instance: InstanceData) -> str:
         return "" if self.number else counted(len(instance.patterns), "pattern")
 
@@ -78,7 +83,7 @@ class Patterns(Rule):
         fields["patterns"] = tuple(e for e in fields["patterns"] if e.name != self.stated.name)
 
     def sketch(self, outline: Outline) -> None:
-        outline.walks.append(Walk(self.automaton, self.symbol, self.places, self.weight))
+        outline.walks.append(self.walk)
 
 
 @dataclass(frozen=True, eq=False)
