@@ -18,8 +18,8 @@ from instances.model.records import ACTUAL
 from instances.model.solution import UNPROVEN, Solution
 from instances.plant.chain import differences
 from instances.plant.day import read_day
+from instances.plant.schema.own_steps import functions_in
 from instances.plant.translation.ratios import with_former_spreads
-from rcsp.own.steps import functions_in
 from rcsp_runtime.errors import InputError, located, quoted, require_one_of
 from validation.checker import check
 

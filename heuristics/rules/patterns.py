@@ -149,7 +149,8 @@ def likes_batches(walk: Walk, problem: Problem) -> bool:
     cars = np.sort(np.repeat(walk.symbol, problem.demand[0]))
     cars = cars[:: -(-len(cars) // tuning.Walking.SAMPLED_CARS)]
     lines = np.array([cars, cars[::-1], np.random.default_rng(0).permutation(cars)])
-    states, totals = np.zeros((2, len(lines)), np.int64)
+    states: Ints = np.zeros(len(lines), np.int64)
+    totals = np.zeros(len(lines))
     for symbols in lines.T:
         states, totals = successor[states, symbols], totals + cost[states, symbols]
     return bool(totals[:-1].min() < totals[-1])

@@ -124,7 +124,11 @@ def _plans(
 
 def _extras(instance: Instance, solution: Solution) -> str:
     causes = Counter(each.text.partition(":")[0] for each in remarks(instance, solution))
-    counts = ", ".join(counted(times, cause) for cause, times in causes.items())
+    named = {each.name for each in instance.patterns} | {each.name for each in instance.dues}
+    counts = ", ".join(
+        f"{counted(times, 'car')} in {cause}" if cause in named else counted(times, cause)
+        for cause, times in causes.items()
+    )
     return f"Costs extra: {counts}." if counts else ""
 
 

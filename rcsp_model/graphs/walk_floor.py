@@ -49,7 +49,7 @@ def _floors(key: _Key, length: int, counts: tuple[tuple[int, ...], ...]) -> Ints
     if not unread and (exact := _exact(automaton, cars)):
         return np.array(exact)[of_plan.ravel()]
     least, most = (cars - unread).clip(0), cars.clip(max=length)
-    floors = np.full(len(cars), _visiting_all(automaton, least.all(axis=0)))
+    floors = np.full(len(cars), _visiting_all(automaton, least.min(axis=0)))
     if automaton.cost.size * length <= tuning.Walks.MOST_STEPS:
         prices = _prices(automaton, length, least.mean(axis=0), most.mean(axis=0))
         paid = np.minimum(least * prices, most * prices).sum(axis=1)
@@ -97,12 +97,12 @@ def _prices(automaton: Automaton, length: int, least: Ints, most: Ints) -> Ints:
     return np.asarray(np.rint(duals.clip(-1e9, 1e9) * _SCALE), np.int64)
 
 
-def _visiting_all(automaton: Automaton, is_needed: Ints) -> int:
-    """The cheapest walk of any length that reads each needed symbol, by the set of those read."""
-    needed = np.flatnonzero(is_needed)
+def _visiting_all(automaton: Automaton, least: Ints) -> int:
+    """The cheapest walk of any length that reads each symbol whose `least` is above 0."""
+    needed = np.flatnonzero(least)
     while len(needed) and 2 ** len(needed) * automaton.cost.size > tuning.Walks.MOST_VISITED:
         needed = needed[:-1]
-    bit = np.zeros(len(is_needed), np.int64)
+    bit = np.zeros(len(least), np.int64)
     bit[needed] = 2 ** np.arange(len(needed))
     sets = np.arange(2 ** len(needed))[:, None, None] | bit
     ahead = np.full((len(sets), len(automaton.final)), _FAR)  # [set, state]

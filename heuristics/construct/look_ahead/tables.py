@@ -197,7 +197,8 @@ def _patterns(
     walks: list[Walk], features: Ints, rows: Ints, arcs: Ints, barred: float, classes: int
 ) -> Patterns:
     """`features`, `rows` and `arcs` are [pattern + 1], where those of each begin."""
-    successors, prices = [np.zeros(0, np.int64)], [np.zeros((2, 0))]
+    successors: list[Ints] = [np.zeros(0, np.int64)]
+    prices: list[Reals] = [np.zeros((2, 0))]
     for walk, first in zip(walks, arcs, strict=False):
         successor, cost, final = walk.automaton
         successors.append(first + successor.ravel() * _symbols(walk))
