@@ -298,11 +298,11 @@ with_signals = pytest.mark.skipif(
 )
 
 
-def batches(seeds, size):
+def batches(seeds, size, every=3):
     """The first seed of each batch to run. One is for `make test`, and the others are slow.
 
-    `RCSP_BATCH` picks every third batch, so that CI takes others at each commit, or is `all`.
+    `RCSP_BATCH` picks one in `every`, so that CI takes others at each commit, or is `all`.
     """
     firsts = range(0, seeds, size)
-    quick, *others = firsts if BATCH == "all" else firsts[int(BATCH) % 3 :: 3]
+    quick, *others = firsts if BATCH == "all" else firsts[int(BATCH) % every :: every]
     return [quick, *(pytest.param(each, marks=pytest.mark.slow) for each in others)]

@@ -6,6 +6,7 @@ The same goes for the variables that the rules charge.
 """
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 
 from instances.model.setups import setups_of
@@ -56,14 +57,12 @@ def refuse_foreign_variables(model: Model, program: Program) -> None:
 def for_bound(model: Model, program: Program, rank: int = 0) -> Program | None:
     """A program whose optimum is at most that of (15): `program` itself if it can be, or None."""
     data, active = model.data_, {id(row.source) for row in program.rows}
-    weights = {
-        id(z): data.weight(j, rank) * data.plan[e].weight
-        for (j, _, e), z in model.variables_["z"].items()
-    }
+    weights = defaultdict[int, int](int)
+    for (j, _, e), z in model.variables_["z"].items():
+        weights[id(z)] = data.weight(j, rank) * data.plan[e].weight
     for e, plan in data.plan.items():
-        weights |= {
-            id(variable): weight * plan.weight for variable, weight in charged(model, e, rank)
-        }
+        for variable, weight in charged(model, e, rank):
+            weights[id(variable)] += weight * plan.weight
     intact = {
         name: {id(row) for row, expr in rows if row.expr is expr} & active
         for name, rows in model.as_built_.items()
@@ -77,6 +76,8 @@ def for_bound(model: Model, program: Program, rank: int = 0) -> Program | None:
         len(intact[name]) < len(model.as_built_[name]) for name in _defining(model)
     ):
         return None
+    for placing in (*model.variables_["x"].values(), *model.variables_["x_special"].values()):
+        weights.pop(id(placing), None)  # a due charges these, but they cannot be too high
     raised = {
         key: Domain(
             0, max(0, domain.upper if domain.upper == math.inf else math.floor(domain.upper))

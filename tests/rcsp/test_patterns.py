@@ -40,7 +40,7 @@ def solvable(seed):
     raise AssertionError(seed)
 
 
-@pytest.mark.parametrize("first", batches(300, 10))
+@pytest.mark.parametrize("first", batches(300, 10, every=10))
 @pytest.mark.usefixtures("highs_in_process")
 def test_brute_force_both_solvers_auto_and_each_order_agree(first, monkeypatch):
     brief = replace(searching.PARAMETERS, few_cells=0, pilot=Share(0.03, 0.005))
@@ -63,6 +63,13 @@ def test_brute_force_both_solvers_auto_and_each_order_agree(first, monkeypatch):
             for demand, cost in priced:
                 costs = fills_of(day, [day], layout, rcsp.Plan(name="order", demand=demand))
                 assert priced.exact and cost == min(costs, default=[None])[0], seed
+
+
+def test_the_model_proves_what_two_dues_cost_on_the_same_cars():
+    """The two cars a stand first, so the second is one position late for each due: 2 + 3."""
+    dues = [{"name": f"due {n}", "positions": {"a": (1, 1)}, "weight": n} for n in (2, 3)]
+    found = rcsp.solve_model(rcsp.build_model(two_kinds(2, 2, dues=dues)), "cpsat", threads=1)
+    assert (found.objective, found.lower_bound) == (5, 5)
 
 
 def long_day(seed, is_hard):
