@@ -47,10 +47,13 @@ def test_its_lines_meet_the_demands_and_share_their_layout():
 
 
 def test_what_a_line_has_paid_is_its_objective():
-    """That holds where no car is fixed after the line, and none before it has an option."""
+    """That holds where no car is fixed after the line, and none before it has an option.
+
+    The beam leaves soft dues to the annealer.
+    """
     tested = 0
     for seed in range(200):
-        day = mixed(seed).replace(previous=[()] * 9, following=[()] * 9)
+        day = mixed(seed).replace(previous=[()] * 9, following=[()] * 9, dues=[])
         problem = to_problem(day)
         tables, start = tables_of(problem)
         no_bonus, no_trails = np.zeros(problem.demand.shape), np.zeros((0, 0), np.float32)

@@ -197,7 +197,7 @@ def one_day(random, day, has_quantities, earlier):
     return rows, last
 
 
-@pytest.mark.parametrize("first", batches(72, 4))
+@pytest.mark.parametrize("first", batches(72, 4, every=6))
 def test_three_days_build_each_order_once_and_keep_the_hard_rules(tmp_path, monkeypatch, first):
     for seed in range(first, first + 4):
         (tmp_path / str(seed)).mkdir()

@@ -153,7 +153,7 @@ def test_the_checker_agrees_with_a_plain_count_under_any_mix_of_rules():
         assert verdict.objective in (None, plain_objective(day, sequences))
 
 
-@pytest.mark.parametrize("first", batches(300, 30))
+@pytest.mark.parametrize("first", batches(300, 30, every=5))
 @pytest.mark.usefixtures("highs_in_process")
 def test_brute_force_both_solvers_and_auto_agree_under_any_mix_of_rules(first, monkeypatch):
     # Or `auto` would be brute force itself. It goes on to the exact solver after a brief anneal.

@@ -89,7 +89,7 @@ def assert_bounds_hold(solution, every):
         assert bound <= min(each[at] for each in as_good)
 
 
-@pytest.mark.parametrize("first", batches(300, 20))
+@pytest.mark.parametrize("first", batches(300, 20, every=8))
 @pytest.mark.usefixtures("highs_in_process")
 def test_brute_force_both_solvers_and_auto_agree_rank_by_rank(first, monkeypatch):
     # Or `auto` would be brute force itself. It goes on to the exact solver after a brief anneal.

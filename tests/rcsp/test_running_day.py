@@ -280,7 +280,7 @@ def test_two_days_of_a_van_plant_by_commands_alone(data, tmp_path, monkeypatch):
                 sides = (options[f"{rule['name']}, {side}"] for side in ("most", "least"))
                 rule["spread"] = [(o.p, o.q, o.name.endswith("most")) for o in sides]
             assert recount(rules, book["paint"], rows, built) == found["objective"]
-        return rows, found
+        return [row | {"rule files": ""} for row in rows], found
 
     def rule(name, orders, positions):
         text = (

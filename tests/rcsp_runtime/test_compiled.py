@@ -70,8 +70,8 @@ importlib.machinery.SourceFileLoader.get_code = get_code
 
 import numpy as np
 import rcsp
-from heuristics.construction import construct
-from instances.problem import to_problem
+from heuristics.construct.utilisation import construct
+from instances.arrays.problem import to_problem
 from rcsp_runtime.jit import compiled
 from rcsp_runtime.deadline import Deadline
 
