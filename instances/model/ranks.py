@@ -97,7 +97,8 @@ def weighed_for_search(instance: AnyInstance) -> AnyInstance:
     for ratio in _RATIOS:
         for finest in (limits.WEIGHT, ratio):
             weighed = reweighed(instance, _spread(instance, ratio, finest))
-            if worst_case(weighed) <= _LARGEST_SEARCHED:
+            heaviest = max((each.weight for each in _weighted(weighed)), default=0)
+            if max(worst_case(weighed), heaviest) <= _LARGEST_SEARCHED:  # a rule may have no cars
                 return weighed
     raise AssertionError("weights of 1 overflow, though the instance's own do not")
 
