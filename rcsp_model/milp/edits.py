@@ -54,15 +54,20 @@ def refuse_foreign_variables(model: Model, program: Program) -> None:
             )
 
 
-def for_bound(model: Model, program: Program, rank: int = 0) -> Program | None:
-    """A program whose optimum is at most that of (15): `program` itself if it can be, or None."""
-    data, active = model.data_, {id(row.source) for row in program.rows}
-    weights = defaultdict[int, int](int)
+def _weights(model: Model, rank: int) -> dict[int, int]:
+    """What the objective charges for each variable, by its id."""
+    data, weights = model.data_, defaultdict[int, int](int)
     for (j, _, e), z in model.variables_["z"].items():
         weights[id(z)] = data.weight(j, rank) * data.plan[e].weight
     for e, plan in data.plan.items():
         for variable, weight in charged(model, e, rank):
             weights[id(variable)] += weight * plan.weight
+    return dict(weights)
+
+
+def for_bound(model: Model, program: Program, rank: int = 0) -> Program | None:
+    """A program whose optimum is at most that of (15): `program` itself if it can be, or None."""
+    weights, active = _weights(model, rank), {id(row.source) for row in program.rows}
     intact = {
         name: {id(row) for row, expr in rows if row.expr is expr} & active
         for name, rows in model.as_built_.items()
