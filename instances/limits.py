@@ -16,6 +16,7 @@ VALUES_WITH_CHANGEOVERS = 500
 PLANS = 1_000
 WEIGHT = 1_000_000
 RANK = 1_000
+DROPOUT = 0.5
 TERMS = 5_000
 PLAN_POSITIONS = 1_000_000  # cars x plans
 WINDOWS = 20_000_000  # cars x options x plans; a setup counts as an option

@@ -1,7 +1,9 @@
 """Field types for validated records, and plain wording for what pydantic rejects."""
 
 import numbers
+import re
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from functools import partial
 from typing import Annotated, Any, NoReturn, TypeVar
 
@@ -53,6 +55,16 @@ def _as_int(value: object) -> object:
     return value
 
 
+def rate_of(value: object) -> float:
+    """Returns a chance of dropping out, from a number or from text such as 3% or 0,03."""
+    text = str(value).strip().replace(",", ".")
+    match = re.fullmatch(r"([0-9]{0,3}\.?[0-9]{1,20}(?:e-[0-9]{1,3})?) ?(%?)", text, re.IGNORECASE)
+    if not match or (rate := Fraction(match[1]) / (100 if match[2] else 1)) > limits.DROPOUT:
+        raise ValueError(f"{quoted(value)} is no rate from 0 to 0.5. Write it like 3% or 0.03")
+    return float(rate)
+
+
+Rate = Annotated[float, BeforeValidator(rate_of)]
 Name = Annotated[StrictStr, AfterValidator(checked_name)]
 Words = Annotated[StrictStr, AfterValidator(partial(checked_name, longest=2 * NAME_LENGTH))]
 Count = Annotated[StrictInt, Field(ge=0, le=limits.CARS), BeforeValidator(_as_int)]

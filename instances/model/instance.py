@@ -41,7 +41,8 @@ class Instance(InstanceData):
 
     Args:
         **values: `options` and `classes`; and perhaps `name`, `plans`, `measure`, `previous`,
-            `following`, `paint`, `setups`, `precedences`, `patterns`, `dues`, `terms` and `plant`.
+            `following`, `paint`, `setups`, `precedences`, `patterns`, `dues`, `breach_weight`,
+            `terms` and `plant`.
 
     Raises:
         InputError: If the values do not describe a problem.
@@ -110,11 +111,19 @@ class Instance(InstanceData):
             plans,
             *(setup.describe() for setup in setups_of(self)),
             *(rule.describe(self) for rule in rules_of(self)),
+            dropout_words(self),
         ]
         fleet = "no special class"
         if self.special:
             fleet = f"{counted(self.slots, 'slot')} for the special classes {listed(self.special)}"
         return f"{self.name}: {', '.join(filter(None, sizes))}; {fleet}"
+
+
+def dropout_words(instance: InstanceData) -> str:
+    """Such as "3% dropouts", or nothing if there are none."""
+    rates = sorted({each.dropout for each in instance.classes})
+    shown = " to ".join(f"{100 * rate:.3g}%" for rate in dict.fromkeys([rates[0], rates[-1]]))
+    return f"{shown} dropouts" if rates[-1] else ""
 
 
 def _check_lengths(values: dict[str, Any]) -> None:

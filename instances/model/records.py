@@ -24,6 +24,7 @@ from instances.model.fields import (
     Many,
     Name,
     Rank,
+    Rate,
     Record,
     Spans,
     Values,
@@ -38,6 +39,7 @@ from rcsp_runtime.names import checked_name
 from rcsp_runtime.remembering import once_for_each
 
 FINDING_LENGTH = 400
+BREACH_WEIGHT = 100
 REFERENCE = "reference"
 ACTUAL = "actual"  # the plan of a real fleet order
 
@@ -76,6 +78,7 @@ class CarClass(Record):
     least: Count = 0  # the range in which a special class's real order is expected
     most: Count | None = None
     values: Values = FrozenDict()  # by the name of each of the instance's `setups`
+    dropout: Rate = 0.0  # the chance that each of its cars is taken out of the line
 
 
 class Changeover(Record):
@@ -253,6 +256,7 @@ class InstanceData(Record):
     precedences: Many[Precedence] = ()
     patterns: Many[Pattern] = ()
     dues: Many[Due] = ()
+    breach_weight: Weight = BREACH_WEIGHT  # of a breach that a dropout causes
     terms: Many[StatedTerm] = ()
     plant: PlantDay | None = None
     origin: InstanceOf[Origin] = Field(Origin(), exclude=True, repr=False)
@@ -278,6 +282,16 @@ class InstanceData(Record):
     def due(self) -> tuple[CarClass, ...]:
         """The classes whose cars may not stand everywhere."""
         return tuple(each for each in self.classes if each.earliest or each.latest)
+
+    @property
+    @once_for_each
+    def has_dropouts(self) -> bool:
+        """Whether any car may be taken out of the line."""
+        return any(each.dropout for each in self.classes)
+
+    def with_dropouts(self, rate: object) -> Self:
+        """Returns a copy in which all cars have this rate, such as 0.03 or "3%"."""
+        return self.replace(classes=[dict(each, dropout=rate) for each in self.classes])
 
     @property
     def colours(self) -> tuple[str, ...]:

@@ -68,6 +68,7 @@ class RunRecord(TypedDict, total=False):
     resized: bool
     fleet: list[dict[str, str]]  # the real fleet cars' cells, by their headings
     every_order: dict[str, Any]  # with `robust`: the orders' figures, and a bound on the aim
+    with_dropouts: dict[str, Any]  # the expected figures, and a bound on their sum
     # What a file said of the line when it was saved.
     measure: str
     objective_when_saved: int
@@ -111,9 +112,14 @@ class Solution:
 
     @property
     def status(self) -> str:
-        """`optimal` when the proven lower bound meets the objective, in every rank."""
+        """`optimal` when the proven lower bound meets the objective, in every rank.
+
+        With dropouts the aim is another, and is proven only if nothing at all is expected.
+        """
         met = self.objective is not None and self.objective == self.lower_bound
         met &= all(each.objective == each.lower_bound for each in self.ranks)
+        if isinstance(expected := self.run.get("with_dropouts"), dict):
+            met &= bool(expected.get("is_flawless"))
         return "optimal" if met and self.seal != UNPROVEN else "feasible"
 
     @property
@@ -142,6 +148,7 @@ class Solution:
         """Returns the line with no claim about any other line, or about other orders."""
         run = self.run.copy()
         run.pop("every_order", None)
+        run.pop("with_dropouts", None)
         ranks = tuple(each._replace(lower_bound=0) for each in self.ranks)
         line = Solution(self.sequences, self.objective, vehicles=self.vehicles, ranks=ranks)
         return replace(line, fitness=self.fitness, run=run)

@@ -45,7 +45,10 @@ def pattern(
 
 
 def tabulated(
-    step: Step, shows: Mapping[str, Hashable], built: Iterable[Hashable] = ()
+    step: Step,
+    shows: Mapping[str, Hashable],
+    built: Iterable[Hashable] = (),
+    most_states: int = limits.PATTERN_STATES,
 ) -> dict[str, Any]:
     """Returns a pattern's tables. The first value shown is symbol 0."""
     start, symbol = None, {value: at for at, value in enumerate(dict.fromkeys(shows.values()))}
@@ -57,7 +60,7 @@ def tabulated(
         for after, _, _ in arcs[-1]:
             if number.setdefault(after, len(states)) == len(states):
                 states.append(after)
-        if len(states) > min(limits.PATTERN_STATES, limits.PATTERN_ARCS // len(symbol)):
+        if len(states) > min(most_states, limits.PATTERN_ARCS // len(symbol)):
             raise InputError(
                 f"it has more than {len(states) - 1:,} states, such as {quoted(states[-1])}, for "
                 f"{len(symbol):,} kinds of car. The limits are {limits.PATTERN_STATES:,} states, "

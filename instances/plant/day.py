@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,7 @@ def read_day(
         )
     with located(path):
         table = read_table(path, plant, plant.asking(plant.named_columns()), notify)
+        table = replace(table, file=str(path))
         orders = todays_orders(plant, table, day, notify)
     earlier = read_earlier(after, built_cars, plant, table, notify) if after else Earlier([], [])
     built, carried = [*earlier.before.cars, *earlier.built], earlier.carried
@@ -114,6 +116,7 @@ def read_day(
             precedences=traits.precedences(),
             patterns=[fields for _, fields in patterns],
             dues=[fields for _, fields in dues],
+            breach_weight=plant.dropouts.breach_weight,
             terms=[*traits.terms(), *(term for term, _ in (*patterns, *dues))],
             plant=stored,
             origin=origin,

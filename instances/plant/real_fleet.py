@@ -96,6 +96,8 @@ class ExportedDay:
         vehicles = defaultdict[str, list[str]](list)
         declared = [each.name for each in self.plant.fleet.classes]
         shown = {name: traits.shown(traits.today + at) for at, name in enumerate(declared)}
+        rates = {each.dropout for each in instance.classes}
+        one_rate = 0 if len(rates) > 1 else min(rates)  # as under --dropouts
         own_rows: dict[str, int] = {}  # by each class that is not declared
         for at, own in enumerate(traits.real_classes()):
             row, identifier = rows[at], identifiers[at]
@@ -104,7 +106,8 @@ class ExportedDay:
             name = max(alike, key=lambda name: self._likeness(name, row), default=None)
             if name is None:
                 name = f"fleet car {identifier[:100]}"
-                classes[name], shown[name], own_rows[name] = own | {"name": name}, shows, at
+                real = own | {"name": name, "dropout": own["dropout"] or one_rate}
+                classes[name], shown[name], own_rows[name] = real, shows, at
             vehicles[name].append(identifier)
         fields = traits.setup_fields()
         if instance.patterns:

@@ -44,6 +44,7 @@ class Table:
     sheet: Sheet
     header: Row
     rows: list[Row]
+    file: str = "the export"  # for messages
 
     @cached_property
     def _columns(self) -> dict[str, int]:

@@ -15,8 +15,9 @@ from pydantic import (
 )
 
 from instances.model.clock import Clock
-from instances.model.fields import Count, Length, Many, Name, Rank, Weight
+from instances.model.fields import Count, Length, Many, Name, Rank, Rate, Weight
 from instances.model.records import (
+    BREACH_WEIGHT,
     BatchSize,
     Changeover,
     Paint,
@@ -319,6 +320,28 @@ class Fleet(TomlTable):
         return sum(self.plans[0].demand.values()) if self.plans else self.slots or 0
 
 
+class DropoutCars(TomlTable):
+    """The rate of some cars, or the column that has each one's."""
+
+    when: Conditions = ({},)
+    rate: Rate | None = None
+    column: Name | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.rate is None) == (self.column is None):
+            raise ValueError("give it either a rate or a column")
+        return self
+
+
+class PlantDropouts(TomlTable):
+    """The chance that a car is taken out. Of the `cars`, the last that matches counts."""
+
+    rate: Rate = 0.0
+    breach_weight: Weight = BREACH_WEIGHT
+    cars: Many[DropoutCars] = ()
+
+
 class Plant(TomlTable):
     """A whole plant file."""
 
@@ -330,6 +353,7 @@ class Plant(TomlTable):
     rules: Many[PlantRule] = ()
     fleet: Fleet = Fleet()
     clock: StatedClock | None = None
+    dropouts: PlantDropouts = PlantDropouts()
     _files: dict[str | None, Path] = PrivateAttr(default_factory=dict)  # by rule, and for the rest
     _own_steps: Mapping[str, Any] | None = PrivateAttr(None)
 
@@ -415,9 +439,12 @@ class Plant(TomlTable):
         return {heading: place for heading, place in own.items() if heading} | self.order_columns()
 
     def order_columns(self) -> dict[str, str]:
-        """Returns the `car_columns`, and those that say when a car is due."""
+        """Returns the `car_columns`, and those that say when a car is due or may drop out."""
         due = {rule.due: f"rule {quoted(rule.name)}: due" for rule in self.rules if rule.due}
-        return self.car_columns() | due
+        read = (
+            c for each in self.dropouts.cars for test in (*each.when, [each.column]) for c in test
+        )
+        return {c: "dropouts.cars" for c in read if c} | due | self.car_columns()
 
     def car_columns(self) -> dict[str, str]:
         """Returns the named columns that say what a car is like. Built cars need no others."""

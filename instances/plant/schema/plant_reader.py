@@ -16,9 +16,11 @@ from instances.model.fields import Many, explain, keys_of
 from instances.model.records import BatchSize, Changeover, Plan, require_distinct
 from instances.plant.schema.plant_file import (
     Columns,
+    DropoutCars,
     Fleet,
     FleetClass,
     Plant,
+    PlantDropouts,
     PlantPaint,
     PlantRule,
     PlantSetup,
@@ -135,6 +137,7 @@ def _explained(error: ValidationError, document: dict[str, Any]) -> InputError:
     tables |= {"changeovers": Changeover, "batches": BatchSize}
     tables |= {"rules": PlantRule, "fleet": Fleet, "classes": FleetClass, "plans": Plan}
     tables |= {"clock": StatedClock, "shifts": StatedShift}
+    tables |= {"dropouts": PlantDropouts, "cars": DropoutCars}
     known = {at: [k for k in keys_of(t) if k not in _FROM_BUILT_CARS] for at, t in tables.items()}
     message = str(explain(error, known)).replace("an object", "a table, like { key = value }")
     place, _, cause = message.replace("field", "key", 1).partition(": ")

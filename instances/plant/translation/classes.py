@@ -16,6 +16,7 @@ from instances.plant.schema.plant_file import Plant, PlantRule
 from instances.plant.translation.conditions import RowIndex
 from instances.plant.translation.patterns import RuleSteps, in_lanes
 from instances.plant.translation.positions import due_by, stated_span
+from instances.plant.translation.rates import rates_of
 from instances.plant.translation.ratios import former_spreads, ratios, term_of
 from instances.plant.translation.setups import ColumnValues, Neighbours, ending
 from rcsp_runtime.arrays import Ints
@@ -78,7 +79,9 @@ class Traits:
         self._walked = [in_lanes(each, plant) for each in self.setups if each.setup.stated.lanes]
         for rule in (each for each in plant.rules if each.patterns):
             self._walked += RuleSteps(rule, plant, table, self.cars)
-        self._due = {rule.name: self._last_positions(rule) for rule in plant.rules if rule.due}
+        with located(table.file):
+            self._rates = rates_of(plant.dropouts, table, self.cars, self.first_built)
+            self._due = {rule.name: self._last_positions(rule) for rule in plant.rules if rule.due}
         # By a rule with `before`: [row] whether the car is one of those that must follow its cars.
         self.following = {
             rule.name: self.cars.meeting(rule.before) & ~self.matches[:, at]
@@ -281,6 +284,7 @@ class Traits:
         values = {each.name: each.values[at] for each in self._all_setups}
         values.pop(None, None)
         colour = self.setups[0].values[at] if self._plant.paint else None
+        fields["dropout"] = self._rates[at]
         return dict(name=name, options=self._options(at), colour=colour, values=values, **fields)
 
     def _roles(self, at: int) -> list[str]:
@@ -290,7 +294,8 @@ class Traits:
 
     def _unnamed(self, at: int) -> tuple[Hashable, ...]:
         """What else sets an order's cars apart, which a class's name has no words for."""
-        return *self.shown(at), *(lasts[at] for lasts in self._due.values())
+        rates = [self._rates[at]] if self._plant.dropouts.cars else []
+        return *self.shown(at), *(lasts[at] for lasts in self._due.values()), *rates
 
     def _values(self, at: int) -> list[str]:
         return [each.values[at] for each in self.setups]

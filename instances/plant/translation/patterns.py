@@ -143,9 +143,10 @@ class RuleSteps:
         cell, heading = self._table.sheet.beside(row, column), self._table.header[column].text
         if cell.row < 0 and not cell.text.isdecimal():
             raise InputError(f"a fleet car has no whole seconds under {quoted(heading)}. Add them.")
-        if not cell.text:
-            raise cell.error(f"this car has no {quoted(heading)}. Write its seconds of work, or 0.")
-        return at_most(limits.WEIGHT, cell)
+        with located(self._table.file):
+            if not cell.text:
+                raise cell.error(f"this car has no {quoted(heading)}. Write its seconds, or 0.")
+            return at_most(limits.WEIGHT, cell)
 
     def _before(self) -> tuple[str, str, Step, list[Any], int]:
         follows = zip(self._is_such, self._cars.meeting(self._rule.before).tolist(), strict=True)
