@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from validation.arrays import Arrays
     from validation.catalogue import benchmark
     from validation.checker import check, fitness
+    from validation.dropouts.expectation import expect
 
 __all__ = [
     "Arrays",
@@ -47,6 +48,7 @@ __all__ = [
     "build_model",
     "check",
     "example",
+    "expect",
     "extend",
     "fill",
     "fitness",
@@ -85,6 +87,7 @@ _HOMES = {
     "rcsp._proofs": ["read_solution"],
     "rcsp._writing": ["write"],
     "validation.catalogue": ["benchmark"],
+    "validation.dropouts.expectation": ["expect"],
     "validation.checker": ["check", "fitness"],
 }
 

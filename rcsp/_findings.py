@@ -1,6 +1,7 @@
 """Works out what the page shows about a solution."""
 
 from dataclasses import replace
+from functools import partial
 
 from instances.arrays.problem import costly_options, to_problem
 from instances.model.instance import Instance
@@ -8,6 +9,7 @@ from instances.model.solution import Solution
 from instances.model.stations import stations
 from instances.model.windows import most_that_fit, window_ends
 from rcsp._bounding import find_bound
+from rcsp.dropouts.losses import losses
 from rcsp.recourse.robustness import order_lines, survey
 from rcsp.results import Findings, Overbooking
 from rcsp.solver.levels import level_bounds, level_figures
@@ -26,7 +28,9 @@ def gather_findings(instance: Instance, solution: Solution) -> Findings:
     levels = level_figures(instance, bounded)
     proof = bounded.proof or "stated in the solution file"
     lines, overbooked = order_lines(instance, solution), _overbooked(instance)
-    return Findings(bounded.lower_bound or 0, proof, overbooked, figures, orders, lines, levels)
+    lost = partial(losses, instance) if instance.has_dropouts else None
+    bound = bounded.lower_bound or 0
+    return Findings(bound, proof, overbooked, figures, orders, lines, levels, lost)
 
 
 def _seconds(instance: Instance) -> float:

@@ -13,6 +13,7 @@ from instances import limits
 from instances.fleet.plans import has_real_fleet, with_actual_order, with_real_fleet
 from instances.formats import dispatch
 from instances.formats.seals import is_sealed_for
+from instances.model.fields import rate_of
 from instances.model.instance import Instance
 from instances.model.records import ACTUAL
 from instances.model.solution import UNPROVEN, Solution
@@ -36,6 +37,7 @@ def read(
     paint: bool = False,
     measure: str | None = None,
     count_ends: bool = False,
+    dropouts: float | str | None = None,
     plant: Location | Sequence[Location] | None = None,
     after: Location | None = None,
     built: int | None = None,
@@ -52,6 +54,7 @@ def read(
         paint: Read a Renault day with its paint rules.
         measure: "windows" or "excess", in place of the file's.
         count_ends: Count the windows that reach past the day's ends too, as an export always does.
+        dropouts: The chance that each car drops out, such as 0.03 or "3%", in place of the file's.
         plant: A plant file. Then `path` is the order system's export. In a list, the files
             after the first hold rules alone, which are added or replace those of their name.
         after: With `plant`, the cars that are already built: a saved line, or any table with the
@@ -80,13 +83,15 @@ def read(
         if patterns is not None:
             raise InputError("--patterns has the functions for a plant file's rules. Add --plant.")
         instance = dispatch.read_instance(Path(path), problem, notify, paint)
-        return with_measure(with_counted_ends(instance) if count_ends else instance, measure)
+        instance = with_counted_ends(instance) if count_ends else instance
+        return with_rate(with_measure(instance, measure), dropouts)
     if problem is not None:
         raise InputError("--problem picks from a collection, and an export is none. Leave it out.")
     earlier, picked = None if after is None else Path(after), None if day is None else str(day)
     files = list(map(Path, plants))
     own = functions_in(Path(patterns)) if isinstance(patterns, str | os.PathLike) else patterns
-    return with_measure(read_day(Path(path), files, earlier, notify, picked, built, own), measure)
+    instance = read_day(Path(path), files, earlier, notify, picked, built, own)
+    return with_rate(with_measure(instance, measure), dropouts)
 
 
 def with_counted_ends(instance: Instance) -> Instance:
@@ -99,6 +104,14 @@ def with_counted_ends(instance: Instance) -> Instance:
         previous=[()] * (reach - len(before)) + list(before),
         following=list(after) + [()] * (reach - len(after)),
     )
+
+
+def with_rate(instance: Instance, rate: float | str | None) -> Instance:
+    """The instance itself, unless a rate of dropouts is given for all its cars."""
+    try:
+        return instance if rate is None else instance.with_dropouts(rate_of(rate))
+    except ValueError as error:
+        raise InputError(f"--dropouts: {error}.") from None
 
 
 def with_measure(instance: Instance, measure: str | None) -> Instance:

@@ -16,6 +16,7 @@ from instances.model.rules import hard_rules, rules_of, without
 from instances.model.solution import Sequences, Solution, as_solution
 from instances.model.vehicles import vehicles_kept
 from rcsp._reading import read_layout
+from rcsp.dropouts.aiming import Solver, solve_for_dropouts
 from rcsp.own.calling import called, judged
 from rcsp.own.source import Source, called_apart, is_own, source_of
 from rcsp.robust.aims import solve_robust
@@ -53,6 +54,7 @@ def solve(
 ) -> Solution:
     """Find a good solution and a proven lower bound. The result has passed the checker.
 
+    If cars may drop out, it minimises the expected cost, which is then in `run["with_dropouts"]`.
     Ctrl-C returns the best solution so far, with `interrupted` set.
 
     Args:
@@ -131,6 +133,11 @@ def _require_fitting(instance: Instance, settings: Settings, has_initial: bool) 
         )
     if settings.protocol and is_ranked(instance):
         raise InputError("the published protocol knows nothing of ranks. Leave --protocol out.")
+    if instance.has_dropouts and (settings.protocol or settings.robust):
+        flag = "--protocol" if settings.protocol else "--robust"
+        raise InputError(
+            f"{flag} has an aim of its own, which knows no dropouts. Add --dropouts 0."
+        )
     if settings.robust:
         require_fleets(instance)
     require_possible(instance)
@@ -153,9 +160,12 @@ def _solve(
         deadline = Deadline(settings.seconds, interrupt)
         if settings.robust:
             return solve_robust(search, deadline)
-        if guarantee and not kept and can_fail(instance):
-            return solve_guaranteed(search, deadline)
-        solution = search.run(deadline)
+        is_guaranteed = guarantee and not kept and can_fail(instance)
+        solver: Solver = solve_guaranteed if is_guaranteed else Search.run
+        if instance.has_dropouts:
+            solution = solve_for_dropouts(search, deadline, solver, is_guaranteed)
+        else:
+            solution = solver(search, deadline)
     if given and kept:
         solution = replace(solution, vehicles=vehicles_kept(instance, given, solution, pinned))
     return solution

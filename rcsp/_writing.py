@@ -15,6 +15,7 @@ from rcsp._proofs import for_json, with_proven_bounds
 from rcsp._reading import Location, as_filled, notify
 from rcsp.report.plan_names import plan_called
 from rcsp.results import Orders
+from rcsp.solver.expecting import with_expectation
 from rcsp.solver.levels import level_figures
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime import files
@@ -105,7 +106,7 @@ def _solution_bytes(suffix: str, instance: Instance, solution: Solution, plan: s
     if suffix == ".csv":
         table = made_under.with_columns(line_table.values(instance, solution), instance)
         return csv_bytes(table, _separator(instance))
-    solution = with_proven_bounds(instance, solution)
+    solution = with_expectation(instance, with_proven_bounds(instance, solution))
     solution = with_costs(instance, solution) if is_ranked(instance) else solution
     if suffix == ".xlsx":
         from rcsp.recourse.robustness import order_lines  # slow to import
@@ -161,7 +162,9 @@ def solution_document(instance: Instance, solution: Solution, **extras: Any) -> 
     verdict = check(instance, solution)
     if not verdict.valid:
         raise InputError(f"the solution is not valid: {verdict.problems[0]} Correct it first.")
-    solution = for_json(instance, with_costs(instance, solution, verdict))
+    solution = with_expectation(
+        instance, for_json(instance, with_costs(instance, solution, verdict))
+    )
     return json_format.solution_document(
         made_under.with_record(solution, instance),
         measure=instance.measure,

@@ -1,6 +1,6 @@
 """What is known about a solution beyond its own violations."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from instances.fleet.mixes import NO_FILL
 from instances.model.solution import ConditionalBound
 from instances.model.stations import Station
-from rcsp_runtime.arrays import Ints
+from rcsp_runtime.arrays import Ints, Reals
 
 
 @dataclass(frozen=True)
@@ -109,6 +109,14 @@ class Overbooking(NamedTuple):
     least: int
 
 
+class Losses(NamedTuple):
+    """[position] what one plan's line gains if that car alone drops out."""
+
+    cost: Reals
+    breaches: Reals
+    risk: Reals  # both under their weights, times the car's rate
+
+
 @dataclass(frozen=True)
 class Findings:
     """All that the page shows and cannot count by itself. With one plan there is no robustness."""
@@ -120,3 +128,4 @@ class Findings:
     orders: Orders | None
     order_lines: Ints | None  # [order, position] their best fills, if they are few
     levels: list[LevelFigures]
+    losses: Callable[[Ints], Losses] | None  # of a plan's line, if cars may drop out

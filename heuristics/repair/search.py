@@ -54,7 +54,7 @@ class Repairer:
 
     def first_order(self, deadline: Deadline) -> list[int]:
         """By dropping and placing alone."""
-        change, order = self.change, self._unpinned(range(self.change.old))
+        change, order = self.change, self.unpinned(range(self.change.old))
         for group, surplus in change.surplus.items():
             for _ in range(surplus):
                 self._drop(
@@ -86,7 +86,7 @@ class Repairer:
         return best
 
     def _neighbour(self, repair: Repair) -> list[int]:
-        change, order = self.change, self._unpinned(repair.order)
+        change, order = self.change, self.unpinned(repair.order)
         taken = self._some([car for car in order if car >= change.old])
         moved, returning = set(repair.moved), self._some(repair.moved)
         for car in taken + returning:
@@ -142,7 +142,7 @@ class Repairer:
     def _drop_another(self, order: list[int], taken: list[int], moved: set[int]) -> None:
         """Bring a dropped car back, and let one like it go."""
         car = int(
-            self.rng.choice(sorted(set(self._unpinned(range(self.change.old))) - {*order, *taken}))
+            self.rng.choice(sorted(set(self.unpinned(range(self.change.old))) - {*order, *taken}))
         )
         self._send_home(order, car, moved)
         self._drop(order, self.change.group[car], blindly=self.rng.random() < 0.7)
@@ -168,7 +168,8 @@ class Repairer:
         whole = self._with_pinned(order)
         return Repair(*self.deltas.total(self.change.cars[:, whole]), len(moved), whole, moved)
 
-    def _unpinned(self, cars: Iterable[int]) -> list[int]:
+    def unpinned(self, cars: Iterable[int]) -> list[int]:
+        """An order, as the search holds it, has no pinned cars."""
         pinned = {car for _, car in self.change.pins}
         return [car for car in cars if car not in pinned]
 

@@ -49,6 +49,9 @@ Measure = Annotated[str | None, Option(metavar="windows|excess", help="Override 
 CountEnds = Annotated[
     bool, Option("--count-ends", help="Count the windows that reach past the day's ends too.")
 ]
+Dropouts = Annotated[
+    str | None, Option(metavar="RATE", help="The chance that each car drops out, such as 3%.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
 Full = Annotated[bool, Option("--full", help="Print every plan, station and car.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
@@ -89,6 +92,7 @@ def load(
     paint: bool,
     measure: str | None,
     count_ends: bool,
+    dropouts: str | None,
     plant: list[Path] | None,
     patterns: Path | None,
     after: Path | None,
@@ -96,7 +100,7 @@ def load(
     day: str | None,
 ) -> "Instance":
     """Read FILE, and say what was understood."""
-    from rcsp._reading import with_counted_ends, with_measure
+    from rcsp._reading import with_counted_ends, with_measure, with_rate
     from validation.catalogue import best_known
 
     is_name = (
@@ -118,6 +122,7 @@ def load(
             day=day,
         )
     )
+    instance = with_rate(instance, dropouts)
     for line in wrapped(instance.describe()):
         note(line)
     return with_measure(with_counted_ends(instance) if count_ends else instance, measure)

@@ -60,14 +60,18 @@ def bench(
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
     plant: arg.Plant = None,
+    patterns: arg.Patterns = None,
     after: arg.After = None,
     built: arg.Built = None,
     day: arg.Day = None,
     paint: arg.Paint = False,
     measure: arg.Measure = None,
+    count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Run instances x methods x seeds. The same command resumes."""
+    from rcsp._reading import with_counted_ends, with_rate
     from rcsp.experiments import cluster, experiment, local
     from rcsp.experiments.records import Store, Task
     from rcsp.own.source import is_own, source_of
@@ -90,8 +94,13 @@ def bench(
     configurations = list(experiment.configurations(names, seconds, chosen, sources, **shared))
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)
-    read = partial(rcsp.read, paint=paint, plant=plant, after=after, built=built, day=day)
-    found = experiment.collect(instances, variant, read, measure)
+    read = partial(
+        rcsp.read, paint=paint, plant=plant, after=after, built=built, day=day, patterns=patterns
+    )
+    found = [
+        (with_rate(with_counted_ends(each) if count_ends else each, dropouts), label)
+        for each, label in experiment.collect(instances, variant, read, measure)
+    ]
     require_within("seeds", seeds, 1, _MOST_RUNS // (len(found) * len(configurations)))
     make_folder(output)
     every = (
@@ -154,6 +163,7 @@ def _store_all(results: Iterator[tuple["Task", "Record"]], store: "Store", total
             outcome = (
                 f"failed: {record.error}" if record.error else f"objective {record.objective:,}"
             )
+            outcome += f", expected {record.aim:,.1f}" if record.expected else ""
             if figures := (record.solution or {}).get("every_order"):
                 outcome += f", mean {figures['mean'] or 0:,.1f}, worst {figures['worst'] or 0:,}"
             line = f"{record.instance} {record.settings['method']} seed {record.seed}: {outcome}"

@@ -38,6 +38,7 @@ def fill(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
@@ -50,7 +51,9 @@ def fill(
         raise InputError("give the fleet order in one way: --demand Taxi=8, or --orders FLEET.csv.")
     arg.check_output(output, SOLUTION_SUFFIXES, file, solution, *plant or (), after, orders)
     instance, layout = arg.load_solution(
-        arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day),
+        arg.load(
+            file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
+        ),
         solution,
         to_change=True,
     )
@@ -87,6 +90,7 @@ def repair(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
@@ -97,7 +101,7 @@ def repair(
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
     instance = arg.load(
-        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
     )
     earlier = read_stated(solution, instance, changed=True, to_change=True)
     instance = as_filled(instance, earlier)

@@ -29,6 +29,7 @@ def check(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
@@ -40,7 +41,7 @@ def check(
     from validation.checker import Check, changed_orders
 
     instance = arg.load(
-        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
     )
     stated = read_stated(solution, instance)
     instance = as_filled(instance, stated)
@@ -51,6 +52,7 @@ def check(
         arg.note_misplaced_vehicles(instance, stated)
         arg.note_uncounted_run(instance, stated)
         arg.note_lost_guarantee(instance, stated)
+        stated.run.pop("with_dropouts", None)  # they are counted anew
         if is_ranked(instance) or (soft_rules(instance) and stated.level_bounds):  # bounds shown
             stated = with_proven_bounds(instance, stated)
     if as_json:
@@ -86,6 +88,8 @@ def _verdict_document(instance: "Instance", stated: "Solution", verdict: "Check"
         parts = {"levels": levels_document(instance, stated), "ranks": ranks}
         document |= {key: part for key, part in parts.items() if part}
         document["terms"] = terms_document(verdict)
+        if instance.has_dropouts:
+            document["with_dropouts"] = rcsp.expect(instance, stated.sequences).figures()
     return document
 
 
@@ -104,11 +108,14 @@ def fitness(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Give the paper's fitness of a solution, with its own fills and with sampled ones."""
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day),
+        arg.load(
+            file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
+        ),
         solution,
     )
     own = rcsp.fitness(instance, stated, theta=theta)
@@ -136,12 +143,15 @@ def report(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write one self-contained page that shows where a sequence hurts."""
     arg.check_output(output, (".html",), file, *plant or (), after)
     instance, stated = arg.load_solution(
-        arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day),
+        arg.load(
+            file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
+        ),
         solution,
     )
     with arg.backing_up(output, arg.is_among(output, [solution])):
@@ -170,6 +180,7 @@ def validate(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Set brute force, solvers, bounds, heuristics and the checker against each other."""
@@ -178,7 +189,19 @@ def validate(
 
     cases = [
         cross_check.Case(
-            arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day)
+            arg.load(
+                file,
+                problem,
+                paint,
+                measure,
+                count_ends,
+                dropouts,
+                plant,
+                patterns,
+                after,
+                built,
+                day,
+            )
         )
         for file in files or ()
     ]

@@ -93,6 +93,7 @@ def convert(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write an instance in another format."""
@@ -100,7 +101,9 @@ def convert(
 
     arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
     _save(
-        arg.load(file, problem, paint, measure, count_ends, plant, patterns, after, built, day),
+        arg.load(
+            file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
+        ),
         output,
         as_json,
         formulation,
@@ -122,6 +125,7 @@ def extend(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Add fleets to a classic instance, or plans that cover the mixes to one with fleets."""
@@ -129,7 +133,7 @@ def extend(
 
     arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
     instance = arg.load(
-        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
     )
     with located(file):
         extended = rcsp.extend(instance, plans=plans, special=special, seed=seed)

@@ -34,6 +34,7 @@ def orders(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Give the cost of every fleet order for this layout."""
@@ -43,7 +44,7 @@ def orders(
 
     arg.check_output(output, (".csv",), file, solution, *plant or (), after)
     instance = arg.load(
-        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
     )
     with located(file):
         require_fleets(instance)

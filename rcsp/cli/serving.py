@@ -30,6 +30,7 @@ def serve(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
 ) -> None:
     """Edit the line in a browser, and see at once what each move costs."""
     if not all(map(find_spec, ("nicegui", "filelock"))):
@@ -47,7 +48,7 @@ def serve(
     arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
     require_time_limit(time_limit)
     instance = arg.load(
-        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
     )
     require_fitting(output, instance)
     given = Line.of(*arg.load_solution(instance, solution, to_change=True)) if solution else None

@@ -50,6 +50,7 @@ def solve(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
@@ -62,7 +63,7 @@ def solve(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
     instance = arg.load(
-        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
     )
     require_fitting(output, instance)
 
@@ -99,11 +100,12 @@ def bound(
     paint: arg.Paint = False,
     measure: arg.Measure = None,
     count_ends: arg.CountEnds = False,
+    dropouts: arg.Dropouts = None,
     as_json: arg.AsJson = False,
 ) -> None:
     """Prove a lower bound on the objective."""
     instance = arg.load(
-        file, problem, paint, measure, count_ends, plant, patterns, after, built, day
+        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
     )
     from instances.formats.json_format import conditional_keys
     from rcsp._bounding import find_bound

@@ -15,6 +15,7 @@ from rcsp.cli.terminal import out, say, say_table, wrapped
 from rcsp.recourse.robustness import order_lines
 from rcsp.report import order_words
 from rcsp.report.day_figures import day_figures
+from rcsp.report.dropout_words import dropout_sentences
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.plan_names import short_plan_names
 from rcsp.report.remarks import remarks
@@ -40,6 +41,16 @@ _CARS_PER_LINE = (20, 10, 5, 2, 1)
 
 def show_day(instance: Instance, solution: Solution) -> int:
     """What a plant's day will have, in cars and changes. Returns how many lines that took."""
+    planned, lines = (
+        _show_planned(instance, solution),
+        wrapped(" ".join(dropout_sentences(instance, solution))),
+    )
+    if instance.has_dropouts:
+        say("\n".join(lines), "bold")
+    return planned + len(lines) * instance.has_dropouts
+
+
+def _show_planned(instance: Instance, solution: Solution) -> int:
     if not (soft_rules(instance) or instance.plant):
         return 0
     rows = to_numbers(instance, solution.sequences)

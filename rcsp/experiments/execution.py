@@ -36,6 +36,8 @@ def execute(solve: Solve, task: Task) -> Record:
     if problems := check(task.instance, solution).problems:
         return failure(task, problems[0])
     now = _processor_seconds()
+    if expected := solution.run.get("with_dropouts"):  # the search tells only planned figures
+        trace = [(solution.run["seconds"], expected["aim"])]
     return Record(
         **task.identity,
         objective=solution.objective,

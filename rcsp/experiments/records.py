@@ -80,6 +80,21 @@ class Record(BaseModel):
     trace: list[tuple[float, float]] = []  # seconds, and the best value by then
     solution: dict[str, Any] | None = None
 
+    @property
+    def expected(self) -> dict[str, Any]:
+        """The run's figures with dropouts, if its instance has any."""
+        return dict((self.solution or {}).get("with_dropouts") or {})
+
+    @property
+    def aim(self) -> float | None:
+        """What the run minimised: the objective, or with dropouts the expected cost."""
+        return self.expected["aim"] if self.expected else self.objective
+
+    @property
+    def bound_on_aim(self) -> float | None:
+        """The lower bound on that."""
+        return self.expected["lower_bound"] if self.expected else self.lower_bound
+
 
 class Store:
     """Each record is written atomically under its task's name, so none is lost or doubled."""

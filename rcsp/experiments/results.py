@@ -23,7 +23,7 @@ class Configuration(NamedTuple):
 
 
 class Results:
-    """A run's value is its fitness under the published protocol or variant, else its objective."""
+    """A run's value is its fitness under the published protocol or variant, or else its `aim`."""
 
     def __init__(self, records: Sequence[Record]) -> None:
         distinct = {
@@ -63,7 +63,7 @@ class Results:
     def values(self, instance: str, configuration: Configuration) -> list[float]:
         """One value for each seed."""
         return [
-            value(run, run.objective if run.fitness is None else run.fitness)
+            value(run, run.aim if run.fitness is None else run.fitness)
             for run in self.runs(instance, configuration)
         ]
 

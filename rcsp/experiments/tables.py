@@ -38,7 +38,7 @@ def summary(results: Results) -> Table:
             means = list(results.means(names, each).values())
             failed = results.failed[each] if at == 0 else 0
             if runs or failed:
-                optimal = sum(run.objective == run.lower_bound for run in runs)
+                optimal = sum(run.aim == run.bound_on_aim for run in runs)
                 seconds = fmean([run.cpu_seconds for run in runs] or [0])
                 figures = [
                     len(means),
@@ -48,6 +48,7 @@ def summary(results: Results) -> Table:
                     optimal,
                 ]
                 of = "fitness" if each.is_fitness else "objective"
+                of = "expected" if any(run.expected for run in runs) else of
                 table.rows.append(
                     [each.label, group, of, *map(str, figures), f"{seconds:.1f}", str(failed or "")]
                 )
@@ -152,8 +153,8 @@ def _with_bounds(
     for row in table.rows:
         runs = [run for each in comparable for run in results.runs(row[0], each)]
         best, bound = (
-            min(value(r, r.objective) for r in runs),
-            max(value(r, r.lower_bound) for r in runs),
+            min(value(r, r.aim) for r in runs),
+            max(value(r, r.bound_on_aim) for r in runs),
         )
         row += [str(catalogue.best_known()[runs[0].instance])] if is_classic else []
         row += [_number(bound), "optimal" if best == bound else f"{(best - bound) / best:.1%}"]

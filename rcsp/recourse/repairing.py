@@ -25,6 +25,7 @@ from instances.model.solution import CarChange, RunRecord, Sequences, Solution, 
 from instances.model.vehicles import source_places
 from rcsp._reading import as_filled
 from rcsp._solving import solve
+from rcsp.dropouts.shadows import shadowed
 from rcsp.recourse.forcing import is_under_changed_rules, require_room_behind_frozen
 from rcsp.recourse.matching import SLOT, Car, Matching, match
 from rcsp.solver.parameters import PARAMETERS
@@ -34,6 +35,7 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from rcsp_runtime.errors import InputError, require_within
 from validation.checker import check
+from validation.dropouts.expectation import expect
 
 
 def repair(
@@ -94,7 +96,8 @@ def repair_within(
     earlier = as_solution(solution)
     instance = as_filled(instance, earlier)
     require_possible(instance)
-    problem, matching = search_problem(instance), match(instance, earlier, frozen, pins, max_moves)
+    problem = search_problem(shadowed(instance))
+    matching = match(instance, earlier, frozen, pins, max_moves)
     if not matching.change.old:
         raise InputError("the earlier solution has none of this instance's cars. Use rcsp solve.")
     require_room_behind_frozen(instance, problem, matching)
@@ -123,8 +126,9 @@ def repair_within(
             guarantee=False,
         )
         sources = source_places(instance, names, free.sequences, pinned)
-        freely = repairer.judged([found.order[place] for place in sources])
-        if freely.moves <= repairer.change.most_moves and free.costs < check(instance, names).costs:
+        freely = repairer.judged(repairer.unpinned(found.order[place] for place in sources))
+        is_allowed = freely.moves <= repairer.change.most_moves
+        if is_allowed and _merit(instance, free.sequences) < _merit(instance, names):
             found, names = freely, free.sequences
         record = settings.record() | {"method": "repair", "frozen": frozen, "max_moves": max_moves}
         if positions:
@@ -144,6 +148,15 @@ def repair_within(
         level_bounds=free.level_bounds,
         conditional_bounds=free.conditional_bounds,
         vehicles=vehicles,
+    )
+
+
+def _merit(instance: Instance, sequences: Sequences) -> tuple[float, ...]:
+    """The lowest is the best."""
+    return (
+        expect(instance, sequences).merit
+        if instance.has_dropouts
+        else check(instance, sequences).costs
     )
 
 

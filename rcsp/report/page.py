@@ -12,23 +12,26 @@ from instances.model.instance import Instance
 from instances.model.setups import setups_shown
 from instances.model.solution import Solution
 from instances.model.stations import by_station, stations
+from instances.model.vehicles import vehicles_in_order
 from rcsp._version import __version__
 from rcsp.report import drawings, order_words, wording
 from rcsp.report.batches import strips
 from rcsp.report.build_list import build_list
 from rcsp.report.day_figures import day_figures
+from rcsp.report.dropout_words import dropout_sentences
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.plan_names import plan_words, short_plan_names
 from rcsp.report.remarks import remarks
-from rcsp.results import Findings, Orders
+from rcsp.results import Findings, Losses, Orders
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import counted
 from validation.checker import class_numbers, plan_costs, require_valid, with_costs
+from validation.dropouts.expectation import expect
 from validation.windows import Windows
 
 Item = TypeVar("Item")
 _MOST_PLANS_DRAWN, _MOST_CLASSES_DRAWN, _MOST_LISTED_CARS, _MOST_REMARKS = 30, 12, 12_000, 60
-_COLUMNS_ON_A4, _TICKS = 6, 8
+_COLUMNS_ON_A4, _TICKS, _MOST_LOSSES = 6, 8, 10
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("rcsp.report"),
     autoescape=True,
@@ -84,6 +87,11 @@ def render_page(instance: Instance, solution: Solution, findings: Findings, plan
         repair=wording.repair_lines(solution),
         robustness=wording.robustness_lines(instance, findings.robustness),
         orders=_orders(findings.orders) if findings.orders else None,
+        dropouts=_dropouts(
+            instance, solution, findings.losses(by_plan[plan]), list(costs).index(plan)
+        )
+        if findings.losses
+        else None,
         overbooked=findings.overbooked,
         ticks=_ticks(instance.cars),
         slots=drawings.marks(is_slot, "slot"),
@@ -119,6 +127,29 @@ def _overloads(instance: Instance, rows: Ints) -> dict[str, str]:
         is_marked |= Windows(instance, option).overloading(rows)
     plans = zip(instance.plans, is_marked, strict=False)
     return {plan.name: drawings.marks(own, "over") for plan, own in plans}
+
+
+def _dropouts(instance: Instance, solution: Solution, lost: Losses, plan: int) -> dict[str, Any]:
+    """Returns the figures by term, the risk along the line, and the cars that would hurt most."""
+    cars = solution.sequences[instance.plans[plan].name]
+    vehicles = vehicles_in_order(instance, solution) or cars
+    worst = [
+        at
+        for at in (-lost.risk).argsort(kind="stable")[:_MOST_LOSSES].tolist()
+        if lost.risk[at] > 0
+    ]
+    heights = np.ceil(100 * lost.risk / max(lost.risk.max(), 1e-9)).astype(np.int64)
+    planned = {each.name: each.cost for each in require_valid(instance, solution).terms}
+    terms = expect(instance, solution.sequences).terms
+    return {
+        "sentences": dropout_sentences(instance, solution, plan),
+        "terms": [(e, planned[e.name]) for e in terms if e.cost or e.breaches or planned[e.name]],
+        "risk": drawings.drawing(len(cars), 100, [drawings.skyline(heights, "over")]),
+        "cars": [
+            (at + 1, vehicles[at] or cars[at], round(lost.cost[at]), round(lost.breaches[at]))
+            for at in worst
+        ],
+    }
 
 
 def _orders(priced: Orders) -> dict[str, Any]:

@@ -150,7 +150,7 @@ def repair_lines(solution: Solution) -> list[str]:
         if "free_objective" not in run:  # a fill that had to move cars
             return lines
         gain = (solution.objective or 0) - run["free_objective"]
-        found = f"gained {gain:,}, for {run['free_objective']:,}" if gain else "gained nothing"
+        found = f"gained {gain:,}, for {run['free_objective']:,}" if gain > 0 else "gained nothing"
         held = " that is not frozen or pinned" if run.get("frozen") or run.get("pins") else ""
         lines.append(f"A short re-solve, free to move every car{held}, {found}.")
     return lines

@@ -10,6 +10,7 @@ from instances.model.stations import stations
 from instances.model.vehicles import vehicles_in_order
 from rcsp.report.build_list import build_list
 from rcsp.report.day_figures import day_figures
+from rcsp.report.dropout_words import dropout_sentences
 from rcsp.report.order_words import order_sentences
 from rcsp.report.peaks import advice, peaks, ticks
 from rcsp.report.plan_names import mix_of, plan_words
@@ -28,6 +29,7 @@ from rcsp_runtime.arrays import Ints
 from rcsp_runtime.sheets.cells import Values
 from rcsp_runtime.sheets.workbooks.writer import MOST_COLUMNS, Tab, require_fitting, workbook_bytes
 from validation.checker import Check, check, class_numbers, plan_costs
+from validation.dropouts.expectation import expect
 
 _MOST_OPTION_CELLS, _MOST_REMARKS = 900_000, 10_000  # so that the workbook can be read back
 _MOST_LISTED_CARS, _LONGEST_MIX = 12_000, 1_000
@@ -112,6 +114,7 @@ def _summary(
     if verdict.valid:
         is_optimal = solution.lower_bound == verdict.objective
         is_optimal &= all(each.objective == each.lower_bound for each in solution.ranks)
+        is_optimal &= not instance.has_dropouts or solution.status == "optimal"
         rows += [["status", f"optimal{scope(solution)}" if is_optimal else "feasible"]]
         rows += summary_sheet.values(instance, solution)
     rows += summary_sheet.fingerprints(instance, solution)
@@ -125,7 +128,12 @@ def _summary(
     if found := remarks(instance, solution)[:_MOST_REMARKS]:
         rows += [[], ["costs extra", "at position", "in" if instance.plans[1:] else ""]]
         rows += [[each.text, each.position, each.where(instance)] for each in found]
-    sentences = order_sentences(orders) if orders else []
+    if instance.has_dropouts:
+        rows += [[], ["with dropouts", "expected cost", "expected breaches"]]
+        expected = expect(instance, solution.sequences).terms
+        rows += [[f"expected: {e.name}", f"{e.cost:.2f}", f"{e.breaches:.4f}"] for e in expected]
+    sentences = dropout_sentences(instance, solution)
+    sentences += order_sentences(orders) if orders else []
     sentences += [*conditional_lines(levels), kept_rules(instance)]
     sentences += [advice(instance, worst), *repair_lines(solution)]
     marks = f"{OVERLOADING} marks a car in an overloaded window"

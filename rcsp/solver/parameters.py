@@ -90,3 +90,21 @@ class Parameters:
 
 
 PARAMETERS = Parameters()
+
+
+@dataclass(frozen=True)
+class Shadows:
+    """How dropouts become light terms. `rcsp/dropouts/shadows.py` has the method."""
+
+    plain: Share = Share(0.08)  # for a search without dropouts, as a bound and for comparison
+    scales: tuple[int, ...] = (1000, 100, 10, 1)  # of all weights; the first that fits is taken
+    depth: int = 2  # how much longer a ratio's windows get
+    risky: float = 2.0  # times the mean rate, from which a car is risky
+    crowding: float = 0.4  # of their extra rate: the weight of a ratio that counts risky cars too
+    most_units: int = 4  # how many times a risky car counts in a pattern's shadow
+    most_states: int = 1500  # of such a shadow
+    merging: float = 0.2  # of a limit: the cars too many, if a single car between batches goes
+    spare: float = 0.4  # of a short batch's expected cost: what a batch with no car to spare pays
+
+
+SHADOWS = Shadows()

@@ -19,6 +19,7 @@ from instances.model.ranks import Costs, ranks_from, ranks_of, weighed_for_searc
 from instances.model.solution import RankFigures, RunRecord, Sequences, Solution, bounds_for
 from instances.model.vehicles import vehicles_in_order
 from rcsp._version import __version__
+from rcsp.solver.expecting import with_expectation
 from rcsp.solver.levels import conditional_bounds, level_bounds
 from rcsp.solver.settings import Settings
 from rcsp_model.bounds.bound import Bound
@@ -215,4 +216,6 @@ def recounted(
     if deadline.interrupt.is_set():
         run["interrupted"] = True
     vehicles = vehicles_in_order(instance, solution)
-    return sealed(instance, replace(solution, run=run, vehicles=vehicles))
+    return sealed(
+        instance, with_expectation(instance, replace(solution, run=run, vehicles=vehicles))
+    )

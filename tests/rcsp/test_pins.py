@@ -1,11 +1,14 @@
 """Pinned and frozen positions as arguments of `solve`, `repair` and `fill`."""
 
+from dataclasses import replace
 from itertools import permutations
 from random import Random
 
 import pytest
 
 import rcsp
+from rcsp.recourse import repairing
+from rcsp_runtime.deadline import Share
 from tests.rcsp.test_plant_rules import mixed
 from tests.rcsp.test_rules import line, painted
 from tests.support import any_solution, is_feasible, plain_cost
@@ -90,3 +93,17 @@ def test_a_second_fill_keeps_the_fleet_cars_that_are_held():
 def test_faulty_pins_are_refused(arguments, message):
     with pytest.raises(rcsp.InputError, match=message):
         rcsp.solve(painted("abab"), **arguments)
+
+
+def test_a_repair_that_takes_the_free_line_has_each_pinned_car_once(monkeypatch):
+    """The repair's own search gets no time, so the gain is the free search's."""
+    monkeypatch.setattr(repairing, "PARAMETERS", replace(repairing.PARAMETERS, repair=Share(0)))
+    classes = [
+        {"name": "a", "demand": 2, "options": ["roof"], "vehicles": ["A1", "A2"]},
+        {"name": "b", "demand": 2, "vehicles": ["B1", "B2"]},
+    ]
+    day = rcsp.Instance(options=[{"name": "roof", "p": 1, "q": 2}], classes=classes)
+    start = rcsp.Solution({"reference": list("aabb")}, vehicles=["A1", "A2", "B1", "B2"])
+    found = rcsp.repair(day, start, pins=[4], max_moves=2, time_limit=1)
+    assert (found.objective, found.vehicles[3]) == (0, "B2")
+    assert sorted(found.vehicles) == ["A1", "A2", "B1", "B2"]

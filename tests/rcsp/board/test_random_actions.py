@@ -112,7 +112,9 @@ def assert_alike(page, model, action):
     assert page.evaluate(SHOWN) == model.shown(), action
 
 
-@pytest.mark.parametrize("seed", [pytest.param(167, marks=pytest.mark.slow), *batches(9, 1, every=9)])
+@pytest.mark.parametrize(
+    "seed", [pytest.param(167, marks=pytest.mark.slow), *batches(9, 1, every=9)]
+)
 def test_the_board_stays_equal_to_a_plain_model(browser, tmp_path, seed):
     day, plant, start, out = (tmp_path / n for n in ("day.csv", "plant.toml", "a.csv", "b.csv"))
     rows = [f"{car},{'red' if at % 3 else 'blue'}" for at, car in enumerate(CARS)]

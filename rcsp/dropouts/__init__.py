@@ -1,0 +1,1 @@
+"""Lines that hold up when cars drop out."""
