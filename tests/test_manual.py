@@ -64,7 +64,7 @@ def test_output_that_differs_is_noticed():
         "README.md",
         *(
             f"docs/{name}.md"
-            for name in ("planners", "plant", "orders", "python", "exact", "patterns")
+            for name in ("planners", "plant", "orders", "python", "exact", "patterns", "dropouts")
         ),
         "docs/researchers.md",
     ],
