@@ -19,10 +19,19 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 gc.set_threshold(100_000)  # numba and Pyomo make many objects that all stay alive
+UNTRACED = ("test_every_rule", "test_order_claims", "test_robust")
 
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="A test that would skip fails.")
+
+
+def pytest_collection_modifyitems(items):
+    """Tracing doubles the time of compiling and of the seeded batches, and shows little more."""
+    for item in items:
+        is_batch = "first" in getattr(item, "fixturenames", ())
+        if is_batch or "heuristics" in item.nodeid.split("/")[:2] or item.path.stem in UNTRACED:
+            item.add_marker(pytest.mark.no_cover)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -96,6 +96,7 @@ def test_a_worked_case():
     assert priced.figures() == {
         "orders": 5,
         "exact": True,
+        "guaranteed": False,
         "without_fill": 1,
         "mean": 3.0,
         "worst": 9,

@@ -144,7 +144,9 @@ def test_every_public_function_explains_its_arguments_and_its_result():
     public += [getattr(rcsp.plots, name) for name in rcsp.plots.__all__]
     for function in filter(inspect.isfunction, public):
         signature, text = inspect.signature(function), function.__doc__
-        assert all(f"    {name}: " in text for name in signature.parameters), function
+        assert all(f"    {name}: " in text.replace("**", "") for name in signature.parameters), (
+            function
+        )
         assert ("Returns:" in text) == (signature.return_annotation is not None), function
         assert "Raises:" in text or "raises nothing" in text, function
 

@@ -177,7 +177,10 @@ def test_the_lines_of_a_running_day_open_whole_with_their_bounds(name, suffix):
     assert solution.lower_bound == (None if suffix == "csv" else line["lower_bound"])
     day = as_filled(day, solution)
     assert plain_objective(day, solution.sequences) == line["objective"]
-    assert suffix != "json" or solution_document(day, solution).items() >= line.items()
+    if suffix == "json":
+        again = solution_document(day, solution)
+        assert again.pop("follows", "").startswith(line.pop("follows", ""))  # it gains --built
+        assert again.items() >= line.items()
 
 
 def test_a_journal_that_records_its_first_line_is_resumed_with_its_pins(tmp_path):
