@@ -141,6 +141,22 @@ class Repair:
     LEAST_PATIENCE = 300  # likewise, on a short line
 
 
+class Tolls:
+    """The compiled search for few moves. A toll is what it charges for moving one more car."""
+
+    HIGHEST = (0.25, 2.0)  # the range that the first is drawn from, in the heaviest usual cost
+    LOWEST = 0.25  # the last, in the lightest weight
+    MOST_STEPS = 12  # from the one to the other
+    TEMPERATURES = 3  # at each toll
+    SWEEPS = 40  # at each of those
+    HEAT = 0.15  # of the toll, at most
+    MENDING = ((2, 0.0), (4, 0.0), (16, 0.0), (64, 0.3), (256, 0.0))  # penalty and heat, in tolls
+    MENDING_SWEEPS = 40  # for each
+    WAITING_LINES = 6  # in which misplaced cars wait together, each with other margins
+    WIDEST_MARGIN = 40  # positions
+    PATIENCE = 8  # descents without a gain
+
+
 class Alignment:
     """Making the plans' fills alike."""
 

@@ -35,3 +35,8 @@ class MethodFailed(RuntimeError):
 
 class Infeasible(InputError):
     """Nothing keeps the hard rules, as counting, a table or a solver has proven."""
+
+    nearest: dict[str, list[str]] | None = None  # if a search went before the proof
+    # Set where they are known before there is an instance to look them up in.
+    rules: tuple[str, ...] = ()
+    vehicles: tuple[str, ...] = ()

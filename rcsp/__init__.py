@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from instances.model.solution import Solution
     from instances.model.steps import pattern
     from rcsp._bounding import bound
+    from rcsp._explaining import explain
     from rcsp._modelling import build_model, solve_model
     from rcsp._proofs import read_solution
     from rcsp._reading import read
@@ -49,6 +50,7 @@ __all__ = [
     "check",
     "example",
     "expect",
+    "explain",
     "extend",
     "fill",
     "fitness",
@@ -77,6 +79,7 @@ _HOMES = {
     "instances.model.steps": ["pattern"],
     "instances.model.solution": ["Solution"],
     "rcsp._bounding": ["bound"],
+    "rcsp._explaining": ["explain"],
     "rcsp.recourse.filling": ["fill"],
     "rcsp._modelling": ["build_model", "solve_model"],
     "rcsp.recourse.orders": ["orders"],

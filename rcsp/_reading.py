@@ -14,6 +14,7 @@ from instances.fleet.plans import has_real_fleet, with_actual_order, with_real_f
 from instances.formats import dispatch
 from instances.formats.seals import is_sealed_for
 from instances.model.fields import rate_of
+from instances.model.held import without_held
 from instances.model.instance import Instance
 from instances.model.records import ACTUAL
 from instances.model.solution import UNPROVEN, Solution
@@ -39,6 +40,7 @@ def read(
     count_ends: bool = False,
     dropouts: float | str | None = None,
     plant: Location | Sequence[Location] | None = None,
+    add: Location | Sequence[Location] | None = None,
     after: Location | None = None,
     built: int | None = None,
     day: str | date | None = None,
@@ -56,7 +58,8 @@ def read(
         count_ends: Count the windows that reach past the day's ends too, as an export always does.
         dropouts: The chance that each car drops out, such as 0.03 or "3%", in place of the file's.
         plant: A plant file. Then `path` is the order system's export. In a list, the files
-            after the first hold rules alone, which are added or replace those of their name.
+            after the first add rules, replace those of their name, and replace any other key.
+        add: With `plant`, cars that an earlier day held back, in the export's columns.
         after: With `plant`, the cars that are already built: a saved line, or any table with the
             export's columns in build order.
         built: Only the first so many cars of `after` are built. The others join the day.
@@ -75,7 +78,10 @@ def read(
             "--built says how many cars of a line are built. Add --after with the line."
         )
     plants = [plant] if isinstance(plant, str | os.PathLike) else plant
+    added = [add] if isinstance(add, str | os.PathLike) else add or []
     if not plants:
+        if added:
+            raise InputError("--add takes cars in an export's columns. Add --plant.")
         if after is not None:
             raise InputError("--after takes the built cars for an export. Add --plant.")
         if day is not None:
@@ -90,7 +96,7 @@ def read(
     earlier, picked = None if after is None else Path(after), None if day is None else str(day)
     files = list(map(Path, plants))
     own = functions_in(Path(patterns)) if isinstance(patterns, str | os.PathLike) else patterns
-    instance = read_day(Path(path), files, earlier, notify, picked, built, own)
+    instance = read_day(Path(path), files, earlier, notify, picked, built, own, [*map(Path, added)])
     return with_rate(with_measure(instance, measure), dropouts)
 
 
@@ -170,7 +176,7 @@ def _require_same_day(
 def _is_sealed_for_another(instance: Instance, solution: Solution) -> bool:
     if solution.seal in (None, UNPROVEN):
         return False
-    return not is_sealed_for(with_real_fleet(instance, solution), solution)
+    return not is_sealed_for(with_real_fleet(without_held(instance, solution), solution), solution)
 
 
 def _is_of_former_spreads(instance: Instance, solution: Solution) -> bool:
@@ -199,7 +205,8 @@ def read_layout(path: Location, instance: Instance, to_change: bool = False) -> 
 
 
 def as_filled(instance: Instance, solution: Solution) -> Instance:
-    """The instance that a result of `fill` solves; for any other solution, the instance itself."""
+    """Returns the instance that the solution is for: less its held cars, and with its fleet."""
+    instance = without_held(instance, solution)
     if "fleet" in solution.run and instance.origin.source:
         return instance if has_real_fleet(instance) else with_real_fleet(instance, solution)
     is_resized = solution.is_resized

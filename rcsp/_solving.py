@@ -1,6 +1,7 @@
 """`solve`."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from instances.arrays.problem import to_numbers
 from instances.conflicts.counting import require_possible
 from instances.fleet.plans import require_fleets
+from instances.model.held import without_held
 from instances.model.instance import Instance
 from instances.model.pins import pinned_places, pins_at
 from instances.model.protocol import Protocol
@@ -16,6 +18,7 @@ from instances.model.rules import hard_rules, rules_of, without
 from instances.model.solution import Sequences, Solution, as_solution
 from instances.model.vehicles import vehicles_kept
 from rcsp._reading import read_layout
+from rcsp.decisions.holding import fewest_held, require_capacity
 from rcsp.dropouts.aiming import Solver, solve_for_dropouts
 from rcsp.own.calling import called, judged
 from rcsp.own.source import Source, called_apart, is_own, source_of
@@ -23,11 +26,11 @@ from rcsp.robust.aims import solve_robust
 from rcsp.robust.guarantee import solve_guaranteed
 from rcsp.robust.layouts import is_for_other_plans, refilled
 from rcsp.robust.order_costs import can_fail
-from rcsp.solver.run import Progress
+from rcsp.solver.parameters import DECISIONS
+from rcsp.solver.run import Progress, compiling_only
 from rcsp.solver.searching import Search
-from rcsp.solver.settings import Settings
+from rcsp.solver.settings import DEFAULT_SECONDS, Settings
 from rcsp_model.milp.size import require_buildable
-from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from rcsp_runtime.errors import InputError, located, require_one_of
 from validation.checker import require_valid
@@ -50,6 +53,8 @@ def solve(
     warm_start: str | None = None,
     robust: str | None = None,
     guarantee: bool | None = None,
+    defer: bool = False,
+    capacity: int | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Solution:
     """Find a good solution and a proven lower bound. The result has passed the checker.
@@ -78,6 +83,9 @@ def solve(
             figures and a bound on that aim are then in `run["every_order"]`.
         guarantee: Seek a layout that every order can fill, even at a higher objective than that of
             `initial`. By default, as the plant file says. It is not sought under pins.
+        defer: Hold back the fewest cars, so that the others can keep the hard rules. They are then
+            in `run["held"]`, and the other functions leave them out for this solution.
+        capacity: With `defer`, the most positions that the line may have.
         progress: Is called with `stage`, `seconds`, `done`, `best` and `lower_bound`.
 
     Returns:
@@ -88,6 +96,13 @@ def solve(
         TimeoutError: If none was found that does.
         RuntimeError: If your own method raises, overruns, or gives a wrong line or claim.
     """
+    require_capacity(capacity, defer)
+    if defer and initial is not None:
+        raise InputError("--defer starts from no line. To hold cars of one, use rcsp repair.")
+    place = str(initial) if isinstance(initial, str | os.PathLike) else "initial"
+    if isinstance(initial, str | os.PathLike):
+        initial = read_layout(initial, instance, to_change=True)
+    instance = instance if initial is None else without_held(instance, initial)
     pinned = pinned_places(instance.cars, frozen, pins)
     if len(pinned) and (initial is None or protocol or robust):
         raise InputError(
@@ -95,10 +110,12 @@ def solve(
             "published protocol or robust aim."
         )
     if not isinstance(method, str) or is_own(method):
-        if any(each is not None for each in (iterations, initial, protocol, warm_start, robust)):
+        others = iterations, initial, protocol, warm_start, robust
+        if defer or any(each is not None for each in others):
             raise InputError(
                 "your own method gets only a time limit, a seed and threads. Leave out "
-                "iterations, an initial solution, a protocol, a warm start and a robust aim."
+                "iterations, an initial solution, a protocol, a warm start, a robust aim and "
+                "--defer."
             )
         own = source_of(method) if isinstance(method, str) else method
         return solve_with_own(own, instance, time_limit=time_limit, seed=seed, threads=threads)
@@ -118,9 +135,24 @@ def solve(
         robust=robust,
     )
     _require_fitting(instance, settings, has_initial=initial is not None)
-    given = None if initial is None else _checked_initial(instance, initial, bool(len(pinned)))
     guarantee = instance.wants_guarantee if guarantee is None else guarantee
-    return _solve(instance, settings, given, pinned, guarantee, progress)
+    search = Search(instance=instance, settings=settings, progress=progress)
+    with catching_interrupt() as interrupt:
+        deadline = Deadline(settings.seconds, interrupt)
+        if defer:
+            return _solve_holding(search, capacity, guarantee, deadline)
+        with deadline.paused():
+            require_possible(instance)
+        if initial is None:
+            return solved(search, guarantee, deadline)
+        with located(place), deadline.paused():
+            given = _checked_initial(instance, initial, bool(len(pinned)))
+        kept = pins_at(pinned, to_numbers(instance, given.sequences))
+        solution = solved(replace(search, start=given.sequences, pins=kept), guarantee, deadline)
+    if kept:
+        solution = replace(solution, vehicles=vehicles_kept(instance, given, solution, pinned))
+    held = instance.origin.held
+    return replace(solution, run=solution.run | {"held": list(held)}) if held else solution
 
 
 def _require_fitting(instance: Instance, settings: Settings, has_initial: bool) -> None:
@@ -140,35 +172,32 @@ def _require_fitting(instance: Instance, settings: Settings, has_initial: bool) 
         )
     if settings.robust:
         require_fleets(instance)
-    require_possible(instance)
     if settings.method == "exact":
         require_buildable(instance, settings.formulation)
 
 
-def _solve(
-    instance: Instance,
-    settings: Settings,
-    given: Solution | None,
-    pinned: Ints,
-    guarantee: bool,
-    progress: Callable[[Progress], None] | None,
+def solved(search: Search, guarantee: bool, deadline: Deadline) -> Solution:
+    """Runs the search for whichever aim its instance and its settings have."""
+    if search.settings.robust:
+        return solve_robust(search, deadline)
+    is_guaranteed = guarantee and not search.pins and can_fail(search.instance)
+    solver: Solver = solve_guaranteed if is_guaranteed else Search.run
+    if search.instance.has_dropouts:
+        return solve_for_dropouts(search, deadline, solver, is_guaranteed)
+    return solver(search, deadline)
+
+
+def _solve_holding(
+    search: Search, capacity: int | None, guarantee: bool, deadline: Deadline
 ) -> Solution:
-    kept = pins_at(pinned, to_numbers(instance, given.sequences)) if given else None
-    start = given.sequences if given else None
-    search = Search(instance=instance, settings=settings, start=start, pins=kept, progress=progress)
-    with catching_interrupt() as interrupt:
-        deadline = Deadline(settings.seconds, interrupt)
-        if settings.robust:
-            return solve_robust(search, deadline)
-        is_guaranteed = guarantee and not kept and can_fail(instance)
-        solver: Solver = solve_guaranteed if is_guaranteed else Search.run
-        if instance.has_dropouts:
-            solution = solve_for_dropouts(search, deadline, solver, is_guaranteed)
-        else:
-            solution = solver(search, deadline)
-    if given and kept:
-        solution = replace(solution, vehicles=vehicles_kept(instance, given, solution, pinned))
-    return solution
+    quiet = replace(search, progress=compiling_only(search.progress))
+    with deadline.lending(
+        DECISIONS.holding.fraction, max(DEFAULT_SECONDS, search.settings.time_limit or 0)
+    ) as time:
+        holding = fewest_held(quiet, capacity, Counter(), time)
+    left = replace(search, instance=holding.day, fallback=holding.line)
+    solution = solved(left, guarantee, deadline)
+    return replace(solution, run=solution.run | holding.record())
 
 
 def solve_with_own(
@@ -184,16 +213,9 @@ def solve_with_own(
 
 
 def _checked_initial(
-    instance: Instance,
-    initial: Solution | Sequences | str | os.PathLike[str],
-    may_break_rules: bool,
+    instance: Instance, initial: Solution | Sequences, may_break_rules: bool
 ) -> Solution:
-    place = "initial"
-    if isinstance(initial, str | os.PathLike):
-        place, initial = str(initial), read_layout(initial, instance, to_change=True)
-    with located(place):
-        if not may_break_rules and is_for_other_plans(instance, initial):
-            return refilled(instance, initial)
-        lenient = without(instance, hard_rules(instance)) if may_break_rules else instance
-        require_valid(lenient, initial)
+    if not may_break_rules and is_for_other_plans(instance, initial):
+        return refilled(instance, initial)
+    require_valid(without(instance, hard_rules(instance)) if may_break_rules else instance, initial)
     return as_solution(initial)

@@ -20,6 +20,7 @@ from rcsp.solver.levels import level_figures
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, located
+from rcsp_runtime.sheets.cells import Values
 from rcsp_runtime.sheets.csv_table import csv_bytes
 from validation.checker import Check, check, require_valid, with_costs
 from validation.rules import hard_checks
@@ -71,13 +72,24 @@ def write_nearest(output: Path, instance: Instance, sequences: dict[str, list[st
             broken[1 + place].append(words)
     rows = zip(line_table.values(instance, line), broken, strict=True)
     table = made_under.with_columns([[*row, "; ".join(words)] for row, words in rows], instance)
-    if suffix == ".csv":
-        files.write_bytes(path, csv_bytes(table, _separator(instance)))
-        return path
+    _write_table(path, "line", table, instance)
+    return path
+
+
+def write_held(path: Path, day: Instance) -> None:
+    """Save the cars that the day holds back, a row for each, in its export's columns if any."""
+    export, held = day.origin.export, day.origin.held
+    rows = [export.headings, *(export.vehicles[car] for car in held)] if export else []
+    rows = rows or [("held",), *((car,) for car in held)]
+    _write_table(path, "held", [list(row) for row in rows], day)
+
+
+def _write_table(path: Path, title: str, table: Values, instance: Instance) -> None:
+    if path.suffix.lower() == ".csv":
+        return files.write_bytes(path, csv_bytes(table, _separator(instance)))
     from rcsp_runtime.sheets.workbooks.writer import Tab, workbook_bytes  # slow to import
 
-    files.write_bytes(path, workbook_bytes([Tab("line", table)]))
-    return path
+    return files.write_bytes(path, workbook_bytes([Tab(title, table)]))
 
 
 def _separator(instance: Instance) -> str:

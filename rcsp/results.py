@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from instances.fleet.mixes import NO_FILL
-from instances.model.solution import ConditionalBound
+from instances.model.solution import ConditionalBound, Solution
 from instances.model.stations import Station
 from rcsp_runtime.arrays import Ints, Reals
 
@@ -115,6 +115,67 @@ class Losses(NamedTuple):
     cost: Reals
     breaches: Reals
     risk: Reals  # both under their weights, times the car's rate
+
+
+class Price(NamedTuple):
+    """What a search gained without one rule. A longer one may gain more."""
+
+    rule: str
+    gains: tuple[int, ...]  # in each rank
+    own_cost: int  # what the rule itself charges the best line. It is part of the gains
+    changes: dict[str, int]  # in the first plan's other counts, by their words
+
+    @property
+    def gain(self) -> int:
+        """In the objective."""
+        return self.gains[0]
+
+    def figures(self) -> dict[str, Any]:
+        """For JSON."""
+        return {"rule": self.rule, "gain": self.gain} | self._asdict() | {"gains": list(self.gains)}
+
+
+class Loosening(NamedTuple):
+    """A change to one rule under which a line was found."""
+
+    rule: str
+    change: str
+    steps: int | None  # by how much its limit changes, if it has one that helps
+    is_least: bool  # whether it is proven that no smaller change does
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why there is no line, or else what each rule costs.
+
+    Attributes:
+        conflict: Hard rules that cannot be kept together. It is empty if there is a line.
+        proven: Whether that is proven, or a line was merely not found.
+        minimal: Whether a line was found without each one of them.
+        hold: Cars without which the rest of the day has a line, if any were found.
+        least_held: No fewer cars will do, as is proven.
+        loosenings: For each rule of the conflict that can give way alone, the least change found.
+        solution: The best line found, with the prices in its `run`.
+        prices: What was gained without each rule, from the dearest down.
+    """
+
+    conflict: tuple[str, ...] = ()
+    proven: bool = False
+    minimal: bool = False
+    hold: tuple[str, ...] = ()
+    least_held: int = 0
+    loosenings: tuple[Loosening, ...] = ()
+    solution: Solution | None = None
+    prices: tuple[Price, ...] = ()
+
+    def figures(self) -> dict[str, Any]:
+        """For JSON."""
+        if self.solution:
+            prices = [each.figures() for each in self.prices]
+            return {"objective": self.solution.objective, "prices": prices}
+        keys = "conflict", "proven", "minimal", "hold", "least_held"
+        loosenings = [each._asdict() for each in self.loosenings]
+        return {key: getattr(self, key) for key in keys} | {"loosenings": loosenings}
 
 
 @dataclass(frozen=True)

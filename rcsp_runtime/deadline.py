@@ -56,6 +56,16 @@ class Deadline:
         earlier._stops = self._stops
         return earlier
 
+    @contextmanager
+    def lending(self, fraction: float = 1.0, at_most: float = math.inf) -> Iterator["Deadline"]:
+        """Yields a `share`. What that keeps off its clock stays off this one too."""
+        part = self.share(fraction, at_most)
+        began = part._began
+        try:
+            yield part
+        finally:
+            self._began += part._began - began
+
     def unless(self, stop: threading.Event) -> "Deadline":
         """Returns a deadline that also passes as soon as `stop` is set."""
         sooner = self.share()

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from instances.model.held import without_held
 from instances.model.instance import Instance
 from instances.model.protocol import Protocol, require_fitness_settings
 from instances.model.ranks import Costs, is_ranked, ranks_of
@@ -73,7 +74,7 @@ def check(instance: Instance, sequences: Sequences | Solution) -> Check:
             `rule_counts`, `terms` and `costs`. A faulty solution raises nothing.
     """
     stated = sequences if isinstance(sequences, Solution) else None
-    by_plan = plain_sequences(sequences)
+    instance, by_plan = without_held(instance, sequences), plain_sequences(sequences)
     problems = tuple(_missed_demands(instance, by_plan)) or tuple(_moved_cars(instance, by_plan))
     if problems:
         return Check(changed_orders(instance, sequences) or problems)
@@ -216,6 +217,7 @@ def fitness(
         InputError: If the solution is invalid, or an argument out of range.
     """
     require_fitness_settings(theta, 1 if samples is None else samples)
+    instance = without_held(instance, sequences)
     costs = plan_costs(instance, require_valid(instance, sequences))
     by_plan = plain_sequences(sequences)
     reference, *others = instance.plans

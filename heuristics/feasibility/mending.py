@@ -14,6 +14,7 @@ import numpy as np
 from heuristics import tuning
 from heuristics.feasibility.breaches import hard_rules_alone
 from heuristics.repair.deltas import Deltas
+from heuristics.repair.placing import is_misplaced
 from heuristics.repair.search import Change, Repairer
 from instances.arrays.problem import Problem
 from instances.model.outline import Outline
@@ -136,18 +137,6 @@ def mended_line(problem: Problem, line: Ints, rng: np.random.Generator, deadline
         list(range(cars)), deadline, tuning.Restoring.LITTLE_PATIENCE
     )
     return line[:, order]
-
-
-def is_misplaced(outline: Outline, classes: Ints | int, places: Ints | int) -> Ints:
-    """[car] whether it stands outside its due positions, or in a stretch that takes none such.
-
-    A single class or a single place stands for all the cars.
-    """
-    is_out = (places < outline.first[classes]) | (places > outline.last[classes])
-    for p, q, has, _, ends, _ in outline.ratios:
-        if not p and ends.step <= q:
-            is_out |= (has[classes] == 1) & (ends[0] - q < places) & (places <= ends[-1])
-    return np.asarray(is_out)
 
 
 def _far_apart(places: Ints) -> list[int]:

@@ -7,7 +7,8 @@ hard rules that are too full to have a gap for one more car.
 import numpy as np
 
 from heuristics import tuning
-from heuristics.feasibility.mending import Mender, is_misplaced
+from heuristics.feasibility.mending import Mender
+from heuristics.repair.placing import is_misplaced
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline

@@ -1,1 +1,1 @@
-"""Adapts a line to changed orders, and moves few cars. It needs no compiling."""
+"""Adapts a line to changed orders, and moves few cars."""

@@ -16,6 +16,7 @@ from instances.formats.lines import (
 )
 from instances.formats.tables import instance_table
 from instances.formats.tables.words import COLOUR_HEADINGS, IF_EXPORT, RATIO
+from instances.model.held import without_held
 from instances.model.instance import Instance
 from instances.model.solution import Solution
 from instances.model.stations import most_cars_with
@@ -99,7 +100,9 @@ def read_solution(
         if isinstance(content, str) and _is_json(content):
             return json_format.solution_from(json_format.parse(content, json_format.SOLUTION))
         sheets = _sheets(content, keyword, notify)
-        record = line_reader.real_fleet(sheets, instance)
+        record = line_reader.held_back(sheets, instance)
+        instance = without_held(instance, Solution({}, run=record))
+        record |= line_reader.real_fleet(sheets, instance)
         instance = with_real_fleet(instance, Solution({}, run=record))
         solution = line_reader.read(sheets, instance, changed, notify)
         solution = replace(solution, run=solution.run | record)

@@ -9,6 +9,7 @@ The last shift takes all the cars that are left.
 """
 
 from bisect import bisect_left
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate
@@ -17,7 +18,7 @@ from typing import Annotated
 from pydantic import Field, StrictInt
 
 from instances import limits
-from instances.model.fields import Length, Many, Name, Record
+from instances.model.fields import Count, Many, Name, Record
 
 DAY = 24 * 60 * 60
 
@@ -30,7 +31,7 @@ class Shift(Record):
 
     name: Name
     start: Seconds
-    cars: Length | None = None
+    cars: Count | None = None
     breaks: Many[tuple[Seconds, Seconds]] = ()  # rising
 
 
@@ -99,8 +100,38 @@ class Clock(Record):
         """The last car that is begun before it. The day's own start means the next morning."""
         return self._begun_before(following(self.shifts[0].start + 1, time_of_day))
 
+    def with_stops(self, stops: Iterable[tuple[int, int]]) -> "Clock":
+        """Returns the clock with further breaks, each from one time of day to another.
+
+        A shift that would then run into the next one leaves it the cars that it cannot begin.
+        """
+        start, shifts = self.shifts[0].start, []
+        today = [(following(start, begin), (end - begin) % DAY) for begin, end in stops]
+        spans = [(at - early, at - early + length) for at, length in today for early in (0, DAY)]
+        ends = [*(each.start for each in self.shifts[1:]), start + DAY]
+        for shift, end in zip(self.shifts, ends, strict=True):
+            own = [
+                (max(a, shift.start), min(b, end)) for a, b in spans if a < end and b > shift.start
+            ]
+            stopped = shift.model_copy(update={"breaks": _joined([*shift.breaks, *own])})
+            begun = Clock(takt=self.takt, shifts=(stopped,))._begun_before(end)
+            cars = shift.cars and min(shift.cars, begun)
+            shifts.append(stopped.model_copy(update={"cars": cars}) if own else shift)
+        return Clock(takt=self.takt, shifts=tuple(shifts))
+
     def _begun_before(self, time: int) -> int:
         return bisect_left(range(1, limits.CARS + 1), Fraction(time), key=self.time_at)
+
+
+def _joined(breaks: list[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    """Returns them rising, with those that overlap as one."""
+    joined: list[tuple[int, int]] = []
+    for begin, end in sorted(breaks):
+        if joined and begin < joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        else:
+            joined.append((begin, end))
+    return tuple(joined)
 
 
 @cache

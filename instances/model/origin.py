@@ -29,6 +29,8 @@ class Origin:
     uncounted_run: int = field(default=0, compare=False)
     # ... and the identifiers of its built cars.
     built: tuple[str, ...] | None = field(default=None, compare=False)
+    # The cars that were left out of it, as a line holds them back.
+    held: tuple[str, ...] = field(default=(), compare=False)
     # Of an export: its cells, and the `ExportedDay` that reads more cars in the same way.
     export: Export | None = field(default=None, compare=False)
     source: Any = field(default=None, compare=False, repr=False)

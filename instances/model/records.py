@@ -239,6 +239,8 @@ class PlantDay(Record):
     built: Many[StrictStr] = ()  # the identifiers of the cars before ours
     follows: StrictStr = ""  # the last of those, their fingerprint and their number
     rule_files: StrictStr = ""  # the further plant files, each with a fingerprint
+    added_from: StrictStr = ""  # likewise, the files of cars that an earlier day held back
+    carried: Many[StrictStr] = ()  # our vehicles that an earlier day did not build
 
 
 class InstanceData(Record):

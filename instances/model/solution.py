@@ -67,6 +67,9 @@ class RunRecord(TypedDict, total=False):
     interrupted: bool
     resized: bool
     fleet: list[dict[str, str]]  # the real fleet cars' cells, by their headings
+    held: list[str]  # the cars left for a later day, each by its vehicle or else by its class
+    least_held: int  # no line holds fewer, as is proven
+    prices: list[dict[str, Any]]  # what `explain` found that each rule costs
     every_order: dict[str, Any]  # with `robust`: the orders' figures, and a bound on the aim
     with_dropouts: dict[str, Any]  # the expected figures, and a bound on their sum
     # What a file said of the line when it was saved.
@@ -74,12 +77,15 @@ class RunRecord(TypedDict, total=False):
     objective_when_saved: int
     follows: str  # the last of the built cars, their fingerprint and their number
     rule_files: str  # the further plant files, each with a fingerprint
+    added_from: str  # likewise, the files of --add
     # A repair's arguments and its account.
     frozen: int
     pins: list[int]
-    max_moves: int
+    max_moves: int | str
     moved: list[CarChange]
-    forced: int  # so many of those moves went into mending changed hard rules
+    forced: int  # no line that keeps the changed hard rules has fewer moves, as is proven
+    mending: int  # the fewest moves of any such line that was found
+    by_moves: list[dict[str, Any]]  # the best line found within 5, 20, 100 and all moves
     dropped: list[CarChange]
     added: list[CarChange]
     earlier_objective: int | None
@@ -149,6 +155,8 @@ class Solution:
         run = self.run.copy()
         run.pop("every_order", None)
         run.pop("with_dropouts", None)
+        run.pop("least_held", None)
+        run.pop("prices", None)
         ranks = tuple(each._replace(lower_bound=0) for each in self.ranks)
         line = Solution(self.sequences, self.objective, vehicles=self.vehicles, ranks=ranks)
         return replace(line, fitness=self.fitness, run=run)
@@ -164,7 +172,8 @@ class Solution:
         return bool(self.run.get("resized"))
 
     def passing_on(self, record: RunRecord) -> RunRecord:
-        """The record of a line that was made from this one. It keeps its size and its fleet."""
+        """The record of a line that was made from this one. It has the same cars."""
+        record = record | {"held": self.run["held"]} if self.run.get("held") else record
         record = record | {"fleet": self.run["fleet"]} if "fleet" in self.run else record
         return record | {"resized": True} if self.is_resized else record
 

@@ -49,6 +49,14 @@ def terms_of(instance: InstanceData) -> tuple[Term, ...]:
     return *of_stations, *of_rules.values()
 
 
+def rule_names(instance: InstanceData) -> dict[str, list[Term]]:
+    """Returns the terms by the name of the planner's rule. A term without one is its own rule."""
+    of_rule, found = {each.name: each.rule for each in instance.terms}, dict[str, list[Term]]()
+    for term in terms_of(instance):
+        found.setdefault(of_rule.get(term.name) or term.name, []).append(term)
+    return found
+
+
 def without_terms(instance: AnyInstance, names: Collection[str]) -> AnyInstance:
     """Returns the instance with these terms off. A planner's rule stands for all of its terms."""
     terms, of_rule = terms_of(instance), {each.name: each.rule for each in instance.terms}

@@ -1,23 +1,25 @@
 """Whether a command reads the day as the one did that made the line.
 
 `follows` is like "A17 (id-8c5db3b0), 3 of 6 built": the last built car, a fingerprint of the last
-ones, and `--built`. `rule files` is like "rush.toml (id-5e1f00c2)", with one of its rules.
+ones, and `--built`. `rule files` is like "rush.toml (id-5e1f00c2)", with one of what it says.
+`added from` is like that too, for the files of `--add`.
 """
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
-from instances.formats.lines.made_under import FOLLOWS, RULE_FILES
+from instances.formats.lines.made_under import ADDED_FROM, FOLLOWS, RULE_FILES
 from instances.model.instance import Instance
 from instances.model.solution import Solution
 from instances.model.vehicles import loosely
 from rcsp_runtime.errors import counted, listed
-from rcsp_runtime.files import digest
+from rcsp_runtime.files import digest, name_from
 
 _CARS_COVERED, _DIGEST_LETTERS = 30, 11
 _FOLLOWS = re.compile(r"(.*?)(?: \((id-\w+)\))?(?:, (all|([0-9]{1,9}) of ([0-9]{1,9})) built)?")
-_RULE_FILE = re.compile(r"(.+?) \((id-\w+)\)(?:; |$)")
+_FILE = re.compile(r"(.+?) \((id-\w+)\)(?:; |$)")
 
 
 class Difference(NamedTuple):
@@ -40,6 +42,11 @@ def fingerprint(content: object) -> str:
     return digest(content)[:_DIGEST_LETTERS]
 
 
+def file_record(path: Path, content: object) -> str:
+    """Returns the file's name with a fingerprint."""
+    return f"{name_from(path.name)} ({fingerprint(content)})"
+
+
 def follows_record(identifiers: list[str], carried: int | None) -> str:
     """A fleet car has an empty identifier. Without `--built`, None are `carried`."""
     last = (identifiers[-1] or "a fleet car") if identifiers else "no car"
@@ -56,6 +63,7 @@ def differences(instance: Instance, solution: Solution) -> list[Difference]:
     if not (plant := instance.plant):
         return []
     found = list(_of_rule_files(str(solution.run.get("rule_files") or ""), plant.rule_files))
+    found += _of_added_cars(str(solution.run.get("added_from") or ""), plant.added_from)
     if saved := solution.run.get("follows"):
         found += _of_built_cars(_parsed(str(saved)), instance)
     return found
@@ -105,11 +113,35 @@ def _built_up_to(saved: _Follows, identifiers: list[str]) -> str | None:
     return None
 
 
+def _not_given(saved: str, given: str) -> tuple[list[str], list[str]]:
+    """Returns the saved files that are missing now, and those and the ones that have changed.
+
+    A file may have been renamed, or changed, but not both.
+    """
+    then, now = _FILE.findall(saved), _FILE.findall(given)
+    others = [name for name, content in then if content not in (each for _, each in now)]
+    return [name for name in others if name not in dict(now)], others
+
+
+def _of_added_cars(saved: str, given: str) -> Iterator[Difference]:
+    missing, others = _not_given(saved, given)
+    if missing:
+        flags = " ".join(f"--add {name}" for name in missing)
+        yield Difference(
+            f"was made with the cars of {listed(missing)}, which are left out now. Add {flags}. If "
+            f"they are in the export by now, delete the line's {ADDED_FROM!r}.",
+            is_grave=True,
+        )
+    elif others:
+        yield Difference(
+            f"was made with other cars in {listed(others)}. Those that it has now count.",
+            is_grave=False,
+        )
+
+
 def _of_rule_files(saved: str, given: str) -> Iterator[Difference]:
-    """A file may have been renamed, or its rules changed, but not both."""
-    then, now = _RULE_FILE.findall(saved), _RULE_FILE.findall(given)
-    others = [name for name, rules in then if rules not in (each for _, each in now)]
-    if missing := [name for name in others if name not in dict(now)]:
+    missing, others = _not_given(saved, given)
+    if missing:
         flags = " ".join(f"--plant {name}" for name in missing)
         yield Difference(
             f"was made with {counted(len(missing), 'more rule file')}, {listed(missing)}, whose "

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from instances import limits
 from instances.fleet.mixes import Ranges, covering_mixes
 from instances.fleet.plans import named_plans
 from instances.model.instance import Instance
@@ -17,17 +16,18 @@ from instances.model.records import REFERENCE, Plan, PlantDay
 from instances.model.vehicles import numbered
 from instances.plant import chain
 from instances.plant.export import built_before
+from instances.plant.export.added import carried_vehicles, not_added, read_added, with_added
 from instances.plant.export.built import read_earlier
 from instances.plant.export.cars import Earlier, Order, not_yet_built, todays_orders, with_carried
 from instances.plant.export.table import Table, read_table
+from instances.plant.exported_day import ExportedDay
 from instances.plant.notes import idle_rules
 from instances.plant.notes.near_misses import note_near_misses
-from instances.plant.real_fleet import ExportedDay
 from instances.plant.schema.plant_file import Fleet, Plant
 from instances.plant.schema.plant_reader import read_plant
 from instances.plant.translation.classes import Traits
 from rcsp_runtime import files
-from rcsp_runtime.errors import InputError, counted, located
+from rcsp_runtime.errors import InputError, counted, listed, located
 from rcsp_runtime.files import Notify
 from rcsp_runtime.sheets.cells import Row, cell_texts
 
@@ -42,10 +42,12 @@ def read_day(
     day: str | None = None,
     built_cars: int | None = None,
     own_steps: Mapping[str, Any] | None = None,
+    add: Sequence[Path] = (),
 ) -> Instance:
     """`after` holds the cars that are built, or of which the first so many are.
 
-    `day` picks one of the export's days. `own_steps` are the user's step functions.
+    `day` picks one of the export's days. `own_steps` are the user's step functions. The files
+    of `add` hold cars that an earlier day held back.
     """
     plant = read_plant(plant_files, notify).with_own_steps(own_steps)
     plant_path = " and ".join(map(str, plant_files))
@@ -62,22 +64,26 @@ def read_day(
     vehicle = table.column(plant.columns.vehicle)
     identifiers = [row[vehicle].text if vehicle in row else "" for row in earlier.built]
     todays_row = orders[0].row
+    added = {each: read_added(each, plant, table, notify) for each in add}
+    earlier = with_added(earlier, added, plant, table, notify)
     with located(path):
         orders = not_yet_built(orders, earlier, plant, table, notify)
-    if carried:
-        with located(after):
+    if earlier.carried:
+        with located(after if carried else add[0]):
             orders = with_carried(orders, earlier, plant, table, notify)
+    if carried:
         notify(f"Took over {counted(len(carried), 'car')} of {after} that were not built.")
+    if lost := not_added(earlier.held, orders, bool(add), plant):
+        notify(
+            f"{after} held back {counted(len(lost), 'car')} that today lacks: {listed(lost)}. "
+            "Give --add the file that --defer wrote."
+        )
     traits = Traits(plant, table, orders, built)
     with located(plant_path):
         idle_rules.note_rules(plant, traits, notify)
         note_near_misses(plant, table, traits, notify)
     with located(f"{path} under {plant_path}"):
-        regular = traits.regular_classes()
-        sliding = (each["q"] for each in traits.options if not each["within"])
-        reach = min(max(sliding, default=1), limits.CARS) - 1
-        previous = traits.last_built(reach)
-        needed = traits.built_cars_needed(reach)
+        fields, needed = traits.fields(), traits.built_cars_needed()
         if earlier.before.has_more and len(built) < needed:
             notify(
                 f"The rules reach back past the start of {after}, which does not hold the cars "
@@ -94,46 +100,37 @@ def read_day(
             built=tuple(numbered(filter(None, identifiers))),
             follows=chain.follows_record(identifiers, taken_over) if after else "",
             rule_files=_rule_files(plant, plant_files[1:]),
-        )
-        origin = Origin(
-            export=_export(plant, table, orders, todays_row)._replace(
-                built_before=built_before.as_text(known, needed, table) if after else ""
+            added_from="; ".join(
+                chain.file_record(each, [row[vehicle].text for row in rows])
+                for each, rows in added.items()
+                if rows
             ),
-            source=ExportedDay(plant, table, orders, built, identifiers, traits.former_spreads),
+            carried=tuple(carried_vehicles(orders, earlier, vehicle)),
         )
-        patterns, dues = traits.patterns(), traits.dues()
-        instance = Instance(
-            name=files.name_from(
-                f"{path.stem} {day}" if day and day not in path.stem else path.stem
-            ),
-            options=traits.options,
-            classes=regular + traits.special_classes(),
+        name = f"{path.stem} {day}" if day and day not in path.stem else path.stem
+        translated = Instance(
+            name=files.name_from(name),
+            **fields,
             plans=_plans(plant.fleet),
             measure=plant.measure,
-            previous=[()] * (reach - len(previous)) + previous,
-            following=[()] * reach,
-            **traits.setup_fields(),
-            precedences=traits.precedences(),
-            patterns=[fields for _, fields in patterns],
-            dues=[fields for _, fields in dues],
             breach_weight=plant.dropouts.breach_weight,
-            terms=[*traits.terms(), *(term for term, _ in (*patterns, *dues))],
             plant=stored,
-            origin=origin,
         )
+    export = _export(plant, table, orders, todays_row)._replace(
+        built_before=built_before.as_text(known, needed, table) if after else ""
+    )
+    spreads = traits.former_spreads
+    source = ExportedDay(plant, table, orders, built, identifiers, spreads, translated)
+    instance = translated.model_copy(update={"origin": Origin(export=export, source=source)})
     idle_rules.note_idle_limits(instance, notify)
     idle_rules.note_overtime(instance, notify)
     return instance
 
 
 def _rule_files(plant: Plant, paths: Sequence[Path]) -> str:
-    """Returns each file's name, with a fingerprint of its rules."""
-    stated = {path: [rule.model_dump() for rule in plant.rules_in(path)] for path in paths}
-    return "; ".join(
-        f"{files.name_from(path.name)} ({chain.fingerprint(repr(rules))})"
-        for path, rules in stated.items()
-        if rules
-    )
+    """Returns each file's name, with a fingerprint of what it says."""
+    stated = {path: plant.changes_in(path) for path in paths}
+    return "; ".join(chain.file_record(path, repr(own)) for path, own in stated.items() if own)
 
 
 def _plans(fleet: Fleet) -> list[Plan]:

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 import rcsp
-from rcsp.cli import bench, changing, checking, instances, ordering, serving, solving
+from rcsp.cli import bench, changing, checking, explaining, instances, ordering, serving, solving
+from rcsp.cli.source import with_source_flags
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -21,6 +22,7 @@ for _command in (
     solving.bound,
     changing.fill,
     changing.repair,
+    explaining.explain,
     checking.report,
     serving.serve,
     instances.init,
@@ -33,7 +35,7 @@ for _command in (
     bench.bench,
     bench.bench_report,
 ):
-    app.command()(_command)
+    app.command()(with_source_flags(_command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import rcsp
-from rcsp.cli.terminal import note, wrapped
+from rcsp.cli.terminal import note
 from rcsp_runtime.errors import InputError, located, quoted
 
 if TYPE_CHECKING:
@@ -27,31 +27,6 @@ File = Annotated[
 SolutionFile = Annotated[
     Path, Argument(metavar="SOLUTION", help="JSON, CSV, xlsx, a plain list, or a Renault order.")
 ]
-Plant = Annotated[
-    list[Path] | None,
-    Option(metavar="PLANT.toml", help="Read FILE as an export. A further one adds today's rules."),
-]
-Patterns = Annotated[
-    Path | None, Option(metavar="FILE.py", help="With --plant: the functions that its rules name.")
-]
-After = Annotated[
-    Path | None, Option(metavar="BUILT", help="With --plant: the line that was built before.")
-]
-Built = Annotated[
-    int | None, Option(metavar="N", help="With --after: only its first N cars are built.")
-]
-Day = Annotated[
-    str | None, Option("--day", metavar="DAY", help="With --plant: pick one of the export's days.")
-]
-Problem = Annotated[str | None, Option(metavar="NAME", help="Pick one from a collection.")]
-Paint = Annotated[bool, Option("--paint", help="Read a Renault day with its paint rules.")]
-Measure = Annotated[str | None, Option(metavar="windows|excess", help="Override the file's.")]
-CountEnds = Annotated[
-    bool, Option("--count-ends", help="Count the windows that reach past the day's ends too.")
-]
-Dropouts = Annotated[
-    str | None, Option(metavar="RATE", help="The chance that each car drops out, such as 3%.")
-]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
 Full = Annotated[bool, Option("--full", help="Print every plan, station and car.")]
 Seed = Annotated[int, Option(metavar="N", help="Seed of the random numbers.")]
@@ -60,6 +35,11 @@ Seconds = Annotated[float, Option(metavar="S", help="Wall-clock seconds.")]
 Iterations = Annotated[
     int | None, Option(metavar="N", help="Stop after N iterations; the run then repeats exactly.")
 ]
+Defer = Annotated[
+    Path | None,
+    Option(metavar="HELD.csv", help="Hold back the fewest cars that it takes, and save them here."),
+]
+Capacity = Annotated[int | None, Option(metavar="N", help="With --defer: at most N positions.")]
 Formulation = Annotated[str, Option(metavar="strong|published", help="Which MILP.")]
 WarmStart = Annotated[
     str | None, Option(metavar="exact", help="Start from an exactly solved small version.")
@@ -84,48 +64,6 @@ def output(help: str) -> Any:
 
 
 SolutionOutput = Annotated[Path | None, output("Save as .json, .csv, .xlsx, .html or .txt.")]
-
-
-def load(
-    file: Path,
-    problem: str | None,
-    paint: bool,
-    measure: str | None,
-    count_ends: bool,
-    dropouts: str | None,
-    plant: list[Path] | None,
-    patterns: Path | None,
-    after: Path | None,
-    built: int | None,
-    day: str | None,
-) -> "Instance":
-    """Read FILE, and say what was understood."""
-    from rcsp._reading import with_counted_ends, with_measure, with_rate
-    from validation.catalogue import best_known
-
-    is_name = (
-        str(file) in best_known()
-        and not (file.exists() or plant or patterns or after or day)
-        and built is None
-    )
-    instance = (
-        rcsp.benchmark(str(file))
-        if is_name
-        else rcsp.read(
-            file,
-            problem,
-            paint=paint,
-            plant=plant,
-            after=after,
-            patterns=patterns,
-            built=built,
-            day=day,
-        )
-    )
-    instance = with_rate(instance, dropouts)
-    for line in wrapped(instance.describe()):
-        note(line)
-    return with_measure(with_counted_ends(instance) if count_ends else instance, measure)
 
 
 def load_solution(
@@ -185,6 +123,13 @@ def check_output(path: Path | None, suffixes: tuple[str, ...], *inputs: Path | N
         is_of_day = path.name.lower() in renault.FILES and renault.is_day(path.parent)
         if is_among(path, inputs) or is_of_day:
             raise InputError(f"{path}: this would overwrite the input. Choose another name.")
+
+
+def check_held(path: Path | None, output: Path | None, *inputs: Path | None) -> None:
+    """As `check_output`, for the file of --defer."""
+    check_output(path, (".csv", ".xlsx"), *inputs)
+    if path and output and path.resolve() == output.resolve():
+        raise InputError(f"{path}: the line is saved there. Give the held cars another name.")
 
 
 def is_among(path: Path, inputs: Iterable[Path | None]) -> bool:

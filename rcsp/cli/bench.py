@@ -11,6 +11,7 @@ import rcsp
 from instances import limits
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+from rcsp.cli.source import Source
 from rcsp_runtime.errors import counted, require_within
 
 if TYPE_CHECKING:
@@ -59,19 +60,11 @@ def bench(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     as_json: arg.AsJson = False,
 ) -> None:
     """Run instances x methods x seeds. The same command resumes."""
-    from rcsp._reading import with_counted_ends, with_rate
     from rcsp.experiments import cluster, experiment, local
     from rcsp.experiments.records import Store, Task
     from rcsp.own.source import is_own, source_of
@@ -94,13 +87,8 @@ def bench(
     configurations = list(experiment.configurations(names, seconds, chosen, sources, **shared))
     jobs = max(1, available_cores() // threads) if jobs is None else jobs
     require_within("jobs", jobs, 1, limits.THREADS)
-    read = partial(
-        rcsp.read, paint=paint, plant=plant, after=after, built=built, day=day, patterns=patterns
-    )
-    found = [
-        (with_rate(with_counted_ends(each) if count_ends else each, dropouts), label)
-        for each, label in experiment.collect(instances, variant, read, measure)
-    ]
+    collected = experiment.collect(instances, variant, source.read)
+    found = [(source.adjusted(each), label) for each, label in collected]
     require_within("seeds", seeds, 1, _MOST_RUNS // (len(found) * len(configurations)))
     make_folder(output)
     every = (

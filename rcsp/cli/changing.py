@@ -1,5 +1,6 @@
 """The commands for when orders change: fill and repair."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,7 +8,8 @@ from typer import Option
 
 import rcsp
 from rcsp.cli import arguments as arg
-from rcsp_runtime.errors import InputError, located
+from rcsp.cli.source import Source
+from rcsp_runtime.errors import InputError, located, quoted
 
 
 def fill(
@@ -29,16 +31,8 @@ def fill(
     time_limit: arg.Seconds = 10.0,
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
@@ -49,11 +43,9 @@ def fill(
 
     if bool(demand) == bool(orders):
         raise InputError("give the fleet order in one way: --demand Taxi=8, or --orders FLEET.csv.")
-    arg.check_output(output, SOLUTION_SUFFIXES, file, solution, *plant or (), after, orders)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, solution, *source.files, orders)
     instance, layout = arg.load_solution(
-        arg.load(
-            file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-        ),
+        source.load(file),
         solution,
         to_change=True,
     )
@@ -75,43 +67,44 @@ def repair(
     solution: arg.SolutionFile,
     output: arg.SolutionOutput = None,
     frozen: Annotated[int, Option(metavar="N", help="Keep the first N positions.")] = 0,
+    now: Annotated[
+        str | None, Option(metavar="TIME", help="Or keep the cars begun by then, such as 10:50.")
+    ] = None,
     max_moves: Annotated[
-        int, Option(metavar="K", help="Move at most K cars that no rule forces.")
-    ] = 5,
+        str, Option(metavar="K|all", help="Move at most K cars that no rule forces.")
+    ] = "5",
+    defer: arg.Defer = None,
+    capacity: arg.Capacity = None,
     time_limit: arg.Seconds = 2.0,
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """FILE has changed since SOLUTION: drop the cars that went, and place those that came."""
     from rcsp._reading import as_filled, read_stated
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
-    from rcsp.cli.delivery import deliver
+    from rcsp.cli.delivery import deliver, pointing_to_remedies
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
-    instance = arg.load(
-        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-    )
+    arg.check_output(output, SOLUTION_SUFFIXES, file, *source.files)
+    arg.check_held(defer, output, file, solution, *source.files)
+    asked: dict[str, Any] = {"frozen": frozen, "now": now, "max_moves": _moves(max_moves)}
+    asked |= {"defer": bool(defer), "capacity": capacity}
+    asked |= {"time_limit": time_limit, "seed": seed, "threads": threads}
+    instance = source.load(file)
     earlier = read_stated(solution, instance, changed=True, to_change=True)
-    instance = as_filled(instance, earlier)
-    require_fitting(output, instance)
-    budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
-    deliver(
-        instance,
-        lambda: rcsp.repair(instance, earlier, frozen=frozen, max_moves=max_moves, **budget),
-        output,
-        as_json,
-        full,
-        solution,
-    )
+    require_fitting(output, as_filled(instance, earlier))
+    with pointing_to_remedies(bool(defer)):
+        search = partial(rcsp.repair, instance, earlier, **asked)
+        deliver(instance, search, output, as_json, full, solution, held=defer)
+
+
+def _moves(text: str) -> int | str:
+    if text.strip().casefold() == "all":
+        return "all"
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(f"--max-moves is {quoted(text)}. Give a whole number, or all.") from None

@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 import rcsp
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+from rcsp.cli.source import Source
 
 if TYPE_CHECKING:
     from instances.model.instance import Instance
@@ -20,16 +21,8 @@ _MOST_PROBLEMS_SHOWN = 20
 def check(
     file: arg.File,
     solution: arg.SolutionFile,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     as_json: arg.AsJson = False,
 ) -> None:
     """Recount a solution independently, and name what is wrong with it."""
@@ -40,9 +33,7 @@ def check(
     from rcsp.report.day_figures import merged_problems
     from validation.checker import Check, changed_orders
 
-    instance = arg.load(
-        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-    )
+    instance = source.load(file)
     stated = read_stated(solution, instance)
     instance = as_filled(instance, stated)
     verdict = rcsp.check(instance, stated)
@@ -99,23 +90,13 @@ def fitness(
     theta: Annotated[float, Option(help="The reference plan's share.")] = 0.6,
     samples: Annotated[int, Option(metavar="M", help="Random fills per plan.")] = 30,
     seed: arg.Seed = 0,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     as_json: arg.AsJson = False,
 ) -> None:
     """Give the paper's fitness of a solution, with its own fills and with sampled ones."""
     instance, stated = arg.load_solution(
-        arg.load(
-            file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-        ),
+        source.load(file),
         solution,
     )
     own = rcsp.fitness(instance, stated, theta=theta)
@@ -134,24 +115,14 @@ def report(
     plan: Annotated[
         str | None, Option(metavar="NAME", help="The plan, or its mix, to show in detail.")
     ] = None,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write one self-contained page that shows where a sequence hurts."""
-    arg.check_output(output, (".html",), file, *plant or (), after)
+    arg.check_output(output, (".html",), file, *source.files)
     instance, stated = arg.load_solution(
-        arg.load(
-            file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-        ),
+        source.load(file),
         solution,
     )
     with arg.backing_up(output, arg.is_among(output, [solution])):
@@ -171,40 +142,15 @@ def validate(
     random: Annotated[int, Option(metavar="N", help="Use N fresh random instances.")] = 0,
     seed: arg.Seed = 0,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for each solver run.")] = 2.0,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     as_json: arg.AsJson = False,
 ) -> None:
     """Set brute force, solvers, bounds, heuristics and the checker against each other."""
     from instances.examples import certified
     from validation import cross_check
 
-    cases = [
-        cross_check.Case(
-            arg.load(
-                file,
-                problem,
-                paint,
-                measure,
-                count_ends,
-                dropouts,
-                plant,
-                patterns,
-                after,
-                built,
-                day,
-            )
-        )
-        for file in files or ()
-    ]
+    cases = [cross_check.Case(source.load(file)) for file in files or ()]
     cases += cross_check.random_cases(random, seed)
     cases = cases or [cross_check.Case(*entry) for entry in certified()]
     rows, own = [], list(dict.fromkeys(method or ()))

@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,12 @@ import platformdirs
 from typer import Exit
 
 import rcsp
-from instances.errors import NothingFound
+from instances.errors import Infeasible, NothingFound
 from instances.formats import json_format
 from instances.model.instance import Instance
 from instances.model.solution import Solution
-from rcsp._writing import solution_document, write_nearest
+from rcsp._reading import as_filled
+from rcsp._writing import solution_document, write_held, write_nearest
 from rcsp.cli import authorship, brief, signals, streams, summary, terminal
 from rcsp.cli.arguments import backing_up, is_among, note_uncounted_run
 from rcsp.recourse.robustness import survey
@@ -24,7 +25,7 @@ from rcsp.results import Orders, Robustness
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime import files
 from rcsp_runtime.deadline import catching_interrupt
-from rcsp_runtime.errors import InputError
+from rcsp_runtime.errors import InputError, counted
 
 
 def deliver(
@@ -34,20 +35,27 @@ def deliver(
     as_json: bool,
     full: bool,
     *inputs: Path | None,
+    held: Path | None = None,
 ) -> None:
-    """Search, save, and only then print. If the saving fails, the result is still shown."""
+    """Search, save, and only then print. If the saving fails, the result is still shown.
+
+    The `held` cars are saved first, so that no line holds cars that are written nowhere.
+    """
     with catching_interrupt() as interrupt:
         try:
             solution = search()
         except NothingFound as failure:
             _save_nearest(instance, failure, output)
             raise
+        instance = as_filled(instance, solution)
         if solution.interrupted:
             terminal.note("This is the best solution so far.", "yellow")
         is_saved = is_shown = False
         try:
+            if held:
+                _save_held(instance, held)
             if output:
-                _save(instance, solution, output, inputs)
+                save(instance, solution, output, inputs)
                 is_saved = True
         finally:
             try:
@@ -60,6 +68,31 @@ def deliver(
             raise Exit(signals.INTERRUPTED)
 
 
+@contextmanager
+def pointing_to_remedies(has_deferred: bool) -> Iterator[None]:
+    """Where the cars cannot be built, the refusal says what else may help."""
+    try:
+        yield
+    except (Infeasible, NothingFound) as error:
+        if not has_deferred:
+            error.args = (
+                f"{error} --defer HELD.csv holds back the fewest cars that it takes, and "
+                "`rcsp explain` says what to relax.",
+            )
+        raise
+
+
+def _save_held(instance: Instance, path: Path) -> None:
+    with backing_up(path, not authorship.is_untouched(path)):
+        write_held(path, instance)
+    authorship.remember(path)
+    cars = counted(len(instance.origin.held), "held car")
+    later = (
+        f" To build them on a later day, give it --add {path}." if instance.origin.export else ""
+    )
+    terminal.note(f"Saved {cars} as {path}.{later if instance.origin.held else ''}")
+
+
 def _save_nearest(instance: Instance, failure: NothingFound, output: Path | None) -> None:
     """Save the nearest line. It is no solution, so it never gets the output's own name."""
     plans = [plan.name for plan in instance.plans]
@@ -69,7 +102,7 @@ def _save_nearest(instance: Instance, failure: NothingFound, output: Path | None
             terminal.note(f"The nearest line breaks a hard rule. It is kept as {path}", "yellow")
 
 
-def _save(
+def save(
     instance: Instance, solution: Solution, output: Path, inputs: tuple[Path | None, ...]
 ) -> None:
     """Drawing a page takes seconds, so a copy is kept until the page is there."""

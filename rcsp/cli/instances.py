@@ -8,6 +8,7 @@ from typer import Argument, Option
 import rcsp
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+from rcsp.cli.source import Source
 from rcsp_runtime.errors import InputError, counted, located
 
 if TYPE_CHECKING:
@@ -84,26 +85,16 @@ def convert(
         arg.output("Save as .json, .csv, .xlsx, CSPLib .txt or .dzn, or the MILP as .lp or .mps."),
     ],
     formulation: arg.Formulation = "strong",
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     as_json: arg.AsJson = False,
 ) -> None:
     """Write an instance in another format."""
     from rcsp._writing import INSTANCE_SUFFIXES
 
-    arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
+    arg.check_output(output, INSTANCE_SUFFIXES, file, *source.files)
     _save(
-        arg.load(
-            file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-        ),
+        source.load(file),
         output,
         as_json,
         formulation,
@@ -116,25 +107,15 @@ def extend(
     plans: Plans = 10,
     special: Special = 0.2,
     seed: arg.Seed = 0,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     as_json: arg.AsJson = False,
 ) -> None:
     """Add fleets to a classic instance, or plans that cover the mixes to one with fleets."""
     from rcsp._writing import INSTANCE_SUFFIXES
 
-    arg.check_output(output, INSTANCE_SUFFIXES, file, *plant or (), after)
-    instance = arg.load(
-        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-    )
+    arg.check_output(output, INSTANCE_SUFFIXES, file, *source.files)
+    instance = source.load(file)
     with located(file):
         extended = rcsp.extend(instance, plans=plans, special=special, seed=seed)
     if (added := len(extended.plans) - len(instance.plans)) < plans:

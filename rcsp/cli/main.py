@@ -27,7 +27,10 @@ def main() -> None:
         if not (signals.status() or isinstance(error, KeyboardInterrupt)):
             if not _is_lack_of_memory(error):
                 raise
-            sys.stderr.write("Error: out of memory. Free some, or use a smaller instance.\n")
+            message = "out of memory. Free some, or use a smaller instance."
+            sys.stderr.write(f"Error: {message}\n")
+            if "--json" in sys.argv:
+                sys.stdout.write(f'{{"error": "{message}", "rules": [], "vehicles": []}}\n')
             status = _BAD_INPUT
     signals.ignore()
     is_interrupted = status == signals.INTERRUPTED or bool(signals.status())
@@ -59,20 +62,25 @@ def _run_command() -> int:
     logging.getLogger("rcsp").addHandler(terminal.NoteHandler())
     try:
         app(prog_name="rcsp")
-    except InputError as error:
-        terminal.note(f"Error: {error}", "red")
-        return _BAD_INPUT
-    except NothingFound as error:
-        terminal.note(f"Error: {error}", "red")
-        return terminal.CHECK_FAILED
-    except MethodFailed as error:
-        for line in error.details.splitlines():
+    except (InputError, NothingFound, MethodFailed) as error:
+        for line in getattr(error, "details", "").splitlines():
             terminal.note(line, "")
         terminal.note(f"Error: {error}", "red")
-        return terminal.CHECK_FAILED
+        _refuse_in_json(error, str(error))
+        return _BAD_INPUT if isinstance(error, InputError) else terminal.CHECK_FAILED
     except SystemExit as ending:
+        # typer shows a fault of usage itself, and exits while it handles that.
+        if (usage := ending.__context__) and hasattr(usage, "format_message"):
+            _refuse_in_json(usage, usage.format_message())
         return int(ending.code or 0)
     return 0
+
+
+def _refuse_in_json(error: BaseException, message: str) -> None:
+    from rcsp.cli import refusals, terminal
+
+    if "--json" in sys.argv and not terminal.has_said_json():
+        terminal.say_json(refusals.document(error, message))
 
 
 def _is_lack_of_memory(error: BaseException | None) -> bool:

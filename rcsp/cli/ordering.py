@@ -8,6 +8,7 @@ from typer import Option
 import rcsp
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+from rcsp.cli.source import Source
 from rcsp_runtime.errors import located
 
 if TYPE_CHECKING:
@@ -25,16 +26,8 @@ def orders(
         Option(metavar="CLASS=N,...", help="Price this order in place of all; may be repeated."),
     ] = None,
     seed: arg.Seed = 0,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     as_json: arg.AsJson = False,
 ) -> None:
     """Give the cost of every fleet order for this layout."""
@@ -42,10 +35,8 @@ def orders(
     from rcsp._reading import read_layout
     from rcsp.report.order_words import order_sentences
 
-    arg.check_output(output, (".csv",), file, solution, *plant or (), after)
-    instance = arg.load(
-        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-    )
+    arg.check_output(output, (".csv",), file, solution, *source.files)
+    instance = source.load(file)
     with located(file):
         require_fleets(instance)
     with located("--demand"):

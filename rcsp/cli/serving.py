@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from rcsp.cli import arguments as arg
 from rcsp.cli import terminal
+from rcsp.cli.source import Source
 from rcsp_runtime.errors import InputError
 
 
@@ -21,16 +22,8 @@ def serve(
     port: Annotated[int, Option(metavar="N", help="Default: any free one.")] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
     time_limit: arg.Seconds = 10.0,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
 ) -> None:
     """Edit the line in a browser, and see at once what each move costs."""
     if not all(map(find_spec, ("nicegui", "filelock"))):
@@ -45,17 +38,14 @@ def serve(
     from rcsp.board.keeping import Keeper
     from rcsp.board.line import Line
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, *source.files)
     require_time_limit(time_limit)
-    instance = arg.load(
-        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-    )
+    instance = source.load(file)
     require_fitting(output, instance)
     given = Line.of(*arg.load_solution(instance, solution, to_change=True)) if solution else None
     if not given:
         require_possible(instance)
-    sources = [each for each in (file, *(plant or ()), after) if each]
-    desk = Desk(instance, Keeper(instance, output, sources))
+    desk = Desk(instance, Keeper(instance, output, [file, *source.files]))
 
     def tell(address: str) -> None:
         terminal.say(address)

@@ -1,7 +1,5 @@
 """The commands that search from scratch: solve and bound."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,12 +8,11 @@ from typer import Exit, Option
 import rcsp
 from rcsp.cli import arguments as arg
 from rcsp.cli import signals, terminal
+from rcsp.cli.progress import showing_progress
+from rcsp.cli.source import Source
 
 if TYPE_CHECKING:
     from instances.model.solution import Solution
-    from rcsp.solver.run import Progress
-
-_LOG_SECONDS = 2.0  # between lines of progress where there is no terminal
 
 
 def solve(
@@ -31,6 +28,8 @@ def solve(
     seed: arg.Seed = 0,
     threads: arg.Threads = None,
     initial: Annotated[Path | None, Option(metavar="SOLUTION", help="Start from this one.")] = None,
+    defer: arg.Defer = None,
+    capacity: arg.Capacity = None,
     solver: Annotated[str, Option(metavar="cpsat|highs", help="The exact solver.")] = "cpsat",
     formulation: arg.Formulation = "strong",
     warm_start: arg.WarmStart = None,
@@ -41,34 +40,25 @@ def solve(
     alpha: arg.Alpha = None,
     steps: arg.Steps = None,
     fixed_draws: arg.FixedDraws = False,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     full: arg.Full = False,
     as_json: arg.AsJson = False,
 ) -> None:
     """Find the best layout, and prove how good it is."""
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
-    from rcsp.cli.delivery import deliver
+    from rcsp.cli.delivery import deliver, pointing_to_remedies
 
-    arg.check_output(output, SOLUTION_SUFFIXES, file, *plant or (), after)
+    arg.check_output(output, SOLUTION_SUFFIXES, file, *source.files)
+    arg.check_held(defer, output, file, *source.files)
     chosen = arg.protocol_from(
         protocol, fixed_draws, theta=theta, samples=samples, alpha=alpha, steps=steps
     )
-    instance = arg.load(
-        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-    )
+    instance = source.load(file)
     require_fitting(output, instance)
 
     def search() -> "Solution":
-        with _showing_progress() as show:
+        with showing_progress() as show:
             return rcsp.solve(
                 instance,
                 method,
@@ -82,37 +72,30 @@ def solve(
                 protocol=chosen,
                 warm_start=warm_start,
                 robust=robust,
+                defer=bool(defer),
+                capacity=capacity,
                 progress=show,
             )
 
-    deliver(instance, search, output, as_json, full, initial)
+    with pointing_to_remedies(bool(defer)):
+        deliver(instance, search, output, as_json, full, initial, held=defer)
 
 
 def bound(
     file: arg.File,
     time_limit: arg.Seconds = 10.0,
-    plant: arg.Plant = None,
-    patterns: arg.Patterns = None,
-    after: arg.After = None,
-    built: arg.Built = None,
-    day: arg.Day = None,
-    problem: arg.Problem = None,
-    paint: arg.Paint = False,
-    measure: arg.Measure = None,
-    count_ends: arg.CountEnds = False,
-    dropouts: arg.Dropouts = None,
+    *,
+    source: Source,
     as_json: arg.AsJson = False,
 ) -> None:
     """Prove a lower bound on the objective."""
-    instance = arg.load(
-        file, problem, paint, measure, count_ends, dropouts, plant, patterns, after, built, day
-    )
+    instance = source.load(file)
     from instances.formats.json_format import conditional_keys
     from rcsp._bounding import find_bound
     from rcsp.report.wording import conditional_words
     from rcsp.solver.levels import conditional_bounds, level_bounds
 
-    with _showing_progress() as show:
+    with showing_progress() as show:
         found, interrupted = find_bound(instance, time_limit, show)
     by_plan = dict(zip((plan.name for plan in instance.plans), found.by_plan.tolist(), strict=True))
     levels = level_bounds(instance, found, found.value)
@@ -131,25 +114,3 @@ def bound(
         for name, claim in claims.items():
             terminal.say(conditional_words(name, claim))
     raise Exit(signals.INTERRUPTED if interrupted else 0)
-
-
-@contextmanager
-def _showing_progress() -> Iterator[Callable[["Progress"], None]]:
-    next_line, stages = 0.0, set[str]()
-    with terminal.progress_bar() as bar:
-        task = bar.add_task("starting", total=1.0, figures="")
-
-        def show(progress: "Progress") -> None:
-            nonlocal next_line
-            if progress.stage == "compiling":
-                terminal.note(terminal.COMPILING)
-            best = "" if progress.best is None else f"best {progress.best:,.10g}, "
-            figures = f"{best}bound {progress.lower_bound:,}"
-            bar.update(task, description=progress.stage, completed=progress.done, figures=figures)
-            is_due = progress.seconds >= next_line or progress.stage not in stages
-            if bar.disable and is_due and (best or progress.stage == "bounding"):
-                terminal.note(f"{progress.seconds:5.1f} s  {progress.stage}: {figures}")
-                stages.add(progress.stage)
-                next_line = progress.seconds + max(_LOG_SECONDS, progress.seconds)
-
-        yield show

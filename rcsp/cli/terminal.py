@@ -3,6 +3,7 @@
 import json
 import logging
 import math
+import threading
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ WIDTH, _UNBOUNDED_WIDTH = 80, 10_000
 
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+_said_json = threading.Event()
 
 
 def say(text: str = "", style: str = "") -> None:
@@ -47,6 +49,12 @@ def fitted(text: str, width: int) -> str:
 def say_json(document: dict[str, Any]) -> None:
     """The result as one JSON object."""
     out.file.write(json.dumps(document) + "\n")
+    _said_json.set()
+
+
+def has_said_json() -> bool:
+    """Whether the one JSON object is out. A result is still shown if saving it fails."""
+    return _said_json.is_set()
 
 
 def say_table(

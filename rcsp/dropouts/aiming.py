@@ -62,10 +62,6 @@ def solve_for_dropouts(
 
 def _first_line(search: Search, deadline: Deadline, solver: Solver) -> Solution:
     """If its share of the time finds no valid line, it has the rest too."""
-    own = Deadline(SHADOWS.plain.of(deadline.left), deadline.interrupt)
-    with deadline.paused(), suppress(NothingFound):
-        try:
-            return solver(search, own)
-        finally:
-            deadline.seconds -= own.elapsed  # which has no compiling in it
+    with suppress(NothingFound), deadline.lending(*SHADOWS.plain) as own:
+        return solver(search, own)
     return solver(search, deadline)

@@ -11,7 +11,7 @@ from instances.formats import renault
 from instances.model.instance import Instance
 from instances.model.protocol import Protocol, weighted_for_fitness
 from instances.model.solution import Solution
-from rcsp._reading import read, with_measure
+from rcsp._reading import read
 from rcsp.experiments.records import CODE
 from rcsp.solver.settings import Settings
 from rcsp_runtime.errors import InputError, require_one_of, suggestion
@@ -25,7 +25,7 @@ VARIANTS = ("fleets", "classic", "fitness")
 
 
 def collect(
-    targets: Iterable[str], variant: str, read: Reader = read, measure: str | None = None
+    targets: Iterable[str], variant: str, read: Reader = read
 ) -> list[tuple[Instance, str]]:
     """The instances behind names, groups, files and folders, each with its variant's label."""
     require_one_of("variant", variant, VARIANTS)
@@ -43,7 +43,7 @@ def collect(
             fix = suggestion(target, [*groups, *groups["all"]])
             raise InputError(f"{target}: there is no such file, group or benchmark instance. {fix}")
     weighted = weighted_for_fitness if variant == "fitness" else lambda each: each
-    return [(weighted(with_measure(each, measure)), label) for each, label in found]
+    return [(weighted(each), label) for each, label in found]
 
 
 def _instances_at(path: Path, read: Reader) -> list[Instance]:

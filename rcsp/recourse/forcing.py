@@ -5,17 +5,18 @@ from itertools import islice
 
 import numpy as np
 
-from heuristics.feasibility.mending import is_misplaced
+from heuristics.repair.placing import is_misplaced
 from heuristics.repair.search import Change
 from instances.arrays.problem import Problem
 from instances.conflicts.closures import MOST_EXPLAINED, Closures
 from instances.conflicts.crowding import require_room
+from instances.errors import Infeasible
 from instances.model.instance import Instance
 from instances.model.quotas import Quota
 from instances.model.rules import hard_rules
 from rcsp.recourse.matching import SLOT, Car, Matching
 from rcsp_runtime.arrays import Flags
-from rcsp_runtime.errors import InputError, counted, listed
+from rcsp_runtime.errors import counted, listed
 from validation.rules import hard_checks
 
 _FROZEN_AMISS = "may not stand where they are frozen"
@@ -124,10 +125,10 @@ def _must_be_placed(change: Change) -> Flags:
     return (np.arange(len(groups)) >= change.frozen) & ~np.isin(groups, list(change.surplus))
 
 
-def _refusal(rules: list[str], cars: list[Car], cause: str) -> InputError:
+def _refusal(rules: list[str], cars: list[Car], cause: str) -> Infeasible:
     names = listed(car.vehicle or car.name or SLOT for car in cars)
     fix = f" {_LATER_STRETCH}" if cause == _FROZEN_AMISS else ""
-    return InputError(
+    return Infeasible(
         f"under {' and '.join(dict.fromkeys(rules))}, {counted(len(cars), 'car')} {cause}: "
         f"{names}. Exempt them with `unless`, or freeze fewer.{fix}"
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from instances import limits
 from instances.fleet.plans import require_order
+from instances.model.held import without_held
 from instances.model.instance import Instance
 from instances.model.solution import Sequences, Solution
 from rcsp.results import Orders
@@ -46,6 +47,7 @@ def orders(
     """
     require_within("samples", samples, 1, limits.PLANS)
     require_within("the seed", seed, 0, limits.SEED)
+    instance = without_held(instance, solution)
     layout = LayoutCosts.of(instance, layout_line(instance, solution), PARAMETERS.table_seconds)
     if demands is None:
         return layout.exact() or layout.sampled(samples, seed)

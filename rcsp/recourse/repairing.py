@@ -1,41 +1,42 @@
 """`repair`: match the earlier line to today's cars, search near it, and recount.
 
-`matching.py` says which cars stay, `heuristics/repair` finds their order, and a short free solve
-from the result gives the bound and shows what moving every car would gain.
+`matching.py` says which cars stay, and `near_lines.py` searches. A free solve comes last. It gives
+the bound, and shows what moving every car would gain.
 """
 
+from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from heuristics.feasibility.escalation import restored, restored_order
-from heuristics.feasibility.mending import Mender
-from heuristics.fills.refill import refill, with_demands_met
-from heuristics.repair.deltas import Deltas
-from heuristics.repair.search import Change, Repair, Repairer
+from heuristics.repair.forced import forced_moves
+from heuristics.repair.search import out_of_order
 from instances import limits
-from instances.arrays.problem import Problem, search_problem, to_names
+from instances.arrays.problem import to_names, to_numbers, to_problem
 from instances.conflicts.counting import require_possible
 from instances.errors import NothingFound
 from instances.model.instance import Instance
-from instances.model.pins import pinned_places
+from instances.model.pins import Pins, pins_at
 from instances.model.solution import CarChange, RunRecord, Sequences, Solution, as_solution
-from instances.model.vehicles import source_places
+from instances.plant.schema.shifts import begun_by
 from rcsp._reading import as_filled
-from rcsp._solving import solve
-from rcsp.dropouts.shadows import shadowed
+from rcsp._solving import solved
+from rcsp.decisions.holding import Holding, fewest_held, require_capacity
 from rcsp.recourse.forcing import is_under_changed_rules, require_room_behind_frozen
 from rcsp.recourse.matching import SLOT, Car, Matching, match
-from rcsp.solver.parameters import PARAMETERS
+from rcsp.recourse.near_lines import NearLine, NearLines
+from rcsp.solver.parameters import REPAIRS
 from rcsp.solver.run import recounted
+from rcsp.solver.searching import Search
 from rcsp.solver.settings import Settings
-from rcsp_runtime.arrays import Ints
-from rcsp_runtime.deadline import Deadline, catching_interrupt
-from rcsp_runtime.errors import InputError, require_within
-from validation.checker import check
-from validation.dropouts.expectation import expect
+from rcsp_runtime.deadline import Deadline, Share, catching_interrupt
+from rcsp_runtime.errors import InputError, counted, require_within
+from validation.checker import check, line_costs
+
+ALL = "all"
 
 
 def repair(
@@ -43,8 +44,11 @@ def repair(
     solution: Solution | Sequences,
     *,
     frozen: int = 0,
+    now: str | None = None,
     pins: Iterable[int] = (),
-    max_moves: int = 5,
+    max_moves: int | Literal["all"] = 5,
+    defer: bool = False,
+    capacity: int | None = None,
     time_limit: float = 2.0,
     seed: int = 0,
     threads: int | None = None,
@@ -55,25 +59,45 @@ def repair(
         instance: The problem as it is now.
         solution: The earlier one.
         frozen: So many positions at the front stay as they are.
+        now: In place of `frozen`, a time such as "10:50". The cars begun by then stay.
         pins: More of the earlier solution's positions, from 1, that keep their cars.
-        max_moves: At most so many other cars are taken out and put back. If the earlier line
-            breaks a hard rule as it stood, the moves that mend that do not count.
+        max_moves: At most so many other cars are taken out and put back, or "all". If the earlier
+            line breaks a hard rule as it stood, the moves that any line needs do not count. If no
+            line is found within that, it takes the fewest moves that were found to mend the rule.
+        defer: Hold back the fewest cars, so that the others can keep the hard rules.
+        capacity: With `defer`, the most positions that the line may have.
         time_limit: In seconds.
         seed: Of the random numbers.
         threads: By default, every core.
 
     Returns:
-        A solution whose `run` lists what was `moved`, `dropped` and `added`. Its bound is that of
-            any sequence, not just of such repairs.
+        A solution whose `run` lists what was `moved`, `dropped`, `added` and `held`. `by_moves`
+            has what more or fewer moves would cost. Its bound is that of any sequence, not just of
+            such repairs.
 
     Raises:
         InputError: If a frozen or pinned car is cancelled, or no sequence can keep the hard rules.
         TimeoutError: If no repair was found that does.
     """
-    budget: dict[str, Any] = {"time_limit": time_limit, "seed": seed, "threads": threads}
-    return repair_within(
-        instance, solution, frozen=frozen, pins=pins, max_moves=max_moves, may_force=True, **budget
-    )
+    require_capacity(capacity, defer)
+    if now is not None:
+        if frozen:
+            raise InputError("--now and --frozen both say which cars stay. Keep one.")
+        frozen = begun_by(instance.clock, now)
+    settings = _settings(time_limit, seed, threads)
+    earlier, pins = as_solution(solution), pins if isinstance(pins, str) else _listed(pins)
+    day = as_filled(instance, earlier)
+    with catching_interrupt() as interrupt:
+        deadline, holding = Deadline(settings.seconds, interrupt), None
+        if defer:
+            with deadline.lending(*REPAIRS.holding) as time:
+                holding = _holding(
+                    day, match(day, earlier, frozen, pins, 0), capacity, settings, time
+                )
+            earlier = replace(earlier, run=earlier.run | holding.record())
+            day = as_filled(instance, earlier)
+        job = _Repair(day, earlier, frozen, pins, max_moves, settings, deadline)
+        return job.result(is_planners=True, holding=holding)
 
 
 def repair_within(
@@ -83,113 +107,166 @@ def repair_within(
     frozen: int = 0,
     pins: Iterable[int] = (),
     max_moves: int,
-    may_force: bool = False,
     time_limit: float,
     seed: int = 0,
     threads: int | None = None,
 ) -> Solution:
-    """Repairs a line. Unless it `may_force` moves, all of them count against the limit."""
-    settings = Settings(
+    """Repairs a line. All moves count against the limit, whether or not a rule forces them."""
+    settings, earlier = _settings(time_limit, seed, threads), as_solution(solution)
+    with catching_interrupt() as interrupt:
+        deadline, day = Deadline(settings.seconds, interrupt), as_filled(instance, earlier)
+        return _Repair(day, earlier, frozen, pins, max_moves, settings, deadline).result(False)
+
+
+def _settings(time_limit: float, seed: int, threads: int | None) -> Settings:
+    return Settings(
         method="auto", time_limit=time_limit, iterations=None, seed=seed, threads=threads
     )
-    require_within("max_moves", max_moves, 0, limits.CARS)
-    earlier = as_solution(solution)
-    instance = as_filled(instance, earlier)
-    require_possible(instance)
-    problem = search_problem(shadowed(instance))
-    matching = match(instance, earlier, frozen, pins, max_moves)
-    if not matching.change.old:
-        raise InputError("the earlier solution has none of this instance's cars. Use rcsp solve.")
-    require_room_behind_frozen(instance, problem, matching)
-    rng = np.random.default_rng(seed)
-    is_forced = may_force and is_under_changed_rules(instance, problem, matching)
-    with catching_interrupt() as interrupt:
-        deadline = Deadline(settings.seconds, interrupt)
-        repairer, found, forced = _searched(problem, matching.change, is_forced, rng, deadline)
-        rows = matching.change.cars[:, found.order]
-        positions = [place + 1 for place, _ in matching.change.pins]
-        pinned = pinned_places(instance.cars, matching.change.frozen, positions)
-        names = to_names(instance, _refilled(problem, rows, pinned, rng, deadline))
-        if problems := check(instance, names).problems:
-            more = "Give it more time" if is_forced else "Allow more moves"
-            raise NothingFound(
-                f"found no repair that keeps the hard rules. {problems[0]} "
-                f"{more}, freeze fewer positions, or solve again."
+
+
+def _listed(pins: Any) -> Any:
+    """They are read twice. What is no list is refused later."""
+    return list(pins) if isinstance(pins, Iterable) else pins
+
+
+def _holding(
+    day: Instance, matching: Matching, capacity: int | None, settings: Settings, deadline: Deadline
+) -> Holding:
+    change = matching.change
+    fixed = dict(enumerate(range(change.frozen))) | dict(change.pins)
+    pins = Pins(np.array([*fixed]), change.cars[:, [*fixed.values()]]) if fixed else None
+    cars = (matching.cars[car] for car in fixed.values())
+    staying = Counter(car.vehicle or car.name or SLOT for car in cars)
+    search = Search(instance=day, settings=settings, pins=pins)
+    return fewest_held(search, capacity, staying, deadline)
+
+
+class _Repair:
+    def __init__(
+        self,
+        day: Instance,
+        earlier: Solution,
+        frozen: int,
+        pins: Iterable[int],
+        max_moves: int | str,
+        settings: Settings,
+        deadline: Deadline,
+    ) -> None:
+        self._day, self._earlier, self._settings, self._deadline = day, earlier, settings, deadline
+        self._record = settings.record()
+        self._record |= {"method": "repair", "frozen": frozen, "max_moves": max_moves}
+        most: Any = limits.CARS if max_moves == ALL else max_moves
+        require_within("max_moves", most, 0, limits.CARS)
+        self._matching, self._most = match(day, earlier, frozen, pins, most), most
+        if not self._matching.change.old:
+            raise InputError(
+                "the earlier solution has none of this instance's cars. Use rcsp solve."
             )
-        free = solve(
-            instance,
-            time_limit=deadline.left,
-            seed=seed,
-            threads=threads,
-            initial=names,
-            pins=(pinned + 1).tolist(),
-            guarantee=False,
-        )
-        sources = source_places(instance, names, free.sequences, pinned)
-        freely = repairer.judged(repairer.unpinned(found.order[place] for place in sources))
-        is_allowed = freely.moves <= repairer.change.most_moves
-        if is_allowed and _merit(instance, free.sequences) < _merit(instance, names):
-            found, names = freely, free.sequences
-        record = settings.record() | {"method": "repair", "frozen": frozen, "max_moves": max_moves}
-        if positions:
-            record["pins"] = positions
-        record |= _changes(matching, found)
-        if is_forced:
-            record["forced"] = min(forced, found.moves)
-        before = earlier.run.get("objective_when_saved", earlier.objective)
-        record |= {"earlier_objective": before, "free_objective": free.objective or 0}
-        record = earlier.passing_on(record)
+        require_possible(day)
+        require_room_behind_frozen(day, to_problem(day), self._matching)
+        self._lines = NearLines(day, self._matching.change, settings.seed, deadline)
+        self._forced: int | None = None  # None if the moves that mend a rule count like others
+
+    def result(self, is_planners: bool, holding: Holding | None = None) -> Solution:
+        """A planner's repair may make forced moves, and shows what other limits would cost."""
+        day, lines, deadline = self._day, self._lines, self._deadline
+        is_changed = is_under_changed_rules(day, lines.problem, self._matching)
+        lines.compile(deadline)
+        if lines.fewest_moves is None:
+            if is_planners and (is_changed or holding):
+                self._forced = forced_moves(lines.problem, self._matching.change, lines.aligner)
+            lines.mend(self._share(REPAIRS.mending))
+        self._search(REPAIRS.shown_moves if is_planners else ())
+        free = self._free_solve(holding)
+        if not (best := lines.best_within(self._limit(self._most))):
+            raise self._nothing_found()
+        order = lines.aligner.order(best.rows)
+        record = self._record | _changes(self._matching, order) | self._account(is_planners)
+        record = self._earlier.passing_on(record) | (holding.record() if holding else {})
         proof = f"{free.proof}; it covers every sequence, not just the repairs allowed"
-        repaired = recounted(instance, names, free.proven, proof, record, deadline)
-    matched = [matching.cars[car].vehicle for car in found.order]
-    vehicles = matched if any(matched) else repaired.vehicles
-    return replace(
-        repaired,
-        level_bounds=free.level_bounds,
-        conditional_bounds=free.conditional_bounds,
-        vehicles=vehicles,
-    )
+        repaired = recounted(day, to_names(day, best.rows), free.proven, proof, record, deadline)
+        matched = [self._matching.cars[car].vehicle for car in order]
+        return replace(
+            repaired,
+            level_bounds=free.level_bounds,
+            conditional_bounds=free.conditional_bounds,
+            vehicles=matched if any(matched) else repaired.vehicles,
+        )
+
+    @property
+    def _may_move_all(self) -> bool:
+        return bool(self._most >= self._lines.aligner.staying)
+
+    def _share(self, share: Share) -> Deadline:
+        factor = REPAIRS.when_all_may_move if self._may_move_all else 1
+        return self._deadline.share(share.fraction * factor)
+
+    def _limit(self, moves: int) -> int:
+        """Returns the moves in all, with those that are forced."""
+        if self._forced is None:
+            return moves
+        return max(self._forced + moves, self._lines.fewest_moves or 0)
+
+    def _search(self, shown: tuple[int, ...]) -> None:
+        lines, limit = self._lines, self._limit(self._most)
+        change = self._matching.change
+        if limit <= REPAIRS.most_single_moves or change.surplus:
+            lines.move_single_cars(limit, self._share(REPAIRS.single_cars))
+        for moves in sorted({*shown, self._most}):
+            share = REPAIRS.own_limit if moves == self._most else REPAIRS.other_limit
+            if moves < lines.aligner.staying:
+                lines.descend(self._limit(moves), self._settings.workers, self._share(share))
+
+    def _free_solve(self, holding: Holding | None) -> Solution:
+        day, lines = self._day, self._lines
+        best = lines.best_within(day.cars)
+        rows = best.rows if best else lines.nearest
+        is_unmended = holding and not best and check(day, holding.line)
+        search = Search(
+            instance=day,
+            settings=self._settings,
+            start=holding.line if holding and is_unmended else to_names(day, rows),
+            pins=pins_at(lines.pinned, rows),
+        )
+        with suppress(NothingFound):
+            free = solved(search, False, self._deadline)
+            lines.offer(to_numbers(day, free.sequences))
+            return free
+        raise self._nothing_found()
+
+    def _nothing_found(self) -> NothingFound:
+        problems = check(self._day, to_names(self._day, self._lines.nearest)).problems
+        fix = "Give it more time, freeze fewer positions, or solve again."
+        if (moves := self._lines.fewest_moves) is not None:
+            fix = f"Allow more moves: {counted(moves, 'move')} would do."
+        cause = " ".join([*problems[:1], fix])
+        return NothingFound(f"found no repair that keeps the hard rules. {cause}")
+
+    def _account(self, is_planners: bool) -> RunRecord:
+        earlier, lines, change = self._earlier, self._lines, self._matching.change
+        before = earlier.run.get("objective_when_saved", earlier.objective)
+        record: RunRecord = {"earlier_objective": before}
+        if change.pins:
+            record["pins"] = [place + 1 for place, _ in change.pins]
+        if self._forced is not None:
+            record |= {"forced": self._forced, "mending": lines.fewest_moves or 0}
+        limits_shown: dict[int | str, int] = {n: self._limit(n) for n in REPAIRS.shown_moves}
+        rungs = [
+            self._rung(label, lines.best_within(limit))
+            for label, limit in (limits_shown | {ALL: self._day.cars}).items()
+        ]
+        record["free_objective"] = rungs[-1]["objective"]
+        return record | {"by_moves": rungs} if is_planners else record
+
+    def _rung(self, label: int | str, line: NearLine | None) -> dict[str, Any]:
+        costs = line_costs(self._day, line.rows) if line else (None,)
+        rung = {"max_moves": label, "moves": line and line.moves, "objective": costs[0]}
+        return rung | {"ranks": list(costs)} if costs[1:] else rung
 
 
-def _merit(instance: Instance, sequences: Sequences) -> tuple[float, ...]:
-    """The lowest is the best."""
-    return (
-        expect(instance, sequences).merit
-        if instance.has_dropouts
-        else check(instance, sequences).costs
-    )
-
-
-def _searched(
-    problem: Problem, change: Change, is_forced: bool, rng: np.random.Generator, deadline: Deadline
-) -> tuple[Repairer, Repair, int]:
-    """The search, its best repair, and how many moves it was allowed beyond the change's own."""
-    if not is_forced:
-        repairer = Repairer(change, Deltas(problem), rng)
-        return repairer, repairer.best(deadline.share(*PARAMETERS.repair)), 0
-    mender = Mender.of(problem, change, rng)
-    repairer = mender.repairer
-    order = restored_order(mender, problem, deadline)
-    forced = repairer.judged(order).moves
-    repairer.change = change._replace(most_moves=change.most_moves + forced)
-    return repairer, repairer.best(deadline.share(*PARAMETERS.repair), order), forced
-
-
-def _refilled(
-    problem: Problem, rows: Ints, pinned: Ints, rng: np.random.Generator, deadline: Deadline
-) -> Ints:
-    """The fills stay as they were, unless a plan's demands have changed."""
-    met = with_demands_met(problem, rows, pinned)
-    if (met == rows).all():
-        return rows
-    met, _ = restored(problem, met, rng, deadline.share(*PARAMETERS.refill), pinned=pinned)
-    return refill(
-        problem, met, PARAMETERS.refill_sweeps, rng, deadline.share(*PARAMETERS.refill), pinned
-    ).sequences
-
-
-def _changes(matching: Matching, found: Repair) -> RunRecord:
-    now, old = {car: at for at, car in enumerate(found.order, start=1)}, matching.change.old
+def _changes(matching: Matching, order: list[int]) -> RunRecord:
+    now, old = {car: at for at, car in enumerate(order, start=1)}, matching.change.old
+    pinned = {car for _, car in matching.change.pins}
 
     def entry(car: Car, to: int | None) -> CarChange:
         return {
@@ -199,9 +276,10 @@ def _changes(matching: Matching, found: Repair) -> RunRecord:
             "to": to,
         }
 
+    moved = out_of_order([car for car in order if car < old and car not in pinned])
     dropped = matching.gone + [matching.cars[car] for car in range(old) if car not in now]
     return {
-        "moved": [entry(matching.cars[car], now[car]) for car in found.moved],
+        "moved": [entry(matching.cars[car], now[car]) for car in moved],
         "dropped": [entry(car, None) for car in sorted(dropped, key=lambda car: car.position or 0)],
-        "added": [entry(matching.cars[car], now[car]) for car in found.order if car >= old],
+        "added": [entry(matching.cars[car], now[car]) for car in order if car >= old],
     }

@@ -8,6 +8,7 @@ import numpy as np
 from instances import limits
 from instances.arrays.problem import to_numbers
 from instances.fleet.mixes import NO_FILL, count_mixes, places_among, ranges_of
+from instances.model.held import without_held
 from instances.model.instance import Instance
 from instances.model.solution import Sequences, Solution, plain_sequences
 from rcsp.results import Orders, Robustness, Spread
@@ -46,7 +47,7 @@ def robustness(
     """
     require_within("fresh_plans", fresh_plans, 0, limits.PLANS)
     require_within("the seed", seed, 0, limits.SEED)
-    return survey(instance, solution, fresh_plans, seed)[0]
+    return survey(without_held(instance, solution), solution, fresh_plans, seed)[0]
 
 
 def survey(

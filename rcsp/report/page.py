@@ -14,7 +14,7 @@ from instances.model.solution import Solution
 from instances.model.stations import by_station, stations
 from instances.model.vehicles import vehicles_in_order
 from rcsp._version import __version__
-from rcsp.report import drawings, order_words, wording
+from rcsp.report import drawings, explanation_words, order_words, wording
 from rcsp.report.batches import strips
 from rcsp.report.build_list import build_list
 from rcsp.report.day_figures import day_figures
@@ -85,6 +85,8 @@ def render_page(instance: Instance, solution: Solution, findings: Findings, plan
         more_remarks=len(own_remarks[_MOST_REMARKS:]),
         kept=wording.kept_rules(instance),
         repair=wording.repair_lines(solution),
+        prices=explanation_words.price_sentences(solution),
+        price_words=explanation_words.PRICES,
         robustness=wording.robustness_lines(instance, findings.robustness),
         orders=_orders(findings.orders) if findings.orders else None,
         dropouts=_dropouts(

@@ -1,18 +1,21 @@
 """The sentences that the terminal and the page share."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import accumulate
 from statistics import fmean
+from typing import Any
 
 from instances.formats.lines.line_table import SLOT
 from instances.formats.lines.summary_sheet import FOR_THIS_LAYOUT
 from instances.model.instance import Instance
 from instances.model.rules import Rule, hard_rules, soft_rules
-from instances.model.solution import CarChange, ConditionalBound, Solution
+from instances.model.solution import CarChange, ConditionalBound, RunRecord, Solution
 from instances.model.terms import terms_of
 from instances.model.vehicles import unknown_class
 from rcsp.report.plan_names import short_plan_names
 from rcsp.results import LevelFigures, Orders, Robustness, Spread
+from rcsp_runtime.errors import counted, listed
 from validation.checker import Check
 
 _POORLY_COVERED = 1.25  # other orders cost a tenth or so more even where the plans cover them
@@ -128,32 +131,53 @@ def coverage_advice(figures: Robustness, orders: Orders) -> str:
 
 
 def repair_lines(solution: Solution) -> list[str]:
-    """What a repair did, a sentence to a line. Any other solution has none."""
-    run = solution.run
-    if run.get("method") != "repair" and "moved" not in run:
-        return []
-    lines = []
+    """What a repair did and which cars are held, a sentence to a line."""
+    run, lines = solution.run, list[str]()
     with suppress(KeyError, TypeError, ValueError):  # a stored run may have been edited
-        lines += [
-            f"Dropped {_car(each)} from position {each['from']}." for each in run.get("dropped", ())
-        ]
-        lines += [f"Added {_car(each)} at position {each['to']}." for each in run.get("added", ())]
-        lines += [f"Moved {_car(each)} {_way(each['from'], each['to'])}." for each in run["moved"]]
-        if not run["moved"]:
-            lines.append("No other car was moved.")
-        if forced := run.get("forced"):
-            lines.append(
-                f"Mending the hard rules took {forced:,} of the {len(run['moved']):,} moves."
-            )
-        if (earlier := run.get("earlier_objective")) is not None:
-            lines.append(f"The objective went from {earlier:,} to {solution.objective:,}.")
-        if "free_objective" not in run:  # a fill that had to move cars
-            return lines
+        if run.get("method") == "repair" or "moved" in run:
+            lines += _changed_cars(run)
+            lines += _repair_costs(solution)
+        if held := run.get("held"):
+            least = run.get("least_held")
+            proof = "" if least is None else f" At least {least:,} must be."
+            proof = " No fewer will do." if least == len(held) else proof
+            lines.append(f"Held back {counted(len(held), 'car')}: {listed(held)}.{proof}")
+    return lines
+
+
+def _changed_cars(run: RunRecord) -> Iterator[str]:
+    for each in run.get("dropped", ()):
+        if (each["vehicle"] or each["class"]) not in run.get("held", ()):
+            yield f"Dropped {_car(each)} from position {each['from']}."
+    yield from (f"Added {_car(each)} at position {each['to']}." for each in run.get("added", ()))
+    yield from (f"Moved {_car(each)} {_way(each['from'], each['to'])}." for each in run["moved"])
+    if not run["moved"]:
+        yield "No other car was moved."
+
+
+def _repair_costs(solution: Solution) -> Iterator[str]:
+    run = solution.run
+    if mending := run.get("mending"):
+        forced = run["forced"]
+        proof = f" No line can do with fewer than {forced:,}." if forced else ""
+        proof = " No line can do with fewer." if forced == mending else proof
+        yield f"Mending the hard rules takes {counted(mending, 'move')}.{proof}"
+    if (earlier := run.get("earlier_objective")) is not None:
+        yield f"The objective went from {earlier:,} to {solution.objective:,}."
+    if rungs := run.get("by_moves"):
+        yield f"With --max-moves {'; '.join(map(_rung, rungs))}."
+    elif "free_objective" in run:
         gain = (solution.objective or 0) - run["free_objective"]
         found = f"gained {gain:,}, for {run['free_objective']:,}" if gain > 0 else "gained nothing"
-        held = " that is not frozen or pinned" if run.get("frozen") or run.get("pins") else ""
-        lines.append(f"A short re-solve, free to move every car{held}, {found}.")
-    return lines
+        fixed = " that is not frozen or pinned" if run.get("frozen") or run.get("pins") else ""
+        yield f"A short re-solve, free to move every car{fixed}, {found}."
+
+
+def _rung(rung: dict[str, Any]) -> str:
+    if rung["objective"] is None:
+        return f"{rung['max_moves']}: no line"
+    costs = " / ".join(f"{cost:,}" for cost in rung.get("ranks", [rung["objective"]]))
+    return f"{rung['max_moves']}: {costs} ({rung['moves']:,} moved)"
 
 
 def _way(start: int | None, end: int | None) -> str:

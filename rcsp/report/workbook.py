@@ -40,7 +40,7 @@ def require_room(instance: Instance) -> None:
     export = instance.origin.export
     assert export
     own = [line_table.POSITION, *(plan.name for plan in instance.plans)]
-    own += [made_under.FOLLOWS, made_under.RULE_FILES, made_under.BUILT_BEFORE]
+    own += made_under.HEADINGS
     require_fitting([[*export.headings, *own], *export.vehicles.values()])
 
 

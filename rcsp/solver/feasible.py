@@ -39,8 +39,8 @@ def feasible_line(run: Run, tried: list[Ints], rng: np.random.Generator) -> Ints
 
     If CP-SAT's model is too large, the search has all the time.
     """
-    _require_possible_walks(run)
-    problem, bare, beam = run.problem, _hard_rules_alone(run.instance), run.greedy.look_ahead
+    _require_possible_walks(run, tried[-1])
+    problem, bare, beam = run.problem, hard_rules_alone(run.instance), run.greedy.look_ahead
     time = run.deadline.share(at_most=DEFAULT_SECONDS) if run.budget.repeats else run.deadline
     has_solver = is_buildable(bare, "strong") and seconds_to_load(bare, "strong") < time.left / 2
     patient = time.share(*PARAMETERS.patient_restoring) if has_solver else time
@@ -67,15 +67,17 @@ def feasible_line(run: Run, tried: list[Ints], rng: np.random.Generator) -> Ints
     return to_numbers(run.instance, _from_solver(run.instance, nearest, time, run.pins))
 
 
-def _require_possible_walks(run: Run) -> None:
+def _require_possible_walks(run: Run, nearest: Ints) -> None:
     """Refuse a hard pattern whose own floor is above 0."""
     for rule in (each for each in run.problem.rules if isinstance(each, HardPatterns)):
         if (floors := model_of(rule).floor(run.problem)).any():
             plan = naming_plan(run.instance, int(floors.argmax()), "of")
-            raise Infeasible(
+            failure = Infeasible(
                 f"no sequence can keep {rule.words}: no order of the cars{plan} does, even without "
                 "the other rules. Change the cars, or make the rule soft."
             )
+            failure.nearest = to_names(run.instance, nearest)
+            raise failure
 
 
 def feasible_fill(
@@ -109,7 +111,8 @@ def rounds_after_beam(run: Run) -> int:
     return 1 if run.greedy.has_many_kinds else tuning.Restoring.QUICK_ROUNDS
 
 
-def _hard_rules_alone(instance: Instance) -> Instance:
+def hard_rules_alone(instance: Instance) -> Instance:
+    """Returns an instance in which every line that keeps the hard rules costs nothing."""
     bare = reweighed(without(instance, soft_rules(instance)), lambda *_: 0)
     if any(rule.reads_options for rule in hard_rules(instance)):
         return bare
@@ -125,7 +128,7 @@ def _from_solver(
     keep_layout: bool = False,
 ) -> Sequences:
     """Ask CP-SAT for any sequences that keep the rules. `nearest` is the search's best attempt."""
-    line, bare = to_names(instance, nearest), _hard_rules_alone(instance)
+    line, bare = to_names(instance, nearest), hard_rules_alone(instance)
     what = "fill of this layout" if keep_layout else "sequence"
     if is_buildable(bare, "strong") and not deadline.passed:
         with deadline.paused():  # on a slow disk these imports could use up the whole limit
@@ -142,10 +145,12 @@ def _from_solver(
             kept = [r.words for r in hard_rules(instance) if r.binds_slots or not keep_layout]
             rules = _together(instance, [*kept, pins.words] if pins else kept)
             way = "solve again for this order" if keep_layout else "change the cars"
-            raise Infeasible(
+            proven = Infeasible(
                 f"no {what} can keep {rules}, as CP-SAT has proven. {_breaches(instance, nearest)} "
                 f"Relax a rule, or {way}."
-            ) from None
+            )
+            proven.nearest = line
+            raise proven from None
     if deadline.interrupt.is_set():
         raise KeyboardInterrupt
     broken = list(_places_in_breach(instance, nearest))

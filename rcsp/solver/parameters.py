@@ -85,8 +85,6 @@ class Parameters:
         1_000,
         10_000,
     )  # one anneal of each length, while time lasts
-    refill_sweeps: int = 300  # in a repair whose plans have changed
-    repair: Share = Share(0.6)  # the rest is for the free re-solve that it is compared with
 
 
 PARAMETERS = Parameters()
@@ -108,3 +106,43 @@ class Shadows:
 
 
 SHADOWS = Shadows()
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """How `--defer` and `explain` share out their time."""
+
+    holding: Share = Share(0.5)  # at most; the search for the day that is left has the rest
+    each_holding: Share = Share(0.25)  # for a line, once some cars are chosen
+    least_try_seconds: float = 2.0  # for that, even beyond the time limit
+    most_choices: int = 3000  # of cars to hold on a small day, which are then all tried
+    breaches_per_culprit: int = 4  # a car that is held mends about so many
+    explain_seconds: float = 22.0  # so that reading and reporting leave it within half a minute
+    first_line: Share = Share(0.3)  # to learn whether there is any line
+    conflict: Share = Share(0.55)  # the rest is for the remedies
+    best_line: Share = Share(0.25)  # with all rules, before any is left out
+
+
+DECISIONS = Decisions()
+
+
+@dataclass(frozen=True)
+class Repairs:
+    """How a repair shares out its time. The free solve has what is left."""
+
+    shown_moves: tuple[int, ...] = (5, 20, 100)  # limits whose cost it shows, beside all moves
+    holding: Share = Share(0.4)
+    mending: Share = Share(0.3)  # where a hard rule has changed
+    waiting: Share = Share(0.6)  # of that, for the compiled search
+    mending_singly: Share = Share(0.5)  # of the rest, if there is a valid line by then
+    single_cars: Share = Share(0.25)
+    most_single_moves: int = 30  # beyond those, single cars gain too slowly
+    own_limit: Share = Share(0.4)  # for the descents under the limit that was asked for
+    other_limit: Share = Share(0.12)  # ... and under each of the others
+    when_all_may_move: float = 0.25  # of each of these shares
+    refill: Share = Share(0.3)  # where the plans have changed
+    least_refill_seconds: float = 0.1  # likewise
+    refill_sweeps: int = 300  # likewise
+
+
+REPAIRS = Repairs()

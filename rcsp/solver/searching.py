@@ -42,6 +42,7 @@ class Search:
     settings: Settings
     start: Sequences | None = None
     is_warm: bool = True  # whether the search keeps the start's shape, or only falls back on it
+    fallback: Sequences | None = None  # a valid line, for when the search's own starts are not
     pins: Pins | None = None
     has_extra_plans: bool = False  # of weight 0, so that the layout must suit their orders too
     seeks_bound: bool = True
@@ -68,7 +69,7 @@ class Search:
             Prover(run, team, self.seeks_bound) as prover,
         ):
             try:
-                initial = _start(run, self.start)
+                initial = _start(run, self.start, self.fallback)
                 _METHODS[settings.method](run, team, prover, initial if self.is_warm else None)
             except MemoryError:
                 if not run.has_solution:
@@ -89,7 +90,7 @@ def _is_solved_by_trying_all(run: Run) -> bool:
     return run.has_solution
 
 
-def _start(run: Run, given: Sequences | None) -> Ints | None:
+def _start(run: Run, given: Sequences | None, fallback: Sequences | None) -> Ints | None:
     """The user's solution or the warm start, entered as the best so far."""
     settings = run.settings
     if settings.warm_start and given is None:
@@ -99,7 +100,9 @@ def _start(run: Run, given: Sequences | None) -> Ints | None:
         deadline = run.deadline.share(*PARAMETERS.miniature)
         given = scaled_up_optimum(run.instance, settings.solver, deadline)
     if run.problem.rules or (run.greedy.has_many_kinds and given is None):
-        offer_feasible_start(run, None if given is None else to_numbers(run.instance, given))
+        offer_feasible_start(
+            run, None if given is None else to_numbers(run.instance, given), fallback
+        )
         return None if given is None else run.best.sequences
     if given is None:
         return None

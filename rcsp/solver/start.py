@@ -8,14 +8,16 @@ from heuristics import tuning
 from heuristics.chain import Chain
 from heuristics.construct.batching import in_batches
 from heuristics.feasibility.escalation import restored
+from instances.model.solution import Sequences
 from rcsp.solver.feasible import feasible_line, rounds_after_beam
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Run
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.budget import Budget
+from validation.checker import check
 
 
-def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
+def offer_feasible_start(run: Run, wanted: Ints | None, fallback: Sequences | None) -> None:
     """Offer `wanted`, made feasible; without it, the better of full batches and a greedy line."""
     problem, rng, tried = run.problem, np.random.default_rng(run.settings.seed), []
     seconds = PARAMETERS.quick_restoring_seconds
@@ -28,6 +30,8 @@ def offer_feasible_start(run: Run, wanted: Ints | None) -> None:
             run.in_full_batches = line if is_batched else run.in_full_batches
             if wanted is not None:
                 return
+    if not run.has_solution and fallback and check(run.instance, fallback):
+        run.offer_named(fallback)
     if not run.has_solution:
         run.report("looking for a feasible sequence")
         run.offer(Chain(problem, feasible_line(run, tried, rng), rng).best())

@@ -119,7 +119,8 @@ def test_a_repair_keeps_the_better_line_of_its_comparison(case):
     case("blocks")
     flags = "--plant", "blocks.toml", "--plant", "hold.toml", "--frozen", 20, "--max-moves", 1000
     found = invoke_json("repair", "blocks.csv", "blocks.csv", *flags)
-    assert found["objective"] == found["free_objective"] < 4000
+    assert found["objective"] == found["free_objective"] == 3064
+    assert found["forced"] == 26  # the stretch of 26 positions held nothing but B's
 
 
 def test_solve_keeps_a_line_that_was_edited_by_hand(case):

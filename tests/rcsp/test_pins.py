@@ -97,7 +97,8 @@ def test_faulty_pins_are_refused(arguments, message):
 
 def test_a_repair_that_takes_the_free_line_has_each_pinned_car_once(monkeypatch):
     """The repair's own search gets no time, so the gain is the free search's."""
-    monkeypatch.setattr(repairing, "PARAMETERS", replace(repairing.PARAMETERS, repair=Share(0)))
+    no_time = dict.fromkeys(["single_cars", "own_limit", "other_limit"], Share(0))
+    monkeypatch.setattr(repairing, "REPAIRS", replace(repairing.REPAIRS, **no_time))
     classes = [
         {"name": "a", "demand": 2, "options": ["roof"], "vehicles": ["A1", "A2"]},
         {"name": "b", "demand": 2, "vehicles": ["B1", "B2"]},

@@ -1,6 +1,6 @@
 """`repair`, and `fill` with another number of cars."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -187,3 +187,33 @@ def test_a_held_car_leaves_its_stretch_even_for_a_place_where_it_stands_too_clos
     moved = mender.mended(list(range(10)), Deadline(0))
     assert moved.index(0) >= 3
     assert 0 < mender.breaches(moved) < mender.breaches(list(range(10)))  # so it never goes back
+
+
+def fewest_moves(old, new):
+    """By the plain table of a longest common subsequence."""
+    row = [0] * (len(old) + 1)
+    for car in new:
+        before, row = row, [0]
+        for at, other in enumerate(old):
+            row.append(max(row[-1], before[at + 1], before[at] + (car == other)))
+    return len(old) - row[-1]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_forced_moves_are_no_more_than_any_line_needs(seed):
+    rng = np.random.default_rng(seed)
+    first, old = int(rng.integers(1, 6)), "".join(rng.permutation(list("hhaa...")))
+    options = [
+        {"name": "gap", "p": 1, "q": 2 + seed % 2, "hard": True},
+        {"name": "hold", "p": 0, "q": 3, "within": (first, first + 2), "hard": True},
+    ]
+    cars = {"h": (2, ["hold"]), "a": (2, ["gap"]), ".": (3, [])}
+    classes = [{"name": n, "demand": d, "options": o, "colour": n} for n, (d, o) in cars.items()]
+    day = rcsp.Instance(options=options, classes=classes, paint={})
+    lines = [each for each in set(permutations(old)) if is_feasible(day, each)]
+    least = min(fewest_moves(old, each) for each in lines)
+    found = rcsp.repair(day, {"reference": list(old)}, max_moves=1, threads=1)
+    moves = fewest_moves(old, found.sequences["reference"])
+    assert found.run.get("forced", 0) <= least == found.run.get("mending", 0)
+    assert len(found.run["moved"]) == moves <= max(least, found.run.get("forced", 0) + 1)
+    assert found.run["by_moves"][-1]["objective"] == min(plain_cost(day, each) for each in lines)

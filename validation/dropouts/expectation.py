@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from instances.model.held import without_held
 from instances.model.instance import Instance
 from instances.model.ranks import ranks_of
 from instances.model.rules import SetupRule, rules_of
@@ -94,6 +95,7 @@ def expect(instance: Instance, solution: Solution | Sequences, *, seed: int = 0)
     Raises:
         InputError: If the solution is invalid.
     """
+    instance = without_held(instance, solution)
     verdict, sequences = require_valid(instance, solution), plain_sequences(solution)
     rows = class_numbers(instance, [sequences[plan.name] for plan in instance.plans])
     rates = np.array([each.dropout for each in instance.classes])[rows]

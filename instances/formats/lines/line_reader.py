@@ -32,6 +32,17 @@ def keyword(instance: Instance) -> str:
     return word_of(instance.plant.vehicle_heading) if instance.plant else POSITION
 
 
+def held_back(sheets: list[Sheet], instance: Instance) -> RunRecord:
+    """The cars that the line leaves for a later day, as a solution holds them."""
+    sheet, at, *_ = _header(sheets, instance)
+    heading = own_heading(instance, made_under.HELD_BACK)
+    if word_of(heading) in (word_of(plan.name) for plan in instance.plans):
+        return {}
+    rows = [row for number, row in sheet.rows.items() if number > at]
+    held = made_under.held_cars(heading, sheet.rows[at], rows)
+    return {"held": held} if held else {}
+
+
 def real_fleet(sheets: list[Sheet], instance: Instance) -> RunRecord:
     """A filled line's fleet cars, if they have identifiers, as a solution holds them."""
     export = instance.origin.export

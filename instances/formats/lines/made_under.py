@@ -1,8 +1,9 @@
-"""What a saved line records of how it was made: the cars that it follows, and today's rules.
+"""What a saved line records of how it was made: the cars before it, today's rules, and held cars.
 
 A table has each record in a column, and JSON has it under a key.
 """
 
+import json
 from dataclasses import replace
 from typing import Any, cast
 
@@ -10,34 +11,56 @@ from instances.formats.lines import line_table
 from instances.model.instance import Instance
 from instances.model.solution import RunRecord, Solution
 from instances.model.vehicles import vehicles_in_order
-from rcsp_runtime.errors import InputError
+from rcsp_runtime.errors import InputError, counted, quoted
 from rcsp_runtime.files import digest
 from rcsp_runtime.sheets.cells import Row, Sheet, Values, find, text_cell, word_of
 
 FOLLOWS, RULE_FILES, BUILT_BEFORE = "follows", "rule files", "built before"
-_KEYS = {FOLLOWS: "follows", RULE_FILES: "rule_files"}
+ADDED_FROM, HELD_BACK = "added from", "held back"
+HEADINGS = FOLLOWS, RULE_FILES, ADDED_FROM, HELD_BACK, BUILT_BEFORE
+_KEYS = {FOLLOWS: "follows", RULE_FILES: "rule_files", ADDED_FROM: "added_from"}
 _LONGEST_CELL = 30_000  # a workbook's cell holds little more
 
 
 def _records(instance: Instance) -> dict[str, str]:
-    plant = instance.plant
-    stated = {FOLLOWS: plant.follows, RULE_FILES: plant.rule_files} if plant else {}
+    stated = {heading: getattr(instance.plant, key, "") for heading, key in _KEYS.items()}
     return {heading: record for heading, record in stated.items() if record}
 
 
 def with_columns(table: Values, instance: Instance) -> Values:
     """Every row has the short records, so that they outlast any edit of the line.
 
-    The built cars' cells are long. They stand once, in numbered pieces from the first row on.
+    The built cars' cells are long. They stand once, in numbered pieces from the first row on. The
+    held cars stand at both ends, and every other row has their number.
     """
     count, export = len(table) - 1, instance.origin.export
     columns = {heading: [record] * count for heading, record in _records(instance).items()}
-    if export and (text := export.built_before):
-        starts = enumerate(range(0, len(text), _LONGEST_CELL), start=1)
-        pieces = [f"{number}:{text[start : start + _LONGEST_CELL]}|" for number, start in starts]
-        columns[BUILT_BEFORE] = (pieces + [""] * count)[:count]
+    if held := instance.origin.held:
+        pieces = _pieces(json.dumps(held))
+        between = [counted(len(held), "car")] * (count - 2 * len(pieces))
+        columns[HELD_BACK] = (pieces + between + pieces)[:count]
+    if export and export.built_before:
+        columns[BUILT_BEFORE] = (_pieces(export.built_before) + [""] * count)[:count]
     own = [[line_table.own_heading(instance, h), *cells] for h, cells in columns.items()]
     return [[*row, *(column[at] for column in own)] for at, row in enumerate(table)]
+
+
+def _pieces(text: str) -> list[str]:
+    starts = enumerate(range(0, len(text), _LONGEST_CELL), start=1)
+    return [f"{number}:{text[start : start + _LONGEST_CELL]}|" for number, start in starts]
+
+
+def held_cars(heading: str, header: Row, rows: list[Row]) -> list[str]:
+    """Returns the cars that a saved line holds back. If it no longer names them, it is refused."""
+    if not (pieces := texts_under(heading, header, rows)):
+        return []
+    try:
+        return list(map(str, json.loads(joined([each for each in pieces if ":" in each]))))
+    except (ValueError, TypeError, RecursionError):
+        raise InputError(
+            f"the column {quoted(heading)} no longer names the cars, which it did in the first row "
+            "and the last. Put that cell back, or delete the column to build them today."
+        ) from None
 
 
 def with_record(solution: Solution, instance: Instance) -> Solution:

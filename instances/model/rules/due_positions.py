@@ -9,6 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from instances import limits
 from instances.errors import Infeasible
 from instances.model.outline import Outline
 from instances.model.quotas import Quota
@@ -32,6 +33,7 @@ class DuePositions(Rule):
     last: Ints  # [class] at most cars - 1
     stated: tuple[StatedTerm, ...]  # the planner's terms behind them
     named: dict[str, list[str]]  # by each class with due positions: the rules of those terms
+    cars: int
 
     @classmethod
     def of(cls, instance: InstanceData) -> Self | None:
@@ -54,7 +56,7 @@ class DuePositions(Rule):
         for term in stated:
             for name in named.keys() & term.classes:
                 named[name].append(term.rule or term.name)
-        return cls(first, last, tuple(stated), named)
+        return cls(first, last, tuple(stated), named, cars)
 
     @property
     def words(self) -> str:
@@ -76,9 +78,23 @@ class DuePositions(Rule):
             for name, last in zip(term.classes, term.lasts, strict=False):
                 spans[name].append((1, last))
         fields["classes"] = tuple(
-            dict(each, **within(spans[name])) if (name := dict(each)["name"]) in freed else each
+            dict(each, **within(spans[name], self.cars))
+            if (name := dict(each)["name"]) in freed
+            else each
             for each in fields["classes"]
         )
+
+    def widen_terms(self, fields: dict[str, Any], names: Collection[str], steps: int) -> None:
+        """Give these terms' cars so many more positions on either side, as far as others allow."""
+        own = {dict(each)["name"]: dict(each) for each in fields["classes"]}
+        self.switch_off_terms(fields, names)
+        widened = []
+        for others in map(dict, fields["classes"]):
+            first, last = own[others["name"]]["earliest"], own[others["name"]]["latest"]
+            first = first and max(first - steps, others["earliest"] or 1)
+            last = last and min(last + steps, others["latest"] or limits.CARS)
+            widened.append(others | {"earliest": first, "latest": last})
+        fields["classes"] = tuple(widened)
 
     def describe(self, instance: InstanceData) -> str:
         due = sum(each.demand or 0 for each in instance.due)
@@ -132,12 +148,14 @@ def _words(rules: Iterable[str]) -> str:
     return f"the positions of {names}" if names else _UNNAMED
 
 
-def within(spans: Sequence[tuple[int, int]]) -> dict[str, int | None]:
-    """The fields of a class that must stand in all these spans of positions."""
-    return {
-        "earliest": max((first for first, _ in spans), default=None),
-        "latest": min((last for _, last in spans), default=None),
-    }
+def within(spans: Sequence[tuple[int, int]], cars: int) -> dict[str, int | None]:
+    """The fields of a class that must stand in all these spans of positions.
+
+    Cars that may begin only after the day's end get no last position, so that they can be held.
+    """
+    first = max((first for first, _ in spans), default=None)
+    last = min((last for _, last in spans), default=None)
+    return {"earliest": first, "latest": None if first and last and first > last >= cars else last}
 
 
 def last_chances(earliest: Ints, latest: Ints) -> Ints:

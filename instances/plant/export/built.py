@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from instances import limits
+from instances.formats.lines import made_under
 from instances.formats.lines.line_table import POSITION, SLOT, unused_heading
 from instances.model.vehicles import loosely
 from instances.plant.export import built_before
@@ -31,7 +32,10 @@ def read_earlier(
     with located(path):
         named = plant.car_columns()
         line = read_table(path, plant, plant.asking(named), notify, is_line=True)
-        cars = _cars(path, line, plant, export, notify)
+        cars = read_cars(path, line, plant, export, notify)
+        own = {cell.word for cell in export.header.values()}
+        heading = unused_heading(made_under.HELD_BACK, own)
+        held = made_under.held_cars(heading, line.header, line.rows)
         if not cars:
             raise InputError("there are no cars under the header. Leave --after out.")
         if built is not None:
@@ -55,7 +59,7 @@ def read_earlier(
             f"Of the cars that {path} carries over, {nameless:,} have no identifier. Each is named "
             "by its fleet class and its position there."
         )
-    return Earlier([car.row for car in cars[:stop]], carried, before)
+    return Earlier([car.row for car in cars[:stop]], carried, before, held)
 
 
 def _unused_name(name: str, taken: set[str]) -> str:
@@ -64,7 +68,8 @@ def _unused_name(name: str, taken: set[str]) -> str:
     return next(each for each in names if loosely(each) not in taken)
 
 
-def _cars(path: Path, table: Table, plant: Plant, export: Table, notify: Notify) -> list[_Car]:
+def read_cars(path: Path, table: Table, plant: Plant, export: Table, notify: Notify) -> list[_Car]:
+    """Returns the table's cars in build order, with their cells moved to the export's columns."""
     named = plant.car_columns()
     own_columns = {cell.word: at for at, cell in export.header.items()}
     moved = {at: own_columns[c.word] for at, c in table.header.items() if c.word in own_columns}

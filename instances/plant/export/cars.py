@@ -1,6 +1,7 @@
 """Which of an export's rows are today's cars, and how many cars each stands for."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class Earlier(NamedTuple):
     built: list[Row]
     carried: list[Row]  # those that the line stopped before. Each has an identifier
     before: BuiltBefore = BuiltBefore()
+    held: Sequence[str] = ()  # the vehicles that the line held back
 
 
 def todays_orders(plant: Plant, table: Table, day: str | None, notify: Notify) -> list[Order]:

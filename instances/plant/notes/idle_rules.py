@@ -184,5 +184,6 @@ def note_overtime(instance: Instance, notify: Notify) -> None:
         notify(
             f"Overtime: the shifts build {clock.planned_cars:,} cars, and the day has "
             f"{cars - clock.planned_cars:,} more. {quoted(clock.shifts[-1].name)} takes them, and "
-            f"begins the last at {clock.shown_at(cars)}."
+            f"begins the last at {clock.shown_at(cars)}. To hold them back, add --defer HELD.csv "
+            f"--capacity {clock.planned_cars}."
         )

@@ -355,6 +355,7 @@ class Plant(TomlTable):
     clock: StatedClock | None = None
     dropouts: PlantDropouts = PlantDropouts()
     _files: dict[str | None, Path] = PrivateAttr(default_factory=dict)  # by rule, and for the rest
+    _changed_keys: dict[Path, Any] = PrivateAttr(default_factory=dict)  # by further file
     _own_steps: Mapping[str, Any] | None = PrivateAttr(None)
 
     @model_validator(mode="after")
@@ -367,10 +368,15 @@ class Plant(TomlTable):
             raise ValueError("[paint] needs the colours. Name their column as columns.colour")
         return self
 
-    def with_rules(self, rules: Iterable[PlantRule], files: dict[str | None, Path]) -> Self:
+    def with_rules(
+        self,
+        rules: Iterable[PlantRule],
+        files: dict[str | None, Path],
+        changed_keys: dict[Path, Any],
+    ) -> Self:
         """In place of its own. `files` has the file of each, and under None that of the rest."""
         whole = self.model_copy(update={"rules": tuple(rules)})
-        whole._files = files
+        whole._files, whole._changed_keys = files, changed_keys
         return whole
 
     def with_own_steps(self, functions: Mapping[str, Any] | None) -> Self:
@@ -387,6 +393,11 @@ class Plant(TomlTable):
     def rules_in(self, path: Path) -> list[PlantRule]:
         """The rules of one file that no later one replaces."""
         return [rule for rule in self.rules if self.file_of(rule.name) == path]
+
+    def changes_in(self, path: Path) -> list[Any]:
+        """All that a further file says, as plain values."""
+        keys = self._changed_keys[path]
+        return [*(rule.model_dump() for rule in self.rules_in(path)), *([keys] if keys else [])]
 
     def require_distinct_setups(self) -> None:
         """A rule on neighbours becomes a setup of its own name."""

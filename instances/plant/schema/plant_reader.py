@@ -1,19 +1,20 @@
-"""Reads a plant file and any further files of rules, and words their faults."""
+"""Reads a plant file and any further files with changes, and words their faults."""
 
 import re
 import tomllib
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic import (
     ValidationError,
 )
 
 from instances.model.clock import Clock
-from instances.model.fields import Many, explain, keys_of
-from instances.model.records import BatchSize, Changeover, Plan, require_distinct
+from instances.model.fields import explain, keys_of
+from instances.model.records import BatchSize, Changeover, Plan
+from instances.plant.schema.changes import Document, with_changes
 from instances.plant.schema.plant_file import (
     Columns,
     DropoutCars,
@@ -24,16 +25,14 @@ from instances.plant.schema.plant_file import (
     PlantPaint,
     PlantRule,
     PlantSetup,
-    TomlTable,
 )
 from instances.plant.schema.shifts import StatedClock, StatedShift, in_positions
 from instances.plant.schema.stated_values import known_code_page
 from instances.plant.schema.toml_hints import hint_for
 from rcsp_runtime import files
-from rcsp_runtime.errors import InputError, listed, located, plural, quoted
+from rcsp_runtime.errors import InputError, located, quoted
 from rcsp_runtime.files import Notify
 from rcsp_runtime.limits import require_at_most
-from rcsp_runtime.sheets.cells import word_of
 
 FORMAT, VERSION = "rcsp-plant", 1
 _FROM_BUILT_CARS = ("previous", "previous_run")
@@ -44,53 +43,42 @@ _ENTRIES = {
     "clock.shifts": "clock: shift",
 }
 _MOST_RULES = 1_000
-_Model = TypeVar("_Model", bound=TomlTable)
-
-
-class _RuleFile(TomlTable):
-    rules: Many[PlantRule]
 
 
 def read_plant(paths: Sequence[Path], notify: Notify) -> Plant:
-    """A later file has rules alone, which replace those of the same name.
+    """Each later file changes what those before it say.
 
     Every fault is named by its file, its rule and its key.
     """
-    plant = _validated(Plant, paths[0], notify)
-    clock, rules = plant.running_clock, dict[str, PlantRule]()
-    sources: dict[str | None, Path] = {None: paths[0]}
+    document: Document = {}
+    sources, changed_keys = dict[str | None, Path]({None: paths[0]}), dict[Path, Document]()
     for at, path in enumerate(paths):
-        own = _validated(_RuleFile, path, notify).rules if at else plant.rules
         with located(path):
-            require_distinct((each.name for each in own), "the rule")
-            replaced = {word_of(each.name) for each in own} if at else set()
-            if gone := [n for n in rules if word_of(n) in replaced]:
-                notify(f"{path} replaces the {plural(len(gone), 'rule')} {listed(gone)}.")
-            rules = {name: rule for name, rule in rules.items() if name not in gone}
-            rules |= {each.name: _on_the_clock(each, clock) for each in own}
-            sources |= {each.name: path for each in own}
-    whole = plant.with_rules(rules.values(), sources)
-    with located(paths[-1]):
-        require_at_most(_MOST_RULES, len(rules), "rules")
-        whole.require_distinct_setups()
-    with located(paths[0]):
-        return _without_built_cars(whole)
+            own = _document(_text(files.read_bytes(path), notify))
+            rules = own.get("rules")
+            require_at_most(_MOST_RULES, len(rules) if isinstance(rules, list) else 0, "rules")
+            document, replaced = with_changes(document, own)
+            plant = _validated(document)
+            require_at_most(_MOST_RULES, len(plant.rules), "rules")
+            plant.require_distinct_setups()
+            _require_no_built_cars(plant)
+        if replaced:
+            notify(f"{path} replaces {replaced}.")
+        sources |= {rule.name: path for rule in plant.rules[len(plant.rules) - len(rules or ()) :]}
+        if at:
+            changed_keys[path] = {key: value for key, value in own.items() if key != "rules"}
+    clock, in_place = plant.running_clock, []
+    for rule in plant.rules:
+        with located(sources[rule.name]):
+            in_place.append(_on_the_clock(rule, clock))
+    return plant.with_rules(in_place, sources, changed_keys)
 
 
-def _validated(model: type[_Model], path: Path, notify: Notify) -> _Model:
-    with located(path):
-        document = _document(_text(files.read_bytes(path), notify))
-        rules = document.get("rules")
-        require_at_most(_MOST_RULES, len(rules) if isinstance(rules, list) else 0, "rules")
-        if model is _RuleFile and (others := document.keys() - {"rules"}):
-            raise InputError(
-                f"{min(others)}: a further plant file holds [[rules]] alone. Move this to the "
-                "first one, and name that first."
-            )
-        try:
-            return model.model_validate(document | ({"rules": []} if rules is None else {}))
-        except ValidationError as error:
-            raise _explained(error, document) from None
+def _validated(document: Document) -> Plant:
+    try:
+        return Plant.model_validate(document)
+    except ValidationError as error:
+        raise _explained(error, document) from None
 
 
 def _on_the_clock(rule: PlantRule, clock: Clock | None) -> PlantRule:
@@ -111,11 +99,10 @@ def _text(content: bytes, notify: Notify) -> str:
     return files.decode(content, notify)
 
 
-def _without_built_cars(plant: Plant) -> Plant:
+def _require_no_built_cars(plant: Plant) -> None:
     for setup in plant.column_setups():
         if keys := [key for key in _FROM_BUILT_CARS if key in setup.stated.model_fields_set]:
             raise InputError(f"{setup.place}.{keys[0]}: it comes from the built cars. Use --after.")
-    return plant
 
 
 def _document(text: str) -> dict[str, Any]:

@@ -47,7 +47,9 @@ def _takt(value: Any) -> float:
 
 def _pause(value: object) -> tuple[int, int]:
     if not (isinstance(value, list) and len(value) == 2):
-        raise ValueError(f'{quoted(value)} is no break. Write breaks = [["09:00", "09:15"]]')
+        raise ValueError(
+            f'{quoted(value)} is no break. Write a list of them, like [["09:00", "09:15"]]'
+        )
     return _time_of_day(value[0]).seconds, _time_of_day(value[1]).seconds
 
 
@@ -67,6 +69,7 @@ class StatedClock(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
     takt: Annotated[Any, AfterValidator(_takt)]
     shifts: Many[StatedShift]
+    stops: Many[Annotated[Any, AfterValidator(_pause)]] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -79,10 +82,17 @@ class StatedClock(BaseModel):
                     f"shift {quoted(each.name)}: cars is missing. Say how many it builds"
                 )
             require_at_most(_MOST_BREAKS, len(each.breaks), "breaks in one shift")
-        _require_no_overlap(self.clock())
+        require_at_most(_MOST_BREAKS, len(self.stops), "stops")
+        if empty := [begin for begin, end in self.stops if begin == end]:
+            raise ValueError(f"stops: one begins and ends at {shown(empty[0])}. Correct it")
+        _require_no_overlap(self._as_planned())
         return self
 
     def clock(self) -> Clock:
+        """Returns the clock with its stops."""
+        return self._as_planned().with_stops(self.stops)
+
+    def _as_planned(self) -> Clock:
         """With each time on the day after midnight where it must be."""
         shifts, start = list[Shift](), self.shifts[0].start.seconds
         for each in self.shifts:
@@ -164,6 +174,18 @@ StatedStretch = Annotated[Any, AfterValidator(_stretch)]
 StatedStretches = Annotated[Many[StatedStretch], BeforeValidator(_as_stretches)]
 
 
+def begun_by(clock: Clock | None, now: object) -> int:
+    """Returns how many cars are begun by this time of day."""
+    if not clock:
+        raise InputError(
+            "--now needs the plant's clock. Add [clock] with its shifts, or use --frozen."
+        )
+    try:
+        return clock.first_from((_time_of_day(now).seconds + 1) % DAY) - 1
+    except ValueError as error:
+        raise InputError(f"--now: {error}.") from None
+
+
 def in_positions(stated: Stated, clock: Clock | None) -> Stretch:
     """A negative position counts from the day's end."""
     first, last = (stated, stated) if isinstance(stated, str) else stated
@@ -176,7 +198,8 @@ def in_positions(stated: Stated, clock: Clock | None) -> Stretch:
         if word_of(str(first)) not in names:
             fix = suggestion(str(first), (each.name for each in clock.shifts))
             raise InputError(f"{quoted(first)} is no shift. {fix}")
-        return clock.stretch_of(names.index(word_of(str(first))))
+        stretch = clock.stretch_of(names.index(word_of(str(first))))
+        return stretch if stretch[1] else _NOWHERE
     begin = first if isinstance(first, int) else clock.first_from(first.seconds)
     end = last if isinstance(last, int) else clock.last_before(last.seconds)
     if 0 < end < begin - 1:

@@ -1,13 +1,14 @@
 """What the rules make of each car, and the classes of equal cars."""
 
 import hashlib
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from instances import limits
+from instances.errors import Infeasible
 from instances.model.records import StatedTerm
 from instances.model.rules.due_positions import within
 from instances.plant.export.cars import Order
@@ -40,7 +41,11 @@ class Traits:
         orders: list[Order],
         built: list[Row],
         real: Sequence[Row] = (),
+        held: Collection[str] = (),
     ) -> None:
+        """The `held` vehicles are left out. Their classes stay, under the same names."""
+        orders = [Order(row, [car for car in cars if car not in held]) for row, cars in orders]
+        self._held = len(held)
         self._plant, self._table, self._orders, self.today = plant, table, orders, len(orders)
         fleet = [table.own_row(each.car) for each in plant.fleet.classes]
         self._rows = [each.row for each in orders] + fleet + [*real] + built
@@ -92,8 +97,9 @@ class Traits:
     def _last_positions(self, rule: PlantRule) -> list[int | None]:
         """[order] by the rule's column `due`."""
         clock, is_such = self._plant.running_clock, self.cars.matching(rule)
+        cars = self.positions + self._held
         return [
-            due_by(each.row, rule, self._table, clock, self.positions) if is_such[at] else None
+            due_by(each.row, rule, self._table, clock, cars) if is_such[at] else None
             for at, each in enumerate(self._orders)
         ]
 
@@ -236,22 +242,49 @@ class Traits:
         ]
         lasts = ((rule.name, self._due[rule.name][at]) for rule in rules if rule.due and rule.hard)
         spans += [(name, (1, last)) for name, last in lasts if last]
-        fields = within([span for _, span in spans])
-        if spans and (fields["earliest"] or 0) > (fields["latest"] or 0):
-            raise InputError(
-                f"the rules {listed(dict(spans))} leave no position for {listed(vehicles)}. Widen "
-                "their positions, or exempt these cars with `unless`."
-            )
-        return fields
+        fields = within([span for _, span in spans], self.positions)
+        if fields["latest"] is None or (fields["earliest"] or 0) <= fields["latest"]:
+            return fields
+        if not vehicles:  # they are all held
+            return {}
+        named = max(spans, key=lambda each: each[1][0]), min(spans, key=lambda each: each[1][1])
+        failure = Infeasible(
+            f"the rules {listed(dict(named))} leave no position for {listed(vehicles)}. Widen "
+            "their positions, or exempt these cars with `unless`."
+        )
+        failure.rules, failure.vehicles = tuple(dict(named)), tuple(vehicles)
+        raise failure
 
-    def last_built(self, cars: int) -> list[tuple[str, ...]]:
+    @property
+    def reach(self) -> int:
+        """How many cars before and after the day the windows take in."""
+        sliding = (each["q"] for each in self.options if not each["within"])
+        return min(max(sliding, default=1), limits.CARS) - 1
+
+    def fields(self) -> Fields:
+        """Returns all of the instance's fields that follow from the cars and the rules."""
+        regular, previous = self.regular_classes(), self._last_built(self.reach)
+        patterns, dues = self.patterns(), self.dues()
+        return {
+            "options": self.options,
+            "classes": regular + self.special_classes(),
+            "previous": [()] * (self.reach - len(previous)) + previous,
+            "following": [()] * self.reach,
+            **self.setup_fields(),
+            "precedences": self.precedences(),
+            "patterns": [fields for _, fields in patterns],
+            "dues": [fields for _, fields in dues],
+            "terms": [*self.terms(), *(term for term, _ in (*patterns, *dues))],
+        }
+
+    def _last_built(self, cars: int) -> list[tuple[str, ...]]:
         """The options of at most so many."""
         rows = len(self._rows)
         return [self._options(at) for at in range(max(self.first_built, rows - cars), rows)]
 
-    def built_cars_needed(self, reach: int) -> int:
+    def built_cars_needed(self) -> int:
         """So many of the last built cars show all that the rules ask of them."""
-        needed = [reach, int(bool(self._all_setups))]
+        needed = [self.reach, int(bool(self._all_setups))]
         needed += [each.memory for each in self._walked if not (each.rule and each.rule.within)]
         for each in self.setups:
             fields = each.fields()

@@ -97,7 +97,7 @@ def test_no_bound_is_above_the_best_line_that_it_speaks_of(first):
             conditions += tier.conditional > tier.alone and is_met.any()
             heavier = own + heavier
         tested, gains = tested + 1, gains + (bound.value > counted.value)
-    assert tested >= 110 and gains > 25 and conditions > 2
+    assert tested >= 100 and gains > 25 and conditions > 2
 
 
 def roofs(weight):

@@ -1,4 +1,4 @@
-"""The fleet cars that were really ordered. Each is judged by its own columns."""
+"""Translates a day again: with the fleet cars that were really ordered, or without held cars."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -33,11 +33,34 @@ class ExportedDay:
     built_identifiers: list[str]  # of those in the file of --after
     # By option: its p up to release c63f507, when a spread's share left the fleet out.
     former_spreads: Mapping[str, int]
+    translated: Instance  # what came of it, with no origin
+    held: frozenset[str] = frozenset()  # the vehicles that are left out of that
 
     @property
     def declared(self) -> set[str]:
         """The names of the plant file's fleet classes."""
         return {each.name for each in self.plant.fleet.classes}
+
+    def without(self, instance: Instance, vehicles: set[str]) -> Instance | None:
+        """Returns the day without these cars, or None if its rules or cars were changed since.
+
+        The rules are translated anew, as shares and positions from the end depend on the cars.
+        """
+        rates = {each.dropout for each in instance.classes}
+
+        def as_asked(day: Instance) -> Instance:
+            """Under --measure and --dropouts."""
+            day = day.model_copy(update={"measure": instance.measure})
+            is_alike = rates == {each.dropout for each in day.classes}
+            return day if len(rates) > 1 or is_alike else day.with_dropouts(min(rates))
+
+        if as_asked(self.translated) != instance:
+            return None
+        held = self.held | vehicles
+        traits = Traits(self.plant, self.table, self.orders, self.built, held=held)
+        day = self.translated.replace(**traits.fields())
+        source = replace(self, translated=day, held=held, former_spreads={})
+        return as_asked(day).model_copy(update={"origin": replace(instance.origin, source=source)})
 
     def read_fleet(self, path: Path, notify: Notify) -> list[dict[str, str]]:
         """One for each car of a file in the export's columns."""
@@ -91,7 +114,7 @@ class ExportedDay:
             raise InputError(
                 f"the fleet car {quoted(min(twice))} is in the export too. Keep it in one file."
             )
-        traits = Traits(self.plant, self.table, self.orders, self.built, rows)
+        traits = Traits(self.plant, self.table, self.orders, self.built, rows, self.held)
         classes = {each.name: dict(each) for each in instance.classes}
         vehicles = defaultdict[str, list[str]](list)
         declared = [each.name for each in self.plant.fleet.classes]
