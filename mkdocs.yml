@@ -8,7 +8,7 @@ theme: { name: readthedocs, highlightjs: false }
 extra_css: [docs/site.css]
 nav:
   - README.md
-  - Planners: [docs/planners.md, docs/plant.md, docs/orders.md, docs/dropouts.md]
+  - Planners: [docs/planners.md, docs/plant.md, docs/decisions.md, docs/orders.md, docs/dropouts.md]
   - Researchers: [docs/researchers.md, docs/patterns.md, examples/paper.md, examples/robustness.md, docs/experiments.md, docs/exact.md, docs/paper.md, docs/results.md]
   - Look-up: [docs/commands.md, docs/formats.md, docs/tables.md, docs/python.md, docs/api.md, docs/glossary.md, CHANGELOG.md]
   - Developers: [docs/design.md, docs/adding-a-rule.md, CONTRIBUTING.md]
