@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(FLAGS)
 
-.PHONY: demo test test-slow lint docs
+.PHONY: demo test test-slow lint docs wheel
 
 demo: .venv/installed
 	$(BIN)/rcsp example day-200 -o .venv/day-200.json
@@ -29,6 +29,9 @@ docs: .venv/installed-dev
 	perl -pi -e 's/\.ipynb\)/.md)/g' build/pages/*.md build/pages/docs/*.md
 	cp -R benchmarks/results build/pages/benchmarks
 	$(BIN)/mkdocs build
+
+wheel: .venv/installed-dev
+	$(BIN)/python -P tools/wheel.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

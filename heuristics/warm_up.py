@@ -10,6 +10,7 @@ from heuristics.construct.greedy import Greedy
 from heuristics.construct.utilisation import construct, with_random_fills
 from heuristics.feasibility.breaches import needs_search
 from heuristics.fills.alignment import align_slots
+from heuristics.kernel import operators
 from heuristics.kernel.cooling import heavy_tiers
 from heuristics.kernel.sweeps import advance
 from heuristics.methods.published.descent import PublishedDescent
@@ -57,3 +58,9 @@ def compile_protocol(problem: Problem, protocol: Protocol) -> None:
     rng, one_step = np.random.default_rng(0), replace(protocol, samples=1, steps=1)
     sequences = construct(problem, 0, rng, Deadline(0))
     PublishedDescent(problem, one_step, 0)(sequences, 0, True, rng, Deadline())
+
+
+def compile_shakes() -> None:
+    """VNS calls these itself, which compiles them in a moment."""
+    for operator in (operators.swap, operators.insert, operators.invert):
+        operator(np.zeros(1, np.int64), 0, 0)

@@ -13,7 +13,7 @@ from heuristics.kernel.state import ChainState
 from instances.arrays.problem import Problem
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-from rcsp_runtime.jit.compiled import kernel
+from rcsp_runtime.jit.compiled import vector_kernel
 from rcsp_runtime.pacing import Pacer
 
 
@@ -36,7 +36,7 @@ def align_fills(problem: Problem, sequences: Ints, deadline: Deadline) -> Ints:
     return chain.current().sequences
 
 
-@kernel
+@vector_kernel
 def align_slots(evaluator: Evaluator, state: ChainState, start: int, stop: int, reach: int) -> int:
     """Pair each slot from `start` to `stop` with the next `reach`. Returns the swaps made."""
     find_slots(state)

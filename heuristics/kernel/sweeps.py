@@ -10,7 +10,7 @@ from heuristics.kernel.refill_step import Evaluator, of_evaluator
 from heuristics.kernel.ruled_evaluator import RuledEvaluator
 from heuristics.kernel.state import BEST, COST, SAVED_AT, STEP, ChainState, save_best
 from rcsp_runtime.jit.chance import draw
-from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.compiled import inline, vector_kernel
 from rcsp_runtime.jit.dispatch import by_type
 
 
@@ -35,13 +35,13 @@ _take_turn = by_type({PlainEvaluator: _plain_turn, RuledEvaluator: _ruled_turn}.
 _recount = of_evaluator("recount")
 
 
-@kernel
+@vector_kernel
 def recount(evaluator: Evaluator, state: ChainState) -> int:
     """The objective, counted afresh."""
     return _recount(evaluator, state.start, state.stop)
 
 
-@kernel
+@vector_kernel
 def advance(evaluator: Evaluator, state: ChainState, steps: int, goal: int) -> None:
     """Take `steps` steps, or fewer on reaching `goal`. Cutting them into calls has no effect."""
     totals, sweep = state.totals, state.layout_steps + state.refill_steps

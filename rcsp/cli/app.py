@@ -36,6 +36,7 @@ for _command in (
     bench.bench_report,
 ):
     app.command()(with_source_flags(_command))
+app.command("compile")(solving.compile_all)
 
 
 def _show_version(wanted: bool) -> None:

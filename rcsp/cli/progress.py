@@ -21,17 +21,22 @@ def showing_progress(has_figures: bool = True) -> Iterator[Callable[["Progress"]
 
         def show(progress: "Progress") -> None:
             nonlocal next_line
-            if progress.stage == "compiling" and progress.stage not in stages:
+            is_compiling = progress.stage == "compiling"
+            if is_compiling and progress.stage not in stages:
                 terminal.note(terminal.COMPILING)
                 stages.add(progress.stage)
             best = "" if progress.best is None else f"best {progress.best:,.10g}, "
-            figures = (
-                f"{best}bound {progress.lower_bound:,}" if has_figures else f"{progress.done:.0%}"
-            )
+            figures = f"{best}bound {progress.lower_bound:,}"
+            figures = figures if has_figures and not is_compiling else f"{progress.done:.0%}"
             bar.update(task, description=progress.stage, completed=progress.done, figures=figures)
             is_due = progress.seconds >= next_line or progress.stage not in stages
-            says_much = best or progress.stage == "bounding" or not has_figures
-            if bar.disable and is_due and says_much and progress.stage != "compiling":
+            if not bar.disable:
+                return
+            if is_compiling:
+                if (fifths := int(5 * progress.done)) and f"{fifths} fifths" not in stages:
+                    terminal.note(f"{progress.seconds:5.1f} s  compiling: {figures}")
+                    stages.add(f"{fifths} fifths")
+            elif is_due and (best or progress.stage == "bounding" or not has_figures):
                 terminal.note(f"{progress.seconds:5.1f} s  {progress.stage}: {figures}")
                 stages.add(progress.stage)
                 next_line = progress.seconds + max(_LOG_SECONDS, progress.seconds * has_figures)

@@ -1,4 +1,4 @@
-"""The commands that search from scratch: solve and bound."""
+"""The commands that search from scratch: solve and bound, and compile for both."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +10,7 @@ from rcsp.cli import arguments as arg
 from rcsp.cli import signals, terminal
 from rcsp.cli.progress import showing_progress
 from rcsp.cli.source import Source
+from rcsp_runtime.errors import InputError
 
 if TYPE_CHECKING:
     from instances.model.solution import Solution
@@ -114,3 +115,26 @@ def bound(
         for name, claim in claims.items():
             terminal.say(conditional_words(name, claim))
     raise Exit(signals.INTERRUPTED if interrupted else 0)
+
+
+def compile_all(as_json: arg.AsJson = False) -> None:
+    """Compile every usual kernel now, so that no later run waits."""
+    from rcsp.solver.run import Progress
+    from rcsp.solver.usual_kernels import compile_usual
+    from rcsp_runtime.deadline import Deadline, catching_interrupt
+    from rcsp_runtime.jit.compiled import shares_kernels
+
+    if not shares_kernels():
+        raise InputError(
+            "the compiled kernels cannot be kept. Set NUMBA_CACHE_DIR to a folder that can be "
+            "written, or install a numba that this rcsp knows."
+        )
+    with catching_interrupt() as interrupt, showing_progress() as show:
+        clock = Deadline()
+        compile_usual(
+            interrupt, lambda done: show(Progress("compiling", clock.elapsed, done, None, 0))
+        )
+    if as_json:
+        terminal.say_json({"seconds": round(clock.elapsed, 1)})
+    else:
+        terminal.say(f"The usual kernels are ready, after {clock.elapsed:.0f} s.")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 CHECK_FAILED = 1
-COMPILING = "Compiling for this kind of instance. It happens once, outside the time limit."
+COMPILING = "Compiling. It happens once for each kind of instance, outside the time limit."
 WIDTH, _UNBOUNDED_WIDTH = 80, 10_000
 
 out = Console(markup=False, highlight=False, emoji=False)

@@ -38,10 +38,8 @@ def prices_of(
     )
     days = {name: instance.without(name) for name in counting}
     with deadline.paused():
-        for day in days.values():
-            compile_kernels(
-                search_problem(day), None, deadline.interrupt, partial(tell, "compiling")
-            )
+        problems = list(map(search_problem, days.values()))
+        compile_kernels(problems, deadline.interrupt, lambda _: tell("compiling"))
     # The first search keeps all rules.
     lines = _searched(search, [instance, *days.values()], best, deadline, partial(tell, "pricing"))
     verdicts = [(check(instance, line), line) for line in (best, *lines)]

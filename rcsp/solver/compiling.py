@@ -11,14 +11,13 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 
-from heuristics.warm_up import compile_protocol, search_jobs
+from heuristics.warm_up import search_jobs
 from instances.arrays.problem import Problem
-from instances.model.protocol import Protocol
 from rcsp.solver.settings import available_cores
 from rcsp_model.bounds.combined import bound_jobs
 from rcsp_runtime.children import python_command
@@ -26,36 +25,39 @@ from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.compiled import shares_kernels
 from rcsp_runtime.jit.waiting import compile_aside
 
-_PROBLEM = "problem"
+_PROBLEMS = "problems"
 _LONGEST_WAIT, _LOOK_SECONDS = 120, 0.02  # seconds
 
 
 def compile_kernels(
-    problem: Problem,
-    protocol: Protocol | None,
-    interrupt: threading.Event,
-    tell: Callable[[], None],
+    problems: Sequence[Problem], interrupt: threading.Event, tell: Callable[[float], None]
 ) -> None:
-    """`tell` is called once if anything has to be compiled. Raises `CompilingLeft`."""
-    if protocol:
-        compile_aside(lambda: compile_protocol(problem, protocol), interrupt, tell)
-        return
+    """If anything has to be compiled, `tell` gets the share that is done, each time it grows.
+
+    Raises `CompilingLeft`.
+    """
+    jobs, done, left = _jobs(problems), list[int](), []
     with ExitStack() as stack:
         helpers: list[tuple[subprocess.Popen[bytes], Path]] = []
-        done, left = list[int](), []
+        tell_once = cache(lambda finished: tell(finished / len(jobs)))
 
         @cache
         def call_for_help() -> None:
-            tell()
             with suppress(OSError):
-                helpers.extend(_helper(problem, len(done), stack))
+                helpers.extend(_helper(problems, len(done), stack))
 
-        for at, job in enumerate(_jobs(problem)):
+        def look() -> None:
+            tell_once(0)
+            call_for_help()
+            claimed = sum(len([*folder.iterdir()]) - 1 for _, folder in helpers) or len(done)
+            tell_once(max(claimed - 1 - len(helpers), 0))  # each process has one in hand
+
+        for at, job in enumerate(jobs):
             if helpers and not _is_claimed(helpers[0][1], at):
                 left.append(job)
             else:
                 done.append(at)
-                compile_aside(job, interrupt, call_for_help)
+                compile_aside(job, interrupt, look)
         patience = Deadline(_LONGEST_WAIT if left else 0, interrupt)
         while not patience.passed and helpers[0][0].poll() is None:
             time.sleep(_LOOK_SECONDS)
@@ -63,14 +65,16 @@ def compile_kernels(
             compile_aside(job, interrupt)
 
 
-def _jobs(problem: Problem) -> list[Callable[[], None]]:
+def _jobs(problems: Sequence[Problem]) -> list[Callable[[], None]]:
     """The longest come first, so that both processes end at about the same time."""
-    moves, *others = search_jobs(problem)
-    return [moves, *bound_jobs(problem), *others]
+    of_search = list(map(search_jobs, problems))
+    of_bounds = [job for each in problems for job in bound_jobs(each)]
+    others = [job for _, *own in of_search for job in own]
+    return [*(moves for moves, *_ in of_search), *others, *of_bounds]
 
 
 def _helper(
-    problem: Problem, taken: int, stack: ExitStack
+    problems: Sequence[Problem], taken: int, stack: ExitStack
 ) -> list[tuple[subprocess.Popen[bytes], Path]]:
     """The process, and the folder in which each claims its jobs; none if it could not help."""
     if available_cores() < 2 or not (shares_kernels() and sys.executable):
@@ -78,7 +82,7 @@ def _helper(
     folder = Path(
         stack.enter_context(tempfile.TemporaryDirectory(prefix="rcsp-", ignore_cleanup_errors=True))
     )
-    (folder / _PROBLEM).write_bytes(pickle.dumps(problem))
+    (folder / _PROBLEMS).write_bytes(pickle.dumps(problems))
     for at in range(taken):
         _is_claimed(folder, at)
     (command, environment), quiet = python_command(__name__, str(folder)), subprocess.DEVNULL
@@ -100,7 +104,7 @@ def _is_claimed(folder: Path, job: int) -> bool:
 def _help(folder: Path) -> None:
     gc.disable()
     parent = os.getppid()
-    for at, job in enumerate(_jobs(pickle.loads((folder / _PROBLEM).read_bytes()))):
+    for at, job in enumerate(_jobs(pickle.loads((folder / _PROBLEMS).read_bytes()))):
         if os.getppid() == parent and _is_claimed(folder, at):
             job()
     os._exit(0)  # tidying up takes half a second

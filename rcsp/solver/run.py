@@ -118,11 +118,12 @@ class Run:
         costs = checker.row_costs(instance, self.best.sequences, weight)
         return int(costs @ self.problem.plan_weight)
 
-    def report(self, stage: str) -> None:
+    def report(self, stage: str, done: float | None = None) -> None:
         """Tell the caller where things stand, but only from the thread that it called on."""
         if self.progress and threading.get_ident() == self._caller:
             seconds, rounds = self.deadline.elapsed, self.settings.rounds or math.inf
-            done = max(seconds / max(self.deadline.seconds, 1e-9), self.iterations / rounds)
+            if done is None:
+                done = max(seconds / max(self.deadline.seconds, 1e-9), self.iterations / rounds)
             best = self.costs[0] if self.has_solution else None
             self.progress(Progress(stage, seconds, min(done, 1.0), best, self.lower_bound))
 

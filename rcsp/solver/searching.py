@@ -4,10 +4,11 @@ import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 from heuristics.fills.alignment import align_fills
 from heuristics.methods.team import Team
+from heuristics.warm_up import compile_protocol
 from instances.arrays.problem import to_names, to_numbers
 from instances.model.instance import Instance
 from instances.model.pins import Pins
@@ -21,7 +22,7 @@ from rcsp.solver.settings import Settings
 from rcsp.solver.start import offer_feasible_start
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
-from rcsp_runtime.jit.waiting import CompilingLeft
+from rcsp_runtime.jit.waiting import CompilingLeft, compile_aside
 from validation import brute_force
 from validation.checker import check, line_costs
 
@@ -57,8 +58,7 @@ class Search:
             return run.conclude(run.best.sequences)
         try:
             with whole.paused(), run.deadline.paused():
-                tell = partial(run.report, "compiling")
-                compile_kernels(run.problem, settings.protocol, whole.interrupt, tell)
+                _compile(run)
         except CompilingLeft:
             if settings.protocol or not (self.start and check(self.instance, self.start).valid):
                 raise
@@ -76,6 +76,14 @@ class Search:
                     raise
                 logging.getLogger("rcsp").warning("Out of memory, so the search ends here.")
         return run.conclude(_aligned(run))
+
+
+def _compile(run: Run) -> None:
+    tell, interrupt = partial(run.report, "compiling"), run.deadline.interrupt
+    if protocol := run.settings.protocol:
+        compile_aside(partial(compile_protocol, run.problem, protocol), interrupt, cache(tell))
+    else:
+        compile_kernels([run.problem], interrupt, tell)
 
 
 def _is_solved_by_trying_all(run: Run) -> bool:

@@ -6,11 +6,12 @@ which take longer to compile but compute the same.
 """
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from importlib import import_module
 from operator import attrgetter
 from typing import Any, TypeVar, cast
 
+import llvmlite.binding as llvm
 import numba
 from numba.core import event
 
@@ -28,22 +29,16 @@ _QUICK_COMPILE_HOOKS = {
         "JITCodeLibrary._optimize_final_module",
         "JITCodeLibrary._optimize_functions",
         "JITCPUCodegen.set_env",
-        "JITCPUCodegen._function_pass_manager",
-        "JITCPUCodegen._module_pass_manager",
     ],
+    "datamodel.models": ["TupleModel.as_argument", "TupleModel.from_argument"],
     "compiler": ["Compiler"],
     "cpu": ["CPUTargetOptions._nrt", "CPUTargetOptions.no_cfunc_wrapper"],
     "registry": ["CPUDispatcher.get_call_template"],
 }
 _CACHE_HOOKS = {
-    "caching": [
-        "FunctionCache.load_overload",
-        "FunctionCache.save_overload",
-        "FunctionCache._index_key",
-        "FunctionCache._impl_class.check_cachable",
-        "FunctionCache._impl_class.rebuild",
-        "FunctionCache._impl_class.reduce",
-    ],
+    "caching": ["NullCache.load_overload", "NullCache.save_overload"],
+    "codegen": ["JITCPUCodegen.magic_tuple", "JITCodeLibrary.has_dynamic_globals"],
+    "compiler": ["CompileResult._rebuild", "CompileResult._reduce"],
     "serialize": ["dumps"],
 }
 
@@ -57,23 +52,34 @@ def _has_all(hooks: dict[str, list[str]]) -> bool:
     return True
 
 
-COMPILES_QUICKLY = _has_all(_QUICK_COMPILE_HOOKS)
+COMPILES_QUICKLY = _has_all(_QUICK_COMPILE_HOOKS) and hasattr(llvm, "create_pass_builder")
 # A kernel with reference counts needs more of numba to be loaded from disk than our cache sets up.
 CAN_CACHE = COMPILES_QUICKLY and _has_all(_CACHE_HOOKS)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    return _kernel(function, is_vectorised=False)
+
+
+def vector_kernel(function: Function) -> Function:
+    """A `kernel` whose inner loops are written in vectors already.
+
+    LLVM would spend half its time on vectorising and unrolling the others, and gain nothing.
+    """
+    return _kernel(function, is_vectorised=True)
+
+
+def _kernel(function: Function, is_vectorised: bool) -> Function:
     if not COMPILES_QUICKLY:
         return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
     from rcsp_runtime.jit.quick_compile import as_kernel
 
-    compiled = as_kernel(function)
+    compiled = as_kernel(function, is_vectorised)
     if CAN_CACHE:
         from rcsp_runtime.jit.kernel_cache import KernelCache
 
-        with suppress(RuntimeError, OSError):  # nowhere to write, so compile on every run
-            compiled._cache = KernelCache(function)
+        compiled._cache = KernelCache(function)
     return cast(Function, compiled)
 
 

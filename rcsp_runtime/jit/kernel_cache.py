@@ -1,4 +1,8 @@
-"""Compiled kernels on disk. A cache that is damaged, full or read-only only costs a compile."""
+"""Compiled kernels on disk. A cache that is damaged, full or read-only only costs a compile.
+
+A kernel's file is named by all that its code depends on but the processor. The user's cache has a
+folder for each processor, and `shipped.py` finds the folder that a wheel has for this one.
+"""
 
 import hashlib
 import inspect
@@ -13,9 +17,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
 import platformdirs
 from numba.core import caching, serialize
+from numba.core.compiler import CompileResult
+
+from rcsp_runtime.jit import shipped
 
 _HOME = Path(__file__).parents[2]
 _OWN_IMPORT = re.compile(
@@ -26,6 +34,8 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 
 def is_writable() -> bool:
     """Whether what one process compiles can reach another."""
+    with suppress(OSError):
+        _root().mkdir(parents=True, exist_ok=True)
     return os.access(_root(), os.W_OK)
 
 
@@ -35,45 +45,55 @@ def _root() -> Path:
     )
 
 
-class KernelCache(caching.FunctionCache):
+class KernelCache(caching.NullCache):
     """A file per signature, with a checksum: damaged machine code would crash the process."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function_name = function.__name__
-        self._folder = _root() / _state_of(Path(function.__code__.co_filename))
-        config: Any = numba.config
-        users_folder, config.CACHE_DIR = config.CACHE_DIR, str(self._folder)
-        try:
-            super().__init__(function)
-        finally:
-            config.CACHE_DIR = users_folder
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        self._state = _state_of(Path(function.__code__.co_filename))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """The compiled function, or None."""
-        with suppress(OSError):
-            content = self._file(sig, target_context.codegen()).read_bytes()
-            digest, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
-            if hashlib.sha256(payload).digest() == digest:
-                return self._impl.rebuild(target_context, pickle.loads(payload))
+        """The compiled function, or None. The processor's own goes before a shipped one."""
+        codegen, name = target_context.codegen(), self._file_name(sig)
+        for folder in [_own_folder(codegen), *shipped.folders(codegen.magic_tuple()[2])]:
+            with suppress(OSError):
+                content = (folder / name).read_bytes()
+                digest, payload = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
+                if hashlib.sha256(payload).digest() == digest:
+                    return CompileResult._rebuild(target_context, *pickle.loads(payload))
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         """Store it if the disk allows."""
-        if self._impl.check_cachable(data):
-            path, payload = self._file(sig, data.codegen), serialize.dumps(self._impl.reduce(data))
-            scratch = path.with_suffix(f".{secrets.token_hex(6)}")
-            with suppress(OSError):
-                scratch.write_bytes(hashlib.sha256(payload).digest() + payload)
-                scratch.replace(path)
-            with suppress(OSError):
-                scratch.unlink()
+        if data.library.has_dynamic_globals:  # it holds an address in this process
+            return
+        path, payload = (
+            _own_folder(data.codegen) / self._file_name(sig),
+            serialize.dumps(data._reduce()),
+        )
+        scratch = path.with_suffix(f".{secrets.token_hex(6)}")
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            scratch.write_bytes(hashlib.sha256(payload).digest() + payload)
+            scratch.replace(path)
+        with suppress(OSError):
+            scratch.unlink()
 
-    def _file(self, sig: Any, codegen: Any) -> Path:
+    def _file_name(self, sig: Any) -> str:
         # A kernel may call methods of its arguments, whose files it does not import.
-        states = sorted({_state_of(source) for source in _defining(sig)})
-        key = repr((self._index_key(sig, codegen), states, numba.__version__, sys.version))
-        digest = hashlib.sha256(key.encode()).hexdigest()[:24]
-        return self._folder / f"{self._function_name}-{digest}.kernel"
+        states = sorted({self._state, *map(_state_of, _defining(sig))})
+        versions = numba.__version__, llvmlite.__version__, sys.implementation.cache_tag
+        return (
+            f"{self._name.rpartition('.')[2]}-{_digest(self._name, sig, states, versions)}.kernel"
+        )
+
+
+def _own_folder(codegen: Any) -> Path:
+    return _root() / _digest(codegen.magic_tuple())
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
 
 
 @cache

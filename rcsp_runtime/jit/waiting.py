@@ -14,23 +14,22 @@ class CompilingLeft(KeyboardInterrupt):
 
 
 def compile_aside(
-    job: Callable[[], object], interrupt: threading.Event, tell: Callable[[], None] = lambda: None
+    job: Callable[[], object], interrupt: threading.Event, look: Callable[[], None] = lambda: None
 ) -> None:
-    """Run a job that loads or compiles kernels. `tell` is called here, once, if it compiles.
+    """Run a job that loads or compiles kernels. While it compiles, `look` is called here, often.
 
     LLVM keeps its thread for many seconds at a time, and Python handles no signal there.
     """
-    is_compiling, is_told, pool = threading.Event(), False, ThreadPoolExecutor(1, "compiling")
+    is_compiling, pool = threading.Event(), ThreadPoolExecutor(1, "compiling")
     with on_compiling(is_compiling.set):
         work = pool.submit(job)
         pool.shutdown(wait=False)
         while True:
             is_done = bool(wait([work], _LOOK_SECONDS).done)
-            if is_compiling.is_set() and not is_told:
-                tell()
-                is_told = True
+            if is_compiling.is_set():
+                look()
             if is_done:
                 work.result()
                 return
-            if is_told and interrupt.is_set():
+            if is_compiling.is_set() and interrupt.is_set():
                 raise CompilingLeft

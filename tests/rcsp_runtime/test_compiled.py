@@ -10,7 +10,7 @@ import numba
 import pytest
 
 from rcsp.solver import compiling
-from rcsp_runtime.jit import compiled
+from rcsp_runtime.jit import compiled, shipped
 
 ROOT = Path(__file__).parents[2]
 KERNEL = """
@@ -86,7 +86,7 @@ print(compiled.COMPILES_QUICKLY, compiled.CAN_CACHE, *line[0])
 
 @pytest.mark.parametrize(
     ("module", "hook", "compiles_quickly"),
-    [("codegen", "_optimize_final_module", False), ("caching", "_index_key", True)],
+    [("codegen", "_optimize_final_module", False), ("codegen", "magic_tuple", True)],
 )
 @pytest.mark.slow
 def test_kernels_work_with_a_numba_that_has_renamed_a_hook(module, hook, compiles_quickly):
@@ -165,5 +165,22 @@ def test_a_job_that_the_second_process_took_and_dropped_is_done_all_the_same(mon
     jobs = [first, lambda: done.append("taken"), lambda: done.append("free")]
     monkeypatch.setattr(compiling, "_jobs", lambda _: jobs)
     monkeypatch.setattr(compiling, "_helper", dying_helper)
-    compiling.compile_kernels(None, None, threading.Event(), lambda: done.append("told"))
+    compiling.compile_kernels([], threading.Event(), lambda share: share or done.append("told"))
     assert set(done[:2]) == {"told", "first"} and done[2:] == ["free", "taken"]
+
+
+@pytest.mark.parametrize(
+    ("lacking", "forbidden", "levels"),
+    [
+        ("", "", ["x86-64-v4", "x86-64-v3"]),
+        ("avx512vl", "", ["x86-64-v3"]),
+        ("", "avx512f", ["x86-64-v3"]),
+        ("bmi2", "", []),
+    ],
+)
+def test_no_kernel_is_loaded_that_needs_a_missing_feature(monkeypatch, lacking, forbidden, levels):
+    every = shipped._X86_LEVELS["x86-64-v4"]
+    monkeypatch.setattr(shipped.platform, "machine", lambda: "x86_64")
+    monkeypatch.setattr(shipped, "host_features", lambda: every - {lacking})
+    allowed = ",".join(f"{'-' if each == forbidden else '+'}{each}" for each in every)
+    assert [each.name for each in shipped.folders.__wrapped__(allowed)] == levels

@@ -36,7 +36,7 @@ from heuristics.construct.look_ahead.tables import (
 from heuristics.kernel import tuning
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.jit.bits import lowest_bits, without_lowest_bit
-from rcsp_runtime.jit.compiled import inline, kernel
+from rcsp_runtime.jit.compiled import inline, vector_kernel
 from rcsp_runtime.jit.dispatch import by_type
 from rcsp_runtime.jit.simd import (
     bits_up_to,
@@ -128,7 +128,7 @@ def new_beam(
     )
 
 
-@kernel
+@vector_kernel
 def extend(tables: Tables, beam: Beam, start: int, stop: int, lines: int) -> None:
     """Place the cars from one position to just before the other, and keep so many lines."""
     room = beam.parent.shape[1]
@@ -146,7 +146,7 @@ def extend(tables: Tables, beam: Beam, start: int, stop: int, lines: int) -> Non
                 _take(tables, beam, child, position)
 
 
-@kernel
+@vector_kernel
 def trace_back(tables: Tables, beam: Beam, stop: int, line: Ints) -> None:
     """Write the best line's first `stop` positions, as [plan, position] class numbers."""
     number = 0
