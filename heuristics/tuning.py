@@ -60,7 +60,8 @@ class Beam:
     NOISE = 0.1  # on the bonuses for GRASP and the ants, in typical weights
     FIRST_WIDTH = 2  # in their first iteration
     LAST_WIDTH = 256  # it doubles up to this
-    PULL = 2.0  # what a scarce option's car earns, in units of its weight
+    CREDIT = 0.4  # of a change's cost, if it ends a batch that is full
+    PULL = 1.0  # what a scarce option's car earns, in units of its weight
     HARD_PULL = 1.5  # ... and a hard option's, in typical weights
     BARRED_COST = 2000  # of a breach, in units of the dearest weight
     MOST_PLANS = 32  # that it follows
@@ -68,7 +69,7 @@ class Beam:
     MOST_SETUP_CELLS = 2_000_000  # values x classes, of a setup that it follows
     WIDEST = 4000  # lines
     MOST_BYTES = 60_000_000  # for all of them
-    OVERHEAD = 5  # a pass takes as long as if it had so many more lines
+    OVERHEAD = 4  # a pass takes as long as if it had so many more lines
     GRACE_SECONDS = 0.25  # beyond the deadline, for a line that is nearly done
     SECONDS_TO_JUDGE = 0.03  # before a pass trusts its measured pace
 
@@ -81,17 +82,30 @@ class Learning:
     MOST_PASSES = 60  # with time for more, they are wider
     NARROWEST = 2  # such passes are erratic, and serve only where time is short
     NARROW = 6  # the usual width
-    OWN_STEP = 0.45  # of a late class's bonus, in typical weights
-    SHARED_STEP = 0.3  # ... and of the classes that share a trait with it
+    OWN_STEP = 0.3  # of a late class's bonus, in typical weights
+    SHARED_STEP = 0.15  # ... and of the classes that share a trait with it
     PASSES_TO_SLOW = 3  # steps shrink with the root of the passes, counted in these
-    LATENESS_POWER = 4  # only the end of a line is dear
+    LATENESS_POWER = 3  # only the end of a line is dear
     SHORTEST_SPAN = 0.88  # of the line, for the rarest value
+    SLOT_SPAN = 0.75  # of the line. Slots that come late have only odd cars left in each plan
     STAGGERED_SHARE = 0.85  # spans grow until their values hold this share of the cars
     HARDER = 1.04  # the hard options' pull, after a pass with breaches
     SOFTER = 0.96  # ... and after one without
-    MOST_HARDENING = 3.0  # in all
+    HARDENING = (0.75, 3.0)  # its least and its most, in all
     BREACHES_TO_MEND = 24  # so few cost less to mend than more hardening does
     MILD_HARDENING = 1.4  # up to this, it hardens for those too
+
+
+class Stages:
+    """Building a line stage by stage, and learning anew for the cars that are left."""
+
+    BEGINNINGS = (0.0, 0.25, 0.5, 0.7, 0.85)  # as shares of the line
+    LEARNING = 0.25  # of each stage's effort
+    MOST_PASSES = 25  # in which a stage learns
+    PASSES_KNOWN = 20  # later stages take steps as small as after so many passes
+    FIRST_SHARE = 0.72  # of the effort, for the whole line. The rest is for its end
+    ENDS = (3, 4)  # the stages from which the best line is then built again
+    NOISE = 0.01  # on the bonuses, so that threads differ; in typical weights
 
 
 class Restoring:

@@ -34,3 +34,5 @@ HOPELESS = 2  # a long shift that has added so many breaches is not counted to i
 # The constructions.
 RATE_POWER = 2  # of the utilisation rate, in an ant's odds
 POSITIONS_PER_CULL = 8  # between two looks at which classes are still left
+ENDING_CARS = 4  # of the beam's lines that end in so many equal cars, only the best goes on
+POSITIONS_PER_PULL = 4  # what the options' cars earn changes slowly, but for the line's end

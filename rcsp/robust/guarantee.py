@@ -8,7 +8,7 @@ and on a small day it gives the proof.
 from dataclasses import replace
 from typing import NamedTuple
 
-from instances.arrays.problem import search_problem, to_numbers
+from instances.arrays.problem import Problem, search_problem, to_numbers
 from instances.model.solution import Solution, as_solution, bounds_for
 from rcsp.robust.hard_orders import require_possible_orders
 from rcsp.robust.order_costs import LayoutCosts
@@ -37,6 +37,14 @@ def solve_guaranteed(search: Search, deadline: Deadline) -> Solution:
         if not rounds.bounded:
             raise
     return rounds.result()
+
+
+def _limits_fleet_cars(problem: Problem) -> bool:
+    """Whether a hard ratio or pattern tells some fleet cars from others."""
+    outline = problem.outline()
+    traits = [each.has for each in outline.ratios]
+    traits += [each.symbol for each in outline.walks if not each.weight]
+    return any(len(set(each[problem.special == 1].tolist())) > 1 for each in traits)
 
 
 class _Found(NamedTuple):
@@ -70,8 +78,12 @@ class _Guarantee(Rounds):
             self.round(PARAMETERS.guarantee_main, is_main=True)
 
     def search_at_once(self) -> None:
-        """Where even a short search takes long, the main one comes first, with the corners."""
-        self.add_corners()
+        """Where even a short search takes long, the main one comes first.
+
+        The corners cost it much. Under batch limits and bans alone, a layout rarely needs them.
+        """
+        if _limits_fleet_cars(search_problem(self.instance)):
+            self.add_corners()
         if not self.round(PARAMETERS.guarantee_main, is_main=True) and len(self.extra):
             self.extra = self.extra[:0]
             self.round(1, is_main=True)

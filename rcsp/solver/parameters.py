@@ -17,6 +17,7 @@ class Parameters:
     miniature: Share = Share(0.25, 20.0)  # a dozen cars are solved soon or never
     greedy: Share = Share(0.1)  # it is cut short only on huge lines
     building: Share = Share(0.6)  # where the beam beats annealing, which then only polishes
+    building_alone: Share = Share(0.88)  # ... and where no heavy tier needs annealing first
     quick_restoring_seconds: float = 2.0  # even with no time left, as a run must return a line
     patient_restoring: Share = Share(0.4)  # the rest is for CP-SAT, which may prove that none is
     learning: Share = Share(0.25)  # for the beam, before GRASP, VNS or the ants use it
@@ -40,6 +41,8 @@ class Parameters:
     bound_with_rules: float = 0.4  # of that, as such a search is far from done at the end
     untimed_bound_seconds: float = 3.0  # a run by iterations has no time to take a share of
     bound_beside: Share = Share(0.95)  # so that the last certificate is ready when the search ends
+    brief_bound: Share = Share(0.08, 3.0)  # where the beam needs every thread
+    paying_bound: float = 0.6  # of the best line's cost; after a brief one below that, it ends
     stall: Share = Share(0.15, 3.0)  # of the whole run; after it, fixing arcs pays better
     fixing_beside: Share = Share(0.3)  # what it has not closed by then, it rarely does
     least_fixing_seconds: float = 6.5  # ... but most proofs take up to so long

@@ -16,7 +16,7 @@ from rcsp.solver.run import Run
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.bounds.combined import rising_bounds, under_new_allowances
 from rcsp_model.bounds.fixing.targets import fixing_steps
-from rcsp_runtime.deadline import Deadline
+from rcsp_runtime.deadline import Deadline, Share
 from validation import checker
 
 _FIXING = "closing the flow"  # as released: programs may compare a solution's `proof` with it
@@ -44,9 +44,20 @@ class Prover:
         for job in self._jobs:
             job.result()
 
-    def bound(self, wait: bool = False) -> None:
+    @property
+    def is_busy(self) -> bool:
+        """Whether it has one of the threads."""
+        return not all(job.done() for job in self._jobs)
+
+    def bound(self, wait: bool = False, is_brief: bool = False) -> None:
         """Run all the bounds. With `wait`, they are done when this returns."""
-        self._start(self._bound, wait)
+        self._start(self._bound, wait, PARAMETERS.brief_bound if is_brief else None)
+
+    def go_on_if_it_pays(self) -> None:
+        """After a brief bound, take a thread again if that has come near the best line."""
+        run = self._run
+        if self._jobs and run.lower_bound >= PARAMETERS.paying_bound * run.costs[0]:
+            self.bound()
 
     def follow_search(self) -> None:
         """Begin reduced-cost fixing once the search stalls, and bound anew as its levels settle."""
@@ -54,7 +65,7 @@ class Prover:
             return
         deadline = self._run.deadline
         patience = PARAMETERS.stall.of(deadline.seconds)
-        is_free = all(job.done() for job in self._jobs)
+        is_free = not self.is_busy
         if self._may_fix and is_free and deadline.elapsed - self._run.improved_at > patience:
             seconds = max(
                 PARAMETERS.fixing_beside.of(deadline.left), PARAMETERS.least_fixing_seconds
@@ -76,7 +87,9 @@ class Prover:
                 if found.sequences is not None:
                     run.offer_named(to_names(run.instance, found.sequences))
 
-    def _start(self, job: Callable[[Deadline], None], wait: bool) -> None:
+    def _start(
+        self, job: Callable[[Deadline], None], wait: bool, share: Share | None = None
+    ) -> None:
         """A run by iterations must repeat, so its threads may not come and go by the clock."""
         run = self._run
         if run.finished or not self._is_wanted:
@@ -86,7 +99,7 @@ class Prover:
             _if_memory_lasts(job, deadline.share(at_most=self._allowance))
             self._allowance = max(0.0, self._allowance - deadline.elapsed)
         else:
-            time = deadline.share(*PARAMETERS.bound_beside)
+            time = deadline.share(*share or PARAMETERS.bound_beside)
             self._jobs.append(self._team.lend(lambda: _if_memory_lasts(job, time)))
 
     def _bound(self, deadline: Deadline) -> None:

@@ -6,7 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
+import numpy as np
+
+from heuristics import tuning
 from heuristics.chain import Chain
+from heuristics.construct.look_ahead.stages import lines_in_stages
 from heuristics.feasibility.escalation import restored
 from heuristics.kernel.cooling import heavy_tiers
 from heuristics.kernel.state import Candidate
@@ -47,15 +51,17 @@ def auto(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:
     anneal(budget.share(*PARAMETERS.pilot), warm or is_built)
     pace = annealer.sweeps_done / clock.elapsed
     is_provable = is_small(run.instance) and budget.seconds >= PARAMETERS.least_exact_seconds
-    prover.bound(wait=is_provable)
+    builds = is_built and _building_pays(run, built_cost, budget.work_in_reach(pace))
+    # On such a day the bounds are weak, unless they have a heavy tier to themselves.
+    is_brief = builds and not heavy_tiers(run.problem)
+    prover.bound(wait=is_provable, is_brief=is_brief)
     if is_provable and not run.finished:
         _prove(run, run.deadline.share(at_most=PARAMETERS.proof.of(budget.seconds)))
-    if (
-        is_built
-        and not run.finished
-        and _building_pays(run, built_cost, budget.work_in_reach(pace))
-    ):
-        anneal(budget, True, _rebuilt(run, team, built_cost))
+    if builds and not run.finished:
+        if is_brief:
+            _learn_meanwhile(run, prover)
+        share = PARAMETERS.building_alone if is_brief else PARAMETERS.building
+        anneal(budget, True, _rebuilt(run, team, built_cost, budget.share(*share)))
     elif run.problem.has_walks:
         _with_patterns(run, annealer, partial(anneal, warm=warm))
     else:
@@ -91,28 +97,39 @@ def _building_pays(run: Run, built_cost: float, sweeps: float) -> bool:
     )
 
 
-def _rebuilt(run: Run, team: Team, built_cost: float) -> Ints | None:
+def _learn_meanwhile(run: Run, prover: Prover) -> None:
+    """Teach the beam while the bounds have their thread, so that all threads can then build."""
+    beam = run.greedy.look_ahead
+    while prover.is_busy and not run.finished:
+        beam.lesson(tuning.Learning.NARROW, beam.empty, run.deadline)
+    prover.go_on_if_it_pays()
+
+
+def _rebuilt(run: Run, team: Team, built_cost: float, budget: Budget) -> Ints | None:
     """A line from a wider beam, if it beats the first line as that was built.
 
     It need not beat the best so far, which has been annealed already and has little left to gain.
     """
-    budget = run.budget.share(*PARAMETERS.building)
-    sweeps = budget.spend()
-    built = _offer_built(
-        run, team, budget, None if sweeps is None else PARAMETERS.effort_per_sweep * sweeps
-    )
-    return built.sequences if built and built.cost < built_cost else None
+
+    def judge(line: Ints, rng: np.random.Generator) -> tuple[float, Ints]:
+        line, is_valid = restored(run.problem, line, rng, run.deadline)
+        return Chain(run.problem, line, rng).cost if is_valid else math.inf, line
+
+    sweeps, beam = budget.spend(), run.greedy.look_ahead
+    effort = None if sweeps is None else max(PARAMETERS.effort_per_sweep * sweeps, 1)
+    time, cost = budget.deadline.unless(run.over), math.inf
+    for cost, line in lines_in_stages(beam, lambda: team.rngs, team.each, judge, effort, time):
+        if math.isfinite(cost):
+            run.offer(Candidate(cost, line))
+    return line if cost < built_cost else None
 
 
-def _offer_built(run: Run, team: Team, budget: Budget, effort: float | None) -> Candidate | None:
-    """Returns the beam's line, or None if its breaches could not be mended."""
+def _offer_built(run: Run, team: Team, budget: Budget, effort: float | None) -> None:
+    """Offers the beam's line, if its breaches can be mended."""
     rng = team.rngs[0]
-    line = built_line(run, budget, effort)
-    line, is_feasible = restored(run.problem, line, rng, run.deadline)
-    if not is_feasible:
-        return None
-    run.offer(built := Chain(run.problem, line, rng).best())
-    return built
+    line, is_valid = restored(run.problem, built_line(run, budget, effort), rng, run.deadline)
+    if is_valid:
+        run.offer(Chain(run.problem, line, rng).best())
 
 
 def metaheuristic(run: Run, team: Team, prover: Prover, initial: Ints | None) -> None:

@@ -11,6 +11,10 @@ will pay:
 So a car earns about pull * scarcity^k for each of its options, and hard cars are not left to the
 end. It also earns its class's `bonus`. A slot is one more candidate, which each plan fills with the
 special class that costs it least. `tables.py` says how costs are held.
+
+A change costs less the longer the batch that it ends, or lines that put it off would crowd out
+those that have just made it. Of lines that end in the same few cars only the best goes on, as their
+futures are nearly the same.
 """
 
 from typing import NamedTuple
@@ -51,6 +55,7 @@ from rcsp_runtime.jit.simd import (
 
 SLOT = -1  # in place of a class
 _NEVER = 1e30
+_ENDING_BITS, _SCATTER = 10, 0x2545F4914F6CDD1D
 _PER_VALUE = len(FEATURES_OF_VALUE)
 _LANES = (0,) * LANES  # says how many reals a vector holds
 
@@ -65,6 +70,7 @@ class Lines(NamedTuple):
     left_with: Reals  # [line, option]
     fills: Ints  # [line, plan] the best special class for a slot that comes next
     slot_pull: Reals  # [line] what those earn by their options
+    ending: Ints  # [line] a few bits for each of its last cars
 
 
 class Beam(NamedTuple):
@@ -84,34 +90,44 @@ class Beam(NamedTuple):
     pull: Reals  # [class] what it earns by its options
     base: Reals  # [class] its score before any price
     is_gone: Ints  # [class] whether no line has any left
+    renews_pulls: Ints  # [position] whether `pull` and `base` are worked out anew there
+    seen: Ints  # [bucket] the last ending that fell into it, with its position
     parent: Ints  # [position, line]
     car: Ints  # [position, line]
     fill: Ints  # [position, line, plan] at a slot
 
 
-def new_beam(
-    tables: Tables, start: Start, demand: Ints, lines: int, bonus: Reals, trails: Reals
-) -> Beam:
-    """`demand` and `bonus` are [plan, class]. The beam has room for so many lines."""
-    (features, classes), plans = tables.features.shape, len(tables.plan_weight)
-    positions, both = len(tables.options.room) - 1, 2 * lines
-    regular = np.pad(demand[0], (0, classes - demand.shape[1])).astype(np.uint16).view(np.int16)
+def empty_line(tables: Tables, start: Start, demand: Ints) -> Lines:
+    """Returns one line without cars, so with no axis for the lines. `demand` is [plan, class]."""
+    plans, regular = len(tables.plan_weight), demand[0].astype(np.uint16).view(np.int16)
     regular[tables.special] = 0
+    return Lines(
+        paid=np.zeros(()),
+        rows=start.rows,
+        left=regular,
+        fleet_left=demand[:plans, tables.special],
+        left_with=start.left_with.astype(float),
+        fills=np.zeros(plans, np.int64),
+        slot_pull=np.zeros(()),
+        ending=np.zeros((), np.int64),
+    )
+
+
+def new_beam(
+    tables: Tables, line: Lines, start: int, lines: int, bonus: Reals, trails: Reals
+) -> Beam:
+    """Goes on from one line at this position, with room for so many. `bonus` is [plan, class]."""
+    (features, classes), plans = tables.features.shape, len(tables.plan_weight)
+    positions, padding = len(tables.options.room) - 1, (0, classes - len(line.left))
+    line, places = line._replace(left=np.pad(line.left, padding)), np.arange(positions)
+    step = 1 if tables.first.any() else tuning.POSITIONS_PER_PULL
     return Beam(
-        lines=Lines(
-            paid=np.zeros(both),
-            rows=np.tile(start.rows, (both, 1)),
-            left=np.tile(regular, (both, 1)),
-            fleet_left=np.tile(demand[:plans, tables.special], (both, 1, 1)).copy(),
-            left_with=np.tile(start.left_with.astype(float), (both, 1)),
-            fills=np.zeros((both, plans), np.int64),
-            slot_pull=np.zeros(both),
-        ),
+        lines=Lines(*(np.repeat(each[None], 2 * lines, axis=0) for each in line)),
         children=Children(
             np.zeros(lines), np.zeros(lines, np.int64), np.zeros(lines, np.int64), np.zeros(lines)
         ),
         size=np.ones(1, np.int64),
-        bonus=np.pad(bonus[0], (0, classes - demand.shape[1])).astype(np.float32),
+        bonus=np.pad(bonus[0], padding).astype(np.float32),
         fill_bonus=np.ascontiguousarray(bonus[:plans, tables.special], float),
         trails=trails,
         price=np.zeros(features),
@@ -121,7 +137,9 @@ def new_beam(
         fill_cost=np.zeros((plans + 1, tables.special_features.shape[1]), np.float32),
         pull=np.zeros(classes, np.float32),
         base=np.zeros(classes, np.float32),
-        is_gone=regular == 0,
+        is_gone=line.left == 0,
+        renews_pulls=((places - start) % step == 0) | (places >= positions - BLOCK),
+        seen=np.zeros(1 << (8 * lines).bit_length(), np.int64),
         parent=np.empty((positions, lines), np.int16),
         car=np.empty((positions, lines), np.int16),
         fill=np.empty((positions, lines, plans), np.int16),
@@ -136,21 +154,24 @@ def extend(tables: Tables, beam: Beam, start: int, stop: int, lines: int) -> Non
         first, count = position % 2 * room, 0
         if position % tuning.POSITIONS_PER_CULL == 0:
             _cull_classes(beam, first)
-        _set_pulls(tables, beam, first, position)
+        if beam.renews_pulls[position]:
+            _set_pulls(tables, beam, first, position)
         for number in range(beam.size[0]):
             count = _offer_children(tables, beam, first, number, position, count, lines)
         sort(beam.children, count)
         beam.size[0] = 0
         for child in range(count):
-            if not repeats_last(beam.children, child):
+            ending = _ending_of(beam, first, child)
+            if not repeats_last(beam.children, child) and _is_new(beam, ending, position):
+                beam.lines.ending[room - first + beam.size[0]] = ending
                 _take(tables, beam, child, position)
 
 
 @vector_kernel
-def trace_back(tables: Tables, beam: Beam, stop: int, line: Ints) -> None:
-    """Write the best line's first `stop` positions, as [plan, position] class numbers."""
+def trace_back(tables: Tables, beam: Beam, start: int, stop: int, line: Ints) -> None:
+    """Write the best line's cars at these positions, as [plan, position] class numbers."""
     number = 0
-    for position in range(stop - 1, -1, -1):
+    for position in range(stop - 1, start - 1, -1):
         car = beam.car[position, number]
         for plan in range(len(line)):
             is_slot = car == SLOT
@@ -158,6 +179,22 @@ def trace_back(tables: Tables, beam: Beam, stop: int, line: Ints) -> None:
                 tables.special[beam.fill[position, number, plan]] if is_slot else car
             )
         number = beam.parent[position, number]
+
+
+@inline
+def _ending_of(beam: Beam, first: int, child: int) -> int:
+    before = beam.lines.ending[first + beam.children.parent[child]]
+    own = beam.children.car[child] * _SCATTER >> 20 & lowest_bits(_ENDING_BITS)
+    return (before << _ENDING_BITS | own) & lowest_bits(_ENDING_BITS * tuning.ENDING_CARS)
+
+
+@inline
+def _is_new(beam: Beam, ending: int, position: int) -> bool:
+    """Whether no better line ends like this at the position. Now and then it misses one."""
+    key = (ending + 1) * _SCATTER + position
+    bucket = key * _SCATTER >> 32 & len(beam.seen) - 1
+    is_new, beam.seen[bucket] = beam.seen[bucket] != key, key
+    return is_new
 
 
 @inline
@@ -265,9 +302,11 @@ def _price_setups(tables: Tables, beam: Beam, line: int) -> None:
             feature = len(tables.options.p) + _PER_VALUE * value
             plan, weight = tables.row_plan[row], tables.row_weight[row]
             _charge(tables, beam, feature + CHANGE, plan, weight)
+            ending = -cars * setups.credit[value]
             if 0 < cars < setups.minimum[value]:
-                lacking = (setups.minimum[value] - cars) * setups.lacking[setup]
-                _charge(tables, beam, feature + DIFFERS, plan, weight * lacking)
+                ending += (setups.minimum[value] - cars) * setups.lacking[setup]
+            if ending:
+                _charge(tables, beam, feature + DIFFERS, plan, weight * ending)
             if cars >= setups.limit[value]:
                 _charge(tables, beam, feature + SAME, plan, tables.barred)
 

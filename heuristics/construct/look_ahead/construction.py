@@ -1,29 +1,18 @@
-"""Builds whole lines with the beam, and learns from each which cars it leaves too late.
-
-A greedy line takes the easy cars first, and pays dearly for the rest. So each class has a bonus,
-which plays the part of the multiplier on its demand. After each narrow pass
-
-    bonus[class] += step * (mean over its cars of (position / span)^4  -  1/5)
-
-which is 0 for a class that is spread evenly over its span. The classes also share some of this with
-the others that have the same option or value. The bonuses swing from pass to pass, so a wide pass
-uses their mean over all passes, in which pass k has a weight of about k^2.
-
-If all colours ran out together, the line would end in a dozen short batches with no cars to choose
-from. So the rarer a class's colour, or its value in the dearest setup, the sooner its span ends.
-"""
+"""Builds whole lines with the beam: narrow passes that teach the bonuses, and then a wide one."""
 
 import math
+from copy import copy, deepcopy
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from heuristics import tuning
-from heuristics.construct.look_ahead.beam import extend, new_beam, trace_back
-from heuristics.construct.look_ahead.tables import FEATURES_OF_VALUE, SAME, tables_of
+from heuristics.construct.look_ahead.beam import Lines, empty_line, extend, new_beam, trace_back
+from heuristics.construct.look_ahead.bonuses import Bonuses
+from heuristics.construct.look_ahead.tables import tables_of
 from heuristics.feasibility.breaches import breaches
 from heuristics.fills.refill import with_demands_met
 from instances.arrays.problem import Problem
-from instances.model.outline import Outline
 from rcsp_runtime.arrays import Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.pacing import Pacer
@@ -31,31 +20,44 @@ from rcsp_runtime.pacing import Pacer
 _NO_TRAILS = np.zeros((0, 0), np.float32)
 
 
+class Front(NamedTuple):
+    """The first cars of a line, from which a pass can go on."""
+
+    cars: Ints  # [plan, position]
+    state: Lines  # of that one line
+
+    @property
+    def length(self) -> int:
+        """How many positions it has."""
+        return int(self.cars.shape[1])
+
+
 class LookAhead:
     """The beam and its bonuses. Its lines meet the demands, but may break a hard rule."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._passes, self._hardening = problem, 0, 1.0
-        self._tables, self._start = tables_of(problem)
-        outline, plans = problem.outline(), len(self._tables.plan_weight)
-        for first, last in outline.wishes:  # the bonuses bring a car to where it is wished
-            outline.last = np.minimum(outline.last, last).clip(outline.first)
-            outline.first = np.maximum(outline.first, first).clip(max=outline.last)
-        self._first, self._span = outline.first, _spans(problem, outline)
-        self._bonus = np.zeros((plans, len(problem.has)))
-        for order in outline.orders:  # until those are placed, the others are barred
-            self._bonus[:, order.is_first] += self._tables.barred / 100
-        self._mean_bonus = self._bonus.copy()
-        per_line = problem.cars * (4 + 2 * plans) + 4 * len(problem.has)
-        per_line += 16 * (len(self._start.rows) + plans * len(self._tables.special))
-        self._widest = max(1, min(tuning.Beam.WIDEST, tuning.Beam.MOST_BYTES // per_line))
+        self.problem, self._hardening = problem, 1.0
+        self._tables, start = tables_of(problem)
+        self.bonuses, plans = Bonuses(problem, self._tables), len(self._tables.plan_weight)
+        self.empty = Front(
+            np.zeros((plans, 0), np.int64), empty_line(self._tables, start, problem.demand)
+        )
+        self._bytes_per_line = 4 * len(problem.has)
+        self._bytes_per_line += 16 * (len(start.rows) + plans * len(self._tables.special))
+
+    def twin(self) -> Self:
+        """Returns a copy that goes on learning by itself."""
+        twin, options = copy(self), self._tables.options
+        twin.bonuses = deepcopy(self.bonuses)
+        twin._tables = self._tables._replace(options=options._replace(pull=options.pull.copy()))
+        return twin
 
     def compile(self) -> None:
         """Call the kernels with nothing to do."""
-        tables = self._tables
-        beam = new_beam(tables, self._start, self._problem.demand, 1, self._bonus, _NO_TRAILS)
+        tables, bonus = self._tables, self.bonuses.mean
+        beam = new_beam(tables, self.empty.state, 0, 1, bonus, _NO_TRAILS)
         extend(tables, beam, 0, 0, 1)
-        trace_back(tables, beam, 0, np.zeros((1, 1), np.int64))
+        trace_back(tables, beam, 0, 0, np.zeros((1, 1), np.int64))
 
     def best_line(self, effort: float | None, deadline: Deadline, keeps_time: bool) -> Ints:
         """Returns the line with the fewest breaches. Of equal ones, it takes the latest.
@@ -63,37 +65,39 @@ class LookAhead:
         The `effort` is the sum of their widths. If it `keeps_time`, it fits them into the time.
         It makes narrow passes, and then a wide one. A line comes even with no time left.
         """
-        clock, spent = Deadline(), tuning.Learning.NARROWEST + tuning.Beam.OVERHEAD
-        line = self.line(tuning.Learning.NARROWEST, deadline, learns=True)
-        fewest, best = self._learn(line), line
+        learning, overhead = tuning.Learning, tuning.Beam.OVERHEAD
+        clock, spent = Deadline(), learning.NARROWEST + overhead
+        fewest, best = self.lesson(learning.NARROWEST, self.empty, deadline)
 
         def left() -> float:
             in_time = deadline.left * spent / clock.elapsed if keeps_time else math.inf
             return min(in_time, math.inf if effort is None else effort - spent)
 
-        learning = tuning.Learning.SHARE * left()
-        narrow = (
-            tuning.Learning.NARROW
-            if learning
-            >= tuning.Learning.FEW_PASSES * (tuning.Learning.NARROW + tuning.Beam.OVERHEAD)
-            else tuning.Learning.NARROWEST
-        )
-        narrow = max(narrow, int(learning / tuning.Learning.MOST_PASSES) - tuning.Beam.OVERHEAD)
-        passes = int(learning / (narrow + tuning.Beam.OVERHEAD))
+        for_learning = learning.SHARE * left()
+        is_ample = for_learning >= learning.FEW_PASSES * (learning.NARROW + overhead)
+        narrow = learning.NARROW if is_ample else learning.NARROWEST
+        narrow = max(narrow, int(for_learning / learning.MOST_PASSES) - overhead)
+        passes = int(for_learning / (narrow + overhead))
         for number in range(passes + 1):
-            learns = number < passes
-            width = narrow if learns else int(left()) - tuning.Beam.OVERHEAD
-            if deadline.passed or left() < narrow + tuning.Beam.OVERHEAD:
+            if deadline.passed or left() < narrow + overhead:
                 break
-            fills_time = keeps_time and effort is None and not learns
-            line = self.line(width, deadline, fills_time, learns=learns)
-            spent += width + tuning.Beam.OVERHEAD
+            width = narrow if number < passes else int(left()) - overhead
+            if number < passes:
+                found, line = self.lesson(width, self.empty, deadline)
+            else:
+                line = self.line(width, deadline, keeps_time and effort is None)
+                found = self._learn(line, 0)
+            spent += width + overhead
             # A few breaches are mended at less cost than a narrow pass has.
-            if (found := self._learn(line)) <= fewest + tuning.Learning.BREACHES_TO_MEND * (
-                width > 2 * narrow
-            ):
+            if found <= fewest + learning.BREACHES_TO_MEND * (width > 2 * narrow):
                 fewest, best = found, line
         return best
+
+    def lesson(self, width: int, front: Front, deadline: Deadline) -> tuple[int, Ints]:
+        """Finish the line under the latest bonuses, and learn. Returns its breaches, and it."""
+        whole = self.extended(front, self.problem.cars, width, deadline, bonus=self.bonuses.latest)
+        line = self.completed(whole)
+        return self._learn(line, front.length), line
 
     def line(
         self,
@@ -102,99 +106,82 @@ class LookAhead:
         keeps_time: bool = False,
         noise: Reals | float = 0.0,
         trails: Reals = _NO_TRAILS,
-        learns: bool = False,
     ) -> Ints:
-        """One pass. If it `keeps_time`, it narrows or widens so as to end at the deadline.
+        """One pass. `noise` adds to the bonuses and `trails` to the costs, in typical weights."""
+        unit, cars = self._tables.unit, self.problem.cars
+        bonus, costs = self.bonuses.mean + noise * unit, (trails * unit).astype(np.float32)
+        return self.completed(
+            self.extended(self.empty, cars, width, deadline, keeps_time, bonus, costs)
+        )
 
-        `noise[class]` is added to the bonuses, and `trails` to the costs, both in typical weights.
-        A pass that `learns` tries out the latest bonuses, and any other takes their mean.
+    def extended(
+        self,
+        front: Front,
+        stop: int,
+        width: int,
+        deadline: Deadline,
+        keeps_time: bool = False,
+        bonus: Reals | None = None,
+        trails: Reals = _NO_TRAILS,
+    ) -> Front:
+        """Returns the best front that reaches so far, or less far if the time runs out.
+
+        If it `keeps_time`, the beam narrows or widens so as to end at the deadline.
         """
-        problem, tables, pacer = self._problem, self._tables, Pacer()
-        room = min(2 * width if keeps_time else width, self._widest)
-        bonus = (self._bonus if learns else self._mean_bonus) + noise * tables.unit
-        costs = (trails * tables.unit).astype(np.float32)
-        beam = new_beam(tables, self._start, problem.demand, room, bonus, costs)
-        placed, work, clock = 0, 0, Deadline()
+        # Classes without cars are left out, which makes the last stages quick.
+        is_kept = (front.state.left != 0) | self.problem.is_in_slots | bool(len(trails))
+        kept, pacer, placed = np.flatnonzero(is_kept | ~is_kept.any()), Pacer(), front.length
+        tables, state = (
+            self._tables.with_classes(kept),
+            front.state._replace(left=front.state.left[kept]),
+        )
+        per_line = self._bytes_per_line + (stop - placed) * (4 + 2 * len(front.cars))
+        widest = max(1, min(tuning.Beam.WIDEST, tuning.Beam.MOST_BYTES // per_line))
+        room = min(2 * width if keeps_time else width, widest)
+        bonus = self.bonuses.mean if bonus is None else bonus
+        beam = new_beam(tables, state, placed, room, bonus[:, kept], trails)
         # A line that is nearly done is worth a moment more than the time allows.
-        grace = Deadline(deadline.left + tuning.Beam.GRACE_SECONDS)
-        for size in pacer.slices(problem.cars, grace):
+        work, clock, grace = 0, Deadline(), Deadline(deadline.left + tuning.Beam.GRACE_SECONDS)
+        for size in pacer.slices(stop - placed, grace):
             if deadline.passed:
                 width = 1
             elif keeps_time and clock.elapsed > tuning.Beam.SECONDS_TO_JUDGE:
-                width = int(deadline.left * work / clock.elapsed / (problem.cars - placed))
+                width = int(deadline.left * work / clock.elapsed / (stop - placed))
             width = max(1, min(width, room))
             extend(tables, beam, placed, placed + size, width)
             placed, work = placed + size, work + size * (width + tuning.Beam.OVERHEAD)
-        line = np.zeros((len(self._bonus), problem.cars), np.int64)
-        trace_back(tables, beam, placed, line)
-        return _completed(problem, line, placed)
+        cars = np.pad(front.cars, ((0, 0), (0, placed - front.length)))
+        trace_back(tables, beam, front.length, placed, cars)
+        cars[:, front.length :] = kept[cars[:, front.length :]]
+        state, left = (
+            Lines(*(np.array(rows[placed % 2 * room]) for rows in beam.lines)),
+            0 * front.state.left,
+        )
+        left[kept] = state.left[: len(kept)]
+        return Front(cars, state._replace(left=left))
+
+    def completed(self, front: Front) -> Ints:
+        """With the cars that there was no time for, and with the plans that were not followed."""
+        problem, line = self.problem, front.cars
+        if front.length < problem.cars:
+            left = problem.demand[0] - np.bincount(line[0], minlength=len(problem.has))
+            rest = np.random.default_rng(0).permutation(np.repeat(np.arange(len(left)), left))
+            line = np.hstack([line, np.tile(rest, (len(line), 1))])
+        others = np.tile(line[0], (len(problem.demand) - len(line), 1))
+        return with_demands_met(problem, np.vstack([line, others]))
 
     def harden(self, factor: float) -> None:
         """Let the hard options pull so much harder, within limits."""
-        if (
-            1 / tuning.Learning.MOST_HARDENING
-            <= self._hardening * factor
-            <= tuning.Learning.MOST_HARDENING
-        ):
+        least, most = tuning.Learning.HARDENING
+        if least <= self._hardening * factor <= most:
             self._hardening *= factor
-            self._tables.options.pull[len(self._problem.q) :] *= factor
+            self._tables.options.pull[len(self.problem.q) :] *= factor
 
-    def _learn(self, line: Ints) -> int:
+    def _learn(self, line: Ints, start: int) -> int:
         """Returns the line's breaches. While there are any, the hard options pull harder."""
-        found = breaches(self._problem, line)
-        if (
-            not 0 < found <= tuning.Learning.BREACHES_TO_MEND
-            or self._hardening * tuning.Learning.HARDER <= tuning.Learning.MILD_HARDENING
-        ):
-            self.harden(tuning.Learning.HARDER if found else tuning.Learning.SOFTER)
-        self._raise_late_classes(line)
+        found, learning = breaches(self.problem, line), tuning.Learning
+        is_mild = self._hardening * learning.HARDER <= learning.MILD_HARDENING
+        if is_mild or not 0 < found <= learning.BREACHES_TO_MEND:
+            self.harden(learning.HARDER if found else learning.SOFTER)
+        self.bonuses.learn(line, start)
         return found
-
-    def _raise_late_classes(self, line: Ints) -> None:
-        """Lateness counts within the span in which a class may stand."""
-        tables, classes = self._tables, len(self._first)
-        line, demand = line[: len(self._bonus)], self._problem.demand[: len(self._bonus)]
-        when = (np.arange(line.shape[1]) + 0.5 - self._first[line]) / self._span[line]
-        lateness = when.clip(0, 1) ** tuning.Learning.LATENESS_POWER - 1 / (
-            tuning.Learning.LATENESS_POWER + 1
-        )
-        late = np.array([np.bincount(*each, classes) for each in zip(line, lateness, strict=True)])
-        options = len(tables.options.p)
-        per_value = len(FEATURES_OF_VALUE)
-        symbols = options + per_value * len(tables.setups.limit)
-        rows = np.r_[:options, options + SAME : symbols : per_value, symbols : len(tables.features)]
-        traits = tables.features[rows, :classes]
-        shared = traits @ late[0] / np.maximum(traits @ demand[0], 1) @ traits
-        step = tables.unit / math.sqrt(1 + self._passes / tuning.Learning.PASSES_TO_SLOW)
-        self._bonus += step * (
-            tuning.Learning.OWN_STEP * late / np.maximum(demand, 1)
-            + tuning.Learning.SHARED_STEP * shared
-        )
-        self._mean_bonus += (self._bonus - self._mean_bonus) * 3 / (self._passes + 3)
-        self._passes += 1
-
-
-def _spans(problem: Problem, outline: Outline) -> Reals:
-    """[class] over how many positions its cars should be spread."""
-    spans = (outline.last + 1 - outline.first).astype(float)
-    dearest = max(outline.setups, key=lambda terms: terms.usual, default=None)
-    if not (dearest and dearest.usual):
-        return spans
-    values = dearest.setup.of_class
-    cars = np.bincount(values, problem.demand[0])
-    rising, up_to = np.argsort(cars, kind="stable"), np.zeros(len(cars))
-    up_to[rising] = cars[rising].cumsum() / problem.cars
-    share = np.interp(
-        up_to, [0, tuning.Learning.STAGGERED_SHARE], [tuning.Learning.SHORTEST_SPAN, 1]
-    )
-    return np.where(problem.special, spans, spans * share[values])
-
-
-def _completed(problem: Problem, line: Ints, placed: int) -> Ints:
-    """With the cars that there was no time for, and with the plans that were not followed."""
-    if placed < problem.cars:
-        left = problem.demand[0] - np.bincount(line[0, :placed], minlength=len(problem.has))
-        rest = np.repeat(np.arange(len(left)), left)
-        line[:, placed:] = np.random.default_rng(0).permutation(rest)
-    others = np.tile(line[0], (len(problem.demand) - len(line), 1))
-    return with_demands_met(problem, np.vstack([line, others]))

@@ -63,6 +63,7 @@ class Setups(NamedTuple):
     minimum: Ints  # [value]
     limit: Ints  # [value]
     lacking: Reals  # [setup]
+    credit: Reals  # [value] what a change costs less for each car of the batch that it ends
     first_row: Ints  # [setup + 1]
 
 
@@ -98,6 +99,19 @@ class Tables(NamedTuple):
     first: Ints  # [class] the first position at which it may stand
     barred: float  # the cost of breaking a hard rule
     unit: float  # a typical weight
+
+    def with_classes(self, kept: Ints) -> "Tables":
+        """Returns the tables for these classes alone. They rise, and hold all special ones."""
+        patterns = self.patterns
+        if isinstance(patterns, Patterns):
+            patterns = patterns._replace(symbol_of=patterns.symbol_of.take(kept, axis=1))
+        return self._replace(
+            features=_padded(self.features[:, kept], BLOCK),
+            special=kept.searchsorted(self.special),
+            setups=self.setups._replace(value_of=self.setups.value_of.take(kept, axis=1)),
+            patterns=patterns,
+            first=self.first[kept],
+        )
 
 
 class Start(NamedTuple):
@@ -173,6 +187,9 @@ def tables_of(problem: Problem) -> tuple[Tables, Start]:
             minimum=np.concatenate([special[:0], *(each.minimum for each in setups)]),
             limit=np.concatenate([special[:0], *(each.limit for each in setups)]),
             lacking=np.array([each.lacking for each in setups], float),
+            credit=np.concatenate(
+                [np.zeros(0), *(tuning.Beam.CREDIT * e.usual / e.limit for e in setups)]
+            ),
             first_row=setup_rows,
         ),
         patterns=_patterns(walks, walk_features, walk_rows, first_arcs, barred, len(problem.has))
