@@ -81,12 +81,12 @@ class Learning:
     FEW_PASSES = 10  # with time for fewer, the passes are the narrowest
     MOST_PASSES = 60  # with time for more, they are wider
     NARROWEST = 2  # such passes are erratic, and serve only where time is short
-    NARROW = 6  # the usual width
+    NARROW = 8  # the usual width
     OWN_STEP = 0.3  # of a late class's bonus, in typical weights
     SHARED_STEP = 0.15  # ... and of the classes that share a trait with it
     PASSES_TO_SLOW = 3  # steps shrink with the root of the passes, counted in these
     LATENESS_POWER = 3  # only the end of a line is dear
-    SHORTEST_SPAN = 0.88  # of the line, for the rarest value
+    SHORTEST_SPAN = 0.83  # of the line, for the rarest value
     SLOT_SPAN = 0.75  # of the line. Slots that come late have only odd cars left in each plan
     STAGGERED_SHARE = 0.85  # spans grow until their values hold this share of the cars
     HARDER = 1.04  # the hard options' pull, after a pass with breaches
@@ -96,14 +96,23 @@ class Learning:
     MILD_HARDENING = 1.4  # up to this, it hardens for those too
 
 
+class Pool:
+    """On a day of very many classes, the beam chooses among those that are due soonest."""
+
+    FROM_CLASSES = 2500  # with fewer, it looks at all
+    CLASSES = 2400  # in the pool
+    STRETCH = 150  # positions, after which it is filled up
+    AGEING = 0.5  # what a car earns for being a whole pool late, in typical weights
+
+
 class Stages:
     """Building a line stage by stage, and learning anew for the cars that are left."""
 
     BEGINNINGS = (0.0, 0.25, 0.5, 0.7, 0.85)  # as shares of the line
-    LEARNING = 0.25  # of each stage's effort
+    LEARNING = 0.42  # of each stage's effort
     MOST_PASSES = 25  # in which a stage learns
-    PASSES_KNOWN = 20  # later stages take steps as small as after so many passes
-    FIRST_SHARE = 0.72  # of the effort, for the whole line. The rest is for its end
+    PASSES_KNOWN = 10  # later stages take steps as small as after so many passes
+    FIRST_SHARE = 0.7  # of the effort, for the whole line. The rest is for its end
     ENDS = (3, 4)  # the stages from which the best line is then built again
     NOISE = 0.01  # on the bonuses, so that threads differ; in typical weights
 

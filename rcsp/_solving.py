@@ -19,7 +19,7 @@ from instances.model.solution import Sequences, Solution, as_solution
 from instances.model.vehicles import vehicles_kept
 from rcsp._reading import read_layout
 from rcsp.decisions.holding import fewest_held, require_capacity
-from rcsp.dropouts.aiming import Solver, solve_for_dropouts
+from rcsp.dropouts.aiming import solve_for_dropouts
 from rcsp.own.calling import called, judged
 from rcsp.own.source import Source, called_apart, is_own, source_of
 from rcsp.robust.aims import solve_robust
@@ -28,7 +28,7 @@ from rcsp.robust.layouts import is_for_other_plans, refilled
 from rcsp.robust.order_costs import can_fail
 from rcsp.solver.parameters import DECISIONS
 from rcsp.solver.run import Progress, compiling_only
-from rcsp.solver.searching import Search
+from rcsp.solver.searching import Search, Solver
 from rcsp.solver.settings import DEFAULT_SECONDS, Settings
 from rcsp_model.milp.size import require_buildable
 from rcsp_runtime.deadline import Deadline, catching_interrupt
@@ -178,10 +178,10 @@ def _require_fitting(instance: Instance, settings: Settings, has_initial: bool) 
 
 def solved(search: Search, guarantee: bool, deadline: Deadline) -> Solution:
     """Runs the search for whichever aim its instance and its settings have."""
-    if search.settings.robust:
-        return solve_robust(search, deadline)
     is_guaranteed = guarantee and not search.pins and can_fail(search.instance)
     solver: Solver = solve_guaranteed if is_guaranteed else Search.run
+    if search.settings.robust:
+        return solve_robust(search, deadline, solver)
     if search.instance.has_dropouts:
         return solve_for_dropouts(search, deadline, solver, is_guaranteed)
     return solver(search, deadline)

@@ -4,7 +4,6 @@ The first search gives a valid start, the bound on the planned objective, and th
 the robust line's is compared. The result is whichever line is expected to cost less.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -13,13 +12,11 @@ from instances.model.solution import Solution, as_solution
 from rcsp.dropouts.shadows import shadowed
 from rcsp.solver.parameters import SHADOWS
 from rcsp.solver.run import Progress, recounted
-from rcsp.solver.searching import Search
+from rcsp.solver.searching import Search, Solver
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.waiting import CompilingLeft
 from validation.checker import check
 from validation.dropouts.expectation import expect
-
-Solver = Callable[[Search, Deadline], Solution]
 
 
 def solve_for_dropouts(

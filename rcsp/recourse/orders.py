@@ -11,12 +11,10 @@ from instances.model.instance import Instance
 from instances.model.solution import Sequences, Solution
 from rcsp.results import Orders
 from rcsp.robust.layouts import layout_line
-from rcsp.robust.order_costs import LayoutCosts
+from rcsp.robust.order_costs import SAMPLES, LayoutCosts
 from rcsp.solver.parameters import PARAMETERS
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import InputError, located, require_within
-
-SAMPLES = 200
 
 
 def orders(

@@ -3,9 +3,13 @@
 Each round of `rounds.py` searches for some scenarios (`scenarios.py`), and prices every order on
 its layout. Those prices choose the next round's scenarios, and the best layout of all is the
 result. On a short line, the min-max model proves the least worst case.
+
+The worst of a sample steers badly. So for the worst case a plain solve goes first, and has most of
+the time where the orders are too many to list. Its layout stands unless another is better.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,33 +17,41 @@ import numpy as np
 
 from instances import limits
 from instances.arrays.problem import to_numbers
-from instances.errors import Infeasible
-from instances.fleet.mixes import NO_FILL, all_mixes, corners, plan_mixes, ranges_of, spread_out
+from instances.errors import Infeasible, NothingFound
+from instances.fleet.mixes import (
+    NO_FILL,
+    all_mixes,
+    corners,
+    count_mixes,
+    plan_mixes,
+    ranges_of,
+    spread_out,
+)
 from instances.model.rules import rules_of
 from instances.model.solution import Solution, as_solution
 from rcsp.results import Orders
 from rcsp.robust import bounds
 from rcsp.robust.hard_orders import most_plans, no_guarantee, require_possible_orders
-from rcsp.robust.order_costs import LayoutCosts, can_fail
+from rcsp.robust.order_costs import SAMPLES, LayoutCosts, can_fail
 from rcsp.robust.rounds import Rounds
 from rcsp.robust.scenarios import Scenarios
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Progress, compiling_only
 from rcsp.solver.schedule import is_small
-from rcsp.solver.searching import Search
+from rcsp.solver.searching import Search, Solver
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from validation.rules import keeps_rules
 
 
-def solve_robust(search: Search, deadline: Deadline) -> Solution:
+def solve_robust(search: Search, deadline: Deadline, plainly: Solver) -> Solution:
     """The result's own objective and bound are those of the instance's plans, as ever."""
     if can_fail(search.instance):
         require_possible_orders(search.instance)
     rounds = _Aim(search, deadline)
     if search.start:
         rounds.judge(to_numbers(search.instance, search.start)[0], as_solution(search.start))
-    bound = rounds.for_mean() if search.settings.robust == "mean" else rounds.for_worst()
+    bound = rounds.for_mean() if search.settings.robust == "mean" else rounds.for_worst(plainly)
     solution, orders = rounds.on_own_plans()
     figures = orders.figures() | {"lower_bound": bound}
     return replace(solution, run=solution.run | {"every_order": figures})
@@ -59,6 +71,7 @@ class _Aim(Rounds):
         self._ranges, self._most_plans = ranges_of(self.instance), most_plans(self.instance)
         self._priced: list[_Priced] = []  # those that may be the result; the best comes first
         self._last: tuple[LayoutCosts, Orders] | None = None  # the layout in hand
+        self._plain: _Priced | None = None
         self._bound = 0
         self._left = 1.0  # the share of the whole that no round has been given yet
 
@@ -83,15 +96,21 @@ class _Aim(Rounds):
         self.mend()
         return bounds.on_mean(self.instance, self.deadline, PARAMETERS.robust_bound)
 
-    def for_worst(self) -> int:
+    def for_worst(self, plainly: Solver) -> int:
         """Search, and return a lower bound on the worst order."""
         most, at_corners = min(PARAMETERS.worst_scenarios, self._most_plans), corners(self._ranges)
         first = spread_out(at_corners, at_corners[:0], max(1, most - PARAMETERS.joining_per_round))
+        is_listed = count_mixes(self._ranges) <= PARAMETERS.listed_orders
+        share, rounds = PARAMETERS.worst_if_listed if is_listed else PARAMETERS.worst_if_sampled
+        self._solve_plainly(plainly, share)
+        if self._last and not is_listed:
+            orders = self._last[1]
+            first = np.unique(orders.demands[np.argsort(-orders.costs)[:most]], axis=0)
         scenarios, history = Scenarios.equal(first), list[Scenarios]()
-        for _ in range(PARAMETERS.worst_rounds):
+        each_round = PARAMETERS.robust_search * self._left / rounds
+        for _ in range(rounds):
             self.aimed = scenarios.as_plans(self.instance)
-            share = PARAMETERS.robust_search / PARAMETERS.worst_rounds / self._left
-            if not self.round(share, is_warm=bool(history)):
+            if not self.round(each_round / self._left, is_warm=bool(history) or not is_listed):
                 continue
             assert self._last
             history.append(scenarios)
@@ -110,6 +129,17 @@ class _Aim(Rounds):
             found = bounds.on_worst(weighted, self.deadline, PARAMETERS.robust_bound)
             self._bound = max(self._bound, found)
         return self._bound
+
+    def _solve_plainly(self, plainly: Solver, share: float) -> None:
+        """By iterations it has them all, and so finds the very line of a plain solve."""
+        progress = compiling_only(self.search.progress)
+        search = replace(self.search, settings=replace(self._settings, robust=None))
+        with self.deadline.lending(share) as time, suppress(NothingFound):
+            solution = plainly(replace(search, progress=progress), time)
+            self.judge(line := to_numbers(self.instance, solution.sequences)[0], solution)
+            assert self._last
+            self._plain = _Priced(line, self._last[1])
+        self._left *= 1 - share
 
     def adapted(self, search: Search, share: float, is_main: bool) -> Search:
         """A main search has all orders as its plans, so its bound is one on their mean."""
@@ -146,20 +176,23 @@ class _Aim(Rounds):
     def on_own_plans(self) -> tuple[Solution, Orders]:
         """The best layout that the instance's plans can fill, or else that of a plain solve."""
         instance, settings = self.instance, self._settings
-        for line, orders in self._priced:
-            layout = LayoutCosts.of(instance, line, PARAMETERS.quick_table_seconds)
+        for priced in self._priced:
+            best = self._in_full(priced)
+            if self._plain and self._plain.line is not priced.line:
+                best = min(best, self._in_full(self._plain), key=self._merit)
+            layout = LayoutCosts.of(instance, best.line, PARAMETERS.quick_table_seconds)
             rows = layout.filled(plan_mixes(instance), settings.seed)
             if keeps_rules(instance, rows).all():
-                solution = bounds.bounded(instance, rows, settings, self.deadline)
-                return solution, self._exact_at_last(line, orders)
+                return bounds.bounded(instance, rows, settings, self.deadline), best.orders
         solution = self.search.run(self.deadline)
         return solution, self._price(to_numbers(instance, solution.sequences)[0])
 
-    def _exact_at_last(self, line: Ints, orders: Orders) -> Orders:
-        """The result is worth a larger table than the rounds could wait for."""
-        if orders.exact or self.deadline.interrupt.is_set():
-            return orders
-        return LayoutCosts.of(self.instance, line, PARAMETERS.table_seconds).exact() or orders
+    def _in_full(self, priced: _Priced) -> _Priced:
+        """The result is worth what `orders` does: more than the rounds could wait for."""
+        if priced.orders.exact or self.deadline.interrupt.is_set():
+            return priced
+        layout = LayoutCosts.of(self.instance, priced.line, PARAMETERS.table_seconds)
+        return _Priced(priced.line, layout.exact() or layout.sampled(SAMPLES, seed=0))
 
     def _merit(self, priced: _Priced) -> tuple[int, float, float]:
         orders = priced.orders

@@ -25,7 +25,6 @@ from validation.checker import with_costs
 
 def solve_guaranteed(search: Search, deadline: Deadline) -> Solution:
     """Returns the best layout among those that fail the fewest orders."""
-    require_possible_orders(search.instance)
     rounds = _Guarantee(search, deadline)
     try:
         if search_problem(search.instance).has_many_kinds:
@@ -68,6 +67,7 @@ class _Guarantee(Rounds):
 
     def search_after_probes(self) -> None:
         """Short searches find the extra plans, and then the main one has them."""
+        require_possible_orders(self.instance)
         if is_small(self.instance):
             self.round(PARAMETERS.proof.fraction, is_main=True)
         else:
@@ -82,11 +82,14 @@ class _Guarantee(Rounds):
 
         The corners cost it much. Under batch limits and bans alone, a layout rarely needs them.
         """
-        if _limits_fleet_cars(search_problem(self.instance)):
+        if is_limited := _limits_fleet_cars(search_problem(self.instance)):
+            require_possible_orders(self.instance)
             self.add_corners()
-        if not self.round(PARAMETERS.guarantee_main, is_main=True) and len(self.extra):
+        if not self.round(PARAMETERS.guarantee_at_once, is_main=True) and len(self.extra):
             self.extra = self.extra[:0]
             self.round(1, is_main=True)
+        if len(self.failing) and not is_limited:
+            require_possible_orders(self.instance)
 
     def result(self) -> Solution:
         """Plans of weight 0 add to no bound, so the bounds are those of the instance itself."""

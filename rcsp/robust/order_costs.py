@@ -34,6 +34,7 @@ from validation.brute_force import best_fill, cells_of
 from validation.checker import row_costs
 from validation.rules import keeps_rules
 
+SAMPLES = 200  # orders, where they are too many to price all
 _LISTED_PER_SECOND = 12_000_000  # orders x special classes
 _SEARCHED_WINDOWS = 2_000_000  # cars x options x mixes in one search; large lines get fewer samples
 _SEARCH_WORK, _SEARCH_SECONDS = 10_000_000, 2  # sweeps x slots x mixes x options, per second
@@ -109,7 +110,7 @@ class LayoutCosts(NamedTuple):
         if is_whole or len(failing):
             return failing
         mixes = self.hard_corners()
-        return np.asarray(mixes[~keeps_rules(self.instance, self.searched(mixes, 0))])
+        return np.asarray(mixes[~keeps_rules(self.instance, self.searched(mixes, 0, False))])
 
     def hard_corners(self) -> Ints:
         """The ranges' corners, with those that hold the most cars of one hard rule, or of two."""
@@ -132,10 +133,10 @@ class LayoutCosts(NamedTuple):
             lines = list(map(self.fills.any_line, mixes))
             if all(line is not None for line in lines):
                 return np.array(lines)
-        return self.searched(mixes, 0)
+        return self.searched(mixes, 0, False)
 
-    def searched(self, mixes: Ints, seed: int) -> Ints:
-        """Returns [mix, position] good lines, from a short anneal."""
+    def searched(self, mixes: Ints, seed: int, minds_cost: bool = True) -> Ints:
+        """Returns [mix, position] good lines, or merely valid ones, from a short anneal."""
         instance, rng = self.instance, np.random.default_rng(seed)
         if instance.slots <= _FEW_SLOTS and cells_of(instance) <= _FEW_CELLS:
             special = np.flatnonzero([each.special for each in instance.classes]).tolist()
@@ -143,9 +144,9 @@ class LayoutCosts(NamedTuple):
             return np.array([best_fill(instance, self.line, order) for order in orders])
         at_once = _searched_at_once(instance)
         parts = [mixes[first : first + at_once] for first in range(0, len(mixes), at_once)]
-        return np.vstack([self._annealed(part, rng) for part in parts])
+        return np.vstack([self._annealed(part, rng, minds_cost) for part in parts])
 
-    def _annealed(self, mixes: Ints, rng: np.random.Generator) -> Ints:
+    def _annealed(self, mixes: Ints, rng: np.random.Generator, minds_cost: bool) -> Ints:
         instance = self.instance
         own = np.bincount(self.line, minlength=len(instance.classes))
         demand = np.vstack([own, demands_of(instance, mixes)])
@@ -157,6 +158,8 @@ class LayoutCosts(NamedTuple):
                 for at in np.flatnonzero(~keeps_rules(instance, rows[1:])):
                     if (line := self.fills.any_line(mixes[at])) is not None:
                         rows[1 + at] = line
+        elif not minds_cost:
+            return rows[1:]
         work = instance.slots * len(mixes) * max(1, len(instance.options))
         sweeps = int(
             np.clip(_SEARCH_WORK * min(self.seconds, _SEARCH_SECONDS) // work, *_SWEEP_RANGE)

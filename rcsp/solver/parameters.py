@@ -17,7 +17,7 @@ class Parameters:
     miniature: Share = Share(0.25, 20.0)  # a dozen cars are solved soon or never
     greedy: Share = Share(0.1)  # it is cut short only on huge lines
     building: Share = Share(0.6)  # where the beam beats annealing, which then only polishes
-    building_alone: Share = Share(0.88)  # ... and where no heavy tier needs annealing first
+    building_alone: Share = Share(0.9)  # ... and where no heavy tier needs annealing first
     quick_restoring_seconds: float = 2.0  # even with no time left, as a run must return a line
     patient_restoring: Share = Share(0.4)  # the rest is for CP-SAT, which may prove that none is
     learning: Share = Share(0.25)  # for the beam, before GRASP, VNS or the ants use it
@@ -41,7 +41,7 @@ class Parameters:
     bound_with_rules: float = 0.4  # of that, as such a search is far from done at the end
     untimed_bound_seconds: float = 3.0  # a run by iterations has no time to take a share of
     bound_beside: Share = Share(0.95)  # so that the last certificate is ready when the search ends
-    brief_bound: Share = Share(0.08, 3.0)  # where the beam needs every thread
+    brief_bound: Share = Share(0.05, 3.0)  # where the beam needs every thread
     paying_bound: float = 0.6  # of the best line's cost; after a brief one below that, it ends
     stall: Share = Share(0.15, 3.0)  # of the whole run; after it, fixing arcs pays better
     fixing_beside: Share = Share(0.3)  # what it has not closed by then, it rarely does
@@ -62,9 +62,12 @@ class Parameters:
     quick_table_seconds: float = 0.25  # ... and where they only come with something else
     probes: tuple[float, ...] = (0.04, 0.05, 0.1, 0.2)  # until no order fails
     guarantee_main: float = 0.94
+    guarantee_at_once: float = 0.98  # where the main search comes first
     mending: tuple[float, ...] = (0.4, 0.6, 1.0)  # while some order fails
     robust_search: float = 0.85
-    worst_rounds: int = 14
+    listed_orders: int = 1_000_000  # more can only be sampled
+    worst_if_listed: tuple[float, int] = (0.08, 13)  # a plain solve's share, and the rounds after
+    worst_if_sampled: tuple[float, int] = (0.7, 2)
     min_max: Share = Share(0.6)
     robust_table: Share = Share(0.03, 5.0)  # of the whole run, for each layout
     robust_bound: float = 0.8  # the rest is for the bound on the instance's own objective

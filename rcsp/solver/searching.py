@@ -78,6 +78,9 @@ class Search:
         return run.conclude(_aligned(run))
 
 
+Solver = Callable[[Search, Deadline], Solution]  # `Search.run`, or rounds of it
+
+
 def _compile(run: Run) -> None:
     tell, interrupt = partial(run.report, "compiling"), run.deadline.interrupt
     if protocol := run.settings.protocol:

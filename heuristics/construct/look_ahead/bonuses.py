@@ -11,6 +11,10 @@ uses their mean over all passes, in which pass k has a weight of about k^2.
 
 If all colours ran out together, the line would end in a dozen short batches with no cars to choose
 from. So the rarer a class's colour, or its value in the dearest setup, the sooner its span ends.
+
+Looking at thousands of classes for each position would take time in the square of the day's length.
+There each car gets a turn, evenly over its span, and only a pool of those whose turn is next are
+candidates. A car earns more the longer its turn is past, and lateness counts from its turn.
 """
 
 import math
@@ -40,6 +44,10 @@ class Bonuses:
         self.latest = np.zeros((len(tables.plan_weight), classes))
         for order in outline.orders:  # until those are placed, the others are barred
             self.latest[:, order.is_first] += tables.barred / 100
+        self.has_pool = classes >= tuning.Pool.FROM_CLASSES
+        self._demand = problem.demand[: len(self.latest)].clip(1)
+        self._phase = np.random.default_rng(0).permutation(classes) / classes
+        self._phase[self.latest[0] > 0] = 0
         self.mean, self._passes, self._in_mean = self.latest.copy(), 0, 0
         options, per_value = len(tables.options.p), len(FEATURES_OF_VALUE)
         symbols = options + per_value * len(tables.setups.limit)
@@ -51,15 +59,29 @@ class Bonuses:
         self.latest, self._in_mean = self.mean + noise * self._unit, 0
         self.mean, self._passes = self.latest.copy(), min(self._passes, tuning.Stages.PASSES_KNOWN)
 
+    def turns(self, placed: Reals | Ints) -> Reals:
+        """[plan, class] the position at which its next car is due, once so many are placed."""
+        span = self._last + 1 - self._first
+        return np.asarray(self._first + span * (placed + self._phase) / self._demand)
+
+    def for_waiting(self, turns: Reals, position: int) -> Reals:
+        """[plan, class] what its next car earns at this position."""
+        return self._unit * tuning.Pool.AGEING * (position - turns) / tuning.Pool.CLASSES
+
     def learn(self, line: Ints, start: int) -> None:
         """Raise the classes that are late among the line's cars from this position on."""
         line, classes = line[: len(self.latest), start:], len(self._first)
-        first, power = np.maximum(self._first, start), tuning.Learning.LATENESS_POWER
-        span = np.maximum(self._last + 1 - first, 1) * self._share
-        when = (start + np.arange(line.shape[1]) + 0.5 - first[line]) / span[line]
-        lateness = when.clip(0, 1) ** power - 1 / (power + 1)
-        late = np.array([np.bincount(*each, classes) for each in zip(line, lateness, strict=True)])
         cars = np.array([np.bincount(each, minlength=classes) for each in line])
+        places = start + np.arange(line.shape[1]) + 0.5
+        if self.has_pool:
+            turns = np.take_along_axis(self.turns(self._demand - (cars + 1) / 2), line, axis=1)
+            lateness = (places - turns) / tuning.Pool.CLASSES
+        else:
+            first, power = np.maximum(self._first, start), tuning.Learning.LATENESS_POWER
+            span = np.maximum(self._last + 1 - first, 1) * self._share
+            lateness = ((places - first[line]) / span[line]).clip(0, 1) ** power - 1 / (power + 1)
+        late = np.array([np.bincount(*each, classes) for each in zip(line, lateness, strict=True)])
+        late = late.clip(-cars, cars)
         traits = self._traits
         by_trait = (traits * late[0]).sum(axis=1) / np.maximum((traits * cars[0]).sum(axis=1), 1)
         shared = tuning.Learning.SHARED_STEP * (by_trait[:, None] * traits).sum(axis=0)

@@ -13,7 +13,7 @@ from heuristics.construct.look_ahead.tables import tables_of
 from heuristics.feasibility.breaches import breaches
 from heuristics.fills.refill import with_demands_met
 from instances.arrays.problem import Problem
-from rcsp_runtime.arrays import Ints, Reals
+from rcsp_runtime.arrays import Flags, Ints, Reals
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.pacing import Pacer
 
@@ -37,13 +37,13 @@ class LookAhead:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self._hardening = problem, 1.0
+        self.pace = 1e-3  # seconds for a unit of effort, as the last lesson has shown
         self._tables, start = tables_of(problem)
         self.bonuses, plans = Bonuses(problem, self._tables), len(self._tables.plan_weight)
         self.empty = Front(
             np.zeros((plans, 0), np.int64), empty_line(self._tables, start, problem.demand)
         )
-        self._bytes_per_line = 4 * len(problem.has)
-        self._bytes_per_line += 16 * (len(start.rows) + plans * len(self._tables.special))
+        self._bytes_per_line = 16 * (len(start.rows) + plans * len(self._tables.special))
 
     def twin(self) -> Self:
         """Returns a copy that goes on learning by itself."""
@@ -95,9 +95,19 @@ class LookAhead:
 
     def lesson(self, width: int, front: Front, deadline: Deadline) -> tuple[int, Ints]:
         """Finish the line under the latest bonuses, and learn. Returns its breaches, and it."""
-        whole = self.extended(front, self.problem.cars, width, deadline, bonus=self.bonuses.latest)
+        clock, cars = Deadline(), self.problem.cars
+        whole = self.extended(front, cars, width, deadline, bonus=self.bonuses.latest)
+        self.pace = clock.elapsed / self.effort_from(front, width)
         line = self.completed(whole)
         return self._learn(line, front.length), line
+
+    def effort_from(self, front: Front, width: int) -> float:
+        """Returns the effort of a pass from there to the end."""
+        return (
+            (width + tuning.Beam.OVERHEAD)
+            * max(1, self.problem.cars - front.length)
+            / self.problem.cars
+        )
 
     def line(
         self,
@@ -128,17 +138,50 @@ class LookAhead:
 
         If it `keeps_time`, the beam narrows or widens so as to end at the deadline.
         """
-        # Classes without cars are left out, which makes the last stages quick.
-        is_kept = (front.state.left != 0) | self.problem.is_in_slots | bool(len(trails))
+        bonus = self.bonuses.mean if bonus is None else bonus
+        if not self.bonuses.has_pool or len(trails):
+            # Classes without cars are left out, which makes the last stages quick.
+            is_kept = (front.state.left != 0) | bool(len(trails))
+            return self._among(is_kept, front, stop, width, deadline, keeps_time, bonus, trails)
+        while front.length < stop:
+            end, is_left = min(front.length + tuning.Pool.STRETCH, stop), front.state.left != 0
+            placed = self.problem.demand[: len(bonus)] - front.state.left.view(np.uint16)
+            placed[:, self._tables.special] -= front.state.fleet_left
+            turns = self.bonuses.turns(placed)
+            soonest = np.where(is_left, turns[0], np.inf).argpartition(tuning.Pool.CLASSES)
+            is_left[soonest[tuning.Pool.CLASSES :]] = False
+            own = bonus + self.bonuses.for_waiting(turns, front.length)
+            time = (
+                deadline.share((end - front.length) / (stop - front.length))
+                if keeps_time
+                else deadline
+            )
+            front = self._among(is_left, front, end, width, time, keeps_time, own, trails)
+        return front
+
+    def _among(
+        self,
+        is_kept: Flags,
+        front: Front,
+        stop: int,
+        width: int,
+        deadline: Deadline,
+        keeps_time: bool,
+        bonus: Reals,
+        trails: Reals,
+    ) -> Front:
+        """As `extended`, with these regular classes alone."""
+        is_kept = is_kept | self.problem.is_in_slots
         kept, pacer, placed = np.flatnonzero(is_kept | ~is_kept.any()), Pacer(), front.length
         tables, state = (
             self._tables.with_classes(kept),
             front.state._replace(left=front.state.left[kept]),
         )
-        per_line = self._bytes_per_line + (stop - placed) * (4 + 2 * len(front.cars))
+        per_line = (
+            self._bytes_per_line + 4 * len(kept) + (stop - placed) * (4 + 2 * len(front.cars))
+        )
         widest = max(1, min(tuning.Beam.WIDEST, tuning.Beam.MOST_BYTES // per_line))
         room = min(2 * width if keeps_time else width, widest)
-        bonus = self.bonuses.mean if bonus is None else bonus
         beam = new_beam(tables, state, placed, room, bonus[:, kept], trails)
         # A line that is nearly done is worth a moment more than the time allows.
         work, clock, grace = 0, Deadline(), Deadline(deadline.left + tuning.Beam.GRACE_SECONDS)
@@ -155,7 +198,7 @@ class LookAhead:
         cars[:, front.length :] = kept[cars[:, front.length :]]
         state, left = (
             Lines(*(np.array(rows[placed % 2 * room]) for rows in beam.lines)),
-            0 * front.state.left,
+            front.state.left.copy(),
         )
         left[kept] = state.left[: len(kept)]
         return Front(cars, state._replace(left=left))

@@ -83,13 +83,13 @@ def _width_after_learning(
     beam: LookAhead, front: Front, effort: float | None, share: float, deadline: Deadline
 ) -> int:
     """Learns, and returns how wide a beam the rest of the effort or the time allows the stage."""
-    narrow, left = tuning.Learning.NARROW, 1 - front.length / beam.problem.cars
-    each_pass, spent, clock = (narrow + tuning.Beam.OVERHEAD) * left, 0.0, Deadline()
-    time = deadline if effort else deadline.share(tuning.Stages.LEARNING)
+    each_pass, spent = beam.effort_from(front, tuning.Learning.NARROW), 0.0
+    time = deadline.share(tuning.Stages.LEARNING)
     for _ in range(tuning.Stages.MOST_PASSES):
-        if time.passed or (effort and spent + each_pass > tuning.Stages.LEARNING * effort):
+        room = tuning.Stages.LEARNING * effort - spent if effort else time.left / beam.pace
+        if room < each_pass or deadline.passed:
             break
-        beam.lesson(narrow, front, deadline)
+        beam.lesson(tuning.Learning.NARROW, front, deadline)
         spent += each_pass
-    rest = effort - spent if effort else deadline.left * spent / clock.elapsed
+    rest = effort - spent if effort else deadline.left / beam.pace
     return max(int(rest / share), 1)
