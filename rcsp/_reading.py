@@ -20,9 +20,10 @@ from instances.model.records import ACTUAL
 from instances.model.solution import UNPROVEN, Solution
 from instances.plant.chain import differences
 from instances.plant.day import read_day
+from instances.plant.holds import early_places, firsts_of
 from instances.plant.schema.own_steps import functions_in
 from instances.plant.translation.ratios import with_former_spreads
-from rcsp_runtime.errors import InputError, located, quoted, require_one_of
+from rcsp_runtime.errors import InputError, listed, located, quoted, require_one_of
 from validation.checker import check
 
 Location = str | os.PathLike[str]
@@ -139,6 +140,11 @@ def read_stated(
     record = solution.run.copy()
     measure, solution = record.pop("measure", instance.measure), replace(solution, run=record)
     _require_same_day(path, instance, solution, to_change)
+    with located(path):
+        early = early_places(solution.vehicles, firsts_of(instance, solution))
+    if early and solution.vehicles:
+        cars = listed(solution.vehicles[at] for at in early)
+        notify(f"{path} holds {cars} until later than they stand. rcsp repair moves them.")
     if measure != instance.measure:
         why = f"under the measure {quoted(measure)}"
     elif _is_of_former_spreads(instance, solution):

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from instances.arrays.problem import to_numbers
@@ -19,6 +20,7 @@ from instances.model.solution import Sequences, Solution, as_solution
 from instances.model.vehicles import vehicles_kept
 from rcsp._reading import read_layout
 from rcsp.decisions.holding import fewest_held, require_capacity
+from rcsp.decisions.until import keeping_holds
 from rcsp.dropouts.aiming import solve_for_dropouts
 from rcsp.own.calling import called, judged
 from rcsp.own.source import Source, called_apart, is_own, source_of
@@ -31,6 +33,7 @@ from rcsp.solver.run import Progress, compiling_only
 from rcsp.solver.searching import Search, Solver
 from rcsp.solver.settings import DEFAULT_SECONDS, Settings
 from rcsp_model.milp.size import require_buildable
+from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from rcsp_runtime.errors import InputError, located, require_one_of
 from validation.checker import require_valid
@@ -147,10 +150,12 @@ def solve(
             return solved(search, guarantee, deadline)
         with located(place), deadline.paused():
             given = _checked_initial(instance, initial, bool(len(pinned)))
-        kept = pins_at(pinned, to_numbers(instance, given.sequences))
-        solution = solved(replace(search, start=given.sequences, pins=kept), guarantee, deadline)
-    if kept:
-        solution = replace(solution, vehicles=vehicles_kept(instance, given, solution, pinned))
+        solution = keeping_holds(
+            instance,
+            given,
+            pinned,
+            partial(_solve_from, given, pinned, search, guarantee, deadline),
+        )
     held = instance.origin.held
     return replace(solution, run=solution.run | {"held": list(held)}) if held else solution
 
@@ -185,6 +190,22 @@ def solved(search: Search, guarantee: bool, deadline: Deadline) -> Solution:
     if search.instance.has_dropouts:
         return solve_for_dropouts(search, deadline, solver, is_guaranteed)
     return solver(search, deadline)
+
+
+def _solve_from(
+    given: Solution,
+    pinned: Ints,
+    search: Search,
+    guarantee: bool,
+    deadline: Deadline,
+    day: Instance,
+) -> Solution:
+    kept = pins_at(pinned, to_numbers(day, given.sequences))
+    search = replace(search, instance=day, start=given.sequences, pins=kept)
+    solution = solved(search, guarantee, deadline)
+    if kept:
+        return replace(solution, vehicles=vehicles_kept(day, given, solution, pinned))
+    return solution
 
 
 def _solve_holding(

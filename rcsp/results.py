@@ -11,6 +11,8 @@ from instances.model.solution import ConditionalBound, Solution
 from instances.model.stations import Station
 from rcsp_runtime.arrays import Ints, Reals
 
+_MOST_LOSSES = 10
+
 
 @dataclass(frozen=True)
 class Spread:
@@ -115,6 +117,12 @@ class Losses(NamedTuple):
     cost: Reals
     breaches: Reals
     risk: Reals  # both under their weights, times the car's rate
+
+    @property
+    def worst_places(self) -> list[int]:
+        """The few places, from 0, whose cars' loss would hurt most."""
+        places = (-self.risk).argsort(kind="stable")[:_MOST_LOSSES].tolist()
+        return [at for at in places if self.risk[at] > 0]
 
 
 class Price(NamedTuple):

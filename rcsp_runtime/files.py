@@ -151,9 +151,9 @@ def unused(path: Path, word: str) -> Path:
 
 
 @contextmanager
-def keeping_earlier(path: Path) -> Iterator[Path]:
+def keeping_earlier(path: Path, folder: Path | None = None) -> Iterator[Path]:
     """Yield the name of a copy of the file. The copy goes again if the file stays as it was."""
-    backup = unused(path, "backup")
+    backup = unused(folder / path.name if folder else path, "backup")
     with replacing(backup) as scratch:
         shutil.copy(path, scratch)
     try:

@@ -1,6 +1,7 @@
 """A solution: one sequence per plan, and what is known about it."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypedDict
 
@@ -48,6 +49,13 @@ CarChange = TypedDict(
 )
 
 
+class Fixed(TypedDict):
+    """The cars that a planner keeps in their places. Positions count from 1."""
+
+    frozen: int
+    pins: list[int]
+
+
 class RunRecord(TypedDict, total=False):
     """How a solution came about. These are keys of its file, which may hold others too."""
 
@@ -68,6 +76,8 @@ class RunRecord(TypedDict, total=False):
     resized: bool
     fleet: list[dict[str, str]]  # the real fleet cars' cells, by their headings
     held: list[str]  # the cars left for a later day, each by its vehicle or else by its class
+    held_until: dict[str, str]  # by vehicle: the time or the position before which it may not stand
+    fixed: Fixed  # on the board
     least_held: int  # no line holds fewer, as is proven
     prices: list[dict[str, Any]]  # what `explain` found that each rule costs
     every_order: dict[str, Any]  # with `robust`: the orders' figures, and a bound on the aim
@@ -174,8 +184,18 @@ class Solution:
     def passing_on(self, record: RunRecord) -> RunRecord:
         """The record of a line that was made from this one. It has the same cars."""
         record = record | {"held": self.run["held"]} if self.run.get("held") else record
+        if self.run.get("held_until"):
+            record = record | {"held_until": self.run["held_until"]}
         record = record | {"fleet": self.run["fleet"]} if "fleet" in self.run else record
         return record | {"resized": True} if self.is_resized else record
+
+    @property
+    def fixed(self) -> Fixed | None:
+        """What was frozen and pinned on the board, unless the record has been spoilt."""
+        stated: Any = self.run.get("fixed")
+        with suppress(KeyError, TypeError, ValueError):
+            return Fixed(frozen=int(stated["frozen"]), pins=list(map(int, stated["pins"])))
+        return None
 
     @property
     def interrupted(self) -> bool:

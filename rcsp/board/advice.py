@@ -1,5 +1,6 @@
 """What the board proposes: other places for one car, and a better line that keeps the pins."""
 
+import math
 import threading
 from collections.abc import Callable
 from itertools import compress
@@ -11,7 +12,7 @@ from heuristics.repair.deltas import Deltas
 from heuristics.repair.search import out_of_order
 from instances.arrays.problem import search_problem
 from instances.model.ranks import Costs
-from instances.model.solution import CarChange
+from instances.model.solution import Solution
 from instances.model.vehicles import source_places
 from rcsp._solving import solve
 from rcsp.board.line import Line
@@ -19,6 +20,7 @@ from rcsp.recourse.repairing import repair_within
 from rcsp.solver.run import Progress
 from rcsp_runtime.deadline import stopping_at
 from validation.checker import rank_costs
+from validation.dropouts.expectation import expect
 from validation.rules import keeps_rules
 
 _MOST_CELLS, _LEAST_TRIED = 600_000, 12  # places tried x plans x cars
@@ -29,6 +31,7 @@ class Place(NamedTuple):
 
     place: int
     changes: Costs  # by rank
+    loses_orders: bool = False  # whether more fleet orders would then have no fill
 
     @property
     def change(self) -> int:
@@ -41,13 +44,16 @@ class Proposal(NamedTuple):
 
     before: Line
     after: Line
+    words: str = "improved the line"
 
     @property
     def moves(self) -> list[tuple[str, int, int]]:
         """The fewest cars that account for the change, each with its old and its new position."""
         old = {car: place for place, car in enumerate(self.before.cars)}
         free = np.flatnonzero(~self.after.is_fixed).tolist()  # the others close up round the held
-        new = {old[self.after.cars[place]]: place for place in free}
+        new = {
+            old[self.after.cars[place]]: place for place in free if self.after.cars[place] in old
+        }
         moved = sorted(out_of_order(list(new)))
         return [(self.before.name_at(place), place + 1, new[place] + 1) for place in moved]
 
@@ -59,6 +65,10 @@ def best_places(line: Line, car: int, count: int = 5) -> list[Place]:
     if line.is_fixed[start] or not len(places):
         return []
     places = places[np.argsort(abs(places - start), kind="stable")]
+    if line.firsts:
+        first = np.array([line.firsts.get(each, 0) - 1 for each in line.solution.vehicles or ()])
+        waiting = (first[line.order_after_move(start, end)] for end in places)
+        places = places[[(each <= np.arange(len(first))).all() for each in waiting]]
     if len(places) > (most := max(_LEAST_TRIED, _MOST_CELLS // rows.size)):
         guess = Deltas(search_problem(instance)).insertions(
             np.delete(rows, start, 1), rows[:, [start]]
@@ -72,7 +82,18 @@ def best_places(line: Line, car: int, count: int = 5) -> list[Place]:
         Place(int(end), tuple((cost - now).tolist()))
         for end, cost in zip(places, costs, strict=True)
     ]
-    return sorted(compress(found, is_kept), key=lambda each: each.changes)[:count]
+    return [
+        each._replace(loses_orders=_loses_orders(line, _moved(line, start, each.place)))
+        for each in sorted(compress(found, is_kept), key=lambda each: each.changes)[:count]
+    ]
+
+
+def _moved(line: Line, start: int, end: int) -> Line:
+    return line.reordered(line.order_after_move(start, end).tolist())
+
+
+def _loses_orders(before: Line, after: Line) -> bool:
+    return after.unfilled.orders > before.unfilled.orders
 
 
 def improved(
@@ -90,33 +111,39 @@ def improved(
     instance, start, held = line.instance, line.solution, np.flatnonzero(line.is_fixed)
     pins = (held + 1).tolist()
     with stopping_at(stop):
-        if moves is not None:
+        if moves is not None or line.firsts:
+            most = len(line.cars) if moves is None else moves
             found = repair_within(
-                instance, start, frozen=line.frozen, pins=pins, max_moves=moves, time_limit=seconds
+                instance, start, frozen=line.frozen, pins=pins, max_moves=most, time_limit=seconds
             )
-            order = _order_after(found.run["moved"], line)
+            order = _order_after(found, line)
         else:
             initial = start if line.verdict.valid or pins else None
             found = solve(
                 instance, time_limit=seconds, initial=initial, pins=pins, progress=progress
             )
             order = source_places(instance, start.sequences, found.sequences, held)
-    is_better = not line.verdict.valid or found.costs < line.verdict.costs
-    offers = [line.reordered(order, found.sequences) if is_better else line]
+    offers = [line, line.reordered(order, found.sequences)]
     if car is not None and car in line.cars and moves != 0:
-        ends = (each.place for each in best_places(line, car, 1))
-        offers += [
-            line.reordered(line.order_after_move(line.place_of(car), e).tolist()) for e in ends
-        ]
-    return Proposal(
-        line, min(offers, key=lambda each: (not each.verdict.valid, each.verdict.costs))
-    )
+        offers += [_moved(line, line.place_of(car), e.place) for e in best_places(line, car, 1)]
+    return Proposal(line, min(offers, key=_merit))
 
 
-def _order_after(moved: list[CarChange], line: Line) -> list[int]:
+def _merit(line: Line) -> tuple[float, ...]:
+    """The lowest is the best, by the aim that the searches have."""
+    if line.problems:
+        return (math.inf,)
+    if line.instance.has_dropouts:
+        return expect(line.instance, line.solution.sequences).merit
+    return line.verdict.costs
+
+
+def _order_after(repaired: Solution, line: Line) -> list[int]:
     """[place] where its car stood. The cars that a repair does not report keep their order."""
     source = {place: place for place in np.flatnonzero(line.is_fixed).tolist()}
-    source |= {(each["to"] or 0) - 1: (each["from"] or 0) - 1 for each in moved}
+    source |= {(e["to"] or 0) - 1: (e["from"] or 0) - 1 for e in repaired.run["moved"]}
+    was_at = {car: place for place, car in enumerate(line.solution.vehicles or ()) if car}
+    source |= {place: was_at[car] for place, car in enumerate(repaired.vehicles or ()) if car}
     places = range(len(line.cars))
     others = iter(sorted(set(places) - set(source.values())))
     return [source[place] if place in source else next(others) for place in places]

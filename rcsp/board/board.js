@@ -15,13 +15,16 @@
   }
 
   document.addEventListener("keydown", (event) => {
+    const name = command(event);
+    if (name === "save") event.preventDefault();
     if (document.querySelector(".q-dialog, .q-menu")) return;
-    if (isField(event.target) && !event.target.readOnly) {
+    if (name === "save") {
+      document.activeElement.blur(); // so that what was typed counts
+    } else if (isField(event.target) && !event.target.readOnly) {
       // A field that kept the focus would swallow the next keys.
       if (event.key === "Enter" || event.key === "Escape") setTimeout(() => event.target.blur());
       return;
     }
-    const name = command(event);
     if (!name) return;
     // Or the grid would move its own focus, and the browser undo the text of the last field.
     event.preventDefault();
@@ -48,6 +51,15 @@
 
   window.board = {
     clearLanding,
+    keepChosenInSight(grid) {
+      const isNear = (row) => row.rowIndex >= grid.getFirstDisplayedRowIndex() && row.rowIndex <= grid.getLastDisplayedRowIndex() + 4;
+      for (const row of grid.getSelectedNodes().filter(isNear)) grid.ensureNodeVisible(row);
+    },
+    flash(place) {
+      const light = () => document.querySelectorAll(`.line .ag-row[row-index="${place}"] .ag-cell`).forEach(
+        (cell) => cell.animate({ backgroundColor: ["#ffe08a", "transparent"] }, 1800));
+      setTimeout(light, 100); // the grid draws the row first
+    },
     showLanding(drag) {
       clearLanding();
       if (!isOverRows(drag) || drag.overIndex === drag.node.rowIndex) return;

@@ -1,6 +1,7 @@
 """What all tabs of one board share: the editor, the files, and the search that is running."""
 
 import logging
+import re
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +9,12 @@ from pathlib import Path
 
 from instances.errors import NothingFound
 from instances.model.instance import Instance
-from instances.model.solution import Solution
 from rcsp._solving import solve
 from rcsp.board.advice import Proposal, improved
+from rcsp.board.changes import FILL_SECONDS, Effort, filled
 from rcsp.board.editor import Editor
-from rcsp.board.keeping import Keeper
+from rcsp.board.journal import History
+from rcsp.board.keeping import Given, Keeper
 from rcsp.board.line import Line
 from rcsp.solver.run import Progress
 from rcsp_runtime.deadline import Deadline, stopping_at
@@ -42,6 +44,7 @@ class Desk:
         self.editor: Editor | None = None
         self.job: Job | None = None
         self._proposal: Proposal | None = None
+        self._saving = threading.Lock()
 
     @property
     def proposal(self) -> Proposal | None:
@@ -55,64 +58,91 @@ class Desk:
         """Withdraw the proposal."""
         self._proposal = None
 
+    @property
+    def state(self) -> str:
+        """Whether the line is saved, in words."""
+        assert self.editor
+        return "saving…" if self._saving.locked() else self.keeper.state(self.editor.line)
+
     def save(self) -> Path | None:
         """As the keeper's. An edit that is made meanwhile stays in the journal."""
         assert self.editor
-        backup = self.keeper.save(self.editor.line)
-        self.keeper.keep(self.editor.line)
+        with self._saving:
+            backup = self.keeper.save(self.editor.line)
+            self.keeper.keep(self.editor.history)
         self.trouble = ""
         return backup
 
-    def open(self, given: Line | None, is_output: bool, seconds: float) -> None:
-        """Go on with the earlier work on this line; or else take the given line, or solve."""
-        kept, words = self.keeper.resumed(given, is_output)
+    def open(self, given: Given | None, seconds: float) -> None:
+        """Go on with the earlier work; or else take the given line, or solve."""
+        history, words = self.keeper.resumed(given)
         if words:
             logging.getLogger("rcsp").warning("%s", words)
-        if first := given or kept:
-            self.editor = Editor(first, self._keep)
-            if given and kept:
-                self.editor.take(kept.numbered_like(given))
-            self.trouble = words
+        if history:
+            self._begin(history)
+            self.trouble = self.trouble or words
         else:
 
             def work(job: Job) -> None:
-                self._begin(solve(self.day, time_limit=seconds, progress=job.follow))
+                solution = solve(self.day, time_limit=seconds, progress=job.follow)
+                self._begin(History(Line.of(self.day, solution)))
                 self.trouble = self.trouble or words
 
             self._start("Solving", seconds, work)
 
-    def improve(self, seconds: float, moves: int | None, car: int | None = None) -> None:
+    def improve(self, effort: Effort, car: int | None = None) -> None:
         """The result becomes the `proposal`. `car` is the one that the planner has chosen."""
+
+        def search(line: Line, job: Job) -> Proposal:
+            return improved(line, *effort, job.clock.interrupt, job.follow, car)
+
+        self._propose("Improving", effort.seconds, search)
+
+    def repair(self, change: Callable[..., Proposal], effort: Effort, *what: object) -> None:
+        """Propose the line after one of the functions of `changes.py`."""
+        self._propose(
+            "Repairing", effort.seconds, lambda line, _: change(self.day, line, *what, effort)
+        )
+
+    def fill(self, order: dict[str, int], plan: int) -> None:
+        """The result becomes the line. If cars had to move for it, it is only proposed."""
         editor = self.editor
         assert editor
-        line, self._proposal = editor.line, None
 
-        def work(job: Job) -> None:
-            self._proposal = improved(line, seconds, moves, job.clock.interrupt, job.follow, car)
-            if editor.line is not line:
-                raise InputError("the line was edited meanwhile. Ask again.")
+        def work(_: Job) -> None:
+            proposal = filled(editor.line, order, plan)
+            if proposal.after.solution.run.get("moved"):
+                self._proposal = proposal
+            else:
+                editor.accept(proposal)
 
-        self._start("Improving", seconds, work)
-
-    def fill(self, order: dict[str, int]) -> None:
-        """The result becomes the line."""
-        editor = self.editor
-        assert editor
-        self._start("Filling the slots", 3, lambda _: editor.accept(editor.filled(order)))
+        self._start("Filling the slots", FILL_SECONDS, work)
 
     def stop(self) -> None:
         """End the search with its best line so far."""
         if job := self.job:
             job.clock.interrupt.set()
 
-    def _begin(self, solution: Solution) -> None:
-        self._keep(line := Line.of(self.day, solution))
-        self.editor = Editor(line, self._keep)
+    def _propose(self, title: str, seconds: float, search: Callable[[Line, Job], Proposal]) -> None:
+        editor = self.editor
+        assert editor
+        line, self._proposal = editor.line, None
 
-    def _keep(self, line: Line) -> None:
+        def work(job: Job) -> None:
+            self._proposal = search(line, job)
+            if editor.line is not line:
+                raise InputError("the line was edited meanwhile. Ask again.")
+
+        self._start(title, seconds, work)
+
+    def _begin(self, history: History) -> None:
+        self._keep(history)
+        self.editor = Editor(history, self._keep)
+
+    def _keep(self, history: History) -> None:
         self._proposal, self.trouble = None, ""
         try:
-            self.keeper.keep(line)
+            self.keeper.keep(history)
         except InputError as error:
             self.trouble = f"Edits are not safe from a crash, as {error}"
 
@@ -126,9 +156,19 @@ class Desk:
                 with stopping_at(job.clock.interrupt):
                     work(job)
             except (InputError, NothingFound, KeyboardInterrupt) as error:
-                self.trouble = f"{title} gave no line: {str(error) or 'it was stopped.'}"
+                self.trouble = (
+                    f"{title} gave no line: {without_commands(str(error)) or 'it was stopped.'}"
+                )
                 logging.getLogger("rcsp").warning("%s", self.trouble)
             finally:
                 self.job = None
 
         threading.Thread(target=run, daemon=True).start()
+
+
+def without_commands(refusal: str) -> str:
+    """Returns it without the sentences that are advice for the command line."""
+    first, *others = re.split(r"(?<=\.) (?=[A-Z`])", refusal)
+    kept = [each for each in others if not re.search("--[a-z]|`", each)]
+    advice = [] if kept == others else ["Free some cars, allow more moves, or take a car out."]
+    return " ".join([first, *kept, *advice])

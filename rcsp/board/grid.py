@@ -3,16 +3,19 @@
 It has no focus and no keys of its own. The page knows which car is chosen, and the grid shows that.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from nicegui import ui
+from rich.cells import cell_len
 
 from instances.model.instance import Instance
 from instances.model.setups import setups_shown
 from instances.model.stations import stations
 from rcsp.board.view import HARD
+from rcsp.report.build_list import model_of
 
+_LETTER, _PADDING, _SWATCH, _NARROWEST, _WIDEST = 9, 16, 18, 62, 280  # pixels
 _OPTIONS = {
     ":getRowId": "p => String(p.data.position)",
     ":onRowDragMove": "e => board.showLanding(e)",
@@ -20,6 +23,7 @@ _OPTIONS = {
     ":onRowDragCancel": "() => board.clearLanding()",
     ":onRowDragEnd": "e => board.drop(e)",
     ":onCellClicked": "e => emitEvent('pick', e.data.car)",
+    ":onGridSizeChanged": "e => board.keepChosenInSight(e.api)",
     ":rowDragText": "p => p.rowNode.data.vehicle || p.rowNode.data.model",
     "rowClassRules": {"slot": "data.vehicle == 'slot'", "breach": f"data.note?.includes('{HARD}')"},
     "rowSelection": {"mode": "singleRow", "checkboxes": False},
@@ -60,6 +64,12 @@ class Grid:
             self._grid.run_row_method(str(place + 1), "setSelected", True, True)
             self._grid.run_grid_method("ensureIndexVisible", place, scroll)
 
+    def flash(self, place: int) -> None:
+        """Bring the row into sight, and light it up for a moment."""
+        if self._sent:
+            self._grid.run_grid_method("ensureIndexVisible", min(place, len(self._sent) - 1))
+            ui.run_javascript(f"board.flash({place})")
+
     def bring_into_sight(self, column: str) -> None:
         """Scroll sideways if that is needed."""
         self._grid.run_grid_method("ensureColumnVisible", column)
@@ -77,17 +87,28 @@ def _columns(instance: Instance) -> list[dict[str, Any]]:
 
     held = {":valueFormatter": "p => `${p.value} ${p.data.held ?? ''}`"}
     columns = [column("position", 112, rowDrag=True, pinned="left", **held)]
-    if instance.special or any(each.vehicles for each in instance.classes):
-        columns.append(column("vehicle", 96, pinned="left", tooltipField="vehicle"))
-    if instance.clock:
-        columns += [column("shift", 52, tooltipField="shift"), column("time", 70)]
-    columns.append(column("model", 88, tooltipField="model"))
+    vehicles = [car for each in instance.classes for car in each.vehicles]
+    if instance.special or vehicles:
+        columns.append(column("vehicle", _fitting(vehicles), pinned="left", tooltipField="vehicle"))
+    if clock := instance.clock:
+        shift = _fitting(each.name for each in clock.shifts)
+        columns += [column("shift", shift, tooltipField="shift"), column("time", 70)]
+    models = (model_of(instance, v, c.name) for c in instance.classes for v in c.vehicles or [""])
+    columns.append(column("model", _fitting(models), tooltipField="model"))
     for at, setup in enumerate(setups_shown(instance)):
         swatch = {":cellStyle": f"p => ({{'--fill': p.data.fill{at}}})", "cellClass": "swatch"}
-        columns.append(column(f"s{at}", 80, headerName=setup.name, tooltipField=f"s{at}", **swatch))
+        width = _fitting(setup.values) + _SWATCH
+        columns.append(
+            column(f"s{at}", width, headerName=setup.name, tooltipField=f"s{at}", **swatch)
+        )
     columns.append(column("note", 200, tooltipField="note", cellClass="note", flex=1, minWidth=200))
     marks = {"cellClassRules": {":over": "p => p.value?.includes('!')"}, "cellClass": "mark"}
     for at, station in enumerate(stations(instance)):
         heading = {"headerName": station.name, "headerTooltip": f"{station.name}: {station.limit}"}
         columns.append(column(f"r{at}", 70, wrapHeaderText=True, **heading, **marks))
     return columns
+
+
+def _fitting(texts: Iterable[str]) -> int:
+    """Returns a column's width in pixels."""
+    return min(max(_LETTER * max(map(cell_len, texts), default=0) + _PADDING, _NARROWEST), _WIDEST)

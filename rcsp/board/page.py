@@ -1,7 +1,7 @@
 """One tab of the board. It shows the desk, and hands the planner's edits to it."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,18 @@ from nicegui import events, run, ui
 
 from rcsp._writing import write
 from rcsp.board import view
+from rcsp.board.changes import taken_out
+from rcsp.board.controls import Question, button, number, refusals_shown, text_field, whole
 from rcsp.board.desk import Desk
 from rcsp.board.editor import Editor
 from rcsp.board.figures import Figures
+from rcsp.board.finding import next_found
 from rcsp.board.grid import Grid
-from rcsp.board.panels import CarPanel, FleetPanel, ImprovePanel, Question, button, refusals_shown
-from rcsp.report.day_figures import merged_problems
+from rcsp.board.panels.car import CarPanel
+from rcsp.board.panels.fleet import FleetPanel
+from rcsp.board.panels.holds import HoldPanel
+from rcsp.board.panels.improving import ImprovePanel
+from rcsp.board.panels.rules import show_rules
 
 _LOOK_SECONDS = 0.25  # how soon a tab sees what a search or another tab has done
 _MOST_PROBLEMS = 2
@@ -34,22 +40,23 @@ class Page:
         self._view: view.View | None = None
         ui.colors(primary="#1d4f91", negative="#c0261b")
         self._question = Question()
+        self._is_writing = False
         self._add_header()
+        self._add_tools()
         self._figures = Figures()
         self._strip = (
             ui.html(sanitize=False).classes("strip").props('id=strip title="The whole day"')
         )
         self._strip.on("click", lambda e: self._jump(float(e.args)), js_handler=_CLICKED_SHARE)
-        self._add_tools()
         with ui.element().classes("work"):
-            self._grid = Grid(desk.day, partial(self._refresh, force=True))
+            with ui.element("main"):
+                self._grid = Grid(desk.day, partial(self._refresh, force=True))
+                self._trouble = ui.label().classes("trouble").props("role=alert id=trouble")
+                with ui.element().classes("foot quiet"):
+                    self._last = ui.label().props("id=last role=status")
+                    ui.label("x has the option · x ! one too many · ! too few")
             with ui.element("aside"):
-                self._improve = ImprovePanel(desk, self._edit, lambda: self._car)
-                self._chosen = CarPanel(self._edit)
-                self._fleet = (
-                    FleetPanel(desk, self._edit, self._question) if desk.day.special else None
-                )
-        self._trouble = ui.label().classes("trouble").props("role=alert id=trouble")
+                self._add_panels()
         ui.on("drop", lambda e: self._drop(*map(int, e.args)))
         ui.on("pick", lambda e: self._edit(lambda editor: self._pick(editor.line.place_of(e.args))))
         ui.on("command", lambda e: self._obey(e.args))
@@ -60,25 +67,35 @@ class Page:
         with ui.element("header"):
             ui.label(self._desk.day.name).classes("day")
             self._cars = ui.label().props("id=cars")
-            ui.space()
             self._state = ui.label().classes("quiet").props("id=state")
-            self._undo = button("Undo", lambda: self._edit(Editor.undo))
-            self._redo = button("Redo", lambda: self._edit(Editor.redo))
-            button("Workbook", lambda e: self._download(".xlsx", e.sender))
-            button("Report", lambda e: self._download(".html", e.sender))
-            button("Save", self._save, is_main=True)
+            self._undo = button("Undo", lambda: self._edit(self._step_back))
+            self._redo = button("Redo", lambda: self._edit(self._step_on))
+            button("Workbook", lambda e: self._write(self._download(".xlsx", e.sender)))
+            button("Report", lambda e: self._write(self._download(".html", e.sender)))
+            button("Save", lambda: self._write(self._save()), is_main=True)
 
     def _add_tools(self) -> None:
         with ui.element().classes("tools"):
-            self._sought = ui.input("Find a car", placeholder="number, model, colour")
-            self._sought.props("dense outlined").on("keydown.enter", lambda: self._edit(self._find))
+            self._sought = text_field("Find a car", "number, model, colour")
+            self._sought.on("keydown.enter", lambda: self._edit(self._find))
             self._plans = ui.select({0: ""}, value=0, label="Fleet plan", on_change=self._switch)
             self._plans.props("dense outlined options-dense").classes("plans")
             self._plans.on("popup-hide", js_handler=_LET_GO)
-            self._frozen = ui.number("Freeze the first", value=0, min=0).props("dense outlined")
-            self._frozen.on("blur", self._freeze)
+            self._frozen = number("Freeze the first", 0).on("blur", self._freeze)
+            self._frozen.on("keydown.escape", self._show_frozen)
+            self._now = text_field("Freeze until", "10:50").on("keydown.enter", self._freeze_until)
+            self._now.visible = bool(self._desk.day.clock)
             button("Next overload", self._next_trouble)
-            ui.label("x has the option · x ! one too many · ! too few").classes("quiet")
+            button("Rules", lambda: self._edit(lambda editor: show_rules(editor.line)))
+
+    def _add_panels(self) -> None:
+        desk, edit = self._desk, self._edit
+        self._improve = ImprovePanel(desk, edit, lambda: self._car)
+        self._chosen = CarPanel(edit, partial(self._repair, taken_out))
+        self._holds = HoldPanel(edit, self._repair, bool(desk.day.clock))
+        self._fleet = None
+        if desk.day.special:
+            self._fleet = FleetPanel(desk, edit, self._question, lambda: self._plan)
 
     def _edit(self, change: Callable[[Editor], Any]) -> None:
         if editor := self._desk.editor:
@@ -86,9 +103,32 @@ class Page:
                 change(editor)
             self._refresh()
 
+    def _repair(self, change: Callable[..., Any], *what: object) -> None:
+        self._desk.repair(change, self._improve.effort(), *what)
+
+    def _step_back(self, editor: Editor) -> None:
+        if edit := editor.undo():
+            self._show_step(f"Undone: {edit.words}.", edit.start)
+
+    def _step_on(self, editor: Editor) -> None:
+        if edit := editor.redo():
+            self._show_step(f"Redone: {edit.words}.", edit.end)
+
+    def _show_step(self, words: str, place: int | None) -> None:
+        self._refresh()
+        self._last.text = words
+        if place is not None:
+            self._grid.flash(place)
+
     def _freeze(self) -> None:
-        """A number that is refused does not stay in the field."""
-        self._edit(lambda editor: editor.freeze(int(self._frozen.value or 0)))
+        self._edit(lambda editor: editor.freeze(whole(self._frozen)))
+        self._show_frozen()
+
+    def _freeze_until(self) -> None:
+        self._edit(lambda editor: editor.freeze_until(self._now.value))
+
+    def _show_frozen(self) -> None:
+        """A number that is refused or given up does not stay in the field."""
         if editor := self._desk.editor:
             self._frozen.value = editor.line.frozen
 
@@ -105,7 +145,9 @@ class Page:
 
     def _find(self, editor: Editor) -> None:
         if text := (self._sought.value or "").strip():
-            self._pick(editor.line.place_of(editor.find(text, self._car, self._plan)), "middle")
+            self._pick(
+                editor.line.place_of(next_found(editor.line, text, self._car, self._plan)), "middle"
+            )
 
     def _troubles(self) -> Any:
         return np.flatnonzero(self._view.overloads + self._view.breaches) if self._view else []
@@ -133,10 +175,10 @@ class Page:
     def _obey(self, command: str) -> Any:
         """`board.js` has the keys."""
         if command == "save":
-            return self._save()
+            return self._write(self._save())
         edits: dict[str, Callable[[Editor], Any]] = {
-            "undo": Editor.undo,
-            "redo": Editor.redo,
+            "undo": self._step_back,
+            "redo": self._step_on,
             "find next": self._find,
             "pick below": lambda _: self._pick(0),
         }
@@ -150,50 +192,60 @@ class Page:
             }
         return self._edit(edits[command]) if command in edits else None
 
+    async def _write(self, writing: Coroutine[None, None, None]) -> None:
+        """The second of two quick clicks does nothing."""
+        if self._is_writing:
+            return writing.close()
+        self._is_writing = True
+        try:
+            with refusals_shown():
+                return await writing
+        finally:
+            self._is_writing = False
+            self._refresh()
+
     async def _save(self) -> None:
         keeper = self._desk.keeper
         if not (editor := self._desk.editor):
             return
-        if editor.line.verdict.valid and (changed := keeper.changed_on_disk()):
+        editor.line.to_save()
+        if changed := [path for path in keeper.changed_on_disk() if path.exists()]:
             names = " and ".join(path.name for path in changed)
             kept = "The board shows the earlier day"
             kept = "The earlier output will be kept" if keeper.output in changed else kept
             question = f"{names} changed on disk meanwhile. {kept}."
             if not await self._question.ask(question, "Save all the same"):
                 return
-        with refusals_shown():
-            if backup := await run.io_bound(self._desk.save):
-                ui.notify(f"The earlier {keeper.output.name} is kept as {backup.name}.")
-        self._refresh()
+        if backup := await run.io_bound(self._desk.save):
+            kept = str(backup.relative_to(keeper.output.parent))
+            self._last.text = f"Saved. The earlier {keeper.output.name} is kept as {kept}."
 
     async def _download(self, suffix: str, pressed: ui.button) -> None:
         """Of the plan that this tab shows."""
         if editor := self._desk.editor:
             name, line = self._desk.keeper.output.stem + suffix, editor.line
-            plan = line.instance.plans[self._plan].name
+            solution, plan = line.to_save(), line.instance.plans[self._plan].name
             pressed.props("loading")
-            with tempfile.TemporaryDirectory() as folder, refusals_shown():
-                path = Path(folder, name)
-                await run.io_bound(write, path, line.instance, line.solution, plan=plan)
-                ui.download.content(path.read_bytes(), name)
-            pressed.props(remove="loading")
+            try:
+                with tempfile.TemporaryDirectory() as folder:
+                    path = Path(folder, name)
+                    await run.io_bound(write, path, line.instance, solution, plan=plan)
+                    ui.download.content(path.read_bytes(), name)
+            finally:
+                pressed.props(remove="loading")
 
     def _refresh(self, force: bool = False) -> None:
         desk, editor = self._desk, self._desk.editor
-        self._improve.show()
         sentences = []
         if editor:
-            problems = merged_problems(editor.line.instance, editor.line.verdict.problems)
-            sentences = [*problems[:_MOST_PROBLEMS], editor.line.warning]
+            if force or self._shown != (editor.line, self._plan):
+                self._show(editor)
+            self._state.text, problems = desk.state, editor.line.problems
+            sentences = [*problems[:_MOST_PROBLEMS], editor.line.unfilled.words]
             if more := problems[_MOST_PROBLEMS:]:
-                sentences.append(f"And {len(more):,} more.")
+                sentences.append(f"There are {len(more):,} more breaches.")
         self._trouble.text = " ".join(filter(None, [*sentences, desk.trouble]))
-        if not editor:
-            return
-        is_saved = desk.keeper.is_saved(editor.line)
-        self._state.text = f"saved as {desk.keeper.output.name}" if is_saved else "not saved"
-        if force or self._shown != (editor.line, self._plan):
-            self._show(editor)
+        self._improve.show(self._plan)
 
     def _show(self, editor: Editor) -> None:
         line, plans = editor.line, view.plan_choices(editor.line)
@@ -208,6 +260,8 @@ class Page:
             self._plans.set_options(plans, value=self._plan)
         self._plans.visible = bool(line.instance.slots)
         self._undo.enabled, self._redo.enabled = bool(editor.done), bool(editor.undone)
+        self._last.text = line.edit.words and f"Last: {line.edit.words}."
+        self._holds.show(line)
         if self._fleet:
             self._fleet.show(line)
         self._car = self._car if self._car in line.cars else None

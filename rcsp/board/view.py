@@ -1,25 +1,33 @@
 """A line as the board shows it, in the report's words and marks."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from instances.formats.lines.hold_column import FROZEN, PINNED
 from instances.formats.lines.line_table import LACKING, SLOT
 from instances.model.instance import Instance
 from instances.model.setups import setups_shown
-from instances.model.stations import by_station, stations
+from instances.model.stations import stations
+from instances.model.terms import terms_of
+from rcsp.board.advice import Proposal
 from rcsp.board.line import Line
+from rcsp.dropouts.losses import losses
 from rcsp.report import drawings
 from rcsp.report.batches import swatches
 from rcsp.report.build_list import model_of
+from rcsp.report.day_figures import day_figures
 from rcsp.report.peaks import ticks
 from rcsp.report.plan_names import plan_words
-from rcsp_runtime.arrays import Ints
+from rcsp.report.wording import rank_rows, until_words
+from rcsp_runtime.arrays import Flags, Ints
 from rcsp_runtime.errors import counted
-from validation.checker import plan_costs
+from validation.checker import plan_costs, with_costs
+from validation.dropouts.expectation import expect
 from validation.rules import hard_checks, soft_checks
 
-HARD, PINNED, FROZEN = "✖ breaks", "pinned", "frozen"
+HARD, BRITTLE = "✖ breaks", "◆ brittle"
 
 
 class View(NamedTuple):
@@ -27,7 +35,8 @@ class View(NamedTuple):
 
     rows: list[dict[str, Any]]
     overloads: Ints  # [place] how many stations it overloads
-    breaches: Ints  # [place] whether it breaks a hard rule, in any plan
+    breaches: Flags  # [place] whether it breaks a hard rule, in any plan
+    brittle: Flags  # [place] whether its loss would be among those that hurt most
 
 
 def view(line: Line, plan: int) -> View:
@@ -45,17 +54,34 @@ def view(line: Line, plan: int) -> View:
         for place in np.flatnonzero(marks).tolist():
             rows[place][f"r{at}"] = marks[place]
             overloads[place] += marks[place].endswith(LACKING)
-    breaches, notes = np.zeros(len(rows), bool), list[tuple[int, str]]()
-    for each in hard_checks(instance):
-        for place, words in each.marks(line.rows):
-            breaches[place] = True
-            notes.append((place, f"{HARD} {words}"))
-    notes += [
-        (at - 1, text) for each in soft_checks(instance) for at, text in each.remarks(classes)
-    ]
-    for place, text in notes:
+    broken = [mark for each in hard_checks(instance) for mark in each.marks(line.rows)]
+    broken += [(place, "its hold") for place in line.early]
+    brittle = dict(_brittle(instance, classes))
+    notes = [(place, f"{HARD} {words}") for place, words in broken]
+    for place, text in (*notes, *_remarks(line, classes), *brittle.items()):
         rows[place]["note"] = "; ".join(filter(None, (rows[place].get("note"), text)))
-    return View(rows, overloads, breaches)
+    places = np.arange(len(rows))
+    return View(rows, overloads, np.isin(places, [*dict(broken)]), np.isin(places, [*brittle]))
+
+
+def _remarks(line: Line, classes: Ints) -> Iterator[tuple[int, str]]:
+    for each in soft_checks(line.instance):
+        yield from ((position - 1, text) for position, text in each.remarks(classes))
+    for place, vehicle in enumerate(line.solution.vehicles or ()):
+        if until := line.held_until.get(vehicle):
+            yield place, f"held until {until_words(until)}"
+
+
+def _brittle(instance: Instance, classes: Ints) -> Iterator[tuple[int, str]]:
+    if instance.has_dropouts:
+        lost = losses(instance, classes)
+        for place in lost.worst_places:
+            harm = (
+                "breaks a hard rule"
+                if lost.breaches[place] > 0
+                else f"costs {lost.cost[place]:,.0f}"
+            )
+            yield place, f"{BRITTLE}: its loss {harm}"
 
 
 def _car(line: Line, place: int, class_number: int) -> dict[str, Any]:
@@ -75,9 +101,52 @@ def _car(line: Line, place: int, class_number: int) -> dict[str, Any]:
     return row
 
 
-def station_counts(line: Line, plan: int) -> dict[str, int]:
-    """By name."""
-    return by_station(line.instance, line.counts.violations)[line.instance.plans[plan].name]
+def ranks(line: Line) -> list[tuple[str, int, int, str]]:
+    """Each rank's name, cost, bound and terms. Without ranks there are none."""
+    return rank_rows(with_costs(line.instance, line.solution, line.counts), line.counts)
+
+
+def rule_rows(line: Line) -> list[dict[str, str]]:
+    """Every term of the day, with what it counts in all plans, or whether it is kept."""
+    broken = [words for each in hard_checks(line.instance) for _, words in each.marks(line.rows)]
+    counts, rows = {each.name: each for each in line.counts.terms}, []
+    for term in terms_of(line.instance):
+        if term.is_hard:
+            is_broken = any(term.name in words or words == term.words for words in broken)
+            own = {"weight": "hard", "count": "✖ broken" if is_broken else "✓ kept"}
+        else:
+            cost = counts[term.name]
+            own = {
+                "weight": f"{term.weight:,}",
+                "count": f"{cost.count:,}",
+                "cost": f"{cost.cost:,}",
+            }
+        says = "" if term.words == term.name else term.words
+        rows.append({"rule": term.name, "says": says, "rank": str(term.rank or "")} | own)
+    return rows
+
+
+def proposal_words(proposal: Proposal, plan: int) -> list[str]:
+    """A title, and each figure of the proposed line with its change."""
+    before, after, words = proposal
+    old = day_figures(before.instance, before.rows, plan).figures
+    new = day_figures(after.instance, after.rows, min(plan, len(after.rows) - 1)).figures
+    lines = [f"Proposal: {words}, moving {counted(len(proposal.moves), 'car')}"]
+    lines += [
+        f"{now.value:,} {now.name} ({signed(now.value - then.value)})"
+        for now, then in zip(new, old if len(old) == len(new) else new, strict=True)
+    ]
+    now, then = after.counts.objective or 0, before.counts.objective or 0
+    lines.append(f"Objective {now:,} ({signed(now - then)})")
+    earlier = {name: cost for name, cost, *_ in ranks(before)}
+    lines += [
+        f"{name.capitalize()}: {cost:,} ({signed(cost - earlier.get(name, cost))})"
+        for name, cost, *_ in ranks(after)[1:]
+    ]
+    if after.instance.has_dropouts and before.verdict.valid:
+        aims = [round(expect(e.instance, e.solution.sequences).cost) for e in (after, before)]
+        lines.append(f"With dropouts {aims[0]:,} ({signed(aims[0] - aims[1])})")
+    return lines
 
 
 def plan_choices(line: Line) -> dict[int, str]:
@@ -107,11 +176,12 @@ def signed(change: int) -> str:
 
 
 def strip(line: Line, plan: int, shown: View) -> str:
-    """The whole day: bars for overloads, full ones for breaches, and below them the colours."""
+    """The whole day: bars for overloads, full ones for breaches, and ticks where it is brittle."""
     top = max(2, int(shown.overloads.max()) + 1)
     bars = (
         drawings.skyline(shown.overloads, "over"),
         drawings.skyline(top * shown.breaches, "breach"),
+        drawings.skyline(top * shown.brittle, "brittle", floor=top - 1),
     )
     bands = (drawings.band(each, line.rows[plan]) for each in setups_shown(line.instance)[:1])
     return "".join([drawings.drawing(len(shown.rows), top, bars), *bands])

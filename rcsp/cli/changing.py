@@ -2,14 +2,18 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import rcsp
 from rcsp.cli import arguments as arg
 from rcsp.cli.source import Source
-from rcsp_runtime.errors import InputError, located, quoted
+from rcsp.cli.terminal import note
+from rcsp_runtime.errors import InputError, counted, located, quoted
+
+if TYPE_CHECKING:
+    from instances.model.solution import Solution
 
 
 def fill(
@@ -96,9 +100,21 @@ def repair(
     instance = source.load(file)
     earlier = read_stated(solution, instance, changed=True, to_change=True)
     require_fitting(output, as_filled(instance, earlier))
+    _note_fixed_cars(solution, earlier, is_frozen=bool(frozen or now))
     with pointing_to_remedies(bool(defer)):
         search = partial(rcsp.repair, instance, earlier, **asked)
         deliver(instance, search, output, as_json, full, solution, held=defer)
+
+
+def _note_fixed_cars(path: Path, earlier: "Solution", is_frozen: bool) -> None:
+    """Time has passed since the board froze its cars, so the command must say how many stay."""
+    if fixed := earlier.fixed:
+        if (frozen := fixed["frozen"]) and not is_frozen:
+            note(
+                f"{path} has its first {frozen:,} cars frozen. Add --frozen {frozen} to keep them."
+            )
+        if fixed["pins"]:
+            note(f"{path} has {counted(len(fixed['pins']), 'pin')}, which only the board keeps.")
 
 
 def _moves(text: str) -> int | str:

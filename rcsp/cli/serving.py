@@ -35,15 +35,17 @@ def serve(
     from rcsp._writing import SOLUTION_SUFFIXES, require_fitting
     from rcsp.board import server
     from rcsp.board.desk import Desk
-    from rcsp.board.keeping import Keeper
+    from rcsp.board.keeping import Given, Keeper
     from rcsp.board.line import Line
 
     arg.check_output(output, SOLUTION_SUFFIXES, file, *source.files)
     require_time_limit(time_limit)
     instance = source.load(file)
     require_fitting(output, instance)
-    given = Line.of(*arg.load_solution(instance, solution, to_change=True)) if solution else None
-    if not given:
+    given = None
+    if solution:
+        given = Given(Line.of(*arg.load_solution(instance, solution, to_change=True)), solution)
+    else:
         require_possible(instance)
     desk = Desk(instance, Keeper(instance, output, [file, *source.files]))
 
@@ -56,5 +58,5 @@ def serve(
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
     with desk.keeper.alone(), server.listening(port) as listener:
-        desk.open(given, arg.is_among(output, [solution]), time_limit)
+        desk.open(given, time_limit)
         server.serve(desk, listener, tell)

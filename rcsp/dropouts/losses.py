@@ -8,20 +8,27 @@ from instances.arrays.problem import to_problem
 from instances.model.instance import Instance
 from rcsp.results import Losses
 from rcsp_runtime.arrays import Ints
+from rcsp_runtime.remembering import once_for_each
 
 
 def losses(instance: Instance, row: Ints) -> Losses:
-    """For one plan's line. Whatever depends on the position stays as planned, so it is left out."""
-    moving = instance.replace(
-        options=[dict(o, weight=0, hard=False) if o.within else o for o in instance.options],
-        classes=[dict(each, earliest=None, latest=None) for each in instance.classes],
-        patterns=[dict(p, weight=0, hard=False) if p.within else p for p in instance.patterns],
-        dues=[dict(each, weight=0) for each in instance.dues],
-        precedences=(),
-    )
+    """For one plan's line."""
+    moving = _without_positions(instance)
     problem = to_problem(moving, np.bincount(row, minlength=len(instance.classes))[None])
     soft = problem._replace(rules=tuple(rule for rule in problem.rules if not rule.is_hard))
     hard = Deltas(hard_rules_alone(problem))
     cost, breaches = Deltas(soft).removals(row[None]), hard.removals(row[None]) / hard.penalty
     rates = np.array([each.dropout for each in instance.classes])[row]
     return Losses(cost, breaches, rates * (cost + instance.breach_weight * breaches).clip(0))
+
+
+@once_for_each
+def _without_positions(instance: Instance) -> Instance:
+    """Whatever depends on the position stays as planned."""
+    return instance.replace(
+        options=[dict(o, weight=0, hard=False) if o.within else o for o in instance.options],
+        classes=[dict(each, earliest=None, latest=None) for each in instance.classes],
+        patterns=[dict(p, weight=0, hard=False) if p.within else p for p in instance.patterns],
+        dues=[dict(each, weight=0) for each in instance.dues],
+        precedences=(),
+    )

@@ -19,12 +19,13 @@ from instances.arrays.problem import to_names, to_numbers, to_problem
 from instances.conflicts.counting import require_possible
 from instances.errors import NothingFound
 from instances.model.instance import Instance
-from instances.model.pins import Pins, pins_at
+from instances.model.pins import Pins, pinned_places, pins_at
 from instances.model.solution import CarChange, RunRecord, Sequences, Solution, as_solution
 from instances.plant.schema.shifts import begun_by
 from rcsp._reading import as_filled
 from rcsp._solving import solved
 from rcsp.decisions.holding import Holding, fewest_held, require_capacity
+from rcsp.decisions.until import keeping_holds
 from rcsp.recourse.forcing import is_under_changed_rules, require_room_behind_frozen
 from rcsp.recourse.matching import SLOT, Car, Matching, match
 from rcsp.recourse.near_lines import NearLine, NearLines
@@ -32,6 +33,7 @@ from rcsp.solver.parameters import REPAIRS
 from rcsp.solver.run import recounted
 from rcsp.solver.searching import Search
 from rcsp.solver.settings import Settings
+from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline, Share, catching_interrupt
 from rcsp_runtime.errors import InputError, counted, require_within
 from validation.checker import check, line_costs
@@ -96,8 +98,12 @@ def repair(
                 )
             earlier = replace(earlier, run=earlier.run | holding.record())
             day = as_filled(instance, earlier)
-        job = _Repair(day, earlier, frozen, pins, max_moves, settings, deadline)
-        return job.result(is_planners=True, holding=holding)
+
+        def search(under_holds: Instance) -> Solution:
+            job = _Repair(under_holds, earlier, frozen, pins, max_moves, settings, deadline)
+            return job.result(is_planners=True, holding=holding)
+
+        return keeping_holds(day, earlier, _places(earlier, frozen, pins), search)
 
 
 def repair_within(
@@ -114,8 +120,17 @@ def repair_within(
     """Repairs a line. All moves count against the limit, whether or not a rule forces them."""
     settings, earlier = _settings(time_limit, seed, threads), as_solution(solution)
     with catching_interrupt() as interrupt:
-        deadline, day = Deadline(settings.seconds, interrupt), as_filled(instance, earlier)
-        return _Repair(day, earlier, frozen, pins, max_moves, settings, deadline).result(False)
+        deadline, pins = Deadline(settings.seconds, interrupt), list(pins)
+
+        def search(day: Instance) -> Solution:
+            return _Repair(day, earlier, frozen, pins, max_moves, settings, deadline).result(False)
+
+        places = _places(earlier, frozen, pins)
+        return keeping_holds(as_filled(instance, earlier), earlier, places, search)
+
+
+def _places(earlier: Solution, frozen: int, pins: Iterable[int]) -> Ints:
+    return pinned_places(len(next(iter(earlier.sequences.values()), ())), frozen, pins)
 
 
 def _settings(time_limit: float, seed: int, threads: int | None) -> Settings:

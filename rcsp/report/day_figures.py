@@ -1,4 +1,7 @@
-"""What a day will have, in cars and changes, with no weights and not summed over plans."""
+"""What a day will have, in cars and changes, with no weights and not summed over plans.
+
+The terminal, the board, the page and the workbook all take their figures from here.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,14 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from instances.fleet.mixes import count_mixes, ranges_of
 from instances.model.instance import Instance
-from instances.model.records import Plan
+from instances.model.ranks import is_ranked, ranks_of
+from instances.model.records import ACTUAL, Plan
+from instances.model.stations import by_station
+from instances.model.terms import terms_of
 from rcsp.report.plan_names import mix_of, plan_words
 from rcsp.report.wording import unit
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.errors import counted, plural, quoted
 from validation.rules import soft_checks
 from validation.windows import Windows
+
+_MOST_PARTS = 6
 
 
 class Figure(NamedTuple):
@@ -36,32 +45,68 @@ class DayFigures(NamedTuple):
     figures: list[Figure]
     order: str
     others: str
+    stations: dict[str, int]  # each one's violations in the plan in hand
+    by_plan: dict[str, dict[str, int]]  # ... and in each plan
 
 
 def day_figures(
     instance: Instance, rows: Ints, plan: int = 0, orders: Ints | None = None
 ) -> DayFigures:
     """`rows` are the plans' lines. `orders` are the best lines of all fleet orders, if known."""
-    lines = np.vstack([rows[plan], rows if orders is None else orders])
+    lines = rows if orders is None else np.vstack([rows, orders])
+    ranged = slice(0 if orders is None else len(rows), None)
     figures = []
     for each in soft_checks(instance):
         counts = each.plain_count(lines)
-        figures.append(_figure(each.plain_words(counts[0]), counts))
-    if instance.options:
-        charges = (Windows(instance, each).charges(lines).sum(axis=1) for each in instance.options)
-        counts = sum(charges, np.zeros(len(lines), np.int64))
-        figures.append(_figure(f"{plural(counts[0], unit(instance))} at the stations", counts))
-    if not instance.slots:
-        return DayFigures(figures, "", "")
-    others = f"its {len(rows):,} plans" if orders is None else f"all {len(orders):,} orders"
-    return DayFigures(
-        figures, mix_of(instance, instance.plans[plan]), others if len(lines) > 2 else ""
+        figures.append(_figure(each.plain_words(counts[plan]), counts[plan], counts[ranged]))
+    charges = {o.name: Windows(instance, o).charges(lines).sum(axis=1) for o in instance.options}
+    if charges:
+        counts = np.sum([*charges.values()], axis=0)
+        name = f"{plural(counts[plan], unit(instance))} at the stations"
+        figures.append(_figure(name, counts[plan], counts[ranged]))
+    by_option = {
+        each.name: {name: int(own[at]) for name, own in charges.items()}
+        for at, each in enumerate(instance.plans)
+    }
+    by_plan, shown = by_station(instance, by_option), instance.plans[plan]
+    order = mix_of(instance, shown) if instance.slots else ""
+    others = _others(instance, orders) if instance.slots and len(lines[ranged]) > 1 else ""
+    return DayFigures(figures, order, others, by_plan[shown.name], by_plan)
+
+
+def _others(instance: Instance, orders: Ints | None) -> str:
+    if orders is None:
+        return f"its {len(instance.plans):,} plans"
+    if len(orders) < (possible := count_mixes(ranges_of(instance))):
+        return f"the {len(orders):,} of {possible:,} orders that have a fill"
+    return f"all {len(orders):,} orders"
+
+
+def _figure(name: str, value: int, others: Ints) -> Figure:
+    return Figure(name, int(value), int(others.min()), int(others.max()))
+
+
+def objective_words(instance: Instance) -> str:
+    """Returns a sentence on what the objective sums."""
+    first = ranks_of(instance)[0]
+    terms = [each for each in terms_of(instance) if each.rank == first and not each.is_hard]
+    parts = (
+        [f"the stations' {unit(instance)}s"] if any(t.options and t.weight for t in terms) else []
     )
+    parts += dict.fromkeys(each.name for each in terms if each.rules and each.weight)
+    if not parts:
+        return "The objective counts nothing, as no soft rule has a weight."
+    if parts[_MOST_PARTS:]:
+        parts[_MOST_PARTS - 1 :] = [f"{len(parts) - _MOST_PARTS + 1} more terms"]
+    listing = ", ".join(parts[:-1]) + " and " * (len(parts) > 1) + parts[-1]
+    plans = f", over all {len(instance.plans):,} plans" if instance.plans[1:] else ""
+    rank = " is the first rank's cost. It" if is_ranked(instance) else ""
+    return f"The objective{rank} sums {listing}, times their weights{plans}."
 
 
-def _figure(name: str, counts: Ints) -> Figure:
-    """The first count is that of the line in hand."""
-    return Figure(name, int(counts[0]), int(counts[1:].min()), int(counts[1:].max()))
+def order_label(instance: Instance) -> str:
+    """Returns what the fleet order of a plan is called."""
+    return "real order" if instance.plans[0].name == ACTUAL else "planned order"
 
 
 def merged_problems(instance: Instance, problems: Sequence[str]) -> list[str]:

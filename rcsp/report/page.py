@@ -11,13 +11,13 @@ from instances.fleet.mixes import NO_FILL
 from instances.model.instance import Instance
 from instances.model.setups import setups_shown
 from instances.model.solution import Solution
-from instances.model.stations import by_station, stations
+from instances.model.stations import stations
 from instances.model.vehicles import vehicles_in_order
 from rcsp._version import __version__
 from rcsp.report import drawings, explanation_words, order_words, wording
 from rcsp.report.batches import strips
 from rcsp.report.build_list import build_list
-from rcsp.report.day_figures import day_figures
+from rcsp.report.day_figures import day_figures, objective_words
 from rcsp.report.dropout_words import dropout_sentences
 from rcsp.report.peaks import advice, peaks
 from rcsp.report.plan_names import plan_words, short_plan_names
@@ -31,7 +31,7 @@ from validation.windows import Windows
 
 Item = TypeVar("Item")
 _MOST_PLANS_DRAWN, _MOST_CLASSES_DRAWN, _MOST_LISTED_CARS, _MOST_REMARKS = 30, 12, 12_000, 60
-_COLUMNS_ON_A4, _TICKS, _MOST_LOSSES = 6, 8, 10
+_COLUMNS_ON_A4, _TICKS = 6, 8
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("rcsp.report"),
     autoescape=True,
@@ -50,14 +50,16 @@ def render_page(instance: Instance, solution: Solution, findings: Findings, plan
     by_plan, dearest = dict(zip(costs, rows, strict=True)), max(costs, key=costs.__getitem__)
     own_remarks = [each for each in remarks(instance, solution) if plan in each.plans]
     ranked = with_costs(instance, replace(solution, lower_bound=findings.bound), verdict)
-    violations = by_station(instance, verdict.violations)
+    day = day_figures(instance, rows, list(costs).index(plan), findings.order_lines)
+    violations = day.by_plan
     is_slot = np.array([each.special for each in instance.classes])[rows[0]]
     return _TEMPLATES.get_template("page.html").render(
         instance=instance,
         plan=plan,
         short=short_plan_names(instance),
         long={each.name: plan_words(instance, each) for each in instance.plans},
-        day=day_figures(instance, rows, list(costs).index(plan), findings.order_lines),
+        day=day,
+        objective_words=objective_words(instance),
         objective=verdict.objective,
         bound=findings.bound,
         proof=findings.proof,
@@ -135,11 +137,6 @@ def _dropouts(instance: Instance, solution: Solution, lost: Losses, plan: int) -
     """Returns the figures by term, the risk along the line, and the cars that would hurt most."""
     cars = solution.sequences[instance.plans[plan].name]
     vehicles = vehicles_in_order(instance, solution) or cars
-    worst = [
-        at
-        for at in (-lost.risk).argsort(kind="stable")[:_MOST_LOSSES].tolist()
-        if lost.risk[at] > 0
-    ]
     heights = np.ceil(100 * lost.risk / max(lost.risk.max(), 1e-9)).astype(np.int64)
     planned = {each.name: each.cost for each in require_valid(instance, solution).terms}
     terms = expect(instance, solution.sequences).terms
@@ -149,7 +146,7 @@ def _dropouts(instance: Instance, solution: Solution, lost: Losses, plan: int) -
         "risk": drawings.drawing(len(cars), 100, [drawings.skyline(heights, "over")]),
         "cars": [
             (at + 1, vehicles[at] or cars[at], round(lost.cost[at]), round(lost.breaches[at]))
-            for at in worst
+            for at in lost.worst_places
         ],
     }
 

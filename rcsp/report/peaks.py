@@ -16,7 +16,7 @@ from validation.windows import Windows
 
 
 class Peak(NamedTuple):
-    """The worst window of one station, in any plan."""
+    """The worst window of one station."""
 
     station: Station
     option: Option  # the one of its options that is worst off
@@ -48,9 +48,10 @@ class Peak(NamedTuple):
         return f"{self.cars or 'none'} in positions {self.first:,} to {self.last:,}"
 
 
-def peaks(instance: Instance, solution: Solution) -> list[Peak]:
-    """For each station that has a window."""
-    rows = class_numbers(instance, [solution.sequences[plan.name] for plan in instance.plans])
+def peaks(instance: Instance, solution: Solution, only: str | None = None) -> list[Peak]:
+    """For each station that has a window: in any plan, or `only` in the one of this name."""
+    plans = [only] if only else [plan.name for plan in instance.plans]
+    rows = class_numbers(instance, [solution.sequences[plan] for plan in plans])
 
     def worst(station: Station) -> Iterator[Peak]:
         for option in station.options:
@@ -61,7 +62,7 @@ def peaks(instance: Instance, solution: Solution) -> list[Peak]:
                 is_inside = (ends >= option.q) & (ends <= instance.cars)
                 plan, at = divmod(int((2 * cars + is_inside).argmax()), len(ends))
                 span = max(int(ends[at]) + 1 - option.q, 1), min(int(ends[at]), instance.cars)
-                yield Peak(station, option, int(cars.max()), *span, instance.plans[plan].name)
+                yield Peak(station, option, int(cars.max()), *span, plans[plan])
 
     found = (list(worst(station)) for station in stations(instance))
     return [max(each, key=lambda peak: peak.load - peak.option.p) for each in found if each]

@@ -133,7 +133,9 @@ def coverage_advice(figures: Robustness, orders: Orders) -> str:
 def repair_lines(solution: Solution) -> list[str]:
     """What a repair did and which cars are held, a sentence to a line."""
     run, lines = solution.run, list[str]()
-    with suppress(KeyError, TypeError, ValueError):  # a stored run may have been edited
+    with suppress(
+        AttributeError, KeyError, TypeError, ValueError
+    ):  # a stored run may have been edited
         if run.get("method") == "repair" or "moved" in run:
             lines += _changed_cars(run)
             lines += _repair_costs(solution)
@@ -142,7 +144,16 @@ def repair_lines(solution: Solution) -> list[str]:
             proof = "" if least is None else f" At least {least:,} must be."
             proof = " No fewer will do." if least == len(held) else proof
             lines.append(f"Held back {counted(len(held), 'car')}: {listed(held)}.{proof}")
+        until = run.get("held_until", {})
+        for when in dict.fromkeys(until.values()):
+            cars = [car for car in until if until[car] == when]
+            lines.append(f"Held until {until_words(when)}: {listed(cars)}.")
     return lines
+
+
+def until_words(until: str) -> str:
+    """Returns a hold's time, or its position."""
+    return f"position {until}" if until.isdecimal() else until
 
 
 def _changed_cars(run: RunRecord) -> Iterator[str]:

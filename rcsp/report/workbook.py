@@ -2,14 +2,14 @@
 
 from itertools import islice
 
-from instances.formats.lines import line_table, made_under, summary_sheet
+from instances.formats.lines import hold_column, line_table, made_under, summary_sheet
 from instances.formats.lines.line_table import BUILD_ORDER, LACKING, OVERLOADING
 from instances.model.instance import Instance
 from instances.model.solution import Solution
 from instances.model.stations import stations
 from instances.model.vehicles import vehicles_in_order
 from rcsp.report.build_list import build_list
-from rcsp.report.day_figures import day_figures
+from rcsp.report.day_figures import day_figures, objective_words, order_label
 from rcsp.report.dropout_words import dropout_sentences
 from rcsp.report.order_words import order_sentences
 from rcsp.report.peaks import advice, peaks, ticks
@@ -40,7 +40,7 @@ def require_room(instance: Instance) -> None:
     export = instance.origin.export
     assert export
     own = [line_table.POSITION, *(plan.name for plan in instance.plans)]
-    own += made_under.HEADINGS
+    own += [*made_under.HEADINGS, hold_column.HEADING]
     require_fitting([[*export.headings, *own], *export.vehicles.values()])
 
 
@@ -54,7 +54,8 @@ def render_workbook(
 ) -> bytes:
     """The columns that are read back come first. The others show the first plan.
 
-    The build list shows the given `plan`. `order_lines` are the best lines of all orders, if known.
+    The summary and the build list show the given `plan`.
+    `order_lines` are the best lines of all orders, if known.
     """
     table, marked = line_table.values(instance, solution), set[tuple[int, int]]()
     cars = solution.sequences[instance.plans[0].name]
@@ -73,11 +74,12 @@ def render_workbook(
             marked |= {
                 (at, len(table[0])) for at, c in enumerate(cells, 1) if c in (OVERLOADING, LACKING)
             }
-            for line, cell in zip(table, [heading, *cells], strict=True):
-                line.append(cell)
+            for own, cell in zip(table, [heading, *cells], strict=True):
+                own.append(cell)
     table = made_under.with_columns(table, instance)
-    summary = _summary(instance, solution, levels, orders, order_lines)
-    return workbook_bytes([Tab("line", table, marked), Tab(summary_sheet.TITLE, summary), *listed])
+    summary = _summary(instance, solution, levels, orders, order_lines, plan)
+    line = Tab("line", table, marked, heading=instance.name)
+    return workbook_bytes([line, Tab(summary_sheet.TITLE, summary, heading=instance.name), *listed])
 
 
 def _build_list(instance: Instance, solution: Solution, plan: str) -> Tab:
@@ -94,21 +96,24 @@ def _summary(
     levels: list[LevelFigures],
     orders: Orders | None,
     order_lines: Ints | None,
+    plan: str,
 ) -> Values:
-    verdict, worst = check(instance, solution), peaks(instance, solution)
+    verdict, worst = check(instance, solution), peaks(instance, solution, plan)
     rows: Values = [
         ["day", instance.name],
         ["cars", instance.cars],
     ]
-    lines = class_numbers(instance, [solution.sequences[plan.name] for plan in instance.plans])
-    day = day_figures(instance, lines, 0, order_lines)
-    rows += [["expected order", shortened(day.order, _LONGEST_MIX)]] if day.order else []
+    names = [each.name for each in instance.plans]
+    lines = class_numbers(instance, [solution.sequences[name] for name in names])
+    day = day_figures(instance, lines, names.index(plan), order_lines)
+    rows += [[order_label(instance), shortened(day.order, _LONGEST_MIX)]] if day.order else []
     rows += [
         [f"the day's {each.name}", each.value, day.others and f"{each.span} over {day.others}"]
         for each in day.figures
     ]
-    rows.append([summary_sheet.OBJECTIVE, verdict.objective or 0])
-    rows += [[level.name, level.value] for level in levels]
+    rows.append([summary_sheet.OBJECTIVE, verdict.objective or 0, objective_words(instance)])
+    in_all = f"in all {len(names):,} plans" if names[1:] else ""
+    rows += [[level.name, level.value, in_all] for level in levels]
     for name, cost, bound, terms in rank_rows(solution, verdict):
         rows.append([f"cost of {name}", cost, f"at least {bound:,}: {terms}"])
     if verdict.valid:
@@ -118,21 +123,22 @@ def _summary(
         rows += [["status", f"optimal{scope(solution)}" if is_optimal else "feasible"]]
         rows += summary_sheet.values(instance, solution)
     rows += summary_sheet.fingerprints(instance, solution)
-    rows += [[], ["station", "ratio", f"{unit(instance)}s", "worst load", "ending at position"]]
+    headings = ["station", "ratio", f"{unit(instance)}s", "worst load", "ending at position"]
+    rows += [[], [*headings, in_all and f"{unit(instance)}s {in_all}"]]
     for peak in worst:
         name, terms, *_ = peak.station
-        count = sum(map(peak.station.count, verdict.violations.values()))
-        rows.append([f"station {name}", terms, count, peak.cars, peak.last])
+        total = sum(each[name] for each in day.by_plan.values()) if in_all else ""
+        rows.append([f"station {name}", terms, day.stations[name], peak.cars, peak.last, total])
     if instance.plans[1:]:
         rows += [[], *_plans(instance, verdict)]
     if found := remarks(instance, solution)[:_MOST_REMARKS]:
         rows += [[], ["costs extra", "at position", "in" if instance.plans[1:] else ""]]
         rows += [[each.text, each.position, each.where(instance)] for each in found]
     if instance.has_dropouts:
-        rows += [[], ["with dropouts", "expected cost", "expected breaches"]]
+        rows += [[], ["with dropouts", "expected cost", "expected breaches", in_all]]
         expected = expect(instance, solution.sequences).terms
         rows += [[f"expected: {e.name}", f"{e.cost:.2f}", f"{e.breaches:.4f}"] for e in expected]
-    sentences = dropout_sentences(instance, solution)
+    sentences = dropout_sentences(instance, solution, names.index(plan))
     sentences += order_sentences(orders) if orders else []
     sentences += [*conditional_lines(levels), kept_rules(instance)]
     sentences += [advice(instance, worst), *repair_lines(solution)]

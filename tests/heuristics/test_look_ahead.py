@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import rcsp
+from heuristics import tuning
 from heuristics.construct.greedy import Greedy
-from heuristics.construct.look_ahead.beam import extend, new_beam, trace_back
+from heuristics.construct.look_ahead.beam import empty_line, extend, new_beam, trace_back
 from heuristics.construct.look_ahead.construction import LookAhead
 from heuristics.construct.look_ahead.tables import tables_of
 from heuristics.feasibility.escalation import restored
@@ -46,20 +47,25 @@ def test_its_lines_meet_the_demands_and_share_their_layout():
         assert len(layouts) == 1, seed
 
 
-def test_what_a_line_has_paid_is_its_objective():
+def test_what_a_line_has_paid_is_its_objective(monkeypatch):
     """That holds where no car is fixed after the line, and none before it has an option.
 
-    The beam leaves soft dues to the annealer.
+    The beam leaves soft dues to the annealer. Its credit for long batches is only a guide.
     """
+    monkeypatch.setattr(tuning.Beam, "CREDIT", 0)
     tested = 0
     for seed in range(200):
         day = mixed(seed).replace(previous=[()] * 9, following=[()] * 9, dues=[])
         problem = to_problem(day)
         tables, start = tables_of(problem)
         no_bonus, no_trails = np.zeros(problem.demand.shape), np.zeros((0, 0), np.float32)
-        beam = new_beam(tables, start, problem.demand, 1, no_bonus, no_trails)
+        beam = new_beam(
+            tables, empty_line(tables, start, problem.demand), 0, 1, no_bonus, no_trails
+        )
         extend(tables, beam, 0, day.cars, 1)
-        trace_back(tables, beam, day.cars, line := np.zeros((len(day.plans), day.cars), np.int64))
+        trace_back(
+            tables, beam, 0, day.cars, line := np.zeros((len(day.plans), day.cars), np.int64)
+        )
         sequences = to_names(day, line)
         has_overlaps = any(each.within and 1 < each.step < each.q for each in day.options)
         if has_overlaps or not all(is_feasible(day, cars) for cars in sequences.values()):

@@ -1,6 +1,7 @@
 """A user's own method, the arrays for it, and the examples."""
 
 import inspect
+import json
 import runpy
 import shutil
 from pathlib import Path
@@ -100,7 +101,8 @@ def test_a_function_is_recounted_and_its_bound_is_not_believed(ten_cars, ten_car
 @pytest.mark.usefixtures("folder")
 def test_solve_shows_the_users_own_traceback():
     done = run_command(["solve", "ten.json", "--method", "faulty:raiser", "--json"], "")
-    assert (done.returncode, done.stdout) == (1, "")
+    assert done.returncode == 1
+    assert "raised ZeroDivisionError" in json.loads(done.stdout)["error"]
     assert (
         "return 1 / 0" in done.stderr and "'faulty:raiser' raised ZeroDivisionError" in done.stderr
     )

@@ -145,7 +145,7 @@ def test_a_line_from_before_the_spread_counted_the_fleet_is_still_valid(suffix):
 def test_a_boards_journal_is_resumed_with_its_pins(tmp_path):
     shutil.copy(THIRD / ".edited.xlsx.board", tmp_path)
     kept = stored(".edited.xlsx.board", THIRD)["solution"]
-    line = Keeper(export("monday"), tmp_path / "edited.xlsx", []).resumed(None).line
+    line = Keeper(export("monday"), tmp_path / "edited.xlsx", []).resumed(None).history.line
     assert line.solution.sequences == kept["sequences"]
     assert line.solution.vehicles == kept["vehicles"]
     assert (line.frozen, line.pins) == (2, {5})
@@ -185,6 +185,8 @@ def test_the_lines_of_a_running_day_open_whole_with_their_bounds(name, suffix):
 
 def test_a_journal_that_records_its_first_line_is_resumed_with_its_pins(tmp_path):
     shutil.copy(FOURTH / ".edited.xlsx.board", tmp_path)
-    line = Keeper(running_day("monday-line"), tmp_path / "edited.xlsx", []).resumed(None).line
+    line = (
+        Keeper(running_day("monday-line"), tmp_path / "edited.xlsx", []).resumed(None).history.line
+    )
     assert line.solution.sequences == stored("monday-line.json", FOURTH)["sequences"]
     assert (line.frozen, line.pins) == (2, {5})

@@ -122,7 +122,7 @@ def new_beam(
     line, places = line._replace(left=np.pad(line.left, padding)), np.arange(positions)
     step = 1 if tables.first.any() else tuning.POSITIONS_PER_PULL
     return Beam(
-        lines=Lines(*(np.repeat(each[None], 2 * lines, axis=0) for each in line)),
+        lines=Lines._make(np.repeat(each[None], 2 * lines, axis=0) for each in line),
         children=Children(
             np.zeros(lines), np.zeros(lines, np.int64), np.zeros(lines, np.int64), np.zeros(lines)
         ),

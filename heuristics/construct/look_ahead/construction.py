@@ -171,7 +171,7 @@ class LookAhead:
         trails: Reals,
     ) -> Front:
         """As `extended`, with these regular classes alone."""
-        is_kept = is_kept | self.problem.is_in_slots
+        is_kept = is_kept | self.problem.is_in_slots.astype(bool)
         kept, pacer, placed = np.flatnonzero(is_kept | ~is_kept.any()), Pacer(), front.length
         tables, state = (
             self._tables.with_classes(kept),

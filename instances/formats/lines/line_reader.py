@@ -3,9 +3,16 @@
 from collections.abc import Iterable
 
 from instances.fleet.plans import without_real_fleet
-from instances.formats.lines import made_under, summary_sheet
+from instances.formats.lines import hold_column, made_under, summary_sheet
 from instances.formats.lines.line_edits import SavedLine, require_consistent
-from instances.formats.lines.line_table import BUILD_ORDER, POSITION, RESIZED, SLOT, own_heading
+from instances.formats.lines.line_table import (
+    BUILD_ORDER,
+    POSITION,
+    RESIZED,
+    SLOT,
+    hold_heading,
+    own_heading,
+)
 from instances.formats.tables.words import CLASS, NO_IDLE, VEHICLE_HEADINGS
 from instances.model.instance import Instance
 from instances.model.records import ACTUAL
@@ -111,6 +118,8 @@ def read(sheets: list[Sheet], instance: Instance, changed: bool, notify: Notify)
         own = [sheet.beside(r, leading.column)._replace(text=v and name) for r, v, name in cars]
     run = RunRecord(resized=True) if find(header, RESIZED) else RunRecord()
     run |= made_under.read_columns(header, rows, instance)
+    if holds := find(header, word_of(hold_heading(instance))):
+        run |= hold_column.record_of([sheet.beside(row, holds.column) for row in rows], vehicles)
     solution = Solution(_sequences(sheet, rows, own, plans, instance), run=run, vehicles=vehicles)
     saved_day, saved_order = summary_sheet.saved_fingerprints(sheets)
     changed = changed or saved_day not in ("", summary_sheet.day_fingerprint(instance))

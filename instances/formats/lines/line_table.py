@@ -1,5 +1,6 @@
 """A solution as a table for the line: position, the car or a slot, and each plan's fill."""
 
+from instances.formats.lines import hold_column
 from instances.formats.tables.words import CLASS, COLOUR, VEHICLE
 from instances.model.instance import Instance
 from instances.model.origin import Export
@@ -37,6 +38,8 @@ def values(instance: Instance, solution: Solution) -> Values:
         is_fixed = len(instance.plans) == 1
         colour = {c.name: c.colour for c in instance.classes if is_fixed or not c.special}
         columns.append([COLOUR, *(colour.get(name) or "" for name in first)])
+    if any(holds := hold_column.cells(solution, vehicles)):
+        columns.append([hold_heading(instance), *holds])
     return [list(row) for row in zip(*columns, strict=True)]
 
 
@@ -72,6 +75,12 @@ def unused_heading(heading: str, taken: set[str]) -> str:
     while word_of(heading) in taken:
         heading += " (line)"
     return heading
+
+
+def hold_heading(instance: Instance) -> str:
+    """Returns the heading of the column of holds."""
+    plans = {word_of(plan.name) for plan in instance.plans}
+    return unused_heading(own_heading(instance, hold_column.HEADING), plans)
 
 
 def tick_heading(instance: Instance, station: Station) -> str:

@@ -186,6 +186,18 @@ def begun_by(clock: Clock | None, now: object) -> int:
         raise InputError(f"--now: {error}.") from None
 
 
+def first_from(clock: Clock | None, when: str) -> int:
+    """Returns the first position that is begun at or after this time of day."""
+    if not clock:
+        raise InputError(
+            f"{quoted(when)} is no position, and this day has no clock. Give a position."
+        )
+    try:
+        return clock.first_from(_time_of_day(when).seconds)
+    except ValueError as error:
+        raise InputError(f"{error}.") from None
+
+
 def in_positions(stated: Stated, clock: Clock | None) -> Stretch:
     """A negative position counts from the day's end."""
     first, last = (stated, stated) if isinstance(stated, str) else stated

@@ -102,7 +102,7 @@ def test_todays_rules_are_added_and_replace_those_of_their_name(day):
 @pytest.mark.parametrize(
     ("today", "message"),
     [
-        (CLOCK, r"holds \[\[rules\]\] alone"),
+        ("[clok]\ntakt = 60\n", "Did you mean 'clock'"),
         (rule('positions = "noon"'), "rule 'r': positions: 'noon' is no shift"),
         (rule("gap = 1").replace("Kind", "Kid"), "rule 'r': when. Did you mean 'Kind'"),
     ],
@@ -113,7 +113,7 @@ def test_a_fault_in_todays_rules_names_their_file(day, today, message):
 
 
 def test_a_hold_that_collides_with_a_deadline_names_the_cars_and_both_rules(day):
-    with pytest.raises(rcsp.InputError, match="'train', 'hold' leave no position for '1', '3'"):
+    with pytest.raises(rcsp.InputError, match="'hold', 'train' leave no position for '1', '3'"):
         day(
             CLOCK + rule('positions = [1, "23:00"]', "train"),
             rule('positions = ["23:00", -1]', "hold"),

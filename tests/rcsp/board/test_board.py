@@ -1,5 +1,6 @@
 """The board in a real browser."""
 
+import csv
 import urllib.error
 import urllib.request
 
@@ -22,6 +23,7 @@ def test_a_planners_day(browser, tmp_path):
         expect(objective).not_to_have_text(first)
         press(page, "Undo")
         expect(objective).to_have_text(first)
+        expect(page.locator("#last")).to_contain_text("Undone: moved")
         expect(page.locator("#figures")).to_contain_text("over all 54 orders")
 
         type_into(page, "Find a car", "41200007")
@@ -98,6 +100,52 @@ def test_on_a_tablet_the_chosen_car_stays_in_sight_and_no_other_is_marked(browse
         expect(page.locator("#car")).to_contain_text(f"at position {last - 5}")
         left = page.locator(f'.ag-row[row-id="{last - 1}"]')
         expect(left).to_have_css("box-shadow", "none", timeout=5000)
+
+
+def test_a_day_that_goes_wrong(browser, tmp_path):
+    invoke("example", "plant", "-o", tmp_path)
+    day, out = [tmp_path / "monday.csv", "--plant", tmp_path / "plant.toml"], tmp_path / "line.csv"
+    words = *day, "--dropouts", "3%", "-o", out, "--time-limit", 0.5
+    with serving(*words) as address, tab(browser, address) as page:
+        expect(page.locator("#dropouts")).to_contain_text("With 3% dropouts, expect")
+        expect(page.locator("#strip .brittle")).to_be_attached()
+        type_into(page, "Freeze until", "06:20")
+        frozen = page.get_by_label("Freeze the first")
+        expect(frozen).to_have_value("6")  # one every four minutes from 06:00
+        frozen.fill("30")
+        frozen.press("Escape")
+        expect(frozen).to_have_value("6")
+        type_into(page, "Freeze the first", 5.5)
+        expect(page.get_by_text("“Freeze the first” is 5.5.")).to_be_visible()
+        page.get_by_label("Most moves").fill("")
+        press(page, "Improve")
+        expect(page.get_by_text("“Most moves” is empty.")).to_be_visible()
+        page.get_by_label("Most moves").fill("10")
+        page.get_by_label("Seconds").fill("1")
+        page.get_by_label("Hold the cars").fill("panoramic roof")
+        page.get_by_label("Until", exact=True).fill("08:00")
+        press(page, "Hold")
+        expect(page.locator("#proposal")).to_contain_text("excess car")
+        press(page, "Accept")
+        expect(page.locator("#holds")).to_contain_text("held until 08:00")
+        regular = next(at for at in range(7, 14) if cell(page, at).inner_text() != "slot")
+        cell(page, regular).click()
+        press(page, "Take out")
+        expect(page.locator("#proposal")).to_contain_text("took out")
+        press(page, "Accept")
+        expect(page.locator("#cars")).to_contain_text("215 cars")
+        page.get_by_label("Find a car").press("Control+s")
+        expect(page.locator("#state")).to_have_text("saved as line.csv")
+        page.get_by_role("button", name="Save").dblclick()
+        press(page, "Rules")
+        expect(page.locator("#rules")).to_contain_text("✓ kept")
+    assert not [*tmp_path.glob("line.backup*")]
+    with out.open(encoding="utf-8-sig") as saved:
+        rows = list(csv.DictReader(saved))
+    assert [row["board hold"] for row in rows[:6]] == ["frozen"] * 6
+    assert len(rows) == 215
+    roofs = [row for row in rows[6:] if row["Roof"] == "Panoramic"]
+    assert all(row["time"] >= "08:00" and row["board hold"] == "until 08:00" for row in roofs)
 
 
 def test_without_the_extra_it_says_how_to_install_it():

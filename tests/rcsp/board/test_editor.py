@@ -1,18 +1,19 @@
 """The board without a browser."""
 
 import asyncio
-import errno
 import threading
+from collections import Counter
 
-import filelock
 import numpy as np
 import pytest
 
 import rcsp
 from rcsp.board.advice import best_places, improved
-from rcsp.board.desk import Desk
+from rcsp.board.changes import filled, frozen_beyond
+from rcsp.board.desk import without_commands
 from rcsp.board.editor import Editor
 from rcsp.board.guard import Guard
+from rcsp.board.journal import History
 from rcsp.board.keeping import Keeper
 from rcsp.board.line import Line
 from rcsp.board.view import view
@@ -21,7 +22,7 @@ from tests.support import is_feasible, plain_objective
 
 
 def editing(cars, **paint):
-    return Editor(Line.of(painted(cars, **paint), rcsp.Solution(line(cars))))
+    return Editor(History(Line.of(painted(cars, **paint), rcsp.Solution(line(cars)))))
 
 
 def cars_of(shown):
@@ -30,12 +31,6 @@ def cars_of(shown):
 
 def improve(editor, moves):
     return improved(editor.line, 0.3, moves, threading.Event(), lambda _: None)
-
-
-@pytest.fixture(scope="module")
-def plant_day():
-    day = rcsp.example("plant-day")
-    return Line.of(day, rcsp.solve(day, time_limit=0, threads=1))
 
 
 def test_a_move_is_recounted_and_can_be_undone_and_redone():
@@ -86,14 +81,14 @@ def test_the_best_places_are_the_cheapest_of_all_that_keep_the_rules(plant_day):
 @pytest.mark.parametrize("moves", [2, None])
 @pytest.mark.parametrize("order", [None, {"Patrol car": 3, "Taxi": 5}])
 def test_improving_keeps_what_is_fixed(plant_day, moves, order):
-    editor = Editor(plant_day)
+    editor = Editor(History(plant_day))
     if order:
-        editor.accept(editor.filled(order))
+        editor.accept(filled(editor.line, order))
     pinned = next(car for car in range(50, 80) if not editor.line.is_slot[car])
     editor.toggle_pin(pinned)
     editor.freeze(12)
     proposal = improve(editor, moves)
-    before, after = proposal
+    before, after, _ = proposal
     assert after.verdict.objective < before.verdict.objective
     assert (after.cars[:12], after.cars[pinned]) == (before.cars[:12], pinned)
     assert len(proposal.moves) <= (moves or 80)
@@ -106,9 +101,9 @@ def test_improving_keeps_what_is_fixed(plant_day, moves, order):
 
 
 def test_a_second_fleet_order_replaces_the_first(plant_day):
-    editor = Editor(plant_day)
+    editor = Editor(History(plant_day))
     for order in ({"Taxi": 8}, {"Patrol car": 8}):
-        editor.accept(editor.filled(order))
+        editor.accept(filled(editor.line, order))
     assert editor.line.verdict.valid
     assert editor.line.solution.sequences["actual"].count("Patrol car") == 8
 
@@ -118,70 +113,15 @@ def test_a_stopped_search_ends_at_once(plant_day):
     assert improved(plant_day, 3600, None, stop, lambda _: stop.set()).after.verdict.valid
 
 
-def test_edits_outlive_the_server_and_a_change_of_the_rules(tmp_path, plant_day):
-    day, out = plant_day.instance, tmp_path / "line.xlsx"
-    editor = Editor(plant_day, Keeper(day, out, []).keep)
-    editor.accept(editor.filled({"Taxi": 7}))
-    editor.move(30, 31)
-    editor.toggle_pin(30)
-    again = Keeper(day, out, []).resumed(None).line
-    assert (again.solution.sequences, again.pins) == (editor.line.solution.sequences, {31})
-    assert again.solution.vehicles == editor.line.solution.vehicles
-    recounted, words = Keeper(day.replace(measure="windows"), out, []).resumed(None)
-    assert (recounted.solution.vehicles, recounted.pins) == (again.solution.vehicles, {31})
-    assert "rules have changed" in words
-
-
-def opened(out, given):
-    """The desk as `rcsp serve` would open it."""
-    desk = Desk(given.instance, Keeper(given.instance, out, []))
-    desk.open(given, is_output=False, seconds=0)
-    return desk
-
-
-def test_saved_work_goes_on_with_its_pins_though_the_command_names_the_old_line(tmp_path):
-    given, out = editing("abcde").line, tmp_path / "line.csv"
-    desk = opened(out, given)
-    desk.editor.move(0, 3)
-    desk.editor.toggle_pin(0)
-    desk.editor.freeze(2)
-    desk.save()
-    desk = opened(out, given)
-    line = desk.editor.line
-    assert (cars_of(line), line.is_fixed.tolist()) == ("bcdae", [True, True, False, True, False])
-    assert (desk.trouble, desk.keeper.is_saved(line), desk.save()) == ("", True, None)
-
-
-@pytest.mark.parametrize("is_saved", [False, True])
-def test_a_new_line_is_opened_and_the_work_on_the_old_one_is_kept(tmp_path, is_saved):
-    first, out = editing("abcde").line, tmp_path / "line.csv"
-    desk = opened(out, first)
-    desk.editor.move(0, 3)
-    if is_saved:
-        desk.save()
-    desk = opened(out, first.reordered([4, 3, 2, 1, 0]))
-    assert cars_of(desk.editor.line) == "edcba"
-    kept = desk.save() if is_saved else tmp_path / "line.edits.json"
-    assert rcsp.read_solution(kept, first.instance).sequences == line("bcdae")
-
-
-def test_a_second_board_on_one_output_is_refused(tmp_path, plant_day):
-    first, second = (Keeper(plant_day.instance, tmp_path / "line.csv", []) for _ in range(2))
-    with first.alone(), pytest.raises(rcsp.InputError, match="another board"), second.alone():
-        pass
-    with second.alone():
-        pass
-
-
 def test_held_fleet_cars_keep_their_models_when_the_order_changes(plant_day):
-    editor = Editor(plant_day)
-    editor.accept(editor.filled({"Ambulance": 2, "Patrol car": 1, "Taxi": 5}))
+    editor = Editor(History(plant_day))
+    editor.accept(filled(editor.line, {"Ambulance": 2, "Patrol car": 1, "Taxi": 5}))
     special = editor.line.instance.special
     fleet = [at for at, car in enumerate(cars_in(editor.line)) if car in special]
     editor.freeze(fleet[2] + 1)
     editor.toggle_pin(editor.line.cars[fleet[-1]])
     before = cars_in(editor.line)
-    editor.accept(editor.filled({"Ambulance": 2, "Patrol car": 2, "Taxi": 4}))
+    editor.accept(filled(editor.line, {"Ambulance": 2, "Patrol car": 2, "Taxi": 4}))
     after = cars_in(editor.line)
     assert [after.count(each) for each in ("Ambulance", "Patrol car", "Taxi")] == [2, 2, 4]
     assert all(after[at] == before[at] for at in (*fleet[:3], fleet[-1]))
@@ -193,23 +133,13 @@ def cars_in(shown):
 
 
 def test_with_pins_a_proposal_is_as_good_as_the_best_move_of_any_car(plant_day):
-    editor = Editor(plant_day)
-    editor.move(20, 60)
+    editor = Editor(History(plant_day))
     for car in (car for car in range(10, 80, 13) if not plant_day.is_slot[car]):
         editor.toggle_pin(car)
+    editor.move(20, best_places(editor.line, 20, 80)[-1].place)
     saving = best_places(editor.line, 20, 1)[0].change
     assert saving < 0
     assert improve(editor, 5).after.verdict.objective <= editor.line.verdict.objective + saving
-
-
-def test_files_that_changed_on_disk_are_noticed_and_kept(tmp_path, plant_day):
-    (source := tmp_path / "day.csv").write_text("a")
-    keeper = Keeper(plant_day.instance, out := tmp_path / "line.csv", [source])
-    assert (keeper.save(plant_day), keeper.changed_on_disk()) == (None, [])
-    for path in (source, out):
-        path.write_text("b")
-    assert keeper.changed_on_disk() == [out, source]
-    assert keeper.save(plant_day).read_text("utf-8") == "b"
 
 
 @pytest.mark.parametrize("kind", ["http", "websocket"])
@@ -241,20 +171,52 @@ def test_the_guard_wants_the_token_our_host_and_our_origin(kind, path, host, ori
 
 def test_a_car_keeps_its_number_when_a_fill_resizes_the_day():
     day = rcsp.example("plant-day")
-    editor = Editor(Line.of(day, rcsp.solve(day, iterations=1, threads=1)))
+    editor = Editor(History(Line.of(day, rcsp.solve(day, iterations=1, threads=1))))
     before = editor.line
-    editor.accept(editor.filled({"Ambulance": 1, "Patrol car": 1, "Taxi": 1}))
+    editor.accept(filled(editor.line, {"Ambulance": 1, "Patrol car": 1, "Taxi": 1}))
     regular = np.flatnonzero(~before.is_slot).tolist()
     places = [editor.line.place_of(before.cars[at]) for at in regular]
     assert places != regular
     assert list(map(editor.line.name_at, places)) == list(map(before.name_at, regular))
 
 
-def test_a_folder_without_locks_is_refused_for_that_reason(tmp_path, monkeypatch):
-    def no_locks(_):
-        raise OSError(errno.ENOLCK, "No locks available")
+def test_frozen_slots_keep_the_models_that_the_chosen_plan_shows(plant_day):
+    editor, plan = Editor(History(plant_day)), len(plant_day.rows) - 1
+    slots = np.flatnonzero(plant_day.is_slot).tolist()
+    editor.freeze(slots[3] + 1)
+    shown = plant_day.solution.sequences[plant_day.instance.plans[plan].name]
+    frozen = Counter(shown[at] for at in slots[:4])
+    order = frozen + Counter(Taxi=4)
+    assert frozen_beyond(editor.line, order, plan) == {}
+    assert cars_in(filled(editor.line, order, plan).after)[: slots[3] + 1] == shown[: slots[3] + 1]
+    assert frozen_beyond(editor.line, {"Taxi": 8}, plan) == frozen - Counter(Taxi=8) != {}
 
-    monkeypatch.setattr(filelock.FileLock, "acquire", no_locks)
-    keeper = Keeper(editing("ab").line.instance, tmp_path / "line.csv", [])
-    with pytest.raises(rcsp.InputError, match="has no file locks"), keeper.alone():
-        pass
+
+def test_a_place_that_leaves_more_orders_without_a_fill_is_marked():
+    """Sirens need a car between them, and two of the three orders have two or one."""
+    day = rcsp.Instance(
+        options=[{"name": "siren", "p": 1, "q": 2, "hard": True}],
+        classes=[
+            {"name": "plain", "demand": 1},
+            {"name": "patrol", "options": ["siren"], "special": True},
+            {"name": "taxi", "special": True},
+        ],
+        plans=[
+            {"name": "reference", "demand": {"taxi": 2}},
+            {"name": "one", "demand": {"patrol": 1, "taxi": 1}},
+        ],
+    )
+    cars = {"reference": ["taxi", "plain", "taxi"], "one": ["patrol", "plain", "taxi"]}
+    editor = Editor(History(Line.of(day, rcsp.Solution(cars))))
+    assert [(e.place, e.loses_orders) for e in best_places(editor.line, 1)] == [
+        (0, True),
+        (2, True),
+    ]
+    editor.move(1, 0)
+    assert editor.line.unfilled.words.startswith("1 of the 3 orders has no fill")
+    assert not any(each.loses_orders for each in best_places(editor.line, 1))
+
+
+def test_a_refusal_keeps_its_whole_sentences_but_names_no_flag():
+    refusal = "no fill keeps 1.5 gaps. Add --max-moves 5 to move a few cars. It takes 2."
+    assert without_commands(refusal).startswith("no fill keeps 1.5 gaps. It takes 2. Free some")

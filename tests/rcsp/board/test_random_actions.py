@@ -1,4 +1,4 @@
-"""Mouse, keys, typed fields, saves and restarts in a seeded order, beside a plain model."""
+"""Mouse, keys, saves, restarts and edits from outside in a seeded order, beside a plain model."""
 
 import csv
 from random import Random
@@ -122,20 +122,38 @@ def test_the_board_stays_equal_to_a_plain_model(browser, tmp_path, seed):
     numbered = (f"{at},{row}" for at, row in enumerate(rows, 1))
     start.write_text("\n".join(["position,order,colour", *numbered]), "utf-8")
     plant.write_text(PLANT, "utf-8")
-    random, model = Random(seed), Model()
+    random, model, saved = Random(seed), Model(), []
     actions = ["click", "drag", "drag", "let go outside", "find", "freeze", "move to"] + ["key"] * 6
-    for is_saved in (True, False, None):
+    for ending in ("save", "kill", "swap rows", None):
         with serving(day, "--plant", plant, start, "-o", out) as url, tab(browser, url) as page:
             assert_alike(page, model, "restart")
-            if is_saved is None:
-                break
-            for action in ["click", *random.sample(actions * 2, 2 * len(actions))]:
+            for key in ("Control+z", "Control+z", "Control+y"):
+                page.keyboard.press(key)
+                model.press(key)
+                assert_alike(page, model, "undo across a restart")
+            for action in ["click", *random.sample(actions, len(actions))]:
                 act(action, page, model, random)
                 assert_alike(page, model, action)
-            if is_saved:
+            if ending != "kill":
                 page.keyboard.press("Control+s")
                 expect(page.locator("#state")).to_have_text("saved as b.csv")
-                with out.open(encoding="utf-8-sig") as saved:
-                    assert [row["order"] for row in csv.DictReader(saved)] == model.state[0]
-        # After a restart, Undo leads back to the line that the command names.
-        model.done, model.undone, model.chosen = [Model().state], [], None
+                assert cars_in(out) == model.state[0]
+                saved.append(out.read_bytes())
+            if ending == "swap rows":
+                swap_rows(out, *random.sample(model.free(), 2))
+                expect(page.locator("#state")).to_have_text("not saved: b.csv has changed on disk")
+                model.take(cars_in(out), *model.state[1:])
+                saved[-1] = out.read_bytes()
+        model.chosen = None
+    assert set(saved) <= {path.read_bytes() for path in tmp_path.rglob("b*.csv")}
+
+
+def cars_in(path):
+    with path.open(encoding="utf-8-sig") as saved:
+        return [row["order"] for row in csv.DictReader(saved)]
+
+
+def swap_rows(path, one, other):
+    header, *rows = path.read_text("utf-8-sig").splitlines()
+    rows[one], rows[other] = rows[other], rows[one]
+    path.write_text("\n".join([header, *rows]), "utf-8")

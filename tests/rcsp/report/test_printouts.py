@@ -59,4 +59,4 @@ def test_the_workbook_prints_whole(day, tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     sheets = list(printed(tmp_path / "line.pdf"))
     assert_whole(sheets, *day, lambda at: f"{at}of{len(sheets)}")
-    assert any("expectedorder" in sheet and "endingatposition" in sheet for sheet in sheets)
+    assert any("plannedorder" in sheet and "endingatposition" in sheet for sheet in sheets)
