@@ -33,11 +33,6 @@ class Place(NamedTuple):
     changes: Costs  # by rank
     loses_orders: bool = False  # whether more fleet orders would then have no fill
 
-    @property
-    def change(self) -> int:
-        """What it adds in the first rank that it changes."""
-        return next(filter(None, self.changes), 0)
-
 
 class Proposal(NamedTuple):
     """A line that may take the place of another."""

@@ -10,6 +10,7 @@ from nicegui import ui
 from rich.cells import cell_len
 
 from instances.model.instance import Instance
+from instances.model.rules import rules_of
 from instances.model.setups import setups_shown
 from instances.model.stations import stations
 from rcsp.board.view import HARD
@@ -101,7 +102,10 @@ def _columns(instance: Instance) -> list[dict[str, Any]]:
         columns.append(
             column(f"s{at}", width, headerName=setup.name, tooltipField=f"s{at}", **swatch)
         )
-    columns.append(column("note", 200, tooltipField="note", cellClass="note", flex=1, minWidth=200))
+    width = 200 if rules_of(instance) or instance.has_dropouts else 110
+    columns.append(
+        column("note", width, tooltipField="note", cellClass="note", flex=1, minWidth=width)
+    )
     marks = {"cellClassRules": {":over": "p => p.value?.includes('!')"}, "cellClass": "mark"}
     for at, station in enumerate(stations(instance)):
         heading = {"headerName": station.name, "headerTooltip": f"{station.name}: {station.limit}"}

@@ -111,7 +111,10 @@ def _summary(
         [f"the day's {each.name}", each.value, day.others and f"{each.span} over {day.others}"]
         for each in day.figures
     ]
-    rows.append([summary_sheet.OBJECTIVE, verdict.objective or 0, objective_words(instance)])
+    rows += [
+        [summary_sheet.OBJECTIVE, verdict.objective or 0],
+        ["meaning", objective_words(instance)],
+    ]
     in_all = f"in all {len(names):,} plans" if names[1:] else ""
     rows += [[level.name, level.value, in_all] for level in levels]
     for name, cost, bound, terms in rank_rows(solution, verdict):
@@ -124,7 +127,7 @@ def _summary(
         rows += summary_sheet.values(instance, solution)
     rows += summary_sheet.fingerprints(instance, solution)
     headings = ["station", "ratio", f"{unit(instance)}s", "worst load", "ending at position"]
-    rows += [[], [*headings, in_all and f"{unit(instance)}s {in_all}"]]
+    rows += [[], [*headings, in_all]]
     for peak in worst:
         name, terms, *_ = peak.station
         total = sum(each[name] for each in day.by_plan.values()) if in_all else ""

@@ -57,7 +57,7 @@ class CarPanel:
             ui.label("Best other places" if found else "It has no other place.").classes("quiet")
             for each in found:
                 mark = f" {_LOSES}" if each.loses_orders else ""
-                words = f"{each.place + 1:,}: {signed(each.change)}{mark}"
+                words = f"{each.place + 1:,}: {' / '.join(map(signed, each.changes))}{mark}"
                 button(words, partial(self._move, each.place))
             if any(each.loses_orders for each in found):
                 ui.label(f"{_LOSES} leaves some fleet orders without a fill.").classes("quiet")

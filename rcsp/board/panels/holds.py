@@ -19,7 +19,7 @@ class HoldPanel:
     def __init__(self, edit: Editing, repair: Callable[..., None], has_clock: bool) -> None:
         self._edit, self._repair = edit, repair
         self._shown: object = None
-        with ui.element("section").props("id=holds"):
+        with ui.element("section").props("id=holds") as self._section:
             with ui.element().classes("fields") as self._asking:
                 cars = text_field("Hold the cars", "numbers, model, station").classes("wide")
                 until = text_field("Until", "10:50" if has_clock else "position")
@@ -30,6 +30,7 @@ class HoldPanel:
         """A row for each hold, and for each car that is out."""
         self._asking.visible = bool(line.solution.vehicles)
         held = Counter(line.held_until.values()), line.solution.run.get("held", [])
+        self._section.visible = self._asking.visible or any(held)
         if held == self._shown:
             return
         self._shown = held

@@ -74,8 +74,8 @@ def test_the_best_places_are_the_cheapest_of_all_that_keep_the_rules(plant_day):
         if all(is_feasible(day, cars) for cars in moved.values()):
             changes[place] = plain_objective(day, moved) - plain_objective(day, sequences)
     found = best_places(plant_day, 40)
-    assert [each.change for each in found] == sorted(changes.values())[:5]
-    assert all(changes[each.place] == each.change for each in found)
+    assert [each.changes[0] for each in found] == sorted(changes.values())[:5]
+    assert all(changes[each.place] == each.changes[0] for each in found)
 
 
 @pytest.mark.parametrize("moves", [2, None])
@@ -137,7 +137,7 @@ def test_with_pins_a_proposal_is_as_good_as_the_best_move_of_any_car(plant_day):
     for car in (car for car in range(10, 80, 13) if not plant_day.is_slot[car]):
         editor.toggle_pin(car)
     editor.move(20, best_places(editor.line, 20, 80)[-1].place)
-    saving = best_places(editor.line, 20, 1)[0].change
+    saving = best_places(editor.line, 20, 1)[0].changes[0]
     assert saving < 0
     assert improve(editor, 5).after.verdict.objective <= editor.line.verdict.objective + saving
 

@@ -54,7 +54,7 @@ def in_workbook(path):
         "stations": {name: count for name, _, count, *_ in under("station ") if count},
         "objective": by_name["objective"][1],
         "bound": under("lower bound")[0][1],
-        "sums": by_name["objective"][2],
+        "sums": by_name["meaning"][1],
         "dropouts": " ".join(notes[:2]),
     }
 
