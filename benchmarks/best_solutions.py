@@ -1,7 +1,7 @@
 """Keeps the best solution found for each benchmark instance, and recounts them.
 
 python benchmarks/best_solutions.py                      recount all
-python benchmarks/best_solutions.py FOLDER...            take in better runs of `rcsp bench`
+python benchmarks/best_solutions.py FOLDER...            take in the runs of `rcsp bench`
 python benchmarks/best_solutions.py --export FOLDER      write instances and solutions as files
 """
 
@@ -14,10 +14,13 @@ from typing import Any
 import rcsp
 from instances.formats import json_format
 from instances.model.protocol import weighted_for_fitness
-from rcsp.experiments.records import Store
+from rcsp.experiments.records import Store, instance_digest
 from rcsp_runtime import files
+from rcsp_runtime.sheets.csv_table import csv_bytes
+from validation import catalogue
 
 ARCHIVE = Path(__file__).with_name("best-solutions.jsonl.xz")
+KNOWN = Path(catalogue.__file__).with_name("data") / "known.csv"
 VARIANTS = ("fleets", "classic", "fitness")
 Entry = dict[str, Any]  # a solution document, with its instance's name and variant
 
@@ -46,6 +49,20 @@ def take_in(entries: list[Entry], folders: list[Path]) -> list[Entry]:
     return [best[key] for key in sorted(best)]
 
 
+def write_known(entries: list[Entry], folders: list[Path]) -> None:
+    """The table that reports use. A bound of any run counts, and none is ever lowered."""
+    bounds = {digest: each.lower_bound for digest, each in catalogue.known().items()}
+    for record in (each for folder in folders for each in Store(folder).records()):
+        digest = record.instance_digest
+        bounds[digest] = max(bounds.get(digest, 0), record.lower_bound or 0)
+    rows: list[list[str | int]] = [["instance", "variant", "digest", "best", "lower_bound"]]
+    for entry in entries:
+        digest = instance_digest(opened(entry)[0])
+        bound = max(entry["lower_bound"], bounds.get(digest, 0))
+        rows.append([entry["instance"], entry["variant"], digest, entry["objective"], bound])
+    files.write_bytes(KNOWN, csv_bytes(rows))
+
+
 def main() -> None:
     """See the top of the file."""
     parser = argparse.ArgumentParser(
@@ -60,6 +77,7 @@ def main() -> None:
         raise SystemExit("\n".join(wrong))
     if arguments.folders:
         files.write_bytes(ARCHIVE, lzma.compress("\n".join(map(json.dumps, entries)).encode()))
+        write_known(entries, arguments.folders)
     if arguments.export:
         for entry in entries:
             files.make_folder(folder := arguments.export / entry["variant"])

@@ -1,10 +1,11 @@
-"""What an empty cache adds to the first `rcsp solve` of each example, and to several in a row.
+"""What an empty cache adds to the first `rcsp solve` of each kind of day.
 
-python benchmarks/cold_start.py [PYTHON]
+    python benchmarks/cold_start.py [--python PYTHON] [KIND]...
 
 With the Python of another environment, it measures the rcsp that is installed there.
 """
 
+import argparse
 import os
 import subprocess
 import sys
@@ -12,41 +13,44 @@ import tempfile
 import time
 from pathlib import Path
 
-SECONDS = "0.2"
+LARGE = Path(__file__).with_name("days").absolute() / "large"
+MONDAY = ["monday.csv", "--plant", "plant.toml"]
+PATTERN = '[[rules]]\nname = "coupes"\nwhen = { Model = "Coupe" }\nbatch_gap = 3\nweight = 2\n'
 KINDS = {
-    "day-200": ["day-200.json"],
-    "day-200, excess": ["day-200.json", "--measure", "excess"],
-    "orders": ["orders.json"],
-    "plant-day": ["plant-day.json"],
     "one plan": ["classic.json"],
+    "day-200": ["day-200.json"],
+    "plant-day": ["plant-day.json"],
+    "monday": MONDAY,
+    "dropouts": [*MONDAY, "--dropouts", "3%"],
+    "patterns": [*MONDAY, "--plant", "pattern.toml"],
+    "rule-book": ["rule-book.json"],
+    "large": [f"{LARGE}.csv", "--plant", f"{LARGE}.toml"],
 }
 
 
 def main() -> None:
-    """Each kind is solved twice, and the second time is taken off the first."""
-    command = [sys.argv[1] if sys.argv[1:] else sys.executable, "-P", "-m", "rcsp"]
+    """Each kind has a cache of its own, and is solved twice."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kinds", nargs="*", default=KINDS)
+    parser.add_argument("--python", default=sys.executable)
+    given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
 
         def seconds(cache: str, *words: str) -> float:
-            began, env = (
-                time.perf_counter(),
-                os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, cache))},
-            )
-            subprocess.run([*command, *words], cwd=folder, env=env, check=True, capture_output=True)
+            began, command = time.perf_counter(), [given.python, "-P", "-m", "rcsp", *words]
+            settings = os.environ | {"NUMBA_CACHE_DIR": str(Path(folder, f"cache of {cache}"))}
+            subprocess.run(command, cwd=folder, env=settings, check=True, capture_output=True)
             return time.perf_counter() - began
 
-        for name in ("ten-cars", "day-200", "orders", "plant-day"):
+        for name in ("day-200", "plant-day", "rule-book"):
             seconds("none", "example", name, "-o", f"{name}.json")
+        seconds("none", "example", "plant", "-o", ".")
         seconds("none", "generate", "200", "--plans", "0", "-o", "classic.json")
-        print(
-            "| first solve | compiling adds | warm, outside the time limit |\n| --- | --: | --: |"
-        )
-        runs = [("ten-cars", "alone", ["ten-cars.json"])]
-        for name, cache, words in runs + [(name, "shared", words) for name, words in KINDS.items()]:
-            cold, warm = (
-                seconds(cache, "solve", *words, "--time-limit", SECONDS) for _ in range(2)
-            )
-            print(f"| {name} | {cold - warm:.1f} s | {warm - float(SECONDS):.1f} s |", flush=True)
+        Path(folder, "pattern.toml").write_text(PATTERN, "utf-8")
+        print("| kind | first solve | second solve |\n| --- | --: | --: |")
+        for kind in given.kinds:
+            cold, warm = (seconds(kind, "solve", *KINDS[kind], "--time-limit", "1") for _ in "12")
+            print(f"| {kind} | {cold:.1f} s | {warm:.1f} s |", flush=True)
 
 
 if __name__ == "__main__":

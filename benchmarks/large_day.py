@@ -11,7 +11,7 @@ import rcsp
 from instances.errors import NothingFound
 
 DAYS = Path(__file__).with_name("days")
-RUNS = [("auto", 2), ("auto", 10), ("auto", 30), ("grasp", 10), ("vns", 10), ("aco", 10)]
+RUNS = [("auto", 10, 1), ("auto", 2, 2), ("auto", 10, 2), ("grasp", 10, 2), ("vns", 10, 2)]
 
 
 def objective(name: str, method: str, seconds: int, threads: int, seed: int) -> str:
@@ -26,9 +26,9 @@ def objective(name: str, method: str, seconds: int, threads: int, seed: int) -> 
 
 def main() -> None:
     """Print the rows of a Markdown table for `large`, and a line for `tight`."""
-    for method, seconds in RUNS:
-        by_seed = [objective("large", method, seconds, 1, seed) for seed in range(3)]
-        print("|", " | ".join([method, f"{seconds} s", *by_seed]), "|", flush=True)
+    for method, seconds, threads in RUNS:
+        by_seed = [objective("large", method, seconds, threads, seed) for seed in range(3)]
+        print("|", " | ".join([method, f"{seconds} s", str(threads), *by_seed]), "|", flush=True)
     print("tight:", *(objective("tight", "auto", 10, 2, seed) for seed in range(5)))
 
 

@@ -6,7 +6,8 @@
 Each side starts with an empty cache, and the two take turns. A ratio is the checkout's figure over
 the commit's, so below 1 is better for the objective and for compiling, and above 1 for the bound.
 A kind's compile time is what it adds to the kinds above it. `--real` adds the panel, Renault's set
-A and the 2026 days from `RCSP_DATA`. `--set` gives the checkout another value of a tuning constant.
+A, and the 2026 and Pazhou days from `RCSP_DATA`. `--set` gives the checkout another value of a
+tuning constant.
 """
 
 import argparse
@@ -26,7 +27,7 @@ from typing import Any
 
 ROOT = Path(__file__).parents[1]
 KINDS = ("classic", "day-200", "plant-day", "plant", "rule-book", "large")
-REAL_KINDS = ("panel", "renault", "plant-2026")
+REAL_KINDS = ("panel", "renault", "plant-2026", "pazhou")
 Figures = dict[str, Any]
 
 
@@ -43,6 +44,9 @@ def days_of(kind: str) -> list[Any]:
             exports = [ROOT / "benchmarks/days/large.csv"]
         case "plant-2026":
             exports = sorted((data / kind).glob("2026-*.csv"))
+        case "pazhou":
+            exports = sorted((data / kind).glob("2022-*.csv"))
+            return [rcsp.read(each, plant=each.with_name("plant.toml")) for each in exports]
         case "panel":
             return list(map(rcsp.benchmark, PANEL))
         case "renault":

@@ -19,13 +19,13 @@ SEEDS = range(3)
 
 def plant_2026(folder: Path) -> None:
     """Each day has a plant file of its own name. The objective is the colour changes."""
-    print_row("day", "cars", *(f"seed {seed}" for seed in SEEDS), "lower bound", "after 60 s")
+    print_row("day", "cars", *(f"seed {seed}" for seed in SEEDS), "lower bound")
     for export in sorted(folder.glob("20*.csv")):
         day = rcsp.read(export, plant=export.with_suffix(".toml"))
         found = [rcsp.solve(day, seed=seed, threads=2) for seed in SEEDS]
         bound = max(each.lower_bound or 0 for each in found)
         objectives = [each.objective for each in found]
-        print_row(export.stem, day.cars, *objectives, bound, rcsp.bound(day, time_limit=60))
+        print_row(export.stem, day.cars, *objectives, bound)
 
 
 def pazhou(folder: Path) -> None:

@@ -19,18 +19,19 @@ if TYPE_CHECKING:
     from instances.model.steps import pattern
     from rcsp._bounding import bound
     from rcsp._explaining import explain
-    from rcsp._modelling import build_model, solve_model
+    from rcsp._modelling import build_model, solution_of, solve_model
     from rcsp._proofs import read_solution
     from rcsp._reading import read
     from rcsp._solving import solve
     from rcsp._writing import write
+    from rcsp.experiments.benching import bench
     from rcsp.recourse.filling import fill
     from rcsp.recourse.orders import orders
     from rcsp.recourse.repairing import repair
     from rcsp.recourse.robustness import robustness
     from rcsp_runtime.errors import InputError
     from validation.arrays import Arrays
-    from validation.catalogue import benchmark
+    from validation.catalogue import benchmark, benchmark_names
     from validation.checker import check, fitness
     from validation.dropouts.expectation import expect
 
@@ -44,7 +45,9 @@ __all__ = [
     "Plan",
     "Protocol",
     "Solution",
+    "bench",
     "benchmark",
+    "benchmark_names",
     "bound",
     "build_model",
     "check",
@@ -61,6 +64,7 @@ __all__ = [
     "read_solution",
     "repair",
     "robustness",
+    "solution_of",
     "solve",
     "solve_model",
     "write",
@@ -81,7 +85,7 @@ _HOMES = {
     "rcsp._bounding": ["bound"],
     "rcsp._explaining": ["explain"],
     "rcsp.recourse.filling": ["fill"],
-    "rcsp._modelling": ["build_model", "solve_model"],
+    "rcsp._modelling": ["build_model", "solution_of", "solve_model"],
     "rcsp.recourse.orders": ["orders"],
     "rcsp.recourse.repairing": ["repair"],
     "rcsp.recourse.robustness": ["robustness"],
@@ -89,7 +93,8 @@ _HOMES = {
     "rcsp._reading": ["read"],
     "rcsp._proofs": ["read_solution"],
     "rcsp._writing": ["write"],
-    "validation.catalogue": ["benchmark"],
+    "validation.catalogue": ["benchmark", "benchmark_names"],
+    "rcsp.experiments.benching": ["bench"],
     "validation.dropouts.expectation": ["expect"],
     "validation.checker": ["check", "fitness"],
 }

@@ -1,25 +1,33 @@
 """The Pyomo model, for researchers who want to add to it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
+
+import pyomo.environ as pyo
 
 from instances.arrays.problem import to_names, to_numbers, to_problem
 from instances.conflicts.counting import require_possible
 from instances.fleet.mixes import nearest_of, plan_mixes
 from instances.fleet.plans import with_every_order
 from instances.model.instance import Instance
-from instances.model.solution import Sequences, Solution, plain_sequences
+from instances.model.solution import Sequences, Solution, on_objective, plain_sequences
 from rcsp.results import Orders
 from rcsp.robust.layouts import is_for_other_plans, refilled
 from rcsp.robust.order_costs import LayoutCosts
+from rcsp.solver.aiding import aid_for
 from rcsp.solver.parameters import PARAMETERS
 from rcsp.solver.run import Progress, recounted
 from rcsp.solver.settings import AIMS, DEFAULT_SECONDS, Settings
 from rcsp_model import solving
 from rcsp_model.bounds.combined import compile_bounds, lower_bound
+from rcsp_model.bounds.counting import counting_bound
+from rcsp_model.edited import Aid, EditedModel
 from rcsp_model.milp import edits, formulations, min_max
-from rcsp_model.milp.assignment import assign
+from rcsp_model.milp.assignment import sequences_of
+from rcsp_model.solvers.program import read_program
+from rcsp_model.solvers.rationals import Exact, exact
 from rcsp_runtime.deadline import Deadline, catching_interrupt
 from rcsp_runtime.errors import InputError, located, require_one_of
 from validation.checker import require_valid, row_costs, with_costs
@@ -42,7 +50,8 @@ def build_model(
             objective is the first, `rank_cost[n]` the n-th, and `solve_model` takes them in turn.
 
     Raises:
-        InputError: If the model would be too large.
+        InputError: If the model would have more than 3,000,000 coefficients, or a robust one more
+            than 1,000 orders.
     """
     if robust is not None:
         require_one_of("robust aim", robust, AIMS)
@@ -61,6 +70,7 @@ def solve_model(
     seed: int = 0,
     threads: int | None = None,
     initial: Solution | Sequences | None = None,
+    aided: bool = True,
 ) -> Solution:
     """Solve a model as it stands.
 
@@ -71,11 +81,13 @@ def solve_model(
         seed: Of the random numbers.
         threads: By default, every core.
         initial: A solution to start from.
+        aided: Give the solver the instance's bounds, and a start from the search.
 
     Returns:
         The best solution found. Its bound holds under the added constraints, so `write` proves
-            it again for the instance alone. From a robust model,
-            it has the instance's own plans, and the bound is in `run["every_order"]`.
+            it again for the instance alone. From a robust model, it has the instance's own plans,
+            and the bound is in `run["every_order"]`. An objective of your own has its `value`,
+            `bound` and `status` in `run["own_objective"]`.
 
     Raises:
         InputError: If the model is infeasible, or cannot be given to the solver exactly.
@@ -89,26 +101,82 @@ def solve_model(
         threads=threads,
         solver=solver,
     )
-    if not hasattr(model, "as_built_"):
-        raise InputError("this model is not ours. Start from rcsp.build_model(instance).")
-    instance = model.data_.instance
+    instance, starts = _instance_of(model), list[Sequences]()
     if initial is not None:
         if model.robust_ and is_for_other_plans(instance, initial):
             initial = refilled(instance, initial)
         require_valid(instance, initial)
-        assign(model, plain_sequences(initial))
+        starts.append(plain_sequences(initial))
+    with suppress(InputError):
+        require_valid(instance, left := sequences_of(model))
+        starts.append(left)
     with catching_interrupt() as interrupt:
-        deadline = Deadline(settings.seconds, interrupt)
-        answer = solving.solve_edited(model, solver, deadline, settings.workers, seed)
+        deadline, program = Deadline(settings.seconds, interrupt), read_program(model)
+        edits.refuse_foreign_variables(model, program)
+        aid = aid_for(model, program, settings, deadline) if aided else Aid()
+        edited = EditedModel(model, solver, settings.workers, seed)
+        answer = edited.solve(aid._replace(starts=[*starts, *aid.starts]), deadline)
         if answer.sequences is not None:
             with located("the edited model allows too much"):
                 require_valid(instance, answer.sequences)
-        if model.robust_:
-            solution = _solution(instance, solving.Answer(answer.sequences, 0), settings, deadline)
-            solution = _on_own_plans(solution, instance, answer.bound, *model.robust_)
-        else:
-            solution = _solution(instance, answer, settings, deadline)
-    return replace(solution, seal=None)  # added constraints may have raised the bound
+        floor = aid.bound.value if aid.bound and not model.robust_ else 0
+        answer = answer if answer.ranks else answer._replace(bound=max(answer.bound, floor))
+        own = answer._replace(bound=0, ranks=()) if model.robust_ else answer
+        solution = _solution(instance, own, settings, deadline)
+    if aid.bound and floor == answer.bound > 0:
+        solution = replace(solution, proof=aid.bound.proof)
+    return _for_user(model, solution, answer)
+
+
+def solution_of(model: Any) -> Solution:
+    """Turn the values that another Pyomo solver has left on a model into a checked solution.
+
+    Args:
+        model: From `build_model`, after it was solved.
+
+    Returns:
+        The solution, counted anew. Its bound is by counting, as that solver's proof is not known.
+            The value of an objective of your own is in `run["own_objective"]`.
+
+    Raises:
+        InputError: If the values are missing, fractional, or break a constraint.
+    """
+    instance = _instance_of(model)
+    with located("the model's values"):
+        require_valid(instance, sequences := sequences_of(model))
+        edits.require_constraints_kept(model)
+    floor, own = counting_bound(to_problem(instance)), None
+    if (objective := edits.own_objective(model)) is not None:
+        own = solving.OwnObjective(exact(pyo.value(objective)) * objective.sense, None, False)
+    proven = on_objective(0 if model.robust_ else floor.value)
+    solution = recounted(instance, sequences, proven, floor.proof, {"method": "pyomo"}, Deadline())
+    return _for_user(model, solution, solving.Answer(sequences, 0, own=own))
+
+
+def _instance_of(model: Any) -> Instance:
+    if not hasattr(model, "as_built_"):
+        raise InputError("this model is not ours. Start from rcsp.build_model(instance).")
+    instance: Instance = model.data_.instance
+    return instance
+
+
+def _for_user(model: Any, solution: Solution, answer: solving.Answer) -> Solution:
+    """It gets no seal, as added constraints may have raised the bound."""
+    if model.robust_:
+        solution = _on_own_plans(solution, model.data_.instance, answer.bound, *model.robust_)
+    if own := answer.own:
+        sense = int(next(model.component_data_objects(pyo.Objective, active=True)).sense)
+        figures = {
+            "value": _plain(sense * own.value),
+            "bound": None if own.bound is None else _plain(sense * own.bound),
+            "status": "optimal" if own.is_optimal else "feasible",
+        }
+        solution = replace(solution, run=solution.run | {"own_objective": figures})
+    return replace(solution, seal=None)
+
+
+def _plain(number: Exact) -> float:
+    return int(number) if number.denominator == 1 else float(number)
 
 
 def _on_own_plans(

@@ -22,7 +22,7 @@ from rcsp._reading import read_layout
 from rcsp.decisions.holding import fewest_held, require_capacity
 from rcsp.decisions.until import keeping_holds
 from rcsp.dropouts.aiming import solve_for_dropouts
-from rcsp.own.calling import called, judged
+from rcsp.own.calling import Method, called, judged, name_of, start_for
 from rcsp.own.source import Source, called_apart, is_own, source_of
 from rcsp.robust.aims import solve_robust
 from rcsp.robust.guarantee import solve_guaranteed
@@ -68,7 +68,8 @@ def solve(
     Args:
         instance: The problem.
         method: "auto", "grasp", "vns", "aco" or "exact". Or your own: "FILE.py:NAME",
-            "MODULE:NAME", or a function `f(instance, *, time_limit, seed, threads)`.
+            "MODULE:NAME", or a function `f(instance, *, time_limit, seed, threads)`. That may also
+            take `initial`, and `report` to call with each better objective.
         time_limit: Seconds for search and bounds; 10 unless `iterations` or a protocol is given.
         iterations: Stop after so many. With the same seed and threads, the run then repeats.
         seed: Of the random numbers.
@@ -113,15 +114,19 @@ def solve(
             "published protocol or robust aim."
         )
     if not isinstance(method, str) or is_own(method):
-        others = iterations, initial, protocol, warm_start, robust
-        if defer or any(each is not None for each in others):
+        others = iterations, protocol, warm_start, robust
+        if defer or len(pinned) or any(each is not None for each in others):
             raise InputError(
-                "your own method gets only a time limit, a seed and threads. Leave out "
-                "iterations, an initial solution, a protocol, a warm start, a robust aim and "
-                "--defer."
+                "your own method gets only a time limit, a seed, threads and a start. Leave out "
+                "iterations, pins, a protocol, a warm start, a robust aim and --defer."
+            )
+        with located(place):
+            start = (
+                None if initial is None else _checked_initial(instance, initial, False).sequences
             )
         own = source_of(method) if isinstance(method, str) else method
-        return solve_with_own(own, instance, time_limit=time_limit, seed=seed, threads=threads)
+        budget = {"time_limit": time_limit, "seed": seed, "threads": threads}
+        return _with_held(instance, solve_with_own(own, instance, start, progress, **budget))
     if protocol is not None and not isinstance(protocol, Protocol):
         require_one_of("protocol", protocol, ("published",))
         protocol = Protocol()
@@ -156,6 +161,10 @@ def solve(
             pinned,
             partial(_solve_from, given, pinned, search, guarantee, deadline),
         )
+    return _with_held(instance, solution)
+
+
+def _with_held(instance: Instance, solution: Solution) -> Solution:
     held = instance.origin.held
     return replace(solution, run=solution.run | {"held": list(held)}) if held else solution
 
@@ -222,15 +231,30 @@ def _solve_holding(
 
 
 def solve_with_own(
-    method: Source | Callable[..., Any], instance: Instance, **budget: Any
+    method: Source | Method,
+    instance: Instance,
+    initial: Sequences | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **budget: Any,
 ) -> Solution:
-    """`budget` is the time limit, the seed and the threads."""
+    """`budget` is the time limit, the seed and the threads.
+
+    `progress` hears afterwards what the method reported, but of no value below its result.
+    """
     settings = Settings(method="auto", iterations=None, **budget)
     require_possible(instance)
     if isinstance(method, Source):
-        return judged(method.name, called_apart(method, instance, settings), instance, settings)
-    name = getattr(method, "__name__", type(method).__name__)
-    return judged(name, called(method, instance, settings), instance, settings)
+        name, answer = method.name, called_apart(method, instance, settings, initial)
+    else:
+        start = start_for(method, instance, settings, initial)
+        name, answer = name_of(method), called(method, instance, settings, start)
+    solution = judged(name, answer, instance, settings)
+    reached = solution.objective or 0
+    for seconds, best in (*answer.trace, (answer.seconds, reached)):
+        if progress and best >= reached:
+            done = min(seconds / max(settings.seconds, 1e-9), 1)
+            progress(Progress("searching", seconds, done, best, solution.lower_bound or 0))
+    return solution
 
 
 def _checked_initial(

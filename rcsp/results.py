@@ -82,6 +82,13 @@ class Orders:
         """A demand that has it."""
         return None if self.worst is None else self._named(self.demands[self.costs.argmax()])
 
+    def rows(self) -> list[dict[str, int | None]]:
+        """A plain dict for each order, as `pandas.DataFrame` takes them: its cars, and `cost`."""
+        key = "cost"
+        while key in self.classes:
+            key += "_"
+        return [{**demand, key: cost} for demand, cost in self]
+
     def figures(self) -> dict[str, Any]:
         """For JSON."""
         keys = "exact", "guaranteed", "without_fill", "mean", "worst", "worst_order"

@@ -56,7 +56,9 @@ def window_terms(instance: Instance, option: Option) -> int:
     return -(-min(option.q, cars) * min(len(window_ends(instance, option)), cars) // cars)
 
 
-def add_constraint(model: Model, rule: Callable[..., Any], *sets: Any, name: str = "") -> None:
+def add_constraint(
+    model: Model, rule: Callable[..., Any], *sets: Any, name: str = "", block: Model | None = None
+) -> None:
     """Add `rule(model, data, *index)` under its own name, with its docstring as the `doc`."""
     import pyomo.environ as pyo
 
@@ -64,7 +66,8 @@ def add_constraint(model: Model, rule: Callable[..., Any], *sets: Any, name: str
         relation = rule(model, model.data_, *(index if sets else ()))
         return pyo.Constraint.Skip if relation is None or relation is True else relation
 
-    model.add_component(name or rule.__name__, pyo.Constraint(*sets, rule=row, doc=rule.__doc__))
+    rows = pyo.Constraint(*sets, rule=row, doc=rule.__doc__)
+    (model if block is None else block).add_component(name or rule.__name__, rows)
 
 
 def add_variable(model: Model, name: str, *sets: Any, doc: str, most: int = 1) -> Any:

@@ -11,7 +11,7 @@ from instances.model.solution import RankFigures, Sequences, on_objective
 from rcsp_model import tuning
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Model
-from rcsp_model.milp import cuts, edits, formulations, ranks
+from rcsp_model.milp import cuts, formulations, ranks
 from rcsp_model.milp.assignment import assign, sequences_of
 from rcsp_model.solvers.matrix import Matrix, Outcome
 from rcsp_model.solvers.program import Program, read_program
@@ -22,12 +22,21 @@ from rcsp_runtime.errors import InputError, quoted, require_one_of
 SOLVERS = {"cpsat": "CP-SAT", "highs": "HiGHS"}
 
 
+class OwnObjective(NamedTuple):
+    """An objective of a user's own: its value, and how far any solution could get."""
+
+    value: Exact
+    bound: Exact | None
+    is_optimal: bool
+
+
 class Answer(NamedTuple):
     """A solver's best sequences, if it found any, and its bound on the objective."""
 
     sequences: dict[str, list[str]] | None
     bound: int
     ranks: tuple[RankFigures, ...] = ()  # if there are several; as far as it came
+    own: OwnObjective | None = None
 
     @property
     def proven(self) -> Sequence[RankFigures]:
@@ -42,39 +51,22 @@ def solve_model(model: Model, solver: str, deadline: Deadline, threads: int, see
         if time.passed:
             return Answer(None, 0)
         program = read_program(model)
-        values, bound = _solve(program, solver, time, threads, seed)
-        return Answer(_taken(model, program, values, solver), bound)
+        found = solve_program(program, solver, time, threads, seed)
+        return Answer(taken(model, program, found.values, solver), found.floor)
 
-    return _rank_by_rank(model, solved, deadline)
-
-
-def solve_edited(model: Model, solver: str, deadline: Deadline, threads: int, seed: int) -> Answer:
-    """Solve a model that a user may have changed in any way."""
-
-    def solved(rank: int, time: Deadline) -> Answer:
-        program = read_program(model)
-        edits.refuse_foreign_variables(model, program)
-        bounding = edits.for_bound(model, program, rank)
-        is_apart = bounding is not None and bounding is not program
-        first = time.share(tuning.Time.MOST if is_apart else 1)
-        values, bound = _solve(program, solver, first, threads, seed)
-        sequences = _taken(model, program, values, solver)
-        if bounding is not program:
-            bound = _solve(bounding, solver, time, threads, seed)[1] if bounding else 0
-        return Answer(sequences, bound)
-
-    return _rank_by_rank(model, solved, deadline)
+    return rank_by_rank(model, solved, deadline)
 
 
-def _rank_by_rank(
+def rank_by_rank(
     model: Model, solved: Callable[[int, Deadline], Answer], deadline: Deadline
 ) -> Answer:
+    """`solved` solves the model as it stands, which is for the rank at that place."""
     if (count := ranks.ranks_to_solve(model)) == 1:
         return solved(0, deadline)
     sequences, figures = None, list[RankFigures]()
     for at, rank in enumerate(model.data_.ranks):
         with ranks.aimed_at(model, at, [each.objective for each in figures]):
-            found, bound, _ = solved(at, deadline.share(tuning.Time.MOST if at + 1 < count else 1))
+            found, bound, *_ = solved(at, deadline.share(tuning.Time.MOST if at + 1 < count else 1))
             figures.append(RankFigures(rank, ranks.cost_now(model) if found else 0, bound))
         if found is None:
             break
@@ -98,22 +90,36 @@ def build_for_proof(
     return model
 
 
-def _solve(
+class Found(NamedTuple):
+    """A solver's values by each variable's id, and its bound on the program's objective."""
+
+    values: dict[int, Exact] | None
+    bound: Exact | None
+    is_optimal: bool = False
+
+    @property
+    def floor(self) -> int:
+        """The bound, for an objective that is whole and never negative."""
+        return max(0, math.ceil(self.bound or 0))
+
+
+def solve_program(
     program: Program, solver: str, deadline: Deadline, threads: int, seed: int
-) -> tuple[dict[int, Exact] | None, int]:
+) -> Found:
+    """Starts from the values that its variables have."""
     require_one_of("solver", solver, SOLVERS)
     if deadline.passed:
-        return None, 0
+        return Found(None, None)
     matrix, outcome = Matrix(program), Outcome([], 0)
     if matrix.columns:
         back_end = import_module(f"rcsp_model.solvers.{solver}")
         outcome = back_end.solve(matrix, deadline, threads, seed)
     values = None if outcome.values is None else matrix.by_variable(outcome.values)
-    bound = 0 if outcome.bound is None else outcome.bound * matrix.unit + matrix.offset
-    return values, max(0, math.ceil(bound))
+    bound = None if outcome.bound is None else outcome.bound * matrix.unit + matrix.offset
+    return Found(values, bound, outcome.is_optimal)
 
 
-def _taken(
+def taken(
     model: Model, program: Program, values: dict[int, Exact] | None, solver: str
 ) -> dict[str, list[str]] | None:
     """Check the values against every constraint, leave them on the model, and read the cars off."""

@@ -69,6 +69,7 @@ class Linked:
     """The linked bound: which graphs it takes, and when it certifies."""
 
     MOST_BYTES = 550e6  # of one graph
+    PENALTY = 4  # for breaking an added constraint, in the heaviest option's weights
     LEAST_DEPTH = 2  # an option more is worth more than deeper views, down to this depth
     WEIGHT_RATIO = 30  # one schedule of temperatures serves options that differ no more than this
     SMALL_FLOW = 300_000  # arcs; up to here, plain flows do as well for one plan

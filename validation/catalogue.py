@@ -8,6 +8,7 @@ import zipfile
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import platformdirs
 
@@ -47,6 +48,36 @@ def published_fitness() -> dict[str, dict[str, float]]:
 def best_known() -> dict[str, int]:
     """The best published objective of each classic instance."""
     return {row["instance"]: int(row["best_known"]) for row in _table("classic_best.csv")}
+
+
+class Known(NamedTuple):
+    """The best objective that has been found for an instance, and the best bound proven."""
+
+    best: int
+    lower_bound: int
+
+
+@cache
+def known() -> dict[str, Known]:
+    """For the benchmark in all its variants, by the digest that a run's record has of it."""
+    rows = _table("known.csv")
+    return {row["digest"]: Known(int(row["best"]), int(row["lower_bound"])) for row in rows}
+
+
+def benchmark_names(group: str = "all") -> list[str]:
+    """List the names that `benchmark` takes.
+
+    Args:
+        group: "all", "easy", "hard", or "panel" for the twelve on which the search is tuned.
+
+    Returns:
+        The names.
+
+    Raises:
+        InputError: If there is no such group.
+    """
+    require_one_of("group", group, groups())
+    return groups()[group]
 
 
 def groups() -> dict[str, list[str]]:

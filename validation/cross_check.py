@@ -212,7 +212,7 @@ def _compare_worst_case(
         if not is_buildable(planned, "strong"):
             return Claim()
         model = min_max.build(planned, "strong")
-        sequences, bound, _ = solving.solve_model(model, "cpsat", Deadline(seconds), 1, seed)
+        sequences, bound, *_ = solving.solve_model(model, "cpsat", Deadline(seconds), 1, seed)
         if sequences is None:
             return Claim(bound)
         return Claim(bound, max(plan_costs(planned, require_valid(planned, sequences)).values()))

@@ -137,6 +137,20 @@ class Problem(NamedTuple):
         """With the others alone."""
         return self.with_options(np.flatnonzero(self.in_stretch))
 
+    def with_flag(self, has: Ints, weight: int) -> "Problem":
+        """With one more option, of 0 in 1, that these classes have. `has` is [class]."""
+        own: dict[str, Ints | int] = {
+            "q": 1,
+            "cap": 1,
+            "option_weight": weight,
+            "has": has[:, None],
+        }
+        own |= {"ends": np.array([[1], [self.cars + 1], [1]])}
+        wider = {
+            f: np.insert(getattr(self, f), [len(self.q)], own.get(f, 0), -1) for f in _BY_OPTION
+        }
+        return self._replace(**wider)
+
     def with_options(self, chosen: Ints | Sequence[int]) -> "Problem":
         """The relaxation that keeps only the chosen options."""
         places = np.array(chosen, int)

@@ -10,6 +10,7 @@ import numpy as np
 from instances import limits
 from instances.fleet.mixes import (
     all_mixes,
+    count_mixes,
     covering_mixes,
     mix_words,
     plan_mixes,
@@ -99,8 +100,9 @@ def with_every_order(instance: Instance) -> Instance:
     require_fleets(instance)
     if (mixes := all_mixes(ranges_of(instance), limits.PLANS)) is None:
         raise InputError(
-            f"it has more than {limits.PLANS:,} possible orders, and each would be a plan. "
-            "Narrow the special classes' ranges."
+            f"it has {count_mixes(ranges_of(instance)):,} possible orders. Each would be a plan, "
+            f"and the limit is {limits.PLANS:,}. Narrow the special classes' least and most, or "
+            "use rcsp.solve with robust, which takes any number."
         )
     return instance.replace(plans=order_plans(instance, mixes, itertools.repeat(1)))
 

@@ -81,6 +81,7 @@ class RunRecord(TypedDict, total=False):
     least_held: int  # no line holds fewer, as is proven
     prices: list[dict[str, Any]]  # what `explain` found that each rule costs
     every_order: dict[str, Any]  # with `robust`: the orders' figures, and a bound on the aim
+    own_objective: dict[str, Any]  # of an edited model: its value, bound and status
     with_dropouts: dict[str, Any]  # the expected figures, and a bound on their sum
     # What a file said of the line when it was saved.
     measure: str
@@ -167,6 +168,7 @@ class Solution:
         run.pop("with_dropouts", None)
         run.pop("least_held", None)
         run.pop("prices", None)
+        run.pop("own_objective", None)
         ranks = tuple(each._replace(lower_bound=0) for each in self.ranks)
         line = Solution(self.sequences, self.objective, vehicles=self.vehicles, ranks=ranks)
         return replace(line, fitness=self.fitness, run=run)

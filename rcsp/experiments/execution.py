@@ -12,6 +12,8 @@ from rcsp.experiments.records import CODE, Record, Task
 from validation.checker import check
 
 Solve = Callable[..., Solution]  # as `rcsp.solve`
+INTERRUPTED = "interrupted"
+PRICING = "pricing"  # a last stage that is only for the report, and no part of the method
 
 
 def execute(solve: Solve, task: Task) -> Record:
@@ -22,6 +24,8 @@ def execute(solve: Solve, task: Task) -> Record:
     def follow(progress: Any) -> None:
         if progress.stage != "compiling":
             clock.setdefault("began", _processor_seconds())
+        if progress.stage == PRICING:
+            clock["ended"] = _processor_seconds()
         if progress.best is not None and (not trace or progress.best < trace[-1][1]):
             trace.append((round(progress.seconds, 4), progress.best))
 
@@ -32,21 +36,21 @@ def execute(solve: Solve, task: Task) -> Record:
     except Exception as error:
         return failure(task, f"{type(error).__name__}: {error}")
     if solution.interrupted:
-        return failure(task, "interrupted")
+        return failure(task, INTERRUPTED)
     if problems := check(task.instance, solution).problems:
         return failure(task, problems[0])
     now = _processor_seconds()
     if expected := solution.run.get("with_dropouts"):  # the search tells only planned figures
         trace = [(solution.run["seconds"], expected["aim"])]
+    began = called if CODE in task.settings else clock.get("began", now)
     return Record(
         **task.identity,
         objective=solution.objective,
         lower_bound=solution.lower_bound,
         fitness=solution.fitness,
         seconds=solution.run["seconds"],
-        cpu_seconds=round(now - clock.get("began", called if CODE in task.settings else now), 3),
-        trace=trace
-        or ([(solution.run["seconds"], solution.objective or 0)] if CODE in task.settings else []),
+        cpu_seconds=round(clock.get("ended", now) - began, 3),
+        trace=trace,
         solution=solution_document(solution),
     )
 

@@ -1,8 +1,12 @@
-"""Turns what `rcsp bench` was given into tasks."""
+"""Turns what `bench` was given into tasks."""
 
+import inspect
 import logging
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, replace
+from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -12,33 +16,41 @@ from instances.model.instance import Instance
 from instances.model.protocol import Protocol, weighted_for_fitness
 from instances.model.solution import Solution
 from rcsp._reading import read
-from rcsp.experiments.records import CODE
+from rcsp.experiments.execution import PRICING
+from rcsp.experiments.records import CODE, digest
+from rcsp.own.calling import Method, name_of
+from rcsp.own.source import Source, is_own, source_of
 from rcsp.solver.settings import Settings
-from rcsp_runtime.errors import InputError, require_one_of, suggestion
+from rcsp_runtime.errors import InputError, quoted, require_one_of, suggestion
 from validation import catalogue
 
 METHODS = ("auto", "grasp", "vns", "aco", "cpsat", "highs")
 _CERTAIN_SUFFIXES = (".json", ".dzn", ".param", ".eprime-param")
 _SUFFIXES = (*_CERTAIN_SUFFIXES, ".csv", ".xlsx", ".txt", "")
 Reader = Callable[..., Instance]  # `read`, with the flags that were given
+Target = Instance | str | os.PathLike[str]
+Own = Source | Method
+PLAIN = "none"  # a robust aim: solve plainly, but price every order for the report
 VARIANTS = ("fleets", "classic", "fitness")
 
 
 def collect(
-    targets: Iterable[str], variant: str, read: Reader = read
+    targets: Iterable[Target], variant: str, read: Reader = read
 ) -> list[tuple[Instance, str]]:
     """The instances behind names, groups, files and folders, each with its variant's label."""
     require_one_of("variant", variant, VARIANTS)
     groups, found = catalogue.groups(), list[tuple[Instance, str]]()
-    for target in targets:
-        if target in groups or target in groups["all"]:
+    own = "file, fitness" if variant == "fitness" else "file"
+    for target in (each if isinstance(each, Instance) else str(each) for each in targets):
+        if isinstance(target, Instance):
+            found.append((target, own))
+        elif target in groups or target in groups["all"]:
             names = groups.get(target, [target])
             found += [
                 (catalogue.benchmark(n, classic=variant == "classic"), variant) for n in names
             ]
         elif Path(target).exists():
-            label = "file, fitness" if variant == "fitness" else "file"
-            found += [(each, label) for each in _instances_at(Path(target), read)]
+            found += [(each, own) for each in _instances_at(Path(target), read)]
         else:
             fix = suggestion(target, [*groups, *groups["all"]])
             raise InputError(f"{target}: there is no such file, group or benchmark instance. {fix}")
@@ -78,53 +90,86 @@ def _read_all(path: Path, read: Reader) -> list[Instance]:
         return [read(path, name) for name in collection.names]
 
 
+def own_methods(methods: Iterable[str | Method]) -> dict[str, Own | None]:
+    """Returns each method by its name. One of ours stands with None."""
+    found: dict[str, Own | None] = {}
+    for each in methods:
+        if isinstance(each, str):
+            found[each] = source_of(each) if is_own(each) else None
+        elif (name := name_of(each)) in METHODS or found.setdefault(name, each) is not each:
+            raise InputError(f"two methods are called {quoted(name)}. Rename one.")
+    return found
+
+
+def code_of(method: Own) -> str:
+    """Returns a fingerprint of the method's code."""
+    if isinstance(method, Source):
+        return method.digest
+    function = method.func if isinstance(method, partial) else method
+    try:
+        return digest(inspect.getsource(function))
+    except (OSError, TypeError):  # as for one that was typed at a prompt
+        code = getattr(function, "__code__", None)
+        return digest(code and [code.co_code.hex(), repr(code.co_consts)])
+
+
 def configurations(
-    methods: Iterable[str],
-    time_limits: Iterable[float | None],
+    methods: Mapping[str, Own | None],
+    time_limits: Sequence[float | None],
+    aims: Sequence[str | None],
     protocol: Protocol | None,
-    sources: Mapping[str, Any],
     **shared: Any,
 ) -> Iterator[dict[str, Any]]:
-    """Checked settings for each method and time limit. `sources` are the user's own methods."""
+    """Checked settings for each method, time limit and robust aim."""
     parameters = asdict(protocol) if protocol else {}
-    for name in methods:
-        if name in sources:
-            if shared.get("robust"):
-                raise InputError("your own method has an aim of its own. Leave --robust out.")
-            for seconds in time_limits:
-                own = Settings(
-                    method="auto",
-                    time_limit=seconds,
-                    iterations=None,
-                    seed=0,
-                    threads=shared["threads"],
-                )
-                budget = {"threads": own.workers, "time_limit": own.seconds}
-                yield {"method": name, **budget, CODE: sources[name].digest}
+    for (name, own), seconds, aim in product(methods.items(), time_limits, aims):
+        priced = {"robust": aim} if aim == PLAIN else {}
+        if own:
+            if aim and not priced:
+                raise InputError("your own method has an aim of its own. Use --robust none.")
+            threads = shared["threads"]
+            budget = Settings(
+                method="auto", time_limit=seconds, iterations=None, seed=0, threads=threads
+            )
+            settings = {"threads": budget.workers, "time_limit": budget.seconds}
+            yield {"method": name, **settings, CODE: code_of(own)} | priced
             continue
         require_one_of("method", name, METHODS)
         method: dict[str, Any] = (
             {"method": "exact", "solver": name} if name in ("cpsat", "highs") else {"method": name}
         )
-        for seconds in time_limits:
-            checked = Settings(**method, time_limit=seconds, seed=0, protocol=protocol, **shared)
-            settings = {k: v for k, v in checked.record().items() if k not in ("seed", *parameters)}
-            settings |= {"iterations": checked.rounds, "protocol": parameters or None}
-            yield {key: value for key, value in settings.items() if value is not None}
+        method |= {"robust": None if priced else aim, "protocol": protocol}
+        checked = Settings(**method, time_limit=seconds, seed=0, **shared)
+        stored = {k: v for k, v in checked.record().items() if k not in ("seed", *parameters)}
+        stored |= {"iterations": checked.rounds, "protocol": parameters or None}
+        yield {key: value for key, value in stored.items() if value is not None} | priced
 
 
 def solve_stored(
-    instance: Instance,
-    sources: Mapping[str, Any] | None = None,
-    protocol: dict[str, Any] | None = None,
-    **settings: Any,
+    instance: Instance, methods: Mapping[str, Own | None] | None = None, **settings: Any
 ) -> Solution:
-    """`rcsp.solve`, for settings as a record holds them. A solver runs as a peer: with no start."""
-    if sources and settings["method"] in sources:
+    """`rcsp.solve`, for settings as a record holds them."""
+    if settings.get("robust") != PLAIN:
+        return _solved(instance, (methods or {}).get(settings["method"]), **settings)
+    from rcsp.recourse.orders import orders  # slow to import
+    from rcsp.solver.run import Progress
+
+    solution = solve_stored(instance, methods, **settings | {"robust": None})
+    settings["progress"](Progress(PRICING, solution.run["seconds"], 1.0, None, 0))
+    return replace(
+        solution, run=solution.run | {"every_order": orders(instance, solution).figures()}
+    )
+
+
+def _solved(
+    instance: Instance, own: Own | None, protocol: dict[str, Any] | None = None, **settings: Any
+) -> Solution:
+    """A solver runs as a peer: with no start."""
+    if own:
         from rcsp._solving import solve_with_own  # slow to import
 
-        budget = {key: settings[key] for key in ("time_limit", "seed", "threads")}
-        return solve_with_own(sources[settings["method"]], instance, **budget)
+        budget = {key: settings[key] for key in ("time_limit", "seed", "threads", "progress")}
+        return solve_with_own(own, instance, **budget)
     if settings["method"] == "exact" and not settings.get("robust"):
         from rcsp._modelling import solve_unaided  # slow to import
 

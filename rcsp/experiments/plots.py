@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from rcsp.experiments.results import Configuration, Results, value
+from rcsp.solver.settings import AIMS
 
 _MARKERS = "osD^v<>p"
 _LINES = ("-", "--", "-.", ":")
@@ -68,7 +69,7 @@ def comparison(results: Results, comparable: Sequence[Configuration]) -> Figure:
         axes.set_xticks(
             range(len(names)), [n[:24] for n in names], rotation=90, size=7, parse_math=False
         )
-    axes.set_ylabel(f"mean {_unit(comparable)}")
+    axes.set_ylabel(f"{_unit(comparable)}, over the seeds")
     axes.set_title("Methods side by side; lower is better", loc="left")
     axes.grid(alpha=0.3)
     axes.legend()
@@ -76,4 +77,5 @@ def comparison(results: Results, comparable: Sequence[Configuration]) -> Figure:
 
 
 def _unit(comparable: Sequence[Configuration]) -> str:
-    return "fitness" if comparable[0].is_fitness else "objective"
+    unit = comparable[0].unit
+    return f"{unit} order" if unit in AIMS else unit

@@ -15,11 +15,13 @@ from pydantic import BaseModel, ValidationError
 from instances.formats import json_format
 from instances.model.fields import explain
 from instances.model.instance import Instance
+from rcsp.solver.settings import AIMS
 from rcsp_runtime import files
 from rcsp_runtime.errors import InputError, located
 
 FORMAT = "rcsp-run"
 CODE = "code"  # among the settings: a digest of a user's own method
+OBJECTIVE, FITNESS = "objective", "fitness"  # aims, as are the robust ones
 _STALE = "stale"
 
 
@@ -86,14 +88,47 @@ class Record(BaseModel):
         return dict((self.solution or {}).get("with_dropouts") or {})
 
     @property
-    def aim(self) -> float | None:
-        """What the run minimised: the objective, or with dropouts the expected cost."""
-        return self.expected["aim"] if self.expected else self.objective
+    def every_order(self) -> dict[str, Any]:
+        """The figures over all fleet orders, if the run has priced them."""
+        return dict((self.solution or {}).get("every_order") or {})
 
     @property
-    def bound_on_aim(self) -> float | None:
+    def aim(self) -> str:
+        """What the run minimised. With dropouts, its objective is the expected one."""
+        if "protocol" in self.settings:
+            return FITNESS
+        return self.settings["robust"] if self.settings.get("robust") in AIMS else OBJECTIVE
+
+    def merit(self, aim: str) -> tuple[float, ...] | None:
+        """Returns what counts under an aim, the weightiest first; or None if that is not known."""
+        if aim in AIMS:
+            orders = self.every_order
+            return (orders["without_fill"], orders[aim] or 0) if orders else None
+        if aim == FITNESS:
+            return None if self.fitness is None else (self.fitness,)
+        if self.expected:
+            return self.expected["aim"], *self.expected["costs"][1:]
+        ranks = (self.solution or {}).get("ranks") or ()
+        return self.objective or 0, *(each["objective"] for each in ranks[1:])
+
+    @property
+    def value(self) -> float:
+        """The run's figure under its own aim."""
+        return (self.merit(self.aim) or (0, 0))[self.aim in AIMS]
+
+    @property
+    def bound(self) -> float:
         """The lower bound on that."""
-        return self.expected["lower_bound"] if self.expected else self.lower_bound
+        figures = self.every_order if self.aim in AIMS else self.expected
+        return 0 if self.aim == FITNESS else figures.get("lower_bound", self.lower_bound) or 0
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the run has proven that nothing is better under its own aim."""
+        if self.aim in AIMS:
+            orders = self.every_order
+            return orders["exact"] and not orders["without_fill"] and self.bound >= self.value
+        return self.aim == OBJECTIVE and (self.solution or {}).get("status") == "optimal"
 
 
 class Store:

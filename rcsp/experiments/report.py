@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from rcsp.experiments import plots, tables
-from rcsp.experiments.records import Record
+from rcsp.experiments import duels, plots, rows, tables
+from rcsp.experiments.records import OBJECTIVE, Record
 from rcsp.experiments.results import Results
 from rcsp_runtime import files
 
@@ -14,7 +14,7 @@ def write_report(records: Sequence[Record], folder: Path) -> list[Path]:
     """Returns the files written."""
     files.make_folder(folder)
     results, written = Results(records), []
-    every = {"summary": tables.summary(results), "wins": tables.wins(results)} | tables.by_instance(
+    every = {"summary": tables.summary(results), "wins": duels.wins(results)} | tables.by_instance(
         results
     )
     if (orders := tables.every_order(results)).rows:
@@ -28,10 +28,10 @@ def write_report(records: Sequence[Record], folder: Path) -> list[Path]:
         for suffix, content in contents.items():
             written.append(folder / f"{name}.{suffix}")
             files.write_bytes(written[-1], content)
-    for (variant, is_fitness), comparable in results.by_variant().items():
-        prefix = variant.replace(", ", "-") + (
-            "-fitness" if is_fitness and variant != "fitness" else ""
-        )
+    files.write_bytes(folder / rows.FILE, rows.as_csv(rows.rows_of(results)))
+    written.append(folder / rows.FILE)
+    for (variant, unit), comparable in results.by_unit().items():
+        prefix = variant.replace(", ", "-") + ("" if unit in (OBJECTIVE, variant) else f"-{unit}")
         for plot in (plots.convergence, plots.comparison):
             written.append(folder / f"{prefix}-{plot.__name__}.png")
             with files.replacing(written[-1]) as scratch, warnings.catch_warnings():

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from instances.model.protocol import Protocol
-from rcsp.experiments.records import CODE, Record, digest
+from rcsp.experiments.records import CODE, FITNESS, OBJECTIVE, Record, digest
 from rcsp_runtime.errors import counted
 from validation import catalogue
 
@@ -19,11 +19,21 @@ class Configuration(NamedTuple):
 
     label: str
     variant: str
-    is_fitness: bool
+    aim: str
+
+    @property
+    def is_fitness(self) -> bool:
+        """Whether its values are in the paper's unit."""
+        return self.aim == FITNESS or (self.variant, self.aim) == (FITNESS, OBJECTIVE)
+
+    @property
+    def unit(self) -> str:
+        """What its values are called. Only those of one unit and variant can be compared."""
+        return FITNESS if self.is_fitness else self.aim
 
 
 class Results:
-    """A run's value is its fitness under the published protocol or variant, or else its `aim`."""
+    """A run counts with its value under the aim that it had."""
 
     def __init__(self, records: Sequence[Record]) -> None:
         distinct = {
@@ -31,7 +41,7 @@ class Results:
             for r in sorted(records, key=lambda r: not r.error)
         }
         self.records = list(distinct.values())
-        configurations = _configurations(self.records)
+        configurations = self._configurations = _configurations(self.records)
         self.configurations = list(configurations.values())
         self.failed = Counter(configurations[_key(r)] for r in self.records if r.error)
         self.groups: dict[str, list[str]] = defaultdict(list)
@@ -56,16 +66,29 @@ class Results:
         if len(self.groups) > 1:
             self.groups["all"] = self.instances
 
+    def configuration_of(self, record: Record) -> Configuration:
+        """Returns the one that the run belongs to."""
+        return self._configurations[_key(record)]
+
     def runs(self, instance: str, configuration: Configuration) -> list[Record]:
         """The finished runs of one cell."""
         return self._cells.get((instance, configuration), [])
 
     def values(self, instance: str, configuration: Configuration) -> list[float]:
         """One value for each seed."""
-        return [
-            value(run, run.aim if run.fitness is None else run.fitness)
-            for run in self.runs(instance, configuration)
-        ]
+        return [value(run, run.value) for run in self.runs(instance, configuration)]
+
+    def merits(
+        self, instances: Sequence[str], configuration: Configuration, aim: str
+    ) -> dict[str, list[float]]:
+        """The mean of `Record.merit` over seeds, for each of the instances where that is known."""
+        found = {}
+        for name in instances:
+            runs = self.runs(name, configuration)
+            merits = [_merit(run, aim) for run in runs]
+            if merits and all(merits):
+                found[name] = list(map(fmean, zip(*merits, strict=True)))
+        return found
 
     def means(self, instances: Sequence[str], configuration: Configuration) -> dict[str, float]:
         """The mean over seeds, for each of the instances that has runs."""
@@ -73,18 +96,29 @@ class Results:
             name: fmean(found) for name in instances if (found := self.values(name, configuration))
         }
 
-    def by_variant(self) -> dict[tuple[str, bool], list[Configuration]]:
-        """The configurations whose values can be compared with one another."""
+    def by_unit(self) -> dict[tuple[str, str], list[Configuration]]:
+        """By variant and unit: the configurations whose values can be compared."""
         comparable = defaultdict(list)
         for each in self.configurations:
-            comparable[each.variant, each.is_fitness].append(each)
+            comparable[each.variant, each.unit].append(each)
         return comparable
 
 
-def value(record: Record, number: float | None) -> float:
-    """An objective, bound or fitness of this run, in the unit that the report shows."""
-    is_scaled = record.variant == "fitness" and "protocol" not in record.settings
-    return round((number or 0) * _PAPERS_PLAN_SHARE, 9) if is_scaled else number or 0
+def value(record: Record, number: float) -> float:
+    """A value or a bound under this run's aim, in the unit that the report shows."""
+    is_scaled = (record.variant, record.aim) == (FITNESS, OBJECTIVE)
+    return round(number * _PAPERS_PLAN_SHARE, 9) if is_scaled else number
+
+
+def known_of(record: Record) -> catalogue.Known | None:
+    """Returns what we ship on the objective of this very instance, if that is the run's aim."""
+    return catalogue.known().get(record.instance_digest) if record.aim == OBJECTIVE else None
+
+
+def _merit(record: Record, aim: str) -> tuple[float, ...]:
+    if aim == FITNESS and (record.variant, record.aim) == (FITNESS, OBJECTIVE):
+        return (value(record, record.value),)
+    return record.merit(aim) or ()
 
 
 def _group(record: Record) -> str:
@@ -112,9 +146,8 @@ def _configurations(records: Sequence[Record]) -> dict[str, Configuration]:
         details = [
             _detail(name, facts[key][name]) for name in telling if facts[key].get(name) is not None
         ]
-        is_fitness = "protocol" in record.settings or record.variant == "fitness"
         label = ", ".join([_NAMES.get(method, method), *filter(None, details)])
-        configurations[key] = Configuration(label, record.variant, is_fitness)
+        configurations[key] = Configuration(label, record.variant, record.aim)
     return dict(sorted(configurations.items(), key=lambda item: item[1].label.casefold()))
 
 

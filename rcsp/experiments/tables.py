@@ -1,10 +1,10 @@
 """The tables of a report."""
 
 from collections.abc import Sequence
-from itertools import combinations
 from statistics import fmean
 
-from rcsp.experiments.results import Configuration, Results, value
+from rcsp.experiments.records import FITNESS
+from rcsp.experiments.results import Configuration, Results, known_of
 from rcsp.experiments.table import Best, Table
 from validation import catalogue
 
@@ -38,7 +38,7 @@ def summary(results: Results) -> Table:
             means = list(results.means(names, each).values())
             failed = results.failed[each] if at == 0 else 0
             if runs or failed:
-                optimal = sum(run.aim == run.bound_on_aim for run in runs)
+                optimal = sum(run.is_optimal for run in runs)
                 seconds = fmean([run.cpu_seconds for run in runs] or [0])
                 figures = [
                     len(means),
@@ -47,8 +47,7 @@ def summary(results: Results) -> Table:
                     f"{fmean(means or [0]):.2f}",
                     optimal,
                 ]
-                of = "fitness" if each.is_fitness else "objective"
-                of = "expected" if any(run.expected for run in runs) else of
+                of = "expected" if any(run.expected for run in runs) else each.unit
                 table.rows.append(
                     [each.label, group, of, *map(str, figures), f"{seconds:.1f}", str(failed or "")]
                 )
@@ -63,48 +62,32 @@ def every_order(results: Results) -> Table:
     for each in results.configurations:
         cells = [runs for name in results.instances if (runs := results.runs(name, each))]
         if cells and (aim := cells[0][0].settings.get("robust")):
-            figures = [[(run.solution or {})["every_order"] for run in runs] for runs in cells]
-            sums = (sum(fmean(run[key] or 0 for run in runs) for runs in figures) for key in keys)
+            figures = [[run.every_order for run in runs] for runs in cells]
+            sums = (
+                sum(fmean(run.get(key) or 0 for run in runs) for runs in figures) for key in keys
+            )
             sampled = sum(not run["exact"] for runs in figures for run in runs)
             table.rows.append([each.label, aim, str(len(cells)), *map(_number, sums), str(sampled)])
-    return table
-
-
-def wins(results: Results) -> Table:
-    """Which of two methods has the lower mean, by group, with Wilcoxon's signed-rank test."""
-    table = Table(
-        ["first", "second", "group", "first wins", "ties", "second wins", "Wilcoxon p"],
-        text_columns=3,
-    )
-    for comparable in results.by_variant().values():
-        for first, second in combinations(comparable, 2):
-            for group, names in results.groups.items():
-                ours, theirs = results.means(names, first), results.means(names, second)
-                if gaps := [round(ours[name] - theirs[name], 9) for name in ours if name in theirs]:
-                    counts = sum(g < 0 for g in gaps), gaps.count(0), sum(g > 0 for g in gaps)
-                    table.rows.append(
-                        [first.label, second.label, group, *map(str, counts), _p_value(gaps)]
-                    )
     return table
 
 
 def by_instance(results: Results) -> dict[str, Table]:
     """One row per instance, by file name. Fitness on the benchmark is split as in the paper."""
     tables, paper = {}, list(catalogue.published_fitness())
-    for (variant, is_fitness), comparable in results.by_variant().items():
+    for (variant, unit), comparable in results.by_unit().items():
         names = [n for n in results.instances if any(results.runs(n, each) for each in comparable)]
         prefix = variant.replace(", ", "-")
-        if is_fitness and variant in ("fleets", "fitness"):
+        if unit == FITNESS and variant in ("fleets", "fitness"):
             for title, part in (
                 ("table1", paper[:_TABLE_ONE_ROWS]),
                 ("table2", paper[_TABLE_ONE_ROWS:]),
             ):
                 chosen = [name for name in part if name in names]
                 tables[f"{prefix}-{title}"] = _beside_paper(results, chosen, comparable)
-        elif is_fitness:
+        elif unit == FITNESS:
             tables[f"{prefix}-published"] = _min_and_mean(results, names, comparable)
         else:
-            tables[f"{prefix}-objective"] = _with_bounds(results, names, comparable)
+            tables[f"{prefix}-{unit}"] = _with_bounds(results, names, comparable)
     return {name: table for name, table in tables.items() if table.rows}
 
 
@@ -146,18 +129,16 @@ def _with_bounds(
             ["instance", *(each.label for each in comparable)],
             [row[:1] + row[1::2] for row in table.rows],
         )
-    is_classic = comparable[0].variant == "classic"
-    if is_classic:
-        table.header.append("best known")
-    table.header += ["lower bound", "gap"]
+    runs = {row[0]: [r for e in comparable for r in results.runs(row[0], e)] for row in table.rows}
+    known = {name: known_of(own[0]) for name, own in runs.items()}
+    table.header += ["best known"] * any(known.values()) + ["lower bound", "gap"]
     for row in table.rows:
-        runs = [run for each in comparable for run in results.runs(row[0], each)]
-        best, bound = (
-            min(value(r, r.aim) for r in runs),
-            max(value(r, r.bound_on_aim) for r in runs),
-        )
-        row += [str(catalogue.best_known()[runs[0].instance])] if is_classic else []
-        row += [_number(bound), "optimal" if best == bound else f"{(best - bound) / best:.1%}"]
+        own, shipped = runs[row[0]], known[row[0]]
+        best = min(run.value for run in own)
+        bound = max([*(run.bound for run in own), shipped.lower_bound if shipped else 0])
+        row += [str(shipped.best) if shipped else ""] * any(known.values())
+        is_proven = any(run.is_optimal for run in own) or (shipped and best == bound)
+        row += [_number(bound), "optimal" if is_proven else f"{(best - bound) / (best or 1):.1%}"]
     return table
 
 
@@ -175,10 +156,3 @@ def _marked(numbers: Sequence[float | None], is_fitness: bool) -> list[str]:
 
 def _number(number: float) -> str:
     return f"{number:.2f}".rstrip("0").rstrip(".")
-
-
-def _p_value(gaps: Sequence[float]) -> str:
-    from scipy.stats import wilcoxon  # slow to import
-
-    unequal = [gap for gap in gaps if gap]
-    return f"{wilcoxon(unequal).pvalue:.2g}" if len(unequal) > 1 else ""

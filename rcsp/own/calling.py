@@ -1,16 +1,19 @@
 """A user's own method. Nothing that it says is believed: the checker recounts its line."""
 
+import inspect
 import traceback
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import Any, NamedTuple
 
 from instances.arrays.problem import to_problem
 from instances.errors import MethodFailed
 from instances.model.instance import Instance
-from instances.model.solution import Solution, on_objective
+from instances.model.solution import Sequences, Solution, on_objective
 from rcsp.solver.run import recounted
+from rcsp.solver.searching import Search
 from rcsp.solver.settings import Settings
 from rcsp_model.bounds.counting import counting_bound
 from rcsp_runtime.deadline import Deadline
@@ -29,6 +32,7 @@ class Answer(NamedTuple):
     seconds: float
     error: str = ""
     details: str = ""
+    trace: tuple[tuple[float, float], ...] = ()  # seconds, and each value that it reported
 
 
 def allowed_seconds(time_limit: float) -> float:
@@ -36,18 +40,52 @@ def allowed_seconds(time_limit: float) -> float:
     return time_limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS
 
 
-def called(method: Method, instance: Instance, settings: Settings) -> Answer:
-    """Call it here."""
-    clock = Deadline()
+def name_of(method: Method) -> str:
+    """Returns its name, with the keywords of a `functools.partial`."""
+    if isinstance(method, partial):
+        keywords = ", ".join(f"{key}={value!r}" for key, value in method.keywords.items())
+        return f"{name_of(method.func)}({keywords})"
+    return getattr(method, "__name__", type(method).__name__)
+
+
+def start_for(
+    method: Method, instance: Instance, settings: Settings, initial: Sequences | None
+) -> Sequences | None:
+    """Returns the given start. A method that cannot do without gets a quick line of ours."""
+    wanted = _parameters(method).get("initial")
+    if initial is not None or not wanted or wanted.default is not wanted.empty:
+        return initial
+    first = replace(settings, time_limit=None, iterations=1, threads=1)
+    return Search(instance=instance, settings=first, seeks_bound=False).run(Deadline()).sequences
+
+
+def called(
+    method: Method, instance: Instance, settings: Settings, start: Sequences | None
+) -> Answer:
+    """Call it here. It gets `report` only if it names that."""
+    clock, trace = Deadline(), list[tuple[float, float]]()
+
+    def report(objective: float) -> None:
+        if not trace or objective < trace[-1][1]:
+            trace.append((clock.elapsed, float(objective)))
+
+    given: dict[str, Any] = {"time_limit": settings.seconds, "seed": settings.seed}
+    given["threads"] = settings.workers
+    if start is not None:
+        given["initial"] = {plan: list(cars) for plan, cars in start.items()}
+    if "report" in _parameters(method):
+        given["report"] = report
     try:
-        budget = {
-            "time_limit": settings.seconds,
-            "seed": settings.seed,
-            "threads": settings.workers,
-        }
-        return _plain(method(instance, **budget), clock.elapsed)
+        return _plain(method(instance, **given), clock.elapsed)._replace(trace=tuple(trace))
     except (Exception, SystemExit) as error:
         return raised(error, clock.elapsed)
+
+
+def _parameters(method: Method) -> Mapping[str, inspect.Parameter]:
+    try:
+        return inspect.signature(method).parameters
+    except ValueError:  # a compiled function may have none
+        return {}
 
 
 def raised(error: BaseException, seconds: float) -> Answer:

@@ -38,7 +38,8 @@ def orders(
 
     Returns:
         The orders. Iterating gives each one's demand and its cost, which is None without a fill.
-            It also has `exact`, `without_fill`, `mean`, `worst` and `worst_order`.
+            It also has `exact`, `without_fill`, `mean`, `worst` and `worst_order`, and `rows()`
+            for `pandas.DataFrame`.
 
     Raises:
         InputError: If there are no fleets, or the layout or an order does not fit the instance.

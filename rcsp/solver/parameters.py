@@ -57,6 +57,12 @@ class Parameters:
     exact_cars: int = 30  # up to here, `auto` gives the solver a chance
     exact_plans: int = 20  # likewise
     exact_coefficients: int = 200_000  # likewise
+    # A user's model.
+    unaided_sequences: int = 1000  # with so few, the solver is done before a kernel is loaded
+    model_bound: Share = Share(0.2, 10.0)
+    model_start: Share = Share(0.3, 20.0)
+    short_model_start: Share = Share(0.2, 1.0)
+    model_branching: Share = Share(0.6)
     # Every fleet order.
     table_seconds: float = 5.0  # the work allowed for exact costs, where those were asked for
     quick_table_seconds: float = 0.25  # ... and where they only come with something else

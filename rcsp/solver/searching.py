@@ -20,6 +20,7 @@ from rcsp.solver.prover import Prover
 from rcsp.solver.run import Progress, Run
 from rcsp.solver.settings import Settings
 from rcsp.solver.start import offer_feasible_start
+from rcsp_model.bounds.bound import Bound
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.deadline import Deadline
 from rcsp_runtime.jit.waiting import CompilingLeft, compile_aside
@@ -47,6 +48,7 @@ class Search:
     pins: Pins | None = None
     has_extra_plans: bool = False  # of weight 0, so that the layout must suit their orders too
     seeks_bound: bool = True
+    floor: Bound | None = None  # one that is known already, at which the search may stop
     progress: Callable[[Progress], None] | None = None
 
     def run(self, whole: Deadline, fraction: float = 1.0) -> Solution:
@@ -54,6 +56,8 @@ class Search:
         settings = self.settings
         time = whole.share(fraction)
         run = Run(self.instance, settings, time, self.progress, self.pins, self.has_extra_plans)
+        if self.floor:
+            run.offer_bound(self.floor.value, self.floor.proof)
         if _is_solved_by_trying_all(run):
             return run.conclude(run.best.sequences)
         try:

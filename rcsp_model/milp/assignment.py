@@ -1,6 +1,6 @@
 """Sequences into a model's variables, and back out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import accumulate
 
@@ -11,7 +11,7 @@ from rcsp_model.rules import charged
 from rcsp_model.setups import value_formula
 from rcsp_runtime.errors import InputError
 
-_DUST = 1e-6
+_DUST = 1e-5  # the widest of the common solvers' tolerances
 
 
 def assign(model: Model, sequences: Sequences) -> None:
@@ -54,6 +54,17 @@ def assign(model: Model, sequences: Sequences) -> None:
             if not variable.fixed:
                 value = formula(*index) if isinstance(index, tuple) else formula(index)
                 variable.set_value(int(value), skip_validation=True)
+    if (worst := model.variables_.get("worst")) is not None and not worst.fixed:
+        worst.set_value(None)  # a solver finds it at once
+
+
+def placing_values(model: Model, sequences: Sequences) -> Iterator[tuple[int, int]]:
+    """Yields the id of each x and x_special, with its value under `sequences`."""
+    layout = sequences[model.data_.instance.plans[0].name]
+    for (i, t), x in model.variables_["x"].items():
+        yield id(x), int(layout[t - 1] == i)
+    for (i, t, e), x in model.variables_["x_special"].items():
+        yield id(x), int(sequences[e][t - 1] == i)
 
 
 def pin(model: Model, sequences: Sequences) -> None:

@@ -2,16 +2,19 @@
 
 from typing import Any
 
+import pyomo.environ as pyo
+
 from instances.arrays.problem import costly_options, to_problem
 from instances.model.solution import Sequences
 from instances.model.windows import are_symmetric
 from rcsp_model.bounds.bound import Bound
 from rcsp_model.building import Data, Model, add_constraint
 from rcsp_model.rules import charged
+from rcsp_model.solvers.program import LinearRow, read_program
 
 
-def add_bounds(model: Model, bound: Bound) -> None:
-    """Add proven bounds as cuts. They stay valid whatever constraints are added later."""
+def add_bounds(model: Model, bound: Bound, block: Model | None = None) -> None:
+    """Add proven bounds as cuts. They stay valid whatever constraints are added, or have been."""
     instance = model.data_.instance
     options = {instance.options[j].name: at for at, j in enumerate(costly_options(instance))}
     plans = {plan.name: at for at, plan in enumerate(instance.plans)}
@@ -37,15 +40,23 @@ def add_bounds(model: Model, bound: Bound) -> None:
     def linked_floor(m: Model, _: Data) -> Any:
         """The plans together cost at least the linked bound."""
         apart = sum(plan.weight * int(bound.by_plan[plans[plan.name]]) for plan in instance.plans)
-        return m.objective.expr >= bound.value if bound.value > apart else None
+        return m.cost_ >= bound.value if bound.value > apart else None
 
     if soft := [each for each in model.rules_ if not each.rule.is_hard]:
         problem = to_problem(instance)
         counted = [(each, each.floor(problem)) for each in soft]
-        add_constraint(model, rule_floor, range(len(counted)), model.plans)
-    add_constraint(model, linked_floor)
-    add_constraint(model, option_floor, model.options, model.plans)
-    add_constraint(model, plan_floor, model.plans)
+        add_constraint(model, rule_floor, range(len(counted)), model.plans, block=block)
+    add_constraint(model, linked_floor, block=block)
+    add_constraint(model, option_floor, model.options, model.plans, block=block)
+    add_constraint(model, plan_floor, model.plans, block=block)
+
+
+def rows_for(model: Model, bound: Bound) -> list[LinearRow]:
+    """Returns the cuts for a user's model, which stays as it is."""
+    block = pyo.ConcreteModel()
+    block.objective = pyo.Objective(expr=0)
+    add_bounds(model, bound, block)
+    return read_program(block).rows
 
 
 def break_mirror(model: Model, start: Sequences | None) -> None:

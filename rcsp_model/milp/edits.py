@@ -8,14 +8,18 @@ The same goes for the variables that the rules charge.
 import math
 from collections import defaultdict
 from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
 
 from instances.model.setups import setups_of
 from rcsp_model.building import Model
 from rcsp_model.rules import charged
 from rcsp_model.setups import component_name
-from rcsp_model.solvers.program import Domain, Program
+from rcsp_model.solvers.program import Domain, LinearRow, Program
 from rcsp_runtime.errors import InputError, quoted
 
+_TOLERANCE = 1e-5
 # The rows between the cars and the windows. Without one, a window's load could be anything.
 _DEFINING = (
     "option_in_layout",
@@ -30,9 +34,32 @@ _DEFINING = (
 def remember_as_built(model: Model) -> None:
     """Note the rows that the bound rests on, so that edits to them can be told."""
     model.as_built_ = {
-        name: [(row, row.expr) for row in getattr(model, name, {}).values()]
-        for name in (*_defining(model), *_charging(model))
+        each.name: [(row, row.expr) for row in each.values()]
+        for each in model.component_objects(pyo.Constraint)
     }
+
+
+def _intact(model: Model, program: Program) -> dict[str, set[int]]:
+    """By component: the ids of our rows that are active, and say what they did."""
+    active = {id(row.source) for row in program.rows}
+    return defaultdict(set) | {
+        name: {id(row) for row, expr in rows if row.expr is expr} & active
+        for name, rows in model.as_built_.items()
+    }
+
+
+def added_rows(model: Model, program: Program) -> list[LinearRow] | None:
+    """Returns the user's rows, or None if the edits may allow more than the instance does."""
+    intact = _intact(model, program)
+    if any(len(intact[name]) < len(rows) for name, rows in model.as_built_.items()):
+        return None
+    for name, variables in model.variables_.items():
+        domains = filter(None, (program.domains.get(id(each)) for each in variables.values()))
+        is_widened = any(d.lower < 0 or d.step != 1 or d.origin % 1 or d.listed for d in domains)
+        if is_widened or model.component(name) is not variables:
+            return None
+    ours = set().union(*intact.values())
+    return [row for row in program.rows if id(row.source) not in ours]
 
 
 def _defining(model: Model) -> list[str]:
@@ -54,6 +81,24 @@ def refuse_foreign_variables(model: Model, program: Program) -> None:
             )
 
 
+def require_constraints_kept(model: Model) -> None:
+    """For values from any solver, so the constraints may be of any kind."""
+    for row in model.component_data_objects(pyo.Constraint, active=True):
+        if (body := pyo.value(row.body, exception=False)) is None:
+            raise InputError(f"a variable of {quoted(row.name)} has none. Solve the model first.")
+        slack = _TOLERANCE * max(1, abs(body))
+        if (row.has_lb() and body < row.lb - slack) or (row.has_ub() and body > row.ub + slack):
+            raise InputError(f"they break {quoted(row.name)}. Solve the model again.")
+
+
+def own_objective(model: Model) -> Any:
+    """Returns the active objective, unless it is the one that the model was built with."""
+    objective = next(model.component_data_objects(pyo.Objective, active=True), None)
+    built = model.variables_.get("worst", model.cost_)
+    is_ours = objective is None or (objective.expr is built and objective.is_minimizing())
+    return None if is_ours else objective
+
+
 def _weights(model: Model, rank: int) -> dict[int, int]:
     """What the objective charges for each variable, by its id."""
     data, weights = model.data_, defaultdict[int, int](int)
@@ -65,20 +110,20 @@ def _weights(model: Model, rank: int) -> dict[int, int]:
     return dict(weights)
 
 
-def for_bound(model: Model, program: Program, rank: int = 0) -> Program | None:
-    """A program whose optimum is at most that of (15): `program` itself if it can be, or None."""
-    weights, active = _weights(model, rank), {id(row.source) for row in program.rows}
-    intact = {
-        name: {id(row) for row, expr in rows if row.expr is expr} & active
-        for name, rows in model.as_built_.items()
-    }
-    cost = {key: weight for key, weight in weights.items() if weight}
+def has_own_objective(model: Model, program: Program, rank: int = 0) -> bool:
+    """Whether it minimises anything else than the model did as it was built."""
+    cost = {key: weight for key, weight in _weights(model, rank).items() if weight}
     if "worst" in model.variables_:  # the min-max model
         cost = {id(model.variables_["worst"]): 1}
-        weights |= cost
-    is_ours = not program.offset and program.cost == cost
-    if not is_ours or any(
-        len(intact[name]) < len(model.as_built_[name]) for name in _defining(model)
+    return bool(program.offset) or program.cost != cost
+
+
+def for_bound(model: Model, program: Program, rank: int = 0) -> Program | None:
+    """A program whose optimum is at most that of (15): `program` itself if it can be, or None."""
+    weights, intact = _weights(model, rank), _intact(model, program)
+    weights |= {id(model.variables_["worst"]): 1} if "worst" in model.variables_ else {}
+    if has_own_objective(model, program, rank) or any(
+        len(intact[name]) < len(model.as_built_.get(name, ())) for name in _defining(model)
     ):
         return None
     for placing in (*model.variables_["x"].values(), *model.variables_["x_special"].values()):

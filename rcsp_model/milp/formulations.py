@@ -34,6 +34,7 @@ def build(
     model.variables_ = {each.name: each for each in model.component_objects(pyo.Var)}
     if terms := [e.weight * n * v for e in instance.plans for v, n in charged(model, e.name)]:
         model.objective.set_value(model.objective.expr + pyo.quicksum(terms))
+    model.cost_ = model.objective.expr  # a user may set another objective
     if model.data_.ranks[1:]:
         ranks.add_costs(model)
     if bound and formulation == "strong":

@@ -26,12 +26,11 @@ def add_costs(model: Model) -> None:
 
     numbers = range(1, len(data.ranks) + 1)
     model.rank_cost = pyo.Expression(numbers, rule=cost, doc="What each rank costs.")
-    model.first_rank_ = model.objective.expr
 
 
 def ranks_to_solve(model: Model) -> int:
     """How many ranks are minimised. With an objective of a user's own, only that is."""
-    is_ours = hasattr(model, "first_rank_") and model.objective.expr is model.first_rank_
+    is_ours = hasattr(model, "objective") and model.objective.expr is model.cost_
     return len(model.data_.ranks) if is_ours and model.objective.active else 1
 
 
@@ -49,7 +48,7 @@ def aimed_at(model: Model, rank: int, most: list[int]) -> Iterator[None]:
     try:
         yield
     finally:
-        model.objective.set_value(model.first_rank_)
+        model.objective.set_value(model.cost_)
         model.del_component(model.earlier_ranks_)
 
 

@@ -31,7 +31,10 @@ def solve(matrix: Matrix, deadline: Deadline, threads: int, seed: int) -> Outcom
     options = {"threads": threads, "random_seed": seed % 2**31, "mip_rel_gap": 0.0}
     best, is_done = _run(matrix, options, matrix.start(), deadline)
     is_whole = all(matrix.columns[column].is_integer for column in matrix.cost)
-    while is_done and is_whole and best.values and best.bound is not None:
+    if not is_whole:
+        return best._replace(is_optimal=is_done)
+    best = best._replace(bound=None if best.bound is None else math.ceil(best.bound))
+    while is_done and best.values and best.bound is not None:
         value = int(sum(each * best.values[at] for at, each in matrix.cost.items()))
         if best.bound >= value:
             break
@@ -89,7 +92,7 @@ def _run(
     if not math.isfinite(bound := findings.get("bound", -math.inf)):
         return Outcome(values, None), False
     error = _ABSOLUTE_ERROR + _COST_ERROR * (dearest / shrink) + _RELATIVE_ERROR * abs(bound)
-    return Outcome(values, math.ceil(Fraction(bound - error) * shrink)), ending == "optimal"
+    return Outcome(values, Fraction(bound - error) * shrink), ending == "optimal"
 
 
 def _in_worker(job: object, deadline: Deadline) -> dict[str, Any]:

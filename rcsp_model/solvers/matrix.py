@@ -36,7 +36,8 @@ class Outcome(NamedTuple):
     """What a back end returns: its best values, if it has any, and its bound on `Matrix.cost`."""
 
     values: list[Exact] | None
-    bound: int | None
+    bound: Exact | None
+    is_optimal: bool = False  # as the solver says, where continuous costs leave the bound short
 
 
 class Matrix:

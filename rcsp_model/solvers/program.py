@@ -97,6 +97,10 @@ class Program:
         except OverflowError:  # a huge number met infinity
             return math.inf
 
+    def cost_of(self, values: dict[int, Exact]) -> Exact:
+        """The objective under these values."""
+        return self.offset + sum(factor * values[key] for key, factor in self.cost.items())
+
     def broken_by(self, values: dict[int, Exact]) -> Any:
         """The first component that the values do not meet, or None."""
         for key, domain in self.domains.items():

@@ -103,7 +103,7 @@ def test_check_repair_and_the_board_say_when_it_is_lost(day):
         "repair", "day.csv", "bunched.json", *files, "--max-moves", 0, "--time-limit", 0.1
     )
     assert lost in " ".join(repaired.split()).partition("Objective")[0]
-    assert lost in Line.of(instance, bunched(instance)).warning
+    assert lost in Line.of(instance, bunched(instance)).unfilled.words
     assert not Line.of(instance, apart).warning
 
 

@@ -9,6 +9,7 @@ import pytest
 
 import rcsp
 from rcsp.experiments import tables
+from rcsp.experiments.duels import wins
 from rcsp.experiments.local import run_locally
 from rcsp.experiments.records import Record, Store, Task
 from rcsp.experiments.results import Results
@@ -141,6 +142,7 @@ def test_the_report_has_every_format(local, tmp_path):
     names = {path.name for path in tmp_path.iterdir()}
     assert {
         "wins.csv",
+        "runs.csv",
         "summary.md",
         "file-objective.tex",
         "file-convergence.png",
@@ -182,7 +184,9 @@ def test_six_wins_of_six_have_the_exact_two_sided_p_value():
         for at in range(1, 7)
         for method, sign in (("grasp", -1), ("vns", 1))
     ]
-    assert tables.wins(Results(records)).rows == [["GRASP", "VNS", "easy", "6", "0", "0", "0.031"]]
+    assert wins(Results(records)).rows == [
+        ["GRASP", "VNS", "easy", "6", "0", "0", "0.031", "0.031", "fitness", ""]
+    ]
 
 
 def test_names_stay_text_in_every_table_format():

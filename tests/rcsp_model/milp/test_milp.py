@@ -85,10 +85,10 @@ def test_an_infeasible_model_says_so(ten_cars, solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-def test_a_maximised_objective_gives_no_bound(ten_cars, solver):
+def test_a_maximised_objective_does_not_lift_the_bound(ten_cars, solver):
     model = rcsp.build_model(ten_cars)
     model.objective.sense = pyo.maximize
-    assert rcsp.solve_model(model, solver).lower_bound == 0
+    assert rcsp.solve_model(model, solver).lower_bound <= 1  # the least that a line costs
 
 
 @pytest.mark.slow
