@@ -27,7 +27,7 @@ docs: .venv/installed-dev
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/jupyter nbconvert --log-level WARN --execute \
 		--to markdown build/pages/examples/*.ipynb
 	perl -pi -e 's/\.ipynb\)/.md)/g' build/pages/*.md build/pages/docs/*.md
-	cp -R benchmarks/results build/pages/benchmarks
+	cp -R benchmarks/results benchmarks/README.md build/pages/benchmarks
 	$(BIN)/mkdocs build
 
 wheel: .venv/installed-dev

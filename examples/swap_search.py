@@ -4,6 +4,7 @@ rcsp solve pb_200_03 --method examples/swap_search.py:swap_search
 """
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -11,7 +12,12 @@ import rcsp
 
 
 def swap_search(
-    instance: rcsp.Instance, *, time_limit: float, seed: int, threads: int
+    instance: rcsp.Instance,
+    *,
+    time_limit: float,
+    seed: int,
+    threads: int,
+    report: Callable[[int], None],
 ) -> dict[str, list[str]]:
     """While the line breaks a hard rule, it takes any swap."""
     stop, rng = time.perf_counter() + time_limit, np.random.default_rng(seed)
@@ -31,4 +37,6 @@ def swap_search(
         cost = arrays.count(trial)
         if best is None or (cost is not None and cost <= best):
             rows, best = trial, cost
+        if best is not None:
+            report(best)
     return arrays.sequences(rows)

@@ -12,7 +12,8 @@ _DATA = Path(__file__).with_name("data")
 TEMPLATE = "orders"
 PLANT_FILES = [_DATA / "plant" / name for name in ("plant.toml", "monday.csv", "tuesday.csv")]
 RULE_BOOK_FILES = [_DATA / "rule-book" / name for name in ("plant.toml", "orders.csv")]
-_NEWS_FILES = [_DATA / "plant" / name for name in ("fleet.csv", "shortage.toml", "rush.toml")]
+_NEWS = "fleet.csv", "shortage.toml", "rush.toml", "engines.toml"
+_NEWS_FILES = [_DATA / "plant" / name for name in _NEWS]
 # Each begins with its plant file and its first export.
 FOLDERS = {"plant": [*PLANT_FILES, *_NEWS_FILES], "rule-book": RULE_BOOK_FILES}
 _FIRST_DAY = {"rule-book": "2031-03-03"}

@@ -16,7 +16,7 @@ import rcsp
 from rcsp.cli.app import app
 
 ROOT = Path(__file__).parents[1]
-SECONDS = {"solve": "0.5", "repair": "1"}  # in place of their default time limits
+SECONDS = {"solve": "0.5", "repair": "1", "explain": "3"}  # in place of their default time limits
 
 
 def blocks(page):
@@ -64,7 +64,16 @@ def test_output_that_differs_is_noticed():
         "README.md",
         *(
             f"docs/{name}.md"
-            for name in ("planners", "plant", "orders", "python", "exact", "patterns", "dropouts")
+            for name in (
+                "planners",
+                "plant",
+                "orders",
+                "python",
+                "model",
+                "bounds",
+                "patterns",
+                "dropouts",
+            )
         ),
         "docs/researchers.md",
     ],
@@ -87,6 +96,12 @@ def test_a_page_runs_as_shown(page, tmp_path, monkeypatch, request):
                 printed = printed_by(command)
                 assert is_as_shown(printed, shown, not has_searched), f"{command}\n{printed}"
     assert names or any(each.is_file() for each in tmp_path.iterdir()), "nothing was run"
+
+
+def test_the_first_rule_that_the_manual_adds_takes_ten_lines():
+    code = blocks("docs/adding-a-rule.md")[0][1]
+    exec(code, {})
+    assert len(code.splitlines()) <= 10
 
 
 def wishes():
@@ -126,6 +141,7 @@ def test_the_rule_that_the_manual_adds_passes_the_test_of_all_rules(tmp_path):
     shutil.copytree(ROOT / "tests", tmp_path / "tests")
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     page, path = (ROOT / "docs/adding-a-rule.md").read_text("utf-8"), None
+    page = page.partition("## As a form of its own")[2]
     steps = re.findall(r"^(?:`(\S+)`\n\n)?```(python|diff)\n(.*?)^```$", page, re.M | re.S)
     for name, language, text in steps:
         path = tmp_path / name if name else path

@@ -1,4 +1,4 @@
-"""Constraints (1) to (11) as the paper prints them. docs/exact.md lists where we had to choose."""
+"""Constraints (1) to (11) as the paper prints them. docs/model.md lists where we had to choose."""
 
 from typing import Any
 

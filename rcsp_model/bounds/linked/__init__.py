@@ -1,4 +1,4 @@
-"""The linked bound: a Lagrangian decomposition over the plans. docs/exact.md has the proof.
+"""The linked bound: a Lagrangian decomposition over the plans. docs/bounds.md has the proof.
 
 Each plan e walks the same graph, meets its own demand, and uses each link as often as every other
 plan. Give it multipliers y[kind, e] and m[link, e], where the m of each link have a weighted sum of
