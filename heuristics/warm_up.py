@@ -20,7 +20,7 @@ from rcsp_runtime.deadline import Deadline
 
 
 def search_jobs(problem: Problem) -> list[Callable[[], None]]:
-    """Each calls kernels with the problem's own types and nothing to do. The longest is first."""
+    """Each calls kernels with the problem's own types and nothing to do. The longest are first."""
     rng = np.random.default_rng(0)
     reference = np.repeat(np.arange(len(problem.has)), problem.demand[0])
     sequences = with_random_fills(problem, reference, rng)
@@ -33,7 +33,10 @@ def search_jobs(problem: Problem) -> list[Callable[[], None]]:
 
     def counts() -> None:
         for each in [*heavy_tiers(problem), problem]:
-            chain = Chain(each, sequences, rng)
+            Chain(each, sequences, rng)
+
+    def alignment() -> None:
+        chain = Chain(problem, sequences, rng, is_counted=False)
         if len(chain.state.fills):
             align_slots(chain.evaluator, chain.state, 0, 0, 0)
 
@@ -44,7 +47,7 @@ def search_jobs(problem: Problem) -> list[Callable[[], None]]:
         else:
             greedy.best(rng, Deadline(0))
 
-    return [moves, counts, start]
+    return [moves, start, alignment, counts]
 
 
 def compile_search(problem: Problem) -> None:

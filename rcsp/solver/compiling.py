@@ -69,8 +69,9 @@ def _jobs(problems: Sequence[Problem]) -> list[Callable[[], None]]:
     """The longest come first, so that both processes end at about the same time."""
     of_search = list(map(search_jobs, problems))
     of_bounds = [job for each in problems for job in bound_jobs(each)]
-    others = [job for _, *own in of_search for job in own]
-    return [*(moves for moves, *_ in of_search), *others, *of_bounds]
+    longest = [own[at] for at in (0, 1) for own in of_search]
+    # The others share much with the moves, and so take less time in the process that has had those.
+    return [*longest, *of_bounds, *(job for own in of_search for job in own[2:])]
 
 
 def _helper(
