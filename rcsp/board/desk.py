@@ -169,6 +169,6 @@ class Desk:
 def without_commands(refusal: str) -> str:
     """Returns it without the sentences that are advice for the command line."""
     first, *others = re.split(r"(?<=\.) (?=[A-Z`])", refusal)
-    kept = [each for each in others if not re.search("--[a-z]|`", each)]
+    kept = [each for each in others if not re.search("--[a-z]|`|rcsp ", each)]
     advice = [] if kept == others else ["Free some cars, allow more moves, or take a car out."]
     return " ".join([first, *kept, *advice])

@@ -18,6 +18,7 @@ from instances.fleet.plans import with_actual_order
 from instances.model.rules import hard_rules, rules_of, without
 from rcsp.board.advice import improved
 from rcsp.board.editor import Editor
+from rcsp.board.journal import History
 from rcsp.board.line import Line
 from rcsp.board.view import view
 from rcsp_model import solving
@@ -152,10 +153,10 @@ def test_a_fill_is_the_best_that_keeps_it(name):
 def test_the_boards_improve_keeps_it_and_gains_what_it_says(name, moves):
     gains = 0
     for instance, start in feasible_lines(name, 5):
-        editor = Editor(Line.of(instance, rcsp.Solution(start)))
+        editor = Editor(History(Line.of(instance, rcsp.Solution(start))))
         editor.freeze(1)
         editor.toggle_pin(int(np.flatnonzero(~editor.line.is_slot)[-1]))
-        before, after = improved(editor.line, 0.15, moves, threading.Event(), lambda _: None)
+        before, after, _ = improved(editor.line, 0.15, moves, threading.Event(), lambda _: None)
         assert (after.rows[:, after.is_fixed] == before.rows[:, before.is_fixed]).all()
         assert after is before or after.verdict.objective < before.verdict.objective
         assert len(view(after, 0).rows) == instance.cars

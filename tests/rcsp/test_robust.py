@@ -104,7 +104,7 @@ def test_check_repair_and_the_board_say_when_it_is_lost(day):
     )
     assert lost in " ".join(repaired.split()).partition("Objective")[0]
     assert lost in Line.of(instance, bunched(instance)).unfilled.words
-    assert not Line.of(instance, apart).warning
+    assert not Line.of(instance, apart).unfilled.words
 
 
 def all_layouts(instance):
