@@ -19,7 +19,7 @@ plugins:
         python:
           paths: [.]
           options:
-            preload_modules: [instances, validation]
+            preload_modules: [instances, validation, rcsp_runtime]
             show_root_heading: true
             show_source: false
             show_bases: false

@@ -27,7 +27,7 @@ BENCHES = {
     "classic": "all --variant classic --threads 2 --time-limit 60",
     "fitness": "all --variant fitness --time-limit 3",
     "methods": "panel --method grasp,vns,aco",
-    "renault-paint": "DAYS --paint --threads 2 --time-limit 60",
+    "renault-paint": "DAYS --paint --threads 2 --time-limit 30",
     "renault-ratios": "DAYS",
     "paper": "all --protocol published --iterations 100",
     "paper-full": "panel --protocol published",

@@ -17,7 +17,7 @@ def swap_search(
     time_limit: float,
     seed: int,
     threads: int,
-    report: Callable[[int], None],
+    report: Callable[[int], None] = lambda _: None,
 ) -> dict[str, list[str]]:
     """While the line breaks a hard rule, it takes any swap."""
     stop, rng = time.perf_counter() + time_limit, np.random.default_rng(seed)
