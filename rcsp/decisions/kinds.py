@@ -23,8 +23,7 @@ def first_of_kind(instance: Instance) -> Ints:
     problem = to_problem(instance)
     outline = problem.outline(hard_rules(instance))
     traits = [problem.special * (1 + np.arange(len(problem.special))), outline.first, outline.last]
-    traits += [each.has for each in outline.ratios] + [each.symbol for each in outline.walks]
-    traits += [side for each in outline.orders for side in each]
+    traits += _stated_traits(instance)
     for form in outline.setups:
         is_ruled = (form.limit < NO_LIMIT) | form.bans().any(axis=0) | form.bans().any(axis=1)
         traits.append(np.where(is_ruled[form.setup.of_class], form.setup.of_class, -1))
@@ -33,6 +32,18 @@ def first_of_kind(instance: Instance) -> Ints:
     traits += [trait for each in unsketched for trait in each.traits(has_penalty=True)]
     _, first, kind = np.unique(np.array(traits).T, return_index=True, return_inverse=True, axis=0)
     return np.asarray(first[kind.ravel()])
+
+
+def _stated_traits(instance: Instance) -> list[Ints]:
+    """Also of rules that cannot bind: those might, once one class stands for the cars of others."""
+    classes, hard = instance.classes, [each.name for each in instance.options if each.hard]
+    sides = [set(side) for each in instance.precedences for side in (each.first, each.then)]
+    symbols = [each.symbols for each in instance.patterns if each.hard]
+    return [
+        *(np.array([name in car.options for car in classes]) for name in hard),
+        *(np.array([car.name in side for car in classes]) for side in sides),
+        *(np.array([own.get(car.name, 0) for car in classes]) for own in symbols),
+    ]
 
 
 def _has_form(rule: Rule) -> bool:

@@ -82,6 +82,16 @@ def test_as_few_cars_are_held_as_brute_force_needs(first):
     assert sum(map(bool, held)) > 8
 
 
+def test_a_rule_that_cannot_bind_does_not_spread_to_cars_that_are_otherwise_alike():
+    """The one siren is within its ratio, and three cars are all that the capacity allows."""
+    day = rcsp.Instance(
+        options=[{"name": "siren", "p": 1, "q": 3, "hard": True}],
+        classes=[{"name": "a", "options": ["siren"], "demand": 1}, {"name": "b", "demand": 3}],
+    )
+    assert len(rcsp.solve(day, defer=True, capacity=3, threads=1).run["held"]) == 1
+    assert not rcsp.explain(day, threads=1, time_limit=0.5).conflict
+
+
 def own_name(rule):
     """A hard rule's key in `tiny_day`, from what `explain` calls it."""
     return next(key for key in (*RULES, "due") if key in rule)
