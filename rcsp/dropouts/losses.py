@@ -6,6 +6,10 @@ from heuristics.feasibility.breaches import hard_rules_alone
 from heuristics.repair.deltas import Deltas
 from instances.arrays.problem import to_problem
 from instances.model.instance import Instance
+from instances.model.rules import rules_of, without
+from instances.model.rules.due_positions import DuePositions
+from instances.model.rules.dues import Dues
+from instances.model.rules.precedences import Precedences
 from rcsp.results import Losses
 from rcsp_runtime.arrays import Ints
 from rcsp_runtime.remembering import once_for_each
@@ -25,10 +29,8 @@ def losses(instance: Instance, row: Ints) -> Losses:
 @once_for_each
 def _without_positions(instance: Instance) -> Instance:
     """Whatever depends on the position stays as planned."""
-    return instance.replace(
+    placing = (r for r in rules_of(instance) if isinstance(r, DuePositions | Dues | Precedences))
+    return without(instance, placing).replace(
         options=[dict(o, weight=0, hard=False) if o.within else o for o in instance.options],
-        classes=[dict(each, earliest=None, latest=None) for each in instance.classes],
         patterns=[dict(p, weight=0, hard=False) if p.within else p for p in instance.patterns],
-        dues=[dict(each, weight=0) for each in instance.dues],
-        precedences=(),
     )
