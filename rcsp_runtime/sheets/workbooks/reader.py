@@ -58,7 +58,7 @@ def _values(content: bytes, marks: dict[str, Marks]) -> dict[str, dict[Place, ob
     for each in book.sheets_metadata:
         is_read = each.visible == SheetVisibleEnum.Visible or names_settings(each.name)
         if is_read and each.name in marks:
-            sheet = book.get_sheet_by_name(each.name)
+            sheet = book.get_sheet_by_name(each.name, load_merged_cells=False)
             top, left = sheet.start or (0, 0)
             values[each.name] = {
                 marks[each.name].place_of(row, column): value
