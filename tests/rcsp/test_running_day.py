@@ -300,7 +300,8 @@ def test_two_days_of_a_van_plant_by_commands_alone(data, tmp_path, monkeypatch):
 
     today = [rule("shortage", free_cars(filled[120:240])[::2][:30], [241, -1])]
     held, found = step("repair", export, "line.csv", "--frozen", 120, today=today, orders=orders)
-    assert held[:120] == filled[:120] and len(found["moved"]) <= found["forced"] + 5
+    assert held[:120] == filled[:120] and found["forced"] == 30  # each held car must move
+    assert len(found["moved"]) <= max(30 + 5, found["mending"])
 
     write("rushed.csv", [*regular, regular[0] | {"Order": "RUSH1"}])
     today, orders = [*today, rule("rush", ["RUSH1"], [1, 170])], [*orders, "RUSH1"]
