@@ -109,10 +109,10 @@ class Stages:
     """Building a line stage by stage, and learning anew for the cars that are left."""
 
     BEGINNINGS = (0.0, 0.25, 0.5, 0.7, 0.85)  # as shares of the line
-    LEARNING = 0.42  # of each stage's effort
+    LEARNING = 0.35  # of each stage's effort
     MOST_PASSES = 25  # in which a stage learns
     PASSES_KNOWN = 10  # later stages take steps as small as after so many passes
-    FIRST_SHARE = 0.7  # of the effort, for the whole line. The rest is for its end
+    FIRST_SHARE = 0.75  # of the effort, for the whole line. The rest is for its end
     ENDS = (3, 4)  # the stages from which the best line is then built again
     NOISE = 0.01  # on the bonuses, so that threads differ; in typical weights
 

@@ -41,7 +41,7 @@ class Bonuses:
             outline.last,
             _shares(problem, outline),
         )
-        self.latest = np.zeros((len(tables.plan_weight), classes))
+        self.latest: Reals = np.zeros((len(tables.plan_weight), classes))
         for order in outline.orders:  # until those are placed, the others are barred
             self.latest[:, order.is_first] += tables.barred / 100
         self.has_pool = classes >= tuning.Pool.FROM_CLASSES
@@ -54,9 +54,13 @@ class Bonuses:
         rows = np.r_[:options, options + SAME : symbols : per_value, symbols : len(tables.features)]
         self._traits = tables.features[rows, :classes]
 
-    def begin_again(self, noise: Reals) -> None:
-        """Go on from the mean, with small steps and a new mean. `noise` is in typical weights."""
-        self.latest, self._in_mean = self.mean + noise * self._unit, 0
+    def with_noise(self, rng: np.random.Generator) -> Reals:
+        """[plan, class] the mean, changed a little so that threads differ."""
+        return self.mean + self._unit * rng.normal(0, tuning.Stages.NOISE, len(self._first))
+
+    def begin_again(self, rng: np.random.Generator) -> None:
+        """Go on from near the mean, with small steps and a new mean."""
+        self.latest, self._in_mean = self.with_noise(rng), 0
         self.mean, self._passes = self.latest.copy(), min(self._passes, tuning.Stages.PASSES_KNOWN)
 
     def turns(self, placed: Reals | Ints) -> Reals:

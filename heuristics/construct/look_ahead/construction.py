@@ -25,6 +25,7 @@ class Front(NamedTuple):
 
     cars: Ints  # [plan, position]
     state: Lines  # of that one line
+    rank: float = 0.0  # what its cars have paid, and the guess for those that are left
 
     @property
     def length(self) -> int:
@@ -201,7 +202,7 @@ class LookAhead:
             front.state.left.copy(),
         )
         left[kept] = state.left[: len(kept)]
-        return Front(cars, state._replace(left=left))
+        return Front(cars, state._replace(left=left), float(beam.children.rank[0]))
 
     def completed(self, front: Front) -> Ints:
         """With the cars that there was no time for, and with the plans that were not followed."""

@@ -1,8 +1,11 @@
-"""Builds a line stage by stage on every thread, and then builds the end of the best one again.
+"""Builds a line stage by stage on all threads, and then builds its end again.
 
 Bonuses that were learnt for the whole day are too rough for its last cars, where little choice is
 left. So each stage first learns anew, in narrow passes over the cars that are left, and then a wide
-beam places only its own part of the line. Threads differ by a little noise on their bonuses.
+beam places only its own part of the line.
+
+The threads work in step, and differ by a little noise on their bonuses. Each learns by itself. Each
+then places the stage's cars under the mean of all that was learnt, and the best front goes on.
 """
 
 import math
@@ -50,46 +53,57 @@ def lines_in_stages(
             return
         time = deadline if effort else deadline.share(shares[at] / sum(shares[at:]))
         own = effort and effort * shares[at]
-        found = each(partial(_built, best.beginnings[: stage + 1], judge, own, time), rngs())
-        best = min([*found, best] if at else found, key=lambda each: each.cost)
+        found = _built(best.beginnings[: stage + 1], rngs, each, judge, own, time)
+        if not at or found.cost <= best.cost:
+            best = found
         yield best.cost, best.line
 
 
 def _built(
     beginnings: list[tuple[Front, LookAhead]],
+    rngs: Callable[[], list[np.random.Generator]],
+    each: Each,
     judge: Judge,
     effort: float | None,
     deadline: Deadline,
-    rng: np.random.Generator,
 ) -> _Built:
     """Goes on from the last of the beginnings."""
     *beginnings, (front, beam) = beginnings
-    problem, beam, marks = (
-        beam.problem,
-        beam.twin(),
-        [*tuning.Stages.BEGINNINGS[len(beginnings) :], 1],
-    )
+    marks = [*tuning.Stages.BEGINNINGS[len(beginnings) :], 1]
     for begin, end in pairwise(marks):
-        beam.bonuses.begin_again(rng.normal(0, tuning.Stages.NOISE, len(problem.has)))
         own = effort and effort * (end - begin) / (1 - marks[0])
         time = deadline if effort else deadline.share((end - begin) / (1 - begin))
-        width = _width_after_learning(beam, front, own, end - begin, time)
-        beginnings.append((front, beam.twin()))
-        front = beam.extended(front, round(end * problem.cars), width, time, not effort)
-    return _Built(*judge(beam.completed(front), rng), beginnings)
+        learning = time.share(tuning.Stages.LEARNING)
+        twins, spent = zip(*each(partial(_taught, beam, front, own, learning), rngs()), strict=True)
+        beam = twins[0]
+        beam.bonuses.mean = np.mean([twin.bonuses.mean for twin in twins], axis=0)
+        beginnings.append((front, beam))
+        rest = own - spent[0] if own else time.left / beam.pace
+        width, stop = max(int(rest / (end - begin)), 1), round(end * beam.problem.cars)
+        extended = partial(beam.extended, front, stop, width, time, not effort)
+        fronts = each(extended, [beam.bonuses.with_noise(rng) for rng in rngs()])
+        front = min(fronts, key=lambda front: (-front.length, front.rank))
+    lines = [beam.completed(front) for front in fronts]
+    judged = each(lambda pair: judge(*pair), zip(lines, rngs(), strict=False))
+    cost, line = min(judged, key=lambda pair: pair[0])
+    return _Built(cost, line, beginnings)
 
 
-def _width_after_learning(
-    beam: LookAhead, front: Front, effort: float | None, share: float, deadline: Deadline
-) -> int:
-    """Learns, and returns how wide a beam the rest of the effort or the time allows the stage."""
+def _taught(
+    beam: LookAhead,
+    front: Front,
+    effort: float | None,
+    deadline: Deadline,
+    rng: np.random.Generator,
+) -> tuple[LookAhead, float]:
+    """Returns a twin that has learnt for the cars after the front, and the effort that it took."""
+    beam = beam.twin()
+    beam.bonuses.begin_again(rng)
     each_pass, spent = beam.effort_from(front, tuning.Learning.NARROW), 0.0
-    time = deadline.share(tuning.Stages.LEARNING)
     for _ in range(tuning.Stages.MOST_PASSES):
-        room = tuning.Stages.LEARNING * effort - spent if effort else time.left / beam.pace
+        room = tuning.Stages.LEARNING * effort - spent if effort else deadline.left / beam.pace
         if room < each_pass or deadline.passed:
             break
         beam.lesson(tuning.Learning.NARROW, front, deadline)
         spent += each_pass
-    rest = effort - spent if effort else deadline.left / beam.pace
-    return max(int(rest / share), 1)
+    return beam, spent
