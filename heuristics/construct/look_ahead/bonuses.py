@@ -48,7 +48,8 @@ class Bonuses:
         self._demand = problem.demand[: len(self.latest)].clip(1)
         self._phase = np.random.default_rng(0).permutation(classes) / classes
         self._phase[self.latest[0] > 0] = 0
-        self.mean, self._passes, self._in_mean = self.latest.copy(), 0, 0
+        self.mean: Reals = self.latest.copy()
+        self._passes, self._in_mean = 0, 0
         options, per_value = len(tables.options.p), len(FEATURES_OF_VALUE)
         symbols = options + per_value * len(tables.setups.limit)
         rows = np.r_[:options, options + SAME : symbols : per_value, symbols : len(tables.features)]
