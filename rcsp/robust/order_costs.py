@@ -39,6 +39,7 @@ _LISTED_PER_SECOND = 12_000_000  # orders x special classes
 _SEARCHED_WINDOWS = 2_000_000  # cars x options x mixes in one search; large lines get fewer samples
 _SEARCH_WORK, _SEARCH_SECONDS = 10_000_000, 2  # sweeps x slots x mixes x options, per second
 _SWEEP_RANGE = 20, 1000
+_AT_ONCE_WITH_HARD_RULES = 31  # mixes; their checks take time in the square of that number
 _FEW_SLOTS, _FEW_CELLS = 7, 200  # up to here, trying every fill beats compiling a search
 _SAMPLE_STREAM = 1  # keeps the draws apart from those of `extend` with the same seed
 _MOST_FAILING_SAMPLES = _MOST_PAIRS = 10
@@ -143,10 +144,17 @@ class LayoutCosts(NamedTuple):
             orders = (Counter(dict(zip(special, mix, strict=True))) for mix in mixes.tolist())
             return np.array([best_fill(instance, self.line, order) for order in orders])
         at_once = _searched_at_once(instance)
+        work = instance.slots * min(len(mixes), at_once) * max(1, len(instance.options))
+        allowed = _SEARCH_WORK * min(self.seconds, _SEARCH_SECONDS)
+        sweeps = int(np.clip(allowed // max(work, 1), *_SWEEP_RANGE))
+        if can_fail(instance):
+            at_once = min(at_once, _AT_ONCE_WITH_HARD_RULES)
         parts = [mixes[first : first + at_once] for first in range(0, len(mixes), at_once)]
-        return np.vstack([self._annealed(part, rng, minds_cost) for part in parts])
+        return np.vstack([self._annealed(part, sweeps, rng, minds_cost) for part in parts])
 
-    def _annealed(self, mixes: Ints, rng: np.random.Generator, minds_cost: bool) -> Ints:
+    def _annealed(
+        self, mixes: Ints, sweeps: int, rng: np.random.Generator, minds_cost: bool
+    ) -> Ints:
         instance = self.instance
         own = np.bincount(self.line, minlength=len(instance.classes))
         demand = np.vstack([own, demands_of(instance, mixes)])
@@ -160,10 +168,6 @@ class LayoutCosts(NamedTuple):
                         rows[1 + at] = line
         elif not minds_cost:
             return rows[1:]
-        work = instance.slots * len(mixes) * max(1, len(instance.options))
-        sweeps = int(
-            np.clip(_SEARCH_WORK * min(self.seconds, _SEARCH_SECONDS) // work, *_SWEEP_RANGE)
-        )
         return refill(problem, rows, sweeps, rng, Deadline()).sequences[1:]
 
     def _costs_of(self, rows: Ints) -> Ints:
