@@ -4,8 +4,8 @@ Each round of `rounds.py` searches for some scenarios (`scenarios.py`), and pric
 its layout. Those prices choose the next round's scenarios, and the best layout of all is the
 result. On a short line, the min-max model proves the least worst case.
 
-The worst of a sample steers badly. So for the worst case a plain solve goes first, and has most of
-the time where the orders are too many to list. Its layout stands unless another is better.
+For the worst case a plain solve goes first, and its layout stands unless another is better. It has
+most of the time where short rounds would not catch up with it.
 """
 
 import math
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances import limits
-from instances.arrays.problem import to_numbers
+from instances.arrays.problem import search_problem, to_numbers
 from instances.errors import Infeasible, NothingFound
 from instances.fleet.mixes import (
     NO_FILL,
@@ -100,17 +100,17 @@ class _Aim(Rounds):
         """Search, and return a lower bound on the worst order."""
         most, at_corners = min(PARAMETERS.worst_scenarios, self._most_plans), corners(self._ranges)
         first = spread_out(at_corners, at_corners[:0], max(1, most - PARAMETERS.joining_per_round))
-        is_listed = count_mixes(self._ranges) <= PARAMETERS.listed_orders
-        share, rounds = PARAMETERS.worst_if_listed if is_listed else PARAMETERS.worst_if_sampled
+        is_slow = self._needs_long_search()
+        share, rounds = PARAMETERS.worst_if_slow if is_slow else PARAMETERS.worst_if_quick
         self._solve_plainly(plainly, share)
-        if self._last and not is_listed:
+        if self._last and is_slow:
             orders = self._last[1]
             first = np.unique(orders.demands[np.argsort(-orders.costs)[:most]], axis=0)
         scenarios, history = Scenarios.equal(first), list[Scenarios]()
         each_round = PARAMETERS.robust_search * self._left / rounds
         for _ in range(rounds):
             self.aimed = scenarios.as_plans(self.instance)
-            if not self.round(each_round / self._left, is_warm=bool(history) or not is_listed):
+            if not self.round(each_round / self._left, is_warm=bool(history) or is_slow):
                 continue
             assert self._last
             history.append(scenarios)
@@ -129,6 +129,13 @@ class _Aim(Rounds):
             found = bounds.on_worst(weighted, self.deadline, PARAMETERS.robust_bound)
             self._bound = max(self._bound, found)
         return self._bound
+
+    def _needs_long_search(self) -> bool:
+        """Whether the beam must build the line, or hard rules must hold for countless orders."""
+        is_sampled = count_mixes(self._ranges) > PARAMETERS.listed_orders
+        return search_problem(self.instance).has_many_kinds or (
+            is_sampled and can_fail(self.instance)
+        )
 
     def _solve_plainly(self, plainly: Solver, share: float) -> None:
         """By iterations it has them all, and so finds the very line of a plain solve."""

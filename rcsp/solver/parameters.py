@@ -72,8 +72,8 @@ class Parameters:
     mending: tuple[float, ...] = (0.4, 0.6, 1.0)  # while some order fails
     robust_search: float = 0.85
     listed_orders: int = 1_000_000  # more can only be sampled
-    worst_if_listed: tuple[float, int] = (0.08, 13)  # a plain solve's share, and the rounds after
-    worst_if_sampled: tuple[float, int] = (0.7, 2)
+    worst_if_quick: tuple[float, int] = (0.08, 13)  # a plain solve's share, and the rounds after
+    worst_if_slow: tuple[float, int] = (0.9, 1)
     min_max: Share = Share(0.6)
     robust_table: Share = Share(0.03, 5.0)  # of the whole run, for each layout
     robust_bound: float = 0.8  # the rest is for the bound on the instance's own objective

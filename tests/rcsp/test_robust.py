@@ -11,7 +11,7 @@ import pytest
 import rcsp
 from rcsp.board.line import Line
 from rcsp.report import order_words
-from rcsp.robust import bounds
+from rcsp.robust import aims, bounds
 from tests.rcsp.test_orders import brute_force_costs, depot, with_ranges
 from tests.rcsp.test_plant_rules import mixed
 from tests.support import batches, best_fill, invoke, invoke_json, run
@@ -190,6 +190,37 @@ def test_the_same_iterations_repeat_and_the_worst_order_gains_on_a_plain_solve(m
     assert one.sequences == other.sequences
     plain = rcsp.orders(instance, rcsp.solve(instance, **budget))
     assert one.run["every_order"]["worst"] == rcsp.orders(instance, one).worst < plain.worst
+
+
+def twelve_fleet_classes(is_hard):
+    """With 16 slots they make C(27, 11), or 13 million, orders."""
+    fleet = [{"name": f"F{n}", "options": ["siren"][: n % 2], "special": True} for n in range(12)]
+    return rcsp.Instance(
+        options=[{"name": "siren", "p": 1, "q": 2, "hard": is_hard}],
+        classes=[{"name": "car", "demand": 16}, *fleet],
+        plans=[{"name": "reference", "demand": {"F0": 8, "F1": 8}}],
+    )
+
+
+@pytest.mark.parametrize(
+    ("made", "is_most"),
+    [
+        (lambda: twelve_fleet_classes(is_hard=False), False),
+        (lambda: twelve_fleet_classes(is_hard=True), True),
+        (lambda: rcsp.generate(300, options=14, classes=200, special=0.01), True),
+    ],
+    ids=["many orders", "many orders under a hard rule", "many different cars"],
+)
+def test_the_plain_solve_has_most_of_the_time_where_rounds_would_not_catch_up(
+    monkeypatch, made, is_most
+):
+    def stop(_aim, _plainly, share):
+        raise LookupError(share)
+
+    monkeypatch.setattr(aims._Aim, "_solve_plainly", stop)
+    with pytest.raises(LookupError) as stopped:
+        rcsp.solve(made(), robust="worst")
+    assert (stopped.value.args[0] > 0.5) == is_most
 
 
 def test_solve_and_bench_show_the_aim(tmp_path, monkeypatch):
