@@ -47,7 +47,8 @@ def search_jobs(problem: Problem) -> list[Callable[[], None]]:
         else:
             greedy.best(rng, Deadline(0))
 
-    return [moves, start, alignment, counts]
+    # Alignment shares the most with the moves, so it comes when their process is free again.
+    return [moves, start, counts, alignment]
 
 
 def compile_search(problem: Problem) -> None:
