@@ -30,15 +30,12 @@ def search_jobs(problem: Problem) -> list[Callable[[], None]]:
         for each in [*for_restoring, *heavy_tiers(problem), problem]:
             chain = Chain(each, sequences, rng, is_counted=False)
             advance(chain.evaluator, chain.state, 0, 0)
+        if len(chain.state.fills):  # it shares most code with the moves, so it is quickest here
+            align_slots(chain.evaluator, chain.state, 0, 0, 0)
 
     def counts() -> None:
         for each in [*heavy_tiers(problem), problem]:
             Chain(each, sequences, rng)
-
-    def alignment() -> None:
-        chain = Chain(problem, sequences, rng, is_counted=False)
-        if len(chain.state.fills):
-            align_slots(chain.evaluator, chain.state, 0, 0, 0)
 
     def start() -> None:
         greedy = Greedy(problem)
@@ -47,8 +44,7 @@ def search_jobs(problem: Problem) -> list[Callable[[], None]]:
         else:
             greedy.best(rng, Deadline(0))
 
-    # Alignment shares the most with the moves, so it comes when their process is free again.
-    return [moves, start, counts, alignment]
+    return [moves, start, counts]
 
 
 def compile_search(problem: Problem) -> None:

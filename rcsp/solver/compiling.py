@@ -70,7 +70,7 @@ def _jobs(problems: Sequence[Problem]) -> list[Callable[[], None]]:
     of_search = list(map(search_jobs, problems))
     of_bounds = [job for each in problems for job in bound_jobs(each)]
     longest = [own[at] for at in (0, 1) for own in of_search]
-    # The others share much with the moves, and so take less time in the process that has had those.
+    # The counts share much with the moves, and so take less time in the process that has had those.
     return [*longest, *of_bounds, *(job for own in of_search for job in own[2:])]
 
 
