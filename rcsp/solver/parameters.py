@@ -16,6 +16,7 @@ class Parameters:
     few_cells: int = 5_000_000  # sequences x cars x options; trying them beats loading the kernels
     miniature: Share = Share(0.25, 20.0)  # a dozen cars are solved soon or never
     greedy: Share = Share(0.1)  # it is cut short only on huge lines
+    first_beam: Share = Share(0.1, 1.2)  # so that a long run has a line as early as a short one
     building: Share = Share(0.6)  # where the beam beats annealing, which then only polishes
     building_alone: Share = Share(0.9)  # ... and where no heavy tier needs annealing first
     quick_restoring_seconds: float = 2.0  # even with no time left, as a run must return a line

@@ -50,8 +50,8 @@ def _starts(run: Run, wanted: Ints | None, rng: np.random.Generator) -> Iterator
     # With many kinds, full batches are far from keeping hard ratios, and take long to mend.
     if not (has_many_kinds and run.problem.outline().ratios):
         yield in_batches(run.problem, rng), True
-    budget = run.budget.share(*PARAMETERS.greedy)
     if has_many_kinds:
+        budget = run.budget.share(*PARAMETERS.first_beam)
         yield built_line(run, budget, PARAMETERS.first_effort), False
     else:
-        yield run.greedy.best(rng, budget.deadline), False
+        yield run.greedy.best(rng, run.budget.share(*PARAMETERS.greedy).deadline), False
